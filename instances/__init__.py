@@ -1,0 +1,1 @@
+"""The stored sets with their references, and the built-in suites."""

@@ -1,0 +1,1 @@
+"""Stored sets, their generators and their references."""

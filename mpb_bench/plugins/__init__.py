@@ -1,0 +1,1 @@
+"""How solvers are registered, named, called and checked."""

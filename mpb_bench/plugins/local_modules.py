@@ -1,0 +1,116 @@
+"""Importing plugin files, and the helper modules that lie beside them.
+
+Two things differ from a plain import. Code comes from the source, never from a `.pyc`, which
+misses an edit made within the same second. And each plugin folder keeps its own helpers, so that
+two plugins may both have a `utils.py`.
+"""
+
+import hashlib
+import importlib.util
+import re
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import CodeType, ModuleType
+
+PLUGIN_PREFIX = "mpb_plugin_"
+
+pinned_sources: dict[str, bytes] = {}
+"""By path. Workers run these, so that editing a file cannot change a run that is under way."""
+
+plugin_files: dict[str, Path] = {}
+"""By module name."""
+
+
+@dataclass
+class _Folder:
+    path: Path
+    helpers: set[str] = field(default_factory=set)
+    parked: dict[str, ModuleType] = field(default_factory=dict)
+
+
+_folders: dict[Path, _Folder] = {}
+_entered: list[_Folder] = []
+
+
+class _FreshLoader(SourceFileLoader):
+    def get_code(self, fullname: str) -> CodeType:
+        source = pinned_sources.get(self.path)
+        return self.source_to_code(self.get_data(self.path) if source is None else source, self.path)
+
+
+class _Finder:
+    """Serves plugin files by their module names, and pinned or helper modules from source."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None = None, target: object = None
+    ) -> ModuleSpec | None:
+        if name in plugin_files:
+            file = str(plugin_files[name])
+            return importlib.util.spec_from_file_location(name, file, loader=_FreshLoader(name, file))
+        if not _entered and not pinned_sources:
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is None or name in sys.builtin_module_names:
+            return None
+        helper = bool(_entered) and _lies_beside(_entered[0].path, name, spec)
+        if helper:
+            _entered[0].helpers.add(name)
+        if isinstance(spec.loader, SourceFileLoader) and (helper or spec.origin in pinned_sources):
+            spec.loader = _FreshLoader(name, spec.loader.path)
+            return spec
+        return None
+
+
+def _lies_beside(folder: Path, name: str, spec: ModuleSpec) -> bool:
+    top = name.partition(".")[0]
+    places = [spec.origin] if spec.origin else list(spec.submodule_search_locations or [])
+    return top != "mpb_bench" and any(
+        Path(place) == folder / f"{top}.py" or Path(place).is_relative_to(folder / top)
+        for place in places
+    )
+
+
+def install_finder() -> None:
+    if not any(isinstance(finder, _Finder) for finder in sys.meta_path):
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder())
+
+
+def module_name(path: Path) -> str:
+    """The same in every process, as numba's cache and pickle need."""
+    stem = re.sub(r"\W", "_", path.stem, flags=re.ASCII)
+    return f"{PLUGIN_PREFIX}{stem}_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
+
+
+def import_file(path: Path) -> ModuleType:
+    """Run the file and its helpers anew, so that edits since the last time count."""
+    name = module_name(path)
+    install_finder()
+    plugin_files[name] = path
+    enter_folder(path.parent)
+    for stale in (name, *_entered[0].helpers):
+        sys.modules.pop(stale, None)
+    importlib.invalidate_caches()
+    return importlib.import_module(name)
+
+
+def enter_folder_of(function: object) -> None:
+    path = plugin_files.get(getattr(function, "__module__", ""))
+    if path is not None:
+        enter_folder(path.parent)
+
+
+def enter_folder(path: Path) -> None:
+    """Make this folder's helpers the ones that `import` finds."""
+    if _entered and _entered[0].path == path:
+        return
+    for left in _entered:
+        left.parked = {name: sys.modules.pop(name) for name in left.helpers if name in sys.modules}
+        if str(left.path) in sys.path:
+            sys.path.remove(str(left.path))
+    folder = _folders.setdefault(path, _Folder(path))
+    sys.modules.update(folder.parked)
+    sys.path.insert(0, str(path))
+    _entered[:] = [folder]

@@ -1,0 +1,120 @@
+"""Running the stages of a spec, in this process."""
+
+import os
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ..problem.arrays import Ints
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from ..problem.reference import refutes
+from ..problem.solution import Solution
+from ..problem.tree import verified
+from ..problem.validation import checked_time_limit, whole_number
+from .context import Context, Progress
+from .local_modules import enter_folder_of
+from .spec import Spec, parse_spec
+from .warm_up import warm_up
+
+
+@dataclass(frozen=True)
+class Call:
+    """A stage, ready to call."""
+
+    function: Callable[..., Any]
+    options: dict[str, Any] = field(default_factory=dict)
+    improves: bool = False
+    warms_up: bool = False
+
+    def __call__(self, instance: Instance, parent: Ints | None, context: Context) -> object:
+        enter_folder_of(self.function)
+        if self.improves and parent is not None:
+            return self.function(instance, parent.copy(), context, **self.options)
+        return self.function(instance, context, **self.options)
+
+
+def calls_of(spec: Spec) -> list[Call]:
+    return [
+        Call(s.plugin.function, s.given, s.plugin.kind == "improver", s.plugin.warm_up)
+        for s in spec.stages
+    ]
+
+
+def cpu_seconds() -> float:
+    """CPU time of this process and of the children that it has waited for."""
+    times = os.times()
+    return time.process_time() + times.children_user + times.children_system
+
+
+def run_stages(
+    calls: list[Call], instance: Instance, start: Ints | None, context: Context
+) -> object:
+    """What the last stage returns. The trees between stages are verified and reported."""
+    parent = start
+    for call in calls[:-1]:
+        parent = verified(instance, call(instance, parent, context))[0]
+        context.report(parent)
+    return calls[-1](instance, parent, context)
+
+
+def solve(
+    instance: Instance,
+    spec: str = "anneal",
+    seed: int = 0,
+    time_limit: float | None = None,
+    *,
+    start: ArrayLike | None = None,
+) -> Solution:
+    """Run one solver in this process, and verify its tree.
+
+    Parameters
+    ----------
+    spec
+        Stages joined by `+`, such as `bip+r-shrink:r=3`.
+    seed
+        The same seed gives the same tree as in `run`.
+    time_limit
+        Seconds. The solver is told, but only `run` can stop one that overruns.
+    start
+        A tree to improve. Every stage of the spec is then an improver.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an Instance, not {instance!r}; see read_instance")
+    parsed = parse_spec(spec, has_start=start is not None)
+    seed, time_limit = whole_number("the seed", seed, 0), checked_time_limit(time_limit)
+    first = None if start is None else verified(instance, start)
+    calls = calls_of(parsed)
+    warm_up(calls)
+
+    progress = Progress()
+    if first is not None:
+        progress.offer(*first, 0.0)
+    context = Context(instance, seed, time_limit, progress)
+    answer = run_stages(calls, instance, progress.parent, context)
+    runtime = progress.elapsed()
+    parent, power = verified(instance, answer)
+    progress.offer(parent, power, runtime)
+
+    bound = progress.lower_bound
+    known = min(progress.power, instance.reference.power if instance.reference else power)
+    if bound is not None and refutes(known, bound):
+        warnings.warn(f"{parsed.text}: {false_bound_message(bound, known)}", stacklevel=2)
+        bound = None
+    return Solution(
+        instance,
+        parent,
+        solver=parsed.text,
+        lower_bound=bound,
+        runtime=runtime,
+        stats=progress.stats,
+        trace=tuple(progress.trace),
+    )
+
+
+def false_bound_message(bound: float, power: float) -> str:
+    return f"false lower bound: {bound:.10g} is above a known tree of power {power:.10g}"

@@ -1,0 +1,84 @@
+"""Specs such as `bip+r-shrink:r=3`: stages joined by `+`, each with its options."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from ..problem.errors import InputError, unknown_name
+from .discovery import available, load_failures
+from .options import REQUIRED
+from .registry import Kind, Plugin
+
+# The plus sign of a number such as 1e+3 joins no stages.
+_JOINT = re.compile(r"(?<![\d.][eE])\+|\+(?!\d+(?:$|[,+]))")
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    plugin: Plugin
+    given: dict[str, Any]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """Every option's value, defaults included."""
+        return {key: option.default for key, option in self.plugin.options.items()} | self.given
+
+
+@dataclass(frozen=True, eq=False)
+class Spec:
+    text: str
+    stages: tuple[Stage, ...]
+
+
+def split_stages(text: str) -> list[str]:
+    return [part.strip() for part in _JOINT.split(text)]
+
+
+def parse_spec(text: str, *, has_start: bool = False) -> Spec:
+    """Resolve a spec, or refuse it. With a starting tree, its first stage is an improver too."""
+    if not isinstance(text, str):
+        raise InputError(f"a solver is named by a spec such as 'bip+sweep', not by {text!r}")
+    parts = split_stages(text)
+    if not all(parts):
+        raise InputError(f"the spec {text!r} has an empty stage; write it as 'bip+1-shrink'")
+    stages = tuple(
+        _stage(part, "improver" if place or has_start else "solver")
+        for place, part in enumerate(parts)
+    )
+    return Spec(re.sub(r"\s*([:,=])\s*", r"\1", "+".join(parts)), stages)
+
+
+def _stage(text: str, kind: Kind) -> Stage:
+    name, _, settings = text.partition(":")
+    plugin = _plugin(name.strip(), kind)
+    given: dict[str, Any] = {}
+    try:
+        for setting in settings.split(",") if settings.strip() else []:
+            key, equals, value = (piece.strip() for piece in setting.partition("="))
+            if key not in plugin.options:
+                raise unknown_name("option", key, plugin.options)
+            if not equals or not value:
+                raise InputError(f"the option {key} has no value; write {key}=VALUE")
+            if key in given:
+                raise InputError(f"the option {key} is given twice")
+            given[key] = plugin.options[key].parse(value)
+        for key, option in plugin.options.items():
+            if option.default is REQUIRED and key not in given:
+                raise InputError(f"the option {key} is required; write {plugin.name}:{key}=VALUE")
+    except InputError as error:
+        raise InputError(f"{plugin.name}: {error}") from None
+    return Stage(plugin, given)
+
+
+def _plugin(name: str, kind: Kind) -> Plugin:
+    plugins = available()
+    if (kind, name) in plugins:
+        return plugins[kind, name]
+    if ("improver", name) in plugins:
+        raise InputError(f"{name} is an improver and needs a tree to start from: try bip+{name}")
+    if ("solver", name) in plugins:
+        raise InputError(f"{name} is a solver and no improver, so it can only build the first tree")
+    error = unknown_name(kind, name, (known for _, known in plugins))
+    if load_failures:
+        error = InputError(f"{error} (failed to load: {', '.join(load_failures)})")
+    raise error

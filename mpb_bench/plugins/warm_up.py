@@ -1,0 +1,71 @@
+"""Compiling before the clock starts, by running a solver once on a tiny network."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..problem.instance import Instance
+from .context import Context, Progress
+
+if TYPE_CHECKING:
+    from .pipeline import Call
+
+COMPILING = "Compiling solvers. This happens once, and does not count as runtime."
+
+_SECONDS = 0.2
+_NODES = 9
+_warm: set[tuple[object, str]] = set()
+
+
+@cache
+def _say_compiling() -> None:
+    print(COMPILING, file=sys.stderr, flush=True)
+
+
+def warm_up(calls: list[Call], on_compile: Callable[[], None] = _say_compiling) -> None:
+    """Run each call that asks for it, unless this process has done so already."""
+    for call in calls:
+        key = (call.function, repr(call.options))
+        if not call.warms_up or key in _warm:
+            continue
+        instance = Instance.from_points(np.random.default_rng(0).random((_NODES, 2)))
+        chain = np.arange(_NODES) - 1
+        progress = Progress()
+        # A fault here will show again in the real run, where it can be reported properly.
+        with _clock_stopped_by_numba(progress, on_compile), suppress(Exception):
+            call(instance, chain, Context(instance, 0, _SECONDS, progress))
+        _warm.add(key)
+
+
+@contextmanager
+def _clock_stopped_by_numba(progress: Progress, on_compile: Callable[[], None]) -> Iterator[None]:
+    """Or else the first kernel would use up the time, and the later ones would stay cold."""
+    if "numba" not in sys.modules:
+        yield
+        return
+    from numba.core import event
+
+    def listener(on_start: Callable[[], None], on_end: Callable[[], None]) -> Any:
+        hooks = {"on_start": lambda *_: on_start(), "on_end": lambda *_: on_end()}
+        return type("Hooks", (event.Listener,), hooks)()
+
+    entered: list[float] = []
+
+    def resume() -> None:
+        began = entered.pop()
+        if not entered:
+            progress.started += time.perf_counter() - began
+
+    stopwatch = listener(lambda: entered.append(time.perf_counter()), resume)
+    with (
+        event.install_listener("numba:compiler_lock", stopwatch),
+        event.install_listener("numba:compile", listener(on_compile, lambda: None)),
+    ):
+        yield

@@ -1,0 +1,18 @@
+"""Array types, and arrays that nobody can write to."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+def frozen(array: NDArray[Scalar]) -> NDArray[Scalar]:
+    """A read-only copy. It lies in a bytes object, so `setflags` cannot unlock it."""
+    copy: NDArray[Any] = np.frombuffer(array.tobytes(), dtype=array.dtype)
+    return copy.reshape(array.shape)

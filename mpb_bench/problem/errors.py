@@ -1,0 +1,33 @@
+"""The exceptions that the project raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause."""
+
+
+class InvalidTreeError(InputError):
+    """A parent array that is not a broadcast tree of its network."""
+
+
+class TooLargeError(InputError, MemoryError):
+    """Work that is refused because it cannot fit in memory."""
+
+
+def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
+    """The error for a misspelt name, with the nearest valid ones."""
+    names = sorted(set(valid))
+    nearest = get_close_matches(name.lower(), names, n=3, cutoff=0.5)
+    if nearest:
+        return InputError(f"unknown {kind} {name!r}; did you mean {' or '.join(nearest)}?")
+    hint = f"choose from {some(names, 20)}" if names else "there are none"
+    return InputError(f"unknown {kind} {name!r}; {hint}")
+
+
+def some(items: Iterable[object], most: int = 8) -> str:
+    """The first few items as text, and how many follow."""
+    listed = list(items)
+    shown = ", ".join(str(item) for item in listed[:most])
+    return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"

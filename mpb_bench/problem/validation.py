@@ -1,0 +1,111 @@
+"""Turning a user's values into the checked arrays of an instance."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, frozen
+from .errors import InputError
+
+
+def _numbers(values: ArrayLike, what: str) -> Floats:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        # Adding zero copies, and turns -0.0 into 0.0 so that equal networks get equal digests.
+        return np.asarray(np.asarray(values, dtype=np.float64) + 0.0)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{what} must be real numbers in rows of one length: {error}") from None
+
+
+def checked_points(values: ArrayLike, alpha: float, geographic: bool) -> Floats:
+    points = _numbers(values, "points")
+    if points.size == 0:
+        raise InputError("the network is empty; it needs at least one node")
+    if points.ndim != 2 or points.shape[1] not in ((2,) if geographic else (2, 3)):
+        wanted = "N x 2, longitude then latitude" if geographic else "N x 2 or N x 3"
+        raise InputError(f"points must have the shape {wanted}, not {points.shape}")
+    for node, axis in np.argwhere(~np.isfinite(points))[:1]:
+        value = "NaN" if np.isnan(points[node, axis]) else "infinite"
+        raise InputError(f"a coordinate of node {node} is {value}; coordinates must be finite")
+    if geographic:
+        for name, degrees, limit in ("longitude", points[:, 0], 360), ("latitude", points[:, 1], 90):
+            for node in np.flatnonzero(np.abs(degrees) > limit)[:1]:
+                raise InputError(f"the {name} {degrees[node]:g} of node {node} is beyond ±{limit}")
+    with np.errstate(over="ignore"):
+        span = 2.1e7 if geographic else math.hypot(*np.ptp(points, axis=0))
+    if span > 0 and math.log10(span) * max(alpha, 2) > 290:
+        raise InputError(f"a distance of {span:g} overflows with alpha {alpha:g}; use larger units")
+    return frozen(points)
+
+
+def checked_matrix(values: ArrayLike) -> Floats:
+    matrix = _numbers(values, "the matrix")
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"the matrix must be square, but its shape is {matrix.shape}")
+    if matrix.size == 0:
+        raise InputError("the network is empty; it needs at least one node")
+    for i, j in np.argwhere(np.isnan(matrix))[:1]:
+        raise InputError(f"the cost from node {i} to node {j} is NaN; write inf for no link")
+    for i, j in np.argwhere(matrix < 0)[:1]:
+        raise InputError(f"the cost from node {i} to node {j} is negative: {matrix[i, j]:g}")
+    for i, j in np.argwhere((matrix > 1e290) & (matrix < np.inf))[:1]:
+        raise InputError(f"the cost from node {i} to node {j} overflows; write inf for no link")
+    np.fill_diagonal(matrix, 0.0)
+    return matrix
+
+
+def checked_alpha(alpha: object) -> float:
+    if isinstance(alpha, bool) or not isinstance(alpha, Real) or not 0 < float(alpha) < math.inf:
+        raise InputError(f"alpha must be a positive, finite number, not {alpha!r}")
+    return float(alpha)
+
+
+def checked_source(source: object, n: int) -> int:
+    if isinstance(source, bool) or not isinstance(source, Integral):
+        raise InputError(f"the source must be a node's index, not {source!r}")
+    if not 0 <= int(source) < n:
+        raise InputError(f"the source {source} is out of range: the nodes are 0 to {n - 1}")
+    return int(source)
+
+
+def checked_max_power(values: ArrayLike | None, n: int) -> Floats | None:
+    if values is None:
+        return None
+    caps = _numbers(values, "max_power")
+    if caps.shape not in ((), (n,)):
+        raise InputError(f"max_power must be one number or {n}, but its shape is {caps.shape}")
+    caps = np.broadcast_to(caps, (n,))
+    for node in np.flatnonzero(~(caps >= 0))[:1]:
+        raise InputError(f"max_power cannot be negative or NaN, but node {node} has {caps[node]:g}")
+    return None if np.isinf(caps).all() else frozen(caps)
+
+
+def checked_labels(values: Iterable[object] | None, n: int) -> tuple[str, ...] | None:
+    if values is None:
+        return None
+    labels = tuple(map(str, values))
+    if len(labels) != n:
+        raise InputError(f"there are {len(labels)} labels for {n} nodes")
+    if len(set(labels)) < n:
+        raise InputError(f"the label {Counter(labels).most_common(1)[0][0]!r} is repeated")
+    return labels
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
+
+
+def checked_time_limit(value: object) -> float | None:
+    """Seconds, or None for no limit."""
+    if value is None or value == math.inf:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
+        raise InputError(f"the time limit must be a positive number of seconds, not {value!r}")
+    return float(value)

@@ -1,0 +1,1 @@
+"""Suites, supervised workers and the result store."""

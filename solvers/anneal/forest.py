@@ -1,0 +1,188 @@
+"""A tree under repair: linked children, a journal to undo a step, and the best tree so far.
+
+Every operation costs what it touches. All of a node's fields lie in one record, so that a step
+reads few cache lines and a call passes few arrays.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..compiling import Ints, inline, step
+from ..links import Links, link_cost
+
+NOBODY = -1
+ORPHANED = -2
+
+_NODE = np.dtype(
+    [
+        ("power", np.float64),
+        ("link", np.float64),  # the cost from the parent
+        ("parent", np.int32),
+        ("first_child", np.int32),
+        ("next_sibling", np.int32),
+        ("previous_sibling", np.int32),
+        ("mark", np.int64),  # equal to the tally's mark while the node is marked
+        ("saved_at", np.int64),  # the step that last put the node in the journal
+        ("saved_power", np.float64),
+        ("saved_link", np.float64),
+        ("saved_parent", np.int32),
+        ("best_parent", np.int32),
+        ("unlike_best", np.bool_),
+        ("orphan_place", np.int32),
+        ("offer", np.float64),  # an orphan's cheapest way back, and who makes it
+        ("offer_from", np.int64),
+    ],
+    align=True,
+)
+_TALLY = np.dtype(
+    [
+        ("power", np.float64),
+        ("best_power", np.float64),
+        ("step", np.int64),
+        ("mark", np.int64),
+        ("journal", np.int64),  # the lengths of the three lists
+        ("orphans", np.int64),
+        ("unlike_best", np.int64),
+        ("random", np.uint64),
+    ],
+    align=True,
+)
+
+
+class Forest(NamedTuple):
+    nodes: NDArray[Any]
+    tally: NDArray[Any]  # one record
+    journal: Ints  # the nodes that this step changed
+    orphans: Ints  # the roots of the subtrees that are cut off
+    unlike_best: Ints  # the nodes changed since the best tree
+
+
+def empty_forest(n: int, rng: np.random.Generator) -> Forest:
+    tally = np.zeros(1, _TALLY)
+    tally["random"] = rng.integers(1, 2**63)
+    return Forest(np.zeros(n, _NODE), tally, *(np.zeros(n, np.int64) for _ in range(3)))
+
+
+@step
+def plant(links: Links, forest: Forest, parent: Ints) -> None:
+    """Start from this tree, which also becomes the best."""
+    nodes, tally = forest.nodes, forest.tally[0]
+    for node in range(links.n):
+        nodes[node]["power"], nodes[node]["first_child"] = 0.0, NOBODY
+        nodes[node]["parent"] = nodes[node]["best_parent"] = parent[node]
+        nodes[node]["unlike_best"] = False
+    for node in range(links.n):
+        if parent[node] >= 0:
+            _link(forest, node, parent[node], link_cost(links, parent[node], node))
+            nodes[parent[node]]["power"] = max(nodes[parent[node]]["power"], nodes[node]["link"])
+    tally["power"] = 0.0
+    for node in range(links.n):
+        tally["power"] += nodes[node]["power"]
+    tally["best_power"], tally["unlike_best"] = tally["power"], 0
+
+
+@inline
+def uniform(forest: Forest) -> float:
+    """A random number in [0, 1). A xorshift seeded from `context.rng` inlines, and that cannot."""
+    state = forest.tally[0]["random"]
+    state ^= state << np.uint64(13)
+    state ^= state >> np.uint64(7)
+    state ^= state << np.uint64(17)
+    forest.tally[0]["random"] = state
+    return float(np.int64(state >> np.uint64(11))) * 2.0**-53
+
+
+@inline
+def _link(forest: Forest, child: int, parent: int, cost: float) -> None:
+    nodes = forest.nodes
+    nodes[child]["parent"], nodes[child]["link"] = parent, cost
+    if parent >= 0:
+        sibling = nodes[parent]["first_child"]
+        nodes[child]["next_sibling"], nodes[child]["previous_sibling"] = sibling, NOBODY
+        nodes[parent]["first_child"] = child
+        if sibling >= 0:
+            nodes[sibling]["previous_sibling"] = child
+
+
+@inline
+def _unlink(forest: Forest, child: int) -> None:
+    nodes = forest.nodes
+    parent = nodes[child]["parent"]
+    if parent >= 0:
+        before, after = nodes[child]["previous_sibling"], nodes[child]["next_sibling"]
+        if before >= 0:
+            nodes[before]["next_sibling"] = after
+        else:
+            nodes[parent]["first_child"] = after
+        if after >= 0:
+            nodes[after]["previous_sibling"] = before
+
+
+@inline
+def save(forest: Forest, node: int) -> None:
+    """Put the node in the journal, before its first change in this step."""
+    record, tally = forest.nodes[node], forest.tally[0]
+    if record["saved_at"] != tally["step"]:
+        record["saved_at"], record["saved_parent"] = tally["step"], record["parent"]
+        record["saved_power"], record["saved_link"] = record["power"], record["link"]
+        forest.journal[tally["journal"]] = node
+        tally["journal"] += 1
+
+
+@inline
+def set_power(forest: Forest, node: int, power: float) -> None:
+    save(forest, node)
+    forest.tally[0]["power"] += power - forest.nodes[node]["power"]
+    forest.nodes[node]["power"] = power
+
+
+@inline
+def set_parent(forest: Forest, child: int, parent: int, cost: float) -> None:
+    """Move the child to a node, or to `ORPHANED`. Powers are left as they are."""
+    nodes, tally = forest.nodes, forest.tally[0]
+    save(forest, child)
+    if nodes[child]["parent"] == ORPHANED:
+        tally["orphans"] -= 1
+        last = forest.orphans[tally["orphans"]]
+        forest.orphans[nodes[child]["orphan_place"]] = last
+        nodes[last]["orphan_place"] = nodes[child]["orphan_place"]
+    else:
+        save(forest, nodes[child]["parent"])
+    _unlink(forest, child)
+    _link(forest, child, parent, cost)
+    if parent == ORPHANED:
+        forest.orphans[tally["orphans"]], nodes[child]["orphan_place"] = child, tally["orphans"]
+        tally["orphans"] += 1
+
+
+@inline
+def begin_step(forest: Forest) -> None:
+    tally = forest.tally[0]
+    tally["step"] += 1
+    tally["journal"] = tally["orphans"] = 0
+
+
+@step
+def undo_step(forest: Forest) -> None:
+    for node in forest.journal[: forest.tally[0]["journal"]]:
+        record = forest.nodes[node]
+        record["power"] = record["saved_power"]
+        if record["parent"] != record["saved_parent"]:
+            _unlink(forest, node)
+            _link(forest, node, record["saved_parent"], record["saved_link"])
+
+
+@step
+def keep_step(forest: Forest) -> None:
+    nodes, tally = forest.nodes, forest.tally[0]
+    for node in forest.journal[: tally["journal"]]:
+        if not nodes[node]["unlike_best"]:
+            nodes[node]["unlike_best"] = True
+            forest.unlike_best[tally["unlike_best"]] = node
+            tally["unlike_best"] += 1
+    if tally["power"] < tally["best_power"] * (1 - 1e-12):
+        for node in forest.unlike_best[: tally["unlike_best"]]:
+            nodes[node]["best_parent"], nodes[node]["unlike_best"] = nodes[node]["parent"], False
+        tally["best_power"], tally["unlike_best"] = tally["power"], 0

@@ -1,0 +1,154 @@
+"""Reconnecting the orphans, and trimming the power that is then spare."""
+
+import math
+
+from ..compiling import inline, step
+from ..links import Links, link_cost
+from .forest import NOBODY, ORPHANED, Forest, set_parent, set_power, uniform
+from .neighbours import Neighbours
+
+_NOISE = 1.0
+
+
+@step
+def reconnect(links: Links, near: Neighbours, forest: Forest, give_up_at: float) -> bool:
+    """Attach the orphans by noisy incremental cost, cheapest first. False if that fails."""
+    nodes, tally = forest.nodes, forest.tally[0]
+    noise = _NOISE * uniform(forest)
+    tally["mark"] += 1
+    nodes[links.source]["mark"] = tally["mark"]
+    offers_outdated = True
+    while tally["orphans"]:
+        cheapest = forest.orphans[0]
+        for orphan in forest.orphans[: tally["orphans"]]:
+            if offers_outdated:
+                _collect_offers(links, near, forest, orphan, noise)
+            if nodes[orphan]["offer"] < nodes[cheapest]["offer"]:
+                cheapest = orphan
+        sender = nodes[cheapest]["offer_from"]
+        if sender == NOBODY:
+            return False
+        cost = link_cost(links, sender, cheapest)
+        set_power(forest, sender, max(nodes[sender]["power"], cost))
+        if tally["power"] > give_up_at:
+            return False
+        set_parent(forest, cheapest, sender, cost)
+        # A subtree brings in senders that no orphan could count on before.
+        offers_outdated = nodes[cheapest]["first_child"] >= 0
+        if not offers_outdated:
+            for orphan in forest.orphans[: tally["orphans"]]:
+                _make_offer(links, forest, sender, orphan, noise)
+                _make_offer(links, forest, cheapest, orphan, noise)
+    return True
+
+
+@inline
+def _collect_offers(
+    links: Links, near: Neighbours, forest: Forest, orphan: int, noise: float
+) -> None:
+    """Ask the nearest nodes and their parents: a loud node is the parent of many around it."""
+    nodes = forest.nodes
+    nodes[orphan]["offer"], nodes[orphan]["offer_from"] = math.inf, NOBODY
+    asked = nodes[orphan]["saved_parent"]
+    _make_offer(links, forest, asked, orphan, noise)
+    for sender in near.senders[orphan]:
+        parent = nodes[sender]["parent"]
+        if parent != ORPHANED:
+            _make_offer(links, forest, sender, orphan, noise)
+            if parent >= 0 and parent != asked:
+                asked = parent
+                _make_offer(links, forest, parent, orphan, noise)
+
+
+@inline
+def _make_offer(links: Links, forest: Forest, sender: int, orphan: int, noise: float) -> None:
+    nodes = forest.nodes
+    offer = max(0.0, link_cost(links, sender, orphan) - nodes[sender]["power"])
+    if offer < nodes[orphan]["offer"]:
+        offer *= 1 + noise * uniform(forest)
+        if offer < nodes[orphan]["offer"] and _is_connected(forest, sender):
+            nodes[orphan]["offer"], nodes[orphan]["offer_from"] = offer, sender
+
+
+@inline
+def _is_connected(forest: Forest, node: int) -> bool:
+    """Connected nodes are marked on the way, so a step walks to the source only once."""
+    nodes, mark = forest.nodes, forest.tally[0]["mark"]
+    ancestor = node
+    while ancestor >= 0 and nodes[ancestor]["mark"] != mark:
+        ancestor = nodes[ancestor]["parent"]
+    if ancestor < 0:
+        return False
+    while node != ancestor:
+        nodes[node]["mark"] = mark
+        node = nodes[node]["parent"]
+    return True
+
+
+@inline
+def mark_ancestors(forest: Forest, node: int) -> None:
+    forest.tally[0]["mark"] += 1
+    while node >= 0:
+        forest.nodes[node]["mark"] = forest.tally[0]["mark"]
+        node = forest.nodes[node]["parent"]
+
+
+@inline
+def adopt_in_range(near: Neighbours, forest: Forest, node: int) -> None:
+    """Take every unmarked node in range."""
+    nodes = forest.nodes
+    for rank in range(near.costs.shape[1]):
+        cost, other = near.costs[node, rank], near.receivers[node, rank]
+        if cost > nodes[node]["power"]:
+            break
+        if nodes[other]["mark"] != forest.tally[0]["mark"] and nodes[other]["parent"] != node:
+            set_parent(forest, other, node, cost)
+
+
+@step
+def trim(links: Links, near: Neighbours, forest: Forest) -> None:
+    """Let raised nodes adopt what they now reach, then lower every node that the step touched."""
+    nodes, tally = forest.nodes, forest.tally[0]
+    for node in forest.journal[: tally["journal"]]:
+        if nodes[node]["power"] > nodes[node]["saved_power"]:
+            mark_ancestors(forest, node)
+            adopt_in_range(near, forest, node)
+    for node in forest.journal[: tally["journal"]]:
+        while nodes[node]["power"] > 0:
+            farthest = _farthest_child(forest, node)
+            set_power(forest, node, 0.0 if farthest == NOBODY else nodes[farthest]["link"])
+            if farthest == NOBODY or not _hand_over(links, near, forest, farthest):
+                break
+
+
+@inline
+def _farthest_child(forest: Forest, node: int) -> int:
+    nodes = forest.nodes
+    farthest: int = nodes[node]["first_child"]
+    child = farthest
+    while child >= 0:
+        if nodes[child]["link"] > nodes[farthest]["link"]:
+            farthest = child
+        child = nodes[child]["next_sibling"]
+    return farthest
+
+
+@inline
+def _hand_over(links: Links, near: Neighbours, forest: Forest, child: int) -> bool:
+    """Give the child to a nearby transmitter that reaches it for nothing."""
+    nodes = forest.nodes
+    for place in range(2 * near.senders.shape[1]):
+        sender = near.senders[child, place // 2]
+        if place % 2:
+            sender = nodes[sender]["parent"]
+        if sender < 0 or sender == child or sender == nodes[child]["parent"]:
+            continue
+        cost = link_cost(links, sender, child)
+        if cost <= nodes[sender]["power"]:
+            ancestor = sender
+            while ancestor >= 0 and ancestor != child:
+                ancestor = nodes[ancestor]["parent"]
+            if ancestor < 0:
+                set_parent(forest, child, sender, cost)
+                return True
+    return False

@@ -1,0 +1,21 @@
+"""The minimum spanning tree, directed away from the source."""
+
+import mpb_bench as mpb
+
+from .compiling import Ints
+from .growth import grow
+from .links import links_of
+
+
+@mpb.solver("dmst", warm_up=True)
+def dmst(instance: mpb.Instance, context: mpb.Context) -> Ints:
+    """Prim's algorithm from the source, on the link costs.
+
+    It ignores that one transmission reaches many nodes. O(N^2) time and O(N) memory.
+
+    References
+    ----------
+    Das, Marks, El-Sharkawi, Arabshahi and Gray, "r-shrink: a heuristic for improving minimum
+    power broadcast trees in wireless networks", Section VI.
+    """
+    return grow(links_of(instance), False)
