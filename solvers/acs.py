@@ -1,0 +1,123 @@
+"""An Ant Colony System."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+import mpb_bench as mpb
+
+from .compiling import Floats, Ints, kernel
+from .growth import grow
+from .less import expand_best, nearest_first
+from .links import Links, link_cost, links_of, powers_of
+from .shrink import Tree, shrink
+
+_CANDIDATES_PER_SENDER = 3
+
+
+class Colony(NamedTuple):
+    pheromone: Floats  # on each link, in multiples of its starting value
+    greed: float
+    evaporation: float
+    typical_cost: float
+
+
+@mpb.solver("acs", warm_up=True)
+def acs(
+    instance: mpb.Instance,
+    context: mpb.Context,
+    ants: Annotated[int, mpb.Range(1)] = 10,
+    iterations: Annotated[int, mpb.Range(1)] = 30,
+    greed: Annotated[float, mpb.Range(0, 1)] = 0.6,
+    evaporation: Annotated[float, mpb.Range(0, 1)] = 0.1,
+) -> Ints:
+    """Ant Colony System: ants grow trees by incremental cost and pheromone.
+
+    An ant grows a tree as BIP does, but rates a link by its pheromone over its squared
+    incremental cost. With probability `greed` it takes the best link, and otherwise draws one.
+    A link that is taken loses pheromone (the local update). Each tree is improved by `less` and
+    `r-shrink`, and after each iteration the best tree so far gains pheromone (the global
+    update). About O(N^3) an ant; needs the matrix.
+
+    This is the project's reading of the method, made without access to the paper.
+
+    References
+    ----------
+    Das, Marks, El-Sharkawi, Arabshahi and Gray, "The minimum power broadcast problem in wireless
+    networks: an Ant Colony System approach", IEEE CAS Workshop on Wireless Communications and
+    Networking, 2002.
+    """
+    n = instance.n
+    mpb.require_memory(24 * n**2, f"the matrix and pheromone of {n:,} nodes")
+    links, nearest = links_of(instance, tabulate=True), nearest_first(instance)
+    best = grow(links, True)
+    bip_power = best_power = float(powers_of(links, best).sum())
+    context.report(best)
+    colony = Colony(np.ones((n, n)), float(greed), float(evaporation), bip_power / n)
+    children = np.flatnonzero(best >= 0)
+    for ant in range(ants * iterations):
+        if best_power == 0 or not context.remaining():
+            break
+        parent = _build_tree(links, nearest, colony, context.rng)
+        while context.remaining() and _improve_once(links, nearest, parent):
+            pass
+        power = float(powers_of(links, parent).sum())
+        if power < best_power:
+            best, best_power = parent, power
+            context.report(best)
+        if (ant + 1) % ants == 0 and best_power > 0:
+            trail = colony.pheromone[best[children], children]
+            reward = math.sqrt(n) * bip_power / best_power
+            colony.pheromone[best[children], children] = trail + evaporation * (reward - trail)
+        context.record(trees=ant + 1)
+    return best
+
+
+def _improve_once(links: Links, nearest: Ints, parent: Ints) -> bool:
+    if expand_best(links, nearest, parent):
+        return True
+    return shrink(links, Tree(parent, powers_of(links, parent), np.zeros_like(parent)), 3, links.n) > 0
+
+
+@kernel
+def _build_tree(links: Links, nearest: Ints, colony: Colony, rng: np.random.Generator) -> Ints:
+    n = links.n
+    parent, power = np.full(n, -2), np.zeros(n)
+    parent[links.source] = -1
+    first_outside = np.zeros(n, np.int64)  # in each node's list of the nearest
+    senders, receivers = np.empty((2, n * _CANDIDATES_PER_SENDER), np.int64)
+    appeal = np.empty(n * _CANDIDATES_PER_SENDER)
+    for _ in range(n - 1):
+        count = 0
+        for sender in range(n):
+            if parent[sender] == -2:
+                continue
+            while parent[nearest[sender, first_outside[sender]]] != -2:
+                first_outside[sender] += 1
+            for receiver in nearest[sender, first_outside[sender] :][:_CANDIDATES_PER_SENDER]:
+                extra = max(0.0, link_cost(links, sender, receiver) - power[sender])
+                if parent[receiver] == -2 and extra < math.inf:
+                    closeness = 1 / (min(extra / colony.typical_cost, 1e100) + 0.05)
+                    senders[count], receivers[count] = sender, receiver
+                    appeal[count] = colony.pheromone[sender, receiver] * closeness**2
+                    count += 1
+        choice = _choose(appeal[:count], colony.greed, rng)
+        sender, receiver = senders[choice], receivers[choice]
+        parent[receiver] = sender
+        power[sender] = max(power[sender], link_cost(links, sender, receiver))
+        trail = colony.pheromone[sender, receiver]
+        colony.pheromone[sender, receiver] = trail + colony.evaporation * (1 - trail)
+    return parent
+
+
+@kernel
+def _choose(appeal: Floats, greed: float, rng: np.random.Generator) -> int:
+    if rng.random() < greed:
+        return int(appeal.argmax())
+    left = rng.random() * appeal.sum()
+    for choice in range(len(appeal)):
+        left -= appeal[choice]
+        if left <= 0:
+            return choice
+    return len(appeal) - 1

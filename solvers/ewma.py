@@ -1,0 +1,82 @@
+"""Embedded Wireless Multicast Advantage."""
+
+import numpy as np
+
+import mpb_bench as mpb
+
+from .compiling import Flags, Floats, Ints, kernel
+from .digraph import flood
+from .growth import grow
+from .links import Links, link_cost, links_of, powers_of
+
+
+@mpb.solver("ewma", warm_up=True)
+def ewma(instance: mpb.Instance, context: mpb.Context) -> Ints:
+    """EWMA: raise nodes of the MST, from the source outward, where that silences others.
+
+    A transmitter is redundant once all its children in the MST are covered. Of the covered nodes
+    that have not transmitted yet, the one with the highest gain goes next: the power of the
+    transmitters that it makes redundant, less its extra power. Where no gain is positive, the
+    cheapest waiting transmitter of the MST goes next. O(N^3) at worst; needs the matrix.
+
+    This is the project's reading of the method, made without access to the paper.
+
+    References
+    ----------
+    Cagalj, Hubaux and Enz, "Minimum-energy broadcast in all-wireless networks: NP-completeness
+    and distribution issues", MobiCom 2002.
+    """
+    links = links_of(instance, tabulate=True)
+    mst = grow(links, False)
+    planned = powers_of(links, mst)
+    covered = np.arange(instance.n) == instance.source
+    settled = np.zeros(instance.n, dtype=bool)
+    while not covered.all() and context.remaining():
+        transmit_next(links, mst, planned, covered, settled)
+    return flood(links, planned)
+
+
+@kernel
+def transmit_next(links: Links, mst: Ints, planned: Floats, covered: Flags, settled: Flags) -> None:
+    """Settle one more node's power. At all times the planned powers cover the network."""
+    sender, power, best_gain = -1, 0.0, 0.0
+    for node in range(links.n):
+        if covered[node] and not settled[node]:
+            gain, raised = _best_raise(links, mst, planned, covered, node)
+            if gain > best_gain:
+                sender, power, best_gain = node, raised, gain
+    if sender < 0:
+        for child in range(links.n):
+            node = mst[child]
+            if not covered[child] and covered[node]:
+                if sender < 0 or planned[node] < power or (planned[node] == power and node < sender):
+                    sender, power = node, planned[node]
+    planned[sender], settled[sender] = power, True
+
+    still_needed = settled.copy()
+    for node in range(links.n):
+        covered[node] |= link_cost(links, sender, node) <= power
+        if not covered[node]:
+            still_needed[mst[node]] = True
+    for node in range(links.n):
+        if not still_needed[node]:
+            planned[node] = 0.0
+
+
+@kernel
+def _best_raise(
+    links: Links, mst: Ints, planned: Floats, covered: Flags, node: int
+) -> tuple[float, float]:
+    """The node's highest gain, and the power that gives it."""
+    redundant_at = np.full(links.n, -1.0)
+    for child in range(links.n):
+        if not covered[child] and mst[child] != node:
+            redundant_at[mst[child]] = max(redundant_at[mst[child]], link_cost(links, node, child))
+    best_gain, best_power, saved = 0.0, 0.0, 0.0
+    for other in np.argsort(redundant_at):
+        if 0 <= redundant_at[other] < np.inf:
+            saved += planned[other]
+            power = max(planned[node], redundant_at[other])
+            if saved - (power - planned[node]) > best_gain:
+                best_gain, best_power = saved - (power - planned[node]), power
+    return best_gain, best_power

@@ -1,10 +1,60 @@
+"""Ruin-and-recreate search with annealing acceptance."""
+
 import math
+from typing import Annotated
+
 import mpb_bench as mpb
+
+from ..compiling import Ints
 from ..growth import grow
 from ..links import links_of
-from .search import Search
+from .annealer import Annealer
+from .schedule import Budget, anneal_within
+
+Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
+Steps = Annotated[int | None, mpb.Range(1)]
+
+_STEPS_PER_NODE = 3000
+_MOST_STEPS = 3_000_000
+
+
 @mpb.solver("anneal", warm_up=True)
-def anneal(instance, context, seconds: float=math.inf, steps: float=math.inf):
-    s=Search(instance, grow(links_of(instance), True), context, steps, seconds)
-    p=s.run(); context.record(steps=s.steps)
-    return p
+def anneal(
+    instance: mpb.Instance, context: mpb.Context, seconds: Seconds = None, steps: Steps = None
+) -> Ints:
+    """Ruin and recreate with annealing acceptance: the strongest heuristic here.
+
+    A step raises or lowers a few neighbouring transmitters, reconnects what was cut off by noisy
+    incremental cost, and trims spare power. It costs what it touches, and needs no matrix. The
+    search starts from BIP. By default it takes 3,000 steps a node, up to 3 million, so that a
+    seed gives one tree; `seconds` gives it a time budget instead. The method is the project's
+    own.
+    """
+    budget = _budget(instance, context, seconds, steps)
+    return _search(instance, grow(links_of(instance), True), context, budget)
+
+
+@mpb.improver("anneal", warm_up=True)
+def anneal_from(
+    instance: mpb.Instance,
+    parent: Ints,
+    context: mpb.Context,
+    seconds: Seconds = None,
+    steps: Steps = None,
+) -> Ints:
+    """Ruin and recreate with annealing acceptance, starting from the given tree."""
+    return _search(instance, parent, context, _budget(instance, context, seconds, steps))
+
+
+def _budget(instance: mpb.Instance, context: mpb.Context, seconds: Seconds, steps: Steps) -> Budget:
+    if seconds is None:
+        return Budget(context, steps or min(_STEPS_PER_NODE * instance.n, _MOST_STEPS), math.inf)
+    return Budget(context, steps or math.inf, seconds)
+
+
+def _search(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
+    context.report(start)
+    if instance.n > 2 and mpb.verify(instance, start) > 0:
+        start = anneal_within(Annealer(instance, context), start, budget)
+    context.record(steps=budget.steps)
+    return start

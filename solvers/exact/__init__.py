@@ -1,0 +1,73 @@
+"""Branch-and-cut on HiGHS linear programs."""
+
+import mpb_bench as mpb
+
+from ..anneal.annealer import Annealer
+from ..anneal.schedule import Budget, anneal_within
+from ..compiling import Ints
+from ..dominance import without_dominated
+from ..incumbent import Incumbent
+from ..levels import levels_of
+from .granule import granule_of, with_ties_broken
+from .graph import graph_of
+from .pairs import any_order, useful_orders
+from .search import Search
+
+_FIRST_STEPS_PER_SQUARED_NODE = 8
+_MOST_FIRST_STEPS = 2_000_000
+
+
+@mpb.solver("exact", warm_up=True)
+def exact(
+    instance: mpb.Instance, context: mpb.Context, reductions: bool = True, annealing: bool = True
+) -> Ints:
+    """Branch-and-cut: finds an optimal tree and proves it, up to about 100 nodes.
+
+    Columns are (node, power level). Dominance removes most levels, and most of the ways in which
+    one level can hand the message to another. Cuts through the graph that remains are found by
+    maximum flow. Trees and bounds are reported as they improve, so a run that is cut off has
+    both. `reductions=false` and `annealing=false` exist to cross-check it. Exponential time.
+    The method is the project's own; docs/exact.md says why each step is safe.
+    """
+    return _prove(Incumbent(instance, context), reductions, annealing)
+
+
+@mpb.improver("exact", warm_up=True)
+def exact_from(
+    instance: mpb.Instance,
+    parent: Ints,
+    context: mpb.Context,
+    reductions: bool = True,
+    annealing: bool = True,
+) -> Ints:
+    """Branch-and-cut, starting from the given tree."""
+    return _prove(Incumbent(instance, context, parent), reductions, annealing)
+
+
+def _prove(best: Incumbent, reductions: bool, annealing: bool) -> Ints:
+    instance, context = best.instance, best.context
+    if best.proven:
+        return best.parent
+    annealer = Annealer(instance, context) if annealing else None
+    if annealer is not None:
+        steps = min(_FIRST_STEPS_PER_SQUARED_NODE * instance.n**2, _MOST_FIRST_STEPS)
+        budget = Budget(context, steps, context.remaining() / 2)
+        best.offer(anneal_within(annealer, best.parent, budget))
+    if best.proven or not context.remaining():
+        return best.parent
+
+    levels = levels_of(instance, best.power)
+    granule = granule_of(levels.cost, best.power) if reductions else 0.0
+    if reductions:
+        levels = without_dominated(with_ties_broken(levels, granule, best.power), context.remaining)
+    if not context.remaining():
+        return best.parent
+    count = len(levels.cost)
+    mpb.require_memory(6 * count**2, f"the pairs of {count:,} power levels")
+    may_follow = useful_orders(levels, context.remaining) if reductions else any_order(levels)
+    context.record(levels=count)
+    if context.remaining():
+        true_levels = levels._replace(cost=instance.matrix[levels.node, levels.farthest])
+        graph = graph_of(levels, may_follow)
+        Search(best, true_levels, graph, granule, annealer, fixing=reductions).run()
+    return best.parent

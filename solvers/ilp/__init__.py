@@ -1,0 +1,67 @@
+"""The integer programs, on PuLP and CBC."""
+
+from typing import Literal
+
+import numpy as np
+
+import mpb_bench as mpb
+
+from ..compiling import Ints
+from ..digraph import UNREACHED, flood
+from ..dominance import without_dominated
+from ..incumbent import Incumbent
+from ..levels import levels_of, powers_from
+from .cbc import solve_with_cbc
+from .models import CutModel, FlowModel
+
+
+@mpb.solver("ilp", warm_up=True)
+def ilp(
+    instance: mpb.Instance,
+    context: mpb.Context,
+    model: Literal["cut", "flow"] = "cut",
+    dominance: bool = True,
+) -> Ints:
+    """The plain integer program, solved by CBC. `exact` is much faster.
+
+    There is one binary for each node and power level. With `model=cut`, some node of every set
+    that holds the source must transmit out of it, and violated sets are added as they are found.
+    With `model=flow`, the source sends a unit of flow to each other node. At the time limit the
+    result is the best tree so far, with the best bound that CBC proved. Exponential time.
+
+    References
+    ----------
+    Das, Marks, El-Sharkawi, Arabshahi and Gray, "Minimum power broadcast trees for wireless
+    networks: integer programming formulations", INFOCOM 2003, as cited in the r-shrink paper.
+    The two models here are the textbook ones, not transcriptions from it.
+    """
+    best = Incumbent(instance, context)
+    if best.proven:
+        return best.parent
+    levels = levels_of(instance, best.power)
+    if dominance:
+        levels = without_dominated(levels, context.remaining)
+    scale = 1000 / best.power
+    program = (CutModel if model == "cut" else FlowModel)(levels, scale, context.remaining)
+    rounds = 0
+    if isinstance(program, CutModel):
+        # Most cuts can be found from the linear relaxation, at a fraction of the price.
+        while context.remaining():
+            outcome = solve_with_cbc(program.problem, program.levels_used, context.remaining(), relaxed=True)
+            best.raise_bound(outcome.bound / scale)
+            if outcome.values is None or not program.add_violated_cuts(outcome.values):
+                break
+    while context.remaining() and not best.proven:
+        outcome = solve_with_cbc(program.problem, program.levels_used, context.remaining())
+        rounds += 1
+        if outcome.values is not None:
+            parent = flood(best.links, powers_from(levels, outcome.values > 0.5))
+            if not (parent == UNREACHED).any():
+                best.offer(parent)
+        best.raise_bound(outcome.bound / scale)
+        if outcome.values is None or not outcome.optimal:
+            break
+        if not program.add_violated_cuts(np.round(outcome.values)):
+            break
+    context.record(rounds=rounds, levels=len(levels.cost))
+    return best.parent

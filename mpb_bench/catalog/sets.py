@@ -1,0 +1,104 @@
+"""Stored sets, built in or the user's own, and everything else that `instances` may name."""
+
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..formats.reading import SUFFIXES, read_instance
+from ..formats.set_file import SUFFIX, StoredSet, parse_set, write_set
+from ..formats.text import decode, read_bytes
+from ..problem.errors import InputError, unknown_name
+from ..problem.instance import Instance
+
+
+def built_in_folder() -> Path:
+    return Path(import_module("mpb_bench.instances").__path__[0])
+
+
+def list_sets() -> list[str]:
+    """The names of the built-in sets. `paper` alone stands for every `paper/...`."""
+    files = _in_natural_order(built_in_folder().glob(f"*/*{SUFFIX}"))
+    return [_set_name(file) for file in files]
+
+
+def load_set(name: str | os.PathLike[str], **reading: Any) -> list[Instance]:
+    """The networks of a built-in set, a set file, a folder or a single file.
+
+    Keywords go to `read_instance`, for files that are not stored sets.
+    """
+    return [instance for file in files_of(name) for instance in load_file(file, **reading)]
+
+
+def save_set(instances: Iterable[Instance], path: str | os.PathLike[str], **about: object) -> None:
+    """Store networks, with their references, in a .jsonl file. Keywords go into its header."""
+    stored = StoredSet(about, list(instances))
+    if Path(path).suffix != SUFFIX:
+        raise InputError(f"the name of a set file ends in {SUFFIX}, but {path} does not")
+    if not stored.instances:
+        raise InputError("a set needs at least one network")
+    write_set(Path(path), stored)
+
+
+def is_built_in(name: str) -> bool:
+    return any(name in (known, known.partition("/")[0]) for known in list_sets())
+
+
+def files_of(name: str | os.PathLike[str]) -> list[Path]:
+    """A built-in name wins over a folder of that name, which `./paper` or `paper/` selects."""
+    if isinstance(name, str) and is_built_in(name):
+        wanted = [known for known in list_sets() if name in (known, known.partition("/")[0])]
+        return [built_in_folder() / f"{known}{SUFFIX}" for known in wanted]
+    path = Path(name).expanduser()
+    if path.is_dir():
+        files = _in_natural_order(file for file in path.rglob("*") if _is_network(file, path))
+        if not files:
+            raise InputError(f"the folder {name} holds no networks ({' '.join(sorted(SUFFIXES))})")
+        return files
+    for file in path, Path(f"{path}{SUFFIX}"):
+        if file.exists():
+            return [file]
+    families = [known.partition("/")[0] for known in list_sets()]
+    raise unknown_name("set, file or folder", str(name), [*list_sets(), *families])
+
+
+def load_file(file: Path, **reading: Any) -> list[Instance]:
+    if file.suffix != SUFFIX:
+        return [replace(read_instance(file, **reading), set_name=file.absolute().parent.name)]
+    for option in {"source", "alpha", "max_power"} & {k for k, v in reading.items() if v is not None}:
+        raise InputError(f"{option} does not apply to {_set_name(file)}: a stored set has its own")
+    return [replace(instance, set_name=_set_name(file)) for instance in read_set(file).instances]
+
+
+def read_set(file: Path) -> StoredSet:
+    try:
+        return parse_set(decode(read_bytes(file)).content)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+
+
+def _set_name(file: Path) -> str:
+    """`family/n25` for the files that `generate` writes, and otherwise the file's own name."""
+    sized = re.fullmatch(r"n\d+", file.stem)
+    return f"{file.absolute().parent.name}/{file.stem}" if sized else file.stem
+
+
+def _is_network(file: Path, folder: Path) -> bool:
+    hidden = any(part.startswith((".", "~$", "__")) for part in file.relative_to(folder).parts)
+    if hidden or file.suffix.lower() not in SUFFIXES or not file.is_file():
+        return False
+    if file.stem.lower() in ("readme", "license", "notes") or any(
+        (parent / "results.sqlite").exists() for parent in file.parents[:2] if folder in parent.parents
+    ):
+        return False
+    if file.suffix.lower() == ".json":
+        with file.open("rb") as stream:
+            return b'"Feature' in stream.read(100_000).replace(b"\0", b"")
+    return True
+
+
+def _in_natural_order(files: Iterable[Path]) -> list[Path]:
+    return sorted(files, key=lambda file: re.sub(r"\d+", lambda m: m[0].zfill(20), str(file)))

@@ -1,0 +1,32 @@
+"""The largest input that is read. Each limit is checked before anything of that size is made."""
+
+from ..problem.errors import InputError
+from ..problem.memory import require_memory, size_text
+
+MOST_BYTES = 10**9
+MOST_NODES = 1_000_000
+MOST_MATRIX_NODES = 20_000
+MOST_COLUMNS = MOST_MATRIX_NODES + 100
+MOST_WORKBOOK_CELLS = 50_000_000
+
+
+def check_bytes(size: int, what: str = "the file") -> None:
+    if size > MOST_BYTES:
+        raise InputError(f"{what} is {size_text(size)}, and the limit is {size_text(MOST_BYTES)}")
+
+
+def check_nodes(count: int) -> None:
+    if count > MOST_NODES:
+        raise InputError(f"{count:,} nodes are too many; the limit is {MOST_NODES:,}")
+    if count < 1:
+        raise InputError("there are no nodes")
+
+
+def check_matrix_nodes(count: int) -> None:
+    check_nodes(count)
+    if count > MOST_MATRIX_NODES:
+        raise InputError(
+            f"{count:,} nodes are too many for a matrix of {size_text(8 * count**2)}; the limit is "
+            f"{MOST_MATRIX_NODES:,}, or {MOST_NODES:,} as coordinates"
+        )
+    require_memory(3 * 8 * count**2, f"reading a matrix of {count:,} nodes")

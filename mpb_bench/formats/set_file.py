@@ -1,0 +1,139 @@
+"""Stored sets: a header line, then one line of JSON for each network with its reference."""
+
+import json
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..problem.arrays import Floats
+from ..problem.errors import InputError
+from ..problem.instance import Instance
+from ..problem.reference import Reference, refutes
+from ..problem.tree import verified
+from .files import write_text
+from .geojson import parse_json
+from .limits import check_nodes
+
+FORMAT = "mpb-set"
+VERSION = 1
+SUFFIX = ".jsonl"
+
+_NOTES = ("found_by", "bound_by", "bound_seconds", "effort")
+
+
+@dataclass
+class StoredSet:
+    about: dict[str, Any]
+    """How the set was made, such as its family and seed."""
+    instances: list[Instance]
+
+
+def is_set(text: str) -> bool:
+    return f'"{FORMAT}"' in text[:2000].lstrip().partition("\n")[0]
+
+
+def parse_set(text: str) -> StoredSet:
+    """Every stored tree is verified as it is read."""
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    about = parse_json(lines[0][1]) if is_set(text) else None
+    if not isinstance(about, dict) or about.pop("format", None) != FORMAT:
+        raise InputError(f'it is not a stored set: the first line lacks "format": "{FORMAT}"')
+    version, count = about.pop("version", None), about.pop("count", len(lines) - 1)
+    if version != VERSION:
+        raise InputError(
+            f"the set has format version {version}, and this mpb-bench reads {VERSION}; upgrade it"
+        )
+    if count != len(lines) - 1 or not count:
+        raise InputError(f"the header says {count} networks, but there are {len(lines) - 1}")
+    instances = []
+    for number, line in lines[1:]:
+        try:
+            instances.append(instance_from_record(parse_json(line)))
+        except InputError as error:
+            raise InputError(f"line {number}: {error}") from None
+        except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
+            raise InputError(f"line {number}: a field is missing or malformed: {error}") from None
+    return StoredSet(about, instances)
+
+
+def write_set(path: Path, stored: StoredSet) -> None:
+    header = {"format": FORMAT, "version": VERSION, "count": len(stored.instances)} | stored.about
+    records = [header, *map(record_of, stored.instances)]
+    write_text(path, "".join(json.dumps(r, separators=(",", ":")) + "\n" for r in records))
+
+
+def record_of(instance: Instance) -> dict[str, Any]:
+    record: dict[str, Any] = {"name": instance.name, "source": instance.source}
+    if instance.points is None:
+        record["matrix"] = _listed(instance.matrix)
+    else:
+        record |= {"alpha": instance.alpha, "points": instance.points.tolist()}
+    if instance.geographic:
+        record["geographic"] = True
+    if instance.max_power is not None:
+        record["max_power"] = _listed(instance.max_power)
+    if instance.labels is not None:
+        record["labels"] = instance.labels
+    if (known := instance.reference) is not None:
+        record["reference"] = {
+            "power": known.power,
+            "lower_bound": known.lower_bound,
+            "proven": known.proven,
+            **{note: getattr(known, note) for note in _NOTES},
+            "network": instance.digest,
+            "parent": known.parent.tolist(),
+        }
+    return record
+
+
+def instance_from_record(record: dict[str, Any]) -> Instance:
+    common = {"name": record["name"], "labels": record.get("labels"), "source": record["source"]}
+    caps = _unlisted(record["max_power"]) if "max_power" in record else None
+    check_nodes(len(record["matrix" if "matrix" in record else "points"]))
+    if "matrix" in record:
+        instance = Instance.from_matrix(_unlisted(record["matrix"]), max_power=caps, **common)
+    else:
+        instance = Instance.from_points(
+            record["points"],
+            alpha=record["alpha"],
+            max_power=caps,
+            geographic=record.get("geographic", False),
+            **common,
+        )
+    if "reference" not in record:
+        return instance
+    return replace(instance, reference=_reference(instance, record["reference"]))
+
+
+def _reference(instance: Instance, stored: dict[str, Any]) -> Reference:
+    try:
+        parent, power = verified(instance, stored["parent"])
+        if not math.isclose(power, stored["power"], rel_tol=1e-9):
+            raise InputError(f"its tree has power {power!r}, not the stored {stored['power']!r}")
+        # Moving a node can leave the tree's power as it was, and still void the bound.
+        if stored.get("network", instance.digest) != instance.digest:
+            raise InputError("the network has been edited since")
+        bound = float(stored["lower_bound"])
+        if not bound >= 0 or refutes(power, bound):
+            raise InputError(f"its lower bound {bound!r} is not between 0 and its power {power!r}")
+        notes = {note: stored[note] for note in _NOTES if note in stored}
+        reference = Reference(power, parent, bound, **notes)
+        if reference.proven != stored["proven"]:
+            raise InputError(f'"proven" does not fit the lower bound {bound!r} and power {power!r}')
+    except InputError as error:
+        raise InputError(f"the reference of {instance.name} is wrong: {error}") from None
+    return reference
+
+
+def _listed(values: Floats) -> Any:
+    """JSON has no inf, so null stands for it."""
+    return np.where(np.isinf(values), None, values).tolist()  # type: ignore[call-overload]
+
+
+def _unlisted(values: Any) -> Any:
+    if isinstance(values, list):
+        return [_unlisted(value) for value in values]
+    return math.inf if values is None else values

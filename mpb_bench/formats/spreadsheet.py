@@ -1,0 +1,40 @@
+"""Keeping users' text as text in files that a spreadsheet will open."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+_FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
+_FORBIDDEN_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_LONGEST_CELL = 32_767
+
+
+def guarded(text: str) -> str:
+    """For CSV, where an apostrophe in front is the only way to say "this is no formula"."""
+    return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
+
+
+def unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and guarded(text[1:]) == text else text
+
+
+def write_workbook(path: Path, sheets: dict[str, Iterable[Sequence[object]]]) -> None:
+    """Text is stored as text, so it shows exactly as typed."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    book = Workbook(write_only=True)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            cells = list(row)
+            for place, value in enumerate(cells):
+                if isinstance(value, str):
+                    text = _FORBIDDEN_IN_XML.sub("\ufffd", value)[:_LONGEST_CELL]
+                    cell = cells[place] = WriteOnlyCell(sheet, text)
+                    cell.data_type = "s"
+                elif isinstance(value, float) and value - value != 0:
+                    cells[place] = None if value != value else str(value)
+            sheet.append(cells)
+    book.save(path)

@@ -1,0 +1,33 @@
+"""Costs that are all multiples of one step, as on a lattice or in CSPLib."""
+
+import math
+
+import numpy as np
+
+from ..compiling import Floats
+from ..levels import Levels
+
+# A finer step gains nothing, and would come too close to the rounding error.
+_FINEST = 1e-5
+
+
+def granule_of(costs: Floats, power: float) -> float:
+    """The step, or 0 if there is none to speak of. No cost may be far above `power`."""
+    unit = 10.0 ** (math.floor(math.log10(power)) - 8)
+    if unit < 1e-300:
+        return 0.0
+    whole = np.round(costs / unit)
+    if np.abs(costs - whole * unit).max() > 1e-13 * power:
+        return 0.0
+    step = float(np.gcd.reduce(whole.astype(np.int64))) * unit
+    return step if step >= _FINEST * power else 0.0
+
+
+def with_ties_broken(levels: Levels, granule: float, power: float) -> Levels:
+    """Make each node a little dearer, so that dominance can choose between equal trees.
+
+    No tree within `power` gains as much as one granule, so the new optimum is an old one.
+    """
+    markup = 1 + 0.5 * granule / power * np.random.default_rng(0).random(len(levels.free))
+    cost, price = levels.cost * markup[levels.node], levels.price * markup[:, None]
+    return levels._replace(cost=cost, price=price)

@@ -1,0 +1,85 @@
+"""Which levels can stand together in an optimal tree, and in which order."""
+
+import math
+from collections.abc import Callable
+
+from ..bitsets import assign, count_common, lowest, unite
+from ..compiling import Flags, Floats, step
+from ..covering import Cover, cover_cost, new_cover
+from ..levels import ROUNDING, Levels, cheapest_paths
+
+_TRIES = 3
+# A search rarely succeeds where the earlier level is tiny or covers little of the later one.
+_LEAST_SHARE = 0.1
+
+
+def any_order(levels: Levels) -> Flags:
+    """[a, b] says that b can transmit at some time after a, by the problem's rules alone."""
+    may_follow: Flags = levels.node[:, None] != levels.node
+    may_follow[:, levels.node == levels.source] = False
+    return may_follow
+
+
+def useful_orders(levels: Levels, remaining: Callable[[], float]) -> Flags:
+    """`any_order` less the pairs that no optimal tree has. Pairs untested for lack of time stay."""
+    may_follow = any_order(levels)
+    cover = new_cover(levels, ends=levels.first[1:])
+    paths = cheapest_paths(levels, remaining)
+    for level in range(len(levels.cost)):
+        _rule_out_by_lowering(levels, level, may_follow)
+        _rule_out_by_covering(levels, cover, paths, level, may_follow)
+        if not remaining():
+            break
+    return may_follow
+
+
+@step
+def _rule_out_by_lowering(levels: Levels, level: int, may_follow: Flags) -> None:
+    """A level is wasteful after one that has reached its farthest nodes."""
+    price, cost = levels.price[levels.node[level]], levels.cost[level]
+    for given in range(len(levels.cost)):
+        needed = 0.0
+        for word in range(levels.disc.shape[1]):
+            left = levels.disc[level, word] & ~levels.disc[given, word]
+            while left and needed < cost:
+                needed = max(needed, price[64 * word + lowest(left)])
+                left &= left - 1
+        if needed < cost:
+            may_follow[given, level] = False
+            # Lowered, it would still reach the other's node, so it cannot come first either.
+            if price[levels.node[given]] < cost:
+                may_follow[level, given] = False
+
+
+@step
+def _rule_out_by_covering(
+    levels: Levels, cover: Cover, paths: Floats, level: int, may_follow: Flags
+) -> None:
+    """A level is wasteful after one that leaves only a cheaper job to do.
+
+    That then holds for the other node's higher levels too, so bisection finds the lowest.
+    """
+    node, cost = levels.node[level], levels.cost[level]
+    assign(cover.needed, levels.disc[level])
+    least_overlap = _LEAST_SHARE * count_common(cover.needed, cover.needed)
+    for other in range(len(paths)):
+        low, high = levels.first[other], levels.first[other + 1]
+        while low < high and not may_follow[high - 1, level]:
+            high -= 1
+        while low < high and (
+            levels.cost[low] < _LEAST_SHARE * cost
+            or count_common(levels.disc[low], cover.needed) <= least_overlap
+        ):
+            low += 1
+        while low < high:
+            given = (low + high) // 2
+            assign(cover.start, levels.free[node])
+            unite(cover.start, levels.disc[given])
+            instead = cover_cost(levels, cover, given, cost, _TRIES)
+            if instead == math.inf:
+                low = given + 1
+                continue
+            high = given
+            may_follow[given : levels.first[other + 1], level] = False
+            if instead + paths[node, other] < cost * (1 - ROUNDING):
+                may_follow[level, given : levels.first[other + 1]] = False

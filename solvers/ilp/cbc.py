@@ -1,0 +1,82 @@
+"""Calling CBC, and believing no more than it proved.
+
+PuLP writes the model and reads the answer. The process is started here, because PuLP's own call
+breaks on a space in the temporary folder's path, and cannot stop a CBC that overruns its limit.
+"""
+
+import math
+import platform
+import re
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pulp
+
+import mpb_bench as mpb
+
+from ..compiling import Floats
+
+# CBC's default increment of 1e-5 would let it skip slightly better trees.
+_EXACT = ("-ratioGap", "0", "-allowableGap", "0", "-increment", "1e-7", "-timeMode", "elapsed")
+_OVERRUN = 0.3
+
+
+class Outcome(NamedTuple):
+    values: Floats | None = None
+    bound: float = 0.0
+    optimal: bool = False
+
+
+def cbc_path() -> str:
+    if platform.system() != "Darwin":
+        return str(pulp.PULP_CBC_CMD.pulp_cbc_path)
+    installed = shutil.which("cbc")
+    if installed is None and platform.machine() != "x86_64":
+        raise mpb.InputError("PuLP's own CBC needs an Intel Mac; install one with `brew install cbc`")
+    return installed or str(pulp.PULP_CBC_CMD.pulp_cbc_path)
+
+
+def solve_with_cbc(problem: Any, wanted: list[Any], seconds: float, relaxed: bool = False) -> Outcome:
+    """The values of the `wanted` variables, if CBC has a solution, and a true bound."""
+    solver = pulp.COIN_CMD(path=cbc_path(), msg=False)
+    limit = [] if seconds == math.inf else ["-seconds", f"{0.9 * seconds:.3f}"]
+    action = "-initialSolve" if relaxed else "-solve"
+    command = [solver.path, "model.mps", *limit, *_EXACT, action, "-solution", "answer"]
+    with tempfile.TemporaryDirectory(prefix="mpb-cbc-") as name:
+        folder = Path(name)
+        variables, variable_names, row_names, _ = problem.writeMPS(folder / "model.mps", rename=True)
+        try:
+            process = subprocess.run(
+                command,
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                timeout=seconds + _OVERRUN if limit else None,
+            )
+        except subprocess.TimeoutExpired:
+            return Outcome()
+        if process.returncode or not (folder / "answer").exists():
+            raise RuntimeError(f"CBC failed with status {process.returncode}: {process.stdout[-300:]}")
+        headline = (folder / "answer").read_text().partition("\n")[0]
+        values = solver.readsol_MPS(folder / "answer", problem, variables, variable_names, row_names)[1]
+    return interpret(headline, process.stdout, np.array([values[v.name] for v in wanted]), relaxed)
+
+
+def interpret(headline: str, log: str, values: Floats, relaxed: bool) -> Outcome:
+    """PuLP calls a run that hit its limit "Optimal" too, so read what CBC itself wrote."""
+    if headline.startswith("Optimal"):
+        return Outcome(values, float(headline.split()[-1]) * (1 - 1e-6 * relaxed), optimal=True)
+    if not headline.startswith("Stopped") or relaxed:
+        # The model always has a solution. CBC says "infeasible" when time ends its preprocessing.
+        return Outcome()
+    printed = re.search(r"^Lower bound:\s+(\d+\.\d{3})", log, re.MULTILINE)
+    bound = float(printed[1]) - 1e-3 if printed else 0.0
+    if "no integer solution" in headline:
+        return Outcome(None, bound)
+    # A bound that equals the incumbent without the word "Optimal" is not one to rely on.
+    return Outcome(values, bound if bound < float(headline.split()[-1]) - 1e-2 else 0.0)

@@ -1,0 +1,109 @@
+"""The two models. Both choose at most one power level for each node."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pulp
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+from ..bitsets import unpacked
+from ..compiling import Flags, Floats
+from ..levels import Levels
+
+_FLOW_UNITS = 10**6
+
+
+class LevelModel:
+    """Costs are scaled, because CBC's tolerances are absolute."""
+
+    def __init__(self, levels: Levels, scale: float, remaining: Callable[[], float]) -> None:
+        self.levels, self.n = levels, len(levels.free)
+        self.covers = unpacked(levels.disc, self.n)
+        self.free = unpacked(levels.free, self.n)
+        self.problem: Any = pulp.LpProblem("broadcast", pulp.LpMinimize)
+        self.levels_used = [
+            self.problem.add_variable(f"level_{level}", cat=pulp.LpBinary)
+            for level in range(len(levels.cost))
+        ]
+        costs = (levels.cost * scale).tolist()
+        self.problem += pulp.LpAffineExpression(zip(self.levels_used, costs, strict=True))
+        for node in np.unique(levels.node):
+            self.problem += self._sum(levels.node == node) <= 1
+        # Each node must lie in some other node's disc. The flow model implies it only weakly.
+        for node in np.flatnonzero(~self.free[levels.source]):
+            self.require_exit(~self.free[:, node])
+        self._complete(remaining)
+
+    def _complete(self, remaining: Callable[[], float]) -> None:
+        """Add what makes the tree connected."""
+
+    def _sum(self, chosen: Flags, weight: float = 1) -> Any:
+        terms = ((self.levels_used[level], weight) for level in np.flatnonzero(chosen))
+        return pulp.LpAffineExpression(terms)
+
+    def require_exit(self, inside: Flags) -> None:
+        """`inside` holds the source, and all that its nodes reach for free."""
+        leaves = inside[self.levels.node] & self.covers[:, ~inside].any(axis=1)
+        self.problem += self._sum(leaves) >= 1
+
+    def add_violated_cuts(self, values: Floats) -> bool:
+        return False
+
+
+class CutModel(LevelModel):
+    def add_violated_cuts(self, values: Floats) -> bool:
+        """Add both sides of the least cut to each node that gets less than a unit of flow."""
+        capacity = self._capacities(values)
+        sets = {}
+        for target in np.flatnonzero(~self.free[self.levels.source]):
+            for inside in _least_cut_sides(capacity, self.levels.source, int(target)):
+                sets[inside[: self.n].tobytes()] = inside[: self.n]
+        for inside in sets.values():
+            self.require_exit(inside)
+        return bool(sets)
+
+    def _capacities(self, values: Floats) -> Any:
+        """A vertex for each node, and one for each level in use, between its node and its disc."""
+        used = np.flatnonzero(values > 1e-6)
+        vertices = self.n + np.arange(len(used))
+        capacity = np.zeros((self.n + len(used),) * 2, dtype=np.int32)
+        capacity[: self.n, : self.n] = self.free * 2 * _FLOW_UNITS
+        capacity[self.levels.node[used], vertices] = np.ceil(values[used] * _FLOW_UNITS)
+        capacity[vertices, : self.n] = self.covers[used] * 2 * _FLOW_UNITS
+        np.fill_diagonal(capacity, 0)
+        return csr_array(capacity)
+
+
+def _least_cut_sides(capacity: Any, source: int, target: int) -> list[Flags]:
+    """The smallest and the largest set around the source, or none if the flow is enough."""
+    result = maximum_flow(capacity, source, target)
+    if result.flow_value >= 0.99 * _FLOW_UNITS:
+        return []
+    residual = capacity - result.flow > 0
+    smallest, largest = np.zeros(residual.shape[0], bool), np.ones(residual.shape[0], bool)
+    smallest[breadth_first_order(residual, source, return_predecessors=False)] = True
+    largest[breadth_first_order(residual.T, target, return_predecessors=False)] = False
+    return [smallest, largest]
+
+
+class FlowModel(LevelModel):
+    def _complete(self, remaining: Callable[[], float]) -> None:
+        """If time runs out the model is left unfinished, and is then never solved."""
+        balance: list[list[tuple[Any, int]]] = [[] for _ in range(self.n)]
+        for sender in range(self.n):
+            if not remaining():
+                return
+            own = self.levels.node == sender
+            for receiver in np.flatnonzero(self.covers[own].any(axis=0) | self.free[sender]):
+                if receiver in (sender, self.levels.source):
+                    continue
+                flow = self.problem.add_variable(f"flow_{sender}_{receiver}", lowBound=0)
+                balance[receiver].append((flow, 1))
+                balance[sender].append((flow, -1))
+                if not self.free[sender, receiver]:
+                    self.problem += flow <= self._sum(own & self.covers[:, receiver], self.n - 1)
+        for node in range(self.n):
+            if node != self.levels.source:
+                self.problem += pulp.LpAffineExpression(balance[node]) == 1
