@@ -43,8 +43,8 @@ if TYPE_CHECKING:
     from .running.runner import run
 
 __all__ = [
-    "Context",
     "EARTH_RADIUS",
+    "Context",
     "InputError",
     "Instance",
     "InvalidTreeError",

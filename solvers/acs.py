@@ -77,7 +77,9 @@ def acs(
 def _improve_once(links: Links, nearest: Ints, parent: Ints) -> bool:
     if expand_best(links, nearest, parent):
         return True
-    return shrink(links, Tree(parent, powers_of(links, parent), np.zeros_like(parent)), 3, links.n) > 0
+    return (
+        shrink(links, Tree(parent, powers_of(links, parent), np.zeros_like(parent)), 3, links.n) > 0
+    )
 
 
 @kernel

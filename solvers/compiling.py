@@ -78,5 +78,7 @@ def _with_imports(file: Path) -> set[Path]:
             files.add(source)
             for dots, name in re.findall(r"^from (\.+)([\w.]+) ", source.read_text("utf-8"), re.M):
                 module = source.parents[len(dots) - 1].joinpath(*name.split("."))
-                unread.append(module / "__init__.py" if module.is_dir() else module.with_suffix(".py"))
+                unread.append(
+                    module / "__init__.py" if module.is_dir() else module.with_suffix(".py")
+                )
     return files

@@ -49,7 +49,11 @@ def transmit_next(links: Links, mst: Ints, planned: Floats, covered: Flags, sett
         for child in range(links.n):
             node = mst[child]
             if not covered[child] and covered[node]:
-                if sender < 0 or planned[node] < power or (planned[node] == power and node < sender):
+                if (
+                    sender < 0
+                    or planned[node] < power
+                    or (planned[node] == power and node < sender)
+                ):
                     sender, power = node, planned[node]
     planned[sender], settled[sender] = power, True
 

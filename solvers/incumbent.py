@@ -16,7 +16,9 @@ _CLOSE_ENOUGH = 1e-7
 class Incumbent:
     """It starts from the given tree, or else from `bip+r-shrink:r=3`."""
 
-    def __init__(self, instance: mpb.Instance, context: mpb.Context, start: Ints | None = None) -> None:
+    def __init__(
+        self, instance: mpb.Instance, context: mpb.Context, start: Ints | None = None
+    ) -> None:
         self.instance, self.context = instance, context
         # Reading the matrix first refuses at once a network that is too large.
         self.links = links_of(instance, tabulate=True)
@@ -28,7 +30,9 @@ class Incumbent:
     def _heuristic(self) -> Ints:
         links = self.links
         parent = flood(links, powers_of(links, grow(links, True)))
-        shrink(links, Tree(parent, powers_of(links, parent), np.zeros_like(parent)), 3, 10 * links.n)
+        shrink(
+            links, Tree(parent, powers_of(links, parent), np.zeros_like(parent)), 3, 10 * links.n
+        )
         return parent
 
     @property

@@ -72,7 +72,9 @@ def _close(reach: Bits) -> None:
 
 
 @kernel
-def _list_levels(matrix: Floats, order: Ints, free: Bits, price: Floats, most: float) -> tuple[Ints, Ints, Bits]:
+def _list_levels(
+    matrix: Floats, order: Ints, free: Bits, price: Floats, most: float
+) -> tuple[Ints, Ints, Bits]:
     n, words = free.shape
     node, farthest = np.empty(n * n, np.int64), np.empty(n * n, np.int64)
     disc = np.empty((n * n, words), np.int64)
@@ -92,7 +94,11 @@ def _list_levels(matrix: Floats, order: Ints, free: Bits, price: Floats, most: f
                 price[sender, member] = min(price[sender, member], needed)
                 member = next_member(free[receiver], member + 1)
             unite(reached, free[receiver])
-            if count == 0 or node[count - 1] != sender or matrix[sender, farthest[count - 1]] != needed:
+            if (
+                count == 0
+                or node[count - 1] != sender
+                or matrix[sender, farthest[count - 1]] != needed
+            ):
                 count += 1
             node[count - 1], farthest[count - 1] = sender, receiver
             assign(disc[count - 1], reached)

@@ -25,7 +25,10 @@ def ancestors(parent, node):
 def optimum(net):
     """Dijkstra over the sets of nodes that have the message."""
     discs = [
-        [(cost, sum(1 << j for j in range(net.n) if row[j] <= cost)) for cost in set(row) - {math.inf}]
+        [
+            (cost, sum(1 << j for j in range(net.n) if row[j] <= cost))
+            for cost in set(row) - {math.inf}
+        ]
         for row in net.matrix.tolist()
     ]
     queue, seen = [(0.0, 1 << net.source)], set()
@@ -96,7 +99,9 @@ def shrink(net, tree, largest_r):
 
 
 def _shrunk(net, parent, node, r):
-    children = sorted((j for j in range(net.n) if parent[j] == node), key=lambda j: -net.matrix[node, j])
+    children = sorted(
+        (j for j in range(net.n) if parent[j] == node), key=lambda j: -net.matrix[node, j]
+    )
     if len(children) - (node == net.source) < r:
         return None
     trial, released = list(parent), children[:r]
@@ -106,7 +111,9 @@ def _shrunk(net, parent, node, r):
     spent = 0.0
     while released:
         power = powers(net, trial)
-        connected = [i for i in range(net.n) if net.source in [i, *ancestors(trial, i)] and i != node]
+        connected = [
+            i for i in range(net.n) if net.source in [i, *ancestors(trial, i)] and i != node
+        ]
         offers = [(max(0, net.matrix[i, j] - power[i]), j, i) for i in connected for j in released]
         cost, child, foster_parent = min(offers, default=(math.inf, 0, 0))
         spent += cost
@@ -132,7 +139,9 @@ def ewma(net):
         for node in sorted(covered - settled):
             for power in sorted({max(c, planned[node]) for c in net.matrix[node] if c < math.inf}):
                 redundant = waiting(covered) - waiting(covered | disc(node, power)) - {node}
-                offers.append((sum(planned[list(redundant)]) - (power - planned[node]), node, power))
+                offers.append(
+                    (sum(planned[list(redundant)]) - (power - planned[node]), node, power)
+                )
         gain, node, power = max(offers, key=lambda offer: offer[0])
         if gain <= 0:
             power, node = min((planned[node], node) for node in waiting(covered) & covered)

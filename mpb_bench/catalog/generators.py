@@ -96,6 +96,8 @@ def generate(
             except InputError:
                 if caps is None:
                     raise
-        raise InputError(f"max_power {max_power} leaves some node unreachable in every draw; raise it")
+        raise InputError(
+            f"max_power {max_power} leaves some node unreachable in every draw; raise it"
+        )
 
     return [network(index) for index in range(validation.whole_number("count", count, 1))]

@@ -48,8 +48,12 @@ def is_built_in(name: str) -> bool:
 
 
 def files_of(name: str | os.PathLike[str]) -> list[Path]:
-    """A built-in name wins over a folder of that name, which `./paper` or `paper/` selects."""
     if isinstance(name, str) and is_built_in(name):
+        own = [*Path(name).glob(f"*{SUFFIX}"), *Path().glob(f"{name}{SUFFIX}")]
+        if own and not own[0].resolve().is_relative_to(built_in_folder().resolve()):
+            raise InputError(
+                f"{name} is both a built-in set and one of yours; for yours write ./{name}"
+            )
         wanted = [known for known in list_sets() if name in (known, known.partition("/")[0])]
         return [built_in_folder() / f"{known}{SUFFIX}" for known in wanted]
     path = Path(name).expanduser()
@@ -68,7 +72,9 @@ def files_of(name: str | os.PathLike[str]) -> list[Path]:
 def load_file(file: Path, **reading: Any) -> list[Instance]:
     if file.suffix != SUFFIX:
         return [replace(read_instance(file, **reading), set_name=file.absolute().parent.name)]
-    for option in {"source", "alpha", "max_power"} & {k for k, v in reading.items() if v is not None}:
+    for option in {"source", "alpha", "max_power"} & {
+        k for k, v in reading.items() if v is not None
+    }:
         raise InputError(f"{option} does not apply to {_set_name(file)}: a stored set has its own")
     return [replace(instance, set_name=_set_name(file)) for instance in read_set(file).instances]
 
@@ -91,7 +97,9 @@ def _is_network(file: Path, folder: Path) -> bool:
     if hidden or file.suffix.lower() not in SUFFIXES or not file.is_file():
         return False
     if file.stem.lower() in ("readme", "license", "notes") or any(
-        (parent / "results.sqlite").exists() for parent in file.parents[:2] if folder in parent.parents
+        (parent / "results.sqlite").exists()
+        for parent in file.parents[:2]
+        if folder in parent.parents
     ):
         return False
     if file.suffix.lower() == ".json":

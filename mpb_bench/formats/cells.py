@@ -12,7 +12,9 @@ from ..problem.errors import InputError
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-"})
 
-_NUMBER = re.compile(r"[-+−]?(?:\d[\d.,'’ \xa0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?°?|[-+]?(?i:inf|infinity)|∞")
+_NUMBER = re.compile(
+    r"[-+−]?(?:\d[\d.,'’ \xa0\u202f]*|[.,]\d+)(?:[eE][-+]?\d+)?°?|[-+]?(?i:inf|infinity)|∞"
+)
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,'’ \xa0\u202f]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[.'’ \xa0\u202f]\d{3})+(?:,\d*)?"),
@@ -35,7 +37,9 @@ class Table:
     decimal: str | None = None
 
     def below(self, first: int) -> "Table":
-        return Table(self.rows[first:], self.lines[first:], self.notes, self.delimiter, self.decimal)
+        return Table(
+            self.rows[first:], self.lines[first:], self.notes, self.delimiter, self.decimal
+        )
 
     def column(self, place: int) -> list[str]:
         return [row[place] if place < len(row) else "" for row in self.rows]

@@ -35,7 +35,9 @@ _LENGTHS = {
 }
 _UNITS = {name: unit for unit, names in _LENGTHS.items() for name in names.split()}
 _UNITS |= {name: name for name in ("dbm", "dbw", "db", "rad", "radians")}
-_FILLERS = re.compile(r"coord(inate)?s?|pos(ition)?|loc(ation)?|deg(rees)?|dd|gps|wgs|84|utm|in|m?w")
+_FILLERS = re.compile(
+    r"coord(inate)?s?|pos(ition)?|loc(ation)?|deg(rees)?|dd|gps|wgs|84|utm|in|m?w"
+)
 _IGNORED = ("", "_", "-", "skip")
 
 
@@ -78,7 +80,15 @@ def roles_in(header: Sequence[str]) -> dict[str, list[int]]:
 
     def rank(place: int) -> int:
         name = "".join(_words(header[place]))
-        return 0 if name == "id" else 1 if name in _ROLES and name.endswith("id") else 2 if name in ("name", "label", "node") else 3
+        return (
+            0
+            if name == "id"
+            else 1
+            if name in _ROLES and name.endswith("id")
+            else 2
+            if name in ("name", "label", "node")
+            else 3
+        )
 
     found.get("id", []).sort(key=rank)
     return found

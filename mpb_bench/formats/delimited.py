@@ -37,7 +37,9 @@ def tabulate(numbered_rows: Iterable[tuple[int, list[str]]]) -> Table:
     comments = 0
     for line, cells in numbered_rows:
         if len(cells) > MOST_COLUMNS:
-            raise InputError(f"line {line} has {len(cells):,} columns; the limit is {MOST_COLUMNS:,}")
+            raise InputError(
+                f"line {line} has {len(cells):,} columns; the limit is {MOST_COLUMNS:,}"
+            )
         row = [cell.strip() for cell in cells]
         if not any(row):
             continue
@@ -112,10 +114,20 @@ def _delimiter_of(text: str) -> str:
         count = max(Counter(map(len, numeric)).values(), default=0)
         cells = [cell for row in numeric for cell in row[:50] if cell]
         clean = sum(map(_is_one_number, cells)) / max(1, len(cells))
-        return count > 0, named and delimiter != " ", round(count * (1 + clean), 1), -list(_NAMES).index(delimiter)
+        return (
+            count > 0,
+            named and delimiter != " ",
+            round(count * (1 + clean), 1),
+            -list(_NAMES).index(delimiter),
+        )
 
     return max((d for d in _NAMES if d == "," or d in "".join(sample)), key=merit)
 
 
 def _is_one_number(cell: str) -> bool:
-    return is_number(cell) and " " not in cell and cell[-1] != "," and (cell.count(",") < 2 or "." in cell)
+    return (
+        is_number(cell)
+        and " " not in cell
+        and cell[-1] != ","
+        and (cell.count(",") < 2 or "." in cell)
+    )

@@ -69,7 +69,9 @@ def _positions(feature: Any, number: int) -> list[list[Any]]:
     if kind not in ("Point", "MultiPoint"):
         raise InputError(f"feature {number}: the geometry {str(kind)[:40]!r} is not a Point")
     positions = [coordinates] if kind == "Point" else coordinates
-    if not isinstance(positions, list) or not all(isinstance(p, list) and len(p) > 1 for p in positions):
+    if not isinstance(positions, list) or not all(
+        isinstance(p, list) and len(p) > 1 for p in positions
+    ):
         raise InputError(f"feature {number}: {str(coordinates)[:40]} is not [longitude, latitude]")
     return positions
 

@@ -75,7 +75,9 @@ def to_networkx(solution: Solution) -> Any:
         raise InputError("this needs networkx: pip install networkx") from None
     instance = solution.instance
     names = instance.labels or range(instance.n)
-    graph = networkx.DiGraph(name=instance.name, source=names[instance.source], power=solution.power)
+    graph = networkx.DiGraph(
+        name=instance.name, source=names[instance.source], power=solution.power
+    )
     for node, power in enumerate(solution.node_powers.tolist()):
         place = {} if instance.points is None else {"pos": tuple(instance.points[node].tolist())}
         graph.add_node(names[node], power=power, **place)

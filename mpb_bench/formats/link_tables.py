@@ -29,11 +29,17 @@ def read_links(table: Table, roles: Roles, header: list[str] | None) -> Network:
 
 
 def network_of_links(
-    senders: Sequence[str], receivers: Sequence[str], costs: Floats, places: list[str], notes: list[str]
+    senders: Sequence[str],
+    receivers: Sequence[str],
+    costs: Floats,
+    places: list[str],
+    notes: list[str],
 ) -> Network:
     """Links go both ways, unless some pair is listed in both directions."""
     listed: dict[tuple[str, str], float] = {}
-    for place, sender, receiver, cost in zip(places, senders, receivers, costs.tolist(), strict=True):
+    for place, sender, receiver, cost in zip(
+        places, senders, receivers, costs.tolist(), strict=True
+    ):
         if not sender or not receiver:
             raise InputError(f"{place}: an end of the link is missing")
         if listed.setdefault((sender, receiver), cost) != cost:
@@ -102,10 +108,17 @@ def looks_like_matrix(table: Table) -> bool:
         return False
     body, labels, offset = parts
     diagonal = [row[offset + k] if offset + k < len(row) else "" for k, row in enumerate(body.rows)]
-    if any(c.lower() not in MISSING and parse_number(c.replace(",", ".")) not in (0, np.inf) for c in diagonal):
+    if any(
+        c.lower() not in MISSING and parse_number(c.replace(",", ".")) not in (0, np.inf)
+        for c in diagonal
+    ):
         return False
     size = len(body.rows)
-    complete = all(is_number(c) and "inf" not in c.lower() for r in body.rows[:3] for c in r[offset : offset + size])
+    complete = all(
+        is_number(c) and "inf" not in c.lower()
+        for r in body.rows[:3]
+        for c in r[offset : offset + size]
+    )
     if size in (2, 3) and complete and (labels is None or len(body.rows) == len(table.rows)):
         raise InputError(
             f"it has no header, and could be {size} points or a {size} x {size} matrix; say which "

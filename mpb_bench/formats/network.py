@@ -60,7 +60,13 @@ def build(
     labels = network.labels
     if network.points is not None:
         instance = Instance.from_points(
-            network.points, index, alpha, caps, name=name, labels=labels, geographic=network.geographic
+            network.points,
+            index,
+            alpha,
+            caps,
+            name=name,
+            labels=labels,
+            geographic=network.geographic,
         )
     elif network.distances is not None:
         with np.errstate(over="ignore"):
@@ -75,7 +81,9 @@ def build(
     notes = [*filter(None, network.notes), f"{instance.n:,} nodes"]
     notes.append(f"source {instance.label(index)} ({why})")
     if network.powers is None:
-        notes.append(f"power = {'great-circle metres' if network.geographic else 'distance'} ** {alpha:g}")
+        notes.append(
+            f"power = {'great-circle metres' if network.geographic else 'distance'} ** {alpha:g}"
+        )
     return replace(instance, reading=" ".join("; ".join(notes).split()))
 
 

@@ -25,7 +25,10 @@ def read_nodes(table: Table, roles: Roles, header: list[str] | None) -> Network:
     used = {role: roles[role] for role in ("id", *axes, "max_power", "source") if role in roles}
     table.settle_decimal_mark([roles[role] for role in (*axes, "max_power") if role in roles])
     table.notes.append(columns_note(used, header))
-    names = {role: header[place] if header and place < len(header) else "" for role, place in used.items()}
+    names = {
+        role: header[place] if header and place < len(header) else ""
+        for role, place in used.items()
+    }
     units = {role: unit_of(name) for role, name in names.items()}
 
     points = np.column_stack([table.numbers(roles[axis], axis) for axis in axes])
@@ -119,7 +122,9 @@ def _is_id(cells: list[str], columns: int) -> bool:
     """Text, or rising whole numbers. With two columns in all, both must be coordinates."""
     if 2 * sum(map(is_number, cells[:100])) <= len(cells[:100]):
         return True
-    if columns < 3 or not all(cell.isascii() and cell.isdigit() and len(cell) < 40 for cell in cells):
+    if columns < 3 or not all(
+        cell.isascii() and cell.isdigit() and len(cell) < 40 for cell in cells
+    ):
         return False
     numbers = list(map(int, cells))
     slips = sum(before >= after for before, after in pairwise(numbers))
@@ -130,7 +135,9 @@ def _is_id(cells: list[str], columns: int) -> bool:
 
 def _look_like_degrees(first: list[str], second: list[str]) -> bool:
     """Finely given, within the globe's range, and in a patch that is small for its place."""
-    values = np.array([[parse_number(c.replace(",", ".")) for c in cells[:1000]] for cells in (first, second)])
+    values = np.array(
+        [[parse_number(c.replace(",", ".")) for c in cells[:1000]] for cells in (first, second)]
+    )
     if not np.isfinite(values).all():
         return False
     sizes = np.sort(np.abs(values).max(axis=1))

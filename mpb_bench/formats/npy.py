@@ -21,7 +21,12 @@ def read_npy(data: bytes, hints: Hints) -> Network:
     array = _array(data)
     rows, columns = array.shape
     if hints.layout == "matrix" or (rows == columns and not hints.layout and not hints.columns):
-        if rows in (2, 3) and not hints.layout and np.isfinite(array).all() and array.diagonal().any():
+        if (
+            rows in (2, 3)
+            and not hints.layout
+            and np.isfinite(array).all()
+            and array.diagonal().any()
+        ):
             raise InputError(
                 f"it could be {rows} points or a {rows} x {rows} matrix; say which with "
                 "--layout nodes or --layout matrix"

@@ -21,7 +21,7 @@ from .text import decode, read_bytes
 from .workbook import read_workbook
 
 SUFFIXES = frozenset(
-    ".csv .tsv .txt .dat .xlsx .xlsm .npy .geojson .json .jsonl .tsp .atsp .param .dzn".split()
+    [".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".npy", ".geojson", ".json", ".jsonl", ".tsp", ".atsp", ".param", ".dzn"]
 )
 """The files that are taken from a folder."""
 
@@ -75,7 +75,9 @@ def read_instance(
         if isinstance(found, Network):
             instance = build(found, file.stem, source, alpha, max_power)
         else:
-            instance = _with_reference_from([found], build(_network_of(found), found.name, source, alpha, max_power))
+            instance = _with_reference_from(
+                [found], build(_network_of(found), found.name, source, alpha, max_power)
+            )
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
     instance = _with_reference_from(stored_references(file), instance)

@@ -54,7 +54,10 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
 
 def _unmarked_utf16(data: bytes) -> str | None:
     start = data[:400]
-    for name, high, low in ("UTF-16-LE", start[1::2], start[::2]), ("UTF-16-BE", start[::2], start[1::2]):
+    for name, high, low in (
+        ("UTF-16-LE", start[1::2], start[::2]),
+        ("UTF-16-BE", start[::2], start[1::2]),
+    ):
         if high.count(0) > len(high) / 2 > low.count(0):
             return name
     return None

@@ -42,14 +42,18 @@ def read_tsplib(text: str) -> Network:
     table = sections[name]
     if kind == "EXPLICIT":
         distances = _weights(table, n, fields.get("EDGE_WEIGHT_FORMAT", "").upper())
-        return Network(["TSPLIB weights as distances"], distances=distances, labels=counted_from_one(n))
+        return Network(
+            ["TSPLIB weights as distances"], distances=distances, labels=counted_from_one(n)
+        )
 
     if len(table.rows) != n:
         raise InputError(f"DIMENSION is {n}, but {name} has {len(table.rows)} lines")
     names = ["id", *_AXES[kind]]
     for line, row in zip(table.lines, table.rows, strict=True):
         if len(row) != len(names):
-            raise InputError(f"line {line}: expected {', '.join(names)}, not {' '.join(row)[:60]!r}")
+            raise InputError(
+                f"line {line}: expected {', '.join(names)}, not {' '.join(row)[:60]!r}"
+            )
         row[0] = row[0].lstrip("0") or "0"
     network = read_nodes(table, {role: place for place, role in enumerate(names)}, names)
     network.notes = [f"TSPLIB {kind}, " + ("degrees and minutes" if kind == "GEO" else "unrounded")]

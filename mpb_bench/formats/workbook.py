@@ -42,7 +42,9 @@ def _sheets(data: bytes, wanted: str | None) -> dict[str, list[tuple[int, list[s
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             # zipfile stops at the declared size, so a false one cannot unpack to more.
-            check_bytes(sum(part.file_size for part in archive.infolist()), "unpacked, the workbook")
+            check_bytes(
+                sum(part.file_size for part in archive.infolist()), "unpacked, the workbook"
+            )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             book = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)

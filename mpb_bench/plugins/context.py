@@ -39,7 +39,8 @@ class Progress:
             if len(self.trace) >= _MOST_TRACE_POINTS:
                 del self.trace[1::2]
             self.trace.append((seconds, power))
-            self.tell("tree", (parent.tobytes(), seconds))
+            if self.listener is not None:
+                self.tell("tree", (parent.tobytes(), power, seconds))
 
     def tell(self, event: str, value: object) -> None:
         if self.listener is not None:

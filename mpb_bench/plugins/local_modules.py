@@ -38,7 +38,9 @@ _entered: list[_Folder] = []
 class _FreshLoader(SourceFileLoader):
     def get_code(self, fullname: str) -> CodeType:
         source = pinned_sources.get(self.path)
-        return self.source_to_code(self.get_data(self.path) if source is None else source, self.path)
+        return self.source_to_code(
+            self.get_data(self.path) if source is None else source, self.path
+        )
 
 
 class _Finder:
@@ -49,7 +51,9 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name in plugin_files:
             file = str(plugin_files[name])
-            return importlib.util.spec_from_file_location(name, file, loader=_FreshLoader(name, file))
+            return importlib.util.spec_from_file_location(
+                name, file, loader=_FreshLoader(name, file)
+            )
         if not _entered and not pinned_sources:
             return None
         spec = PathFinder.find_spec(name, path)

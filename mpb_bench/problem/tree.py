@@ -23,7 +23,7 @@ def verify(instance: Instance, parent: object) -> float:
 
 def verified(instance: Instance, parent: object) -> tuple[Ints, float]:
     """A read-only copy of a valid tree, and its power."""
-    tree = _as_indices(instance, parent)
+    tree = as_indices(instance, parent)
     # With the source as its own parent, every node has a link, and every path ends there.
     senders = tree.copy()
     senders[instance.source] = instance.source
@@ -46,7 +46,7 @@ def _powers(instance: Instance, senders: Ints) -> Floats:
     return powers
 
 
-def _as_indices(instance: Instance, parent: object) -> Ints:
+def as_indices(instance: Instance, parent: object) -> Ints:
     try:
         values = np.asarray(parent)
     except (TypeError, ValueError):

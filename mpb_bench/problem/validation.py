@@ -33,7 +33,10 @@ def checked_points(values: ArrayLike, alpha: float, geographic: bool) -> Floats:
         value = "NaN" if np.isnan(points[node, axis]) else "infinite"
         raise InputError(f"a coordinate of node {node} is {value}; coordinates must be finite")
     if geographic:
-        for name, degrees, limit in ("longitude", points[:, 0], 360), ("latitude", points[:, 1], 90):
+        for name, degrees, limit in (
+            ("longitude", points[:, 0], 360),
+            ("latitude", points[:, 1], 90),
+        ):
             for node in np.flatnonzero(np.abs(degrees) > limit)[:1]:
                 raise InputError(f"the {name} {degrees[node]:g} of node {node} is beyond ±{limit}")
     with np.errstate(over="ignore"):

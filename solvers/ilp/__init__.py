@@ -47,7 +47,9 @@ def ilp(
     if isinstance(program, CutModel):
         # Most cuts can be found from the linear relaxation, at a fraction of the price.
         while context.remaining():
-            outcome = solve_with_cbc(program.problem, program.levels_used, context.remaining(), relaxed=True)
+            outcome = solve_with_cbc(
+                program.problem, program.levels_used, context.remaining(), relaxed=True
+            )
             best.raise_bound(outcome.bound / scale)
             if outcome.values is None or not program.add_violated_cuts(outcome.values):
                 break

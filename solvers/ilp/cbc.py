@@ -36,11 +36,15 @@ def cbc_path() -> str:
         return str(pulp.PULP_CBC_CMD.pulp_cbc_path)
     installed = shutil.which("cbc")
     if installed is None and platform.machine() != "x86_64":
-        raise mpb.InputError("PuLP's own CBC needs an Intel Mac; install one with `brew install cbc`")
+        raise mpb.InputError(
+            "PuLP's own CBC needs an Intel Mac; install one with `brew install cbc`"
+        )
     return installed or str(pulp.PULP_CBC_CMD.pulp_cbc_path)
 
 
-def solve_with_cbc(problem: Any, wanted: list[Any], seconds: float, relaxed: bool = False) -> Outcome:
+def solve_with_cbc(
+    problem: Any, wanted: list[Any], seconds: float, relaxed: bool = False
+) -> Outcome:
     """The values of the `wanted` variables, if CBC has a solution, and a true bound."""
     solver = pulp.COIN_CMD(path=cbc_path(), msg=False)
     limit = [] if seconds == math.inf else ["-seconds", f"{0.9 * seconds:.3f}"]
@@ -48,7 +52,9 @@ def solve_with_cbc(problem: Any, wanted: list[Any], seconds: float, relaxed: boo
     command = [solver.path, "model.mps", *limit, *_EXACT, action, "-solution", "answer"]
     with tempfile.TemporaryDirectory(prefix="mpb-cbc-") as name:
         folder = Path(name)
-        variables, variable_names, row_names, _ = problem.writeMPS(folder / "model.mps", rename=True)
+        variables, variable_names, row_names, _ = problem.writeMPS(
+            folder / "model.mps", rename=True
+        )
         try:
             process = subprocess.run(
                 command,
@@ -61,9 +67,13 @@ def solve_with_cbc(problem: Any, wanted: list[Any], seconds: float, relaxed: boo
         except subprocess.TimeoutExpired:
             return Outcome()
         if process.returncode or not (folder / "answer").exists():
-            raise RuntimeError(f"CBC failed with status {process.returncode}: {process.stdout[-300:]}")
+            raise RuntimeError(
+                f"CBC failed with status {process.returncode}: {process.stdout[-300:]}"
+            )
         headline = (folder / "answer").read_text().partition("\n")[0]
-        values = solver.readsol_MPS(folder / "answer", problem, variables, variable_names, row_names)[1]
+        values = solver.readsol_MPS(
+            folder / "answer", problem, variables, variable_names, row_names
+        )[1]
     return interpret(headline, process.stdout, np.array([values[v.name] for v in wanted]), relaxed)
 
 

@@ -1,0 +1,62 @@
+"""Tables as LaTeX and Markdown, in which text stays text."""
+
+import re
+
+import pandas as pd
+
+_LATEX = {
+    **{char: rf"\{char}" for char in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\textasciigrave{}",
+    # After a line break, these would be read as the break's own arguments.
+    "[": "{[}",
+    "*": "{*}",
+}
+
+
+def cell_text(value: object) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.4g}" if isinstance(value, float) else " ".join(str(value).split())
+
+
+def is_figures(column: pd.Series) -> bool:
+    """Whether to align the column on the right."""
+    return all(re.fullmatch(r"[-+<]? ?\d.*|", cell_text(value)) for value in column)
+
+
+def _cells(table: pd.DataFrame) -> tuple[list[list[str]], list[bool]]:
+    flat = table.reset_index() if any(table.index.names) else table
+    rows = [list(flat.columns), *flat.astype(object).to_numpy().tolist()]
+    return [list(map(cell_text, row)) for row in rows], [is_figures(c) for _, c in flat.items()]
+
+
+def _latex(text: str) -> str:
+    escaped = re.sub("-(?=-)", "-{}", "".join(_LATEX.get(char, char) for char in text))
+    return re.sub(r"(?<![^ ])-(?=\d)", "$-$", escaped)
+
+
+def to_latex(table: pd.DataFrame) -> str:
+    """A `tabular` for the booktabs package."""
+    rows, right = _cells(table)
+    header, *body = (" & ".join(map(_latex, row)) + r" \\" for row in rows)
+    opening = rf"\begin{{tabular}}{{{''.join('lr'[flag] for flag in right)}}}"
+    return "\n".join(
+        [opening, r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""]
+    )
+
+
+def to_markdown(table: pd.DataFrame) -> str:
+    """A pipe table."""
+    rows, right = _cells(table)
+    header, *body = (
+        [re.sub(r"([\\`*_<>|\[\]$&~])", r"\\\1", cell) for cell in row] for row in rows
+    )
+    rule = ["---:" if flag else "---" for flag in right]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *body))

@@ -1,0 +1,41 @@
+"""Curves that are computed here, because plotting libraries drop the runs that failed."""
+
+import numpy as np
+import pandas as pd
+
+from .scores import NETWORK, TIE, checked, has_result, scores
+
+
+def performance_profile(results: pd.DataFrame, value: str = "power") -> pd.DataFrame:
+    """Dolan-Moré profiles: the `share` of networks where a solver is within `ratio` of the best.
+
+    Every network counts, so a solver that fails or skips some never reaches 1.
+    """
+    table = scores(checked(results), value)
+    best = table.min(axis=1)
+    ratios = table.div(best, axis=0).mask(table.le(best * (1 + TIE), axis=0), 1.0)
+    curves = []
+    for solver, own in ratios.where(np.isfinite(table)).items():
+        finite = np.sort(own[np.isfinite(own)].to_numpy())
+        steps = np.union1d([1.0], finite)
+        share = np.searchsorted(finite, steps, side="right") / len(own)
+        curves.append(pd.DataFrame({"solver": solver, "ratio": steps, "share": share}))
+    return pd.concat(curves, ignore_index=True)
+
+
+def anytime_curves(traces: pd.DataFrame) -> pd.DataFrame:
+    """The mean `gap` over `seconds`, from the moment that a solver has a tree on every network."""
+    networks = len(traces[NETWORK].drop_duplicates())
+    curves = [pd.DataFrame({"solver": pd.Series(dtype=str), "seconds": 0.0, "gap": 0.0})]
+    for solver, rows in traces.groupby("solver", sort=False):
+        by_network = rows.groupby(NETWORK)
+        if by_network.ngroups < networks or not (has_result(rows) & np.isfinite(rows["gap"])).all():
+            continue
+        by_run = rows.groupby("id")
+        weight = 1 / (by_network["id"].transform("nunique") * networks)
+        change = by_run["gap"].diff().fillna(rows["gap"]) * weight
+        curve = change.groupby(rows["seconds"]).sum().cumsum().rename("gap").reset_index()
+        curves.append(
+            curve[curve["seconds"] >= by_run["seconds"].min().max()].assign(solver=solver)
+        )
+    return pd.concat(curves, ignore_index=True)

@@ -1,0 +1,65 @@
+"""The `mpb-bench` command. Commands import their libraries when called, so --help is quick."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from .. import __version__
+from ..problem.errors import InputError
+from . import certify, check_solver, generate, listing, new_solver, report, run, solve
+
+_INTERRUPTED = 130
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+app.command("run")(run.run)
+app.command("solve")(solve.solve)
+app.command("report")(report.report)
+app.command("list")(listing.list_all)
+app.command("generate")(generate.generate)
+app.command("certify")(certify.certify)
+app.command("new-solver")(new_solver.new_solver)
+app.command("check-solver")(check_solver.check_solver)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"mpb-bench {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """A benchmark for minimum power broadcast in wireless networks. Start with: run paper"""
+
+
+def main() -> None:
+    os.environ["MPLBACKEND"] = "agg"
+    warnings.formatwarning = lambda message, *_, **__: f"warning: {message}\n"
+    # A label that the terminal's code page lacks must not cost the user a result.
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="mpb-bench")
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except SystemExit as ending:
+        if ending.code == _INTERRUPTED:
+            print(
+                "Interrupted. What had finished is kept, and the same command goes on.",
+                file=sys.stderr,
+            )
+        raise

@@ -1,0 +1,71 @@
+"""`mpb-bench certify`"""
+
+import sys
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ..problem.errors import InputError
+from . import options
+
+
+def certify(
+    instances: Annotated[list[str] | None, Argument(help="Sets, files or folders.")] = None,
+    check: Annotated[
+        bool,
+        Option("--check", help="Only verify the stored trees; by default, of every built-in set."),
+    ] = False,
+    spec: Annotated[str, Option("--solver", "-s", metavar="SPEC", help="The solver.")] = "exact",
+    plugins: options.Plugins = None,
+    time_limit: options.TimeLimit = 60.0,
+    memory_limit: options.MemoryLimit = None,
+    jobs: options.Jobs = None,
+    seed: options.Seed = 0,
+    again: Annotated[
+        bool, Option("--again", help="Also try those that this time did not prove before.")
+    ] = False,
+    source: options.Source = None,
+    alpha: options.Alpha = None,
+    max_power: options.MaxPower = None,
+    columns: options.Columns = None,
+    layout: options.Layout = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Improve and prove the references of stored networks."""
+    from ..catalog.sets import list_sets
+    from ..plugins.discovery import load_plugins
+    from ..running import certify as references
+    from .terminal import print_table
+
+    reading = options.reading(source, alpha, max_power, columns, layout, decimal, encoding, sheet)
+    if check:
+        rows = references.check_references(instances or list_sets(), **reading)
+    elif not instances:
+        raise InputError("name the sets, files or folders to certify")
+    else:
+        load_plugins(plugins or [])
+        rows = references.certify(
+            instances,
+            spec,
+            time_limit,
+            jobs,
+            memory_limit=memory_limit,
+            seed=seed,
+            again=again,
+            **reading,
+        )
+    rows["open"] = (1 - rows["lower_bound"] / rows["power"]).where(~rows["proven"])
+    table = rows.groupby("set", sort=False).agg(
+        networks=("instance", "count"),
+        trees=("power", "count"),
+        proven=("proven", "sum"),
+        open=("open", "max"),
+    )
+    table["widest open gap"] = table.pop("open").map("{:.2%}".format, na_action="ignore")
+    print_table("Verified references", table.reset_index())
+    for fault in filter(None, rows["fault"]):
+        print(f"fault: {fault}", file=sys.stderr)
+    if rows["fault"].any():
+        raise Exit(1)

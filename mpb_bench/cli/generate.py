@@ -1,0 +1,67 @@
+"""`mpb-bench generate`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..problem.errors import InputError
+from . import options
+
+
+def generate(
+    family: Annotated[str, Argument(help="uniform, clustered, grid, corridor or 3d.")],
+    sizes: Annotated[
+        list[int] | None,
+        Option("--nodes", "--n", "-n", metavar="N", help="A size; 25 and 50 by default."),
+    ] = None,
+    count: Annotated[int, Option(help="Networks of each size.")] = 20,
+    seed: options.Seed = 0,
+    alpha: Annotated[float, Option(metavar="A", help="Power is distance ** A.")] = 2.0,
+    max_power: Annotated[
+        str | None,
+        Option(
+            metavar="P|LOW:HIGH", help="One maximum power, or a range to draw each node's from."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            "--out", "-o", metavar="PATH", help="A folder, my-FAMILY by default, or a .jsonl file."
+        ),
+    ] = None,
+) -> None:
+    """Make a seeded, stored set of random networks."""
+    from ..catalog.generators import generate as generate_networks
+    from ..catalog.sets import save_set
+
+    out = out or Path(f"my-{family}")
+    files: dict[Path, list[int]] = {}
+    for n in dict.fromkeys(sizes or [25, 50]):
+        files.setdefault(out if out.suffix == ".jsonl" else out / f"n{n}.jsonl", []).append(n)
+    for file in filter(Path.exists, files):
+        raise InputError(f"{file} exists, and may hold references; choose another --out")
+    caps = _caps(max_power)
+    sets = {
+        file: [
+            network
+            for n in own_sizes
+            for network in generate_networks(
+                family, n, count, seed, alpha=alpha, max_power=caps, name=out.stem
+            )
+        ]
+        for file, own_sizes in files.items()
+    }
+    for file, networks in sets.items():
+        save_set(networks, file, family=family, seed=seed, alpha=alpha, max_power=caps)
+        print(f"{file}: {len(networks)} networks")
+
+
+def _caps(text: str | None) -> float | tuple[float, float] | None:
+    if text is None:
+        return None
+    try:
+        low, colon, high = text.partition(":")
+        return (float(low), float(high)) if colon else float(low)
+    except ValueError:
+        raise InputError(f"--max-power is a number, or a range such as 1:3, not {text!r}") from None

@@ -1,0 +1,110 @@
+"""`mpb-bench new-solver`"""
+
+import re
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..problem.errors import InputError
+
+_PLUGIN = '''"""A solver for mpb-bench."""
+
+import numpy as np
+
+import mpb_bench as mpb
+
+
+@mpb.solver("{name}")
+def solve(instance, context, tries: int = 20, noise: float = 0.5):
+    """The best of several noisy runs of BIP. Put your own idea here."""
+    best, best_power = None, np.inf
+    for _ in range(max(1, tries)):
+        parent = grow(instance, context.rng, noise)
+        power = mpb.verify(instance, parent)
+        if power < best_power:
+            best, best_power = parent, power
+            context.report(best)  # Kept even if the run is cut off.
+        if context.remaining() == 0:
+            break
+    return best  # Each node's parent, and -1 for the source.
+
+
+def grow(instance, rng, noise):
+    cost = instance.matrix  # cost[i, j] is inf where i cannot reach j.
+    parent = np.full(instance.n, -1)
+    power = np.zeros(instance.n)
+    inside = np.arange(instance.n) == instance.source
+    while not inside.all():
+        senders, receivers = np.flatnonzero(inside), np.flatnonzero(~inside)
+        extra = cost[np.ix_(senders, receivers)] - power[senders, None]
+        extra *= 1 + noise * rng.random(extra.shape)
+        row, column = np.unravel_index(extra.argmin(), extra.shape)
+        sender, receiver = senders[row], receivers[column]
+        parent[receiver], inside[receiver] = sender, True
+        power[sender] = max(power[sender], cost[sender, receiver])
+    return parent
+'''
+
+# mpb-bench is not among the dependencies, because pip would look for it in an index.
+_PROJECT = """[build-system]
+requires = ["setuptools>=69"]
+build-backend = "setuptools.build_meta"
+
+[project]
+name = "mpb-solver-{name}"
+version = "0.1.0"
+requires-python = ">=3.11"
+dependencies = ["numpy"]
+
+[project.entry-points."mpb_bench.solvers"]
+{name} = "{module}"
+
+[tool.setuptools]
+packages = ["{module}"]
+"""
+
+
+def new_solver(
+    name: Annotated[str, Argument(help="The solver's name.")],
+    package: Annotated[
+        bool, Option("--package", help="Write an installable package instead.")
+    ] = False,
+) -> None:
+    """Write NAME.py, a short working plugin."""
+    from ..plugins.discovery import available
+
+    name = name.removesuffix(".py")
+    if not re.fullmatch(r"[A-Za-z0-9]([\w-]{0,60}[A-Za-z0-9])?", name, re.ASCII):
+        raise InputError(
+            f"{name!r} cannot name a solver: use letters, digits, and - or _ between them"
+        )
+    target = Path(name if package else f"{name}.py")
+    if target.exists() or target.is_symlink():
+        raise InputError(f"{target} exists already, and is left as it is")
+    if any(known == name for _, known in available()):
+        raise InputError(f"a solver called {name} exists already; choose another name")
+    if not package and (
+        name in sys.stdlib_module_names or (name.isidentifier() and find_spec(name))
+    ):
+        raise InputError(f"{target} would hide the Python module {name}; choose another name")
+
+    module = f"mpb_solver_{name.replace('-', '_').lower()}"
+    files = {target: _PLUGIN}
+    if package:
+        files = {target / "pyproject.toml": _PROJECT, target / module / "__init__.py": _PLUGIN}
+    try:
+        for file, template in files.items():
+            file.parent.mkdir(parents=True, exist_ok=True)
+            with file.open("x", encoding="utf-8") as stream:
+                stream.write(template.format(name=name, module=module))
+    except OSError as error:
+        raise InputError(f"cannot write {target}: {error.strerror}") from None
+    plugin = "" if package else f" --plugin {target}"
+    print(f"Wrote {target}. Next:")
+    if package:
+        print(f"  pip install -e ./{target}")
+    print(f"  mpb-bench check-solver {name}{plugin}")
+    print(f"  mpb-bench run -i paper/n25 -s {name} -s bip+1-shrink -s anneal{plugin}")

@@ -1,0 +1,15 @@
+"""`mpb-bench report`"""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+
+def report(
+    folder: Annotated[Path, Argument(metavar="DIR", help="A result folder.")] = Path("results"),
+) -> None:
+    """Write DIR/report.html, with tables and figures beside it."""
+    from ..analysis.report import write_report
+
+    print(write_report(folder))

@@ -1,0 +1,94 @@
+"""`mpb-bench run`"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from . import options
+
+_MOST_FAILURES_SHOWN = 10
+
+
+def run(
+    suite: Annotated[
+        str | None, Argument(help="A built-in suite, such as paper, or a TOML file.")
+    ] = None,
+    instances: Annotated[
+        list[str] | None,
+        Option(
+            "--instances",
+            "-i",
+            metavar="INSTANCES",
+            help="A set, file or folder, in place of the suite's.",
+        ),
+    ] = None,
+    solvers: Annotated[
+        list[str] | None,
+        Option("--solver", "-s", metavar="SPEC", help="A solver, beside the suite's."),
+    ] = None,
+    plugins: options.Plugins = None,
+    out: Annotated[Path, Option("--out", "-o", metavar="DIR", help="The result folder.")] = Path(
+        "results"
+    ),
+    jobs: options.Jobs = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    repeats: Annotated[
+        int | None, Option(metavar="K", help="Runs of each, with seeds 0 to K - 1.")
+    ] = None,
+    threads: Annotated[
+        int | None, Option(metavar="N", help="Threads for each worker; 1 by default.")
+    ] = None,
+    dask: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    retry_failed: Annotated[
+        bool, Option("--retry-failed", help="Run the failed rows again.")
+    ] = False,
+    fresh: Annotated[bool, Option("--fresh", help="Run every row again.")] = False,
+    source: options.Source = None,
+    alpha: options.Alpha = None,
+    max_power: options.MaxPower = None,
+    columns: options.Columns = None,
+    layout: options.Layout = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Run solvers over networks, reusing the rows that are stored."""
+    from ..running.runner import extended, run_suite
+    from ..running.suite import Suite, load_suite
+    from ..running.tasks import FAILURES
+
+    asked = extended(
+        Suite() if suite is None else load_suite(suite),
+        instances,
+        solvers,
+        plugins,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        repeats=repeats,
+        threads=threads,
+    )
+    reading = options.reading(source, alpha, max_power, columns, layout, decimal, encoding, sheet)
+    results = run_suite(
+        replace(asked, reading=asked.reading | reading), out, jobs, dask, retry_failed, fresh
+    )
+
+    from .views import show
+
+    show(results, asked.show, out)
+    print(
+        f"The rows are in {out / 'results.csv'}. For a full report: mpb-bench report {out}",
+        file=sys.stderr,
+    )
+    failed = results[results["status"].isin(FAILURES)]
+    kinds = failed.groupby(["solver", "status"], sort=False)
+    for (solver, status), rows in list(kinds)[:_MOST_FAILURES_SHOWN]:
+        example = f"{rows['instance'].iloc[0]}: {rows['message'].iloc[0].partition(chr(10))[0]}"
+        print(f"{solver}: {len(rows):,} x {status}, such as on {example}", file=sys.stderr)
+    if len(failed):
+        raise Exit(1)

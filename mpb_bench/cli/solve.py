@@ -1,0 +1,115 @@
+"""`mpb-bench solve`"""
+
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from ..problem.errors import InputError
+from . import options
+
+if TYPE_CHECKING:
+    from ..problem.solution import Solution
+
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps")
+_MOST_TRANSMITTERS_SHOWN = 40
+
+
+def solve(
+    file: Annotated[Path, Argument(help="A network: CSV, xlsx, GeoJSON, TSPLIB and more.")],
+    spec: Annotated[str, Option("--solver", "-s", metavar="SPEC", help="The solver.")] = "anneal",
+    plugins: options.Plugins = None,
+    time_limit: options.TimeLimit = None,
+    seed: options.Seed = 0,
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw the tree: .png, .pdf or .svg.")
+    ] = None,
+    out: Annotated[
+        Path | None,
+        Option(
+            "--out", "-o", metavar="FILE", help="Save the tree: .csv, .xlsx, .json or .geojson."
+        ),
+    ] = None,
+    as_json: Annotated[bool, Option("--json", help="Print the result as one JSON object.")] = False,
+    source: options.Source = None,
+    alpha: options.Alpha = None,
+    max_power: options.MaxPower = None,
+    columns: options.Columns = None,
+    layout: options.Layout = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+) -> None:
+    """Find a broadcast tree for one network."""
+    from ..formats.export import check_tree_path, tree_as_json, write_tree
+    from ..formats.reading import read_instance
+    from ..plugins.discovery import load_plugins
+    from ..plugins.pipeline import solve as solve_instance
+    from ..problem.errors import InvalidTreeError
+
+    if plot is not None and plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"cannot draw to {plot}: use one of {', '.join(_PLOT_SUFFIXES)}")
+    if out is not None and out.resolve() == file.resolve():
+        raise InputError(f"--out would overwrite the network itself, {file}; choose another name")
+    reading = options.reading(source, alpha, max_power, columns, layout, decimal, encoding, sheet)
+    instance = read_instance(file, **reading)
+    if out is not None:
+        check_tree_path(instance, out)
+    print(f"Read {instance.reading}", file=sys.stderr)
+    load_plugins(plugins or [])
+    try:
+        with _prints_on_stderr():
+            solution = solve_instance(instance, spec, seed, time_limit)
+    except InvalidTreeError as error:
+        print(f"{spec} returned an invalid tree: {error}", file=sys.stderr)
+        raise Exit(1) from None
+
+    print(json.dumps(tree_as_json(solution)) if as_json else _described(solution), flush=True)
+    if out is not None:
+        write_tree(solution, out)
+    if plot is not None:
+        from ..analysis.report import save_figure
+        from ..analysis.tree_plots import plot_tree
+
+        save_figure(plot_tree(solution), plot)
+
+
+@contextmanager
+def _prints_on_stderr() -> Iterator[None]:
+    """stdout is for the result alone, whatever a solver prints and in whichever language."""
+    from ..running.processes import flush_c_output
+
+    stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        flush_c_output()
+        os.dup2(stdout, 1)
+        os.close(stdout)
+
+
+def _described(solution: "Solution") -> str:
+    """Transmitters in the order in which the message gets to them."""
+    from ..problem.errors import some
+
+    instance, powers = solution.instance, solution.node_powers
+    children: dict[int, list[int]] = {}
+    for child, parent in enumerate(solution.parent.tolist()):
+        children.setdefault(parent, []).append(child)
+    senders = [instance.source] if instance.n > 1 else []
+    for sender in senders:
+        senders += [child for child in children[sender] if child in children]
+    lines = [
+        f"{instance.label(node)} at power {powers[node]:.6g} -> {some(map(instance.label, children[node]), 12)}"
+        for node in senders[:_MOST_TRANSMITTERS_SHOWN]
+    ]
+    if len(senders) > len(lines):
+        lines.append(f"and {len(senders) - len(lines):,} more; --out tree.csv saves them all")
+    return "\n".join([str(solution), "", *lines])

@@ -1,0 +1,79 @@
+"""The small, awkward networks on which `check-solver` tries a solver, with their optima."""
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..problem.arrays import Floats
+from ..problem.instance import Instance
+
+_SIZES = (3, 4, 5, 7, 9)
+
+
+def awkward_cases() -> Iterator[tuple[str, Instance]]:
+    """Smallest first within each kind, so that the first failure is easy to read."""
+    rng = np.random.default_rng(48)
+    yield "one node", Instance.from_points([[0, 0]])
+    yield "one node", Instance.from_matrix([[0]])
+    yield "two nodes", Instance.from_points([[0, 0], [3, 4]], source=1)
+    yield "two nodes", Instance.from_matrix([[0, 2], [np.inf, 0]])
+    yield "repeated points", Instance.from_points([[1, 1]] * 3, source=1)
+    for n in _SIZES:
+        points, source = rng.uniform(0, 5, (n, 2)).round(1), int(rng.integers(n))
+        costs = rng.integers(1, 30, (n, n)).astype(float)
+        lattice = [[k % 3, k // 3] for k in range(n)]
+        yield "ordinary points", Instance.from_points(points, source)
+        yield "ties", Instance.from_points(lattice, source)
+        yield "ties", Instance.from_matrix(np.ones((n, n)), source)
+        yield "repeated points", Instance.from_points(points[np.arange(n) // 2], source)
+        yield "3-D and alpha = 4", Instance.from_points(rng.integers(0, 4, (n, 3)), source, 4)
+        yield (
+            "maximum power",
+            Instance.from_points(lattice, source, max_power=rng.integers(1, 3, n)),
+        )
+        yield (
+            "missing links",
+            Instance.from_matrix(_thinned(np.minimum(costs, costs.T), rng), source),
+        )
+        yield "asymmetric costs", Instance.from_matrix(costs, source)
+        yield "asymmetric costs", Instance.from_matrix(costs // 10, source)
+        for scale in 1e-9, 1e11:
+            yield "extreme scales", Instance.from_matrix(costs * scale, source)
+            yield "extreme scales", Instance.from_points(points * scale**0.5, source)
+        yield "extreme scales", Instance.from_matrix(10.0 ** rng.integers(-9, 14, (n, n)), source)
+
+
+def _thinned(costs: Floats, rng: np.random.Generator) -> Floats:
+    """Most links go, but a path through all the nodes stays."""
+    kept = np.triu(rng.random(costs.shape) < 0.2)
+    path = rng.permutation(len(costs))
+    kept[path[:-1], path[1:]] = True
+    return np.where(kept | kept.T, costs, np.inf)
+
+
+def least_power(instance: Instance) -> float:
+    """The optimum of a tiny network: a shortest path over the sets of nodes that are reached."""
+    everyone = frozenset(range(instance.n))
+    queue, seen = [(0.0, [instance.source])], set()
+    while True:
+        power, nodes = heapq.heappop(queue)
+        reached = frozenset(nodes)
+        if reached == everyone:
+            return power
+        if reached not in seen:
+            seen.add(reached)
+            for row in instance.matrix[nodes]:
+                for cost in {float(row[node]) for node in everyone - reached} - {np.inf}:
+                    grown = reached.union(np.flatnonzero(row <= cost).tolist())
+                    heapq.heappush(queue, (power + cost, sorted(grown)))
+
+
+def as_code(instance: Instance) -> str:
+    """Python that makes the instance again."""
+    if instance.points is None:
+        matrix = str(instance.matrix.tolist()).replace("inf", "np.inf")
+        return f"mpb.Instance.from_matrix({matrix}, source={instance.source})"
+    caps = "" if instance.max_power is None else f", max_power={instance.max_power.tolist()}"
+    settings = f"source={instance.source}, alpha={instance.alpha}{caps}"
+    return f"mpb.Instance.from_points({instance.points.tolist()}, {settings})"

@@ -1,0 +1,107 @@
+"""Solvers in other languages: a program that reads an instance and prints parent arrays."""
+
+import hashlib
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from ..problem.arrays import Ints
+from ..problem.errors import InputError, InvalidTreeError
+from ..problem.instance import Instance
+from .context import Context
+from .registry import solver
+
+PROTOCOL_VERSION = 1
+
+
+class ProgramKilledError(RuntimeError):
+    """The program was ended by a signal. The argument is its return code."""
+
+
+@dataclass(frozen=True)
+class Executable:
+    command: tuple[str, ...]
+    folder: str
+    points: bool
+    contents: tuple[str, ...]
+    """Hashes of the files in the command, so that a rebuilt program is run again."""
+
+    def __call__(self, instance: Instance, context: Context) -> Ints:
+        with tempfile.TemporaryFile("w+") as problem:
+            _write_problem(problem, instance, context, self.points)
+            problem.seek(0)
+            with subprocess.Popen(
+                self.command,
+                cwd=self.folder,
+                stdin=problem,
+                stdout=subprocess.PIPE,
+                text=True,
+                errors="replace",
+            ) as program:
+                try:
+                    trees = (_heed(line, context) for line in program.stdout or ())
+                    last = None
+                    for tree in trees:
+                        last = last if tree is None else tree
+                except BaseException:
+                    program.kill()
+                    raise
+        if program.returncode < 0:
+            raise ProgramKilledError(program.returncode)
+        if program.returncode:
+            raise RuntimeError(
+                f"{Path(self.command[0]).name} exited with status {program.returncode}"
+            )
+        if last is None:
+            raise InvalidTreeError("the program printed no parent array")
+        return last
+
+
+def register_executable(name: str, command: Sequence[str], folder: Path, points: bool) -> None:
+    """Make the program a solver. It runs in `folder`, without a shell."""
+    program = shutil.which(str(folder / command[0])) or shutil.which(command[0])
+    if program is None:
+        raise InputError(f"{name}: {command[0]!r} is not an executable file in {folder} or on PATH")
+    files = [Path(program), *(folder / argument for argument in command[1:] if len(argument) < 250)]
+    contents = tuple(hashlib.sha256(f.read_bytes()).hexdigest() for f in files if f.is_file())
+    solver(name)(
+        Executable((str(Path(program).absolute()), *command[1:]), str(folder), points, contents)
+    )
+
+
+def _write_problem(stream: IO[str], instance: Instance, context: Context, points: bool) -> None:
+    if points and (instance.positions is None or instance.geographic):
+        raise InputError(f'{instance.name} has no Cartesian points; use input = "matrix"')
+    stream.write(
+        f"mpb-instance {PROTOCOL_VERSION}\nn {instance.n}\nsource {instance.source}\n"
+        f"seed {context.rng.integers(2**31)}\ntime_limit {context.remaining():.3f}\n"
+    )
+    if points and instance.positions is not None:
+        caps = np.full(instance.n, np.inf) if instance.max_power is None else instance.max_power
+        heading, rows = f"points {instance.alpha!r}", np.column_stack([instance.positions, caps])
+    else:
+        heading, rows = "matrix", instance.matrix
+    stream.write(heading + "\n")
+    stream.writelines(" ".join(map(repr, row.tolist())) + "\n" for row in rows)
+
+
+def _heed(line: str, context: Context) -> Ints | None:
+    """Act on one line of the program's output, and return it if it is a tree."""
+    match line.split():
+        case ["bound", value]:
+            context.bound(float(value))
+        case ["record", name, value]:
+            context.record(**{name: float(value)})
+        case [*words] if words and all(word.removeprefix("-").isdecimal() for word in words):
+            parent = np.array(words, dtype=np.int64)
+            context.report(parent)
+            return parent
+        case _:
+            print(line, end="")
+    return None

@@ -1,0 +1,127 @@
+"""A hash of a function and all that it refers to, the same in every process.
+
+A function in a module is known by its name, and the module's source is hashed elsewhere. One in
+a notebook cell has no source file, so its code and the values that it uses are walked here.
+Line numbers are left out, so that running a cell again changes nothing.
+"""
+
+import dis
+import hashlib
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+_ATOMS = (type(None), bool, int, float, complex, str, type(...))
+_BOOKKEEPING = {"__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl"}
+
+
+class Fingerprint:
+    def __init__(self) -> None:
+        self.modules: set[str] = set()
+        """Those that the walked values come from, or import."""
+        self._done: dict[int, tuple[object, str]] = {}
+
+    def of(self, value: object) -> str:
+        if type(value) in _ATOMS:
+            return repr(value)
+        if id(value) not in self._done:
+            # The value is kept, so that its id is not used again. Cycles meet the placeholder.
+            self._done[id(value)] = value, "cycle"
+            digest = hashlib.sha256(type(value).__name__.encode())
+            for part in self._parts(value):
+                digest.update(part if isinstance(part, bytes) else self.of(part).encode() + b",")
+            self._done[id(value)] = value, digest.hexdigest()[:16]
+        return self._done[id(value)][1]
+
+    def _parts(self, value: Any) -> list[object]:
+        if isinstance(value, bytes):
+            return [value]
+        if type(value) in (list, tuple):
+            return list(value)
+        if type(value) is dict:
+            return list(value.items())
+        if isinstance(value, set | frozenset):
+            return sorted(map(self.of, value))  # type: ignore[return-value]
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            return [str(value.dtype), value.shape, value.tobytes()]
+        if isinstance(value, ModuleType):
+            self.modules.add(value.__name__)
+            return [value.__name__]
+        if isinstance(value, CodeType):
+            return self._code_parts(value)
+        if _is_importable(value):
+            self.modules.add(value.__module__)
+            return [
+                value.__qualname__,
+                "" if value.__module__.startswith("mpb_plugin_") else value.__module__,
+            ]
+        if isinstance(value, FunctionType):
+            return _function_parts(value)
+        if isinstance(value, type):
+            members = {key: item for key, item in vars(value).items() if key not in _BOOKKEEPING}
+            return [value.__qualname__, value.__bases__, members]
+        return _object_parts(value)
+
+    def _code_parts(self, code: CodeType) -> list[object]:
+        for instruction in dis.get_instructions(code):
+            if instruction.opname == "IMPORT_NAME":
+                module = instruction.argval
+                self.modules |= {module, *(f"{module}.{name}" for name in code.co_names)}
+        if {"import_module", "__import__"} & set(code.co_names):
+            self.modules |= {text for text in code.co_consts if isinstance(text, str)}
+        arguments = code.co_varnames, code.co_argcount, code.co_kwonlyargcount
+        return [code.co_code, code.co_exceptiontable, code.co_consts, code.co_names, arguments]
+
+
+def _is_importable(value: Any) -> bool:
+    module, name = getattr(value, "__module__", None), getattr(value, "__qualname__", None)
+    if not isinstance(module, str) or not isinstance(name, str) or module == "__main__":
+        return False
+    found: Any = sys.modules.get(module)
+    if getattr(found, "__spec__", None) is None:
+        return False
+    for part in name.split("."):
+        found = getattr(found, part, None)
+    return found is value
+
+
+def _function_parts(function: FunctionType) -> list[object]:
+    names = sorted(set(_global_names(function.__code__)) & set(function.__globals__))
+    cells = []
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # The cell is empty.
+            cells.append(cell.cell_contents)
+    used = {name: function.__globals__[name] for name in names}
+    defaults = function.__defaults__, function.__kwdefaults__
+    return [function.__code__, defaults, cells, used, vars(function)]
+
+
+def _global_names(code: CodeType) -> Iterator[str]:
+    for instruction in dis.get_instructions(code):
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            yield instruction.argval
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _global_names(constant)
+
+
+def _object_parts(value: Any) -> list[object]:
+    if isinstance(value, property):
+        return [value.fget, value.fset]
+    # numba, functools and method decorators keep the function that matters in an attribute.
+    for attribute in "py_func", "__wrapped__", "func":
+        with suppress(Exception):
+            if callable(inner := getattr(value, attribute)) and not hasattr(value, "keywords"):
+                if attribute != "func" or type(value).__module__ == "functools":
+                    return [inner, getattr(value, "targetoptions", None)]
+    try:
+        recipe = value.__reduce_ex__(4)
+    except Exception:
+        return []
+    if isinstance(recipe, str):
+        return [recipe]
+    return [list(part) if isinstance(part, Iterator) else part for part in recipe]

@@ -1,0 +1,108 @@
+"""The source files that a solver's code is made of, found by reading its imports."""
+
+import ast
+import importlib.util
+import sys
+import sysconfig
+from collections.abc import Iterable
+from functools import lru_cache
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from typing import NamedTuple
+
+from .local_modules import plugin_files
+
+_STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+
+
+class Source(NamedTuple):
+    path: Path
+    content: bytes
+    installed: bool
+    """Workers have their own copy of an installed module, and are sent the others."""
+
+
+def sources_of(home: str, imported: Iterable[str]) -> dict[str, Source]:
+    """By module name: those imported, and all that they import in turn.
+
+    Other people's libraries are left out. The package of the solver's `home` module is not.
+    """
+    beside = [str(plugin_files[home].parent)] if home in plugin_files else []
+    own_package = home.partition(".")[0]
+    found: dict[str, Source] = {}
+    seen: set[str] = set()
+    unread = list(imported)
+    while unread:
+        name = unread.pop()
+        top = name.partition(".")[0]
+        if name in seen or top == "__main__":
+            continue
+        seen.add(name)
+        if top == "mpb_bench" and not name.startswith("mpb_bench.solvers."):
+            continue
+        unread += [name.rpartition(".")[0]] if "." in name else []
+        spec = _find(name, beside)
+        path = plugin_files.get(name) or (Path(spec.origin) if spec and spec.origin else None)
+        if path is None or not path.is_file():
+            continue
+        in_library = name not in plugin_files and _is_library(path)
+        if in_library and top not in (own_package, "mpb_bench"):
+            continue
+        found[name] = Source(path, path.read_bytes(), in_library or top == "mpb_bench")
+        if path.suffix == ".py" or name in plugin_files:
+            package = name if path.stem == "__init__" else name.rpartition(".")[0]
+            unread += _imports_in(found[name].content, package)
+            unread += _modules_held_by(name)
+    return found
+
+
+def _is_library(path: Path) -> bool:
+    installed = {"site-packages", "dist-packages"} & set(path.parts)
+    return bool(installed) or path.is_relative_to(_STANDARD_LIBRARY)
+
+
+def _find(name: str, beside: list[str]) -> ModuleSpec | None:
+    """Without importing anything, since that would run it."""
+    parent, _, last = name.rpartition(".")
+    loaded: ModuleSpec | None = getattr(sys.modules.get(name), "__spec__", None)
+    if not last or name in plugin_files:
+        return None
+    if parent:
+        places = getattr(_find(parent, beside), "submodule_search_locations", None)
+        return (PathFinder.find_spec(last, list(places)) if places else None) or loaded
+    local = PathFinder.find_spec(name, beside)
+    if local is not None and local.origin:
+        return local
+    try:
+        return loaded or importlib.util.find_spec(name) or local
+    except (ImportError, ValueError):
+        return None
+
+
+@lru_cache(maxsize=1024)
+def _imports_in(content: bytes, package: str) -> list[str]:
+    """Every name that might be a module, imports inside functions included."""
+    try:
+        tree = ast.parse(content)
+    except (SyntaxError, ValueError):
+        return []
+    names: list[str] = []
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            anchor = package.rsplit(".", node.level - 1)[0] if node.level else ""
+            module = ".".join(filter(None, [anchor, node.module]))
+            names += [module, *(f"{module}.{alias.name}" for alias in node.names)]
+        elif isinstance(node, ast.Call) and node.args and isinstance(node.args[0], ast.Constant):
+            if ast.unparse(node.func).endswith(("import_module", "__import__")):
+                names.append(str(node.args[0].value))
+    return [name for name in names if name and not name.startswith(".")]
+
+
+def _modules_held_by(name: str) -> list[str]:
+    """A plugin may have imported a helper under a name that it computed."""
+    values = (
+        vars(sys.modules[name]).values() if name in plugin_files and name in sys.modules else ()
+    )
+    return [value.__name__ for value in values if isinstance(value, type(sys))]

@@ -1,0 +1,153 @@
+"""`check_solver`: does a solver keep the contract? It runs isolated, like any other run."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from ..catalog.generators import generate
+from ..plugins.awkward import as_code, awkward_cases, least_power
+from ..plugins.discovery import available
+from ..plugins.spec import parse_spec, split_stages
+from ..plugins.warm_up import COMPILING
+from ..problem.arrays import Ints
+from ..problem.instance import Instance
+from ..problem.reference import refutes
+from ..problem.tree import verify
+from .package import Package, pack
+from .progress import say
+from .supervisor import Supervisor
+from .tasks import Limits, Network, Outcome, Task
+
+_SECONDS_FOR_A_TINY_CASE = 5.0
+_SHORT_LIMIT = 0.5
+_LARGE_N = 150
+_SEED, _BOUNDS, _IMPROVES = "a seed gives one tree", "bounds are true", "never worsens a tree"
+
+Finding = tuple[str, str, str]
+"""The check, the fault or "", and the code of an example."""
+
+
+def check_solver(spec: str) -> pd.DataFrame:
+    """Try a solver or improver on awkward networks, with one row for each check.
+
+    The columns are `role`, `check`, `passed`, `message`, and `example`: the Python of a small
+    instance that shows the fault.
+    """
+    first = split_stages(spec)[0].partition(":")[0]
+    roles = [role for role in ("solver", "improver") if (role, first) in available()] or ["solver"]
+    say_compiling = cache(lambda: say(COMPILING))
+    rows: dict[tuple[str, str], tuple[str, str]] = {}
+    for role in roles:
+        checker = _Checker(
+            pack(parse_spec(spec, has_start=role == "improver")), role, say_compiling
+        )
+        for check, fault, example in (*checker.small_cases(), checker.time_limit()):
+            if not rows.get((role, check), ("", ""))[0]:
+                rows[role, check] = fault, example if fault else ""
+    return pd.DataFrame(
+        [(*key, not fault, fault, example) for key, (fault, example) in rows.items()],
+        columns=["role", "check", "passed", "message", "example"],
+    )
+
+
+@dataclass
+class _Checker:
+    package: Package
+    role: str
+    on_compile: Callable[[], None]
+
+    def _supervisor(self, seconds: float) -> closing[Supervisor]:
+        return closing(Supervisor(Limits(seconds), on_compile=self.on_compile))
+
+    def small_cases(self) -> Iterator[Finding]:
+        failed: set[str] = set()
+        limit = _SECONDS_FOR_A_TINY_CASE
+        with self._supervisor(limit) as first, self._supervisor(limit) as second:
+            for kind, instance in awkward_cases():
+                for start in self._starts(instance) if kind not in failed else []:
+                    task = Task(Network(instance), self.package, 0, start)
+                    example = as_code(instance) + (
+                        "" if start is None else f"  # start={start.tolist()}"
+                    )
+                    outcome = first.run(task)
+                    yield kind, _failure(outcome), example
+                    if (
+                        outcome.status == "timeout"
+                    ):  # Waiting for it on every case would take minutes.
+                        return
+                    if outcome.status != "ok":
+                        failed.add(kind)
+                        break
+                    yield _BOUNDS, _false_bound(instance, outcome), example
+                    if start is not None:
+                        yield _IMPROVES, _worsening(instance, start, outcome), example
+                    if (outcome.runtime or 0.0) < 0.8 * (first.limits.seconds or 0.0):
+                        yield _SEED, _difference(outcome, second.run(task)), example
+                    else:
+                        # It works until time is up, so it cannot repeat itself, and needs less.
+                        first.limits = second.limits = Limits(_SHORT_LIMIT / 2)
+
+    def time_limit(self) -> Finding:
+        instance = generate("uniform", _LARGE_N)[0]
+        with self._supervisor(_SHORT_LIMIT) as supervisor:
+            outcome = supervisor.run(
+                Task(Network(instance), self.package, 0, self._starts(instance)[0])
+            )
+        fault = _failure(outcome)
+        if outcome.status == "timeout":
+            fault = f"with a time limit of {_SHORT_LIMIT} s it was {outcome.message}; heed context.remaining()"
+        return "keeps the time limit", fault, f'mpb.generate("uniform", {_LARGE_N})[0]'
+
+    def _starts(self, instance: Instance) -> list[Ints | None]:
+        """For an improver, a poor tree and a good one."""
+        if self.role == "solver":
+            return [None]
+        return [_grown(instance, thrifty=False), _grown(instance, thrifty=True)]
+
+
+def _grown(instance: Instance, thrifty: bool) -> Ints:
+    """Grow a tree by the cheapest extra power, or by the costliest link."""
+    parent, power = np.full(instance.n, -1), np.zeros(instance.n)
+    inside = np.arange(instance.n) == instance.source
+    while not inside.all():
+        merit = power[:, None] - instance.matrix if thrifty else instance.matrix
+        usable = inside[:, None] & ~inside & np.isfinite(instance.matrix)
+        sender, child = divmod(int(np.where(usable, merit, -np.inf).argmax()), instance.n)
+        parent[child], inside[child] = sender, True
+        power[sender] = max(power[sender], instance.matrix[sender, child])
+    return parent
+
+
+def _failure(outcome: Outcome) -> str:
+    return "" if outcome.status == "ok" else f"{outcome.status}: {outcome.message}"
+
+
+def _false_bound(instance: Instance, outcome: Outcome) -> str:
+    if outcome.lower_bound is None or not refutes(
+        optimum := least_power(instance), outcome.lower_bound
+    ):
+        return ""
+    return f"it gave the lower bound {outcome.lower_bound:.10g}, but the optimum is {optimum:.10g}"
+
+
+def _worsening(instance: Instance, start: Ints, outcome: Outcome) -> str:
+    before, after = verify(instance, start), outcome.power or 0.0
+    return (
+        f"it made the power worse: {before:.10g} to {after:.10g}"
+        if after > before * (1 + 1e-9)
+        else ""
+    )
+
+
+def _difference(first: Outcome, second: Outcome) -> str:
+    if first.parent is None or second.parent is None:
+        return f"a second run with the same seed gave {_failure(second)}"
+    if np.array_equal(first.parent, second.parent):
+        return ""
+    return (
+        f"the same seed gave {first.parent.tolist()} and {second.parent.tolist()}; use context.rng"
+    )

@@ -1,0 +1,107 @@
+"""The supervisor's end of one worker process: its messages, its output and its memory."""
+
+import os
+import subprocess
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+from . import processes
+from .messages import CHUNK, Inbox, send
+
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
+_KEPT_AT_EACH_END = 4096
+_MOST_READS_TO_DRAIN = 64
+_CLEAN_UP_SECONDS = 10
+
+
+class Printed:
+    """The start and the end of what a solver printed."""
+
+    def __init__(self) -> None:
+        self._kept, self._total = b"", 0
+
+    def add(self, data: bytes) -> None:
+        self._total += len(data)
+        self._kept += data
+        if len(self._kept) > 2 * _KEPT_AT_EACH_END:
+            self._kept = self._kept[:_KEPT_AT_EACH_END] + self._kept[-_KEPT_AT_EACH_END:]
+
+    def take(self) -> str:
+        kept, left_out = self._kept, self._total - len(self._kept)
+        self._kept, self._total = b"", 0
+        if left_out:
+            note = f"\n[{left_out:,} bytes left out]\n".encode()
+            kept = kept[:_KEPT_AT_EACH_END] + note + kept[_KEPT_AT_EACH_END:]
+        return kept.decode(errors="replace").replace("\0", "\\0")
+
+
+class Connection:
+    def __init__(self, threads: int, printed: Printed) -> None:
+        environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(threads))
+        environment |= {"MPB_SUPERVISOR": str(os.getpid()), "PYTHONHASHSEED": "0"}
+        environment |= {"PYTHONIOENCODING": "utf-8:backslashreplace", "MPLBACKEND": "agg"}
+        pipe = subprocess.PIPE
+        keeper = processes.start_module(
+            "keeper", env=environment, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0
+        )
+        assert keeper.stdin and keeper.stdout and keeper.stderr
+        self._keeper, self._pipes = keeper, (keeper.stdin, keeper.stdout, keeper.stderr)
+        self._inbox, self._output = Inbox(keeper.stdout.fileno()), keeper.stderr.fileno()
+        self._both = processes.PipeWatcher(self._inbox.pipe, self._output)
+        self._output_only = processes.PipeWatcher(self._output)
+        self._printed = printed
+        self.worker: psutil.Process | None = None
+        self.loaded: set[object] = set()
+        self.resting_memory = 0
+        self.cpu_seconds = 0.0
+        """What the worker had used when its present run began."""
+
+    def send(self, *message: object) -> None:
+        # If the worker is dead, `receive` will say so.
+        with suppress(OSError):
+            send(self._pipes[0].fileno(), *message)
+
+    def receive(self, seconds: float) -> list[tuple[Any, ...]]:
+        """Raises `EOFError` once the worker is dead."""
+        ready = self._both.ready(seconds)
+        if self._output in ready:
+            self._printed.add(os.read(self._output, CHUNK))
+        messages = self._inbox.read() if self._inbox.pipe in ready else []
+        if messages and messages[0][0] == "hello":
+            with suppress(psutil.Error):
+                self.worker = psutil.Process(messages[0][1])
+        return messages
+
+    def drain_output(self) -> None:
+        for _ in range(_MOST_READS_TO_DRAIN):
+            if not self._output_only.ready(0) or not (data := os.read(self._output, CHUNK)):
+                break
+            self._printed.add(data)
+
+    def family(self) -> list[psutil.Process]:
+        return [] if self.worker is None else [self.worker, *processes.descendants(self.worker)]
+
+    def close(self) -> int:
+        """Kill the worker with all that it started, and return its exit status."""
+        self._pipes[0].close()
+        if self.worker is None:
+            self._keeper.terminate()
+        processes.kill_all(self.family())
+        try:
+            self._keeper.wait(_CLEAN_UP_SECONDS)
+        except subprocess.TimeoutExpired:
+            self._keeper.kill()
+        self.drain_output()
+        for pipe in self._pipes:
+            pipe.close()
+        return self._keeper.wait()

@@ -1,0 +1,46 @@
+"""References, gaps and proofs, worked out from all the rows on each network."""
+
+import pandas as pd
+
+from ..plugins.pipeline import false_bound_message
+from ..problem.reference import PROOF_TOLERANCE
+
+
+def gap_between(power: pd.Series, reference: pd.Series) -> pd.Series:
+    return (power / reference - 1).mask(power == reference, 0.0)
+
+
+def add_references(rows: pd.DataFrame, networks: pd.DataFrame) -> pd.DataFrame:
+    """`networks` has, by digest, the stored `best_power` and `lower_bound`, and `least_found`."""
+    stored = networks.reindex(rows["digest"]).set_axis(rows.index)
+    found = rows.groupby("digest")["power"].transform("min")
+    reference = pd.concat([found, stored["best_power"]], axis=1).min(axis=1)
+    # A superseded row's tree is still a tree, and still refutes a bound.
+    least = pd.concat([reference, stored["least_found"]], axis=1).min(axis=1)
+
+    def meets(bound: pd.Series, power: pd.Series) -> pd.Series:
+        return (bound - power).abs() <= PROOF_TOLERANCE * power
+
+    def refuted(bound: pd.Series) -> pd.Series:
+        return bound - least > PROOF_TOLERANCE * least
+
+    false_bound = refuted(rows["lower_bound"])
+    # Code that gave one false bound is not believed where nobody can check it.
+    trusted = ~false_bound.groupby([rows["solver"], rows["code"]]).transform("any")
+    believed = rows["lower_bound"].where(trusted)
+    proven_here = meets(believed, reference).groupby(rows["digest"]).transform("any")
+    proven_before = meets(stored["lower_bound"], reference) & ~refuted(stored["lower_bound"])
+
+    message = rows["message"].copy()
+    for row in rows.index[false_bound]:
+        complaint = false_bound_message(rows.at[row, "lower_bound"], least[row])
+        message[row] = "; ".join(filter(None, [message[row], complaint]))
+    return rows.assign(
+        reference=reference,
+        reference_proven=(proven_here | proven_before).astype(bool),
+        gap=gap_between(rows["power"], reference),
+        lower_bound=rows["lower_bound"].mask(false_bound),
+        optimal=meets(believed, rows["power"]),
+        false_bound=false_bound,
+        message=message,
+    )

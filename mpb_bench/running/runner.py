@@ -1,0 +1,176 @@
+"""`run`: solvers over networks, in parallel, into a result folder."""
+
+import os
+import shlex
+import sys
+import time
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+
+from ..formats.frames import write_csv
+from ..plugins.warm_up import COMPILING
+from ..problem.errors import some
+from ..problem.instance import Instance
+from . import database
+from .cluster import connected, on_cluster
+from .local import Executor, Finished, Job, carry_out, on_this_machine
+from .progress import progress_bar, say
+from .provenance import this_machine
+from .request import Request, job_count, listed, make_request
+from .results import results_in
+from .reuse import Plan, make_plan, slot_of
+from .store import Store
+from .suite import Suite, load_suite
+from .tasks import Outcome
+
+PathLike = str | os.PathLike[str]
+
+_MOST_READINGS_SHOWN = 50
+
+
+def run(
+    instances: PathLike | Instance | Iterable[Any] | None = None,
+    solvers: str | Iterable[str] | None = None,
+    out: PathLike | None = "results",
+    jobs: int | None = None,
+    time_limit: float | None = None,
+    memory_limit: str | int | None = None,
+    repeats: int | None = None,
+    *,
+    suite: PathLike | None = None,
+    plugins: PathLike | Iterable[PathLike] | None = None,
+    threads: int | None = None,
+    retry_failed: bool = False,
+    fresh: bool = False,
+    client: Any = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Run each solver on each network in isolated workers, and return one row for each run.
+
+    Rows are stored as they finish, and those that still stand are reused.
+
+    Parameters
+    ----------
+    instances
+        Set names, files, folders and `Instance` objects. They replace the suite's.
+    solvers
+        Specs. They join the suite's.
+    out
+        The result folder, or None to keep nothing.
+    jobs
+        Worker processes. The default is one for each physical core.
+    time_limit, memory_limit
+        For each run: seconds, and a size such as "2G". The default is the suite's, or none.
+    repeats
+        Runs of each solver on each network, with the seeds 0, 1, ...
+    suite
+        A built-in suite's name, or a TOML file.
+    plugins
+        Plugin files to load first.
+    threads
+        For each worker's numerical libraries. The default is 1.
+    retry_failed, fresh
+        Run again the rows that failed, or all of them.
+    client
+        A `distributed.Client` or a scheduler's address, to run on a Dask cluster.
+    """
+    asked = extended(
+        Suite() if suite is None else load_suite(suite),
+        instances,
+        solvers,
+        plugins,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        repeats=repeats,
+        threads=threads,
+    )
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(TemporaryDirectory()) if out is None else out)
+        return run_suite(asked, folder, jobs, client, retry_failed, fresh, progress)
+
+
+def extended(suite: Suite, instances: Any, solvers: Any, plugins: Any, **settings: Any) -> Suite:
+    return replace(
+        suite,
+        instances=listed(instances) or suite.instances,
+        solvers=suite.solvers | dict.fromkeys(listed(solvers)),
+        plugins=suite.plugins + listed(plugins),
+        **{name: value for name, value in settings.items() if value is not None},
+    )
+
+
+def run_suite(
+    suite: Suite,
+    folder: Path,
+    jobs: int | None,
+    client: Any,
+    retry_failed: bool,
+    fresh: bool,
+    progress: bool = True,
+) -> pd.DataFrame:
+    request = make_request(suite)
+    jobs = job_count(jobs, request.limits.threads)
+    tell: Callable[[str], None] = say if progress else lambda text: None
+    details = this_machine() | {"jobs": jobs, "solvers": list(suite.solvers)}
+    with connected(client) as cluster, database.writing(folder) as connection:
+        if cluster is not None:
+            details["dask_workers"] = list(cluster.run(this_machine).values())
+        plan = make_plan(
+            connection, request.tasks, request.skipped, request.limits, retry_failed, fresh
+        )
+        _announce(request, plan, tell)
+        store = Store(connection, request.limits, shlex.join(sys.argv), details)
+        store.add_networks(request.instances)
+        store.set_states(plan.changes)
+        skip = Outcome(
+            "skipped", "past the suite's largest N for this solver", finished=time.time()
+        )
+        store.add_runs([(task, skip) for task in plan.to_do if task in request.skipped])
+
+        job = Job([task for task in plan.to_do if task not in request.skipped], request.limits)
+        executor = on_this_machine(jobs) if cluster is None else on_cluster(cluster)
+        carry_out_visibly(job, executor, store.add_runs, progress)
+        results = results_in(connection)
+        write_csv(results.drop(columns=["traceback", "output"]), folder / "results.csv")
+
+    slots = pd.DataFrame(map(slot_of, request.tasks), columns=["set", "instance", "solver", "seed"])
+    rows = slots.merge(results, how="left")[results.columns]
+    for solver in rows.loc[rows["false_bound"], "solver"].unique():
+        say(f"warning: {solver} gave a lower bound above a known tree; its bounds prove nothing")
+    return rows
+
+
+def carry_out_visibly(
+    job: Job, executor: Executor, save: Callable[[Finished], None], shown: bool
+) -> None:
+    done, said_compiling = 0, not shown
+
+    def save_and_show(finished: Finished) -> None:
+        nonlocal done, said_compiling
+        save(finished)
+        done = min(done + len(finished), len(job.tasks))
+        if job.compiling.is_set() and not said_compiling:
+            said_compiling = True
+            say(COMPILING)
+        show(done)
+
+    with progress_bar(len(job.tasks), shown) as show:
+        carry_out(job, executor, save_and_show)
+
+
+def _announce(request: Request, plan: Plan, tell: Callable[[str], None]) -> None:
+    readings = [instance.reading for instance in request.instances if instance.reading]
+    for reading in readings[:_MOST_READINGS_SHOWN]:
+        tell(f"Read {reading}")
+    if len(readings) > _MOST_READINGS_SHOWN:
+        tell(f"Read {len(readings) - _MOST_READINGS_SHOWN:,} more files")
+    seconds = request.limits.seconds
+    tell(f"{plan}; " + ("no time limit" if seconds is None else f"time limit {seconds:g} s"))
+    if plan.outdated:
+        say(f"warning: the folder also has rows from other code of {some(sorted(plan.outdated))}")

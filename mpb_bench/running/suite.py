@@ -1,0 +1,156 @@
+"""Suites: TOML files that say what to run, and under which limits."""
+
+import itertools
+import os
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..catalog.sets import built_in_folder, is_built_in
+from ..formats.text import decode, read_bytes
+from ..plugins.spec import split_stages
+from ..problem.errors import InputError, unknown_name
+from ..problem.validation import whole_number
+
+VERSION = 1
+
+_NUMBER = (int, float)
+_KEYS = {
+    "version": int,
+    "description": str,
+    "instances": list,
+    "solvers": list,
+    "plugins": list,
+    "executables": dict,
+    "reading": dict,
+    "repeats": int,
+    "time_limit": _NUMBER,
+    "memory_limit": (str, int),
+    "threads": int,
+    "show": str,
+}
+_SOLVER_KEYS = {"spec": str, "grid": dict, "max_n": int}
+_EXECUTABLE_KEYS = {"command": list, "input": str}
+_READING_KEYS = {
+    "source": (str, int),
+    "alpha": _NUMBER,
+    "max_power": _NUMBER,
+    "columns": (str, list),
+    **dict.fromkeys(("layout", "decimal", "encoding", "sheet"), str),
+}
+_WORDS = {
+    int: "a whole number",
+    str: "text in quotes",
+    list: "a list",
+    dict: "a table",
+    float: "a number",
+}
+_VIEWS = ("summary", "paper", "ranking")
+
+
+@dataclass
+class Suite:
+    description: str = ""
+    instances: list[Any] = field(default_factory=list)
+    solvers: dict[str, int | None] = field(default_factory=dict)
+    """The largest N for each spec."""
+    plugins: list[Path] = field(default_factory=list)
+    executables: dict[str, dict[str, Any]] = field(default_factory=dict)
+    reading: dict[str, Any] = field(default_factory=dict)
+    repeats: int = 1
+    time_limit: float | None = None
+    memory_limit: str | int | None = None
+    threads: int = 1
+    show: str = "summary"
+    folder: Path = field(default_factory=Path)
+
+
+def built_in_suites() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(built_in_folder().glob("suites/*.toml"))}
+
+
+def load_suite(name: str | os.PathLike[str]) -> Suite:
+    """A built-in suite, or a file. Paths in a file are relative to its folder."""
+    file = built_in_suites().get(str(name)) or Path(name).expanduser()
+    if not file.is_file():
+        if is_built_in(str(name)) or file.is_dir():
+            raise InputError(f"{name} holds networks and is no suite; use -i {name} -s SOLVER")
+        raise unknown_name("suite or file", str(name), built_in_suites())
+    try:
+        return _parse(tomllib.loads(decode(read_bytes(file)).content), file.absolute().parent)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"the suite {name} is not valid TOML: {error}") from None
+    except InputError as error:
+        raise InputError(f"the suite {name}: {error}") from None
+
+
+def _parse(table: dict[str, Any], folder: Path) -> Suite:
+    if (version := table.pop("version", VERSION)) != VERSION:
+        raise InputError(
+            f"it has version {version}, and this mpb-bench reads {VERSION}; upgrade it"
+        )
+    _check(table, _KEYS, "key")
+    _check(table.get("reading", {}), _READING_KEYS, "reading option")
+    if table.get("show", "summary") not in _VIEWS:
+        raise unknown_name("show", table["show"], _VIEWS)
+    for name, program in table.get("executables", {}).items():
+        _check(program, _EXECUTABLE_KEYS, f"key of the executable {name}")
+        if not _texts(program, "command") or program.get("input", "matrix") not in (
+            "matrix",
+            "points",
+        ):
+            raise InputError(
+                f'{name} needs command = ["./program"], and input is "matrix" or "points"'
+            )
+    table["instances"] = [n if is_built_in(n) else folder / n for n in _texts(table, "instances")]
+    table["plugins"] = [folder / name for name in _texts(table, "plugins")]
+    table["solvers"] = dict(pair for entry in table.get("solvers", []) for pair in _expand(entry))
+    return Suite(**table, folder=folder)
+
+
+def _check(table: object, kinds: dict[str, Any], what: str) -> None:
+    if not isinstance(table, dict):
+        raise InputError(f"expected a table with {', '.join(kinds)}, not {table!r}")
+    for key, value in table.items():
+        if key not in kinds:
+            raise unknown_name(what, key, kinds)
+        if isinstance(value, bool) or not isinstance(value, kinds[key]):
+            kind = kinds[key][-1] if isinstance(kinds[key], tuple) else kinds[key]
+            raise InputError(f"{key} must be {_WORDS[kind]}, not {value!r}")
+
+
+def _texts(table: dict[str, Any], key: str) -> list[str]:
+    values: list[str] = table.get(key, [])
+    if not all(isinstance(value, str) for value in values):
+        raise InputError(f"{key} must be a list of text in quotes, not {values!r}")
+    return values
+
+
+def _expand(entry: Any) -> list[tuple[str, int | None]]:
+    """One spec for each point of the entry's grid."""
+    entry = {"spec": entry} if isinstance(entry, str) else entry
+    _check(entry, _SOLVER_KEYS, "key of a solver")
+    if "spec" not in entry:
+        raise InputError(f'a solver needs spec = "...", but it has only {entry}')
+    max_n = whole_number("max_n", entry["max_n"], 1) if "max_n" in entry else None
+    stages = split_stages(entry["spec"])
+    names = [stage.partition(":")[0] for stage in stages]
+    axes = []
+    for key, values in entry.get("grid", {}).items():
+        # `r = [2, 3]` belongs to the last stage, and `anneal.steps = [...]` to the one named.
+        if isinstance(values, dict) and key not in names:
+            raise unknown_name("stage", key, names)
+        place = names.index(key) if isinstance(values, dict) else len(names) - 1
+        for option, choices in (values if isinstance(values, dict) else {key: values}).items():
+            if not isinstance(choices, list) or not choices:
+                raise InputError(f"the grid's {option} must be a list of values, not {choices!r}")
+            texts = [str(c).lower() if isinstance(c, bool) else c for c in choices]
+            axes.append([(place, f"{option}={text}") for text in texts])
+    specs = []
+    for settings in itertools.product(*axes):
+        filled = list(stages)
+        for place, setting in settings:
+            filled[place] += ("," if ":" in filled[place] else ":") + setting
+        specs.append(("+".join(filled), max_n))
+    return specs
