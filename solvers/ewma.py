@@ -46,15 +46,11 @@ def transmit_next(links: Links, mst: Ints, planned: Floats, covered: Flags, sett
             if gain > best_gain:
                 sender, power, best_gain = node, raised, gain
     if sender < 0:
+        power = np.inf
         for child in range(links.n):
             node = mst[child]
-            if not covered[child] and covered[node]:
-                if (
-                    sender < 0
-                    or planned[node] < power
-                    or (planned[node] == power and node < sender)
-                ):
-                    sender, power = node, planned[node]
+            if not covered[child] and covered[node] and (planned[node], node) < (power, sender):
+                sender, power = node, planned[node]
     planned[sender], settled[sender] = power, True
 
     still_needed = settled.copy()

@@ -64,9 +64,7 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
         for solver, power in powers.items():
             if not np.isfinite(power).all():
                 if power.notna().any():
-                    warn(
-                        f"{solver} has no tree on some networks with N = {key['n']}, and is left out"
-                    )
+                    warn(f"{solver} lacks some trees at N = {key['n']}, and is left out")
                 continue
             both = [power.to_numpy(), powers["bip"].replace(np.inf, np.nan).to_numpy()]
             low, high = interval(both, _change)

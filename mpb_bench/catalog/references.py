@@ -23,7 +23,7 @@ def merged(known: Reference | None, found: Solution, effort: float) -> Reference
     for value, author in (known.lower_bound, known.bound_by), (bound, found.solver):
         if refutes(known.power, value):
             raise InputError(
-                f"the bound {value:.10g} from {author} is false: a tree has power {known.power:.10g}"
+                f"the bound {value:.10g} of {author} is false: a tree costs {known.power:.10g}"
             )
     if found.lower_bound is not None and not known.proven and bound > known.lower_bound:
         seconds = round(found.runtime, 3)

@@ -107,7 +107,8 @@ def _described(solution: "Solution") -> str:
     for sender in senders:
         senders += [child for child in children[sender] if child in children]
     lines = [
-        f"{instance.label(node)} at power {powers[node]:.6g} -> {some(map(instance.label, children[node]), 12)}"
+        f"{instance.label(node)} at power {powers[node]:.6g} -> "
+        + some(map(instance.label, children[node]), 12)
         for node in senders[:_MOST_TRANSMITTERS_SHOWN]
     ]
     if len(senders) > len(lines):

@@ -20,9 +20,10 @@ from .tables import read_table
 from .text import decode, read_bytes
 from .workbook import read_workbook
 
-SUFFIXES = frozenset(
-    [".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".npy", ".geojson", ".json", ".jsonl", ".tsp", ".atsp", ".param", ".dzn"]
-)
+SUFFIXES = {
+    *(".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".npy"),
+    *(".geojson", ".json", ".jsonl", ".tsp", ".atsp", ".param", ".dzn"),
+}
 """The files that are taken from a folder."""
 
 REFERENCE_SUFFIX = ".reference"

@@ -24,6 +24,7 @@ class Progress:
     def __init__(self, listener: Listener | None = None) -> None:
         self.listener = listener
         self.started = time.perf_counter()
+        self.paused = 0.0
         self.parent: Ints | None = None
         self.power = math.inf
         self.lower_bound: float | None = None
@@ -31,7 +32,7 @@ class Progress:
         self.trace: list[tuple[float, float]] = []
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return time.perf_counter() - self.started - self.paused
 
     def offer(self, parent: Ints, power: float, seconds: float) -> None:
         if power < self.power:

@@ -10,6 +10,7 @@ import hashlib
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -112,12 +113,13 @@ def _global_names(code: CodeType) -> Iterator[str]:
 def _object_parts(value: Any) -> list[object]:
     if isinstance(value, property):
         return [value.fget, value.fset]
-    # numba, functools and method decorators keep the function that matters in an attribute.
-    for attribute in "py_func", "__wrapped__", "func":
+    if isinstance(value, cached_property):
+        return [value.func]
+    # numba and method decorators keep the function that matters in an attribute.
+    for attribute in "py_func", "__wrapped__":
         with suppress(Exception):
-            if callable(inner := getattr(value, attribute)) and not hasattr(value, "keywords"):
-                if attribute != "func" or type(value).__module__ == "functools":
-                    return [inner, getattr(value, "targetoptions", None)]
+            if isinstance(inner := getattr(value, attribute), FunctionType):
+                return [inner, getattr(value, "targetoptions", None)]
     try:
         recipe = value.__reduce_ex__(4)
     except Exception:

@@ -52,13 +52,16 @@ def cpu_seconds() -> float:
 
 
 def run_stages(
-    calls: list[Call], instance: Instance, start: Ints | None, context: Context
+    calls: list[Call], instance: Instance, start: Ints | None, context: Context, progress: Progress
 ) -> object:
-    """What the last stage returns. The trees between stages are verified and reported."""
+    """What the last stage returns. The trees between stages are verified, off the clock."""
     parent = start
     for call in calls[:-1]:
-        parent = verified(instance, call(instance, parent, context))[0]
-        context.report(parent)
+        returned = call(instance, parent, context)
+        seconds = progress.elapsed()
+        parent, power = verified(instance, returned)
+        progress.offer(parent, power, seconds)
+        progress.paused += progress.elapsed() - seconds
     return calls[-1](instance, parent, context)
 
 
@@ -95,7 +98,7 @@ def solve(
     if first is not None:
         progress.offer(*first, 0.0)
     context = Context(instance, seed, time_limit, progress)
-    answer = run_stages(calls, instance, progress.parent, context)
+    answer = run_stages(calls, instance, progress.parent, context, progress)
     runtime = progress.elapsed()
     parent, power = verified(instance, answer)
     progress.offer(parent, power, runtime)

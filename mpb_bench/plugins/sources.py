@@ -94,10 +94,13 @@ def _imports_in(content: bytes, package: str) -> list[str]:
             anchor = package.rsplit(".", node.level - 1)[0] if node.level else ""
             module = ".".join(filter(None, [anchor, node.module]))
             names += [module, *(f"{module}.{alias.name}" for alias in node.names)]
-        elif isinstance(node, ast.Call) and node.args and isinstance(node.args[0], ast.Constant):
-            if ast.unparse(node.func).endswith(("import_module", "__import__")):
-                names.append(str(node.args[0].value))
+        elif isinstance(node, ast.Call) and _name_of(node.func) in ("import_module", "__import__"):
+            names += [str(arg.value) for arg in node.args[:1] if isinstance(arg, ast.Constant)]
     return [name for name in names if name and not name.startswith(".")]
+
+
+def _name_of(function: ast.expr) -> str:
+    return getattr(function, "attr", None) or getattr(function, "id", "")
 
 
 def _modules_held_by(name: str) -> list[str]:

@@ -61,7 +61,7 @@ def _clock_stopped_by_numba(progress: Progress, on_compile: Callable[[], None]) 
     def resume() -> None:
         began = entered.pop()
         if not entered:
-            progress.started += time.perf_counter() - began
+            progress.paused += time.perf_counter() - began
 
     stopwatch = listener(lambda: entered.append(time.perf_counter()), resume)
     with (

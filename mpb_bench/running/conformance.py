@@ -99,7 +99,7 @@ class _Checker:
             )
         fault = _failure(outcome)
         if outcome.status == "timeout":
-            fault = f"with a time limit of {_SHORT_LIMIT} s it was {outcome.message}; heed context.remaining()"
+            fault = f"given {_SHORT_LIMIT} s, it was {outcome.message}; heed context.remaining()"
         return "keeps the time limit", fault, f'mpb.generate("uniform", {_LARGE_N})[0]'
 
     def _starts(self, instance: Instance) -> list[Ints | None]:

@@ -90,9 +90,10 @@ class Worker:
         context = Context(instance, seed, seconds, progress)
         try:
             try:
-                returned = run_stages(self.calls[key], instance, start, context)
+                returned = run_stages(self.calls[key], instance, start, context, progress)
             finally:
-                runtime, cpu_time = progress.elapsed(), cpu_seconds() - cpu_before
+                runtime = progress.elapsed()
+                cpu_time = max(0.0, cpu_seconds() - cpu_before - progress.paused)
             answer = {"status": "ok", "parent": as_indices(instance, returned).tobytes()}
         except BaseException as error:
             answer = _failure(error)

@@ -1,0 +1,47 @@
+import json
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+from mpb_bench.plugins.discovery import available, load_failures
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=60,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+@pytest.fixture
+def shared():
+    """Other people's data, which is not part of the project."""
+    if not (SHARED / "cases").is_dir():
+        pytest.skip("../shared is absent")
+    return SHARED
+
+
+@pytest.fixture
+def cases(shared):
+    return json.loads((shared / "cases" / "networks.json").read_text())
+
+
+@pytest.fixture(autouse=True)
+def _own_folder_and_registry(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    registry = available()
+    before = dict(registry)
+    yield
+    registry.clear()
+    registry.update(before)
+    load_failures.clear()
+    if "pyplot" in vars(matplotlib):
+        matplotlib.pyplot.close("all")

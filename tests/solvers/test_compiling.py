@@ -1,0 +1,54 @@
+import os
+import subprocess
+import sys
+
+from helpers import cli, write
+
+from mpb_bench.solvers import compiling
+
+LATE_COMPILING = """
+import mpb_bench as mpb
+from numba.core import event
+from mpb_bench.plugins.pipeline import calls_of
+from mpb_bench.plugins.spec import parse_spec
+from mpb_bench.plugins.warm_up import warm_up
+
+nets = [mpb.load_set("paper/n25")[3], mpb.load_set("capped/n25")[0]]
+nets.append(mpb.Instance.from_matrix(nets[0].matrix.round()))
+large = mpb.generate("uniform", 300)
+for spec in "bip dmst+sweep bip+r-shrink bip+less ewma acs anneal ilp exact".split():
+    warm_up(calls_of(parse_spec(spec)))
+    with event.install_recorder("numba:compiler_lock") as late:
+        for net in nets + {"exact": mpb.load_set("paper/n50")[:1], "anneal": large}.get(spec, []):
+            mpb.solve(net, spec, time_limit=1)
+    if late.buffer:
+        print(spec)
+"""
+
+
+def test_nothing_compiles_once_the_clock_runs():
+    done = subprocess.run([sys.executable, "-c", LATE_COMPILING], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, ""), done.stderr
+
+
+def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    command = "run", "-i", "paper/n10", "-s", "bip", "--fresh", "--jobs", 1
+    assert "Compiling" in cli(*command, env=environment).stderr
+    assert "Compiling" not in cli(*command, env=environment).stderr
+
+
+def test_the_cache_moves_when_an_imported_file_changes(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    caller = write("caller.py", "from .callee import cost\n")
+    folders = set()
+    for version in 1, 2:
+        write("callee.py", f"cost = {version}\n")
+        folders.add(compiling._cache_folder.__wrapped__(caller))
+    assert len(folders) == 2
+
+
+def test_without_a_writable_cache_it_still_solves():
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(write("a-file", "") / "cache")}
+    done = cli("solve", write("net.csv", "x,y\n0,0\n3,4\n"), "-s", "bip", env=environment)
+    assert "power: 25" in done.stdout

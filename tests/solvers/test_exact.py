@@ -1,0 +1,114 @@
+import json
+
+import numpy as np
+import plain
+import pytest
+from hypothesis import given, settings
+from networks import KINDS, network, networks
+
+import mpb_bench as mpb
+from mpb_bench.plugins.context import Context
+from mpb_bench.solvers.bitsets import packed
+from mpb_bench.solvers.exact.granule import granule_of
+from mpb_bench.solvers.exact.relaxation import Outcome, Relaxation, safe_bound
+
+# From a poor tree and without annealing, the search itself must find the optimum.
+UNAIDED = "dmst+exact:annealing=false"
+BARE = f"{UNAIDED},reductions=false"
+
+
+def assert_proves(solution, optimum):
+    assert solution.optimal
+    assert solution.power == pytest.approx(optimum, rel=1e-8, abs=0)
+    assert solution.lower_bound <= optimum * (1 + 1e-9)
+
+
+@settings(max_examples=300)
+@given(networks(11))
+def test_it_agrees_with_brute_force(net):
+    optimum = plain.optimum(net)
+    for spec in "exact", UNAIDED, BARE:
+        assert_proves(mpb.solve(net, spec), optimum)
+
+
+@settings(max_examples=100)
+@given(networks(32, least=18))
+def test_the_reductions_change_nothing(net):
+    assert_proves(mpb.solve(net, UNAIDED), mpb.solve(net, BARE).power)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_agrees_with_ilp(kind):
+    net = network(kind, 16, seed=5)
+    assert_proves(mpb.solve(net, UNAIDED), mpb.solve(net, "ilp:dominance=false").power)
+
+
+def test_it_agrees_with_the_references_that_ilp_proved():
+    for net in mpb.load_set("paper/n25"):
+        assert net.reference.bound_by == "ilp"
+        assert_proves(mpb.solve(net, UNAIDED), net.reference.power)
+
+
+def test_it_proves_the_shared_optima(cases, shared):
+    for case in cases:
+        if case["proven"]:
+            net = mpb.Instance.from_points(
+                *map(case.get, ("points", "source", "alpha", "max_power"))
+            )
+            assert_proves(mpb.solve(net, "exact"), case["best"])
+    for name, expected in json.loads((shared / "networks" / "expected.json").read_text()).items():
+        if expected.get("proven") or name == "intel_lab.txt":
+            solution = mpb.solve(mpb.read_instance(shared / "networks" / name), "exact")
+            assert solution.optimal
+            assert solution.power == pytest.approx(expected["best"], rel=1e-8)
+
+
+@pytest.mark.parametrize("looks", [1, 3, 10, 100, 300, 500, 600, 700, 900])
+def test_wherever_it_is_cut_off_its_bound_is_true(looks, monkeypatch):
+    net = mpb.load_set("paper/n50")[0]
+    mpb.solve(network("uniform", 4, 0), UNAIDED)
+    clock = iter(range(looks, 0, -1))
+    monkeypatch.setattr(Context, "remaining", lambda self: next(clock, 0))
+    solution = mpb.solve(net, UNAIDED)
+    assert 0 < solution.lower_bound <= net.reference.power * (1 + 1e-9)
+
+
+@given(networks(5))
+def test_a_broken_linear_solver_cannot_cause_a_false_proof(monkeypatch, net):
+    rng = np.random.default_rng(0)
+
+    def nonsense(self, cutoff, trial=False):
+        multipliers = rng.normal(0, 300, len(self.rows))
+        bound, reduced_cost = safe_bound(self.cost, self.alive, self.rows, multipliers)
+        return Outcome(bound, rng.random(len(self.cost)) * self.alive, reduced_cost)
+
+    monkeypatch.setattr(Relaxation, "solve", nonsense)
+    assert_proves(mpb.solve(net, UNAIDED), plain.optimum(net))
+
+
+def test_the_bound_of_a_triangle_cover_is_one_and_a_half():
+    rows = packed(np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]], dtype=bool))
+    relaxation = Relaxation(np.ones(3))
+    relaxation.load(np.ones(3, dtype=bool), rows, None)
+    outcome = relaxation.solve(cutoff=10)
+    assert 1.5 - 1e-12 < outcome.bound <= 1.5
+    assert outcome.x == pytest.approx([0.5] * 3)
+
+
+def test_a_refused_highs_option_is_an_error():
+    with pytest.raises(RuntimeError, match="no_such_option"):
+        Relaxation(np.ones(1))._set("no_such_option", 1)
+
+
+@pytest.mark.parametrize(
+    ("costs", "step"),
+    [
+        ([4, 6, 10], 2),
+        ([0.25, 1.5], 0.25),
+        ([3e-9, 6e-9], 3e-9),
+        ([1, 2**0.5], 0),
+        ([1, 2 + 1e-9], 0),
+    ],
+)
+def test_the_granule_divides_every_cost(costs, step):
+    assert granule_of(np.array(costs, float), sum(costs)) == pytest.approx(step, abs=0)
