@@ -16,7 +16,8 @@ from .scores import (
     warn,
 )
 
-REFERENCE = "reference"
+REFERENCE = "best tree"
+"""No solver can have this name, as it holds a space."""
 
 _SIZES = (10, 25, 50, 75, 100)
 # The paper's dMST column fits the tree after its Section IV, so it stands beside dmst+digraph.
@@ -47,7 +48,7 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
     """Table II: for each N and solver the `mean_power`, and its `change` against BIP's.
 
     `change_low` to `change_high` is a paired 95% bootstrap interval. `paper_power` and
-    `paper_change` are the printed figures. The solver "reference" is the best tree known, which
+    `paper_change` are the printed figures. The solver "best tree" is the reference, which
     is `proven` optimal for so many of the `networks`. A solver that lacks a tree for any network
     of a size has no row for that size.
     """
@@ -59,7 +60,7 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
         powers = scores(rows, "power").reindex(
             columns=list(dict.fromkeys(["bip", *rows["solver"]]))
         )
-        powers = powers.join(by_network["reference"].min().rename(REFERENCE), lsuffix=" (solver)")
+        powers[REFERENCE] = by_network["reference"].min()
         gaps = scores(rows)
         for solver, power in powers.items():
             if not np.isfinite(power).all():
@@ -81,7 +82,7 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
                     "paper_change": printed / _printed(_PRINTED_POWER["bip"], key["n"]) - 1,
                     "mean_gap": np.nan
                     if solver == REFERENCE
-                    else gaps[solver.removesuffix(" (solver)")].mean(),
+                    else gaps[solver].mean(),
                     "gap_to": gap_target(rows),
                     "proven": int(by_network["reference_proven"].all().sum()),
                     "networks": len(powers),

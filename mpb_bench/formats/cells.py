@@ -9,6 +9,7 @@ import numpy as np
 
 from ..problem.arrays import Floats
 from ..problem.errors import InputError
+from .spreadsheet import unguarded
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-"})
 
@@ -33,8 +34,14 @@ class Table:
     rows: list[list[str]]
     lines: list[int]
     notes: list[str] = field(default_factory=list)
-    delimiter: str = ","
+    delimiter: str | None = None
+    """None where the cells were never lines of text, as in a workbook."""
     decimal: str | None = None
+
+    def texts(self, place: int) -> list[str]:
+        """A column of names. In a text file, they may be guarded against spreadsheets."""
+        cells = self.column(place)
+        return cells if self.delimiter is None else list(map(unguarded, cells))
 
     def below(self, first: int) -> "Table":
         return Table(

@@ -18,6 +18,10 @@ _MOST_ROWS = 20 * MOST_NODES
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
+class EmptyTableError(InputError):
+    """There is nothing but blanks and comments."""
+
+
 def split_table(text: str) -> Table:
     declared = re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE)
     if declared:
@@ -25,15 +29,14 @@ def split_table(text: str) -> Table:
     if text.count("\n") > _MOST_ROWS:
         raise InputError(f"it has more than {_MOST_ROWS:,} lines, which is the limit")
     delimiter = declared[1] if declared else _delimiter_of(text)
-    table = tabulate(_rows(io.StringIO(text), delimiter))
-    table.delimiter = delimiter
+    table = tabulate(_rows(io.StringIO(text), delimiter), delimiter)
     table.notes.insert(0, f"{_NAMES.get(delimiter, repr(delimiter))}-separated")
     return table
 
 
-def tabulate(numbered_rows: Iterable[tuple[int, list[str]]]) -> Table:
+def tabulate(numbered_rows: Iterable[tuple[int, list[str]]], delimiter: str | None) -> Table:
     """Strip the cells, and leave out empty rows and comments."""
-    table = Table([], [])
+    table = Table([], [], delimiter=delimiter)
     comments = 0
     for line, cells in numbered_rows:
         if len(cells) > MOST_COLUMNS:
@@ -46,14 +49,15 @@ def tabulate(numbered_rows: Iterable[tuple[int, list[str]]]) -> Table:
         if row[0].startswith(_COMMENT):
             header = None if table.rows and _is_data(table.rows[-1]) else _commented_header(row)
             # "#1,0.5,2" may be a node or a disabled one. The header's reader decides.
-            if header is None and not (re.match(r"#\S", row[0]) and _is_data(row[1:])):
+            could_be_an_id = delimiter is None or re.match(r"#\S", row[0])
+            if header is None and not (could_be_an_id and _is_data(row[1:])):
                 comments += 1
                 continue
             row = header or row
         table.rows.append(row)
         table.lines.append(line)
     if not table.rows:
-        raise InputError("it is empty: there are no rows of data")
+        raise EmptyTableError("it is empty: there are no rows of data")
     if comments:
         table.notes.append(f"{comments} comment line{'s' * (comments > 1)} skipped")
     return table

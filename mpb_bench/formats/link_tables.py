@@ -21,7 +21,7 @@ def read_links(table: Table, roles: Roles, header: list[str] | None) -> Network:
     table.notes.append(f"a list of links, {columns_note(used, header)}")
     costs = table.numbers(roles[measure], measure, missing=np.inf)
     table.refuse(costs < 0, roles[measure], f"the {measure}", "is negative")
-    ends = [[unguarded(cell) for cell in table.column(roles[end])] for end in ("from", "to")]
+    ends = [table.texts(roles[end]) for end in ("from", "to")]
     network = network_of_links(*ends, costs, [f"line {line}" for line in table.lines], table.notes)
     if measure == "distance":
         network.powers, network.distances = None, network.powers
@@ -135,7 +135,7 @@ def read_matrix(table: Table) -> Network:
     body, labels, offset = parts
     size = len(body.rows)
     check_matrix_nodes(size)
-    if body.delimiter != "cells":
+    if body.delimiter is not None:
         for line, row in zip(body.lines, body.rows, strict=True):
             if len(row) < offset + size:
                 raise InputError(f"line {line} has {len(row) - offset} costs, not {size}")

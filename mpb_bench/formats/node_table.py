@@ -9,7 +9,6 @@ from .cells import MISSING, Table, is_number, parse_number
 from .columns import Roles, unit_of
 from .limits import check_nodes
 from .network import Network
-from .spreadsheet import unguarded
 
 _YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "*", "source", "wahr", "vrai", "ja"}
 _NO = {"0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux", "nein"} | MISSING
@@ -67,7 +66,7 @@ def columns_note(roles: Roles, header: list[str] | None) -> str:
 
 
 def _labels(table: Table, place: int) -> list[str]:
-    labels = [unguarded(cell) for cell in table.column(place)]
+    labels = table.texts(place)
     seen: dict[str, int] = {}
     for line, label in zip(table.lines, labels, strict=True):
         if not label:
@@ -95,6 +94,11 @@ def _marked(table: Table, place: int) -> list[int]:
 def guess_roles(table: Table) -> Roles:
     """For a table without a header: an optional id, then two or three coordinates."""
     places = [place for place in range(len(table.rows[0])) if any(table.column(place))]
+    if len(places) == 3 and _look_like_links(*map(table.column, places[:2])):
+        raise InputError(
+            "it has no header, and could hold points or links; say which with "
+            "--columns x,y,z or --columns from,to,power"
+        )
     roles: Roles = {}
     if len(places) > 1 and _is_id(table.column(places[0]), len(places)):
         roles["id"] = places.pop(0)
@@ -109,11 +113,6 @@ def guess_roles(table: Table) -> Roles:
         raise InputError(
             "it has no header, and its numbers look like degrees; say which with "
             f"--columns {prefix}lat,lon or --columns {prefix}lon,lat or --columns {prefix}x,y"
-        )
-    if "z" in roles and not prefix and _look_like_links(*map(table.column, places[:2])):
-        raise InputError(
-            "it has no header, and could hold points or links; say which with "
-            "--columns x,y,z or --columns from,to,power"
         )
     return roles
 
@@ -152,4 +151,4 @@ def _look_like_links(first: list[str], second: list[str]) -> bool:
     if not all(end.isascii() and end.isdigit() and len(end) < 9 for end in ends):
         return False
     numbered = max(map(int, ends)) - min(map(int, ends)) + 1 == len(ends) <= len(first) + 1
-    return numbered and all(a != b for a, b in zip(first, second, strict=True))
+    return numbered and len(set(first)) < len(first) and all(a != b for a, b in zip(first, second, strict=True))

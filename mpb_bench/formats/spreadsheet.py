@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-_FORMULA = re.compile(r"'*\s*[=+\-@]|[\t\r]")
+# The last three would make a row a comment when it is read again.
+_FORMULA = re.compile(r"[\t\r]|'*\s*([=+\-@]|#|%|//)")
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 _FORBIDDEN_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_CELL = 32_767

@@ -56,6 +56,13 @@ def read_table(table: Table, hints: Hints) -> Network:
     return (read_links if holds_links else read_nodes)(table, roles, header)
 
 
+def could_hold_a_network(table: Table) -> int:
+    """2 if its header says so, 1 if it has rows of numbers, and otherwise 0."""
+    if _named_header(table, _first_data_row(table)) is not None:
+        return 2
+    return int(any(sum(map(is_number, row[:100])) > 1 for row in table.rows[:_MOST_TITLE_ROWS]))
+
+
 def _filled(row: list[str]) -> int:
     return sum(map(bool, row))
 
@@ -116,7 +123,7 @@ def _aligned(header: list[str], table: Table) -> list[str]:
 def _settle_hash_rows(table: Table) -> None:
     """A row such as "#3,1,2" is commented out, unless every row's id looks so."""
     kept = [place for place, row in enumerate(table.rows) if not row[0].startswith("#")]
-    if kept and (skipped := len(table.rows) - len(kept)):
+    if table.delimiter and kept and (skipped := len(table.rows) - len(kept)):
         table.notes.append(f"{skipped} commented-out row{'s' * (skipped > 1)} skipped")
         table.rows, table.lines = [table.rows[k] for k in kept], [table.lines[k] for k in kept]
 

@@ -4,36 +4,35 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 from ..problem.errors import InputError, some, unknown_name
-from .delimited import tabulate
+from .delimited import EmptyTableError, tabulate
 from .limits import MOST_NODES, MOST_WORKBOOK_CELLS, check_bytes
 from .network import Hints, Network
-from .tables import read_table
+from .tables import could_hold_a_network, read_table
 
 _MOST_ROWS = 2**20 + 1
 
 
 def read_workbook(data: bytes, hints: Hints) -> Network:
-    sheets = _sheets(data, hints.sheet)
-    networks, faults = {}, []
-    for title, rows in sheets.items():
-        try:
-            table = tabulate(rows)
-            table.delimiter = "cells"
-            table.notes.insert(0, f"workbook sheet {title!r}")
-            networks[title] = read_table(table, hints)
-        except InputError as error:
-            faults.append((len(rows), f"sheet {title!r}: {error}"))
-    if len(networks) > 1:
-        raise InputError(f"the sheets {some(map(repr, networks))} each hold a network; use --sheet")
-    if not networks:
-        raise InputError(max(faults)[1] if faults else "the workbook is empty")
-    network = next(iter(networks.values()))
-    if faults:
-        network.notes.insert(1, "the other sheets hold no readable network")
-    return network
+    tables = {}
+    for title, rows in _sheets(data, hints.sheet).items():
+        with suppress(EmptyTableError):
+            tables[title] = tabulate(rows, delimiter=None)
+    if not tables:
+        raise InputError("the workbook is empty")
+    promise = {title: could_hold_a_network(table) for title, table in tables.items()}
+    title, *rivals = (title for title in tables if promise[title] == max(promise.values()))
+    if rivals:
+        sheets = some(map(repr, [title, *rivals]))
+        raise InputError(f"any of the sheets {sheets} could be meant; choose with --sheet")
+    tables[title].notes.insert(0, f"workbook sheet {title!r}")
+    try:
+        return read_table(tables[title], hints)
+    except InputError as error:
+        raise InputError(f"sheet {title!r}: {error}") from None
 
 
 def _sheets(data: bytes, wanted: str | None) -> dict[str, list[tuple[int, list[str]]]]:
@@ -51,12 +50,11 @@ def _sheets(data: bytes, wanted: str | None) -> dict[str, list[tuple[int, list[s
             if wanted is not None and wanted not in book.sheetnames:
                 raise unknown_name("sheet", wanted, book.sheetnames)
             chosen = [sheet for sheet in book.worksheets if wanted in (None, sheet.title)]
-            sheets = {sheet.title: list(_rows(sheet)) for sheet in chosen}
+            return {sheet.title: list(_rows(sheet)) for sheet in chosen}
     except InputError:
         raise
     except Exception as error:  # A damaged workbook fails in openpyxl with any type of error.
         raise InputError(f"it is not a readable xlsx workbook: {error}") from None
-    return {title: rows for title, rows in sheets.items() if rows}
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:

@@ -1,4 +1,5 @@
 import math
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -133,7 +134,6 @@ def test_the_papers_table_compares_mean_powers():
     assert moves[["moves_after_bip", "beats_sweep", "loses_to_sweep"]].tolist() == [1.5, 1, 0]
 
 
-@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(
     ("powers", "headline"),
     [
@@ -146,4 +146,5 @@ def test_the_papers_table_compares_mean_powers():
 )
 def test_the_verdict_claims_no_more_than_the_tests_show(powers, headline):
     table = results(powers)
-    assert headline in verdict(mpb.mean_ranks(table), mpb.compare(table))[0]
+    with warnings.catch_warnings(action="ignore"):
+        assert headline in verdict(mpb.mean_ranks(table), mpb.compare(table))[0]

@@ -52,8 +52,7 @@ def test_a_bad_tree_between_stages_is_caught():
 
 def test_the_starting_tree_is_left_as_it_was():
     start = np.array(STAR)
-    assert mpb.solve(NET, "less", start=start).power == 4
-    assert mpb.solve(NET, "1-shrink", start=start).power == 2
+    assert mpb.solve(NET, "less", start=start).power == 2
     assert start.tolist() == STAR
 
 

@@ -103,7 +103,7 @@ def test_finished_rows_do_not_wait_for_their_chunk_and_a_dead_client_leaves_noth
 
 def test_a_client_with_one_thread_runs_a_local_function():
     mpb.solver("here")(lambda instance, context: [-1, 0])
-    local = {"host": "127.0.0.1", "dashboard_address": None}
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
     with distributed.Client(n_workers=1, threads_per_worker=1, processes=False, **local) as client:
         rows = mpb.run(mpb.Instance.from_points([[0, 0], [2, 0]]), "here", client=client)
     assert rows["power"].item() == 4
