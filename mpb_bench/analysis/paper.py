@@ -80,9 +80,7 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
                     "change_high": float(high),
                     "paper_power": printed,
                     "paper_change": printed / _printed(_PRINTED_POWER["bip"], key["n"]) - 1,
-                    "mean_gap": np.nan
-                    if solver == REFERENCE
-                    else gaps[solver].mean(),
+                    "mean_gap": np.nan if solver == REFERENCE else gaps[solver].mean(),
                     "gap_to": gap_target(rows),
                     "proven": int(by_network["reference_proven"].all().sum()),
                     "networks": len(powers),

@@ -151,4 +151,8 @@ def _look_like_links(first: list[str], second: list[str]) -> bool:
     if not all(end.isascii() and end.isdigit() and len(end) < 9 for end in ends):
         return False
     numbered = max(map(int, ends)) - min(map(int, ends)) + 1 == len(ends) <= len(first) + 1
-    return numbered and len(set(first)) < len(first) and all(a != b for a, b in zip(first, second, strict=True))
+    return (
+        numbered
+        and len(set(first)) < len(first)
+        and all(a != b for a, b in zip(first, second, strict=True))
+    )

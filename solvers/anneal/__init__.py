@@ -24,11 +24,11 @@ def anneal(
 ) -> Ints:
     """Ruin and recreate with annealing acceptance: the strongest heuristic here.
 
-    A step raises or lowers a few neighbouring transmitters, reconnects what was cut off by noisy
-    incremental cost, and trims spare power. It costs what it touches, and needs no matrix. The
-    search starts from BIP. By default it takes 3,000 steps a node, up to 3 million, so that a
-    seed gives one tree; `seconds` gives it a time budget instead. The method is the project's
-    own.
+    A step raises, lowers or shifts a transmission, or turns a branch around. It then reconnects
+    what was cut off by noisy incremental cost, and trims spare power. It costs what it touches,
+    and needs no matrix. The search starts from BIP. By default it takes 3,000 steps a node, up to
+    3 million, so that a seed gives one tree; `seconds` gives it a time budget instead. The method
+    is the project's own.
     """
     budget = _budget(instance, context, seconds, steps)
     return _search(instance, grow(links_of(instance), True), context, budget)

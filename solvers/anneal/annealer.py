@@ -18,12 +18,12 @@ BATCH = 200
 """Steps between two looks at the clock."""
 
 # How far a repair may overshoot, in mean node powers, in the hope that trimming wins it back.
-_TRIM_ALLOWANCE = 3.0
+_TRIM_ALLOWANCE = 15.0
 
 
 @step
 def _take_steps(
-    links: Links, near: Neighbours, forest: Forest, steps: int, temperature: float
+    links: Links, near: Neighbours, forest: Forest, steps: int, temperature: float, reach: int
 ) -> None:
     tally = forest.tally[0]
     for _ in range(steps):
@@ -31,7 +31,7 @@ def _take_steps(
         mean_power = min(before, tally["best_power"]) / links.n
         acceptable = before - temperature * mean_power * math.log(1 - uniform(forest))
         begin_step(forest)
-        ruin(links, near, forest)
+        ruin(links, near, forest, reach)
         repaired = reconnect(links, near, forest, acceptable + _TRIM_ALLOWANCE * mean_power)
         if repaired:
             trim(links, near, forest)
@@ -55,14 +55,18 @@ class Annealer:
     def power(self, parent: Ints) -> float:
         return float(powers_of(self.links, parent).sum())
 
-    def cool(self, start: Ints, temperatures: Iterable[float]) -> Ints:
-        """Take a batch of steps at each temperature, and return the best tree on the way."""
+    def cool(self, start: Ints, temperatures: Iterable[float], breadth: float = 1.0) -> Ints:
+        """Take a batch of steps at each temperature, and return the best tree on the way.
+
+        A move makes no transmission reach more than the share `breadth` of its neighbour list.
+        """
+        reach = math.ceil(breadth * self.near.costs.shape[1])
         plant(self.links, self.forest, start)
         tally = self.forest.tally[0]
         # A report costs O(N), so on large networks it waits for as many steps.
         batches_a_report = 1 + self.links.n // BATCH
         for batch, temperature in enumerate(temperatures, 1):
-            _take_steps(self.links, self.near, self.forest, BATCH, temperature)
+            _take_steps(self.links, self.near, self.forest, BATCH, temperature, reach)
             if batch % batches_a_report == 0 and tally["best_power"] < self.reported_power:
                 self.reported_power = tally["best_power"] * (1 - 1e-12)
                 self.context.report(self.forest.nodes["best_parent"])

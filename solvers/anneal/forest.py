@@ -32,7 +32,8 @@ _NODE = np.dtype(
         ("unlike_best", np.bool_),
         ("orphan_place", np.int32),
         ("offer", np.float64),  # an orphan's cheapest way back, and who makes it
-        ("offer_from", np.int64),
+        ("offer_from", np.int32),
+        ("offer_via", np.int32),  # the node that must first reach that sender, or NOBODY
     ],
     align=True,
 )

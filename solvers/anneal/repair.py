@@ -8,6 +8,8 @@ from .forest import NOBODY, ORPHANED, Forest, set_parent, set_power, uniform
 from .neighbours import Neighbours
 
 _NOISE = 1.0
+_RELAYED_STEPS = 0.5
+_RELAY_SENDERS = 3
 
 
 @step
@@ -17,29 +19,70 @@ def reconnect(links: Links, near: Neighbours, forest: Forest, give_up_at: float)
     noise = _NOISE * uniform(forest)
     tally["mark"] += 1
     nodes[links.source]["mark"] = tally["mark"]
-    offers_outdated = True
+    offers_outdated, use_relays = True, uniform(forest) < _RELAYED_STEPS
     while tally["orphans"]:
         cheapest = forest.orphans[0]
         for orphan in forest.orphans[: tally["orphans"]]:
             if offers_outdated:
                 _collect_offers(links, near, forest, orphan, noise)
+                if use_relays and nodes[orphan]["first_child"] >= 0:
+                    _collect_relayed_offers(links, near, forest, orphan, noise)
             if nodes[orphan]["offer"] < nodes[cheapest]["offer"]:
                 cheapest = orphan
         sender = nodes[cheapest]["offer_from"]
         if sender == NOBODY:
             return False
-        cost = link_cost(links, sender, cheapest)
-        set_power(forest, sender, max(nodes[sender]["power"], cost))
+        via = nodes[cheapest]["offer_via"]
+        relayed = via != NOBODY and not _is_connected(forest, sender)
+        if relayed:
+            attach(links, forest, via, sender)
+        attach(links, forest, sender, cheapest)
         if tally["power"] > give_up_at:
             return False
-        set_parent(forest, cheapest, sender, cost)
         # A subtree brings in senders that no orphan could count on before.
-        offers_outdated = nodes[cheapest]["first_child"] >= 0
+        offers_outdated = relayed or nodes[cheapest]["first_child"] >= 0
         if not offers_outdated:
             for orphan in forest.orphans[: tally["orphans"]]:
                 _make_offer(links, forest, sender, orphan, noise)
                 _make_offer(links, forest, cheapest, orphan, noise)
     return True
+
+
+@inline
+def attach(links: Links, forest: Forest, sender: int, child: int) -> None:
+    cost = link_cost(links, sender, child)
+    set_power(forest, sender, max(forest.nodes[sender]["power"], cost))
+    set_parent(forest, child, sender, cost)
+
+
+@inline
+def extra_power(links: Links, forest: Forest, sender: int, receiver: int) -> float:
+    return float(max(0.0, link_cost(links, sender, receiver) - forest.nodes[sender]["power"]))
+
+
+@step
+def _collect_relayed_offers(
+    links: Links, near: Neighbours, forest: Forest, orphan: int, noise: float
+) -> None:
+    """A neighbour that is cut off too can still help, if some connected node reaches it first."""
+    nodes = forest.nodes
+    for relay in near.senders[orphan]:
+        onward = extra_power(links, forest, relay, orphan)
+        if onward >= nodes[orphan]["offer"] or _is_connected(forest, relay):
+            continue
+        bias = 1 + noise * uniform(forest)
+        for place in range(2 * _RELAY_SENDERS + 1):
+            via = near.senders[relay, min(place // 2, near.senders.shape[1] - 1)]
+            if place == 2 * _RELAY_SENDERS:
+                via = nodes[orphan]["saved_parent"]
+            elif place % 2:
+                via = nodes[via]["parent"]
+            if via < 0 or via == orphan:
+                continue
+            offer = (onward + extra_power(links, forest, via, relay)) * bias
+            if offer < nodes[orphan]["offer"] and _is_connected(forest, via):
+                record = nodes[orphan]
+                record["offer"], record["offer_from"], record["offer_via"] = offer, relay, via
 
 
 @inline
@@ -63,11 +106,12 @@ def _collect_offers(
 @inline
 def _make_offer(links: Links, forest: Forest, sender: int, orphan: int, noise: float) -> None:
     nodes = forest.nodes
-    offer = max(0.0, link_cost(links, sender, orphan) - nodes[sender]["power"])
+    offer = extra_power(links, forest, sender, orphan)
     if offer < nodes[orphan]["offer"]:
         offer *= 1 + noise * uniform(forest)
         if offer < nodes[orphan]["offer"] and _is_connected(forest, sender):
             nodes[orphan]["offer"], nodes[orphan]["offer_from"] = offer, sender
+            nodes[orphan]["offer_via"] = NOBODY
 
 
 @inline

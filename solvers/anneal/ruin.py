@@ -7,63 +7,98 @@ from ..links import Links
 from .forest import ORPHANED, Forest, set_parent, set_power, uniform
 from .neighbours import Neighbours
 from .repair import adopt_in_range, mark_ancestors
+from .reversal import reverse_branch
 
-_RAISES = 0.4
-_HUGE_RAISES = 0.1
-_USUAL_REACH = 12
+# The shares of the moves. The rest lower a transmitter.
+_REVERSALS = 0.6
+_RAISES = 0.14
+_SHIFTS = 0.06
+
+_HUGE_RAISES = 0.2
+_USUAL_LEVELS = 12
 _NEIGHBOURHOOD = 10
+_RARELY = 0.15
 
 
 @step
-def ruin(links: Links, near: Neighbours, forest: Forest) -> None:
-    node = int(uniform(forest) * links.n)
-    if uniform(forest) < _RAISES:
-        huge = uniform(forest) < _HUGE_RAISES
-        listed = near.costs.shape[1]
-        reach = listed if huge else min(listed, _USUAL_REACH)
-        raise_node(near, forest, node, int(uniform(forest) * reach) + 1)
+def ruin(links: Links, near: Neighbours, forest: Forest, reach: int) -> None:
+    """No transmission is made to reach more than `reach` nodes."""
+    node, move = int(uniform(forest) * links.n), uniform(forest)
+    if move < _REVERSALS:
+        reverse_branch(links, near, forest, node)
+    elif move < _REVERSALS + _RAISES or node == links.source:
+        _raise(near, forest, node, _higher_level(near, forest, node, reach))
+    elif move < _REVERSALS + _RAISES + _SHIFTS:
+        _shift(near, forest, forest.nodes[node]["parent"], reach)
     else:
-        _lower_around(links, near, forest, node)
+        _lower_around(near, forest, node)
 
 
-@step
-def raise_node(near: Neighbours, forest: Forest, node: int, levels: int) -> None:
-    """Reach `levels` more nodes, and silence the transmitters that this may make redundant."""
-    nodes = forest.nodes
-    costs = near.costs[node]
-    covered = 0
-    while covered < len(costs) and costs[covered] < math.inf and levels > 0:
-        levels -= costs[covered] > nodes[node]["power"]
-        covered += 1
-    if covered == 0:
-        return
-    set_power(forest, node, max(nodes[node]["power"], costs[covered - 1]))
+@inline
+def _higher_level(near: Neighbours, forest: Forest, node: int, reach: int) -> float:
+    """Usually a few levels up, and now and then any number."""
+    power: float = forest.nodes[node]["power"]
+    most = reach if uniform(forest) < _HUGE_RAISES else min(reach, _USUAL_LEVELS)
+    levels = int(uniform(forest) * most) + 1
+    for cost in near.costs[node, :reach]:
+        if levels and power < cost < math.inf:
+            levels, power = levels - 1, cost
+    return power
+
+
+@inline
+def _transmit(near: Neighbours, forest: Forest, node: int, power: float) -> None:
+    set_power(forest, node, max(forest.nodes[node]["power"], power))
     mark_ancestors(forest, node)
     adopt_in_range(near, forest, node)
-    silenced_share = uniform(forest) * 1.5
-    for neighbour in near.receivers[node, :covered]:
-        if nodes[neighbour]["power"] > 0 and uniform(forest) < silenced_share:
+
+
+@step
+def _raise(near: Neighbours, forest: Forest, node: int, power: float) -> None:
+    """Adopt all that is in range, and silence transmitters that this may make redundant."""
+    nodes = forest.nodes
+    _transmit(near, forest, node, power)
+    silenced_share = 1.5 * uniform(forest)
+    ancestors_too = uniform(forest) < _RARELY
+    for rank in range(near.costs.shape[1]):
+        if near.costs[node, rank] > power:
+            break
+        neighbour = near.receivers[node, rank]
+        exposed = ancestors_too or nodes[neighbour]["parent"] == node
+        if exposed and nodes[neighbour]["power"] > 0 and uniform(forest) < silenced_share:
             _lower(forest, neighbour, 0.0)
 
 
 @step
-def _lower_around(links: Links, near: Neighbours, forest: Forest, node: int) -> None:
+def _shift(near: Neighbours, forest: Forest, sender: int, reach: int) -> None:
+    """Move a transmission to a neighbour, with about the same power."""
+    rank = int(uniform(forest) ** 2 * min(near.costs.shape[1], _NEIGHBOURHOOD))
+    heir = near.receivers[sender, rank]
+    wanted, power = forest.nodes[sender]["power"] * (0.7 + 0.6 * uniform(forest)), 0.0
+    for cost in near.costs[heir, :reach]:
+        if cost > wanted:
+            break
+        power = cost
+    _transmit(near, forest, heir, power)
+    _lower(forest, sender, 0.0)
+
+
+@step
+def _lower_around(near: Neighbours, forest: Forest, node: int) -> None:
     """Lower the node's parent until it loses the node, and disturb a few neighbours."""
     nodes = forest.nodes
-    if node != links.source:
-        transmitter, link = nodes[node]["parent"], nodes[node]["link"]
-        _lower(forest, transmitter, link * (1 - 1e-12))
-        if uniform(forest) < 0.5:
-            node = transmitter
+    transmitter = nodes[node]["parent"]
+    _lower(forest, transmitter, nodes[node]["link"] * (1 - 1e-12))
+    centre = transmitter if uniform(forest) < 0.5 else node
     count = int(uniform(forest) * (min(near.costs.shape[1], _NEIGHBOURHOOD) + 1))
     silenced_share = uniform(forest)
-    for neighbour in near.receivers[node, :count]:
-        if nodes[neighbour]["power"] > 0:
-            if uniform(forest) < silenced_share:
-                _lower(forest, neighbour, 0.0)
-            elif nodes[neighbour]["parent"] >= 0:
-                # Entering the neighbourhood here may turn a chain of links around.
-                set_parent(forest, neighbour, ORPHANED, 0.0)
+    leaves_too = uniform(forest) < _RARELY
+    for neighbour in near.receivers[centre, :count]:
+        transmits = nodes[neighbour]["power"] > 0
+        if transmits and uniform(forest) < silenced_share:
+            _lower(forest, neighbour, 0.0)
+        elif (transmits or leaves_too) and nodes[neighbour]["parent"] >= 0:
+            set_parent(forest, neighbour, ORPHANED, 0.0)
 
 
 @inline

@@ -1,5 +1,6 @@
 """How a budget of steps or seconds is spent on rounds of cooling."""
 
+import itertools
 import math
 import time
 from collections.abc import Iterator
@@ -8,12 +9,18 @@ import mpb_bench as mpb
 
 from ..compiling import Ints
 from .annealer import BATCH, Annealer
+from .neighbours import COMPLETE_UP_TO
 
-_HOT = 1.0
-_COLD = 0.05
+_HOT = 3.0
+_WARM = 2.0
+_COLD = 0.2
 _FROZEN = 1e-4
-_QUENCH_SHARE = 0.05
-_ROUND_STEPS_PER_SQUARED_NODE = 3
+_ROUND_STEPS_PER_SQUARED_NODE = 4
+# Once a huge transmission is in a tree it rarely leaves, so some rounds go without.
+_BREADTHS = (1.0, 0.35, 0.6)
+# The shares of the budget at which the rounds end, and the reheating of the best tree.
+_ROUNDS_END = 0.75
+_REHEATING_ENDS = 0.97
 
 
 class Budget:
@@ -46,9 +53,18 @@ class Budget:
 
 
 def anneal_within(annealer: Annealer, start: Ints, budget: Budget) -> Ints:
+    """Cool several times from the start, reheat the best result, and quench it."""
     n = len(start)
     round_steps = _ROUND_STEPS_PER_SQUARED_NODE * n * max(n, 30)
-    best = start
-    while budget.spent() < 1 - _QUENCH_SHARE:
-        best = annealer.cool(best, budget.temperatures(_HOT, _COLD, 1 - _QUENCH_SHARE, round_steps))
+    if n > COMPLETE_UP_TO:
+        best = annealer.cool(start, budget.temperatures(_HOT, _COLD, _REHEATING_ENDS, math.inf))
+    else:
+        best, breadths = start, itertools.cycle(_BREADTHS)
+        while budget.spent() < _ROUNDS_END:
+            cooling = budget.temperatures(_HOT, _COLD, _ROUNDS_END, round_steps)
+            best = min(best, annealer.cool(start, cooling, next(breadths)), key=annealer.power)
+        while budget.spent() < _REHEATING_ENDS:
+            best = annealer.cool(
+                best, budget.temperatures(_WARM, _COLD, _REHEATING_ENDS, round_steps)
+            )
     return annealer.cool(best, budget.temperatures(_COLD, _FROZEN, 1.0, math.inf))

@@ -1,0 +1,33 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: paper test lint notebooks benchmarks
+
+paper: .venv/.installed
+	$(BIN)/mpb-bench run paper
+
+test: .venv/.installed-test
+	$(BIN)/pytest -q -n auto --dist worksteal
+
+lint: .venv/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+notebooks: .venv/.installed-notebooks
+	$(BIN)/jupyter lab notebooks
+
+benchmarks: .venv/.installed
+	for name in framework scaling heuristics exact; do $(BIN)/python benchmarks/$$name.py || exit; done
+
+# Debian and Ubuntu ship Python without the part that makes virtual environments.
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv || { echo "Needs Python 3.11+ with venv (Debian: python3-venv)."; exit 1; }
+
+.venv/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e .
+	touch $@
+
+.venv/.installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q -e ".[$*]"
+	touch $@

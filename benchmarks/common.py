@@ -1,0 +1,33 @@
+"""What the benchmarks share: a header, fresh networks, and figures beside their targets."""
+
+import argparse
+import secrets
+import time
+from collections.abc import Callable
+
+from mpb_bench.running.provenance import this_machine
+
+
+def begin(description: str | None, parts: dict[str, Callable[[int], None]]) -> None:
+    """Run the parts named on the command line, or all, on networks from a new seed."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}")
+    parser.add_argument("--seed", type=int, default=secrets.randbelow(10**6))
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"unknown part {unknown.pop()}")
+    machine = this_machine()
+    print(f"{machine['cpu']}, {machine['cores']} cores, seed {arguments.seed}", flush=True)
+    for name in arguments.parts or parts:
+        parts[name](arguments.seed)
+
+
+def show(what: str, figure: str, target: str = "", met: bool | None = None) -> None:
+    verdict = "" if met is None else f"  [{'met' if met else 'MISSED'}: {target}]"
+    print(f"{what}: {figure}{verdict}", flush=True)
+
+
+def seconds_for(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    work()
+    return time.perf_counter() - started

@@ -1,0 +1,42 @@
+"""How far and how fast `exact` proves optima, beside `ilp`. One core; about half an hour."""
+
+import pandas as pd
+from common import begin, show
+
+import mpb_bench as mpb
+
+
+def proof_times(nets: list[mpb.Instance], spec: str, limit: float) -> pd.Series:
+    """A run without a proof counts as its time limit."""
+    rows = mpb.run(nets, spec, out=None, jobs=1, time_limit=limit, progress=False)
+    times = rows["runtime"].where(rows["optimal"], limit).clip(upper=limit)
+    still_open = (1 - rows["lower_bound"] / rows["power"]).max()
+    show(
+        f"{spec}, N = {nets[0].n}",
+        f"{(times < limit).sum()} of {len(nets)} proven within {limit:g} s, median "
+        f"{times.median():.2f} s, slowest {times.max():.1f} s, widest open gap {still_open:.1%}",
+    )
+    return times
+
+
+def n50(seed: int) -> None:
+    nets = mpb.generate("uniform", 50, 31, seed)
+    exact = proof_times(nets, "exact", 60)
+    show("median", f"{exact.median():.2f} s", "at most 1 s", exact.median() <= 1)
+    ratio = proof_times(nets[:11], "ilp", 30).median() / exact[:11].median()
+    show("ilp over exact, on the same networks", f"{ratio:.0f} times", "10 times", ratio >= 10)
+    proof_times(nets[:5], "ilp:model=flow", 20)
+
+
+def n75(seed: int) -> None:
+    share = (proof_times(mpb.generate("uniform", 75, 20, seed), "exact", 60) < 60).mean()
+    show("proven", f"{share:.0%}", "90%", share >= 0.9)
+
+
+def n100(seed: int) -> None:
+    share = (proof_times(mpb.generate("uniform", 100, 10, seed), "exact", 120) < 120).mean()
+    show("proven", f"{share:.0%}", "half", share >= 0.5)
+
+
+if __name__ == "__main__":
+    begin(__doc__, {"n50": n50, "n75": n75, "n100": n100})

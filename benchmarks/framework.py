@@ -1,0 +1,87 @@
+"""What the framework itself costs: a run, 100,000 rows, a large file, a command. Three minutes."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import chdir, contextmanager
+from functools import partial
+from multiprocessing import get_context
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from common import begin, seconds_for, show
+from joblib import Parallel, delayed
+
+import mpb_bench as mpb
+from mpb_bench.problem.arrays import Ints
+from mpb_bench.running.processes import peak_memory
+
+JOBS = 2
+
+
+@mpb.solver("chain")
+def chain(instance: mpb.Instance, context: mpb.Context, shift: int = 0) -> Ints:
+    """A valid tree for next to no work."""
+    order = (np.arange(instance.n) * (1, 3, 7, 9)[shift % 4] + instance.source) % instance.n
+    parent = np.full(instance.n, -1)
+    parent[order[1:]] = order[np.maximum(np.arange(instance.n - 1) - shift // 4, 0)]
+    return parent
+
+
+@contextmanager
+def scratch_folder() -> Iterator[None]:
+    with TemporaryDirectory() as folder, chdir(folder):
+        yield
+
+
+def run_rows(count: int, seed: int) -> tuple[float, float]:
+    """Seconds for so many runs of ten solvers, and the peak megabytes of this process."""
+    nets = mpb.generate("uniform", 10, count // 100, seed)
+    specs = [f"chain:shift={shift}" for shift in range(10)]
+    run = partial(mpb.run, nets, specs, f"rows-{count}", JOBS, 60, repeats=10, progress=False)
+    return seconds_for(run), peak_memory() / 1e6
+
+
+def runs(seed: int) -> None:
+    with scratch_folder():
+        with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+            sizes = 100, 10_000, 100_000
+            figures = [pool.submit(run_rows, count, seed).result() for count in sizes]
+        (base, _), (few, _), (many, megabytes) = figures
+        with Parallel(JOBS, batch_size=1) as parallel:
+            times = [seconds_for(partial(parallel, [delayed(abs)(1)] * n)) for n in (100, 10_000)]
+        task, each = times[1] / 10_000, (many - few) / 90_000
+        show("one task in joblib's process pool", f"{task * 1e3:.2f} ms")
+        show("one more run", f"{each * 1e3:.2f} ms", "twice joblib's", each <= 2 * task)
+        growth = (many - base) / (few - base)
+        show("10,000 and 100,000 runs", f"{few:.1f} s and {many:.1f} s", "linear", growth < 12)
+        show("the parent's memory", f"{megabytes:.0f} MB", "500 MB", megabytes < 500)
+        for work, limit in (mpb.load_results, 2), (mpb.write_report, 20):
+            seconds = seconds_for(partial(work, "rows-100000"))
+            show(
+                f"{work.__name__}, 100,000 rows", f"{seconds:.1f} s", f"{limit} s", seconds <= limit
+            )
+
+
+def reading(seed: int) -> None:
+    with scratch_folder():
+        for n, suffix in (100_000, "csv"), (1_000_000, "csv"), (100_000, "xlsx"):
+            mpb.write_instance(mpb.generate("uniform", n, 1, seed)[0], f"net.{suffix}")
+            seconds = seconds_for(partial(mpb.read_instance, f"net.{suffix}"))
+            met = seconds <= 2 if n == 100_000 else None
+            show(f"reading {n:,} rows of {suffix}", f"{seconds:.2f} s", "2 s", met)
+
+
+def commands(seed: int) -> None:
+    with scratch_folder():
+        for arguments, limit in (["--help"], 0.4), (["run", "paper", "--fresh", "-j", "2"], 30):
+            command = [sys.executable, "-m", "mpb_bench", *arguments]
+            call = partial(subprocess.run, command, capture_output=True, check=True)
+            call()  # Compiles, if need be.
+            seconds = seconds_for(call)
+            show(" ".join(arguments), f"{seconds:.2f} s", f"{limit} s", seconds <= limit)
+
+
+if __name__ == "__main__":
+    begin(__doc__, {"runs": runs, "reading": reading, "commands": commands})
