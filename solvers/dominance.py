@@ -65,7 +65,7 @@ def _cheaper_by_hub(levels: Levels, cover: Cover, paths: Floats, node: int, cost
             if outlay < cost * (1 - ROUNDING):
                 promise[hub] = rate * count_common(levels.disc[hub], cover.needed) - outlay
     for _ in range(_HUBS):
-        hub = promise.argmax()
+        hub = int(promise.argmax())
         if promise[hub] <= 0:
             break
         promise[hub] = 0.0

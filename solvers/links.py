@@ -41,15 +41,13 @@ def links_of(instance: mpb.Instance, *, tabulate: bool = False) -> Links:
 @inline
 def link_cost(links: Links, sender: int, receiver: int) -> float:
     """`instance.matrix[sender, receiver]`."""
-    cost: float
     if len(links.matrix):
-        cost = links.matrix[sender, receiver]
-        return cost
+        return float(links.matrix[sender, receiver])
     nodes = links.nodes
     dx = nodes[sender, 0] - nodes[receiver, 0]
     dy = nodes[sender, 1] - nodes[receiver, 1]
     dz = nodes[sender, 2] - nodes[receiver, 2]
-    cost = dx * dx + dy * dy + dz * dz
+    cost: float = dx * dx + dy * dy + dz * dz
     if links.geographic or links.alpha != 2:
         cost = _power_for(cost, links.alpha, links.geographic)
     return cost if cost <= nodes[sender, 3] else math.inf

@@ -132,7 +132,7 @@ def _pictures(
     if len(best_first) > 1:
         plots["versus"] = (
             "The two best, network by network.",
-            partial(plot_versus, results, *best_first[:2]),
+            partial(plot_versus, results, best_first[0], best_first[1]),
         )
     pictures = []
     for name, (caption, plot) in plots.items():

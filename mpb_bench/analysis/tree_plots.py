@@ -120,9 +120,11 @@ def _draw(
         ax.add_collection(
             LineCollection(list(links), colors=shade, linewidths=width * thinning**0.5)
         )
+    x, y = places.T
     fills = [colour if sending else "white" for sending in power > 0]
     ax.scatter(
-        *places.T,
+        x,
+        y,
         s=22 * thinning**1.5,
         c=fills,
         edgecolors="0.2",
@@ -130,7 +132,13 @@ def _draw(
         zorder=3,
     )
     ax.scatter(
-        *places[instance.source], s=200, marker="*", c="#F0E442", edgecolors="black", zorder=4
+        x[instance.source],
+        y[instance.source],
+        s=200,
+        marker="*",
+        c="#F0E442",
+        edgecolors="black",
+        zorder=4,
     )
     short = instance.labels is not None and max(map(len, instance.labels)) <= 16
     if labels or (labels is None and short and instance.n <= _MOST_LABELS):

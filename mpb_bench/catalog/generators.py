@@ -30,7 +30,7 @@ def _clustered(rng: np.random.Generator, n: int) -> Floats:
 def _grid(rng: np.random.Generator, n: int) -> Floats:
     columns = math.ceil(math.sqrt(n))
     cells = np.column_stack([np.arange(n) % columns, np.arange(n) // columns])
-    return (cells + 0.5 + rng.uniform(-0.2, 0.2, (n, 2))) * _SIDE / columns
+    return np.asarray((cells + 0.5 + rng.uniform(-0.2, 0.2, (n, 2))) * _SIDE / columns)
 
 
 def _corridor(rng: np.random.Generator, n: int) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..problem.arrays import Floats
+from ..problem.arrays import Flags, Floats
 from ..problem.errors import InputError
 from .spreadsheet import unguarded
 
@@ -99,7 +99,7 @@ class Table:
                 raise InputError(f"line {self.lines[row]}: {what}: {fault}")
         return values
 
-    def refuse(self, bad: Floats, place: int, what: str, fault: str) -> None:
+    def refuse(self, bad: Flags, place: int, what: str, fault: str) -> None:
         """Raise for the first row that is flagged as bad, with its line and value."""
         for row in np.flatnonzero(bad)[:1]:
             raise InputError(f"line {self.lines[row]}: {what} {self.rows[row][place]} {fault}")

@@ -1,10 +1,8 @@
 """Tables of link costs: a list of links, or a matrix. An empty cell or `inf` is no link."""
 
-from collections.abc import Sequence
 
 import numpy as np
 
-from ..problem.arrays import Floats
 from ..problem.errors import InputError
 from .cells import MISSING, Table, is_number, parse_number
 from .columns import Roles
@@ -21,29 +19,21 @@ def read_links(table: Table, roles: Roles, header: list[str] | None) -> Network:
     table.notes.append(f"a list of links, {columns_note(used, header)}")
     costs = table.numbers(roles[measure], measure, missing=np.inf)
     table.refuse(costs < 0, roles[measure], f"the {measure}", "is negative")
-    ends = [table.texts(roles[end]) for end in ("from", "to")]
-    network = network_of_links(*ends, costs, [f"line {line}" for line in table.lines], table.notes)
+    senders, receivers = table.texts(roles["from"]), table.texts(roles["to"])
+    listed: dict[tuple[str, str], float] = {}
+    for line, sender, receiver, cost in zip(table.lines, senders, receivers, costs, strict=True):
+        if not sender or not receiver:
+            raise InputError(f"line {line}: an end of the link is missing")
+        if listed.setdefault((sender, receiver), cost) != cost:
+            raise InputError(f"line {line}: the link from {sender} to {receiver} has a second cost")
+    network = _network_of(listed, table.notes)
     if measure == "distance":
         network.powers, network.distances = None, network.powers
     return network
 
 
-def network_of_links(
-    senders: Sequence[str],
-    receivers: Sequence[str],
-    costs: Floats,
-    places: list[str],
-    notes: list[str],
-) -> Network:
+def _network_of(listed: dict[tuple[str, str], float], notes: list[str]) -> Network:
     """Links go both ways, unless some pair is listed in both directions."""
-    listed: dict[tuple[str, str], float] = {}
-    for place, sender, receiver, cost in zip(
-        places, senders, receivers, costs.tolist(), strict=True
-    ):
-        if not sender or not receiver:
-            raise InputError(f"{place}: an end of the link is missing")
-        if listed.setdefault((sender, receiver), cost) != cost:
-            raise InputError(f"{place}: the link from {sender} to {receiver} has a second cost")
     labels = list(dict.fromkeys(label for link in listed for label in link))
     check_matrix_nodes(len(labels))
     if all(label.isascii() and label.isdigit() and len(label) < 40 for label in labels):

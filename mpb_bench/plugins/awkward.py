@@ -17,7 +17,7 @@ def awkward_cases() -> Iterator[tuple[str, Instance]]:
     yield "one node", Instance.from_points([[0, 0]])
     yield "one node", Instance.from_matrix([[0]])
     yield "two nodes", Instance.from_points([[0, 0], [3, 4]], source=1)
-    yield "two nodes", Instance.from_matrix([[0, 2], [np.inf, 0]])
+    yield "two nodes", Instance.from_matrix([[0.0, 2.0], [np.inf, 0.0]])
     yield "repeated points", Instance.from_points([[1, 1]] * 3, source=1)
     for n in _SIZES:
         points, source = rng.uniform(0, 5, (n, 2)).round(1), int(rng.integers(n))

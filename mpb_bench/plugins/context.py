@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from numbers import Real
 
@@ -42,6 +43,18 @@ class Progress:
             self.trace.append((seconds, power))
             if self.listener is not None:
                 self.tell("tree", (parent.tobytes(), power, seconds))
+
+    @contextmanager
+    def pause(self) -> Iterator[None]:
+        """Stop the clock, the supervisor's too."""
+        self.tell("pause", None)
+        began = self.elapsed()
+        try:
+            yield
+        finally:
+            seconds = self.elapsed() - began
+            self.paused += seconds
+            self.tell("resume", seconds)
 
     def tell(self, event: str, value: object) -> None:
         if self.listener is not None:

@@ -4,6 +4,8 @@ import os
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,6 +22,9 @@ from .context import Context, Progress
 from .local_modules import enter_folder_of
 from .spec import Spec, parse_spec
 from .warm_up import warm_up
+
+_running: ContextVar[Progress | None] = ContextVar("running", default=None)
+_used_before: set[tuple[str, bool]] = set()
 
 
 @dataclass(frozen=True)
@@ -55,14 +60,29 @@ def run_stages(
     calls: list[Call], instance: Instance, start: Ints | None, context: Context, progress: Progress
 ) -> object:
     """What the last stage returns. The trees between stages are verified, off the clock."""
-    parent = start
-    for call in calls[:-1]:
-        returned = call(instance, parent, context)
-        seconds = progress.elapsed()
-        parent, power = verified(instance, returned)
-        progress.offer(parent, power, seconds)
-        progress.paused += progress.elapsed() - seconds
-    return calls[-1](instance, parent, context)
+    outer = _running.set(progress)
+    try:
+        parent = start
+        for call in calls[:-1]:
+            returned = call(instance, parent, context)
+            seconds = progress.elapsed()
+            parent, power = verified(instance, returned)
+            progress.offer(parent, power, seconds)
+            progress.paused += progress.elapsed() - seconds
+        return calls[-1](instance, parent, context)
+    finally:
+        _running.reset(outer)
+
+
+def _prepared(spec: str, has_start: bool) -> tuple[Spec, list[Call]]:
+    """A solver may itself call `solve`. It does not pay for loading and compiling that spec."""
+    outer, key = _running.get(), (str(spec), has_start)
+    with nullcontext() if outer is None or key in _used_before else outer.pause():
+        parsed = parse_spec(spec, has_start=has_start)
+        calls = calls_of(parsed)
+        warm_up(calls)
+    _used_before.add(key)
+    return parsed, calls
 
 
 def solve(
@@ -88,11 +108,9 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, not {instance!r}; see read_instance")
-    parsed = parse_spec(spec, has_start=start is not None)
     seed, time_limit = whole_number("the seed", seed, 0), checked_time_limit(time_limit)
     first = None if start is None else verified(instance, start)
-    calls = calls_of(parsed)
-    warm_up(calls)
+    parsed, calls = _prepared(spec, start is not None)
 
     progress = Progress()
     if first is not None:

@@ -13,7 +13,7 @@ _NEIGHBOURS = 8
 
 def reached_by_rows(costs: Costs, n: int, source: int) -> Flags:
     """Flood one sender at a time: quadratic, like the matrix itself."""
-    reached = np.arange(n) == source
+    reached: Flags = np.arange(n) == source
     senders = [source]
     while senders and not reached.all():
         outside = np.flatnonzero(~reached)

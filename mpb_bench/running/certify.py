@@ -102,7 +102,7 @@ def certify(
 
 def check_references(instances: Names, **reading: Any) -> pd.DataFrame:
     """Reading verifies every stored tree, power and bound. A file that fails has a `fault`."""
-    rows = []
+    rows: list[dict[str, Any]] = []
     for file in _files(instances):
         try:
             rows += map(_row, _entries(file, reading))

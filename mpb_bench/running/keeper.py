@@ -30,7 +30,12 @@ def main() -> None:
     try:
         scratch = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), folder)
         worker = processes.start_module("worker", env=os.environ | scratch)
-        threading.Thread(target=lambda: (worker.wait(), ended.set()), daemon=True).start()
+
+        def notice_its_end() -> None:
+            worker.wait()
+            ended.set()
+
+        threading.Thread(target=notice_its_end, daemon=True).start()
         while not ended.wait(_PARENT_CHECK_SECONDS) and not processes.is_orphan(supervisor):
             pass
         family = processes.descendants(psutil.Process())

@@ -39,7 +39,8 @@ class Package:
 
 
 def pack(spec: Spec) -> Package:
-    code, calls, files, installed, plugin_files = hashlib.sha256(), [], {}, {}, {}
+    code, calls, files, installed = hashlib.sha256(), [], {}, {}
+    plugin_files: dict[str, Path] = {}
     for stage, call in zip(spec.stages, calls_of(spec), strict=True):
         local_modules.enter_folder_of(call.function)
         try:

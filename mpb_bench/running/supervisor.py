@@ -160,6 +160,10 @@ class Supervisor:
                     return dict(value, compiled=compiled)
                 if event == "started":
                     started, deadline = now, now + seconds
+                elif event == "pause":
+                    deadline += _COMPILING_SECONDS
+                elif event == "resume":
+                    started, deadline = started + value, deadline + value - _COMPILING_SECONDS
                 elif event == "compiling":
                     compiled, deadline = True, now + _COMPILING_SECONDS
                     self.on_compile()

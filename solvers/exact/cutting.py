@@ -31,6 +31,9 @@ def tighten(
     remaining: Callable[[], float],
 ) -> Outcome:
     """Update the subproblem's bound, cuts and basis, and return its last relaxed solution."""
+    if not len(problem.rows):
+        nothing = np.zeros(len(problem.alive))
+        problem.rows = _new_cuts(graph, graph.coverers, nothing, nothing, rng)
     relaxation.load(problem.alive, problem.rows, problem.basis)
     worthwhile = _TAILING_OFF_AT_THE_ROOT if problem.basis is None else _TAILING_OFF
     bounds: list[float] = []

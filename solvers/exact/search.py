@@ -47,9 +47,9 @@ class Search:
         return self.scale * (power * (1 + ROUNDING) - max(self.granule, 2 * ROUNDING * power))
 
     def run(self) -> None:
-        cuts = self.graph.coverers
+        no_cuts = self.graph.coverers[:0]
         alive = cheapest_routes(self.graph, self.relaxation.cost) < self.cutoff
-        root = Subproblem(0.0, alive, np.zeros(0, np.int64), cuts, cuts[:0])
+        root = Subproblem(0.0, alive, np.zeros(0, np.int64), no_cuts, no_cuts)
         tickets = itertools.count()
         queue = [(root.bound, next(tickets), root)]
         explored = 0
@@ -59,7 +59,7 @@ class Search:
                 return
             for child in self._explore(heapq.heappop(queue)[2]):
                 if len(queue) > _MOST_POOLS:
-                    child.pool = cuts[:0]
+                    child.pool = no_cuts
                 heapq.heappush(queue, (child.bound, next(tickets), child))
             explored += 1
             self.context.record(subproblems=explored)

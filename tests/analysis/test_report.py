@@ -29,9 +29,8 @@ def report(tmp_path_factory):
 @pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
 def test_the_page_is_self_contained_and_sorts(report, tmp_path):
     def column(place):
-        return page.evaluate(
-            f"[...document.querySelectorAll('#ranks tbody tr')].map(r => r.cells[{place}].textContent)"
-        )
+        rows = "[...document.querySelectorAll('#ranks tbody tr')]"
+        return page.evaluate(f"{rows}.map(row => row.cells[{place}].textContent)")
 
     def click(place):
         page.evaluate(f"document.querySelectorAll('#ranks th button')[{place}].click()")

@@ -50,7 +50,8 @@ def test_tsplib_geo_is_degrees_and_minutes():
     ],
 )
 def test_tsplib_matrix_layouts(layout, weights):
-    text = f"DIMENSION:4\nEDGE_WEIGHT_TYPE:EXPLICIT\nEDGE_WEIGHT_FORMAT:{layout}\nEDGE_WEIGHT_SECTION\n{weights}"
+    text = f"DIMENSION:4\nEDGE_WEIGHT_TYPE:EXPLICIT\nEDGE_WEIGHT_FORMAT:{layout}\n"
+    text += f"EDGE_WEIGHT_SECTION\n{weights}"
     matrix = mpb.read_instance(write("w.tsp", text), alpha=1).matrix
     assert matrix.tolist() == [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
 

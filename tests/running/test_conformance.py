@@ -54,7 +54,6 @@ def test_every_built_in_solver_passes(name):
     ],
 )
 def test_each_fault_fails_its_own_check(name, failed):
-    mpb.solve(mpb.generate("uniform", 3)[0], "dmst")
     mpb.load_plugin(plugin("faulty.py", FAULTY))
     findings = mpb.check_solver(name)
     assert set(findings.loc[~findings["passed"], "check"]) == failed

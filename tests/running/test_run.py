@@ -118,3 +118,18 @@ def test_bad_input_is_refused_before_anything_is_written(settings, cause):
     with pytest.raises(ValueError, match=cause):
         mpb.run(**{"instances": NET, "solvers": "bip"} | settings)
     assert not Path("results").exists()
+
+
+def test_a_solver_does_not_pay_for_warming_up_one_that_it_calls():
+    @mpb.solver("outer")
+    def outer(instance, context):
+        @mpb.solver("inner", warm_up=True)
+        def inner(instance, context):
+            time.sleep(2.5 * (instance.n > 3))
+            return CHAIN
+
+        return mpb.solve(instance, "inner").parent
+
+    row = mpb.run(NET, "outer", time_limit=1).iloc[0]
+    assert row["status"] == "ok"
+    assert row["runtime"] < 2.5

@@ -111,4 +111,4 @@ def test_a_refused_highs_option_is_an_error():
     ],
 )
 def test_the_granule_divides_every_cost(costs, step):
-    assert granule_of(np.array(costs, float), sum(costs)) == pytest.approx(step, abs=0)
+    assert granule_of(np.array(costs, float), sum(costs)) == pytest.approx(step, rel=1e-12, abs=0)

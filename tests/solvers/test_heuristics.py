@@ -105,13 +105,11 @@ def test_less_and_acs_beat_1_shrink_on_average():
     assert means["acs"] < means["bip+less"] < means["bip+1-shrink"]
 
 
-@pytest.mark.parametrize("spec", ["dmst+sweep", "bip+r-shrink:r=3", "anneal:steps=2000"])
-def test_points_need_no_matrix(spec):
+@pytest.mark.parametrize("improver", ["sweep", "r-shrink:r=3", "anneal:steps=200000"])
+@pytest.mark.parametrize("start", ["bip", "dmst"])
+def test_points_need_no_matrix(start, improver):
     net = mpb.generate("clustered", 1500)[0]
-    assert (
-        mpb.solve(net, spec).power
-        < mpb.solve(net, spec.partition("+")[0].replace("anneal:steps=2000", "bip")).power
-    )
+    assert mpb.solve(net, f"{start}+{improver}").power < mpb.solve(net, start).power
     assert "matrix" not in vars(net)
 
 
