@@ -1,9 +1,13 @@
-"""Writing a file so that a crash leaves either the old one or the new one."""
+"""Writing files safely: whole or not at all, and one process at a time."""
 
 import os
+import sqlite3
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
+
+from platformdirs import user_cache_path
 
 from ..problem.errors import InputError
 
@@ -28,3 +32,26 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with replacing(path) as draft:
         draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
+
+
+@contextmanager
+def locked(file: Path, refusal: str, patience: float = 0.2) -> Iterator[None]:
+    """SQLite's lock is portable, and the system frees it when its holder dies."""
+    with closing(sqlite3.connect(file, timeout=patience)) as lock:
+        try:
+            lock.executescript("PRAGMA journal_mode = OFF; BEGIN IMMEDIATE")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname != "SQLITE_BUSY":
+                raise
+            raise InputError(refusal) from None
+        yield
+
+
+def users_lock(name: str) -> Path:
+    """A place for a lock that all of this user's processes agree on."""
+    folder = user_cache_path("mpb-bench") / "locks"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        folder = Path(tempfile.gettempdir())
+    return folder / f"mpb-{name}"

@@ -1,6 +1,5 @@
 """Tables of link costs: a list of links, or a matrix. An empty cell or `inf` is no link."""
 
-
 import numpy as np
 
 from ..problem.errors import InputError

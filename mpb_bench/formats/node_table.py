@@ -133,17 +133,23 @@ def _is_id(cells: list[str], columns: int) -> bool:
 
 
 def _look_like_degrees(first: list[str], second: list[str]) -> bool:
-    """Finely given, within the globe's range, and in a patch that is small for its place."""
+    """Within the globe's range, and not spread out from the origin as plane coordinates are."""
     values = np.array(
         [[parse_number(c.replace(",", ".")) for c in cells[:1000]] for cells in (first, second)]
     )
     if not np.isfinite(values).all():
         return False
-    sizes = np.sort(np.abs(values).max(axis=1))
+    narrower, wider = np.sort(np.abs(values).max(axis=1))
+    if narrower > 90 or wider > 180 or len(first) < 2:
+        return False
+    offset, spread = np.abs(values).min(axis=1), np.ptp(values, axis=1)
     fine = np.abs(values * 100 - np.round(values * 100)).max() > 1e-6
-    distance_from_origin = np.abs(values).min(axis=1).max()
-    far = distance_from_origin > max(2 * np.ptp(values, axis=1).max(), 5)
-    return bool(sizes[0] <= 90 and sizes[1] <= 180 and fine and far and len(first) > 1)
+    a_town = offset.max() > 5 and 0 < spread.max() < 1
+    a_region = (
+        offset.max() > max(2 * spread.max(), 5) or (offset > np.maximum(spread / 2, 15)).any()
+    )
+    the_world = wider > 90 and values.min() < 0
+    return bool(a_town or (fine and (a_region or the_world)))
 
 
 def _look_like_links(first: list[str], second: list[str]) -> bool:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import sqlite3
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..formats.files import locked, users_lock
+from ..problem.errors import InputError
 from ..problem.instance import Instance
 from .context import Context, Progress
 
@@ -21,6 +24,7 @@ COMPILING = "Compiling solvers. This happens once, and does not count as runtime
 
 _SECONDS = 0.2
 _NODES = 9
+_LONGEST_WAIT = 300
 _warm: set[tuple[object, str]] = set()
 
 
@@ -39,14 +43,14 @@ def warm_up(calls: list[Call], on_compile: Callable[[], None] = _say_compiling) 
         chain = np.arange(_NODES) - 1
         progress = Progress()
         # A fault here will show again in the real run, where it can be reported properly.
-        with _clock_stopped_by_numba(progress, on_compile), suppress(Exception):
+        with _watching_numba(progress, on_compile), suppress(Exception):
             call(instance, chain, Context(instance, 0, _SECONDS, progress))
         _warm.add(key)
 
 
 @contextmanager
-def _clock_stopped_by_numba(progress: Progress, on_compile: Callable[[], None]) -> Iterator[None]:
-    """Or else the first kernel would use up the time, and the later ones would stay cold."""
+def _watching_numba(progress: Progress, on_compile: Callable[[], None]) -> Iterator[None]:
+    """Stop the clock while numba works, or the later kernels would stay cold for lack of time."""
     if "numba" not in sys.modules:
         yield
         return
@@ -63,9 +67,17 @@ def _clock_stopped_by_numba(progress: Progress, on_compile: Callable[[], None]) 
         if not entered:
             progress.paused += time.perf_counter() - began
 
+    @cache
+    def begin_compiling() -> None:
+        on_compile()
+        # Two processes that write numba's cache at once can mismatch its index and its code.
+        with suppress(InputError, sqlite3.Error):
+            turn.enter_context(locked(users_lock("compiling"), "", _LONGEST_WAIT))
+
     stopwatch = listener(lambda: entered.append(time.perf_counter()), resume)
     with (
+        ExitStack() as turn,
         event.install_listener("numba:compiler_lock", stopwatch),
-        event.install_listener("numba:compile", listener(on_compile, lambda: None)),
+        event.install_listener("numba:compile", listener(begin_compiling, lambda: None)),
     ):
         yield

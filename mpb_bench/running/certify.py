@@ -2,7 +2,6 @@
 
 import math
 import os
-import tempfile
 from collections.abc import Iterable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
@@ -11,10 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from platformdirs import user_cache_path
 
 from ..catalog.references import merged
 from ..catalog.sets import files_of, load_file, read_set
+from ..formats.files import locked, users_lock
 from ..formats.reading import reference_file, stored_references
 from ..formats.set_file import SUFFIX, StoredSet, write_set
 from ..plugins.discovery import available
@@ -23,7 +22,6 @@ from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.solution import Solution
 from ..problem.validation import checked_time_limit, whole_number
-from .database import locked
 from .local import Finished, Job, on_this_machine
 from .package import pack
 from .progress import say
@@ -71,7 +69,8 @@ def certify(
     with ExitStack() as stack:
         files = _files(instances)
         for file in files:
-            stack.enter_context(locked(_lock_of(file), f"another certify is working on {file}"))
+            lock = users_lock(sha256(bytes(file)).hexdigest()[:16])
+            stack.enter_context(locked(lock, f"another certify is working on {file}"))
         entries = [entry for file in files for entry in _entries(file, reading)]
         tasks: dict[Task, _Entry] = {}
         for entry in entries:
@@ -116,16 +115,6 @@ def _files(instances: Names) -> list[Path]:
     if not names or not all(isinstance(name, str | os.PathLike) for name in names):
         raise InputError("certify takes set names, files and folders; store networks with save_set")
     return list(dict.fromkeys(file.resolve() for name in names for file in files_of(name)))
-
-
-def _lock_of(file: Path) -> Path:
-    """Outside the set's folder, which may be under version control."""
-    folder = user_cache_path("mpb-bench") / "locks"
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        folder = Path(tempfile.gettempdir())
-    return folder / f"mpb-{sha256(bytes(file)).hexdigest()[:16]}"
 
 
 def _entries(file: Path, reading: dict[str, Any]) -> list[_Entry]:

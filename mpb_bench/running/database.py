@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from ..formats.files import locked
 from ..problem.errors import InputError
 
 FILE_NAME = "results.sqlite"
@@ -104,16 +105,3 @@ def writing(folder: Path) -> Iterator[sqlite3.Connection]:
             if not _has_schema(database, folder):
                 database.executescript(_SCHEMA)
             yield database
-
-
-@contextmanager
-def locked(file: Path, refusal: str) -> Iterator[None]:
-    """SQLite's lock is portable, and the system frees it when its holder dies."""
-    with closing(sqlite3.connect(file, timeout=0.2)) as lock:
-        try:
-            lock.executescript("PRAGMA journal_mode = OFF; BEGIN IMMEDIATE")
-        except sqlite3.OperationalError as error:
-            if error.sqlite_errorname != "SQLITE_BUSY":
-                raise
-            raise InputError(refusal) from None
-        yield

@@ -179,3 +179,16 @@ def test_a_workbook_is_read_from_the_one_sheet_with_a_network():
         mpb.read_instance("net.xlsx")
     with pytest.raises(ValueError, match="line 5: x: 'far'"):
         mpb.read_instance("net.xlsx", sheet="sites Copy")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "47.37 8.54\n47.38 8.56\n47.35 8.51\n",
+        "38.7223 -9.1393\n59.3293 18.0686\n52.5201 13.4049\n",
+        "-33.8688 151.2093\n1.3521 103.8198\n5.6037 -0.1871\n",
+    ],
+)
+def test_a_town_a_continent_and_the_world_all_look_like_degrees(content):
+    with pytest.raises(ValueError, match="--columns lat,lon"):
+        read(content)
