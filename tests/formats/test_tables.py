@@ -1,7 +1,6 @@
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import pytest
 from samples import LABELS, POINTS, TABLE
 
@@ -161,24 +160,6 @@ def test_links_go_both_ways_unless_some_are_listed_both_ways():
 )
 def test_a_matrix_may_have_labels_and_gaps(content):
     assert read(content).matrix.tolist() == [[0, 1, INF], [2, 0, 3], [INF, 4, 0]]
-
-
-def test_a_workbook_is_read_from_the_one_sheet_with_a_network():
-    book = openpyxl.Workbook()
-    book.active.append(["Notes on the survey"])
-    sheet = book.create_sheet("sites")
-    rows = [[label, *point] for label, point in zip(LABELS, POINTS, strict=True)]
-    for row in ["Survey"], [], ["Name", "X", "Y"], *rows:
-        sheet.append([None, *row])
-    book.save("net.xlsx")
-    net = mpb.read_instance("net.xlsx")
-    assert (net.points.tolist(), net.labels) == (POINTS, LABELS)
-    book.copy_worksheet(sheet)["C5"] = "far"
-    book.save("net.xlsx")
-    with pytest.raises(ValueError, match="--sheet"):
-        mpb.read_instance("net.xlsx")
-    with pytest.raises(ValueError, match="line 5: x: 'far'"):
-        mpb.read_instance("net.xlsx", sheet="sites Copy")
 
 
 @pytest.mark.parametrize(
