@@ -34,7 +34,7 @@ def _grid(rng: np.random.Generator, n: int) -> Floats:
 
 
 def _corridor(rng: np.random.Generator, n: int) -> Floats:
-    return rng.random((n, 2)) * np.array([_SIDE * 4, _SIDE / 4])
+    return np.asarray(rng.random((n, 2)) * [_SIDE * 4, _SIDE / 4])
 
 
 def _cube(rng: np.random.Generator, n: int) -> Floats:
