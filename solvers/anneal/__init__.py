@@ -9,7 +9,8 @@ from ..compiling import Ints
 from ..growth import grow
 from ..links import links_of
 from .annealer import Annealer
-from .schedule import Budget, anneal_within
+from .budget import Budget
+from .schedule import anneal_within
 
 Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
 Steps = Annotated[int | None, mpb.Range(1)]

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 import mpb_bench as mpb
 
-from ..compiling import Ints, step
+from ..compiling import Flags, Ints, step
 from ..links import Links, links_of, powers_of
-from .forest import Forest, begin_step, empty_forest, keep_step, plant, undo_step, uniform
+from .forest import NOBODY, Forest, begin_step, empty_forest, keep_step, plant, undo_step, uniform
+from .giants import held_by_giants
 from .neighbours import COMPLETE_UP_TO, Neighbours, neighbours_of
 from .repair import reconnect, trim
 from .ruin import ruin
@@ -17,21 +19,32 @@ from .ruin import ruin
 BATCH = 200
 """Steps between two looks at the clock."""
 
-# How far a repair may overshoot, in mean node powers, in the hope that trimming wins it back.
+# How far a move may overshoot, in mean node powers, in the hope that trimming wins it back.
 _TRIM_ALLOWANCE = 15.0
+_REVERSAL_ALLOWANCE = 1.0
+
+
+class Round(NamedTuple):
+    """What stays the same through one cooling."""
+
+    focus: Ints  # the nodes at which steps begin
+    reach: int
+    free_nodes: int
 
 
 @step
 def _take_steps(
-    links: Links, near: Neighbours, forest: Forest, steps: int, temperature: float, reach: int
+    links: Links, near: Neighbours, forest: Forest, round_: Round, temperature: float
 ) -> None:
     tally = forest.tally[0]
-    for _ in range(steps):
+    for _ in range(BATCH):
         before = tally["power"]
-        mean_power = min(before, tally["best_power"]) / links.n
+        mean_power = min(before, tally["best_power"]) / round_.free_nodes
         acceptable = before - temperature * mean_power * math.log(1 - uniform(forest))
         begin_step(forest)
-        ruin(links, near, forest, reach)
+        node = round_.focus[int(uniform(forest) * len(round_.focus))]
+        slack = acceptable - before + _REVERSAL_ALLOWANCE * mean_power
+        ruin(links, near, forest, node, round_.reach, slack)
         repaired = reconnect(links, near, forest, acceptable + _TRIM_ALLOWANCE * mean_power)
         if repaired:
             trim(links, near, forest)
@@ -46,7 +59,7 @@ class Annealer:
     """Temperatures are multiples of the mean node power."""
 
     def __init__(self, instance: mpb.Instance, context: mpb.Context) -> None:
-        self.context = context
+        self.instance, self.context = instance, context
         self.links = links_of(instance, tabulate=instance.n <= COMPLETE_UP_TO)
         self.near = neighbours_of(instance)
         self.forest = empty_forest(instance.n, context.rng)
@@ -55,24 +68,50 @@ class Annealer:
     def power(self, parent: Ints) -> float:
         return float(powers_of(self.links, parent).sum())
 
-    def cool(self, start: Ints, temperatures: Iterable[float], breadth: float = 1.0) -> Ints:
+    def held(self, parent: Ints) -> Flags:
+        """The nodes that keep their parents through a cooling."""
+        return held_by_giants(parent, self.near.costs.shape[1])
+
+    def cool(
+        self,
+        start: Ints,
+        temperatures: Iterable[float],
+        breadth: float = 1.0,
+        focus: Ints | None = None,
+    ) -> Ints:
         """Take a batch of steps at each temperature, and return the best tree on the way.
 
         A move makes no transmission reach more than the share `breadth` of its neighbour list.
         """
-        reach = math.ceil(breadth * self.near.costs.shape[1])
-        plant(self.links, self.forest, start)
+        held = self.held(start)
+        free = np.flatnonzero(~held)
+        if focus is None:
+            focus = np.union1d(np.append(free, self.links.source), self.near.senders[free])
+        round_ = Round(focus, math.ceil(breadth * self.near.costs.shape[1]), len(free) + 1)
+        plant(self.links, self.forest, np.where(held, NOBODY, start))
         tally = self.forest.tally[0]
-        # A report costs O(N), so on large networks it waits for as many steps.
-        batches_a_report = 1 + self.links.n // BATCH
+        best, best_power, seen = start, self.power(start), tally["best_power"]
+
+        def collect() -> None:
+            nonlocal best, best_power, seen
+            if tally["best_power"] < seen:
+                seen = tally["best_power"]
+                tree = np.where(held, start, self.forest.nodes["best_parent"])
+                # The running total drifts where costs span many orders of magnitude.
+                if (power := self.power(tree)) < best_power:
+                    best, best_power = tree, power
+            if best_power < self.reported_power:
+                self.reported_power = best_power
+                self.context.report(best)
+
+        # Collecting costs O(N), so on large networks it waits for as many steps.
+        batches_between = 1 + self.links.n // BATCH
         for batch, temperature in enumerate(temperatures, 1):
-            _take_steps(self.links, self.near, self.forest, BATCH, temperature, reach)
-            if batch % batches_a_report == 0 and tally["best_power"] < self.reported_power:
-                self.reported_power = tally["best_power"] * (1 - 1e-12)
-                self.context.report(self.forest.nodes["best_parent"])
-        best: Ints = self.forest.nodes["best_parent"].astype(np.int64)
-        # The running total drifts where costs span many orders of magnitude.
-        return best if self.power(best) < self.power(start) else start
+            _take_steps(self.links, self.near, self.forest, round_, temperature)
+            if batch % batches_between == 0:
+                collect()
+        collect()
+        return best
 
     def polish(self, start: Ints, steps: int, hot: float, cold: float) -> Ints:
         return self.cool(start, np.geomspace(hot, cold, 2 + steps // BATCH).tolist())

@@ -1,5 +1,6 @@
 """A tree under repair: linked children, a journal to undo a step, and the best tree so far.
 
+It may have many roots, with `NOBODY` for a parent: nodes that have the message whatever happens.
 Every operation costs what it touches. All of a node's fields lie in one record, so that a step
 reads few cache lines and a call passes few arrays.
 """

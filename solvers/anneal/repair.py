@@ -18,7 +18,6 @@ def reconnect(links: Links, near: Neighbours, forest: Forest, give_up_at: float)
     nodes, tally = forest.nodes, forest.tally[0]
     noise = _NOISE * uniform(forest)
     tally["mark"] += 1
-    nodes[links.source]["mark"] = tally["mark"]
     offers_outdated, use_relays = True, uniform(forest) < _RELAYED_STEPS
     while tally["orphans"]:
         cheapest = forest.orphans[0]
@@ -116,12 +115,12 @@ def _make_offer(links: Links, forest: Forest, sender: int, orphan: int, noise: f
 
 @inline
 def _is_connected(forest: Forest, node: int) -> bool:
-    """Connected nodes are marked on the way, so a step walks to the source only once."""
+    """Connected nodes are marked on the way, so a step walks each path only once."""
     nodes, mark = forest.nodes, forest.tally[0]["mark"]
     ancestor = node
     while ancestor >= 0 and nodes[ancestor]["mark"] != mark:
         ancestor = nodes[ancestor]["parent"]
-    if ancestor < 0:
+    if ancestor == ORPHANED:
         return False
     while node != ancestor:
         nodes[node]["mark"] = mark
@@ -139,13 +138,14 @@ def mark_ancestors(forest: Forest, node: int) -> None:
 
 @inline
 def adopt_in_range(near: Neighbours, forest: Forest, node: int) -> None:
-    """Take every unmarked node in range."""
+    """Take every node in range, but for roots and marked nodes."""
     nodes = forest.nodes
     for rank in range(near.costs.shape[1]):
         cost, other = near.costs[node, rank], near.receivers[node, rank]
         if cost > nodes[node]["power"]:
             break
-        if nodes[other]["mark"] != forest.tally[0]["mark"] and nodes[other]["parent"] != node:
+        parent = nodes[other]["parent"]
+        if parent != node and parent != NOBODY and nodes[other]["mark"] != forest.tally[0]["mark"]:
             set_parent(forest, other, node, cost)
 
 

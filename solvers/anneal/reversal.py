@@ -13,14 +13,19 @@ _BY_A_NEIGHBOURS_PARENT = 0.3
 
 
 @step
-def reverse_branch(links: Links, near: Neighbours, forest: Forest, entry: int) -> None:
-    """Reach the node from another branch, and let it feed its former ancestors."""
+def reverse_branch(
+    links: Links, near: Neighbours, forest: Forest, entry: int, slack: float
+) -> None:
+    """Reach the node from another branch, and let it feed its former ancestors.
+
+    Nothing is done if that would add more than `slack`.
+    """
     nodes = forest.nodes
-    best_sender, best_top, least = NOBODY, NOBODY, math.inf
+    best_sender, best_top, least = NOBODY, NOBODY, slack
     mark_ancestors(forest, entry)
     for _ in range(_SENDERS_TRIED):
         sender = near.senders[entry, int(uniform(forest) * near.senders.shape[1])]
-        if uniform(forest) < _BY_A_NEIGHBOURS_PARENT and sender != links.source:
+        if uniform(forest) < _BY_A_NEIGHBOURS_PARENT and nodes[sender]["parent"] >= 0:
             sender = nodes[sender]["parent"]
         top, change = _best_top(links, forest, sender, entry)
         if change < least:
@@ -38,12 +43,12 @@ def _best_top(links: Links, forest: Forest, sender: int, entry: int) -> tuple[in
     """The ancestor at which to cut the old link, and the change in power that this gives."""
     nodes = forest.nodes
     fork = sender
-    while nodes[fork]["mark"] != forest.tally[0]["mark"]:
+    while fork >= 0 and nodes[fork]["mark"] != forest.tally[0]["mark"]:
         fork = nodes[fork]["parent"]
     best_top, least = NOBODY, math.inf
     change = extra_power(links, forest, sender, entry)
     node, needed = entry, nodes[entry]["power"]
-    while node != fork and change < math.inf:
+    while node != fork and nodes[node]["parent"] >= 0 and change < math.inf:
         parent = nodes[node]["parent"]
         parent_needs = _power_without(forest, parent, node)
         if_cut_here = change + needed - nodes[node]["power"] + parent_needs - nodes[parent]["power"]

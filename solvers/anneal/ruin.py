@@ -21,12 +21,14 @@ _RARELY = 0.15
 
 
 @step
-def ruin(links: Links, near: Neighbours, forest: Forest, reach: int) -> None:
+def ruin(
+    links: Links, near: Neighbours, forest: Forest, node: int, reach: int, slack: float
+) -> None:
     """No transmission is made to reach more than `reach` nodes."""
-    node, move = int(uniform(forest) * links.n), uniform(forest)
+    move = uniform(forest)
     if move < _REVERSALS:
-        reverse_branch(links, near, forest, node)
-    elif move < _REVERSALS + _RAISES or node == links.source:
+        reverse_branch(links, near, forest, node, slack)
+    elif move < _REVERSALS + _RAISES or forest.nodes[node]["parent"] < 0:
         _raise(near, forest, node, _higher_level(near, forest, node, reach))
     elif move < _REVERSALS + _RAISES + _SHIFTS:
         _shift(near, forest, forest.nodes[node]["parent"], reach)

@@ -1,90 +1,111 @@
-"""How a budget of steps or seconds is spent on rounds of cooling."""
+"""How a budget is spent: many quick coolings, a tournament between their trees, and a quench.
+
+A tree's large transmissions settle early and then rarely move. So many short starts find better
+ones than one long start does.
+"""
 
 import itertools
-import math
-import time
 from collections.abc import Iterator
 
-import mpb_bench as mpb
+import numpy as np
 
 from ..compiling import Ints
 from ..growth import grow
-from .annealer import BATCH, Annealer
+from ..links import powers_of
+from .annealer import Annealer
+from .budget import Budget
+from .giants import Planner
 from .neighbours import COMPLETE_UP_TO
 
 _HOT = 3.0
 _WARM = 1.2
 _COLD = 0.2
+_COLDER = 0.1
 _FROZEN = 1e-4
-_ENTRY_STEPS_PER_NODE = 40
+
+_QUICK_STEPS_PER_NODE = 40
+_REGION = 30
 # Once a huge transmission is in a tree it rarely leaves, so some entrants go without.
 _BREADTHS = (1.0, 0.35, 0.6)
-# Shares of the budget.
-_ENTRY_ENDS = 0.3
-_SEARCH_ENDS = 0.98
-
-
-class Budget:
-    def __init__(self, context: mpb.Context, steps: float, seconds: float) -> None:
-        self.context, self.started = context, time.perf_counter()
-        self.most_steps, self.seconds = steps, seconds
-        self.remaining_at_start = context.remaining()
-        self.steps = 0
-
-    def spent(self) -> float:
-        """From 0 to 1. A count of steps sets the pace alone, so that a seed gives one tree."""
-        elapsed, remaining = time.perf_counter() - self.started, self.context.remaining()
-        if remaining < math.inf:
-            elapsed = self.remaining_at_start - remaining
-        allowed = min(self.seconds, self.remaining_at_start)
-        of_time = elapsed / allowed if elapsed < allowed else 1.0
-        of_steps = self.steps / self.most_steps
-        # Only a run that cannot finish its steps in time is hurried, so that it still ends cold.
-        hurried = self.most_steps == math.inf or of_time > 0.3
-        return max(of_steps, of_time) if hurried else of_steps
-
-    def temperatures(
-        self, hot: float, cold: float, until: float, steps: float = math.inf
-    ) -> Iterator[float]:
-        """Cool geometrically, within so many steps and before that share of the budget is gone."""
-        begun, first_step, share = self.spent(), self.steps, 0.0
-        while share < 1 and begun < until:
-            yield hot * (cold / hot) ** share
-            self.steps += BATCH
-            of_budget = (self.spent() - begun) / (until - begun)
-            share = max(of_budget, (self.steps - first_step) / steps)
+_MOST_PLANS_WITHOUT_GIANTS = 10
+# What a tree without giants may yet gain, after its long cooling.
+_STILL_TO_GAIN = 0.02
 
 
 def anneal_within(annealer: Annealer, start: Ints, budget: Budget) -> Ints:
-    """Search, and quench the best tree found."""
-    if len(start) > COMPLETE_UP_TO:
-        best = annealer.cool(start, budget.temperatures(_HOT, _COLD, _SEARCH_ENDS))
+    """Each `until` is the share of the budget at which that stage ends."""
+    if len(start) <= COMPLETE_UP_TO:
+        entrants = _quickly_cooled(annealer, start, budget, until=0.3)
+        best = _tournament(annealer, entrants, budget, until=0.98)
     else:
-        best = _tournament(annealer, _entrants(annealer, start, budget), budget)
-    return annealer.cool(best, budget.temperatures(_COLD, _FROZEN, 1.0))
+        best = _search_large(annealer, start, budget, until=0.98)
+    return annealer.cool(best, budget.temperatures(_COLD, _FROZEN, until=1.0))
 
 
-def _entrants(annealer: Annealer, start: Ints, budget: Budget) -> list[Ints]:
-    """Many quick coolings. A tree's large transmissions settle early, and differ between them."""
-    steps = _ENTRY_STEPS_PER_NODE * max(len(start), 25)
+def _quickly_cooled(annealer: Annealer, start: Ints, budget: Budget, until: float) -> list[Ints]:
+    steps = _QUICK_STEPS_PER_NODE * max(len(start), 25)
     # A quick cooling cannot beat a good start, so every other one begins from BIP.
     origins = itertools.cycle((start, grow(annealer.links, True)))
     trees, breadths = [start], itertools.cycle(_BREADTHS)
-    while budget.spent() < _ENTRY_ENDS:
-        cooling = budget.temperatures(_HOT, _COLD, _ENTRY_ENDS, steps)
+    while budget.spent() < until:
+        cooling = budget.temperatures(_HOT, _COLD, until, steps)
         trees.append(annealer.cool(next(origins), cooling, next(breadths)))
     return trees
 
 
-def _tournament(annealer: Annealer, trees: list[Ints], budget: Budget) -> Ints:
+def _search_large(annealer: Annealer, start: Ints, budget: Budget, until: float) -> Ints:
+    plain = _long_cooled(annealer, start, budget, until=0.25)
+    planned = _with_giants(annealer, plain, budget, until=0.37)
+    rivals = [tree for tree in (start, *planned) if annealer.held(tree).sum() > 1]
+    if not rivals:
+        return _by_regions(annealer, plain, budget, until)
+    rival = _tournament(annealer, rivals, budget, until=0.42)
+    if annealer.power(rival) < annealer.power(plain) * (1 - _STILL_TO_GAIN):
+        return _by_regions(annealer, rival, budget, until)
+    # Giants leave few nodes to search, so their tree settles long before the other does.
+    rival = _by_regions(annealer, rival, budget, until=0.47)
+    return min(rival, _by_regions(annealer, plain, budget, until), key=annealer.power)
+
+
+def _long_cooled(annealer: Annealer, start: Ints, budget: Budget, until: float) -> Ints:
+    """One tree without giants."""
+    if annealer.held(start).sum() > 1:
+        start = grow(annealer.links, True)
+    return annealer.cool(start, budget.temperatures(_HOT / 2, _COLDER, until))
+
+
+def _with_giants(annealer: Annealer, plain: Ints, budget: Budget, until: float) -> Iterator[Ints]:
+    planner = Planner(annealer.instance, annealer.near, plain, powers_of(annealer.links, plain))
+    without_giants = 0
+    while budget.spent() < until and without_giants < _MOST_PLANS_WITHOUT_GIANTS:
+        plan = planner.plan(annealer.context)
+        if np.array_equal(plan, plain):
+            without_giants += 1
+        else:
+            steps = _QUICK_STEPS_PER_NODE * max((~annealer.held(plan)).sum(), 100)
+            yield annealer.cool(plan, budget.temperatures(_COLD * 3, _COLDER, until, steps))
+
+
+def _tournament(annealer: Annealer, trees: list[Ints], budget: Budget, until: float) -> Ints:
     """Reheat the better half of the trees, for ever longer, until one is left."""
     while True:
         distinct = {annealer.power(tree): tree for tree in trees}
         trees = [distinct[power] for power in sorted(distinct)][: max(1, len(trees) // 2)]
         begun = budget.spent()
-        if begun >= _SEARCH_ENDS:
+        if begun >= until:
             return trees[0]
-        share = (_SEARCH_ENDS - begun) / len(trees).bit_length() / len(trees)
+        share = (until - begun) / len(trees).bit_length() / len(trees)
         for place, tree in enumerate(trees):
-            until = begun + share * (place + 1) if trees[1:] else _SEARCH_ENDS
-            trees[place] = annealer.cool(tree, budget.temperatures(_WARM, _COLD, until))
+            turn_ends = begun + share * (place + 1) if trees[1:] else until
+            trees[place] = annealer.cool(tree, budget.temperatures(_WARM, _COLD, turn_ends))
+
+
+def _by_regions(annealer: Annealer, tree: Ints, budget: Budget, until: float) -> Ints:
+    """Reheat one region at a time, so that a gain in one is not lost to bad luck in another."""
+    centres = np.flatnonzero(~annealer.held(tree))
+    while len(centres) and budget.spent() < until:
+        centre = annealer.context.rng.choice(centres)
+        region = np.append(annealer.near.receivers[centre, :_REGION], centre)
+        cooling = budget.temperatures(_HOT, _COLDER, until, _QUICK_STEPS_PER_NODE * _REGION)
+        tree = annealer.cool(tree, cooling, focus=region)
+    return tree

@@ -1,0 +1,99 @@
+"""Transmissions that reach far beyond a neighbour list.
+
+In the plane with alpha = 2, one wide disc costs less for each node than a good tree of short hops.
+No local move can grow such a disc. So giants are planned as a whole, and held fixed while the
+search works on the nodes that they leave out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+import mpb_bench as mpb
+
+from ..compiling import Flags, Floats, Ints, kernel
+from .neighbours import Neighbours
+
+_SAMPLED_RECEIVERS = 1500
+_SENDERS_A_CLIMB = 24
+_HOPS_A_NODE = 12
+
+
+class _Disc(NamedTuple):
+    gain: float
+    sender: int
+    power: float
+
+
+@kernel
+def held_by_giants(parent: Ints, most_children: int) -> Flags:
+    """The source, each giant with its ancestors, and its children."""
+    children = np.zeros(len(parent), np.int64)
+    for sender in parent[parent >= 0]:
+        children[sender] += 1
+    held = parent < 0
+    for node in np.flatnonzero(children > most_children):
+        while not held[node]:
+            held[node] = True
+            node = parent[node]
+    return held | (children[parent] > most_children)
+
+
+class Planner:
+    """Draws variants of one tree, in which giants replace the parts that cost more than they do."""
+
+    def __init__(self, instance: mpb.Instance, near: Neighbours, tree: Ints, power: Floats) -> None:
+        self.instance, self.near, self.tree = instance, near, tree
+        children = np.flatnonzero(tree >= 0)
+        senders = tree[children]
+        self.share = np.zeros(instance.n)  # of its parent's power
+        self.share[children] = power[senders] / np.bincount(senders)[senders]
+
+        # The tree's own links join clusters that no neighbour list does.
+        hops = near.receivers[:, :_HOPS_A_NODE]
+        listed = np.arange(instance.n)[:, None] * instance.n + hops
+        tails, heads = np.divmod(np.union1d(listed, senders * instance.n + children), instance.n)
+        ends = tails.astype(np.int32), heads.astype(np.int32)
+        self.hops = csr_array((instance.costs(tails, heads), ends), shape=(instance.n,) * 2)
+
+    def plan(self, context: mpb.Context) -> Ints:
+        parent, rng = self.tree.copy(), context.rng
+        worth = self.share * rng.uniform(0.95, 1.1) * rng.uniform(0.5, 1.5, len(parent))
+        covered = parent < 0
+        while (~covered).sum() > self.near.costs.shape[1] and context.remaining() > 0:
+            route_cost, previous, _ = dijkstra(
+                self.hops, indices=np.flatnonzero(covered), min_only=True, return_predecessors=True
+            )
+            waiting = np.flatnonzero(~covered)
+            disc = self._best_disc(waiting, worth, route_cost, rng)
+            if not disc.gain > 0:
+                break
+            reached = waiting[self.instance.costs(disc.sender, waiting) <= disc.power]
+            parent[reached] = node = disc.sender
+            while not covered[node]:
+                parent[node], covered[node] = previous[node], True
+                node = previous[node]
+            covered[reached] = True
+        return parent
+
+    def _best_disc(
+        self, waiting: Ints, worth: Floats, route_cost: Floats, rng: np.random.Generator
+    ) -> _Disc:
+        """Climb from the best of some random senders, judging each on a sample of receivers."""
+        sample = rng.permutation(waiting)[:_SAMPLED_RECEIVERS]
+        weight = len(waiting) / len(sample)
+        too_few = int(self.near.costs.shape[1] / weight)
+        best, senders = _Disc(-np.inf, 0, 0.0), sample[:_SENDERS_A_CLIMB]
+        while True:
+            costs = self.instance.costs(senders[:, None], sample)
+            order = costs.argsort(axis=1)
+            power = np.take_along_axis(costs, order, axis=1)
+            gain = weight * worth[sample][order].cumsum(axis=1) - power - route_cost[senders, None]
+            gain[:, :too_few] = -np.inf
+            row, rank = np.unravel_index(gain.argmax(), gain.shape)
+            if gain[row, rank] <= best.gain:
+                return best
+            best = _Disc(gain[row, rank], int(senders[row]), power[row, rank])
+            senders = rng.permutation(self.near.receivers[best.sender])[:_SENDERS_A_CLIMB]
