@@ -16,6 +16,12 @@ class Budget:
         self.remaining_at_start = context.remaining()
         self.steps = 0
 
+    def count_from_here(self) -> None:
+        """Share out what the setting up has left, so that no stage of the search is squeezed out."""
+        now = time.perf_counter()
+        self.seconds, self.started = self.seconds - (now - self.started), now
+        self.remaining_at_start = self.context.remaining()
+
     def spent(self) -> float:
         """From 0 to 1. A count of steps sets the pace alone, so that a seed gives one tree."""
         elapsed, remaining = time.perf_counter() - self.started, self.context.remaining()

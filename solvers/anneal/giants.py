@@ -5,6 +5,7 @@ No local move can grow such a disc. So giants are planned as a whole, and held f
 search works on the nodes that they leave out.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from .neighbours import Neighbours
 _SAMPLED_RECEIVERS = 1500
 _SENDERS_A_CLIMB = 24
 _HOPS_A_NODE = 12
+_MOST_GIANTS = 40
 
 
 class _Disc(NamedTuple):
@@ -58,12 +60,15 @@ class Planner:
         ends = tails.astype(np.int32), heads.astype(np.int32)
         self.hops = csr_array((instance.costs(tails, heads), ends), shape=(instance.n,) * 2)
 
-    def plan(self, context: mpb.Context) -> Ints:
-        parent, rng = self.tree.copy(), context.rng
+    def plan(self, rng: np.random.Generator, has_time: Callable[[], bool]) -> Ints:
+        parent = self.tree.copy()
+        # The noise makes plans differ, in how bold they are and in where they aim.
         worth = self.share * rng.uniform(0.95, 1.1) * rng.uniform(0.5, 1.5, len(parent))
         covered = parent < 0
-        while (~covered).sum() > self.near.costs.shape[1] and context.remaining() > 0:
-            route_cost, previous, _ = dijkstra(
+        for _ in range(_MOST_GIANTS):
+            if (~covered).sum() <= self.near.costs.shape[1] or not has_time():
+                break
+            route_cost, previous, _origin = dijkstra(
                 self.hops, indices=np.flatnonzero(covered), min_only=True, return_predecessors=True
             )
             waiting = np.flatnonzero(~covered)
@@ -95,5 +100,5 @@ class Planner:
             row, rank = np.unravel_index(gain.argmax(), gain.shape)
             if gain[row, rank] <= best.gain:
                 return best
-            best = _Disc(gain[row, rank], int(senders[row]), power[row, rank])
+            best = _Disc(gain[row, rank], int(senders[row]), float(power[row, rank]))
             senders = rng.permutation(self.near.receivers[best.sender])[:_SENDERS_A_CLIMB]

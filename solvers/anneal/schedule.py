@@ -24,7 +24,8 @@ _COLDER = 0.1
 _FROZEN = 1e-4
 
 _QUICK_STEPS_PER_NODE = 40
-_REGION = 30
+_REGION_NODES = 24
+_REGION_STEPS = 600
 # Once a huge transmission is in a tree it rarely leaves, so some entrants go without.
 _BREADTHS = (1.0, 0.35, 0.6)
 _MOST_PLANS_WITHOUT_GIANTS = 10
@@ -34,6 +35,7 @@ _STILL_TO_GAIN = 0.02
 
 def anneal_within(annealer: Annealer, start: Ints, budget: Budget) -> Ints:
     """Each `until` is the share of the budget at which that stage ends."""
+    budget.count_from_here()
     if len(start) <= COMPLETE_UP_TO:
         entrants = _quickly_cooled(annealer, start, budget, until=0.3)
         best = _tournament(annealer, entrants, budget, until=0.98)
@@ -78,7 +80,7 @@ def _with_giants(annealer: Annealer, plain: Ints, budget: Budget, until: float) 
     planner = Planner(annealer.instance, annealer.near, plain, powers_of(annealer.links, plain))
     without_giants = 0
     while budget.spent() < until and without_giants < _MOST_PLANS_WITHOUT_GIANTS:
-        plan = planner.plan(annealer.context)
+        plan = planner.plan(annealer.context.rng, lambda: budget.spent() < until)
         if np.array_equal(plan, plain):
             without_giants += 1
         else:
@@ -105,7 +107,7 @@ def _by_regions(annealer: Annealer, tree: Ints, budget: Budget, until: float) ->
     centres = np.flatnonzero(~annealer.held(tree))
     while len(centres) and budget.spent() < until:
         centre = annealer.context.rng.choice(centres)
-        region = np.append(annealer.near.receivers[centre, :_REGION], centre)
-        cooling = budget.temperatures(_HOT, _COLDER, until, _QUICK_STEPS_PER_NODE * _REGION)
+        region = np.append(annealer.near.receivers[centre, :_REGION_NODES], centre)
+        cooling = budget.temperatures(_HOT, _COLDER, until, _REGION_STEPS)
         tree = annealer.cool(tree, cooling, focus=region)
     return tree

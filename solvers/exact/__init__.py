@@ -3,7 +3,8 @@
 import mpb_bench as mpb
 
 from ..anneal.annealer import Annealer
-from ..anneal.schedule import Budget, anneal_within
+from ..anneal.budget import Budget
+from ..anneal.schedule import anneal_within
 from ..compiling import Ints
 from ..dominance import without_dominated
 from ..incumbent import Incumbent

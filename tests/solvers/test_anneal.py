@@ -1,9 +1,13 @@
+import numpy as np
 import plain
 import pytest
 from hypothesis import given
 from networks import network, networks
 
 import mpb_bench as mpb
+from mpb_bench.plugins.context import Context, Progress
+from mpb_bench.solvers.anneal.annealer import Annealer
+from mpb_bench.solvers.anneal.giants import Planner
 
 
 @given(networks(9))
@@ -23,8 +27,31 @@ def test_it_improves_networks_too_large_for_complete_lists(kind):
     assert mpb.solve(net, "anneal:steps=30000").power < mpb.solve(net, "bip").power
 
 
-def test_a_seed_gives_one_tree_with_or_without_a_generous_limit():
-    net = mpb.generate("uniform", 200)[0]
+@pytest.mark.parametrize("max_power", [None, 12])
+def test_it_finds_giant_transmissions_in_three_dimensions(max_power):
+    net = mpb.generate("3d", 600, max_power=max_power)[0]
+    solution = mpb.solve(net, "anneal:steps=40000")
+    assert np.bincount(solution.parent + 1).max() > 300
+    assert solution.power < 0.5 * mpb.solve(net, "bip").power
+    assert mpb.solve(net, "anneal:steps=4000", start=solution.parent).power <= solution.power
+
+
+@pytest.mark.parametrize("kind", ["repeated", "capped", "sparse", "asymmetric"])
+def test_a_plan_with_giants_is_a_tree_that_a_cooling_keeps_whole(kind):
+    net = network(kind, 300, seed=3)
+    annealer = Annealer(net, Context(net, 0, None, Progress()))
+    tree = mpb.solve(net, "bip")
+    # Powers are overstated, so that giants always look worth their cost.
+    planner = Planner(net, annealer.near, tree.parent.copy(), tree.node_powers * 20)
+    plan = planner.plan(annealer.context.rng, lambda: True)
+    cooled, held = annealer.polish(plan, 4000, 2, 0.1), annealer.held(plan)
+    assert mpb.verify(net, cooled) <= mpb.verify(net, plan)
+    assert cooled[held].tolist() == plan[held].tolist()
+
+
+@pytest.mark.parametrize("n", [200, 400])
+def test_a_seed_gives_one_tree_with_or_without_a_generous_limit(n):
+    net = mpb.generate("uniform", n)[0]
     runs = [(0, None), (0, 600), (1, None)]
     first, again, other = (
         mpb.solve(net, "anneal:steps=5000", *run).parent.tolist() for run in runs

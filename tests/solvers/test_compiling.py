@@ -3,6 +3,7 @@ import subprocess
 import sys
 
 from helpers import cli, write
+
 from mpb_bench.solvers import compiling
 
 LATE_COMPILING = """

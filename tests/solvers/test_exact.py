@@ -4,13 +4,13 @@ import numpy as np
 import plain
 import pytest
 from hypothesis import given, settings
-from mpb_bench.solvers.bitsets import packed
-from mpb_bench.solvers.exact.granule import granule_of
-from mpb_bench.solvers.exact.relaxation import Outcome, Relaxation, safe_bound
 from networks import KINDS, network, networks
 
 import mpb_bench as mpb
 from mpb_bench.plugins.context import Context
+from mpb_bench.solvers.bitsets import packed
+from mpb_bench.solvers.exact.granule import granule_of
+from mpb_bench.solvers.exact.relaxation import Outcome, Relaxation, safe_bound
 
 # From a poor tree and without annealing, the search itself must find the optimum.
 UNAIDED = "dmst+exact:annealing=false"

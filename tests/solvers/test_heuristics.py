@@ -3,11 +3,11 @@ import plain
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from mpb_bench.solvers.less import expand_best, nearest_first
-from mpb_bench.solvers.links import link_cost, links_of
 from networks import PAPER_MATRIX, network, networks
 
 import mpb_bench as mpb
+from mpb_bench.solvers.less import expand_best, nearest_first
+from mpb_bench.solvers.links import link_cost, links_of
 
 
 def close(value):

@@ -6,10 +6,10 @@ import numpy as np
 import plain
 import pytest
 from hypothesis import given, settings
-from mpb_bench.solvers.ilp.cbc import cbc_path, interpret
 from networks import network, networks
 
 import mpb_bench as mpb
+from mpb_bench.solvers.ilp.cbc import cbc_path, interpret
 
 VALUES = np.array([0.5, 1.0])
 
