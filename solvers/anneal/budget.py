@@ -17,7 +17,7 @@ class Budget:
         self.steps = 0
 
     def count_from_here(self) -> None:
-        """Share out what the setting up has left, so that no stage of the search is squeezed out."""
+        """Share out what the setting up has left, so that it squeezes out no stage."""
         now = time.perf_counter()
         self.seconds, self.started = self.seconds - (now - self.started), now
         self.remaining_at_start = self.context.remaining()
