@@ -40,7 +40,9 @@ def run_rows(count: int, seed: int) -> tuple[float, float]:
     nets = mpb.generate("uniform", 10, count // 100, seed)
     specs = [f"chain:shift={shift}" for shift in range(10)]
     run = partial(mpb.run, nets, specs, f"rows-{count}", JOBS, 60, repeats=10, progress=False)
-    return seconds_for(run), peak_memory() / 1e6
+    seconds, megabytes = seconds_for(run), peak_memory() / 1e6
+    assert mpb.load_results(f"rows-{count}")["status"].eq("ok").sum() == count
+    return seconds, megabytes
 
 
 def runs(seed: int) -> None:

@@ -60,11 +60,11 @@ def n100(seed: int) -> None:
 
 
 def large(seed: int) -> None:
-    for n, count, seconds, target in (1000, 6, 10, 0.19), (10_000, 1, 60, 0.15):
+    for n, count, seconds, target in (1000, 12, 10, 0.19), (10_000, 1, 60, 0.15):
         spec, nets = f"anneal:seconds={seconds}", mpb.generate("uniform", n, count, seed)
         gains = [1 - mpb.solve(net, spec).power / mpb.solve(net, "bip").power for net in nets]
         mean = float(np.mean(gains))
-        figure = f"{mean:.1%} below BIP ({min(gains):.1%} to {max(gains):.1%})"
+        figure = f"{mean:.2%} below BIP on {count} ({min(gains):.1%} to {max(gains):.1%})"
         show(f"{spec}, N = {n:,}", figure, f"{target:.0%}", mean >= target)
 
 

@@ -1,7 +1,9 @@
 """`read_instance`: tell a file's format from its content, and hand it to that reader."""
 
+import gc
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -72,7 +74,8 @@ def read_instance(
     names = columns.split(",") if isinstance(columns, str) else columns
     file = Path(path).expanduser()
     try:
-        found = _read(file, Hints(names, layout, decimal, sheet), encoding)
+        with _without_garbage_collection():
+            found = _read(file, Hints(names, layout, decimal, sheet), encoding)
         if isinstance(found, Network):
             instance = build(found, file.stem, source, alpha, max_power)
         else:
@@ -83,6 +86,18 @@ def read_instance(
         raise type(error)(f"{path}: {error}") from None
     instance = _with_reference_from(stored_references(file), instance)
     return replace(instance, reading=f"{file.name}: {instance.reading}")
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """A table is millions of small lists without cycles, which the collector would scan in vain."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def reference_file(file: Path) -> Path:

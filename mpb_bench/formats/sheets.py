@@ -19,11 +19,11 @@ Rows = list[tuple[int, list[str]]]
 
 _MOST_ROWS = 2**20 + 1
 _WORTH_HASTE = 200_000
-_CELL = re.compile(rb"<c[\s>/]")
+_CELL_OPENINGS = [b"<c" + bytes([after]) for after in b" \t\r\n>/"]
 _PREFIXED_CELL = re.compile(rb":c[\s>/]")
 _ERROR_TYPE = (b'"e"', b"'e'")
 _CLAIMED_STRINGS = re.compile(rb"""uniqueCount\s*=\s*["'](\d{1,30})""")
-_UNCOMPUTED = re.compile(rb"</f>\s*(?:</c>|<v\s*/>|<v></v>)")
+_UNCOMPUTED = re.compile(rb"f>(?<=</f>)\s*(?:</c>|<v\s*/>|<v></v>)")
 
 
 def read_sheets(data: bytes, wanted: str | None) -> dict[str, Rows]:
@@ -56,7 +56,7 @@ def _is_plain(part: bytes) -> bool:
     columns = re.findall(rb'<c r="([A-Z]{1,3})\d{1,%d}"' % digits, part)
     width = max(map(_column_number, set(columns)), default=0)
     compact = 10**digits * width <= min(50 * len(columns) + 100_000, MOST_WORKBOOK_CELLS)
-    return compact and len(columns) == len(_CELL.findall(part))
+    return compact and len(columns) == sum(map(part.count, _CELL_OPENINGS))
 
 
 def _column_number(letters: bytes) -> int:
