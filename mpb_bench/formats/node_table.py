@@ -12,6 +12,7 @@ from .network import Network
 
 _YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x", "*", "source", "wahr", "vrai", "ja"}
 _NO = {"0", "0.0", "0,0", "false", "f", "no", "n", "falsch", "faux", "nein"} | MISSING
+_TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "average", "mean"}
 _METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "mi": 1609.344}
 
 
@@ -23,6 +24,7 @@ def read_nodes(table: Table, roles: Roles, header: list[str] | None) -> Network:
         axes.pop()
     used = {role: roles[role] for role in ("id", *axes, "max_power", "source") if role in roles}
     table.settle_decimal_mark([roles[role] for role in (*axes, "max_power") if role in roles])
+    _drop_totals(table, roles[axes[0]])
     table.notes.append(columns_note(used, header))
     names = {
         role: header[place] if header and place < len(header) else ""
@@ -53,6 +55,20 @@ def read_nodes(table: Table, roles: Roles, header: list[str] | None) -> Network:
     if "source" in roles:
         network.sources = _marked(table, roles["source"])
     return network
+
+
+def _drop_totals(table: Table, place: int) -> None:
+    """A spreadsheet's last rows may sum up the others. A node that is only called Total stays."""
+    count = len(table.rows)
+    while count > 2 and _TOTALS.intersection(c.lower().rstrip(":") for c in table.rows[count - 1]):
+        count -= 1
+    if count == len(table.rows):
+        return
+    values = np.array([parse_number(cell, table.decimal or ".") for cell in table.column(place)])
+    summaries = [values[:count].sum(), values[:count].mean()]
+    if np.isclose(values[count:, None], summaries, rtol=1e-3, atol=0.005).any(axis=1).all():
+        table.notes.append(f"the totals from line {table.lines[count]} skipped")
+        del table.rows[count:], table.lines[count:]
 
 
 def columns_note(roles: Roles, header: list[str] | None) -> str:

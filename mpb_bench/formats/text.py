@@ -67,6 +67,10 @@ def _from_code_page(data: bytes) -> tuple[str, str]:
     """A code page changes names and never numbers, so a guess that is announced is safe."""
     from charset_normalizer import from_bytes
 
+    as_utf8 = data.decode("utf-8", errors="replace")
+    damaged = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) > 4 * damaged:
+        return as_utf8, f"UTF-8 but for {damaged} damaged characters (a guess; see --encoding)"
     sample = b"\n".join([line for line in data[:200_000].splitlines() if not line.isascii()][:200])
     western = sample.decode("cp1252", errors="replace")
     # On a few short names detection is erratic. Western text has its accents singly, among ASCII.

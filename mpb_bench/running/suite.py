@@ -88,7 +88,7 @@ def load_suite(name: str | os.PathLike[str]) -> Suite:
 def _parse(table: dict[str, Any], folder: Path) -> Suite:
     if (version := table.pop("version", VERSION)) != VERSION:
         raise InputError(
-            f"it has version {version}, and this mpb-bench reads {VERSION}; upgrade it"
+            f"it has version {version!r}, and this mpb-bench reads {VERSION}; upgrade it"
         )
     _check(table, _KEYS, "key")
     _check(table.get("reading", {}), _READING_KEYS, "reading option")

@@ -42,6 +42,7 @@ AS_SAVED = {
     "names as the index": TABLE.removeprefix("id"),
     "units and case": TABLE.replace("id,x,y", "Node Name,X [m],posY"),
     "other columns": "".join(f'{line},"two\nlines, 1"\n' for line in LINES),
+    "totals": TABLE + "Total,15.00,3\nAverage:,3.75,0.75\n",
     "minus sign": TABLE.replace("-", "−"),
     "no header": TABLE.partition("\n")[2],
 }
@@ -52,6 +53,15 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(variant):
     net = read(AS_SAVED[variant])
     assert (net.points.tolist(), net.labels, net.source) == (POINTS, LABELS, 0)
     assert "4 nodes" in net.reading
+
+
+def test_a_node_may_be_called_total():
+    assert read(TABLE + "Total,7,7\n").labels[-1] == "Total"
+
+
+def test_one_damaged_byte_does_not_garble_the_other_names():
+    net = read(TABLE.replace("Bern", "Bärñé").encode().replace(b"Chur", b"Ch\xffr"))
+    assert (net.labels[0], "damaged" in net.reading) == ("Zürich", True)
 
 
 def test_a_cyrillic_code_page_is_recognised_or_can_be_named():
