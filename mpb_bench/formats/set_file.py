@@ -44,7 +44,7 @@ def parse_set(text: str) -> StoredSet:
     version, count = about.pop("version", None), about.pop("count", len(lines) - 1)
     if version != VERSION:
         raise InputError(
-            f"the set has format version {version!r}, and this mpb-bench reads {VERSION}; upgrade it"
+            f"the set has version {version!r}, and this mpb-bench reads {VERSION}; upgrade it"
         )
     if count != len(lines) - 1 or not count:
         raise InputError(f"the header says {count} networks, but there are {len(lines) - 1}")
