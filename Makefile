@@ -9,7 +9,7 @@ paper: .venv/.installed
 test: .venv/.installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal
 
-lint: .venv/.installed-lint
+lint: .venv/.installed-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -137,9 +137,9 @@ def test_the_papers_table_compares_mean_powers():
 @pytest.mark.parametrize(
     ("powers", "headline"),
     [
-        ({"a": [100] * 8, "b": range(101, 109)}, "a wins on 8 networks"),
+        ({"a": [100] * 8, "b": range(101, 109)}, "a wins: over 8 networks"),
         ({"a": [100] * 3, "b": [101] * 3}, "its lead over b is not significant"),
-        ({"a": [100], "b": [100]}, "A tie on 1 network"),
+        ({"a": [100], "b": [100]}, "A tie over 1 network"),
         ({"a": [100]}, "Only a ran"),
         ({"a": ["error"], "b": ["crash"]}, "No solver produced a tree"),
     ],
