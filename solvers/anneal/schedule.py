@@ -18,12 +18,13 @@ from .giants import Planner
 from .neighbours import COMPLETE_UP_TO
 
 _HOT = 3.0
-_WARM = 1.2
+_REHEATS = (1.2, 2.5, 5.0)
 _COLD = 0.2
 _COLDER = 0.1
 _FROZEN = 1e-4
 
 _QUICK_STEPS_PER_NODE = 40
+_MOST_STEPS_PER_SQUARED_NODE = 1.5
 _REGION_NODES = 24
 _REGION_STEPS = 600
 # Once a huge transmission is in a tree it rarely leaves, so some entrants go without.
@@ -99,7 +100,16 @@ def _tournament(annealer: Annealer, trees: list[Ints], budget: Budget, until: fl
         share = (until - begun) / len(trees).bit_length() / len(trees)
         for place, tree in enumerate(trees):
             turn_ends = begun + share * (place + 1) if trees[1:] else until
-            trees[place] = annealer.cool(tree, budget.temperatures(_WARM, _COLD, turn_ends))
+            trees[place] = _reheated(annealer, tree, budget, turn_ends)
+
+
+def _reheated(annealer: Annealer, tree: Ints, budget: Budget, until: float) -> Ints:
+    """Gently at first. Where there is time for more coolings, they are hotter."""
+    steps = _MOST_STEPS_PER_SQUARED_NODE * max(len(tree), 25) ** 2
+    heats = itertools.cycle(_REHEATS)
+    while budget.spent() < until:
+        tree = annealer.cool(tree, budget.temperatures(next(heats), _COLD, until, steps))
+    return tree
 
 
 def _by_regions(annealer: Annealer, tree: Ints, budget: Budget, until: float) -> Ints:
