@@ -38,7 +38,7 @@ def anneal_within(annealer: Annealer, start: Ints, budget: Budget) -> Ints:
     """Each `until` is the share of the budget at which that stage ends."""
     budget.count_from_here()
     if len(start) <= COMPLETE_UP_TO:
-        entrants = _quickly_cooled(annealer, start, budget, until=0.3)
+        entrants = _quickly_cooled(annealer, start, budget, until=0.35)
         best = _tournament(annealer, entrants, budget, until=0.98)
     else:
         best = _search_large(annealer, start, budget, until=0.98)
@@ -97,7 +97,9 @@ def _tournament(annealer: Annealer, trees: list[Ints], budget: Budget, until: fl
         begun = budget.spent()
         if begun >= until:
             return trees[0]
-        share = (until - begun) / len(trees).bit_length() / len(trees)
+        # The early rounds choose between shapes of tree, and so get most of the time.
+        rounds_left = len(trees).bit_length()
+        share = (until - begun) * 2 / (rounds_left + 1) / len(trees)
         for place, tree in enumerate(trees):
             turn_ends = begun + share * (place + 1) if trees[1:] else until
             trees[place] = _reheated(annealer, tree, budget, turn_ends)
