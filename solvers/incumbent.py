@@ -23,13 +23,16 @@ class Incumbent:
         # Reading the matrix first refuses at once a network that is too large.
         self.links = links_of(instance, tabulate=True)
         self.power, self.bound = np.inf, 0.0
-        self.offer(self._heuristic() if start is None else start)
+        self.offer(self._heuristic() if start is None else self._flooded(start))
         # Prim's costliest link is the cheapest way out of some set that holds the source.
         self.raise_bound(float(powers_of(self.links, grow(self.links, False)).max()))
 
+    def _flooded(self, parent: Ints) -> Ints:
+        return flood(self.links, powers_of(self.links, parent))
+
     def _heuristic(self) -> Ints:
         links = self.links
-        parent = flood(links, powers_of(links, grow(links, True)))
+        parent = self._flooded(grow(links, True))
         shrink(
             links, Tree(parent, powers_of(links, parent), np.zeros_like(parent)), 3, 10 * links.n
         )

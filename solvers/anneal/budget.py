@@ -11,24 +11,23 @@ from .annealer import BATCH
 
 class Budget:
     def __init__(self, context: mpb.Context, steps: float, seconds: float) -> None:
-        self.context, self.started = context, time.perf_counter()
-        self.most_steps, self.seconds = steps, seconds
-        self.remaining_at_start = context.remaining()
-        self.steps = 0
+        self.context, self.most_steps, self.steps = context, steps, 0
+        self.started = self._now()
+        self.ends = self.started + min(seconds, context.remaining())
+
+    def _now(self) -> float:
+        """The context's clock where there is one, because that stops while kernels compile."""
+        remaining = self.context.remaining()
+        return time.perf_counter() if remaining == math.inf else -remaining
 
     def count_from_here(self) -> None:
         """Share out what the setting up has left, so that it squeezes out no stage."""
-        now = time.perf_counter()
-        self.seconds, self.started = self.seconds - (now - self.started), now
-        self.remaining_at_start = self.context.remaining()
+        self.started = self._now()
 
     def spent(self) -> float:
         """From 0 to 1. A count of steps sets the pace alone, so that a seed gives one tree."""
-        elapsed, remaining = time.perf_counter() - self.started, self.context.remaining()
-        if remaining < math.inf:
-            elapsed = self.remaining_at_start - remaining
-        allowed = min(self.seconds, self.remaining_at_start)
-        of_time = elapsed / allowed if elapsed < allowed else 1.0
+        now = self._now()
+        of_time = (now - self.started) / (self.ends - self.started) if now < self.ends else 1.0
         of_steps = self.steps / self.most_steps
         # Only a run that cannot finish its steps in time is hurried, so that it still ends cold.
         hurried = self.most_steps == math.inf or of_time > 0.3

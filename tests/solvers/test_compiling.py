@@ -2,11 +2,13 @@ import os
 import subprocess
 import sys
 
+import pytest
 from helpers import cli, write
 
 from mpb_bench.solvers import compiling
 
 LATE_COMPILING = """
+import sys
 import mpb_bench as mpb
 from numba.core import event
 from mpb_bench.plugins.pipeline import calls_of
@@ -16,7 +18,7 @@ from mpb_bench.plugins.warm_up import warm_up
 nets = [mpb.load_set("paper/n25")[3], mpb.load_set("capped/n25")[0]]
 nets.append(mpb.Instance.from_matrix(nets[0].matrix.round()))
 large = mpb.generate("uniform", 300)
-for spec in "bip dmst+sweep bip+r-shrink bip+less ewma acs anneal ilp exact".split():
+for spec in sys.argv[1].split():
     warm_up(calls_of(parse_spec(spec)))
     with event.install_recorder("numba:compiler_lock") as late:
         for net in nets + {"exact": mpb.load_set("paper/n50")[:1], "anneal": large}.get(spec, []):
@@ -26,8 +28,17 @@ for spec in "bip dmst+sweep bip+r-shrink bip+less ewma acs anneal ilp exact".spl
 """
 
 
-def test_nothing_compiles_once_the_clock_runs():
-    done = subprocess.run([sys.executable, "-c", LATE_COMPILING], capture_output=True, text=True)
+@pytest.mark.parametrize(
+    "specs",
+    [
+        "bip dmst+sweep bip+r-shrink bip+less ewma acs anneal ilp exact",
+        # Loading one kernel takes longer than this budget, as compiling does with any budget.
+        "anneal:seconds=0.02 bip+exact",
+    ],
+)
+def test_nothing_compiles_once_the_clock_runs(specs):
+    command = [sys.executable, "-c", LATE_COMPILING, specs]
+    done = subprocess.run(command, capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (0, ""), done.stderr
 
 
