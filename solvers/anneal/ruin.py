@@ -1,21 +1,20 @@
 """The moves that break part of the tree."""
 
-import math
-
 from ..compiling import inline, step
 from ..links import Links
 from .forest import ORPHANED, Forest, set_parent, set_power, uniform
 from .neighbours import Neighbours
+from .raises import aimed_level, random_level
 from .repair import adopt_in_range, mark_ancestors
 from .reversal import reverse_branch
 
 # The shares of the moves. The rest lower a transmitter.
-_REVERSALS = 0.6
-_RAISES = 0.14
-_SHIFTS = 0.06
+_REVERSALS = 0.48
+_AIMED_RAISES = 0.2
+_RANDOM_RAISES = 0.08
+_SHIFTS = 0.05
+_RAISES = _AIMED_RAISES + _RANDOM_RAISES
 
-_HUGE_RAISES = 0.2
-_USUAL_LEVELS = 12
 _NEIGHBOURHOOD = 10
 _RARELY = 0.15
 
@@ -28,24 +27,16 @@ def ruin(
     move = uniform(forest)
     if move < _REVERSALS:
         reverse_branch(links, near, forest, node, slack)
+    elif move < _REVERSALS + _AIMED_RAISES:
+        power = aimed_level(links, near, forest, node, reach, slack)
+        if power > forest.nodes[node]["power"]:
+            _raise(near, forest, node, power)
     elif move < _REVERSALS + _RAISES or forest.nodes[node]["parent"] < 0:
-        _raise(near, forest, node, _higher_level(near, forest, node, reach))
+        _raise(near, forest, node, random_level(near, forest, node, reach))
     elif move < _REVERSALS + _RAISES + _SHIFTS:
         _shift(near, forest, forest.nodes[node]["parent"], reach)
     else:
         _lower_around(near, forest, node)
-
-
-@inline
-def _higher_level(near: Neighbours, forest: Forest, node: int, reach: int) -> float:
-    """Usually a few levels up, and now and then any number."""
-    power: float = forest.nodes[node]["power"]
-    most = reach if uniform(forest) < _HUGE_RAISES else min(reach, _USUAL_LEVELS)
-    levels = int(uniform(forest) * most) + 1
-    for cost in near.costs[node, :reach]:
-        if levels and power < cost < math.inf:
-            levels, power = levels - 1, cost
-    return power
 
 
 @inline
