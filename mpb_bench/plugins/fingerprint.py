@@ -21,7 +21,8 @@ _BOOKKEEPING = {"__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "
 
 
 class Fingerprint:
-    def __init__(self) -> None:
+    def __init__(self, walked_module: str = "__main__") -> None:
+        self._walked_modules = {"__main__", walked_module}
         self.modules: set[str] = set()
         """Those that the walked values come from, or import."""
         self._done: dict[int, tuple[object, str]] = {}
@@ -54,7 +55,7 @@ class Fingerprint:
             return [value.__name__]
         if isinstance(value, CodeType):
             return self._code_parts(value)
-        if _is_importable(value):
+        if _is_importable(value) and value.__module__ not in self._walked_modules:
             self.modules.add(value.__module__)
             return [
                 value.__qualname__,
@@ -80,7 +81,7 @@ class Fingerprint:
 
 def _is_importable(value: Any) -> bool:
     module, name = getattr(value, "__module__", None), getattr(value, "__qualname__", None)
-    if not isinstance(module, str) or not isinstance(name, str) or module == "__main__":
+    if not isinstance(module, str) or not isinstance(name, str):
         return False
     found: Any = sys.modules.get(module)
     if getattr(found, "__spec__", None) is None:

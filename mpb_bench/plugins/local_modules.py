@@ -82,6 +82,12 @@ def install_finder() -> None:
         sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder())
 
 
+def can_be_imported(name: str) -> bool:
+    """By another process. Not so a script, under any name, nor a module loaded by its path."""
+    top = name.partition(".")[0]
+    return top != "__main__" and any(finder.find_spec(top, None) for finder in sys.meta_path)
+
+
 def module_name(path: Path) -> str:
     """The same in every process, as numba's cache and pickle need."""
     stem = re.sub(r"\W", "_", path.stem, flags=re.ASCII)

@@ -5,6 +5,7 @@ import os
 import pickle
 import sys
 import tempfile
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,16 +44,18 @@ def pack(spec: Spec) -> Package:
     plugin_files: dict[str, Path] = {}
     for stage, call in zip(spec.stages, calls_of(spec), strict=True):
         local_modules.enter_folder_of(call.function)
+        home = stage.plugin.module
+        by_name = local_modules.can_be_imported(home)
         try:
-            calls.append((stage.plugin.module, cloudpickle.dumps(call)))
+            calls.append((home, cloudpickle.dumps(call) if by_name else _by_value(call, home)))
         except Exception as error:
             raise InputError(
                 f"{stage.plugin.name} cannot be sent to a worker process: {error}; "
                 "create that object inside the function"
             ) from error
-        fingerprint = Fingerprint()
+        fingerprint = Fingerprint() if by_name else Fingerprint(walked_module=home)
         code.update(fingerprint.of(call.function).encode())
-        sources = sources_of(stage.plugin.module, fingerprint.modules)
+        sources = sources_of(home, fingerprint.modules)
         # Sorted by content, so that moving the folder changes nothing. Nor do line ends.
         for name, source in sorted(sources.items(), key=lambda item: _hash(item[1].content)):
             code.update(_hash(source.content))
@@ -60,7 +63,7 @@ def pack(spec: Spec) -> Package:
                 installed[name] = _hash(source.content)
             else:
                 files[str(source.path)] = source.content
-        homes = {stage.plugin.module, *sources} & set(local_modules.plugin_files)
+        homes = {home, *sources} & set(local_modules.plugin_files)
         plugin_files |= {name: local_modules.plugin_files[name] for name in homes}
     options = Fingerprint().of([stage.options for stage in spec.stages])
     folders = {str(file.parent) for file in local_modules.plugin_files.values()}
@@ -75,6 +78,15 @@ def pack(spec: Spec) -> Package:
         plugin_files,
         tuple(map(os.path.abspath, import_path)),
     )
+
+
+def _by_value(call: Call, home: str) -> bytes:
+    """cloudpickle takes every loaded module but `__main__` to be importable, unless it is told."""
+    with ExitStack() as stack:
+        if home in sys.modules and home not in cloudpickle.list_registry_pickle_by_value():
+            cloudpickle.register_pickle_by_value(sys.modules[home])
+            stack.callback(cloudpickle.unregister_pickle_by_value, sys.modules[home])
+        return bytes(cloudpickle.dumps(call))
 
 
 def unpack(package: Package) -> list[Call]:

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from importlib.util import module_from_spec, spec_from_file_location
 from pathlib import Path
 
 import pytest
@@ -137,3 +138,32 @@ def test_the_fingerprint_ignores_lines_unused_names_and_the_process():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == fingerprint(
         CELLS
     )
+
+
+HOMELESS = """
+TREE = {tree}
+def helper(): return TREE
+@mpb.solver("mine")
+def mine(instance, context): return helper()
+def main():
+    net = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]])
+    print(*mpb.run(net, "mine", jobs=1)["power"])
+"""
+
+
+def test_a_solver_runs_from_a_module_that_no_worker_can_import(run, monkeypatch):
+    for tree, power in (STAR, 4), (CHAIN, 2):
+        spec = spec_from_file_location("by_path", plugin("lab/a.py", HOMELESS.format(tree=tree)))
+        monkeypatch.setitem(sys.modules, "by_path", module_from_spec(spec))
+        exec(Path(spec.origin).read_text(), vars(sys.modules["by_path"]))
+        assert run()[0]["power"].item() == power
+
+
+def test_a_scripts_solver_runs_in_a_multiprocessing_child():
+    start = """
+if __name__ == "__main__":
+    import multiprocessing
+    multiprocessing.get_context("spawn").Process(target=main).start()
+"""
+    script = plugin("script.py", HOMELESS.format(tree=CHAIN) + start)
+    assert subprocess.check_output([sys.executable, script], text=True).strip() == "2.0"
