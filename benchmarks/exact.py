@@ -9,6 +9,7 @@ import mpb_bench as mpb
 def proof_times(nets: list[mpb.Instance], spec: str, limit: float) -> pd.Series:
     """A run without a proof counts as its time limit."""
     rows = mpb.run(nets, spec, out=None, jobs=1, time_limit=limit, progress=False)
+    assert rows["status"].isin(["ok", "timeout"]).all(), set(rows["message"])
     times = rows["runtime"].where(rows["optimal"], limit).clip(upper=limit)
     still_open = (1 - rows["lower_bound"] / rows["power"]).max()
     show(
