@@ -22,6 +22,8 @@ BATCH = 200
 # How far a move may overshoot, in mean node powers, in the hope that trimming wins it back.
 _TRIM_ALLOWANCE = 15.0
 _REVERSAL_ALLOWANCE = 1.0
+# A large network is short of steps, so a move there looks k nodes far only 12 times in k.
+_USUAL_REACH = 12
 
 
 class Round(NamedTuple):
@@ -44,7 +46,10 @@ def _take_steps(
         begin_step(forest)
         node = round_.focus[int(uniform(forest) * len(round_.focus))]
         slack = acceptable - before + _REVERSAL_ALLOWANCE * mean_power
-        ruin(links, near, forest, node, round_.reach, slack)
+        reach = round_.reach
+        if links.n > COMPLETE_UP_TO:
+            reach = int(min(reach, _USUAL_REACH / (1 - uniform(forest))))
+        ruin(links, near, forest, node, reach, slack)
         repaired = reconnect(links, near, forest, acceptable + _TRIM_ALLOWANCE * mean_power)
         if repaired:
             trim(links, near, forest)

@@ -21,6 +21,7 @@ _SAMPLED_RECEIVERS = 1500
 _SENDERS_A_CLIMB = 24
 _HOPS_A_NODE = 12
 _MOST_GIANTS = 40
+_RIM_NEIGHBOURS = 16
 
 
 class _Disc(NamedTuple):
@@ -41,6 +42,13 @@ def held_by_giants(parent: Ints, most_children: int) -> Flags:
             held[node] = True
             node = parent[node]
     return held | (children[parent] > most_children)
+
+
+def rim_of(parent: Ints, near: Neighbours) -> Ints:
+    """The source, and the free nodes that lie next to a held one."""
+    held = held_by_giants(parent, near.costs.shape[1])
+    beside_held = held[near.receivers[:, :_RIM_NEIGHBOURS]].any(axis=1)
+    return np.flatnonzero((beside_held & ~held) | (parent < 0))
 
 
 class Planner:

@@ -21,8 +21,10 @@ def random_level(near: Neighbours, forest: Forest, node: int, reach: int) -> flo
     most = reach if uniform(forest) < _HUGE_RAISES else min(reach, _USUAL_LEVELS)
     levels = int(uniform(forest) * most) + 1
     for cost in near.costs[node, :reach]:
-        if levels and power < cost < math.inf:
+        if power < cost < math.inf:
             levels, power = levels - 1, cost
+            if not levels:
+                break
     return power
 
 

@@ -5,7 +5,7 @@ ones than one long start does.
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -14,11 +14,15 @@ from ..growth import grow
 from ..links import powers_of
 from .annealer import Annealer
 from .budget import Budget
-from .giants import Planner
+from .giants import Planner, rim_of
 from .neighbours import COMPLETE_UP_TO
 
+Reheat = Callable[[Annealer, Ints, Budget, float], Ints]
+
 _HOT = 3.0
-_REHEATS = (1.2, 2.5, 5.0)
+_WARM = 1.2
+_REHEATS = (_WARM, 2.5, 5.0)
+_COOL = 0.25
 _COLD = 0.2
 _COLDER = 0.1
 _FROZEN = 1e-4
@@ -30,8 +34,9 @@ _REGION_STEPS = 600
 # Once a huge transmission is in a tree it rarely leaves, so some entrants go without.
 _BREADTHS = (1.0, 0.35, 0.6)
 _MOST_PLANS_WITHOUT_GIANTS = 10
-# What a tree without giants may yet gain, after its long cooling.
-_STILL_TO_GAIN = 0.02
+_PLANS_KEPT = 16
+# What a plan may yet gain at its rim.
+_STILL_TO_GAIN = 0.005
 
 
 def anneal_within(annealer: Annealer, start: Ints, budget: Budget) -> Ints:
@@ -39,7 +44,7 @@ def anneal_within(annealer: Annealer, start: Ints, budget: Budget) -> Ints:
     budget.count_from_here()
     if len(start) <= COMPLETE_UP_TO:
         entrants = _quickly_cooled(annealer, start, budget, until=0.35)
-        best = _tournament(annealer, entrants, budget, until=0.98)
+        best = _tournament(annealer, entrants, _reheated, budget, until=0.98)
     else:
         best = _search_large(annealer, start, budget, until=0.98)
     return annealer.cool(best, budget.temperatures(_COLD, _FROZEN, until=1.0))
@@ -57,24 +62,18 @@ def _quickly_cooled(annealer: Annealer, start: Ints, budget: Budget, until: floa
 
 
 def _search_large(annealer: Annealer, start: Ints, budget: Budget, until: float) -> Ints:
-    plain = _long_cooled(annealer, start, budget, until=0.25)
-    planned = _with_giants(annealer, plain, budget, until=0.37)
-    rivals = [tree for tree in (start, *planned) if annealer.held(tree).sum() > 1]
-    if not rivals:
-        return _by_regions(annealer, plain, budget, until)
-    rival = _tournament(annealer, rivals, budget, until=0.42)
-    if annealer.power(rival) < annealer.power(plain) * (1 - _STILL_TO_GAIN):
-        return _by_regions(annealer, rival, budget, until)
-    # Giants leave few nodes to search, so their tree settles long before the other does.
-    rival = _by_regions(annealer, rival, budget, until=0.47)
-    return min(rival, _by_regions(annealer, plain, budget, until), key=annealer.power)
-
-
-def _long_cooled(annealer: Annealer, start: Ints, budget: Budget, until: float) -> Ints:
-    """One tree without giants."""
-    if annealer.held(start).sum() > 1:
-        start = grow(annealer.links, True)
-    return annealer.cool(start, budget.temperatures(_HOT / 2, _COLDER, until))
+    """Giants go into a finished tree, so that only their rims have to be searched again."""
+    has_giants = annealer.held(start).sum() > 1
+    plain = grow(annealer.links, True) if has_giants else start
+    plain = annealer.cool(plain, budget.temperatures(_WARM, _COOL, until=0.45))
+    plain = _by_regions(annealer, plain, budget, until=0.55)
+    hopeless = annealer.power(plain) * (1 + _STILL_TO_GAIN)
+    planned = sorted(_with_giants(annealer, plain, budget, until=0.7), key=annealer.power)
+    rivals = [plan for plan in planned[:_PLANS_KEPT] if annealer.power(plan) < hopeless]
+    finalists = [start, plain]
+    if rivals:
+        finalists.append(_tournament(annealer, rivals, _by_rim, budget, until=0.86))
+    return _by_regions(annealer, min(finalists, key=annealer.power), budget, until)
 
 
 def _with_giants(annealer: Annealer, plain: Ints, budget: Budget, until: float) -> Iterator[Ints]:
@@ -85,11 +84,14 @@ def _with_giants(annealer: Annealer, plain: Ints, budget: Budget, until: float) 
         if np.array_equal(plan, plain):
             without_giants += 1
         else:
-            steps = _QUICK_STEPS_PER_NODE * max((~annealer.held(plan)).sum(), 100)
-            yield annealer.cool(plan, budget.temperatures(_COLD * 3, _COLDER, until, steps))
+            rim = rim_of(plan, annealer.near)
+            cooling = budget.temperatures(_WARM, _COLDER, until, _QUICK_STEPS_PER_NODE * len(rim))
+            yield annealer.cool(plan, cooling, focus=rim)
 
 
-def _tournament(annealer: Annealer, trees: list[Ints], budget: Budget, until: float) -> Ints:
+def _tournament(
+    annealer: Annealer, trees: list[Ints], reheat: Reheat, budget: Budget, until: float
+) -> Ints:
     """Reheat the better half of the trees, for ever longer, until one is left."""
     while True:
         distinct = {annealer.power(tree): tree for tree in trees}
@@ -102,7 +104,7 @@ def _tournament(annealer: Annealer, trees: list[Ints], budget: Budget, until: fl
         share = (until - begun) * 2 / (rounds_left + 1) / len(trees)
         for place, tree in enumerate(trees):
             turn_ends = begun + share * (place + 1) if trees[1:] else until
-            trees[place] = _reheated(annealer, tree, budget, turn_ends)
+            trees[place] = reheat(annealer, tree, budget, turn_ends)
 
 
 def _reheated(annealer: Annealer, tree: Ints, budget: Budget, until: float) -> Ints:
@@ -114,9 +116,16 @@ def _reheated(annealer: Annealer, tree: Ints, budget: Budget, until: float) -> I
     return tree
 
 
-def _by_regions(annealer: Annealer, tree: Ints, budget: Budget, until: float) -> Ints:
+def _by_rim(annealer: Annealer, tree: Ints, budget: Budget, until: float) -> Ints:
+    return _by_regions(annealer, tree, budget, until, rim_of(tree, annealer.near))
+
+
+def _by_regions(
+    annealer: Annealer, tree: Ints, budget: Budget, until: float, centres: Ints | None = None
+) -> Ints:
     """Reheat one region at a time, so that a gain in one is not lost to bad luck in another."""
-    centres = np.flatnonzero(~annealer.held(tree))
+    if centres is None:
+        centres = np.flatnonzero(~annealer.held(tree))
     while len(centres) and budget.spent() < until:
         centre = annealer.context.rng.choice(centres)
         region = np.append(annealer.near.receivers[centre, :_REGION_NODES], centre)

@@ -7,7 +7,8 @@ from networks import network, networks
 import mpb_bench as mpb
 from mpb_bench.plugins.context import Context, Progress
 from mpb_bench.solvers.anneal.annealer import Annealer
-from mpb_bench.solvers.anneal.giants import Planner
+from mpb_bench.solvers.anneal.giants import Planner, rim_of
+from mpb_bench.solvers.anneal.neighbours import neighbours_of
 
 
 @given(networks(9))
@@ -47,6 +48,12 @@ def test_a_plan_with_giants_is_a_tree_that_a_cooling_keeps_whole(kind):
     cooled, held = annealer.polish(plan, 4000, 2, 0.1), annealer.held(plan)
     assert mpb.verify(net, cooled) <= mpb.verify(net, plan)
     assert cooled[held].tolist() == plan[held].tolist()
+
+
+def test_the_rim_is_the_source_and_the_free_nodes_next_to_a_giant():
+    net = mpb.Instance.from_points([[x, 0] for x in range(300)])
+    giant_then_chain = np.array([-1] + [0] * 100 + list(range(100, 299)))
+    assert rim_of(giant_then_chain, neighbours_of(net)).tolist() == [0, *range(101, 109)]
 
 
 @pytest.mark.parametrize("n", [200, 400])
