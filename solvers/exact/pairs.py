@@ -11,6 +11,8 @@ from ..levels import ROUNDING, Levels, cheapest_paths
 _TRIES = 3
 # A search rarely succeeds where the earlier level is tiny or covers little of the later one.
 _LEAST_SHARE = 0.1
+# Of the time left, so that a run that is cut off still has a useful bound.
+_SEARCH_SHARE = 0.5
 
 
 def any_order(levels: Levels) -> Flags:
@@ -25,10 +27,11 @@ def useful_orders(levels: Levels, remaining: Callable[[], float]) -> Flags:
     may_follow = any_order(levels)
     cover = new_cover(levels, ends=levels.first[1:])
     paths = cheapest_paths(levels, remaining)
+    kept_for_the_search = _SEARCH_SHARE * remaining()
     for level in range(len(levels.cost)):
         _rule_out_by_lowering(levels, level, may_follow)
         _rule_out_by_covering(levels, cover, paths, level, may_follow)
-        if not remaining():
+        if remaining() <= kept_for_the_search < math.inf:
             break
     return may_follow
 

@@ -10,7 +10,9 @@ import mpb_bench as mpb
 from mpb_bench.plugins.context import Context
 from mpb_bench.solvers.bitsets import packed
 from mpb_bench.solvers.exact.granule import granule_of
+from mpb_bench.solvers.exact.pairs import useful_orders
 from mpb_bench.solvers.exact.relaxation import Outcome, Relaxation, safe_bound
+from mpb_bench.solvers.levels import levels_of
 
 # From a poor tree and without annealing, the search itself must find the optimum.
 UNAIDED = "dmst+exact:annealing=false"
@@ -71,6 +73,13 @@ def test_wherever_it_is_cut_off_its_bound_is_true(looks, monkeypatch):
     monkeypatch.setattr(Context, "remaining", lambda self: next(clock, 0))
     solution = mpb.solve(net, UNAIDED)
     assert 0 < solution.lower_bound <= net.reference.power * (1 + 1e-9)
+
+
+def test_testing_pairs_leaves_half_of_the_time_to_the_search():
+    net = mpb.load_set("paper/n25")[0]
+    clock = iter(range(200, 0, -1))
+    useful_orders(levels_of(net, net.reference.power), lambda: next(clock, 0))
+    assert 80 <= next(clock, 0) <= 100
 
 
 @given(networks(5))
