@@ -18,7 +18,7 @@ from joblib import Parallel, delayed
 
 import mpb_bench as mpb
 from mpb_bench.problem.arrays import Ints
-from mpb_bench.workers.processes import peak_memory
+from mpb_bench.system.processes import peak_memory
 
 JOBS = 2
 WRITTEN = ["csv", "xlsx", "mat", "csc", "tcl", "kml", "geojson"]

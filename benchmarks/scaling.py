@@ -9,7 +9,7 @@ from common import begin, seconds_for, show
 from scipy.spatial import KDTree
 
 import mpb_bench as mpb
-from mpb_bench.workers.processes import peak_memory
+from mpb_bench.system.processes import peak_memory
 
 SPECS = ["bip", "dmst", "bip+sweep", "bip+1-shrink", "bip+r-shrink:r=3"]
 SIZES = [100, 1000, 10_000, 100_000]

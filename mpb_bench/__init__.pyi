@@ -26,25 +26,20 @@ from .catalog.generators import generate as generate
 from .catalog.sets import list_sets as list_sets
 from .catalog.sets import load_set as load_set
 from .catalog.sets import save_set as save_set
+from .errors import InputError as InputError
+from .errors import InvalidTreeError as InvalidTreeError
+from .errors import TooLargeError as TooLargeError
 from .formats.graphs.networkx_graphs import from_networkx as from_networkx
 from .formats.graphs.networkx_graphs import to_networkx as to_networkx
 from .formats.reading import read_instance as read_instance
 from .formats.writing.networks import write_instance as write_instance
 from .formats.writing.trees import write_tree as write_tree
-from .plugins.context import Context as Context
 from .plugins.discovery import load_plugin as load_plugin
 from .plugins.options import Range as Range
-from .plugins.pipeline import solve as solve
-from .plugins.protocols.node import Node as Node
-from .plugins.protocols.simulator import protocol as protocol
 from .plugins.registry import improver as improver
 from .plugins.registry import solver as solver
-from .problem.errors import InputError as InputError
-from .problem.errors import InvalidTreeError as InvalidTreeError
-from .problem.errors import TooLargeError as TooLargeError
 from .problem.geometry import EARTH_RADIUS as EARTH_RADIUS
 from .problem.instance import Instance as Instance
-from .problem.memory import require_memory as require_memory
 from .problem.powers import Powers as Powers
 from .problem.radio import Radio as Radio
 from .problem.reference import Reference as Reference
@@ -54,10 +49,15 @@ from .proofs.checking import check_proof as check_proof
 from .running.certify import certify as certify
 from .running.conformance import check_solver as check_solver
 from .running.runner import run as run
+from .solving.context import Context as Context
+from .solving.pipeline import solve as solve
+from .solving.protocols.node import Node as Node
+from .solving.protocols.simulator import protocol as protocol
 from .store.results import load_provenance as load_provenance
 from .store.results import load_results as load_results
 from .store.results import load_solution as load_solution
 from .store.results import load_traces as load_traces
-from .store.standings import load_standings as load_standings
+from .store.stored_rivals import load_standings as load_standings
+from .system.memory import require_memory as require_memory
 
 __version__: str

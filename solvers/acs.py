@@ -18,7 +18,7 @@ from mpb_bench.kernels import (
     powers_of,
 )
 
-from .less import nearest_first, polished
+from .common.local_search import nearest_first, polished
 
 _CANDIDATES_PER_SENDER = 3
 

@@ -14,7 +14,7 @@ from mpb_bench.kernels import (
     step,
 )
 
-from .less import nearest_first
+from .common.local_search import nearest_first
 
 _OUTSIDE = -2
 

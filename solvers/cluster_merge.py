@@ -18,7 +18,7 @@ from mpb_bench.kernels import (
     powers_of,
 )
 
-from .less import nearest_first, polished
+from .common.local_search import nearest_first, polished
 
 _HEADS_TRIED = 3
 # A round without a new best tree still goes on from its own, if that is no more than this worse.

@@ -19,7 +19,7 @@ from mpb_bench.kernels import (
     powers_of,
 )
 
-from .less import nearest_first, polished
+from .common.local_search import nearest_first, polished
 
 _OUTSIDE = -2
 _SAME = 1e-12

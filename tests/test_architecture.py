@@ -9,8 +9,23 @@ from helpers import ROOT
 import mpb_bench as mpb
 from mpb_bench import kernels
 
-LAYERS = ["problem", "proofs", "kernels", "formats", "catalog", "plugins", "store", "workers"]
-LAYERS += ["running", "analysis", "cli"]
+LAYERS = [
+    "errors",
+    "system",
+    "problem",
+    "proofs",
+    "identity",
+    "kernels",
+    "formats",
+    "catalog",
+    "plugins",
+    "solving",
+    "store",
+    "workers",
+    "running",
+    "analysis",
+    "cli",
+]
 FILES = {
     ".".join(("mpb_bench", *file.relative_to(base).with_suffix("").parts)): file
     for folder, base in (("mpb_bench", ROOT / "mpb_bench"), ("solvers", ROOT))
@@ -21,7 +36,7 @@ FILES = {
 def imports_of(module):
     """Dotted names, down to the thing imported, wherever in the file they stand."""
     found = set()
-    for node in ast.walk(ast.parse(FILES[module].read_text())):
+    for node in ast.walk(ast.parse(FILES[module].read_text("utf-8"))):
         if isinstance(node, ast.Import):
             found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
@@ -57,9 +72,19 @@ def test_the_built_in_solvers_use_only_what_any_plugin_may():
     allowed = {"mpb_bench", *(f"mpb_bench.kernels.{name}" for name in kernels.__all__)}
     own = {name for name in used_by("solvers") if name.startswith("mpb_bench")}
     assert {name for name in own if not name.startswith("mpb_bench.solvers.")} <= allowed
-    nodes = [n for f in ROOT.glob("solvers/**/*.py") for n in ast.walk(ast.parse(f.read_text()))]
+    nodes = [
+        n for f in ROOT.glob("solvers/**/*.py") for n in ast.walk(ast.parse(f.read_text("utf-8")))
+    ]
     used = {n.attr for n in nodes if isinstance(n, ast.Attribute) and ast.unparse(n.value) == "mpb"}
     assert {"solver", "Instance"} <= used <= set(mpb.__all__)
+
+
+def test_a_solver_imports_only_its_own_folder_and_the_common_one():
+    for module in FILES:
+        if module.startswith("mpb_bench.solvers."):
+            inside = [name for name in imports_of(module) if name.startswith("mpb_bench.solvers.")]
+            folders = {name.split(".")[2] for name in inside}
+            assert folders <= {module.split(".")[2], "common"}, module
 
 
 def test_the_checker_imports_only_the_standard_library():

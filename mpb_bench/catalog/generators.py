@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError, unknown_name
 from ..formats.limits import check_matrix_nodes, check_nodes
 from ..problem import validation
 from ..problem.arrays import Floats
-from ..problem.errors import InputError, unknown_name
 from ..problem.instance import Instance
 from ..problem.radio import Radio, checked_radio
 

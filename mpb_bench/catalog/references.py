@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from ..problem.reference import Reference, proves, refutes
 from ..problem.solution import Solution
 

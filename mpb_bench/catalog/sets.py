@@ -8,11 +8,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError, unknown_name
 from ..formats.detection import SUFFIXES, could_be_a_network
 from ..formats.reading import read_instance
 from ..formats.set_file import SUFFIX, StoredSet, parse_set, write_set
 from ..formats.text import decode, read_bytes
-from ..problem.errors import InputError, unknown_name
 from ..problem.instance import Instance
 
 VARIANT_OPTIONS = ("destinations", "fixed_cost", "levels", "radio")

@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..problem.errors import InputError
+from ..errors import InputError
 from . import (
     certify,
     check_solver,

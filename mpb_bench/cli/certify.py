@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from . import options
 
 

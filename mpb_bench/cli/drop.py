@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..problem.errors import InputError
+from ..errors import InputError
 
 
 def drop(

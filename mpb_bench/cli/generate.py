@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from . import options
 
 

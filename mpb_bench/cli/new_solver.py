@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..problem.errors import InputError
+from ..errors import InputError
 
 _PLUGIN = '''"""A solver for mpb-bench."""
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from . import options
 
 _MOST_FAILURES_SHOWN = 10

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from . import options
 
 if TYPE_CHECKING:
@@ -44,11 +44,11 @@ def solve(
     **reading: Any,
 ) -> None:
     """Find a broadcast tree for one network."""
+    from ..errors import InvalidTreeError
     from ..formats.reading import read_instance
     from ..formats.writing.trees import check_tree_path, tree_as_json, write_tree
     from ..plugins.discovery import load_plugins
-    from ..plugins.pipeline import solve as solve_instance
-    from ..problem.errors import InvalidTreeError
+    from ..solving.pipeline import solve as solve_instance
 
     if plot is not None and plot.suffix.lower() not in _PLOT_SUFFIXES:
         raise InputError(f"cannot draw to {plot}: use one of {', '.join(_PLOT_SUFFIXES)}")
@@ -79,7 +79,7 @@ def solve(
 @contextmanager
 def _prints_on_stderr() -> Iterator[None]:
     """stdout is for the result alone, whatever a solver prints and in whichever language."""
-    from ..workers.processes import flush_c_output
+    from ..system.processes import flush_c_output
 
     stdout = os.dup(1)
     os.dup2(2, 1)
@@ -94,7 +94,7 @@ def _prints_on_stderr() -> Iterator[None]:
 
 def _described(solution: "Solution") -> str:
     """Transmitters in the order in which the message gets to them."""
-    from ..problem.errors import some
+    from ..errors import some
 
     instance, powers = solution.instance, solution.node_powers
     children: dict[int, list[int]] = {}

@@ -18,8 +18,8 @@ def standings(
 ) -> None:
     """Show the built-in heuristics' stored results, or rebuild them."""
     from ..analysis.report.tables import leaderboard
-    from ..running.standings import rebuild_standings
-    from ..store.standings import load_standings
+    from ..running.rebuilding import rebuild_standings
+    from ..store.stored_rivals import load_standings
     from .terminal import print_table
 
     if rebuild:

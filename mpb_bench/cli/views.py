@@ -12,7 +12,7 @@ from ..analysis.statistics.preparing import ComparisonWarning, checked
 from ..analysis.statistics.scores import has_result
 from ..analysis.statistics.verdict import verdict
 from ..store.database import reading
-from ..store.standings import with_standings
+from ..store.stored_rivals import with_standings
 from .terminal import print_table
 
 _DRAWN_N = 50

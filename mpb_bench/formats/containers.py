@@ -9,7 +9,7 @@ from contextlib import suppress
 from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.parsers import expat
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from .limits import MOST_UNPACKED_BYTES, check_depth, check_unpacked
 
 GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from ..problem.instance import Instance
 from . import containers, plain_text
 from .arrays import matlab, npy

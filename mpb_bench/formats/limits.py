@@ -1,7 +1,7 @@
 """The largest input that is read. Each limit is checked before anything of that size is made."""
 
-from ..problem.errors import InputError
-from ..problem.memory import require_memory, size_text
+from ..errors import InputError
+from ..system.memory import require_memory, size_text
 
 MOST_BYTES = 10**9
 MOST_UNPACKED_BYTES = 200 * 10**6

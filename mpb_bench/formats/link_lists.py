@@ -8,8 +8,8 @@ from unicodedata import normalize
 
 import numpy as np
 
+from ..errors import InputError
 from ..problem.arrays import Floats
-from ..problem.errors import InputError
 from .limits import check_matrix_nodes
 from .measures import measure_in, network_of_links
 from .network import Hints, Network

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from ..errors import InputError
 from ..problem.arrays import Floats
-from ..problem.errors import InputError
 from ..problem.radio import METRES
 from .network import Doubt, Hints, Network
 from .tables.columns import unit_of, words_in

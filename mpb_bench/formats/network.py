@@ -9,8 +9,8 @@ from unicodedata import normalize
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import InputError, some, unknown_name
 from ..problem.arrays import Floats
-from ..problem.errors import InputError, some, unknown_name
 from ..problem.instance import Instance
 from ..problem.radio import METRES, Radio, checked_radio
 from ..problem.validation import checked_alpha, checked_matrix, whole_number

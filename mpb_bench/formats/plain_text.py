@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from ..problem.text import PROTOCOL_VERSION
 from .limits import check_nodes
 from .network import Network

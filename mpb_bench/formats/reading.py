@@ -11,7 +11,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from ..problem.instance import Instance
 from ..problem.radio import Radio
 from .detection import read_any

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..problem.errors import InputError, some
+from ..errors import InputError, some
 from .limits import check_nodes
 from .network import Doubt, Hints, Network
 from .tables.cells import MISSING, Table

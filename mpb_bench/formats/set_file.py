@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..problem.arrays import Floats
-from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.radio import Radio
 from ..problem.reference import Reference, refutes, unwatched_reference
 from ..problem.tree import verified
-from .files import write_text
+from ..system.files import write_text
 from .limits import check_nodes
 from .text import parse_json
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from .limits import check_bytes
 
 # UTF-32 comes first, because its little-endian mark starts like UTF-16's.

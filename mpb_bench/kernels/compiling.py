@@ -24,7 +24,7 @@ from numba.core.typing.templates import AbstractTemplate
 from ..problem.arrays import Flags as Flags
 from ..problem.arrays import Floats as Floats
 from ..problem.arrays import Ints as Ints
-from ..problem.locks import locked
+from ..system.locks import locked
 from .cache import cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])

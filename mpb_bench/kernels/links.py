@@ -8,7 +8,7 @@ import numpy as np
 
 from ..problem.geometry import CAP_SLACK, EARTH_RADIUS
 from ..problem.instance import Instance
-from ..problem.memory import require_memory
+from ..system.memory import require_memory
 from .compiling import Floats, Ints, inline, step
 
 _DIAMETER = 2 * EARTH_RADIUS

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.memory import require_memory
+from ..system.memory import require_memory
 from .compiling import Floats, Ints, step
 from .links import Links, link_cost
 

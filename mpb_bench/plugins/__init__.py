@@ -1,1 +1,1 @@
-"""How solvers are registered, named, called and checked."""
+"""What a solver is: the registry, specs, options and discovery."""

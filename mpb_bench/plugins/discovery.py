@@ -9,8 +9,8 @@ from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
 
-from ..problem.errors import InputError
-from .local_modules import import_file, module_name
+from ..errors import InputError
+from ..identity.local_modules import import_file, module_name
 from .registry import Kind, Plugin, displaced, name_taken, registered
 
 ENTRY_POINT_GROUP = "mpb_bench.solvers"

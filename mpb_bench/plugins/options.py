@@ -15,7 +15,7 @@ from numbers import Real
 from pathlib import Path, PurePath
 from typing import Annotated, Any, Literal
 
-from ..problem.errors import InputError, unknown_name
+from ..errors import InputError, unknown_name
 from .syntax import as_typed, is_list, items_in, unquoted
 
 REQUIRED = inspect.Parameter.empty

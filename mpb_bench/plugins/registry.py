@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
-from ..problem.errors import InputError
-from .local_modules import plugin_being_imported
+from ..errors import InputError
+from ..identity.local_modules import plugin_being_imported
 from .options import Option, innermost, options_of
 
 Kind = Literal["solver", "improver"]

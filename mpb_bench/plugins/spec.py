@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..problem.errors import InputError, unknown_name
+from ..errors import InputError, unknown_name
 from .discovery import available, load_failures
 from .options import REQUIRED
 from .registry import Kind, Plugin

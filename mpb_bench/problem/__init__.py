@@ -1,1 +1,1 @@
-"""The network, the tree and the verifier. Imports nothing else from the project."""
+"""The network, the tree and the verifier."""

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..errors import some
 from .arrays import Floats, Ints
-from .errors import some
 from .radio import RADIOS, Radio
 
 _MOST_SITES = 8

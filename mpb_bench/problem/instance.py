@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import InputError, some, unknown_name
+from ..system.memory import require_memory
 from . import validation
 from .arrays import Flags, Floats, Ints, frozen
 from .describing import shortfalls, variant_text
 from .display import card
-from .errors import InputError, some, unknown_name
 from .geometry import CAP_SLACK, cartesian, power_between
-from .memory import require_memory
 from .pricing import price_list, priced
 from .radio import Radio, checked_radio
 from .reachability import reached_by_rows, reached_in_space

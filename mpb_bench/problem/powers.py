@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import InvalidTreeError, some
 from .arrays import Floats, Ints, frozen
-from .errors import InvalidTreeError, some
 from .geometry import CAP_SLACK
 from .instance import Instance
 from .pricing import affordable

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import InvalidTreeError, some
 from .arrays import Floats, Ints, frozen
-from .errors import InvalidTreeError, some
 from .instance import Instance
 from .powers import Powers, flooded
 

@@ -10,8 +10,8 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..errors import InputError, unknown_name
 from .arrays import Floats, Ints, frozen
-from .errors import InputError, unknown_name
 
 _UNITS = {
     0.001: "ms",

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from ..problem.instance import Instance
 from ..problem.text import lines_of
 from . import checker

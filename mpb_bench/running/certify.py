@@ -13,20 +13,20 @@ import pandas as pd
 
 from ..catalog.references import merged
 from ..catalog.sets import VARIANT_OPTIONS, files_of, load_file, read_set
-from ..formats.files import exclusively, replacing, users_lock, write_text
+from ..errors import InputError
 from ..formats.reading import reference_file, stored_references
 from ..formats.set_file import SUFFIX, StoredSet, write_set
 from ..formats.writing.sets import file_stem
 from ..plugins.discovery import available
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
-from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.reference import Reference
 from ..problem.solution import Solution
 from ..problem.text import lines_of
 from ..problem.validation import checked_time_limit, whole_number
 from ..store.rows import Limits, Outcome
+from ..system.files import exclusively, replacing, users_lock, write_text
 from ..workers.local import Finished, Job, on_this_machine
 from ..workers.package import pack
 from ..workers.tasks import Network, Task, bytes_in

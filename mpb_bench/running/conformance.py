@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from ..catalog.generators import generate
-from ..plugins.clocks import COMPILING
 from ..plugins.discovery import available
-from ..plugins.protocols.simulator import ONE_WAY
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.reference import refutes
 from ..problem.tree import verified, verify
+from ..solving.clocks import COMPILING
+from ..solving.protocols.simulator import ONE_WAY
 from ..store.rows import Limits, Outcome
 from ..workers.package import Package, pack
 from ..workers.supervisor import Supervisor

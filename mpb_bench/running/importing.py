@@ -13,12 +13,12 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError, InvalidTreeError, unknown_name
 from ..formats.tables.spreadsheet import unguarded
 from ..formats.text import decode, read_bytes
 from ..formats.writing.sets import file_stem
 from ..plugins.discovery import available
 from ..plugins.registry import check_name
-from ..problem.errors import InputError, InvalidTreeError, unknown_name
 from ..problem.instance import Instance
 from ..problem.tree import verified
 from ..store import database, writer

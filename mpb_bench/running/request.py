@@ -10,12 +10,12 @@ from typing import Any
 import joblib
 
 from ..catalog.sets import files_of, load_file
+from ..errors import InputError
 from ..plugins.discovery import load_plugins
-from ..plugins.executable import register_executable
 from ..plugins.spec import parse_spec
-from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..problem.validation import checked_time_limit, whole_number
+from ..solving.executable import register_executable
 from ..store.naming import configuration
 from ..store.rows import Limits
 from ..workers.package import Package, pack

@@ -11,11 +11,11 @@ from typing import Any
 
 import pandas as pd
 
-from ..plugins.clocks import COMPILING
+from ..errors import InputError, some
+from ..identity.local_modules import plugin_files
 from ..plugins.discovery import available
-from ..plugins.local_modules import plugin_files
-from ..problem.errors import InputError, some
 from ..problem.instance import Instance
+from ..solving.clocks import COMPILING
 from ..store import database, writer
 from ..store.naming import configuration, name_networks, rename_solvers
 from ..store.provenance import this_machine

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..catalog.sets import built_in_folder, is_built_in
+from ..errors import InputError, unknown_name
 from ..formats.text import decode, read_bytes
 from ..plugins.syntax import as_typed, joined, settings_in, split_stages, stage_names
-from ..problem.errors import InputError, unknown_name
 from ..problem.validation import whole_number
 
 VERSION = 1

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-from ..formats.files import exclusively
-from ..problem.errors import InputError
-from ..problem.locks import locked
+from ..errors import InputError
+from ..system.files import exclusively
+from ..system.locks import locked
 from .schema import APPLICATION_ID, VERSION, migrate
 
 FILE_NAME = "results.sqlite"

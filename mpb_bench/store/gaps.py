@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from ..plugins.pipeline import false_bound_message
 from ..problem.reference import PROOF_TOLERANCE
+from ..solving.pipeline import false_bound_message
 
 
 def gap_between(power: pd.Series, reference: pd.Series) -> pd.Series:

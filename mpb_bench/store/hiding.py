@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from ..errors import unknown_name
 from ..plugins.options import guessed, plain
 from ..plugins.syntax import settings_in, split_stages, stage_names
-from ..problem.errors import unknown_name
 from .database import require_store, writing
 from .naming import configuration, solvers_stored
 from .results import copy_as_csv

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from ..formats.set_file import instance_from_record
-from ..problem.errors import InputError
 from .database import reading, writing
 from .naming import configuration, name_networks, rename_solvers, solvers_stored
 from .results import copy_as_csv

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..errors import InputError
 from ..formats.set_file import instance_from_record
 from ..formats.tables.frames import write_csv
-from ..problem.errors import InputError
 from ..problem.solution import Solution
 from .columns import STORED, completed
 from .database import reading

@@ -16,7 +16,7 @@ from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from ..problem.errors import InputError
+from ..errors import InputError
 from ..store.provenance import this_machine
 from ..store.rows import Limits, Outcome
 from .local import Executor, Job

@@ -7,9 +7,9 @@ from typing import Any
 
 import psutil
 
-from ..plugins.context import THREADS
-from ..plugins.local_modules import environment_without_plugins
-from . import processes
+from ..identity.local_modules import environment_without_plugins
+from ..solving.context import THREADS
+from ..system import processes
 from .messages import CHUNK, Inbox, send
 
 _THREAD_VARIABLES = (

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from ..plugins.context import Progress
-from ..problem.errors import InputError, InvalidTreeError
+from ..errors import InputError, InvalidTreeError
 from ..problem.instance import Instance
 from ..problem.powers import Powers
 from ..problem.reference import PROOF_TOLERANCE
 from ..problem.tree import verified
 from ..proofs.checking import check_apart
+from ..solving.context import Progress
 from ..store.rows import Outcome
 
 Answer = dict[str, Any]

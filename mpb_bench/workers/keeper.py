@@ -13,7 +13,7 @@ import threading
 
 import psutil
 
-from . import processes
+from ..system import processes
 
 _PARENT_CHECK_SECONDS = 0.1
 

@@ -12,13 +12,13 @@ from pathlib import Path
 
 import cloudpickle
 
-from ..plugins import local_modules
-from ..plugins.call import Call, calls_of
-from ..plugins.fingerprint import Fingerprint
+from ..errors import InputError
+from ..identity import local_modules
+from ..identity.fingerprint import Fingerprint
+from ..identity.sources import sources_of
 from ..plugins.options import paths_in, plain
-from ..plugins.sources import sources_of
 from ..plugins.spec import Spec
-from ..problem.errors import InputError
+from ..solving.call import Call, calls_of
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,9 +7,9 @@ from typing import Any
 
 import psutil
 
-from ..plugins.context import Progress
+from ..solving.context import Progress
 from ..store.rows import Limits, Outcome
-from . import processes
+from ..system import processes
 from .connection import Connection, Printed
 from .judging import Answer, check_its_proof, judged, note
 from .package import Package

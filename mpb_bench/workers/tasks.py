@@ -5,8 +5,8 @@ import re
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..errors import InputError
 from ..problem.arrays import Ints
-from ..problem.errors import InputError
 from ..problem.instance import Instance
 from ..store.rows import Run
 from .package import Package

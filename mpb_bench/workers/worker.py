@@ -14,18 +14,18 @@ from typing import Any
 
 import numpy as np
 
-from ..plugins.call import Call
-from ..plugins.context import Context, Progress
-from ..plugins.executable import ProgramKilledError
-from ..plugins.pipeline import run_stages
-from ..plugins.seeding import seed_everything
-from ..plugins.warm_up import warm_up
+from ..errors import InvalidTreeError, OutOfTimeError
 from ..problem.arrays import Ints
-from ..problem.errors import InvalidTreeError, OutOfTimeError
 from ..problem.powers import Powers
 from ..problem.reference import READ_MARK
 from ..problem.tree import as_indices
-from . import processes
+from ..solving.call import Call
+from ..solving.context import Context, Progress
+from ..solving.executable import ProgramKilledError
+from ..solving.pipeline import run_stages
+from ..solving.seeding import seed_everything
+from ..solving.warm_up import warm_up
+from ..system import processes
 from .messages import Inbox, send
 from .package import Package, unpack
 from .pools import send_homeless_code_by_value

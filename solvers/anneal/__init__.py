@@ -9,21 +9,18 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import COMPLETE_UP_TO, Ints, grow, links_of
 
-from .annealer import Annealer
-from .budget import BATCH, Budget
+from ..common.annealing.annealer import Annealer
+from ..common.annealing.multicast import MulticastAnnealer
+from ..common.annealing.schedule import search_small
+from ..common.annealing.small import annealer_for
+from ..common.budget import BATCH, Budget
 from .large import search_large
-from .multicast import MulticastAnnealer
-from .schedule import search_small
 
 Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
 Steps = Annotated[int | None, mpb.Range(1)]
 
 _STEPS_PER_NODE = 3000
 _MOST_STEPS = 3_000_000
-
-
-_POLISH_STEPS_PER_NODE = 20
-_POLISH_TEMPERATURES = (0.6, 0.05)
 
 
 @mpb.solver("anneal", warm_up=True, multicast=True)
@@ -74,25 +71,5 @@ def annealed(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: 
     if instance.n > COMPLETE_UP_TO:
         return search_large(instance, tree.parent.copy(), context, budget)
     return search_small(
-        _annealer(instance, context, context.report), tree.parent.copy(), budget, context.report
+        annealer_for(instance, context, context.report), tree.parent.copy(), budget, context.report
     )
-
-
-def polisher(instance: mpb.Instance, context: mpb.Context) -> Callable[[Ints], Ints] | None:
-    """A short, cool search from a tree, for a small network."""
-    if not 2 < instance.n <= COMPLETE_UP_TO:
-        return None
-    annealer = _annealer(instance, context, None)
-    temperatures = np.geomspace(
-        *_POLISH_TEMPERATURES, 2 + _POLISH_STEPS_PER_NODE * instance.n // BATCH
-    ).tolist()
-    return lambda parent: annealer.cool(mpb.Solution(instance, parent).parent.copy(), temperatures)
-
-
-def _annealer(
-    instance: mpb.Instance, context: mpb.Context, report: Callable[[Ints], None] | None
-) -> Annealer | MulticastAnnealer:
-    links = links_of(instance, tabulate=True)
-    if instance.is_multicast:
-        return MulticastAnnealer(links, instance.wanted, context.rng)
-    return Annealer(links, context.rng, report)

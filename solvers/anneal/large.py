@@ -14,12 +14,21 @@ from mpb_bench.kernels import (
     powers_of,
 )
 
-from ..paths import by_paths
-from .annealer import Annealer
-from .budget import Budget
-from .giants import MOST_CHILDREN, Planner, held_by_giants, rim_of
-from .multicast import MulticastAnnealer
-from .schedule import COLD, COLDER, COOL, FROZEN, HOT, QUICK_STEPS_PER_NODE, WARM, tournament
+from ..common.annealing.annealer import Annealer
+from ..common.annealing.giants import MOST_CHILDREN, Planner, held_by_giants, rim_of
+from ..common.annealing.multicast import MulticastAnnealer
+from ..common.annealing.schedule import (
+    COLD,
+    COLDER,
+    COOL,
+    FROZEN,
+    HOT,
+    QUICK_STEPS_PER_NODE,
+    WARM,
+    tournament,
+)
+from ..common.budget import Budget
+from ..common.cheapest_paths import by_paths
 from .windows import Windows
 
 _WHOLE_UP_TO = 3000

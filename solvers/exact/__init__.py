@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from typing import Annotated
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Incumbent, Ints, has_time_for_the_matrix
+from mpb_bench.kernels import COMPLETE_UP_TO, Incumbent, Ints, has_time_for_the_matrix
 
-from ..anneal import annealed, polisher
-from ..anneal.budget import Budget
-from .ascent import rising_bounds
+from ..common.annealing.schedule import search_small
+from ..common.annealing.small import annealer_for, polisher
+from ..common.budget import Budget
+from ..common.start import started
+from .bound.ascent import rising_bounds
 from .certificate import certificate, empty_certificate
-from .model import Model
-from .search import Search
-from .start import started
+from .reductions.model import Model
+from .search.branch_and_cut import Search
 
 Threads = Annotated[int | None, mpb.Range(1, 256)]
 
@@ -23,6 +24,7 @@ _ASCENT_FROM_NODES = 110
 _ASCENTS = 300
 # The reductions take about so many seconds, times N to the fourth.
 _SECONDS_TO_REDUCE = 2e-8
+_SHARE_FOR_ANNEALING = 0.4
 _SHARE_FOR_WRITING = 0.08
 
 
@@ -64,7 +66,7 @@ def exact_from(
 
 
 @mpb.improver("bound", warm_up=True, multicast=True)
-def bound(
+def with_a_bound(
     instance: mpb.Instance,
     parent: Ints,
     context: mpb.Context,
@@ -106,12 +108,7 @@ class _Prover:
         if self.proof:
             context.proof(empty_certificate())
         if self.annealing and not best.proven:
-            steps = min(_FIRST_STEPS_PER_SQUARED_NODE * instance.n**2, _MOST_FIRST_STEPS)
-            best.offer(
-                annealed(
-                    instance, best.parent, context, Budget(context, steps, self.remaining() * 0.4)
-                )
-            )
+            self._anneal(best)
         if has_time and instance.n >= _ASCENT_FROM_NODES and not self.proof:
             self._ascend(best)
         scaled_to = math.inf
@@ -119,6 +116,21 @@ class _Prover:
             scaled_to = best.power
             self._reduce_and_search(best)
         return best.parent
+
+    def _anneal(self, best: Incumbent) -> None:
+        instance, context = self.instance, self.context
+        steps = min(_FIRST_STEPS_PER_SQUARED_NODE * instance.n**2, _MOST_FIRST_STEPS)
+        seconds = self.remaining() * _SHARE_FOR_ANNEALING
+        if instance.n <= 2 or not best.power or not seconds:
+            return
+        if instance.n > COMPLETE_UP_TO:
+            seed = int(context.rng.integers(2**31))
+            spec = f"anneal:steps={int(steps)}"
+            best.offer(mpb.solve(instance, spec, seed, seconds, start=best.parent).parent)
+            return
+        annealer = annealer_for(instance, context, context.report)
+        budget = Budget(context, steps, seconds)
+        best.offer(search_small(annealer, best.parent.copy(), budget, context.report))
 
     def _can_reduce(self) -> bool:
         is_small = self.instance.n < _ASCENT_FROM_NODES

@@ -12,13 +12,13 @@ import numpy as np
 
 from mpb_bench.kernels import Ints
 
-from .bitsets import unpacked
-from .covering import NONE
-from .granule import markups_for
-from .levels import ROUNDING
-from .model import Model
-from .relaxation import Multipliers
-from .search import Search
+from ..common.bitsets import unpacked
+from ..common.cost_step import markups_for
+from ..common.covering import NONE
+from ..common.levels import ROUNDING
+from .lp.relaxation import Multipliers
+from .reductions.model import Model
+from .search.branch_and_cut import Search
 
 _MULTIPLIER_BITS = 36
 _COST_BITS = 50
@@ -33,14 +33,16 @@ def certificate(search: Search) -> tuple[float, bytes]:
     """The bound that it proves, and the proof."""
     model = search.model
     scale = _scale_of(model)
-    if model.granule:
-        goal = round(search.bound / model.granule)
+    if model.cost_step:
+        goal = round(search.bound / model.cost_step)
     else:
         goal = math.floor(Fraction(search.bound * (1 - ROUNDING / 10)) * scale)
     if goal <= 0:
         return 0.0, empty_certificate()
     # A subproblem whose own bound reaches this needs none of what was found below it.
-    enough = search.scale * (float(goal / scale) * (1 + ROUNDING / 20) - model.granule * (1 - 1e-4))
+    enough = search.scale * (
+        float(goal / scale) * (1 + ROUNDING / 20) - model.cost_step * (1 - 1e-4)
+    )
     cuts: dict[bytes, int] = {}
     cases = list(_cases(search, enough, cuts))
     witnesses = _Witnesses(model)
@@ -48,7 +50,7 @@ def certificate(search: Search) -> tuple[float, bytes]:
         {
             "scale": scale.as_integer_ratio(),
             "goal": goal,
-            "markups": markups_for(model.instance.n, model.granule).tolist(),
+            "markups": markups_for(model.instance.n, model.cost_step).tolist(),
             "columns": model.levels.number.tolist(),
             "dominated": witnesses.of_dominance(float(goal / scale)),
             "pairs": witnesses.of_pairs(),
@@ -67,9 +69,9 @@ def _packed(proof: dict[str, Any]) -> bytes:
 def _scale_of(model: Model) -> Fraction:
     """The checker multiplies costs by this and rounds down: to granules, or else finely."""
     costs = model.all_levels.cost
-    if not model.granule:
+    if not model.cost_step:
         return Fraction(2) ** (_COST_BITS - math.frexp(costs.min())[1])
-    scale = 1 / Fraction(f"{model.granule:.12g}")
+    scale = 1 / Fraction(f"{model.cost_step:.12g}")
     is_exact = all((Fraction(repr(cost)) * scale).denominator == 1 for cost in set(costs.tolist()))
     return scale if is_exact else scale * (1 + Fraction(1, 10**11))
 

@@ -8,9 +8,9 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import UNREACHED, Incumbent, Ints, flood, has_time_for_the_matrix, links_of
 
-from ..exact.dominance import without_dominated
-from ..exact.levels import cheapest_paths, levels_of, powers_from
-from ..exact.start import started
+from ..common.dominance import without_dominated
+from ..common.levels import cheapest_paths, levels_of, powers_from
+from ..common.start import started
 
 _SECONDS_AN_ENTRY = 3e-6
 # So few have too few levels for dominance to be worth compiling.

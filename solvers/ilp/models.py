@@ -10,8 +10,8 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from mpb_bench.kernels import Flags, Floats
 
-from ..exact.bitsets import unpacked
-from ..exact.levels import Levels
+from ..common.bitsets import unpacked
+from ..common.levels import Levels
 
 _FLOW_UNITS = 10**6
 

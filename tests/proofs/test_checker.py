@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from networks import network, networks, variants
 
 import mpb_bench as mpb
-from mpb_bench.plugins.context import Context
 from mpb_bench.proofs import checker
+from mpb_bench.solving.context import Context
 
 PROVER = "dmst+exact:annealing=false,proof=true"
 SOURCE = Path(checker.__file__).read_text()

@@ -7,7 +7,7 @@ import pytest
 from helpers import plugin, write
 
 import mpb_bench as mpb
-from mpb_bench.plugins.fingerprint import Fingerprint
+from mpb_bench.identity.fingerprint import Fingerprint
 
 NET = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]], name="line")
 STAR, CHAIN = [-1, 0, 0], [-1, 0, 1]

@@ -6,8 +6,8 @@ from networks import network, networks
 
 import mpb_bench as mpb
 from mpb_bench.kernels import links_of, neighbours_of
-from mpb_bench.solvers.anneal.annealer import Annealer
-from mpb_bench.solvers.anneal.giants import Planner, rim_of
+from mpb_bench.solvers.common.annealing.annealer import Annealer
+from mpb_bench.solvers.common.annealing.giants import Planner, rim_of
 
 
 @given(networks(9))

@@ -8,12 +8,12 @@ from networks import KINDS, network, networks, poor_tree
 from scipy.optimize import linprog
 
 import mpb_bench as mpb
-from mpb_bench.plugins.context import Context
-from mpb_bench.solvers.exact.bitsets import packed
-from mpb_bench.solvers.exact.granule import granule_of
-from mpb_bench.solvers.exact.levels import cheapest_paths, levels_of
-from mpb_bench.solvers.exact.pairs import plain_orders, rule_out_orders
-from mpb_bench.solvers.exact.relaxation import Multipliers, Outcome, Relaxation, safe_bound
+from mpb_bench.solvers.common.bitsets import packed
+from mpb_bench.solvers.common.cost_step import cost_step_of
+from mpb_bench.solvers.common.levels import cheapest_paths, levels_of
+from mpb_bench.solvers.exact.lp.relaxation import Multipliers, Outcome, Relaxation, safe_bound
+from mpb_bench.solvers.exact.reductions.pairs import plain_orders, rule_out_orders
+from mpb_bench.solving.context import Context
 
 # From a poor tree and without annealing, the search itself must find the optimum.
 UNAIDED = "dmst+exact:annealing=false"
@@ -143,4 +143,4 @@ def test_the_simplex_agrees_with_scipy(seed):
     ],
 )
 def test_the_granule_divides_every_cost(costs, step):
-    assert granule_of(np.array(costs, float), sum(costs)) == pytest.approx(step, rel=1e-12, abs=0)
+    assert cost_step_of(np.array(costs, float), sum(costs)) == pytest.approx(step, rel=1e-12, abs=0)

@@ -28,7 +28,7 @@ def test_both_models_agree_with_brute_force(net):
 @given(networks(7))
 def test_a_poor_first_tree_does_not_blunt_it(monkeypatch, net):
     monkeypatch.setattr(
-        "mpb_bench.solvers.exact.start.first_tree", lambda *_: np.array(poor_tree(net))
+        "mpb_bench.solvers.common.start.first_tree", lambda *_: np.array(poor_tree(net))
     )
     solution = mpb.solve(net, "ilp")
     assert solution.optimal

@@ -3,8 +3,8 @@
 import pytest
 
 import mpb_bench as mpb
-from mpb_bench.plugins.context import Context
 from mpb_bench.plugins.discovery import available
+from mpb_bench.solving.context import Context
 
 PROTOCOLS = {"flood", "internal-nodes", "rbop", "lbop", "lbip"}
 SPECS = sorted({"dmst+" * (kind == "improver") + name for kind, name in available()})

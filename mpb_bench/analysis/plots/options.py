@@ -5,10 +5,10 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
+from ...errors import unknown_name
 from ...plugins.syntax import joined, settings_in, split_stages, stage_names
-from ...problem.errors import unknown_name
 from ...store.columns import option_table
-from ..statistics.preparing import STORED
+from ..statistics.preparing import FROM_STANDINGS
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import summary_by
 from .style import SIZES, as_text, best_few, finish, legend, line_styles, logarithmic
@@ -17,7 +17,7 @@ from .times import SHORTEST, timed_rows
 
 def varied_options(results: pd.DataFrame) -> list[str]:
     """Those that take several values in specs that are otherwise the same."""
-    rows = results[~results[STORED]]
+    rows = results[~results[FROM_STANDINGS]]
     names = option_table([(solver, None) for solver in solvers_in(rows)]).columns
     lines = (_lines(rows, name).groupby("line")["value"].nunique() for name in names)
     return [name for name, values in zip(names, lines, strict=True) if (values > 1).any()]

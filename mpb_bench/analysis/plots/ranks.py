@@ -8,9 +8,9 @@ from matplotlib.ticker import MaxNLocator
 
 from ..names import short_names
 from ..statistics.comparison import mean_ranks
-from ..statistics.duels import BEATEN, Duels
+from ..statistics.pairwise import BEATEN, PairwiseTests
 from ..statistics.scores import solvers_in
-from ..statistics.verdict import duels_in, verdict_of
+from ..statistics.verdict import pairwise_tests, verdict_of
 from .style import SMALLEST_TEXT, as_text, axes_or_new, best_few, finish, is_narrow, looks
 
 
@@ -20,19 +20,19 @@ def plot_ranks(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     A bar has a dot for each of its solvers. The bars come from the tests and the rule of `verdict`,
     so only its winner stands alone on top.
     """
-    return draw_ranks(duels_in(results), ax)
+    return draw_ranks(pairwise_tests(results), ax)
 
 
-def draw_ranks(duels: Duels, ax: Axes | None = None) -> Axes:
+def draw_ranks(tests: PairwiseTests, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
-    rows, which = best_few(duels.results, ax)
-    ranks = mean_ranks(duels.results).set_index("solver")["mean_rank"]
-    winner, chosen = verdict_of(duels).winner, solvers_in(rows)
+    rows, which = best_few(tests.results, ax)
+    ranks = mean_ranks(tests.results).set_index("solver")["mean_rank"]
+    winner, chosen = verdict_of(tests).winner, solvers_in(rows)
     solvers = sorted((s for s in ranks.index if s in chosen), key=lambda solver: solver != winner)
     colours, markers = looks(solvers)
     for place, solver in enumerate(solvers):
         ax.plot(ranks[solver], place, markers[solver], color=colours[solver], zorder=3)
-    groups = _groups(duels, solvers)
+    groups = _groups(tests, solvers)
     last = max(2.0, ranks[solvers].fillna(1).max())
     for column, group in enumerate(groups, 1):
         x = last + 0.06 * (last - 1) * (column + 0.5)
@@ -53,11 +53,11 @@ def draw_ranks(duels: Duels, ax: Axes | None = None) -> Axes:
     return finish(ax, "mean rank" + ("\n" if is_narrow(ax) else " ") + "(joined dots: no win)", "")
 
 
-def _groups(duels: Duels, solvers: list[str]) -> list[list[int]]:
+def _groups(tests: PairwiseTests, solvers: list[str]) -> list[list[int]]:
     """The places of each largest group in which no solver beats one below it."""
     groups: set[frozenset[int]] = {frozenset()}
     for place, solver in enumerate(solvers):
-        peers = {k for k in range(place) if duels.outcome(solvers[k], solver)[0] != BEATEN}
+        peers = {k for k in range(place) if tests.outcome(solvers[k], solver)[0] != BEATEN}
         groups |= {group & peers | {place} for group in groups}
         groups = {group for group in groups if not any(group < other for other in groups)}
     return sorted(sorted(group) for group in groups if len(group) > 1)

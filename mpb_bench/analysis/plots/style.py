@@ -16,11 +16,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ...formats.files import replacing
-from ...problem.errors import unknown_name
+from ...errors import unknown_name
+from ...system.files import replacing
 from ..names import short_names
 from ..statistics.comparison import best_first
-from ..statistics.preparing import REPEAT, STORED, checked
+from ..statistics.preparing import FROM_STANDINGS, HAS_STANDINGS, checked
 from ..statistics.scores import solvers_in
 
 # matplotlib's default is Type 3, which publishers refuse. This also serves a user's own savefig.
@@ -136,7 +136,7 @@ def best_few(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
     if (count := len(solvers_in(rows))) <= room:
         return rows, ""
     order = best_first(rows)
-    own = set(rows.loc[~rows[REPEAT], "solver"]) if rows[STORED].any() else set()
+    own = set(rows.loc[~rows[HAS_STANDINGS], "solver"]) if rows[FROM_STANDINGS].any() else set()
     shown = list(dict.fromkeys([*[s for s in order if s in own][: room // 2], *order]))[:room]
     best = len(list(takewhile(shown.__contains__, order)))
     note = f"the best {best} of {count} solvers" + ", and yours" * (best < room)

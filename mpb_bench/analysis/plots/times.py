@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..statistics.preparing import checked
 from ..statistics.profiles import anytime_curves
 from ..statistics.scores import gap_target, solvers_in

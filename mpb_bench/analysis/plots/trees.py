@@ -14,12 +14,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from scipy.sparse import csgraph, csr_array
 
-from ...plugins.pipeline import solve
+from ...errors import InputError
 from ...problem.arrays import Floats
 from ...problem.display import flat_map
-from ...problem.errors import InputError
 from ...problem.pricing import affordable
 from ...problem.solution import Solution
+from ...solving.pipeline import solve
 from .style import SMALLEST_TEXT, as_text, axes_or_new, looks
 
 TREE_SIZE = (6.0, 6.0)

@@ -4,8 +4,8 @@ import sqlite3
 
 import pandas as pd
 
+from ...errors import some
 from ...plugins.syntax import stage_names
-from ...problem.errors import some
 
 _MANY_SETTINGS = 4
 

@@ -17,8 +17,8 @@ from ..plots.options import plot_option, varied_options
 from ..plots.ranks import draw_ranks
 from ..plots.style import SIZES, offscreen_axes, save_figure
 from ..plots.times import plot_anytime, plot_runtime, plot_tradeoff
-from ..statistics.duels import Duels
-from ..statistics.preparing import REPEAT, ComparisonWarning
+from ..statistics.pairwise import PairwiseTests
+from ..statistics.preparing import HAS_STANDINGS, ComparisonWarning
 
 _MOST_OPTIONS = 4
 
@@ -30,14 +30,14 @@ class Picture:
 
 
 def write_figures(
-    results: pd.DataFrame, traces: pd.DataFrame, duels: Duels, out: Path
+    results: pd.DataFrame, traces: pd.DataFrame, tests: PairwiseTests, out: Path
 ) -> list[Picture]:
     """NAME.pdf and NAME.png are a page wide, and NAME-column.pdf one column."""
     plots: dict[str, tuple[str, Callable[..., Axes]]] = {
         "gap": ("Mean gap, with 95% bootstrap intervals.", partial(plot_gap, results)),
         "ranks": (
             "Mean ranks. Among the solvers with a dot on one bar, none beats one below it.",
-            partial(draw_ranks, duels),
+            partial(draw_ranks, tests),
         ),
         "profile": ("Performance profiles. Higher is better.", partial(plot_profile, results)),
         "tradeoff": ("Gap against runtime.", partial(plot_tradeoff, results)),
@@ -46,10 +46,10 @@ def write_figures(
     if len(traces):
         caption = f"The best tree so far, at N = {traces['n'].max():,}."
         plots["anytime"] = caption, partial(plot_anytime, traces)
-    if len(duels.order) > 1:
-        new = set(results.loc[~results[REPEAT], "solver"])
-        first = min(duels.order, key=lambda solver: solver not in new)
-        second = next(solver for solver in duels.order if solver != first)
+    if len(tests.order) > 1:
+        new = set(results.loc[~results[HAS_STANDINGS], "solver"])
+        first = min(tests.order, key=lambda solver: solver not in new)
+        second = next(solver for solver in tests.order if solver != first)
         caption = f"{first} against its strongest rival, network by network."
         plots["versus"] = caption, partial(plot_versus, results, first, second)
     pictures = []

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ... import __version__
 from ...plugins.syntax import stage_names
-from ..statistics.duels import counted
-from ..statistics.preparing import LAYOUT, NETWORK, STORED
+from ..statistics.pairwise import counted
+from ..statistics.preparing import FROM_STANDINGS, LAYOUT, NETWORK
 from ..statistics.scores import solvers_in
 from .markup import latex_text
 
@@ -41,7 +41,7 @@ def bibliography(solvers: Iterable[str]) -> str:
 
 def methods(results: pd.DataFrame, sessions: pd.DataFrame) -> str:
     """LaTeX. `results` has been through `checked`."""
-    own, stored = results[~results[STORED]], results[results[STORED]]
+    own, stored = results[~results[FROM_STANDINGS]], results[results[FROM_STANDINGS]]
     here = own[own["timed_here"]]
     sentences = [_networks(own), _references(own)]
     if len(here):

@@ -10,17 +10,17 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ... import __version__
-from ...formats.files import write_text
+from ...errors import InputError
 from ...formats.tables.frames import write_csv, write_xlsx
-from ...problem.errors import InputError
 from ...store.database import reading
 from ...store.results import provenance_in, results_in, traces_in
-from ...store.standings import with_standings
+from ...store.stored_rivals import with_standings
+from ...system.files import write_text
 from ..plots.style import looks
-from ..statistics.duels import Duels
-from ..statistics.preparing import NETWORK, STORED, ComparisonWarning, checked
+from ..statistics.pairwise import PairwiseTests
+from ..statistics.preparing import FROM_STANDINGS, NETWORK, ComparisonWarning, checked
 from ..statistics.scores import solvers_in
-from ..statistics.verdict import Verdict, duels_in, verdict_of
+from ..statistics.verdict import Verdict, pairwise_tests, verdict_of
 from . import tables
 from .cautions import cautions_for
 from .figures import write_figures
@@ -51,12 +51,12 @@ def write_report(folder: str | os.PathLike[str] = "results", standings: bool = F
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ComparisonWarning)
         results = checked(with_standings(own) if standings else own)
-        duels = duels_in(results)
-        verdict = verdict_of(duels)
-        shown = _tables(results, duels, verdict)
+        tests = pairwise_tests(results)
+        verdict = verdict_of(tests)
+        shown = _tables(results, tests, verdict)
         cautions += [str(w.message) for w in caught if w.category is ComparisonWarning]
     looks(solvers_in(results))
-    pictures = write_figures(results, traces, duels, out / "figures")
+    pictures = write_figures(results, traces, tests, out / "figures")
     failures = _failures(own)
     if own["false_bound"].any():
         cautions.append(
@@ -77,7 +77,7 @@ def write_report(folder: str | os.PathLike[str] = "results", standings: bool = F
         name=out.resolve().name,
         verdict=verdict,
         counts={"runs": len(own), "networks": len(proven), "proven": int(proven.sum())},
-        standings=results.loc[results[STORED], "solver"].nunique(),
+        standings=results.loc[results[FROM_STANDINGS], "solver"].nunique(),
         cautions=list(dict.fromkeys(cautions)),
         tables=shown,
         pictures=pictures,
@@ -109,17 +109,17 @@ def write_tables(shown: list[Table], out: Path) -> None:
     write_xlsx({table.name: table.exact for table in shown}, out / "tables" / "tables.xlsx")
 
 
-def _tables(results: pd.DataFrame, duels: Duels, verdict: Verdict) -> list[Table]:
-    shown = [tables.leaderboard(results)] if results[STORED].any() else []
+def _tables(results: pd.DataFrame, tests: PairwiseTests, verdict: Verdict) -> list[Table]:
+    shown = [tables.leaderboard(results)] if results[FROM_STANDINGS].any() else []
     shown += [tables.evidence_table(verdict)] if len(verdict.evidence) else []
     shown += [tables.rank_table(results), tables.summary_table(results)]
-    shown += [tables.pair_table(duels)] if len(duels.pairs) else []
+    shown += [tables.pair_table(tests)] if len(tests.pairs) else []
     families = pd.Series(results["set"].unique()).str.replace(r"/.*", "", regex=True)
     if 1 < results["variant"].nunique() <= _MOST_GROUPS:
         shown.append(tables.family_table(results, "variant"))
     if 1 < families.nunique() <= _MOST_GROUPS:
         shown.append(tables.family_table(results))
-    own = results[~results[STORED]]
+    own = results[~results[FROM_STANDINGS]]
     is_paper = families.eq("paper").all() and results["variant"].eq("").all()
     if is_paper and {"bip", "bip+sweep", "bip+1-shrink"} <= set(solvers_in(own)):
         shown += tables.paper_tables(own)

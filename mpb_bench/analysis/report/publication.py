@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..names import short_names
 from ..statistics.comparison import LEVEL, best_first, compare_pairs
-from ..statistics.preparing import REPEAT, STORED, checked
+from ..statistics.preparing import FROM_STANDINGS, HAS_STANDINGS, checked
 from ..statistics.scores import TIE, gap_target, groups, solvers_in
 from ..statistics.summary import summary_by, with_variant
 from .markup import latex_text
@@ -76,10 +76,10 @@ def _heading(key: dict[str, object]) -> str:
 def _shown(results: pd.DataFrame, room: int) -> list[str]:
     """Best first. Of the standings, only the best few."""
     order = best_first(results)
-    own = set(results.loc[~results[STORED], "solver"])
-    new = set(results.loc[~results[REPEAT], "solver"])
+    own = set(results.loc[~results[FROM_STANDINGS], "solver"])
+    new = set(results.loc[~results[HAS_STANDINGS], "solver"])
     wanted = [s for place, s in enumerate(order) if s in own or place < _MOST_STANDINGS]
-    first = [s for s in wanted if s in new][: room // 2] if results[STORED].any() else []
+    first = [s for s in wanted if s in new][: room // 2] if results[FROM_STANDINGS].any() else []
     return sorted(list(dict.fromkeys([*first, *wanted]))[:room], key=order.index)
 
 

@@ -10,9 +10,9 @@ from typing import Any
 import pandas as pd
 
 from ...catalog.sets import list_sets, load_set, save_set
-from ...formats.files import write_text
 from ...formats.set_file import instance_from_record
 from ...formats.writing.sets import file_stem
+from ...system.files import write_text
 
 _LIMITS = ["time_limit", "memory_limit", "threads"]
 

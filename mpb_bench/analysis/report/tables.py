@@ -7,9 +7,9 @@ import pandas as pd
 from scipy import stats
 
 from ..statistics.comparison import best_first, mean_ranks
-from ..statistics.duels import Duels, p_relation
+from ..statistics.pairwise import PairwiseTests, p_relation
 from ..statistics.paper import REFERENCE, paper_moves, paper_table
-from ..statistics.preparing import NETWORK, STORED, checked
+from ..statistics.preparing import FROM_STANDINGS, NETWORK, checked
 from ..statistics.scores import gap_target
 from ..statistics.summary import summarize, summary_by, with_variant
 from ..statistics.verdict import Verdict
@@ -108,7 +108,7 @@ def leaderboard(results: pd.DataFrame, most: int | None = None) -> Table:
     exact = exact.assign(order=order, gap=exact["mean_gap"].round(9))
     exact = exact.sort_values([*keys, "gap", "order"]).drop(columns=["order", "gap"])
     place = exact.groupby(keys).cumcount() if keys else pd.Series(range(len(exact)), exact.index)
-    is_own = exact["solver"].isin(results.loc[~results[STORED], "solver"].unique())
+    is_own = exact["solver"].isin(results.loc[~results[FROM_STANDINGS], "solver"].unique())
     exact = exact[is_own | (place < (most or len(exact)))]
     shown = exact[keys].assign(place=place + 1, solver=exact["solver"])
     shown[f"gap to {gap_target(results)}"] = _text(exact["mean_gap"], ".2%")
@@ -118,7 +118,7 @@ def leaderboard(results: pd.DataFrame, most: int | None = None) -> Table:
     note = (
         f"Means over {results[NETWORK].nunique():,} networks, for the solvers with a tree on all."
     )
-    if results[STORED].any():
+    if results[FROM_STANDINGS].any():
         note += " The standings were run on another machine, so their seconds do not compare."
     return Table("leaderboard", "Leaderboard", note, shown, exact)
 
@@ -132,8 +132,8 @@ def evidence_table(verdict: Verdict) -> Table:
     return Table("evidence", "Evidence", note, shown, exact)
 
 
-def pair_table(duels: Duels) -> Table:
-    exact = duels.pairs
+def pair_table(tests: PairwiseTests) -> Table:
+    exact = tests.pairs
     shown = exact[["solver", "against", "wins", "ties", "losses"]].copy()
     if exact["left_out"].any():
         shown["left out"] = exact["left_out"]

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ...errors import some
 from ...problem.arrays import Floats, Ints
-from ...problem.errors import some
 from .preparing import LAYOUT, NETWORK, checked, warn
 from .scores import TIE, by_layout, groups, on_equal_terms, require_solver, scores, solvers_in
 from .signed_ranks import holm, signed_rank_test, without_rounding
@@ -131,7 +131,7 @@ def mean_ranks(results: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFr
 
 
 def best_first(results: pd.DataFrame) -> list[str]:
-    """An order for all the solvers, by the share of their duels that they win."""
+    """An order for all the solvers, by the share of their pairings that they win."""
     table = relative_powers(results).round(9)
     rivals = table.count(axis=1) - 1
     lost = (table.rank(axis=1) - 1).div(rivals.where(rivals > 0), axis=0).mean()

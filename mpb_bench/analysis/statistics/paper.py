@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ...errors import InputError
 from ...problem.arrays import Floats
-from ...problem.errors import InputError
 from .preparing import NETWORK, checked, warn
 from .scores import TIE, gap_target, groups, interval, require_solver, scores
 

@@ -5,15 +5,15 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from ...errors import InputError, some
 from ...plugins.syntax import stage_names
-from ...problem.errors import InputError, some
 from ...problem.reference import PROOF_TOLERANCE
 from ...store.gaps import gap_between
-from ...store.standings import SESSION
+from ...store.stored_rivals import SESSION
 
 NETWORK, LAYOUT = "_network", "_layout"
 """Added columns, with a number for each network and for each layout."""
-STORED, REPEAT = "_stored", "_repeat"
+FROM_STANDINGS, HAS_STANDINGS = "_stored", "_repeat"
 """Added columns: whether the row is from the standings, and whether its solver has some."""
 
 _NEEDED = [
@@ -56,13 +56,15 @@ def checked(results: pd.DataFrame) -> pd.DataFrame:
             rows[column] = usual
         elif isinstance(usual, bool | str) and rows[column].hasnans:
             rows[column] = rows[column].where(rows[column].notna(), usual).astype(type(usual))
-    rows[STORED] = rows["session"].eq(SESSION) & ~rows["timed_here"] if "session" in rows else False
+    rows[FROM_STANDINGS] = (
+        rows["session"].eq(SESSION) & ~rows["timed_here"] if "session" in rows else False
+    )
     rows[NETWORK], rows[LAYOUT] = _identities(rows)
     rows["solver"] = _one_name_each(rows)
     rows = _with_one_reference(_without_repeated_standings(rows))
     for column, what in ("code", "versions of its code"), ("time_limit", "time limits"):
         if column in rows:
-            versions = rows[~rows[STORED]].groupby("solver")[column].nunique(dropna=False)
+            versions = rows[~rows[FROM_STANDINGS]].groupby("solver")[column].nunique(dropna=False)
             if (versions > 1).any():
                 warn(f"the rows of {some(versions.index[versions > 1])} mix several {what}")
     if rows["timed_here"].any():
@@ -87,7 +89,7 @@ def _one_name_each(rows: pd.DataFrame) -> pd.Series:
     if "configuration" in rows:
         first: dict[str, str] = {}
         alias = {}
-        pairs = rows.sort_values(STORED, kind="stable")[["solver", "configuration"]]
+        pairs = rows.sort_values(FROM_STANDINGS, kind="stable")[["solver", "configuration"]]
         for name, key in pairs.dropna().drop_duplicates().itertuples(index=False):
             # Rows that the user has given another name are another solver.
             if key.rpartition("#")[0] == "+".join(stage_names(name)) and name not in alias:
@@ -100,8 +102,8 @@ def _one_name_each(rows: pd.DataFrame) -> pd.Series:
 
 def _without_repeated_standings(rows: pd.DataFrame) -> pd.DataFrame:
     """A stored row gives way to its local repeat. One that was not repeated stays as a rival."""
-    stored = rows[STORED]
-    rows[REPEAT] = rows["solver"].isin(rows.loc[stored, "solver"].unique())
+    stored = rows[FROM_STANDINGS]
+    rows[HAS_STANDINGS] = rows["solver"].isin(rows.loc[stored, "solver"].unique())
     if stored.all() or not stored.any():
         return rows
     run = ["solver", NETWORK, "seed"]

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ...errors import some, unknown_name
 from ...problem.arrays import Floats
-from ...problem.errors import some, unknown_name
 from .preparing import LAYOUT, NETWORK, warn
 
 TIE = 1e-9

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...problem.errors import some
+from ...errors import some
 from ...problem.reference import PROOF_TOLERANCE
 from .preparing import NETWORK, checked, warn
 from .scores import by_layout, gap_target, groups, has_result, interval, scores

@@ -6,9 +6,20 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from ...problem.errors import some
-from .duels import APART, BEATEN, FAILURES, FEW, PEEKED, POWER, TIED, TIME, Duels, counted
-from .preparing import REPEAT, STORED, checked
+from ...errors import some
+from .pairwise import (
+    APART,
+    BEATEN,
+    FAILURES,
+    FEW,
+    PEEKED,
+    POWER,
+    TIED,
+    TIME,
+    PairwiseTests,
+    counted,
+)
+from .preparing import FROM_STANDINGS, HAS_STANDINGS, checked
 from .scores import TIE
 
 _EVIDENCE = [
@@ -59,53 +70,53 @@ def verdict(results: pd.DataFrame) -> Verdict:
     for all the pairs. It has no more power on average, no more failures, and no longer time limit
     that it really used, and it did not read the stored answer.
     """
-    return verdict_of(duels_in(results))
+    return verdict_of(pairwise_tests(results))
 
 
-def duels_in(results: pd.DataFrame) -> Duels:
+def pairwise_tests(results: pd.DataFrame) -> PairwiseTests:
     rows = checked(results)
     ran = rows["status"].ne("skipped")
-    return Duels(rows[ran] if ran.any() else rows)
+    return PairwiseTests(rows[ran] if ran.any() else rows)
 
 
-def verdict_of(duels: Duels) -> Verdict:
+def verdict_of(tests: PairwiseTests) -> Verdict:
     nothing = pd.DataFrame(columns=_EVIDENCE)
-    if not np.isfinite(duels.relative).any(axis=None):
+    if not np.isfinite(tests.relative).any(axis=None):
         return Verdict(None, "No solver produced a tree.", nothing)
-    if len(duels.order) == 1:
-        ran = f"Only {duels.order[0]} ran, on {counted(len(duels.relative))}"
-        return Verdict(None, f"{ran}, so there is no comparison.", nothing, _notes(duels))
-    leader = _leader(duels)
-    evidence = _evidence(duels, leader)
+    if len(tests.order) == 1:
+        ran = f"Only {tests.order[0]} ran, on {counted(len(tests.relative))}"
+        return Verdict(None, f"{ran}, so there is no comparison.", nothing, _notes(tests))
+    leader = _leader(tests)
+    evidence = _evidence(tests, leader)
     winner = leader if evidence["beaten"].all() else None
-    return Verdict(winner, _headline(duels, leader, evidence), evidence, _notes(duels))
+    return Verdict(winner, _headline(tests, leader, evidence), evidence, _notes(tests))
 
 
-def _leader(duels: Duels) -> str:
+def _leader(tests: PairwiseTests) -> str:
     """The only solver that can be the winner, if any can."""
 
     def demerits(solver: str) -> tuple[int, bool, int]:
-        rivals = [rival for rival in duels.order if rival != solver]
-        behind = sum(duels.is_ahead(rival, solver) for rival in rivals)
-        is_open = not all(duels.is_ahead(solver, rival) for rival in rivals)
-        return behind, is_open, int(duels.relative[solver].isna().sum())
+        rivals = [rival for rival in tests.order if rival != solver]
+        behind = sum(tests.is_ahead(rival, solver) for rival in rivals)
+        is_open = not all(tests.is_ahead(solver, rival) for rival in rivals)
+        return behind, is_open, int(tests.relative[solver].isna().sum())
 
-    return min(duels.order, key=demerits)
+    return min(tests.order, key=demerits)
 
 
-def _evidence(duels: Duels, solver: str) -> pd.DataFrame:
+def _evidence(tests: PairwiseTests, solver: str) -> pd.DataFrame:
     rows = []
-    for rival in duels.order:
+    for rival in tests.order:
         if rival != solver:
-            pair, (outcome, reason) = duels.test(solver, rival), duels.outcome(solver, rival)
+            pair, (outcome, reason) = tests.test(solver, rival), tests.outcome(solver, rival)
             counts = pair.networks, pair.wins, pair.ties, pair.losses
-            figures = duels.change(solver, rival), pair.p_holm
+            figures = tests.change(solver, rival), pair.p_holm
             rows.append((solver, rival, *counts, *figures, outcome == BEATEN, outcome, reason))
     return pd.DataFrame(rows, columns=_EVIDENCE)
 
 
-def _headline(duels: Duels, leader: str, evidence: pd.DataFrame) -> str:
-    ran, networks = int(duels.relative[leader].count()), len(duels.relative)
+def _headline(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> str:
+    ran, networks = int(tests.relative[leader].count()), len(tests.relative)
     over = counted(ran) if ran == networks else f"the {ran:,} of {networks:,} networks that it ran"
     if evidence["beaten"].all():
         fewest = evidence["networks"].min()
@@ -119,14 +130,14 @@ def _headline(duels: Duels, leader: str, evidence: pd.DataFrame) -> str:
     return f"A tie over {over}: {leader} is not significantly better than {rivals}."
 
 
-def _notes(duels: Duels) -> tuple[str, ...]:
-    rows, notes = duels.results, []
-    if rows[STORED].any():
-        own = set(rows.loc[~rows[REPEAT], "solver"])
-        new = [solver for solver in duels.order if solver in own]
-        notes += [_placing(duels, solver) for solver in new[:_MOST_PLACED]]
-    if duels.peekers:
-        notes.append(f"{some(sorted(duels.peekers))} read the stored answer, and wins nothing.")
+def _notes(tests: PairwiseTests) -> tuple[str, ...]:
+    rows, notes = tests.results, []
+    if rows[FROM_STANDINGS].any():
+        own = set(rows.loc[~rows[HAS_STANDINGS], "solver"])
+        new = [solver for solver in tests.order if solver in own]
+        notes += [_placing(tests, solver) for solver in new[:_MOST_PLACED]]
+    if tests.peekers:
+        notes.append(f"{some(sorted(tests.peekers))} read the stored answer, and wins nothing.")
     if rows["variant"].nunique() > 1:
         notes.append(
             f"This is over {rows['variant'].nunique()} variants; the tables keep them apart."
@@ -136,18 +147,18 @@ def _notes(duels: Duels) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _placing(duels: Duels, solver: str) -> str:
-    ran = duels.relative[solver].count()
-    rivals = [r for r in duels.order if r != solver and duels.shared(solver, r).sum() == ran]
-    ahead = [rival for rival in rivals if duels.is_ahead(rival, solver)]
-    behind = sum(duels.is_ahead(solver, rival) for rival in rivals)
+def _placing(tests: PairwiseTests, solver: str) -> str:
+    ran = tests.relative[solver].count()
+    rivals = [r for r in tests.order if r != solver and tests.shared(solver, r).sum() == ran]
+    ahead = [rival for rival in rivals if tests.is_ahead(rival, solver)]
+    behind = sum(tests.is_ahead(solver, rival) for rival in rivals)
     record = f"{behind} of its {counted(len(rivals), 'rival')} on {counted(ran)}"
     leads = [
         f"{rival} by {change:.1%}" if change >= 0.001 else f"{rival} by {change:.3%}"
         for rival in ahead or rivals
-        if (change := duels.change(solver, rival)) > TIE
+        if (change := tests.change(solver, rival)) > TIE
     ]
-    if failed := int(np.isinf(duels.relative[solver]).sum()):
+    if failed := int(np.isinf(tests.relative[solver]).sum()):
         record += f", and failed on {failed:,}"
     if not leads:
         return f"{solver} is significantly better than {record}."

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.errors import InputError, some, unknown_name
+from ...errors import InputError, some, unknown_name
 from ..limits import MOST_UNPACKED_BYTES, check_matrix_nodes, check_nodes, check_unpacked
 from ..measures import measure_in
 from ..network import Doubt, Hints, Network

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.lib import format as npy
 
+from ...errors import InputError
 from ...problem.arrays import Floats
-from ...problem.errors import InputError
 from ..limits import check_matrix_nodes, check_nodes
 from ..measures import DECIBELS, measure_in, network_of_links
 from ..network import Hints, Network

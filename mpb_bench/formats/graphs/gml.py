@@ -7,7 +7,7 @@ import re
 from html import unescape
 from typing import Any
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..limits import check_depth
 from ..network import Hints, Network
 from .graph_files import network_of_records

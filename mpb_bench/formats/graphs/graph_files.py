@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..link_lists import LinkList, network_of_list
 from ..network import Doubt, Hints, Network
 from ..records import coordinates_in, nodes_of

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..network import Hints, Network
 from .graph_files import network_of_records
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ...problem.instance import Instance
 from ...problem.solution import Solution
 from ..limits import check_matrix_nodes, check_nodes

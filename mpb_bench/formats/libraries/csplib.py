@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
+from ...errors import InputError
 from ...problem.arrays import Floats
-from ...problem.errors import InputError
 from ..limits import check_matrix_nodes
 from ..network import Network, counted_from_one
 from ..tables.cells import parse_number

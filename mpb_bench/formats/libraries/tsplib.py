@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from ...errors import InputError
 from ...problem.arrays import Floats
-from ...problem.errors import InputError
 from ...problem.instance import Instance
 from ..limits import check_matrix_nodes, check_nodes
 from ..network import Network, counted_from_one

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..limits import check_depth
 from ..network import Hints, Network
 from ..records import nodes_of

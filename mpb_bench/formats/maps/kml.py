@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..network import Doubt, Hints, Network
 from ..records import nodes_of
 

@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..network import Hints, Network
 from ..records import nodes_of
 from ..tables.cells import parse_number

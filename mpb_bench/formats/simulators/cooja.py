@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..network import Hints, Network
 from ..records import nodes_of
 

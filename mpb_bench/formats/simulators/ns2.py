@@ -2,7 +2,7 @@
 
 import re
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..network import Hints, Network
 from ..records import nodes_of
 from .cooja import in_metres

@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..link_lists import LinkList, network_of_list
 from ..network import Hints, Network
 from ..tables.cells import Table

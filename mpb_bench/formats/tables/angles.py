@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
+from ...errors import InputError
 from ...problem.arrays import Floats
-from ...problem.errors import InputError
 from ..network import Doubt
 from .cells import Table, parse_number
 from .columns import role_of, words_in

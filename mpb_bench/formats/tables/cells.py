@@ -7,8 +7,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...problem.arrays import Flags, Floats
-from ...problem.errors import InputError
 from .spreadsheet import unguarded
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-"})

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ...problem.errors import InputError, unknown_name
+from ...errors import InputError, unknown_name
 
 Roles = dict[str, int]
 """The place of each known column, by its role."""

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..limits import MOST_COLUMNS, MOST_NODES
 from .angles import is_spelt_out_place
 from .cells import Table, is_number

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..files import replacing
+from ...system.files import replacing
 from .spreadsheet import guarded, write_workbook
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from ...problem.errors import InputError, some
+from ...errors import InputError, some
 from ..network import Doubt, Hints, Network
 from .angles import is_a_part, is_spelt_out_place, look_like_degrees
 from .cells import Table, is_number

@@ -7,7 +7,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from ...problem.errors import InputError, some
+from ...errors import InputError, some
 from ..limits import check_matrix_nodes
 from ..link_lists import LinkList, network_of_list
 from ..measures import DECIBELS, measure_in, network_of_links

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...problem.errors import InputError, some
+from ...errors import InputError, some
 from ..network import Doubt, Hints
 from .cells import MISSING, Table, is_number, parse_number
 from .columns import unit_of

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...errors import InputError
 from ...problem.arrays import Floats
-from ...problem.errors import InputError
 from ..network import Doubt, Network
 from .cells import MISSING, Table
 from .columns import unit_of

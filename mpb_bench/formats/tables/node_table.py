@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...errors import InputError, some
 from ...problem.arrays import Floats
-from ...problem.errors import InputError, some
 from ...problem.radio import METRES
 from ..limits import check_nodes
 from ..network import Doubt, Network

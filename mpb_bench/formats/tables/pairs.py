@@ -3,7 +3,7 @@
 import re
 from itertools import islice
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..network import Doubt, Hints, Network
 from ..text import data_lines
 from .cells import Table

@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from typing import Any
 
-from ...problem.errors import InputError, unknown_name
+from ...errors import InputError, unknown_name
 from ..limits import MOST_NODES, MOST_WORKBOOK_CELLS, check_bytes
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"

@@ -2,7 +2,7 @@
 
 import re
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..network import Doubt
 from .angles import look_like_degrees
 from .cells import Table, parse_number

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from ...problem.errors import InputError, some
+from ...errors import InputError, some
 from ..network import Hints, Network
 from .cells import Table
 from .delimited import EmptyTableError, tabulate

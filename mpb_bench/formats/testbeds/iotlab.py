@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...problem.errors import InputError, some
+from ...errors import InputError, some
 from ..network import Hints, Network
 from ..records import nodes_of
 

@@ -2,7 +2,7 @@
 
 import re
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ..network import Hints, Network
 from ..tables.cells import MISSING
 from ..tables.columns import roles_in

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
+from ...errors import InputError
 from ...problem.display import flat_map
-from ...problem.errors import InputError
 from ...problem.instance import Instance
 from ...problem.solution import Solution
 from ..tables.spreadsheet import FORBIDDEN_IN_XML

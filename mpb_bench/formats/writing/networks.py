@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ...problem.instance import Instance
 from ...problem.text import lines_of
-from ..files import replacing, write_text
+from ...system.files import replacing, write_text
 from ..set_file import SUFFIX, StoredSet, write_set
 from .markup import as_cooja, as_geojson, as_kml, as_ns2
 from .records import Records, node_records, write_records, write_rows

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...problem.instance import Instance
-from ..files import replacing
+from ...system.files import replacing
 from ..tables.spreadsheet import guarded, write_workbook
 
 Records = list[dict[str, Any]]

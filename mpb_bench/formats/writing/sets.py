@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...problem.errors import InputError, unknown_name
+from ...errors import InputError, unknown_name
 from ...problem.instance import Instance
 from .networks import write_instance
 

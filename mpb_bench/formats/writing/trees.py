@@ -5,10 +5,10 @@ import math
 import os
 from pathlib import Path
 
-from ...problem.errors import InputError
+from ...errors import InputError
 from ...problem.instance import Instance
 from ...problem.solution import Solution
-from ..files import write_text
+from ...system.files import write_text
 from .markup import as_geojson, as_graphml, as_kml
 from .records import Records, node_records, write_records
 

@@ -1,0 +1,48 @@
+"""The files that hold the built-in heuristics' results, one beside each stored set.
+
+The first line is a header with the machine, the versions and the networks' digests. Each later
+line is one solver, with a list for each column, in the order of those networks.
+"""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..system.files import write_text
+from .sets import built_in_folder, list_sets
+
+FORMAT, VERSION = "mpb-standings", 1
+
+
+@dataclass
+class Standings:
+    about: dict[str, Any]
+    solvers: list[dict[str, Any]]
+
+
+def standings_file(set_name: str) -> Path:
+    return built_in_folder() / f"{set_name}.standings"
+
+
+def sets_with_standings(digests: set[str]) -> list[str]:
+    """Those that hold one of these networks."""
+    found = []
+    for name in list_sets():
+        if standings_file(name).exists():
+            with standings_file(name).open(encoding="utf-8") as stream:
+                found += [name] * bool(digests & set(json.loads(stream.readline())["digests"]))
+    return found
+
+
+def read_standings(file: Path) -> Standings:
+    about, *solvers = map(json.loads, file.read_text("utf-8").splitlines())
+    if (about.pop("format"), about.pop("version")) != (FORMAT, VERSION):
+        raise InputError(f"{file} is from a newer mpb-bench; upgrade it")
+    return Standings(about, solvers)
+
+
+def write_standings(file: Path, standings: Standings) -> None:
+    records = {"format": FORMAT, "version": VERSION} | standings.about, *standings.solvers
+    write_text(file, "".join(json.dumps(r, separators=(",", ":")) + "\n" for r in records))

@@ -1,0 +1,1 @@
+"""One call of a solver in one process: its context, clocks, seeds and stages."""

@@ -1,0 +1,56 @@
+"""A stage of a spec, ready to call."""
+
+import copy
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..identity.local_modules import enter_home, share_with_children
+from ..plugins.spec import Spec
+from ..problem.arrays import Ints
+from ..problem.instance import Instance
+from .broadcast_view import BroadcastView
+from .context import Context
+
+
+@dataclass(frozen=True)
+class Call:
+    """A stage, ready to call."""
+
+    function: Callable[..., Any]
+    options: dict[str, Any] = field(default_factory=dict)
+    improves: bool = False
+    warms_up: bool = False
+    home: str = ""
+    multicast: bool = False
+
+    def __call__(self, instance: Instance, parent: Ints | None, context: Context) -> object:
+        if self.multicast or not instance.is_multicast:
+            return self._call(instance, parent, context)
+        view = BroadcastView(instance, context, parent if self.improves else None)
+        return view.lifted(self._call(view.instance, view.start, view))
+
+    def _call(self, instance: Instance, parent: Ints | None, context: Context) -> object:
+        # What one run does to a list among its options must not reach the next.
+        options = {key: copy.copy(value) for key, value in self.options.items()}
+        start = [parent.copy()] if self.improves and parent is not None else []
+        share_with_children(self.home)
+        enter_home(self.home)
+        _homes.append(self.home)
+        try:
+            return self.function(instance, *start, context, **options)
+        finally:
+            _homes.pop()
+            enter_home(_homes[-1])
+
+
+_homes = [""]
+"""Of the solvers that have called one another."""
+
+
+def calls_of(spec: Spec) -> list[Call]:
+    return [
+        Call(p.function, stage.given, p.kind == "improver", p.warm_up, p.home, p.multicast)
+        for stage in spec.stages
+        for p in [stage.plugin]
+    ]

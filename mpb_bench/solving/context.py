@@ -1,0 +1,124 @@
+"""What a solver can ask of the framework, and tell it, while it runs."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from numbers import Real
+
+import numpy as np
+
+from ..errors import InputError
+from ..problem.instance import Instance
+from ..problem.tree import Verified, verified
+
+Listener = Callable[[str, object], None]
+
+THREADS = "MPB_THREADS"
+_MOST_TRACE_POINTS = 400
+
+
+class Progress:
+    """All that one run has found so far. A listener hears of each change."""
+
+    def __init__(self, listener: Listener | None = None) -> None:
+        self.listener = listener
+        self.started = time.perf_counter()
+        self.paused = 0.0
+        self._is_paused = False
+        self.best: Verified | None = None
+        self.proof: bytes | None = None
+        self.lower_bound: float | None = None
+        self.stats: dict[str, float] = {}
+        self.trace: list[tuple[float, float]] = []
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started - self.paused
+
+    def offer(self, tree: Verified, seconds: float) -> None:
+        if self.best is None or tree.power < self.best.power:
+            self.best = tree
+            if len(self.trace) >= _MOST_TRACE_POINTS:
+                del self.trace[1::2]
+            self.trace.append((seconds, tree.power))
+            self.tell("tree", (tree, seconds))
+
+    @contextmanager
+    def pause(self) -> Iterator[None]:
+        """Stop the clock, the supervisor's too."""
+        if self._is_paused:
+            yield
+            return
+        began, self._is_paused = self.elapsed(), True
+        self.tell("pause", None)
+        try:
+            yield
+        finally:
+            seconds = self.elapsed() - began
+            self.paused, self._is_paused = self.paused + seconds, False
+            self.tell("resume", seconds)
+
+    def tell(self, event: str, value: object) -> None:
+        if self.listener is not None:
+            self.listener(event, value)
+
+
+class Context:
+    """The argument through which a solver gets its randomness and its time, and reports."""
+
+    def __init__(
+        self, instance: Instance, seed: int, time_limit: float | None, progress: Progress
+    ) -> None:
+        self._instance = instance
+        self._seed = seed
+        self._time_limit = math.inf if time_limit is None else time_limit
+        self._progress = progress
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """A generator that depends on the run's seed alone."""
+        return np.random.default_rng(self._seed)
+
+    @property
+    def threads(self) -> int:
+        """How many threads the run may use: what `--threads` says, and 1 in `solve`."""
+        return int(os.environ.get(THREADS, 1))
+
+    def elapsed(self) -> float:
+        """Seconds since the run began, without compiling."""
+        return self._progress.elapsed()
+
+    def remaining(self) -> float:
+        """Seconds left of the time limit: never negative, and `inf` without a limit."""
+        return max(0.0, self._time_limit - self._progress.elapsed())
+
+    def report(self, parent: object) -> None:
+        """Hand in a better tree, or `Powers`. It is verified, and kept if the run is cut off."""
+        self._progress.offer(verified(self._instance, parent), self._progress.elapsed())
+
+    def proof(self, data: bytes) -> None:
+        """Hand in a certificate. If the checker accepts it, its bound counts as checked."""
+        if not isinstance(data, bytes | bytearray):
+            raise InputError(f"a proof is bytes, not {type(data).__name__}")
+        self._progress.proof = bytes(data)
+        self._progress.tell("proof", (self._progress.proof, self._progress.elapsed()))
+
+    def bound(self, value: float) -> None:
+        """State a proven lower bound on the power of every tree."""
+        if not isinstance(value, Real) or math.isnan(value):
+            raise InputError(f"a lower bound must be a number, not {value!r}")
+        progress = self._progress
+        if progress.lower_bound is None or value > progress.lower_bound:
+            progress.lower_bound = max(0.0, float(value))
+            progress.tell("bound", (progress.lower_bound, progress.elapsed()))
+
+    def record(self, **numbers: float) -> None:
+        """Keep named numbers, such as `iterations`. They become `stats` and result columns."""
+        for name, value in numbers.items():
+            if not isinstance(value, Real | np.bool_):
+                raise InputError(f"record takes numbers, but {name} is {value!r}")
+            whole = isinstance(value, int | np.integer | np.bool_)
+            self._progress.stats[name] = int(value) if whole else float(value)
+        self._progress.tell("stats", self._progress.stats)

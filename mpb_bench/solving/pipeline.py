@@ -1,0 +1,115 @@
+"""Running the stages of a spec, in this process."""
+
+import warnings
+from contextlib import nullcontext
+
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..plugins.spec import Spec, parse_spec
+from ..problem.arrays import Ints
+from ..problem.instance import Instance
+from ..problem.reference import refutes, unwatched_reference
+from ..problem.solution import Solution
+from ..problem.tree import verified
+from ..problem.validation import checked_time_limit, whole_number
+from ..proofs.checking import check_proof
+from .call import Call, calls_of
+from .clocks import Timed, untimed
+from .context import Context, Progress
+from .seeding import seeded
+from .warm_up import warm_up
+
+_used_before: set[tuple[str, bool]] = set()
+
+
+def run_stages(
+    calls: list[Call], instance: Instance, start: Ints | None, context: Context, progress: Progress
+) -> object:
+    """What the last stage returns. The trees between stages are verified, off the clock."""
+    with Timed(progress):
+        parent = start
+        for call in calls[:-1]:
+            returned = call(instance, parent, context)
+            seconds = progress.elapsed()
+            tree = verified(instance, returned)
+            progress.offer(tree, seconds)
+            parent = tree.parent
+            progress.paused += progress.elapsed() - seconds
+        return calls[-1](instance, parent, context)
+
+
+def _prepared(spec: str, has_start: bool) -> tuple[Spec, list[Call]]:
+    """A solver may itself call `solve`. It does not pay for loading and compiling that spec."""
+    key = str(spec), has_start
+    with nullcontext() if key in _used_before else untimed():
+        parsed = parse_spec(spec, has_start=has_start)
+        calls = calls_of(parsed)
+        warm_up(calls)
+    _used_before.add(key)
+    return parsed, calls
+
+
+def solve(
+    instance: Instance,
+    spec: str = "anneal",
+    seed: int = 0,
+    time_limit: float | str | None = None,
+    *,
+    start: ArrayLike | None = None,
+) -> Solution:
+    """Run one solver in this process, and verify its tree.
+
+    Parameters
+    ----------
+    spec
+        Stages joined by `+`, such as `bip+r-shrink:r=3`.
+    seed
+        The same seed gives the same tree as in `run`.
+    time_limit
+        Seconds. The solver is told, but only `run` can stop one that overruns.
+    start
+        A tree to improve. Every stage of the spec is then an improver.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"solve takes an Instance, not {instance!r}; see read_instance")
+    seed, time_limit = whole_number("the seed", seed, 0), checked_time_limit(time_limit)
+    first = None if start is None else verified(instance, start)
+    parsed, calls = _prepared(spec, start is not None)
+
+    with nullcontext() if all(s.plugin.built_in for s in parsed.stages) else seeded(seed):
+        progress = Progress()
+        if first is not None:
+            progress.offer(first, 0.0)
+        context = Context(instance, seed, time_limit, progress)
+        answer = run_stages(calls, instance, first.parent if first else None, context, progress)
+        runtime = progress.elapsed()
+    tree = verified(instance, answer)
+    progress.offer(tree, runtime)
+    bound = progress.lower_bound
+    # The built-in solvers state the bound of their proof, and checking is left to the caller.
+    if progress.proof is not None and not all(s.plugin.built_in for s in parsed.stages):
+        try:
+            bound = max(bound or 0.0, check_proof(instance, progress.proof))
+        except InputError as error:
+            warnings.warn(f"{parsed.text}: {error}", stacklevel=2)
+    stored = unwatched_reference(instance)
+    known = min(progress.trace[-1][1], stored.power if stored else tree.power)
+    if bound is not None and refutes(known, bound):
+        warnings.warn(f"{parsed.text}: {false_bound_message(bound, known)}", stacklevel=2)
+        bound = None
+    return Solution(
+        instance,
+        tree.parent,
+        chosen=tree.chosen,
+        proof=progress.proof,
+        solver=parsed.text,
+        lower_bound=bound,
+        runtime=runtime,
+        stats=progress.stats,
+        trace=tuple(progress.trace),
+    )
+
+
+def false_bound_message(bound: float, power: float) -> str:
+    return f"false lower bound: {bound:.10g} is above a known tree of power {power:.10g}"

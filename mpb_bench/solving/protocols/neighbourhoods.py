@@ -1,0 +1,70 @@
+"""Who can hear whom. Only the simulator sees this."""
+
+import numpy as np
+
+from ...errors import TooLargeError
+from ...problem.arrays import Floats, Ints
+from ...problem.instance import Instance
+
+_MOST_LINKS = 20_000_000
+_FEW_NODES = 1000
+
+
+class Neighbourhoods:
+    def __init__(self, instance: Instance) -> None:
+        senders, receivers = _links(instance)
+        self._instance, self._receivers = instance, receivers
+        self._costs = instance.costs(senders, receivers)
+        self._mutual = np.isfinite(instance.costs(receivers, senders))
+        self._first = np.searchsorted(senders, np.arange(instance.n + 1)).tolist()
+        self.has_one_way_links = not self._mutual.all()
+
+    def hearers(self, sender: int, power: float) -> Ints:
+        own = slice(self._first[sender], self._first[sender + 1])
+        return self._receivers[own][self._costs[own] <= power]
+
+    def neighbours(self, node: int) -> tuple[Ints, Floats]:
+        """Those that it has a link to and from, in rising order, and the cost to each."""
+        own = slice(self._first[node], self._first[node + 1])
+        return self._receivers[own][self._mutual[own]], self._costs[own][self._mutual[own]]
+
+    def view(self, node: int, hops: int) -> tuple[Ints, Floats]:
+        """The nodes within so many hops, in rising order, and the costs between neighbours."""
+        seen, rim = {node}, {node}
+        for _ in range(hops):
+            if not rim or len(seen) == self._instance.n:
+                break
+            rim = set(np.concatenate([self.neighbours(other)[0] for other in rim]).tolist()) - seen
+            seen |= rim
+        nodes = np.array(sorted(seen))
+        costs = self._instance.costs(nodes[:, None], nodes)
+        return nodes, np.where(np.isfinite(costs.T), costs, np.inf)
+
+
+def _links(instance: Instance) -> tuple[Ints, Ints]:
+    """Sorted by sender, and then by receiver."""
+    n, positions = instance.n, instance.positions
+    if positions is None or instance.alpha is None or n <= _FEW_NODES:
+        linked = np.isfinite(instance.matrix) & ~np.eye(n, dtype=bool)
+        _require_few(int(linked.sum()))
+        senders, receivers = np.nonzero(linked)
+        return senders, receivers
+    from scipy.spatial import KDTree
+
+    index, radii = KDTree(positions), instance.most_need ** (1 / instance.alpha) * (1 + 1e-9)
+    sample = slice(None, None, n // 100)
+    _require_few(
+        n * index.query_ball_point(positions[sample], radii[sample], return_length=True).mean()
+    )
+    near = index.query_ball_point(positions, radii, return_sorted=True)
+    senders, receivers = np.arange(n).repeat(list(map(len, near))), np.concatenate(near)
+    linked = (senders != receivers) & np.isfinite(instance.costs(senders, receivers))
+    return senders[linked], receivers[linked]
+
+
+def _require_few(links: float) -> None:
+    if links > _MOST_LINKS:
+        raise TooLargeError(
+            f"a protocol is simulated on up to {_MOST_LINKS:,} links, and this network has about "
+            f"{links:,.0f}; give it a maximum power"
+        )

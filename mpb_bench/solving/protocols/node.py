@@ -1,0 +1,86 @@
+"""All that a protocol is told: one node's surroundings, and what it has heard."""
+
+import math
+from collections.abc import Callable
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...errors import InputError
+from ...problem.arrays import Flags, Floats, Ints
+from ...problem.validation import whole_number
+
+
+class Message(NamedTuple):
+    sender: int
+    power: float
+    data: Any = None
+
+
+class Node:
+    """One node, as it sees itself. Nodes are named by their indices in the network.
+
+    Attributes
+    ----------
+    id, is_source
+        Which node it is.
+    neighbours, costs
+        The nodes that it has a link to and from, in rising order, and its cost to each.
+    heard
+        Each message so far, oldest first, with its `sender`, `power` and `data`.
+    waited
+        Rounds since it first had the message.
+    sent
+        The messages that it has transmitted.
+    memory
+        A dict of its own, kept between calls.
+    """
+
+    def __init__(
+        self,
+        node: int,
+        is_source: bool,
+        links: tuple[Ints, Floats],
+        look: Callable[[], tuple[Ints, Floats]],
+    ) -> None:
+        self.id, self.is_source, self.waited = node, is_source, 0
+        self.neighbours, self.costs = links
+        self.heard: list[Message] = []
+        self.sent: list[Message] = []
+        self.memory: dict[Any, Any] = {}
+        self._look, self._alarm = look, 0
+
+    @property
+    def view(self) -> Ints:
+        """The nodes within the protocol's number of hops, itself included, in rising order."""
+        return self._look()[0]
+
+    def costs_among(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
+        """A row of costs for each sender, with `inf` between nodes that are no neighbours."""
+        nodes, costs = self._look()
+        places = []
+        for ends in np.asarray(senders, int), np.asarray(receivers, int):
+            places.append(np.searchsorted(nodes, ends).clip(max=len(nodes) - 1))
+            for unseen in ends[nodes[places[-1]] != ends][:1]:
+                raise InputError(f"node {self.id} cannot see node {unseen}; give it more hops")
+        return np.asarray(costs[places[0][:, None], places[1]])
+
+    def uncovered(self) -> Flags:
+        """Which of its neighbours no message that it heard from a neighbour has reached."""
+        known = set(self.neighbours.tolist())
+        heard = [message for message in self.heard if message.sender in known]
+        costs = self.costs_among([message.sender for message in heard], self.neighbours)
+        powers = np.array([message.power for message in heard])
+        return np.asarray((costs > powers[:, None]).all(axis=0))
+
+    def transmit(self, power: float, data: Any = None) -> None:
+        """Send the message, with data that nobody may change afterwards. Each time is charged."""
+        if not isinstance(power, Real) or not 0 <= power < math.inf:
+            raise InputError(f"node {self.id} cannot transmit at the power {power!r}")
+        self.sent.append(Message(self.id, float(power), data))
+
+    def wait(self, rounds: int = 1) -> None:
+        """Be called again after so many rounds, even if nothing is heard."""
+        self._alarm = whole_number("rounds", rounds, 1)

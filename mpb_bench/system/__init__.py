@@ -1,0 +1,1 @@
+"""What depends on the machine: locks, memory, files, processes, cores and speed."""

@@ -1,0 +1,1 @@
+"""Ruin and recreate with annealing acceptance, for `anneal` and `exact`."""

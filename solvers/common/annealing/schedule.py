@@ -1,0 +1,73 @@
+"""How a budget is spent: many quick coolings, a tournament between their trees, and a quench.
+
+A tree's large transmissions settle early and then rarely move. So many short starts find better
+ones than one long start does.
+"""
+
+import itertools
+from collections.abc import Callable
+
+import numpy as np
+
+from mpb_bench.kernels import Ints, grow
+
+from ..budget import Budget
+from .annealer import Annealer
+from .multicast import MulticastAnnealer
+
+HOT, WARM, COOL, COLD, COLDER, FROZEN = 3.0, 1.2, 0.25, 0.2, 0.1, 1e-4
+QUICK_STEPS_PER_NODE = 40
+_REHEATS = (WARM, 2.5, 5.0)
+_MOST_STEPS_PER_SQUARED_NODE = 1.5
+# Once a huge transmission is in a tree it rarely leaves, so some entrants go without.
+_BREADTHS = (1.0, 0.35, 0.6)
+
+
+def search_small(
+    annealer: Annealer | MulticastAnnealer,
+    start: Ints,
+    budget: Budget,
+    report: Callable[[Ints], None],
+) -> Ints:
+    """Each `until` is the share of the budget at which that stage ends."""
+    budget.count_from_here()
+    # A quick cooling cannot beat a good start, so every other one begins from BIP.
+    origins = itertools.cycle((start, np.array(grow(annealer.links, True))))
+    trees, breadths = [start], itertools.cycle(_BREADTHS)
+    while budget.spent() < 0.35:
+        cooling = budget.temperatures(HOT, COLD, 0.35, QUICK_STEPS_PER_NODE * max(len(start), 25))
+        trees.append(annealer.cool(next(origins), cooling, next(breadths)))
+    report(min(trees, key=annealer.power))
+
+    def reheated(tree: Ints, until: float) -> Ints:
+        """Gently at first. Where there is time for more coolings, they are hotter."""
+        steps = _MOST_STEPS_PER_SQUARED_NODE * max(len(tree), 25) ** 2
+        heats = itertools.cycle(_REHEATS)
+        while budget.spent() < until:
+            tree = annealer.cool(tree, budget.temperatures(next(heats), COLD, until, steps))
+        return tree
+
+    best = tournament(trees, annealer.power, reheated, budget, until=0.98)
+    return annealer.cool(best, budget.temperatures(COLD, FROZEN, until=1.0))
+
+
+def tournament(
+    trees: list[Ints],
+    power_of: Callable[[Ints], float],
+    reheat: Callable[[Ints, float], Ints],
+    budget: Budget,
+    until: float,
+) -> Ints:
+    """Reheat the better half of the trees, for ever longer, until one is left."""
+    while True:
+        distinct = {power_of(tree): tree for tree in trees}
+        trees = [distinct[power] for power in sorted(distinct)][: max(1, len(trees) // 2)]
+        begun = budget.spent()
+        if begun >= until:
+            return trees[0]
+        # The early rounds choose between shapes of tree, and so get most of the time.
+        rounds_left = len(trees).bit_length()
+        share = (until - begun) * 2 / (rounds_left + 1) / len(trees)
+        for place, tree in enumerate(trees):
+            turn_ends = begun + share * (place + 1) if trees[1:] else until
+            trees[place] = reheat(tree, turn_ends)

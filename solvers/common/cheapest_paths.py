@@ -1,0 +1,94 @@
+"""Dijkstra's algorithm from a tree that grows, path by path."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+import mpb_bench as mpb
+from mpb_bench.kernels import Flags, Floats, Ints, Links, any_tree, link_cost, links_of, step
+
+_PAIRS_AT_A_TIME = 3_000_000
+
+
+class Search(NamedTuple):
+    """Dijkstra's algorithm from a tree that grows."""
+
+    wanted: Flags  # the destinations that are still outside
+    parent: Ints
+    power: Floats
+    offer: Floats  # of the first link to each node, straight from the tree; -inf for its own nodes
+    offered_by: Ints
+    distance: Floats  # -inf once it is settled
+    previous: Ints
+
+
+def by_paths(instance: mpb.Instance, incremental: bool, remaining: Callable[[], float]) -> Ints:
+    links, wanted = links_of(instance), instance.wanted & (np.arange(instance.n) != instance.source)
+    if not wanted.any():
+        return np.full(instance.n, -1)
+    search = searched(links, wanted, incremental, remaining)
+    return any_tree(links) if search is None else search.parent
+
+
+def searched(
+    links: Links, wanted: Flags, incremental: bool, remaining: Callable[[], float]
+) -> Search | None:
+    """Without destinations, one search goes on to its end. None if time is up first."""
+    parent, offered_by, previous = np.full((3, links.n), -1)
+    offer, distance = np.full((2, links.n), np.inf)
+    search = Search(wanted, parent, np.zeros(links.n), offer, offered_by, distance, previous)
+    _attach(links, search, links.source, incremental)
+    while _settle(links, search, incremental, 1 + _PAIRS_AT_A_TIME // links.n):
+        if not remaining():
+            return None
+    return search
+
+
+@step
+def _settle(links: Links, search: Search, incremental: bool, most: int) -> bool:
+    """Settle so many nodes, the nearest first and the lowest of equals. Says whether to go on."""
+    distance, previous = search.distance, search.previous
+    for _ in range(most):
+        nearest, least = -1, np.inf
+        for node in range(links.n):
+            if -np.inf < distance[node] < least:
+                nearest, least = node, distance[node]
+        if nearest < 0:
+            return False
+        if search.wanted[nearest]:
+            if not _attach(links, search, nearest, incremental):
+                return False
+            continue
+        distance[nearest] = -np.inf
+        for node in range(links.n):
+            onward = least + link_cost(links, nearest, node)
+            if onward < distance[node] or (onward == distance[node] and nearest < previous[node]):
+                distance[node], previous[node] = onward, nearest
+    return True
+
+
+@step
+def _attach(links: Links, search: Search, end: int, incremental: bool) -> bool:
+    """Add the path to `end`, and begin a new search. Says whether a destination is left."""
+    node, search.wanted[end] = end, False
+    while node >= 0:
+        sender = -1 if search.offer[node] == -np.inf else search.previous[node]
+        if sender >= 0:
+            search.parent[node] = sender
+            if incremental:
+                search.power[sender] = max(search.power[sender], link_cost(links, sender, node))
+        search.offer[node] = -np.inf
+        for other in range(links.n):
+            offer = max(0.0, link_cost(links, node, other) - search.power[node])
+            if offer < search.offer[other] or (
+                offer == search.offer[other] and node < search.offered_by[other]
+            ):
+                search.offer[other], search.offered_by[other] = offer, node
+        node = sender
+    is_left = False
+    for other in range(links.n):
+        search.distance[other] = search.offer[other]
+        search.previous[other] = search.offered_by[other] if search.offer[other] > -np.inf else -1
+        is_left |= search.wanted[other]
+    return is_left

@@ -1,0 +1,42 @@
+"""Costs that are all multiples of one step, as on a lattice or in CSPLib."""
+
+import math
+
+import numpy as np
+
+from mpb_bench.kernels import Floats, Ints
+
+from .levels import Levels
+
+# A finer step gains nothing, and would come too close to the rounding error.
+_FINEST = 1e-5
+# Relative to each cost itself, so that the step holds for a tree of any power.
+_OFF_THE_STEP = 1e-12
+_MOST_MARKUP = 10_000
+
+
+def cost_step_of(costs: Floats, power: float) -> float:
+    """The step, or 0 if there is none to speak of. No cost may be far above `power`."""
+    unit = 10.0 ** (math.floor(math.log10(power)) - 8)
+    if unit < 1e-300:
+        return 0.0
+    whole = np.round(costs / unit)
+    if (np.abs(costs - whole * unit) > _OFF_THE_STEP * costs).any():
+        return 0.0
+    step = float(np.gcd.reduce(whole.astype(np.int64))) * unit
+    return step if step >= _FINEST * power else 0.0
+
+
+def markups_for(n: int, cost_step: float) -> Ints:
+    """For each node, from 0 to `_MOST_MARKUP`."""
+    return np.random.default_rng(0).integers(_MOST_MARKUP if cost_step else 1, size=n)
+
+
+def with_ties_broken(levels: Levels, cost_step: float, power: float) -> Levels:
+    """Make each node a little dearer, so that dominance can choose between equal trees.
+
+    No tree within `power` gains as much as one step, so the new optimum is an old one.
+    """
+    markup = 1 + 0.5 * cost_step / power * markups_for(len(levels.free), cost_step) / _MOST_MARKUP
+    cost, price = levels.cost * markup[levels.node], levels.price * markup[:, None]
+    return levels._replace(cost=cost, price=price)

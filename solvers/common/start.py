@@ -1,0 +1,36 @@
+"""The first tree and the first bound, which `exact` and `ilp` share."""
+
+from collections.abc import Callable
+
+import mpb_bench as mpb
+from mpb_bench.kernels import Incumbent, Ints, Links, grow, links_of
+
+from .shrinking import shrunk
+
+
+def started(
+    instance: mpb.Instance,
+    context: mpb.Context,
+    start: Ints | None = None,
+    with_a_bound: bool = True,
+) -> Incumbent:
+    """From the given tree, or else from `bip+r-shrink:r=3`."""
+    links = links_of(instance)
+    prims = mpb.Solution(instance, grow(links, False, context.remaining))
+    # A tree that is grown in haste is not Prim's.
+    is_prims = context.remaining() > 0
+    parent = first_tree(links, context.remaining) if start is None else start
+    best = Incumbent(instance, context, parent)
+    # No tree has a smaller costliest link than Prim's, also if it is pruned.
+    best.raise_bound(float(prims.node_powers.max()) if is_prims and with_a_bound else 0.0)
+    return best
+
+
+def first_tree(links: Links, remaining: Callable[[], float]) -> Ints:
+    parent = grow(links, True, remaining)
+    if (parent < 0).sum() == 1:
+        for tree, _ in shrunk(links, parent, 3) if remaining() else ():
+            parent = tree
+            if not remaining():
+                break
+    return parent

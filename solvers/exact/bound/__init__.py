@@ -1,0 +1,1 @@
+"""A lower bound that needs no linear program."""

@@ -1,0 +1,1 @@
+"""The linear relaxation, its simplex method and the separation of cuts."""

@@ -1,0 +1,168 @@
+"""The linear program: cover every row at least once, at least cost.
+
+The simplex method is trusted for nothing. Its multipliers are only a suggestion, from which the
+bound is computed here, and any multipliers at all give a true bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mpb_bench.kernels import Flags, Floats, Ints, kernel
+
+from ...common.bitsets import Bits, lowest
+from .simplex import (
+    COLUMNS,
+    ROWS,
+    TIGHT,
+    Program,
+    Tableau,
+    add_rows,
+    copy_tableau,
+    drop_rows,
+    empty_tableau,
+    install,
+    iterate,
+)
+
+# Few enough that the clock is read often. A solve that stops early still gives a bound.
+_MOST_ITERATIONS = 2000
+_TRIAL_ITERATIONS = 15
+_SPARE_ROWS = 300
+
+
+class Basis(NamedTuple):
+    levels: Ints  # the basic ones
+    slack_rows: Flags
+
+
+class Multipliers(NamedTuple):
+    """All that a proof needs of a bound."""
+
+    rows: Bits
+    values: Floats
+
+
+class Outcome(NamedTuple):
+    bound: float
+    x: Floats
+    reduced_cost: Floats  # a tree costs at least the bound plus these, over its levels
+    multipliers: Multipliers
+
+
+class Relaxation:
+    """Loaded for one subproblem at a time, with only the levels that are left in it.
+
+    The simplex sees costs that are lowered at random by up to `blur`, so that ties do not stall it.
+    """
+
+    def __init__(self, cost: Floats, blur: float = 0.0) -> None:
+        self.cost, self._capacity = cost, 0
+        self._blurred = cost * (1 - blur * np.random.default_rng(0).random(len(cost)))
+
+    @property
+    def rows(self) -> Bits:
+        return self._program.rows[: self._tableau.sizes[ROWS]]
+
+    def load(self, alive: Flags, rows: Bits, basis: Basis | None) -> None:
+        if len(rows) + _SPARE_ROWS // 2 > self._capacity:
+            self._capacity = len(rows) + _SPARE_ROWS
+            self._tableau, self._spare = (empty_tableau(self._capacity, len(alive)) for _ in "ab")
+            self._storage = np.zeros((self._capacity, rows.shape[1]), np.int64)
+            self._runs = np.zeros((self._capacity, len(alive) + 3), np.int32)
+        self.alive, present, tableau = alive, alive.copy(), self._tableau
+        # Basic levels that are ruled out stay as columns that must be 0, to keep the basis whole.
+        present[[] if basis is None else basis.levels] = True
+        level = np.flatnonzero(present)
+        column = np.searchsorted(level, np.arange(64 * rows.shape[1] + 1))
+        self._program = Program(level, column, self._blurred[level], self._storage, self._runs)
+        tableau.sizes[:] = 0, 0, len(level)
+        tableau.alive[: len(level)] = tableau.may_enter[: len(level)] = alive[level]
+        tableau.reduced_cost[: len(level)] = self._program.cost
+        add_rows(self._program, tableau, rows)
+        if basis is not None and not install(
+            self._program, tableau, column[basis.levels], basis.slack_rows
+        ):
+            self.load(alive, rows, None)
+
+    def add(self, rows: Bits) -> None:
+        if len(self.rows) + len(rows) + 2 >= self._capacity:
+            self.load(self.alive, np.concatenate([self.rows, rows]), self.basis())
+        else:
+            add_rows(self._program, self._tableau, rows)
+
+    def drop(self, unwanted: Flags) -> Bits:
+        """Drop those of these rows that the basis can do without, and return them."""
+        dropped = unwanted & self.basis().slack_rows
+        rows = self.rows[dropped]
+        drop_rows(self._program, self._tableau, np.where(dropped, -1, np.cumsum(~dropped) - 1))
+        return rows
+
+    def basis(self) -> Basis:
+        basic = self._tableau.basic[: self._tableau.sizes[ROWS]]
+        slack_rows = np.zeros(len(basic), dtype=bool)
+        slack_rows[-1 - basic[basic < 0]] = True
+        return Basis(self._program.level[basic[basic >= 0]], slack_rows)
+
+    def solve(self, cutoff: float) -> Outcome:
+        return self._solved(self._tableau, self.alive, cutoff, _MOST_ITERATIONS)
+
+    def trial(self, alive: Flags, extra_rows: Bits, cutoff: float) -> Outcome:
+        """A few iterations on a copy, with fewer levels and perhaps one more row."""
+        spare, level = self._spare, self._program.level
+        copy_tableau(self._tableau, spare)
+        spare.alive[: spare.sizes[COLUMNS]] = alive[level]
+        spare.may_enter[: len(level)] &= spare.alive[: len(level)]
+        add_rows(self._program, spare, extra_rows)
+        return self._solved(spare, alive, cutoff, _TRIAL_ITERATIONS)
+
+    def _solved(self, tableau: Tableau, alive: Flags, cutoff: float, iterations: int) -> Outcome:
+        iterate(self._program, tableau, cutoff * (1 + 1e-6), iterations)
+        x, basic = np.zeros(len(alive)), tableau.basic[: tableau.sizes[ROWS]]
+        x[self._program.level[basic[basic >= 0]]] = tableau.value[: len(basic)][basic >= 0]
+        tight = tableau.sizes[TIGHT]
+        multipliers = Multipliers(
+            self._storage[tableau.tight[:tight]], tableau.multiplier[:tight].copy()
+        )
+        bound, reduced_cost = safe_bound(self.cost, alive, *multipliers)
+        return Outcome(bound, np.where(alive & (x > 1e-9), x, 0.0), reduced_cost, multipliers)
+
+
+@kernel
+def safe_bound(cost: Floats, alive: Flags, rows: Bits, multipliers: Floats) -> tuple[float, Floats]:
+    """The Lagrangian bound over 0 <= x <= 1, less the most that rounding can have added."""
+    charged = np.zeros(len(cost))
+    bound = 0.0
+    for row in range(len(rows)):
+        if 0 < multipliers[row] < np.inf:
+            bound += multipliers[row]
+            for word in range(rows.shape[1]):
+                members = rows[row, word]
+                while members:
+                    charged[64 * word + lowest(members)] += multipliers[row]
+                    members &= members - 1
+    rounding = (len(rows) + len(cost) + 2) * 2.0**-52
+    bound *= 1 - rounding
+    reduced_cost = np.zeros(len(cost))
+    for level in range(len(cost)):
+        if alive[level]:
+            reduced = cost[level] - charged[level] * (1 + rounding)
+            reduced_cost[level] = max(reduced, 0.0)
+            bound += min(reduced, 0.0)
+    return bound, reduced_cost
+
+
+@kernel
+def weights(rows: Bits, x: Floats) -> Floats:
+    """The sum of `x` over each row."""
+    used = np.zeros(rows.shape[1], np.int64)
+    for level in range(len(x)):
+        used[level >> 6] |= (x[level] > 0) << (level & 63)
+    sums = np.zeros(len(rows))
+    for row in range(len(rows)):
+        for word in range(len(used)):
+            members = rows[row, word] & used[word]
+            while members:
+                sums[row] += x[64 * word + lowest(members)]
+                members &= members - 1
+    return sums

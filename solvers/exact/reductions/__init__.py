@@ -1,0 +1,1 @@
+"""What an optimal tree cannot contain, and the model that is left."""

@@ -1,0 +1,59 @@
+"""The graph of levels along which the message can travel in an optimal tree."""
+
+import heapq
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mpb_bench.kernels import Flags, Floats, kernel
+
+from ...common.bitsets import Bits, lowest, packed, unpacked
+from ...common.levels import Levels
+
+
+class Graph(NamedTuple):
+    """Every field is a set of levels, or one such set for each level or target."""
+
+    roots: Bits  # their nodes have the message from the start
+    successors: Bits  # [a]: their nodes lie in a's disc, and they may follow a
+    predecessors: Bits
+    companions: Bits  # [a]: an optimal tree may have them together with a, and a itself
+    coverers: Bits  # [target]: they reach this node, a destination that is not reached for free
+
+
+def graph_of(levels: Levels, may_follow: Flags, wanted: Flags) -> Graph:
+    n = len(levels.free)
+    covers = unpacked(levels.disc, n)
+    has_message = unpacked(levels.free[levels.source], n)
+    roots = has_message[levels.node]
+    arcs = covers[:, levels.node] & may_follow & ~roots
+    companions = may_follow | may_follow.T
+    np.fill_diagonal(companions, True)
+    return Graph(*map(packed, (roots, arcs, arcs.T, companions, covers.T[wanted & ~has_message])))
+
+
+def restricted(graph: Graph, alive: Flags) -> Graph:
+    """The graph without the other levels. The numbering stays."""
+    mask = packed(alive)
+    return Graph(*(sets & mask for sets in graph))
+
+
+@kernel
+def cheapest_routes(graph: Graph, weight: Floats) -> Floats:
+    """The least weight of a route from the source to each level, with the level's own."""
+    route = np.full(len(weight), math.inf)
+    seen = np.zeros_like(graph.roots)
+    heap = [(0.0, -1)]
+    while heap:
+        so_far, level = heapq.heappop(heap)
+        onward = graph.roots if level < 0 else graph.successors[level]
+        for word in range(len(seen)):
+            fresh = onward[word] & ~seen[word]
+            seen[word] |= fresh
+            while fresh:
+                successor = 64 * word + lowest(fresh)
+                fresh &= fresh - 1
+                route[successor] = so_far + weight[successor]
+                heapq.heappush(heap, (route[successor], successor))
+    return route

@@ -1,0 +1,198 @@
+"""The branch-and-cut loop, best bound first."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+import mpb_bench as mpb
+from mpb_bench.kernels import UNREACHED, Flags, Floats, Incumbent, Ints, flood, links_of
+
+from ...common.bitsets import packed
+from ...common.levels import ROUNDING, powers_from
+from ..lp.relaxation import Multipliers, Outcome, Relaxation
+from ..reductions.graph import cheapest_routes, restricted
+from ..reductions.model import Model
+from .branching import branch
+from .cutting import tighten
+from .subproblem import Case, Subproblem
+
+# The simplex's tolerances are absolute, so costs are scaled until the first tree costs this much.
+_SCALED_POWER = 1000.0
+# Well within what closing a subproblem allows for: a cost_step, or else rounding.
+_BLUR, _BLUR_WITH_A_GRANULE = 1e-10, 1e-7
+_FIRST_TAILING_OFF, _ROOT_TAILING_OFF, _TAILING_OFF = 0.03, 0.003, 0.25
+_MOST_POOLS = 2000
+_POLISH_EVERY = 4
+
+
+class Hand(NamedTuple):
+    """What one thread has to itself."""
+
+    relaxation: Relaxation
+    rng: np.random.Generator
+
+
+class Search:
+    def __init__(
+        self,
+        best: Incumbent,
+        context: mpb.Context,
+        remaining: Callable[[], float],
+        model: Model,
+        polish: Callable[[Ints], Ints] | None,
+        keeps_cases: bool,
+    ) -> None:
+        self.best, self.context, self.remaining, self.model = best, context, remaining, model
+        self._polish, self._keeps_cases = polish, keeps_cases
+        self._links, self._explored = links_of(best.instance, tabulate=True), 0
+        self.scale = _SCALED_POWER / best.power
+        self._cost = model.levels.cost * self.scale
+        self.root = Case()
+        self.bound = 0.0
+        """What the search has proven, in the network's own units."""
+
+    @property
+    def cutoff(self) -> float:
+        """A subproblem with this bound holds no tree that is better beyond rounding."""
+        power = self.best.power
+        return self.scale * (
+            power * (1 + ROUNDING) - max(self.model.cost_step, 2 * ROUNDING * power)
+        )
+
+    def run(self, threads: int) -> None:
+        blur = _BLUR_WITH_A_GRANULE if self.model.cost_step else _BLUR
+        hands = [Hand(Relaxation(self._cost, blur), rng) for rng in self.context.rng.spawn(threads)]
+        tickets = itertools.count()
+        queue = [
+            (problem.bound, next(tickets), problem) for problem in self._first_problem(hands[0])
+        ]
+        with ThreadPoolExecutor(threads) as pool:
+            while queue and queue[0][0] < self.cutoff:
+                self._report_bound(queue[0][0])
+                if not self.remaining() or self.best.far_below(_SCALED_POWER / self.scale):
+                    break
+                batch = [heapq.heappop(queue)[2] for _ in range(min(threads, len(queue)))]
+                # Trees are tried only between batches, so that a seed gives one search.
+                for x, children in list(
+                    (pool.map if batch[1:] else map)(self._explore, batch, hands)
+                ):
+                    self._explored += 1
+                    if x is not None:
+                        self._round(x)
+                    for child in children:
+                        if len(queue) > _MOST_POOLS:
+                            child.pool = child.pool[:0]
+                        heapq.heappush(queue, (child.bound, next(tickets), child))
+                self.context.record(subproblems=self._explored)
+            else:
+                self._report_bound(self.cutoff)
+        for *_, problem in queue:
+            self._close(problem)
+
+    def _first_problem(self, hand: Hand) -> list[Subproblem]:
+        """A first bound rules out many levels, which spares them the costly tests of pairs."""
+        graph = self.model.graph
+        no_cuts = graph.coverers[:0]
+        alive = cheapest_routes(graph, self._cost) < self.cutoff
+        self.root.bounds.append((0.0, Multipliers(no_cuts, np.zeros(0))))
+        root = Subproblem(0.0, alive, np.zeros(0, np.int64), no_cuts, no_cuts, case=self.root)
+        if self.model.reductions:
+            outcome = self._bounded(root, hand, _FIRST_TAILING_OFF)
+            if outcome is None:
+                return []
+            self._report_bound(root.bound)
+            if self.remaining():
+                self._round(outcome.x)
+                self.model.thin_out(root.alive)
+        return [root]
+
+    def _report_bound(self, scaled: float) -> None:
+        bound, cost_step = min(scaled, self.cutoff) / self.scale, self.model.cost_step
+        if cost_step and scaled >= self.cutoff:
+            bound = self.best.power
+        elif cost_step:
+            bound = math.ceil(bound / cost_step * (1 - ROUNDING)) * cost_step
+        self.bound = bound
+        self.best.raise_bound(bound)
+
+    def _bounded(self, problem: Subproblem, hand: Hand, worthwhile: float) -> Outcome | None:
+        """Raise its bound and rule out levels. None if that closes it."""
+        model, first = self.model, self.model.levels.first
+        if problem.bound < self.cutoff and problem.propagate(model.graph, first):
+            graph, obligations = (
+                restricted(model.graph, problem.alive),
+                problem.obligations(model.levels.node),
+            )
+            outcome = tighten(
+                problem,
+                graph,
+                obligations,
+                hand.relaxation,
+                self.cutoff,
+                hand.rng,
+                self.remaining,
+                worthwhile,
+            )
+            if problem.bound < self.cutoff:
+                alive = problem.alive & (
+                    outcome.bound + cheapest_routes(graph, outcome.reduced_cost) < self.cutoff
+                )
+                if model.reductions and (alive != problem.alive).any():
+                    problem.alive = alive
+                    self._note(problem, outcome.bound, outcome.multipliers)
+                if problem.propagate(model.graph, first):
+                    return outcome
+        self._close(problem)
+        return None
+
+    def _explore(self, problem: Subproblem, hand: Hand) -> tuple[Floats | None, list[Subproblem]]:
+        """A relaxed solution to round, and the subproblems that are left."""
+        outcome = self._bounded(
+            problem, hand, _ROOT_TAILING_OFF if problem.case is self.root else _TAILING_OFF
+        )
+        if outcome is None or not self.remaining():
+            return None, [] if outcome is None else [problem]
+        model, alive = self.model, problem.alive
+        split = branch(problem, model.levels, model.graph, hand.relaxation, outcome.x, self.cutoff)
+        if split is None:
+            # Every level that is left is in use, so it is one tree or none.
+            own_rows = packed(np.diag(alive)[alive])
+            self._note(problem, self._cost[alive].sum(), Multipliers(own_rows, self._cost[alive]))
+            return alive.astype(float), []
+        if self._keeps_cases:
+            problem.case.split, problem.case.children = split[0], [child.case for child in split[1]]
+        for child in split[1]:
+            if child.bound >= self.cutoff:
+                self._close(child)
+        return outcome.x, [child for child in split[1] if child.bound < self.cutoff]
+
+    def _note(self, problem: Subproblem, bound: float, multipliers: Multipliers) -> None:
+        if self._keeps_cases:
+            problem.case.bounds.append((bound, multipliers))
+
+    def _close(self, problem: Subproblem) -> None:
+        if problem.multipliers is not None and problem.bound < math.inf:
+            self._note(problem, problem.bound, problem.multipliers)
+
+    def _round(self, x: Floats) -> None:
+        """Take the levels with the most weight, as few as make a tree."""
+        is_whole = not ((x > 1e-3) & (x < 0.999)).any()
+        if is_whole or self._explored < _POLISH_EVERY or not self._explored % _POLISH_EVERY:
+            for least in 0.5, 0.3, 0.15, 0.05, 1e-6:
+                if self._try(x >= least):
+                    return
+
+    def _try(self, chosen: Flags) -> bool:
+        parent = flood(self._links, powers_from(self.model.levels, chosen))
+        if (parent == UNREACHED)[self.best.instance.wanted].any():
+            return False
+        parent = np.maximum(parent, -1)
+        self.best.offer(parent)
+        if self._polish is not None:
+            self.best.offer(self._polish(parent))
+        return True

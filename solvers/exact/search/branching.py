@@ -1,0 +1,113 @@
+"""Splitting a subproblem on "this node transmits at this level or higher"."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mpb_bench.kernels import Flags, Floats, Ints, kernel
+
+from ...common.bitsets import packed
+from ...common.levels import Levels
+from ..lp.relaxation import Relaxation
+from ..reductions.graph import Graph
+from .subproblem import Case, Subproblem
+
+_CANDIDATES = 5
+
+
+def branch(
+    problem: Subproblem,
+    levels: Levels,
+    graph: Graph,
+    relaxation: Relaxation,
+    x: Floats,
+    cutoff: float,
+) -> tuple[int, list[Subproblem]] | None:
+    """The level to split at and the two children, or None if no choice is left to split on.
+
+    Strong branching: each candidate's children get a few simplex iterations, and the pair whose
+    bounds rise most is taken. The relaxation must be as `tighten` left it for this subproblem.
+    """
+    best, best_score = None, -1.0
+    for threshold in _candidates(problem, levels, x) or _any_open_choice(problem, levels):
+        children, score = _split(problem, levels, threshold), 1.0
+        for child in children:
+            if child.propagate(graph, levels.first):
+                outcome = relaxation.trial(child.alive, child.rows[len(problem.rows) :], cutoff)
+                child.raise_bound(outcome.bound, outcome.multipliers)
+            else:
+                child.bound = np.inf
+            score *= max(1e-3, min(child.bound, cutoff) - problem.bound)
+        if max(child.bound for child in children) >= cutoff:
+            return threshold, children
+        if score > best_score:
+            best, best_score = (threshold, children), score
+    return best
+
+
+def _choices(problem: Subproblem, levels: Levels, node: int) -> Ints:
+    first = levels.first[node]
+    return np.asarray(first + np.flatnonzero(problem.alive[first : levels.first[node + 1]]))
+
+
+def _candidates(problem: Subproblem, levels: Levels, x: Floats) -> list[int]:
+    """For each node, the threshold with the most undecided power above it."""
+    is_bound = np.zeros(len(levels.free), dtype=bool)
+    is_bound[problem.must_transmit] = True
+    scores, thresholds = _thresholds(levels.first, levels.cost, problem.alive, is_bound, x)
+    best = np.argsort(-scores, kind="stable")[:_CANDIDATES]
+    return list(thresholds[best[scores[best] > 0]].tolist())
+
+
+@kernel
+def _thresholds(
+    first: Ints, cost: Floats, alive: Flags, is_bound: Flags, x: Floats
+) -> tuple[Floats, Ints]:
+    scores, thresholds, costliest = (
+        np.zeros(len(is_bound)),
+        np.zeros(len(is_bound), np.int64),
+        cost.max(),
+    )
+    for node in range(len(is_bound)):
+        share, spent = 0.0, 0.0
+        for level in range(first[node + 1] - 1, first[node] - 1, -1):
+            if x[level] > 1e-6 and alive[level]:
+                share, spent = share + x[level], spent + x[level] * cost[level]
+                score = (spent / share / costliest) ** 1.5 * share * (1 - share)
+                if 1e-3 < share < 0.999 and score > scores[node]:
+                    scores[node], thresholds[node] = score, level
+        # Unused levels between two used ones go with the nearer, or they would just stand in.
+        used, below, has_lower = thresholds[node], 0.0, False
+        for level in range(first[node], used if scores[node] else 0):
+            below = cost[level] if x[level] > 1e-6 and alive[level] else below
+        for level in range(first[node], used + 1 if scores[node] else 0):
+            if alive[level] and cost[level] >= (cost[used] + below) / 2:
+                thresholds[node] = level
+                break
+            has_lower |= alive[level]
+        if is_bound[node] and not has_lower:
+            scores[node] = 0.0
+    return scores, thresholds
+
+
+def _any_open_choice(problem: Subproblem, levels: Levels) -> list[int]:
+    """The search must end even where the relaxation is of no help."""
+    alive = np.flatnonzero(problem.alive)
+    for level in alive[np.argsort(-levels.cost[alive], kind="stable")]:
+        node = levels.node[level]
+        if node not in problem.must_transmit or level != _choices(problem, levels, node)[0]:
+            return [int(level)]
+    return []
+
+
+def _split(problem: Subproblem, levels: Levels, threshold: int) -> list[Subproblem]:
+    node = levels.node[threshold]
+    first, end = levels.first[node : node + 2]
+    quieter, louder, high = problem.alive.copy(), problem.alive.copy(), np.zeros_like(problem.alive)
+    quieter[threshold:end], louder[first:threshold], high[threshold:end] = False, False, True
+    must_transmit = np.append(problem.must_transmit[problem.must_transmit != node], node)
+    rows = np.concatenate([problem.rows, packed(high[None])])
+    return [
+        replace(problem, alive=quieter, case=Case()),
+        replace(problem, alive=louder, must_transmit=must_transmit, rows=rows, case=Case()),
+    ]

@@ -1,0 +1,92 @@
+"""Raising a subproblem's bound with rounds of cuts."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mpb_bench.kernels import Flags, Floats
+
+from ...common.bitsets import Bits, packed
+from ..lp.relaxation import Outcome, Relaxation, weights
+from ..lp.separation import violated_cuts
+from ..reductions.graph import Graph
+from .subproblem import Subproblem
+
+_CUTS_A_ROUND = 100
+_POOL = 1500
+# With many levels the bound can stand still for several rounds, and then rise far.
+_LEAST_PATIENCE, _LEVELS_A_ROUND_OF_PATIENCE = 2, 350
+_SLACK = 1.02
+# Cuts are sought at a running mean of the solutions, which zigzags far less than they do.
+_SMOOTHING = 0.6
+
+
+def tighten(
+    problem: Subproblem,
+    graph: Graph,
+    obligations: Bits,
+    relaxation: Relaxation,
+    cutoff: float,
+    rng: np.random.Generator,
+    remaining: Callable[[], float],
+    worthwhile: float,
+) -> Outcome:
+    """Update the subproblem's bound, cuts and basis, and return its last relaxed solution.
+
+    It stops once the last few rounds close less than the share `worthwhile` of the gap.
+    """
+    if not len(problem.rows):
+        nothing = np.zeros(len(problem.alive))
+        problem.rows = _new_cuts(graph, graph.coverers, nothing, nothing, rng)
+    relaxation.load(problem.alive, problem.rows, problem.basis)
+
+    bounds: list[float] = []
+    mean, alive = None, packed(problem.alive)
+    usual_patience = max(_LEAST_PATIENCE, int(problem.alive.sum()) // _LEVELS_A_ROUND_OF_PATIENCE)
+    while True:
+        outcome = relaxation.solve(cutoff)
+        problem.raise_bound(outcome.bound, outcome.multipliers)
+        bounds.append(outcome.bound)
+        if problem.bound >= cutoff or not remaining():
+            return outcome
+        patience = usual_patience if is_fractional(outcome.x).any() else 30
+        gap = cutoff - outcome.bound
+        if len(bounds) >= patience and bounds[-1] - bounds[-patience] < worthwhile * gap:
+            break
+        mean = outcome.x if mean is None else _SMOOTHING * mean + (1 - _SMOOTHING) * outcome.x
+        mean = np.where(mean < 2e-3, 0.0, mean)
+        cuts = _new_cuts(graph, np.concatenate([obligations, problem.pool]), outcome.x, mean, rng)
+        if not len(cuts):
+            break
+        if not (cuts & alive).any(axis=1).all():
+            problem.bound = np.inf
+            return outcome
+        dropped = relaxation.drop(weights(relaxation.rows, outcome.x) > _SLACK)
+        problem.pool = np.concatenate([dropped, problem.pool])[:_POOL]
+        relaxation.add(cuts)
+    dropped = relaxation.drop(weights(relaxation.rows, outcome.x) >= 1.001)
+    problem.pool = np.concatenate([dropped, problem.pool])[:_POOL]
+    problem.rows, problem.basis = relaxation.rows.copy(), relaxation.basis()
+    return outcome
+
+
+def is_fractional(x: Floats) -> Flags:
+    return np.asarray((x > 1e-3) & (x < 1 - 1e-3))
+
+
+def _new_cuts(graph: Graph, known: Bits, x: Floats, mean: Floats, rng: np.random.Generator) -> Bits:
+    """The deepest violated cuts. Maximum flow runs only while cheaper sources give too few."""
+    cuts = _violated(known, x)
+    for point, enough in (mean, 2 * _CUTS_A_ROUND), (x, _CUTS_A_ROUND // 3):
+        if len(cuts) < enough:
+            found = violated_cuts(graph, point, int(rng.integers(2**31)), _CUTS_A_ROUND)
+            cuts = np.concatenate([cuts, _violated(found, x)])
+    words = cuts.shape[1]
+    cuts = np.unique(cuts.view(f"V{8 * words}")).view(np.int64).reshape(-1, words)
+    sizes = np.bitwise_count(cuts.view(np.uint64)).sum(axis=1)
+    depth = (1 - weights(cuts, x)) / np.sqrt(sizes + 1e-9)
+    return cuts[np.argsort(-depth, kind="stable")[:_CUTS_A_ROUND]]
+
+
+def _violated(cuts: Bits, x: Floats) -> Bits:
+    return np.asarray(cuts[weights(cuts, x) < 0.995])
