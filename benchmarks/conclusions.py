@@ -9,7 +9,8 @@ import mpb_bench as mpb
 
 def winners(lead: float, seed: int) -> pd.Series:
     """Of three solvers, the first is better by `lead`. Paired differences spread by 1%."""
-    rng, found = np.random.default_rng(seed), []
+    rng = np.random.default_rng(seed)
+    found = []
     field = mpb.load_standings("paper/n10")
     template = field[field["solver"] == "bip"]
     rows = pd.concat([template.assign(solver=name, configuration=name) for name in "abc"])
@@ -20,7 +21,8 @@ def winners(lead: float, seed: int) -> pd.Series:
 
 
 def simulation(seed: int) -> None:
-    false, true = winners(0, seed).notna().mean(), winners(0.01, seed).eq("a").mean()
+    false = winners(0, seed).notna().mean()
+    true = winners(0.01, seed).eq("a").mean()
     show("three equal solvers", f"a winner in {false:.1%}", "5%", false <= 0.05)
     show("one is 1% better", f"it is named in {true:.1%}", "90%", true >= 0.9)
 

@@ -58,7 +58,8 @@ def run_rows(count: int, seed: int) -> tuple[float, float]:
     nets = mpb.generate("uniform", 10, count // 100, seed)
     specs = [f"chain:shift={shift}" for shift in range(10)]
     run = partial(mpb.run, nets, specs, f"rows-{count}", JOBS, 60, repeats=10, progress=False)
-    seconds, megabytes = seconds_for(run), peak_memory() / 1e6
+    seconds = seconds_for(run)
+    megabytes = peak_memory() / 1e6
     assert mpb.load_results(f"rows-{count}")["status"].eq("ok").sum() == count
     return seconds, megabytes
 
@@ -71,7 +72,8 @@ def runs(seed: int) -> None:
         (base, _), (few, _), (many, megabytes) = figures
         with Parallel(JOBS, batch_size=1) as parallel:
             times = [seconds_for(partial(parallel, [delayed(abs)(1)] * n)) for n in (100, 10_000)]
-        task, each = times[1] / 10_000, (many - few) / 90_000
+        task = times[1] / 10_000
+        each = (many - few) / 90_000
         show("one task in joblib's process pool", f"{task * 1e3:.2f} ms")
         show("one more run", f"{each * 1e3:.2f} ms", "twice joblib's", each <= 2 * task)
         growth = (many - base) / (few - base)
@@ -87,10 +89,8 @@ def runs(seed: int) -> None:
 def reading(seed: int) -> None:
     with scratch_folder(), warnings.catch_warnings(action="ignore"):
         for n, suffix in product((10_000, 100_000), [*WRITTEN, *TYPED]):
-            points, file = (
-                np.random.default_rng(seed).random((n, 2)).round(6),
-                Path(f"net.{suffix}"),
-            )
+            points = np.random.default_rng(seed).random((n, 2)).round(6)
+            file = Path(f"net.{suffix}")
             if suffix in TYPED:
                 before, line, between, after = TYPED[suffix]
                 lines = (line.format(k, *point) for k, point in enumerate(points.tolist()))

@@ -61,7 +61,8 @@ def n100(seed: int) -> None:
 
 def large(seed: int) -> None:
     for n, count, seconds, target in (1000, 10, 10, 0.19), (100_000, 1, 60, 0.15):
-        spec, nets = f"anneal:seconds={seconds}", mpb.generate("uniform", n, count, seed)
+        spec = f"anneal:seconds={seconds}"
+        nets = mpb.generate("uniform", n, count, seed)
         gains = [1 - mpb.solve(net, spec).power / mpb.solve(net, "bip").power for net in nets]
         mean = float(np.mean(gains))
         figure = f"{mean:.2%} below BIP on {count} ({min(gains):.1%} to {max(gains):.1%})"

@@ -32,7 +32,8 @@ def speed(seed: int) -> None:
 
 
 def figure(seed: int) -> None:
-    specs, picture = [*PROTOCOLS, "bip"], Figure(figsize=(7, 3.8), layout="constrained")
+    specs = [*PROTOCOLS, "bip"]
+    picture = Figure(figsize=(7, 3.8), layout="constrained")
     ax = picture.add_subplot()
     rows = mpb.load_standings("ranged")
     ratios = (rows["gap"] + 1).groupby([rows["solver"], rows["n"]]).mean()

@@ -37,16 +37,19 @@ def one_pass(family: str, seed: int) -> float:
 
 def scaling(seed: int) -> None:
     for family in "uniform", "clustered":
-        baseline, figures = one_pass(family, seed), {}
+        baseline = one_pass(family, seed)
+        figures = {}
         show(f"{family}, N = 100,000: scipy's 8 nearest", f"{baseline:.2f} s")
         for spec in SPECS if family == "uniform" else MOST_PASSES:
             figures[spec] = alone(spec, family, SIZES, seed)
-            (seconds, megabytes), passes = figures[spec][-1], MOST_PASSES.get(spec)
+            passes = MOST_PASSES.get(spec)
+            (seconds, megabytes) = figures[spec][-1]
             met = None if passes is None else seconds <= passes * baseline and megabytes <= 600
             figure = f"{seconds:.2f} s ({seconds / baseline:.2f} passes), {megabytes:.0f} MB"
             show(spec, figure, f"{passes} passes and 600 MB", met)
         ((seconds, megabytes),) = alone("anneal", family, SIZES[-1:], seed)
-        figure, met = f"{seconds:.2f} s, {megabytes:.0f} MB", seconds <= 5.5 and megabytes <= 600
+        figure = f"{seconds:.2f} s, {megabytes:.0f} MB"
+        met = seconds <= 5.5 and megabytes <= 600
         show("anneal with a limit of 5 s", figure, "5.5 s and 600 MB", met)
         if family == "uniform":
             draw(figures)

@@ -15,7 +15,8 @@ DOCS = Path(__file__).parent
 
 
 def entries(module: ModuleType) -> str:
-    lines, constants = ["| name | what it is |", "| --- | --- |"], []
+    lines = ["| name | what it is |", "| --- | --- |"]
+    constants = []
     for name in sorted(module.__all__, key=str.lower):
         thing = inspect.unwrap(getattr(module, name))
         if not getattr(thing, "__module__", "").startswith("mpb_bench"):

@@ -57,10 +57,11 @@ def acs(
     """
     n = instance.n
     has_time = has_time_for_the_matrix(instance, context.remaining)
-    best = grow(links_of(instance), True, context.remaining)
+    best = grow(links_of(instance), incremental=True, remaining=context.remaining)
     if not has_time:
         return best
-    links, nearest = links_of(instance, tabulate=True), nearest_first(instance)
+    links = links_of(instance, tabulate=True)
+    nearest = nearest_first(instance)
     bip_power = best_power = float(powers_of(links, best).sum())
     context.report(best)
     colony = Colony(np.ones((n, n)), float(greed), float(evaporation), bip_power / n)
@@ -72,7 +73,8 @@ def acs(
         parent = polished(links, nearest, built, context.remaining)
         power = float(powers_of(links, parent).sum())
         if power < best_power:
-            best, best_power = parent, power
+            best = parent
+            best_power = power
             context.report(best)
         if (ant + 1) % ants == 0 and best_power > 0:
             trail = colony.pheromone[best[children], children]
@@ -85,7 +87,8 @@ def acs(
 @kernel
 def _build_tree(links: Links, nearest: Ints, colony: Colony, rng: np.random.Generator) -> Ints:
     n = links.n
-    parent, power = np.full(n, -2), np.zeros(n)
+    parent = np.full(n, -2)
+    power = np.zeros(n)
     parent[links.source] = -1
     first_outside = np.zeros(n, np.int64)  # in each node's list of the nearest
     senders, receivers = np.empty((2, n * _CANDIDATES_PER_SENDER), np.int64)
@@ -101,11 +104,13 @@ def _build_tree(links: Links, nearest: Ints, colony: Colony, rng: np.random.Gene
                 extra = max(0.0, link_cost(links, sender, receiver) - power[sender])
                 if parent[receiver] == -2 and extra < math.inf:
                     closeness = 1 / (min(extra / colony.typical_cost, 1e100) + 0.05)
-                    senders[count], receivers[count] = sender, receiver
+                    senders[count] = sender
+                    receivers[count] = receiver
                     appeal[count] = colony.pheromone[sender, receiver] * closeness**2
                     count += 1
         choice = _choose(appeal[:count], colony.greed, rng)
-        sender, receiver = senders[choice], receivers[choice]
+        sender = senders[choice]
+        receiver = receivers[choice]
         parent[receiver] = sender
         power[sender] = max(power[sender], link_cost(links, sender, receiver))
         trail = colony.pheromone[sender, receiver]

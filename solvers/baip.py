@@ -32,9 +32,12 @@ def baip(instance: mpb.Instance, context: mpb.Context) -> Ints:
     """
     if not has_time_for_the_matrix(instance, context.remaining):
         return any_tree(links_of(instance))
-    links, nearest = links_of(instance, tabulate=True), nearest_first(instance)
-    parent, power = np.full(instance.n, _OUTSIDE), np.zeros(instance.n)
-    parent[instance.source], outside = -1, instance.n - 1
+    links = links_of(instance, tabulate=True)
+    nearest = nearest_first(instance)
+    parent = np.full(instance.n, _OUTSIDE)
+    power = np.zeros(instance.n)
+    parent[instance.source] = -1
+    outside = instance.n - 1
     while outside:
         if not context.remaining():
             return any_tree(links)
@@ -45,19 +48,26 @@ def baip(instance: mpb.Instance, context: mpb.Context) -> Ints:
 @step
 def _raise_the_best(links: Links, nearest: Ints, parent: Ints, power: Floats, outside: int) -> int:
     """Returns how many nodes that covers."""
-    best_sender, best_power, least = -1, 0.0, np.inf
+    best_sender = -1
+    best_power = 0.0
+    least = np.inf
     for sender in range(links.n):
         covered = 0
         for rank in range(links.n if parent[sender] != _OUTSIDE else 0):
             if parent[nearest[sender, rank]] == _OUTSIDE:
-                cost, covered = link_cost(links, sender, nearest[sender, rank]), covered + 1
+                cost = link_cost(links, sender, nearest[sender, rank])
+                covered += 1
                 if (cost - power[sender]) / outside > least:
                     break
                 average = (cost - power[sender]) / covered
                 if average < least:
-                    best_sender, best_power, least = sender, cost, average
-    power[best_sender], covered = best_power, 0
+                    best_sender = sender
+                    best_power = cost
+                    least = average
+    power[best_sender] = best_power
+    covered = 0
     for node in range(links.n):
         if parent[node] == _OUTSIDE and link_cost(links, best_sender, node) <= best_power:
-            parent[node], covered = best_sender, covered + 1
+            parent[node] = best_sender
+            covered += 1
     return covered

@@ -17,4 +17,4 @@ def bip(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Wieselthier, Nguyen and Ephremides, "On the construction of energy-efficient broadcast and
     multicast trees in wireless networks", INFOCOM 2000.
     """
-    return grow(links_of(instance), True, context.remaining)
+    return grow(links_of(instance), incremental=True, remaining=context.remaining)

@@ -45,11 +45,15 @@ def cluster_merge(
     power broadcast problem in large scale wireless networks", MILCOM 2003.
     """
     has_time = has_time_for_the_matrix(instance, context.remaining)
-    best = Incumbent(instance, context, grow(links_of(instance), True, context.remaining))
+    best = Incumbent(
+        instance, context, grow(links_of(instance), incremental=True, remaining=context.remaining)
+    )
     if not has_time:
         return best.parent
-    links, nearest = links_of(instance, tabulate=True), nearest_first(instance)
-    kept, rng = np.zeros(instance.n), context.rng
+    links = links_of(instance, tabulate=True)
+    nearest = nearest_first(instance)
+    kept = np.zeros(instance.n)
+    rng = context.rng
     for done in range(rounds):
         if not best.power or not context.remaining():
             break
@@ -72,19 +76,26 @@ def _clustered(
     links: Links, nearest: Ints, kept: Floats, region: Ints, rng: np.random.Generator
 ) -> Floats:
     """The heads' powers, with new clusters for some of the region."""
-    power, uncovered = kept.copy(), np.zeros(links.n, np.bool_)
+    power = kept.copy()
+    uncovered = np.zeros(links.n, np.bool_)
     for node in region:
-        power[node], uncovered[node] = 0.0, True
+        power[node] = 0.0
+        uncovered[node] = True
     smallest = 2 + rng.random() ** 2 * len(region) / 2
     for _ in range(1 + int(3 * rng.random())):
-        best_head, best_power, least = -1, 0.0, np.inf
+        best_head = -1
+        best_power = 0.0
+        least = np.inf
         for _ in range(_HEADS_TRIED):
-            head, covered = region[int(rng.random() * len(region))], 0
+            head = region[int(rng.random() * len(region))]
+            covered = 0
             for node in nearest[head]:
                 covered += uncovered[node]
                 cost = link_cost(links, head, node)
                 if covered >= smallest and cost / covered < least:
-                    best_head, best_power, least = head, cost, cost / covered
+                    best_head = head
+                    best_power = cost
+                    least = cost / covered
         if best_head >= 0:
             power[best_head] = max(power[best_head], best_power)
             for node in range(links.n):
@@ -95,21 +106,28 @@ def _clustered(
 @kernel
 def _merged(links: Links, heads: Floats) -> Ints:
     """Attach nodes by the least extra power. A head brings its cluster along for nothing."""
-    power, parent = heads.copy(), np.full(links.n, -1)
-    offer, inside = np.full(links.n, np.inf), np.zeros(links.n, np.bool_)
+    power = heads.copy()
+    parent = np.full(links.n, -1)
+    offer = np.full(links.n, np.inf)
+    inside = np.zeros(links.n, np.bool_)
     newcomer = sender = links.source
     for _ in range(links.n - 1):
-        inside[newcomer], best, least = True, -1, np.inf
+        inside[newcomer] = True
+        best = -1
+        least = np.inf
         for node in range(links.n):
             if not inside[node]:
                 for changed in newcomer, sender:
                     extra = link_cost(links, changed, node) - power[changed]
                     if extra < offer[node]:
-                        offer[node], parent[node] = extra, changed
+                        offer[node] = extra
+                        parent[node] = changed
                 # A head goes first, so that its cluster is not served twice.
                 merit = offer[node] - heads[node] / 4
                 if merit < least:
-                    best, least = node, merit
-        newcomer, sender = best, parent[best]
+                    best = node
+                    least = merit
+        newcomer = best
+        sender = parent[best]
         power[sender] = max(power[sender], link_cost(links, sender, newcomer))
     return parent

@@ -15,4 +15,4 @@ def dmst(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Das, Marks, El-Sharkawi, Arabshahi and Gray, "r-shrink: a heuristic for improving minimum
     power broadcast trees in wireless networks", Section VI.
     """
-    return grow(links_of(instance), False, context.remaining)
+    return grow(links_of(instance), incremental=False, remaining=context.remaining)

@@ -49,23 +49,30 @@ def evolve(
     networks: optimizing using the viability lemma", IEEE ISCAS 2002.
     """
     has_time = has_time_for_the_matrix(instance, context.remaining)
-    best = Incumbent(instance, context, grow(links_of(instance), True, context.remaining))
+    best = Incumbent(
+        instance, context, grow(links_of(instance), incremental=True, remaining=context.remaining)
+    )
     if not has_time:
         return best.parent
-    links, nearest, rng = links_of(instance, tabulate=True), nearest_first(instance), context.rng
+    links = links_of(instance, tabulate=True)
+    nearest = nearest_first(instance)
+    rng = context.rng
     # A gene is a node's turn, from 0 to 1.
-    genes, powers = np.empty((population, instance.n)), np.full(population, np.inf)
+    genes = np.empty((population, instance.n))
+    powers = np.full(population, np.inf)
     for born in range(population * generations):
         if not best.power or not context.remaining():
             break
         turns = rng.random(instance.n) if born < population else _child(genes, powers, nearest, rng)
         decoded = _decoded(links, np.argsort(turns, kind="stable")) if born else best.parent.copy()
         parent = polished(links, nearest, decoded, context.remaining)
-        power, worst = powers_of(links, parent).sum(), int(powers.argmax())
+        power = powers_of(links, parent).sum()
+        worst = int(powers.argmax())
         if power < powers[worst] and (
             born < population or (abs(powers - power) > _SAME * power).all()
         ):
-            genes[worst], powers[worst] = _encoded(links, parent), power
+            genes[worst] = _encoded(links, parent)
+            powers[worst] = power
         if power < best.power:
             best.offer(parent)
         context.record(trees=born + 1)
@@ -73,9 +80,11 @@ def evolve(
 
 
 def _child(genes: Floats, powers: Floats, nearest: Ints, rng: np.random.Generator) -> Floats:
-    n, rivals = genes.shape[1], rng.integers(len(genes), size=(2, 2))
+    n = genes.shape[1]
+    rivals = rng.integers(len(genes), size=(2, 2))
     mother, father = (genes[pair[powers[pair].argmin()]] for pair in rivals)
-    turns, region = mother.copy(), nearest[rng.integers(n), : rng.integers(n) + 1]
+    turns = mother.copy()
+    region = nearest[rng.integers(n), : rng.integers(n) + 1]
     turns[region] = father[region]
     mutated = rng.integers(n, size=rng.integers(3))
     turns[mutated] *= rng.random(len(mutated))
@@ -85,36 +94,42 @@ def _child(genes: Floats, powers: Floats, nearest: Ints, rng: np.random.Generato
 @kernel
 def _decoded(links: Links, order: Ints) -> Ints:
     """A node that no link leads to yet waits for a later pass."""
-    parent, power, inside = (
-        np.full(links.n, _OUTSIDE),
-        np.zeros(links.n),
-        np.empty(links.n, np.int64),
-    )
-    parent[links.source], inside[0], count = -1, links.source, 1
+    parent = np.full(links.n, _OUTSIDE)
+    power = np.zeros(links.n)
+    inside = np.empty(links.n, np.int64)
+    parent[links.source] = -1
+    inside[0] = links.source
+    count = 1
     while count < links.n:
         for node in order:
-            best, least = -1, np.inf
+            best = -1
+            least = np.inf
             for sender in inside[: count if parent[node] == _OUTSIDE else 0]:
                 extra = link_cost(links, sender, node) - power[sender]
                 if extra < least:
-                    best, least = sender, extra
+                    best = sender
+                    least = extra
             if best >= 0:
                 power[best] = link_cost(links, best, node)
                 for other in range(links.n):
                     if parent[other] == _OUTSIDE and link_cost(links, best, other) <= power[best]:
-                        parent[other], inside[count], count = best, other, count + 1
+                        parent[other] = best
+                        inside[count] = other
+                        count += 1
     return parent
 
 
 @kernel
 def _encoded(links: Links, parent: Ints) -> Floats:
     """Level by level, and within a level the costliest links first."""
-    level, turns = family_of(parent, links.source).level, np.zeros(links.n)
+    level = family_of(parent, links.source).level
+    turns = np.zeros(links.n)
     costs = np.zeros(links.n)
     for node in range(links.n):
         if parent[node] >= 0:
             costs[node] = link_cost(links, parent[node], node)
-    deepest, costliest = level.max() + 1, 2 * costs.max() + 1e-300
+    deepest = level.max() + 1
+    costliest = 2 * costs.max() + 1e-300
     for node in range(links.n):
         turns[node] = (level[node] + 0.5 - costs[node] / costliest) / deepest
     return turns

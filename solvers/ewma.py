@@ -35,7 +35,7 @@ def ewma(instance: mpb.Instance, context: mpb.Context) -> Ints:
     and distribution issues", MobiCom 2002.
     """
     has_time = has_time_for_the_matrix(instance, context.remaining)
-    mst = grow(links_of(instance), False, context.remaining)
+    mst = grow(links_of(instance), incremental=False, remaining=context.remaining)
     if not has_time:
         return mst
     links = links_of(instance, tabulate=True)
@@ -54,19 +54,25 @@ def ewma(instance: mpb.Instance, context: mpb.Context) -> Ints:
 @kernel
 def transmit_next(links: Links, mst: Ints, planned: Floats, covered: Flags, settled: Flags) -> None:
     """Settle one more node's power. At all times the planned powers cover the network."""
-    sender, power, best_gain = -1, 0.0, 0.0
+    sender = -1
+    power = 0.0
+    best_gain = 0.0
     for node in range(links.n):
         if covered[node] and not settled[node]:
             gain, raised = _best_raise(links, mst, planned, covered, node)
             if gain > best_gain:
-                sender, power, best_gain = node, raised, gain
+                sender = node
+                power = raised
+                best_gain = gain
     if sender < 0:
         power = np.inf
         for child in range(links.n):
             node = mst[child]
             if not covered[child] and covered[node] and (planned[node], node) < (power, sender):
-                sender, power = node, planned[node]
-    planned[sender], settled[sender] = power, True
+                sender = node
+                power = planned[node]
+    planned[sender] = power
+    settled[sender] = True
 
     still_needed = settled.copy()
     for node in range(links.n):
@@ -87,11 +93,14 @@ def _best_raise(
     for child in range(links.n):
         if not covered[child] and mst[child] != node:
             redundant_at[mst[child]] = max(redundant_at[mst[child]], link_cost(links, node, child))
-    best_gain, best_power, saved = 0.0, 0.0, 0.0
+    best_gain = 0.0
+    best_power = 0.0
+    saved = 0.0
     for other in np.argsort(redundant_at):
         if 0 <= redundant_at[other] < np.inf:
             saved += planned[other]
             power = max(planned[node], redundant_at[other])
             if saved - (power - planned[node]) > best_gain:
-                best_gain, best_power = saved - (power - planned[node]), power
+                best_gain = saved - (power - planned[node])
+                best_power = power
     return best_gain, best_power

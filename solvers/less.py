@@ -26,7 +26,8 @@ def less(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> Ints:
     """
     if not has_time_for_the_matrix(instance, context.remaining):
         return parent
-    links, nearest = links_of(instance, tabulate=True), nearest_first(instance)
+    links = links_of(instance, tabulate=True)
+    nearest = nearest_first(instance)
     moves = 0
     while context.remaining() and expand_best(links, nearest, parent):
         moves += 1

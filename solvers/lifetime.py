@@ -17,7 +17,9 @@ def lifetime(instance: mpb.Instance, context: mpb.Context, prove: bool | None = 
     The total under it is found by `exact` if `prove`, which is the default up to 60 nodes, and
     otherwise by `anneal`. Bounds on that total are for another problem, and are not passed on.
     """
-    prims = mpb.Solution(instance, grow(links_of(instance), False, context.remaining))
+    prims = mpb.Solution(
+        instance, grow(links_of(instance), incremental=False, remaining=context.remaining)
+    )
     context.report(prims.parent)
     children = np.flatnonzero(prims.parent >= 0)
     if not prims.power or not context.remaining():
@@ -30,5 +32,6 @@ def lifetime(instance: mpb.Instance, context: mpb.Context, prove: bool | None = 
         max_power=np.minimum(most, np.inf if instance.max_power is None else instance.max_power)
     )
     spec = "exact" if (instance.n <= _PROVEN_UP_TO if prove is None else prove) else "anneal"
-    seed, seconds = int(context.rng.integers(2**31)), max(0.95 * context.remaining(), 1e-6)
+    seed = int(context.rng.integers(2**31))
+    seconds = max(0.95 * context.remaining(), 1e-6)
     return mpb.solve(capped, spec, seed, seconds, start=prims.parent).parent

@@ -27,7 +27,8 @@ from mpb_bench.kernels import (
 )
 
 _NODES_AT_A_TIME = 2000
-_MOVES, _MESSAGES = 0, 1
+_MOVES = 0
+_MESSAGES = 1
 
 
 class Talks(NamedTuple):
@@ -63,15 +64,16 @@ def local_shrink(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> 
     if not context.remaining():
         return parent
     links = links_of(instance)
-    index, power = index_of(links), powers_of(links, parent)
-    branches, counts = (
-        branches_of(flood(links, power, index)),
-        np.array([0, np.count_nonzero(power)]),
-    )
+    index = index_of(links)
+    power = powers_of(links, parent)
+    branches = branches_of(flood(links, power, index))
+    counts = np.array([0, np.count_nonzero(power)])
     talks = Talks(branches, allowances_of(index, powers_of(links, branches.parent)), parent, counts)
-    rounds, moves = 0, -1
+    rounds = 0
+    moves = -1
     while counts[_MOVES] > moves and context.remaining():
-        rounds, moves = rounds + 1, counts[_MOVES]
+        rounds += 1
+        moves = counts[_MOVES]
         for first in range(0, instance.n, _NODES_AT_A_TIME):
             if context.remaining():
                 _take_turns(links, index, talks, first, min(first + _NODES_AT_A_TIME, instance.n))
@@ -108,7 +110,9 @@ def _price(links: Links, talks: Talks, foster_parent: int, child: int) -> float:
 @step
 def _collect_offers(links: Links, index: Index, talks: Talks, child: int, saving: float) -> int:
     offers = 0
-    for place in range(near(links, index, talks.power, child, saving, True, talks.found)):
+    for place in range(
+        near(links, index, talks.power, child, saving, inward=True, found=talks.found)
+    ):
         other = talks.found[place]
         hears_the_call = link_cost(links, child, other) < np.inf
         is_family = (
@@ -117,7 +121,8 @@ def _collect_offers(links: Links, index: Index, talks: Talks, child: int, saving
             or talks.branches.parent[other] == child
         )
         if hears_the_call and not is_family and _price(links, talks, other, child) < saving:
-            talks.found[offers], offers = other, offers + 1
+            talks.found[offers] = other
+            offers += 1
     talks.counts[_MESSAGES] += offers
     return offers
 
@@ -125,11 +130,13 @@ def _collect_offers(links: Links, index: Index, talks: Talks, child: int, saving
 @step
 def _first_safe_offer(links: Links, talks: Talks, child: int, offers: int) -> int:
     for left in range(offers, 0, -1):
-        best, least = 0, np.inf
+        best = 0
+        least = np.inf
         for place in range(left):
             price = _price(links, talks, talks.found[place], child)
             if price < least or (price == least and talks.found[place] < talks.found[best]):
-                best, least = place, price
+                best = place
+                least = price
         hops = probe(talks.branches, talks.found[best], child)
         # Up the tree, and the answer back down.
         talks.counts[_MESSAGES] += 2 * abs(hops)

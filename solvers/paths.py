@@ -33,7 +33,7 @@ def spf(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Wan, Calinescu and Yi, "Minimum-power multicast routing in static ad hoc wireless networks",
     IEEE/ACM Transactions on Networking, 2004.
     """
-    return by_paths(instance, False, context.remaining)
+    return by_paths(instance, incremental=False, remaining=context.remaining)
 
 
 @mpb.solver("mipf", warm_up=True, multicast=True)
@@ -47,4 +47,4 @@ def mipf(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Wan, Calinescu and Yi, "Minimum-power multicast routing in static ad hoc wireless networks",
     IEEE/ACM Transactions on Networking, 2004.
     """
-    return by_paths(instance, True, context.remaining)
+    return by_paths(instance, incremental=True, remaining=context.remaining)

@@ -54,7 +54,8 @@ def r_shrink(
 def _improve(
     instance: mpb.Instance, parent: Ints, context: mpb.Context, r: int, most_moves: int | None
 ) -> Ints:
-    moves, reported = 0, 0
+    moves = 0
+    reported = 0
     shrinking = shrunk(links_of(instance), parent, r, most_moves) if context.remaining() else ()
     for tree, moves in shrinking:
         parent = tree

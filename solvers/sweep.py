@@ -45,8 +45,10 @@ def sweep(
     """
     if not context.remaining():
         return parent
-    links, tree = links_of(instance), branches_of(parent)
-    index, found = index_of(links), np.empty(instance.n, np.int64)
+    links = links_of(instance)
+    tree = branches_of(parent)
+    index = index_of(links)
+    found = np.empty(instance.n, np.int64)
     everyone = Allowances(np.zeros(instance.n), np.zeros(len(index.corners)))
     for left in range(passes - 1, -1, -1):
         before = powers_of(links, tree.parent) if left else None
@@ -81,7 +83,9 @@ def _sweep(
         farthest, power = farthest_child(links, tree, transmitter, -1)
         if farthest < 0:
             continue
-        for place in range(near(links, index, everyone, transmitter, power, False, found)):
+        for place in range(
+            near(links, index, everyone, transmitter, power, inward=False, found=found)
+        ):
             node = found[place]
             if (
                 tree.parent[node] != transmitter

@@ -13,7 +13,8 @@ from ..errors import InputError
 from ..system.files import write_text
 from .sets import built_in_folder, list_sets
 
-FORMAT, VERSION = "mpb-standings", 1
+FORMAT = "mpb-standings"
+VERSION = 1
 
 
 @dataclass

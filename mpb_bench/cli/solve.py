@@ -96,7 +96,8 @@ def _described(solution: "Solution") -> str:
     """Transmitters in the order in which the message gets to them."""
     from ..errors import some
 
-    instance, powers = solution.instance, solution.node_powers
+    instance = solution.instance
+    powers = solution.node_powers
     children: dict[int, list[int]] = {}
     for child, parent in enumerate(solution.parent.tolist()):
         children.setdefault(parent, []).append(child)

@@ -19,7 +19,8 @@ def print_table(title: str, frame: pd.DataFrame, note: str = "") -> None:
     for first, *others in frame.itertuples(index=False):
         if in_blocks and previous not in (None, first):
             table.add_row()
-        repeated, previous = first == previous, first
+        repeated = first == previous
+        previous = first
         table.add_row(*(Text(cell_text(value)) for value in ("" if repeated else first, *others)))
     console = Console(highlight=False)
     console.print(Text(title, style="bold"), soft_wrap=True)

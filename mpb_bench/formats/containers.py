@@ -12,7 +12,8 @@ from xml.parsers import expat
 from ..errors import InputError
 from .limits import MOST_UNPACKED_BYTES, check_depth, check_unpacked
 
-GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+GZIP = b"\x1f\x8b"
+ZIP = b"PK\x03\x04"
 _DECLARATION = re.compile(rb"""<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]+)""")
 
 
@@ -75,14 +76,16 @@ def parse_xml(text: str) -> Element:
     text = re.sub(r"^<\?xml[^>]*>", "", text.lstrip())
     # Entities can be declared only before the root. The quick parser is safe after that.
     prolog = expat.ParserCreate()
-    prolog.EntityDeclHandler, prolog.StartElementHandler = refuse, stop
+    prolog.EntityDeclHandler = refuse
+    prolog.StartElementHandler = stop
     try:
         with suppress(_PrologEndsError):
             prolog.Parse(text, True)
         root = fromstring(text)
     except (ParseError, expat.ExpatError, UnicodeError) as error:
         raise InputError(f"it is not well-formed XML: {error}") from None
-    level, depth = [root], 0
+    level = [root]
+    depth = 0
     while level:
         check_depth(depth := depth + 1)
         for element in level:

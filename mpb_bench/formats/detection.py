@@ -22,9 +22,31 @@ from .testbeds import iotlab, k7
 from .text import decode, parse_json
 
 SUFFIXES = {
-    *(".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".npy", ".mat"),
-    *(".geojson", ".json", ".jsonl", ".kml", ".kmz", ".gml", ".graphml"),
-    *(".tsp", ".atsp", ".hcp", ".param", ".dzn", ".csc", ".movements", ".ns_movements", ".k7"),
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".dat",
+    ".xlsx",
+    ".xlsm",
+    ".xls",
+    ".npy",
+    ".mat",
+    ".geojson",
+    ".json",
+    ".jsonl",
+    ".kml",
+    ".kmz",
+    ".gml",
+    ".graphml",
+    ".tsp",
+    ".atsp",
+    ".hcp",
+    ".param",
+    ".dzn",
+    ".csc",
+    ".movements",
+    ".ns_movements",
+    ".k7",
 }
 """The files that are taken from a folder, also with .gz after them."""
 

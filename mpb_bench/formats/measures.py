@@ -31,7 +31,8 @@ _NOTES = {
 
 def measure_in(name: str) -> str | None:
     """What a column's name or a matrix's title says, as a value of `--measure`."""
-    text, unit = " ".join(words_in(name)), unit_of(name)
+    text = " ".join(words_in(name))
+    unit = unit_of(name)
     said = (kind for kind, words in _WORDS.items() if re.search(rf"\b({words})(db[mw]?)?\b", text))
     kind = next(said, None)
     if kind in (None, "power") and unit in DECIBELS:
@@ -43,7 +44,8 @@ def network_of_links(
     values: Floats, title: str, hints: Hints, notes: list[str], is_matrix: bool = False
 ) -> Network:
     """`values` is square, with `inf` for no link. `title` is what the file calls them."""
-    measure, unit = measure_in(title), unit_of(title) or ""
+    measure = measure_in(title)
+    unit = unit_of(title) or ""
     np.fill_diagonal(values, np.inf)
     if is_matrix and (hints.measure or measure) == "distance" and _is_triangle(values, 0, np.inf):
         known = np.where(np.isfinite(values), values, 0.0)
@@ -103,7 +105,8 @@ def _require_plausible(values: Floats, measure: str | None, unit: str) -> None:
 
 def _doubts_of_a_matrix(values: Floats, measure: str | None, file_name: str) -> list[str]:
     """The diagonal is `inf`."""
-    n, free = len(values), int(np.count_nonzero(values == 0))
+    n = len(values)
+    free = int(np.count_nonzero(values == 0))
     has_gaps = np.count_nonzero(np.isinf(values)) > n
     if measure is None and free and not has_gaps and np.isin(values, (0, 1, np.inf)).all():
         raise InputError(

@@ -36,7 +36,8 @@ class Hints:
     file_name: str = ""
 
     def __post_init__(self) -> None:
-        layouts, names = ("nodes", "links", "matrix"), ("loose", "exact")
+        layouts = ("nodes", "links", "matrix")
+        names = ("loose", "exact")
         for option, valid in ("layout", layouts), ("measure", MEASURES), ("names", names):
             if (value := getattr(self, option)) is not None and value not in valid:
                 raise unknown_name(option, str(value), valid)
@@ -99,7 +100,8 @@ def build(network: Network, name: str, choices: Choices) -> Instance:
             "--measure distance"
         )
     alpha = checked_alpha(next(a for a in (choices.alpha, network.alpha, 2.0) if a is not None))
-    index, settings = _source_index(network, choices.source), _variant(network, choices)
+    index = _source_index(network, choices.source)
+    settings = _variant(network, choices)
     settings |= {"name": name, "labels": network.labels, "unit": network.unit}
     if network.powers is None:
         settings["unit"] = network.unit or "m"
@@ -184,7 +186,8 @@ def _source_index(network: Network, source: int | str | None) -> int:
             raise InputError(f"its nodes have no labels, so the source is an index, not {text!r}")
         return int(text)
     if text not in labels:
-        text, labels = normalize("NFC", text), [normalize("NFC", label) for label in labels]
+        text = normalize("NFC", text)
+        labels = [normalize("NFC", label) for label in labels]
     if text not in labels:
         raise InputError(f"the source {text!r} is not among the labels: {some(labels)}")
     return labels.index(text)

@@ -16,7 +16,8 @@ def read_plain_text(text: str) -> Network:
     if fields.get("mpb-instance") != [str(PROTOCOL_VERSION)]:
         raise InputError(f"this mpb-bench reads mpb-instance {PROTOCOL_VERSION} alone; upgrade it")
     try:
-        n, values = int(fields["n"][0]), np.array(lines[last + 1 :], float)
+        n = int(fields["n"][0])
+        values = np.array(lines[last + 1 :], float)
         network = Network(["mpb-bench's plain text"], sources=[int(fields["source"][0])])
         if "destinations" in fields:
             network.destinations = list(map(int, fields["destinations"]))
@@ -29,5 +30,6 @@ def read_plain_text(text: str) -> Network:
     if network.alpha is None:
         network.powers = values
     else:
-        network.points, network.max_power = values[:, :3], values[:, 3]
+        network.points = values[:, :3]
+        network.max_power = values[:, 3]
     return network

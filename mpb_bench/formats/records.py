@@ -68,4 +68,5 @@ def _leave_out_the_unplaced(table: Table, roles: Roles, places: list[int], thing
             Doubt(f"{len(blank):,} {thing}s with blank coordinates are left out: {names}")
         )
         kept = sorted(set(range(len(table.rows))) - set(blank))
-        table.rows, table.lines = [table.rows[k] for k in kept], [table.lines[k] for k in kept]
+        table.rows = [table.rows[k] for k in kept]
+        table.lines = [table.lines[k] for k in kept]

@@ -43,7 +43,8 @@ def parse_set(text: str) -> StoredSet:
     about = parse_json(lines[0][1]) if is_set(text) else None
     if not isinstance(about, dict) or about.pop("format", None) != FORMAT:
         raise InputError(f'it is not a stored set: the first line lacks "format": "{FORMAT}"')
-    version, count = about.pop("version", None), about.pop("count", len(lines) - 1)
+    version = about.pop("version", None)
+    count = about.pop("count", len(lines) - 1)
     if version not in range(1, VERSION + 1):
         raise InputError(
             f"the set has version {version!r}, and this mpb-bench reads up to {VERSION}; upgrade it"

@@ -40,7 +40,8 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
     declared = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     declared = declared or _unmarked_utf16(data)
     try:
-        content, name = data.decode(declared or "utf-8"), declared or ""
+        content = data.decode(declared or "utf-8")
+        name = declared or ""
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError as error:

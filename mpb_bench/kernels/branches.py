@@ -36,17 +36,21 @@ def _hang_all(tree: Branches, parent: Ints) -> None:
 @step
 def rehang(tree: Branches, child: int, parent: int) -> None:
     """Give the child, with all below it, to a parent that is not among those, or to -1."""
-    before, after = tree.previous_sibling[child], tree.next_sibling[child]
+    before = tree.previous_sibling[child]
+    after = tree.next_sibling[child]
     if before >= 0:
         tree.next_sibling[before] = after
     elif tree.parent[child] >= 0:
         tree.first_child[tree.parent[child]] = after
     if after >= 0:
         tree.previous_sibling[after] = before
-    sibling, tree.parent[child] = -1, parent
+    sibling = -1
+    tree.parent[child] = parent
     if parent >= 0:
-        sibling, tree.first_child[parent] = tree.first_child[parent], child
-    tree.next_sibling[child], tree.previous_sibling[child] = sibling, -1
+        sibling = tree.first_child[parent]
+        tree.first_child[parent] = child
+    tree.next_sibling[child] = sibling
+    tree.previous_sibling[child] = -1
     if sibling >= 0:
         tree.previous_sibling[sibling] = child
 
@@ -54,11 +58,14 @@ def rehang(tree: Branches, child: int, parent: int) -> None:
 @step
 def farthest_child(links: Links, tree: Branches, node: int, but: int) -> tuple[int, float]:
     """The costliest child other than `but`, the lowest of equals, and its cost. Or -1 and 0."""
-    farthest, most, child = -1, 0.0, tree.first_child[node]
+    farthest = -1
+    most = 0.0
+    child = tree.first_child[node]
     while child >= 0:
         cost = link_cost(links, node, child)
         if child != but and (farthest < 0 or cost > most or (cost == most and child < farthest)):
-            farthest, most = child, cost
+            farthest = child
+            most = cost
         child = tree.next_sibling[child]
     return farthest, most
 
@@ -70,17 +77,23 @@ def probe(tree: Branches, node: int, root: int) -> int:
     It takes time in proportion to the path between the two, however deep they lie.
     """
     tree.mark[-1] += 2
-    from_node, from_root, hops = tree.mark[-1], tree.mark[-1] + 1, 1
+    from_node = tree.mark[-1]
+    from_root = tree.mark[-1] + 1
+    hops = 1
     above = tree.parent[root]
     while node != root:
         if node >= 0:
             if tree.mark[node] == from_root:
                 return hops
-            tree.mark[node], node, hops = from_node, tree.parent[node], hops + 1
+            tree.mark[node] = from_node
+            node = tree.parent[node]
+            hops += 1
         if above >= 0:
             if tree.mark[above] == from_node:
                 return hops
-            tree.mark[above], above, hops = from_root, tree.parent[above], hops + 1
+            tree.mark[above] = from_root
+            above = tree.parent[above]
+            hops += 1
         elif node < 0:
             return hops
     return -hops

@@ -34,7 +34,8 @@ def cache_folder(file: Path) -> Path | None:
 
 
 def _with_imports(file: Path) -> set[Path]:
-    files, unread = set(), [file]
+    files = set()
+    unread = [file]
     while unread:
         source = unread.pop()
         if source not in files:

@@ -47,10 +47,14 @@ class Growth(NamedTuple):
 
 
 def grown_in_space(links: Links, incremental: bool, remaining: Callable[[], float]) -> Ints:
-    n, index = links.n, index_of(links)
-    table, place = links.table[index.order], np.empty(n, np.int64)
-    table.flags.writeable, place[index.order] = False, np.arange(n)
-    claims, worst = np.empty(n, _CLAIM), np.empty(len(index.corners), _CLAIM)
+    n = links.n
+    index = index_of(links)
+    table = links.table[index.order]
+    place = np.empty(n, np.int64)
+    table.flags.writeable = False
+    place[index.order] = np.arange(n)
+    claims = np.empty(n, _CLAIM)
+    worst = np.empty(len(index.corners), _CLAIM)
     claims[:] = worst[:] = math.inf, -1
     growth = Growth(
         claims,
@@ -104,19 +108,28 @@ def _claim_next(links: Links, index: Index, growth: Growth, sender: int) -> int:
     if sender == growth.loudest[0]:
         _claim_at_the_rim(links, index, growth, sender)
         return 0
-    name, power, leaves = index.order[sender], growth.power[sender], len(index.first) - 1
+    name = index.order[sender]
+    power = growth.power[sender]
+    leaves = len(index.first) - 1
     nearby = cost_of_length(links, growth.surroundings[index.box_of[sender]], math.inf)
     horizon = max(nearby, least_key(growth.claimed))
-    least, next_offer, tied, searched = math.inf, math.inf, 0, 0
+    least = math.inf
+    next_offer = math.inf
+    tied = 0
+    searched = 0
     searched_box = growth.boxes[0] = index.box_of[sender]
-    growth.gaps[0], height = -1.0, 1
+    growth.gaps[0] = -1.0
+    height = 1
     while height or searched_box > 1:
         if height:
             height -= 1
-            box, gap = growth.boxes[height], growth.gaps[height]
+            box = growth.boxes[height]
+            gap = growth.gaps[height]
         else:
             # Ever larger boxes around the sender's leaf. Their gaps are not known yet.
-            box, gap, searched_box = searched_box ^ 1, -1.0, searched_box >> 1
+            box = searched_box ^ 1
+            gap = -1.0
+            searched_box = searched_box >> 1
         if growth.worst[box]["offer"] == _INSIDE:
             continue
         gap = squared_gap(links, index, sender, box) if gap < 0 else gap
@@ -129,8 +142,10 @@ def _claim_next(links: Links, index: Index, growth: Growth, sender: int) -> int:
             left = squared_gap(links, index, sender, 2 * box)
             right = squared_gap(links, index, sender, 2 * box + 1)
             nearer = 2 * box + (right < left)
-            growth.boxes[height], growth.gaps[height] = nearer ^ 1, max(left, right)
-            growth.boxes[height + 1], growth.gaps[height + 1] = nearer, min(left, right)
+            growth.boxes[height] = nearer ^ 1
+            growth.gaps[height] = max(left, right)
+            growth.boxes[height + 1] = nearer
+            growth.gaps[height + 1] = min(left, right)
             height += 2
         else:
             searched += 1
@@ -138,7 +153,9 @@ def _claim_next(links: Links, index: Index, growth: Growth, sender: int) -> int:
                 offer = link_cost(links, sender, node) - power
                 if offer <= least and _betters(offer, name, growth.claims[node]):
                     tied = tied if offer == least else 0
-                    least, growth.tied[tied], tied = offer, node, tied + 1
+                    least = offer
+                    growth.tied[tied] = node
+                    tied += 1
     _claim_and_rest(index, growth, sender, tied, least, next_offer)
     return searched
 
@@ -167,12 +184,18 @@ def _make_loudest(growth: Growth, sender: int) -> None:
 @step
 def _claim_at_the_rim(links: Links, index: Index, growth: Growth, sender: int) -> None:
     """Offer to the nearest outside nodes. They stay in the queue, since a raise betters offers."""
-    leaves, power, least, tied = len(index.first) - 1, growth.power[sender], math.inf, 0
+    leaves = len(index.first) - 1
+    power = growth.power[sender]
+    least = math.inf
+    tied = 0
     while least_key(growth.rim) < math.inf and least_key(growth.rim) - power <= least:
-        offer, box = least_key(growth.rim) - power, dequeue(growth.rim)
+        offer = least_key(growth.rim) - power
+        box = dequeue(growth.rim)
         if box >= 2 * leaves:
             if growth.claims[box - 2 * leaves]["offer"] != _INSIDE:
-                least, growth.tied[tied], tied = offer, box - 2 * leaves, tied + 1
+                least = offer
+                growth.tied[tied] = box - 2 * leaves
+                tied += 1
         elif box >= leaves:
             for node in range(index.first[box - leaves], index.first[box - leaves + 1]):
                 enqueue(growth.rim, 2 * leaves + node, link_cost(links, sender, node))
@@ -192,32 +215,43 @@ def _betters(offer: float, sender: int, claim: Any) -> bool:
 
 @step
 def _set_claim(index: Index, growth: Growth, node: int, offer: float, sender: int) -> None:
-    growth.claims[node]["offer"], growth.claims[node]["sender"] = offer, sender
-    box, leaves, worst = index.box_of[node], len(index.first) - 1, growth.worst
+    growth.claims[node]["offer"] = offer
+    growth.claims[node]["sender"] = sender
+    box = index.box_of[node]
+    leaves = len(index.first) - 1
+    worst = growth.worst
     for other in range(index.first[box - leaves], index.first[box - leaves + 1]):
         if _betters(offer, sender, growth.claims[other]):
-            offer, sender = growth.claims[other]["offer"], growth.claims[other]["sender"]
+            offer = growth.claims[other]["offer"]
+            sender = growth.claims[other]["sender"]
     while box and (worst[box]["offer"] != offer or worst[box]["sender"] != sender):
-        worst[box]["offer"], worst[box]["sender"] = offer, sender
+        worst[box]["offer"] = offer
+        worst[box]["sender"] = sender
         if _betters(offer, sender, worst[box ^ 1]):
-            offer, sender = worst[box ^ 1]["offer"], worst[box ^ 1]["sender"]
+            offer = worst[box ^ 1]["offer"]
+            sender = worst[box ^ 1]["sender"]
         box >>= 1
 
 
 @step
 def _refit(links: Links, index: Index, growth: Growth, leaf: int) -> None:
     """Shrink the leaf, and the boxes that hold it, to the nodes that are still outside."""
-    leaves, corners = len(index.first) - 1, index.corners
+    leaves = len(index.first) - 1
+    corners = index.corners
     for axis in range(3):
         # An axis on which all the outside nodes agree needs no work, as z in the plane.
         if corners[1, axis] == corners[1, 3 + axis]:
             continue
-        box, low, high = leaf, math.inf, -math.inf
+        box = leaf
+        low = math.inf
+        high = -math.inf
         for node in range(index.first[leaf - leaves], index.first[leaf - leaves + 1]):
             away = math.inf if growth.claims[node]["offer"] == _INSIDE else 0.0
             low = min(low, links.table[node, axis] + away)
             high = max(high, links.table[node, axis] - away)
         while box and (corners[box, axis] != low or corners[box, 3 + axis] != high):
-            corners[box, axis], corners[box, 3 + axis] = low, high
-            low, high = min(low, corners[box ^ 1, axis]), max(high, corners[box ^ 1, 3 + axis])
+            corners[box, axis] = low
+            corners[box, 3 + axis] = high
+            low = min(low, corners[box ^ 1, axis])
+            high = max(high, corners[box ^ 1, 3 + axis])
             box >>= 1

@@ -53,7 +53,9 @@ def inline(function: Function) -> Function:
 class _Compiled:
     def __init__(self, function: Callable[..., Any], allocates: bool, inlined: bool) -> None:
         functools.update_wrapper(self, function)
-        self.py_func, self._allocates, self._inlined = function, allocates, inlined
+        self.py_func = function
+        self._allocates = allocates
+        self._inlined = inlined
         self._translations: dict[tuple[Any, ...], Any] = {}
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
@@ -61,7 +63,8 @@ class _Compiled:
 
     def __reduce__(self) -> Any:
         """By name where another process can import it, and from a notebook by value."""
-        home, name = sys.modules.get(self.py_func.__module__), self.py_func.__qualname__
+        home = sys.modules.get(self.py_func.__module__)
+        name = self.py_func.__qualname__
         if getattr(home, name, None) is self and getattr(home, "__spec__", None) is not None:
             return name
         return _Compiled, (self.py_func, self._allocates, self._inlined)
@@ -71,7 +74,8 @@ class _Compiled:
         """What Python calls."""
         with global_compiler_lock:
             folder = cache_folder(Path(inspect.getfile(self.py_func)))
-            usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+            usual = numba.config.CACHE_DIR
+            numba.config.CACHE_DIR = str(folder)
             try:
                 dispatcher = numba.njit(
                     cache=folder is not None,
@@ -123,9 +127,11 @@ class _Compiled:
         if arguments not in self._translations:
             flags = compiler.Flags()
             flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-            flags.nrt, flags.forceinline = self._allocates, self._inlined
+            flags.nrt = self._allocates
+            flags.forceinline = self._inlined
             flags.error_model = "numpy"
-            typing, target = cpu_target.typing_context, cpu_target.target_context
+            typing = cpu_target.typing_context
+            target = cpu_target.target_context
             library = _OnlyLinked(target.codegen(), self.py_func.__name__)
             result = compiler.compile_extra(
                 typing, target, self.py_func, arguments, None, flags, {}, library

@@ -33,13 +33,16 @@ def family_of(parent: Ints, source: int) -> Family:
             children[first_child[parent[node] + 1]] = node
             first_child[parent[node] + 1] += 1
 
-    level, number = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    order, stack = np.empty(n, np.int64), np.full(n, source)
+    level = np.zeros(n, np.int64)
+    number = np.zeros(n, np.int64)
+    order = np.empty(n, np.int64)
+    stack = np.full(n, source)
     height = 1
     for visit in range(n):
         height -= 1
         node = stack[height]
-        number[node], order[visit] = visit, node
+        number[node] = visit
+        order[visit] = node
         for place in range(first_child[node], first_child[node + 1]):
             level[children[place]] = level[node] + 1
             stack[height] = children[place]

@@ -33,18 +33,25 @@ def _flood(
     order: Ints,
     found: Ints,
 ) -> None:
-    parent[links.source], order[0] = -1, links.source
+    parent[links.source] = -1
+    order[0] = links.source
     allow(index, outside, links.source, -np.inf)
-    reached, turn = 1, 0
+    reached = 1
+    turn = 0
     while turn < reached < links.n:
-        sender, turn = order[turn], turn + 1
-        for place in range(near(links, index, outside, sender, power[sender], False, found)):
+        sender = order[turn]
+        turn += 1
+        for place in range(
+            near(links, index, outside, sender, power[sender], inward=False, found=found)
+        ):
             cost = link_cost(links, sender, found[place])
             if cost <= power[sender] and cost < np.inf:
                 enqueue(heard, found[place], cost)
         while heard.heap[0]["item"]:
             child = dequeue(heard)
-            parent[child], order[reached], reached = sender, child, reached + 1
+            parent[child] = sender
+            order[reached] = child
+            reached += 1
             allow(index, outside, child, -np.inf)
 
 

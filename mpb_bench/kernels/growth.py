@@ -27,9 +27,12 @@ def grow(
     """
     if len(links.model) and links.n > _FEW_NODES:
         return grown_in_space(links, incremental, remaining)
-    parent, outside = np.full(links.n, -1), np.arange(links.n)
-    power, offer = np.zeros(links.n), np.full(links.n, math.inf)
-    state, batch = np.array([links.source, -1, links.n - 1]), 1 + _PAIRS_AT_A_TIME // links.n
+    parent = np.full(links.n, -1)
+    outside = np.arange(links.n)
+    power = np.zeros(links.n)
+    offer = np.full(links.n, math.inf)
+    state = np.array([links.source, -1, links.n - 1])
+    batch = 1 + _PAIRS_AT_A_TIME // links.n
     while _attach(links, incremental, parent, power, offer, outside, state, batch):
         if not remaining():
             return any_tree(links)
@@ -51,29 +54,40 @@ def _attach(
 
     Each outside node keeps its best offer, and only the two ends of the last link can better it.
     """
-    place, raised, left = state[0], state[1], state[2]
+    place = state[0]
+    raised = state[1]
+    left = state[2]
     for _ in range(most):
         newcomer = outside[place]
         for later in range(place, left):
             outside[later] = outside[later + 1]
-        place, least = 0, math.inf
+        place = 0
+        least = math.inf
         for index in range(left):
             node = outside[index]
-            offer, sender = link_cost(links, newcomer, node), newcomer
+            offer = link_cost(links, newcomer, node)
+            sender = newcomer
             if raised >= 0:
                 extra = link_cost(links, raised, node) - power[raised]
                 if extra < offer or (extra == offer and raised < sender):
-                    offer, sender = extra, raised
+                    offer = extra
+                    sender = raised
             if offer < best_offer[node] or (offer == best_offer[node] and sender < parent[node]):
-                best_offer[node], parent[node] = offer, sender
+                best_offer[node] = offer
+                parent[node] = sender
             if best_offer[node] < least:
-                place, least = index, best_offer[node]
+                place = index
+                least = best_offer[node]
         if least == math.inf:
             return False
         sender = parent[outside[place]]
         needed = link_cost(links, sender, outside[place])
-        raised, left = -1, left - 1
+        raised = -1
+        left -= 1
         if incremental and needed > power[sender]:
-            power[sender], raised = needed, sender
-    state[0], state[1], state[2] = place, raised, left
+            power[sender] = needed
+            raised = sender
+    state[0] = place
+    state[1] = raised
+    state[2] = left
     return True

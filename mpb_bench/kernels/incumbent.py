@@ -23,8 +23,10 @@ class Incumbent:
     """Keeps the best tree that it is offered, as `parent` and `power`, and the best `bound`."""
 
     def __init__(self, instance: Instance, context: Reporter, start: Ints) -> None:
-        self.instance, self._context = instance, context
-        self.power, self.bound = math.inf, 0.0
+        self.instance = instance
+        self._context = context
+        self.power = math.inf
+        self.bound = 0.0
         self.offer(start)
 
     @property
@@ -41,7 +43,8 @@ class Incumbent:
         tree = verified(self.instance, parent)
         if tree.power >= self.power:
             return False
-        self.parent, self.power = tree.parent.copy(), tree.power
+        self.parent = tree.parent.copy()
+        self.power = tree.power
         self._context.report(self.parent)
         return True
 

@@ -17,7 +17,9 @@ _SECONDS_A_LINK = 2.5e-7
 _ALWAYS_IN_TIME = 0.05
 
 # The rows of `Links.model`. From the third on, each is a level's reach and cost.
-_ALPHA_AND_GLOBE, _FIXED_COST, _LEVELS = 0, 1, 2
+_ALPHA_AND_GLOBE = 0
+_FIXED_COST = 1
+_LEVELS = 2
 
 
 class Links(NamedTuple):
@@ -38,7 +40,8 @@ def links_of(instance: Instance, *, tabulate: bool = False) -> Links:
     """With `tabulate`, costs are looked up in the matrix even where there are points."""
     if instance.positions is None or tabulate:
         return links_of_matrix(instance.matrix, instance.source)
-    table, is_capped = np.empty((instance.n, 4)), instance.max_power is not None
+    table = np.empty((instance.n, 4))
+    is_capped = instance.max_power is not None
     table[:, :3] = instance.positions
     table[:, 3] = instance.most_need * CAP_SLACK if is_capped or instance.is_priced else math.inf
     table.flags.writeable = False
@@ -88,7 +91,8 @@ def cost_of_length(links: Links, squared: float, most_need: float) -> float:
 
 @step
 def _modelled(model: Floats, squared: float, most_need: float) -> float:
-    need, alpha = squared, model[_ALPHA_AND_GLOBE, 0]
+    need = squared
+    alpha = model[_ALPHA_AND_GLOBE, 0]
     if model[_ALPHA_AND_GLOBE, 1]:
         half_chord = math.sqrt(need) / _DIAMETER
         arc = _DIAMETER * math.asin(half_chord if half_chord < 1 else 1.0)

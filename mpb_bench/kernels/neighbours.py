@@ -43,10 +43,8 @@ def neighbours_of(links: Links, count: int = _RECEIVERS) -> Neighbours:
         costs = np.empty((n, count))
         _fill_costs(links, receivers, costs)
     else:
-        receivers, senders = (
-            _cheapest(links.table, count),
-            _cheapest(links.table.T, min(count, _SENDERS)),
-        )
+        receivers = _cheapest(links.table, count)
+        senders = _cheapest(links.table.T, min(count, _SENDERS))
         costs = np.take_along_axis(links.table, receivers, axis=1)
     return Neighbours(receivers, costs, np.ascontiguousarray(senders[:, :_SENDERS]))
 

@@ -51,7 +51,8 @@ def dequeue(queue: Queue) -> int:
     if not length:
         return -1
     first: int = heap[1]["item"]
-    heap[0]["item"], queue.place[first] = length - 1, 0
+    heap[0]["item"] = length - 1
+    queue.place[first] = 0
     if length > 1:
         _settle(queue, 1, heap[length]["item"], heap[length]["key"])
     return first
@@ -60,7 +61,8 @@ def dequeue(queue: Queue) -> int:
 @step
 def _settle(queue: Queue, place: int, item: int, key: float) -> None:
     """Move the hole at `place` up or down until the item fits into it."""
-    heap, length = queue.heap, queue.heap[0]["item"]
+    length = queue.heap[0]["item"]
+    heap = queue.heap
     while True:
         other = place >> 1
         if place == 1 or not _before(key, item, heap[other]["key"], heap[other]["item"]):
@@ -72,9 +74,13 @@ def _settle(queue: Queue, place: int, item: int, key: float) -> None:
                 )
             if other > length or _before(key, item, heap[other]["key"], heap[other]["item"]):
                 break
-        heap[place]["key"], heap[place]["item"] = heap[other]["key"], heap[other]["item"]
-        queue.place[heap[place]["item"]], place = place, other
-    heap[place]["key"], heap[place]["item"], queue.place[item] = key, item, place
+        heap[place]["key"] = heap[other]["key"]
+        heap[place]["item"] = heap[other]["item"]
+        queue.place[heap[place]["item"]] = place
+        place = other
+    heap[place]["key"] = key
+    heap[place]["item"] = item
+    queue.place[item] = place
 
 
 @inline

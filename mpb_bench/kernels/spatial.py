@@ -60,18 +60,25 @@ def allowances_of(index: Index, values: Floats) -> Allowances:
 @step
 def _build(index: Index, points: Floats) -> None:
     """`points` is sorted along with `index.order`."""
-    leaves, span, row = len(index.first) - 1, len(index.first) - 1, 1
+    leaves = len(index.first) - 1
+    span = len(index.first) - 1
+    row = 1
     for box in range(1, 2 * leaves):
         if box == 2 * row:
-            row, span = box, span // 2
-        start, end = index.first[(box - row) * span], index.first[(box - row + 1) * span]
-        widest, corners = 0, index.corners[box]
+            row = box
+            span = span // 2
+        start = index.first[(box - row) * span]
+        end = index.first[(box - row + 1) * span]
+        widest = 0
+        corners = index.corners[box]
         for axis in range(3):
             low = high = points[start, axis]
             for place in range(start, end):
                 value = points[place, axis]
-                low, high = value if value < low else low, value if value > high else high
-            corners[axis], corners[3 + axis] = low, high
+                low = value if value < low else low
+                high = value if value > high else high
+            corners[axis] = low
+            corners[3 + axis] = high
             if high - low > corners[3 + widest] - corners[widest]:
                 widest = axis
         if box < leaves:
@@ -90,7 +97,8 @@ def _select(points: Floats, order: Ints, axis: int, low: int, high: int, middle:
     """Hoare's quickselect, which halves a run of equal values too."""
     while low < high:
         pivot = points[low + (middle * 7919 + high * 104729) % (high - low + 1), axis]
-        left, right = low, high
+        left = low
+        right = high
         while left <= right:
             while points[left, axis] < pivot:
                 left += 1
@@ -103,8 +111,10 @@ def _select(points: Floats, order: Ints, axis: int, low: int, high: int, middle:
                         points[right, part],
                         points[left, part],
                     )
-                left, right = left + 1, right - 1
-        low, high = left if right < middle else low, right if middle < left else high
+                left += 1
+                right -= 1
+        low = left if right < middle else low
+        high = right if middle < left else high
 
 
 @inline
@@ -134,7 +144,9 @@ def near(
     That is the link from `node`, or with `inward` the link to it. Returns their number. They are
     in no order, and may include `node` itself and some that miss by rounding alone.
     """
-    leaves, count, box = len(index.first) - 1, 0, 1
+    leaves = len(index.first) - 1
+    count = 0
+    box = 1
     most_need = math.inf if inward or leaves == 1 else links.table[node, 3]
     while box:
         most = (limit + allowances.of_box[box]) * _SLACK
@@ -164,7 +176,9 @@ def near(
 def allow(index: Index, allowances: Allowances, node: int, value: float) -> None:
     """Change one node's allowance."""
     allowances.of_node[node] = value
-    leaves, box, boxes = len(index.first) - 1, index.box_of[node], allowances.of_box
+    leaves = len(index.first) - 1
+    box = index.box_of[node]
+    boxes = allowances.of_box
     if leaves == 1:
         return
     for place in range(index.first[box - leaves], index.first[box - leaves + 1]):

@@ -59,7 +59,8 @@ class Option:
         return value
 
     def _value(self, hint: Any, text: str) -> Any:
-        kind, parts = typing.get_origin(hint) or hint, typing.get_args(hint)
+        kind = typing.get_origin(hint) or hint
+        parts = typing.get_args(hint)
         if kind is Annotated:
             return self._within(self._value(parts[0], text), parts[1:], text)
         if kind in (typing.Union, types.UnionType):
@@ -194,7 +195,9 @@ def options_of(function: Callable[..., Any], arguments: tuple[str, ...]) -> dict
 
 
 def _option(parameter: inspect.Parameter, namespace: dict[str, Any]) -> Option:
-    name, default, hint = parameter.name, parameter.default, parameter.annotation
+    name = parameter.name
+    default = parameter.default
+    hint = parameter.annotation
     if isinstance(hint, str):
         holder = types.SimpleNamespace(__annotations__={name: hint})
         try:

@@ -37,7 +37,8 @@ def flat_map(instance: Placed) -> Floats | None:
     radius = float(np.linalg.norm(instance.positions[0]))
     directions = instance.positions / radius
     x, y, z = directions.mean(axis=0)
-    longitude, latitude = np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))
+    longitude = np.arctan2(y, x)
+    latitude = np.arctan2(z, np.hypot(x, y))
     east = np.array([-np.sin(longitude), np.cos(longitude), 0.0])
     up = np.cos(latitude) * np.array([east[1], -east[0], 0.0]) + [0.0, 0.0, np.sin(latitude)]
     plane = directions @ np.column_stack([east, np.cross(up, east)])

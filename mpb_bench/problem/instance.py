@@ -297,7 +297,8 @@ class Instance:
 
     def costs(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
         """`matrix[senders, receivers]`, computed without the matrix."""
-        i, j = np.asarray(senders), np.asarray(receivers)
+        i = np.asarray(senders)
+        j = np.asarray(receivers)
         costs = self.needs(i, j)
         if self.max_power is not None and self.points is not None:
             costs = np.where(costs > self.max_power[i] * CAP_SLACK, np.inf, costs)
@@ -346,7 +347,8 @@ class Instance:
             costs = f"{space} distance ** {self.alpha:g}"
         facts = {"nodes": f"{self.n:,}", "source": self.label(self.source), "costs": costs}
         if self.max_power is not None:
-            low, high = self.max_power.min(), self.max_power.max()
+            low = self.max_power.min()
+            high = self.max_power.max()
             facts["max power"] = f"{low:g}" if low == high else f"{low:g} to {high:g}"
         if self.kind:
             facts["variant"] = self.kind

@@ -41,9 +41,11 @@ def flooded(instance: Instance, powers: Floats) -> tuple[Ints, Floats]:
     """Each node's parent in a breadth-first flood, or -1, and the power that it pays."""
     if len(powers) != instance.n:
         raise InvalidTreeError(f"there are {len(powers)} powers, but n is {instance.n}")
-    parent, paid = np.full(instance.n, -1), np.zeros(instance.n)
+    parent = np.full(instance.n, -1)
+    paid = np.zeros(instance.n)
     outside = np.arange(instance.n) != instance.source
-    near, senders = _surroundings(instance, powers), [instance.source]
+    near = _surroundings(instance, powers)
+    senders = [instance.source]
     for sender in senders:
         paid[sender] = powers[sender]
         if len(senders) == instance.n:
@@ -55,7 +57,8 @@ def flooded(instance: Instance, powers: Floats) -> tuple[Ints, Floats]:
         heard = np.flatnonzero(costs <= powers[sender] * CAP_SLACK)
         children = candidates[heard[np.argsort(costs[heard], kind="stable")]]
         paid[sender] = costs[heard].max(initial=powers[sender])
-        parent[children], outside[children] = sender, False
+        parent[children] = sender
+        outside[children] = False
         senders += children.tolist()
     if (missed := np.flatnonzero(outside & instance.wanted)).size:
         raise InvalidTreeError(f"with these powers, nothing reaches node {some(missed.tolist())}")
@@ -65,7 +68,8 @@ def flooded(instance: Instance, powers: Floats) -> tuple[Ints, Floats]:
 
 def _surroundings(instance: Instance, powers: Floats) -> Callable[[int], Ints]:
     """For a sender, some nodes in rising order, with all that it reaches among them."""
-    positions, everyone = instance.positions, np.arange(instance.n)
+    positions = instance.positions
+    everyone = np.arange(instance.n)
     if positions is None or instance.alpha is None or instance.n <= _FEW_NODES:
         return lambda sender: everyone
     from scipy.spatial import KDTree

@@ -68,7 +68,8 @@ class Solution:
     @property
     def settings(self) -> dict[int, float]:
         """Each transmitter's output in dBm. Empty without a radio."""
-        radio, powers = self.instance.radio, self.node_powers
+        radio = self.instance.radio
+        powers = self.node_powers
         if radio is None:
             return {}
         senders = np.union1d(np.flatnonzero(powers), self.parent[self.parent >= 0]).tolist()

@@ -66,7 +66,8 @@ def shapes(instance: Instance, parents: Ints) -> tuple[Floats, Ints]:
     np.maximum.at(powers, ancestors, instance.costs(senders, np.arange(n)).ravel())
     hops = (parents >= 0).ravel().astype(np.int64)
     for _ in range(n.bit_length()):
-        hops, ancestors = hops + hops[ancestors], ancestors[ancestors]
+        hops = hops + hops[ancestors]
+        ancestors = ancestors[ancestors]
     return powers.reshape(count, n), hops.reshape(count, n).max(axis=1)
 
 
@@ -85,7 +86,8 @@ def _pruned(instance: Instance, tree: Ints) -> Ints:
     """Without the branches that lead to no destination."""
     for node in np.flatnonzero((tree < -1) | (tree >= instance.n))[:1]:
         raise InvalidTreeError(f"node {node} has a parent out of range: {tree[node]}")
-    needed, ancestors = instance.wanted.copy(), _own_where_none(tree)
+    needed = instance.wanted.copy()
+    ancestors = _own_where_none(tree)
     for _ in range(instance.n.bit_length()):
         needed[ancestors[needed]] = True
         ancestors = ancestors[ancestors]

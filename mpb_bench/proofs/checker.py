@@ -32,7 +32,8 @@ from operator import and_, or_
 from pathlib import Path
 from typing import Any, NamedTuple
 
-FORMAT, VERSION = "mpb-proof", 1
+FORMAT = "mpb-proof"
+VERSION = 1
 _MOST_BYTES = 2**30
 
 
@@ -77,7 +78,9 @@ def read_network(text: str) -> Network:
     heading, _, table = text.partition("\nmatrix")
     fields = {words[0]: words[1:] for words in map(str.split, heading.splitlines()) if words}
     require(fields.get("mpb-instance") == ["1"], "the network is not mpb-instance 1")
-    n, source, words = int(fields["n"][0]), int(fields["source"][0]), table.split()
+    n = int(fields["n"][0])
+    source = int(fields["source"][0])
+    words = table.split()
     require(len(words) == n * n, "the network has no matrix of n x n costs")
     wanted = [source, *map(int, fields.get("destinations", range(n)))]
     require(all(0 <= node < n for node in wanted), "the source or a destination is no node")
@@ -116,13 +119,16 @@ def levels_of(network: Network, free: list[int], proof: dict[str, Any]) -> dict[
     A weight is a cost with two terms that break ties: a markup for each node, and k. They are so
     small that the lightest solution is below the goal if any is. A lower level is always lighter.
     """
-    scale, markups, n = Fraction(*proof["scale"]), proof["markups"], len(free)
+    scale = Fraction(*proof["scale"])
+    markups = proof["markups"]
+    n = len(free)
     require(scale > 0, "the scale is not positive")
     require(min(markups) >= 0, "a markup is negative")
     large = proof["goal"] * (max(markups) + 1)
     levels = {}
     for node, links in enumerate(network.links):
-        discs, reached = {}, free[node]
+        discs = {}
+        reached = free[node]
         for power, other in sorted(links):
             if not reached >> other & 1:
                 reached = discs[power] = reached | free[other]
@@ -143,7 +149,8 @@ def check_swap(level: Level, start: int, others: list[Level], given: Level | Non
     worse if it is at a higher level already.
     """
     waiting = [*others, given] if given else others
-    reached, before = start, -1
+    reached = start
+    before = -1
     while reached != before:
         before = reached
         for other in waiting:
@@ -225,7 +232,8 @@ class Graph:
         self, levels: dict[int, Level], free: list[int], pairs: list[list[int]]
     ) -> None:
         for place, given_place, in_any_order, *others in pairs:
-            column, given = self.columns[place], self.columns[given_place]
+            column = self.columns[place]
+            given = self.columns[given_place]
             start = free[column.node] | (0 if in_any_order else given.disc)
             check_swap(column, start, [levels[other] for other in others], given)
             # If both are of one node, this rules out only what was ruled out anyway.
@@ -250,7 +258,8 @@ class Graph:
 
     def cheapest_routes(self, alive: int, prices: dict[int, int]) -> Iterator[tuple[int, int]]:
         """The least price of a route to each column, its own included, in rising order."""
-        queue, seen = [(0, -1)], 0
+        queue = [(0, -1)]
+        seen = 0
         while queue:
             price, place = heapq.heappop(queue)
             if place >= 0:
@@ -274,7 +283,8 @@ class Case(NamedTuple):
 
 def propagated(graph: Graph, case: Case) -> Case:
     """Without the columns that clash with every choice left to a node that transmits."""
-    alive, before = case.alive, -1
+    alive = case.alive
+    before = -1
     while alive != before:
         before = alive
         for node in case.transmitters:
@@ -310,7 +320,8 @@ def bounded(
     }
     least = sum(multiplier for _, multiplier in rows) * unit.numerator
     least += sum(min(cost, 0) for cost in reduced.values())
-    prices, alive = {place: max(cost, 0) for place, cost in reduced.items()}, 0
+    prices = {place: max(cost, 0) for place, cost in reduced.items()}
+    alive = 0
     for price, place in graph.cheapest_routes(case.alive, prices):
         # Costs are whole numbers, so THE SOLUTION costs at most goal - 1.
         if least + price > (goal - 1) * unit.denominator:
@@ -324,7 +335,8 @@ def bounded(
 
 def check_cases(graph: Graph, proof: dict[str, Any]) -> None:
     """The proof lists them depth first, each with its bounds and the column that it splits at."""
-    cuts, unit = [int(cut, 16) for cut in proof["cuts"]], Fraction(*proof["unit"])
+    cuts = [int(cut, 16) for cut in proof["cuts"]]
+    unit = Fraction(*proof["unit"])
     require(unit > 0, "the multipliers' unit is not positive")
     open_cases = [Case(graph.everything, (), frozenset())]
     for bounds, split in proof["cases"]:

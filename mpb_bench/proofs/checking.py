@@ -35,7 +35,8 @@ def check_proof(instance: Instance, proof: bytes) -> float:
 def check_apart(instance: Instance, proof: bytes, tick: Callable[[], None]) -> float:
     """`check_proof`, without holding up this process's other threads. `tick` may raise."""
     with tempfile.TemporaryDirectory(prefix="mpb-proof-") as name:
-        network, file = Path(name, "network"), Path(name, "proof")
+        network = Path(name, "network")
+        file = Path(name, "proof")
         network.write_text("".join(lines_of(instance)))
         file.write_bytes(proof)
         command = [sys.executable, "-I", checker.__file__, str(network), str(file)]

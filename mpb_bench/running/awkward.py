@@ -20,7 +20,8 @@ def awkward_cases() -> Iterator[tuple[str, Instance]]:
     yield "two nodes", Instance.from_matrix([[0.0, 2.0], [np.inf, 0.0]])
     yield "repeated points", Instance.from_points([[1, 1]] * 3, source=1)
     for n in _SIZES:
-        points, source = rng.uniform(0, 5, (n, 2)).round(1), int(rng.integers(n))
+        points = rng.uniform(0, 5, (n, 2)).round(1)
+        source = int(rng.integers(n))
         costs = rng.integers(1, 30, (n, n)).astype(float)
         lattice = [[k % 3, k // 3] for k in range(n)]
         yield "ordinary points", Instance.from_points(points, source)
@@ -71,7 +72,8 @@ def _thinned(costs: Floats, rng: np.random.Generator) -> Floats:
 def least_power(instance: Instance) -> float:
     """The optimum of a tiny network: a shortest path over the sets of nodes that are reached."""
     everyone = frozenset(range(instance.n))
-    queue, seen = [(0.0, [instance.source])], set()
+    queue = [(0.0, [instance.source])]
+    seen = set()
     while True:
         power, nodes = heapq.heappop(queue)
         reached = frozenset(nodes)
@@ -93,8 +95,10 @@ def as_code(instance: Instance) -> str:
         if value is not None and (key != "fixed_cost" or value):
             settings[key] = np.asarray(value).tolist()
     if instance.points is None:
-        maker, values = "from_matrix", instance.needs(*np.ogrid[: instance.n, : instance.n])
+        maker = "from_matrix"
+        values = instance.needs(*np.ogrid[: instance.n, : instance.n])
     else:
-        maker, values = "from_points", instance.points
+        maker = "from_points"
+        values = instance.points
     keywords = ", ".join(f"{key}={value}" for key, value in settings.items())
     return f"mpb.Instance.{maker}({values.tolist()}, {keywords})".replace("inf", "np.inf")

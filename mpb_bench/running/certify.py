@@ -74,7 +74,8 @@ def certify(
     proofs = proofs or keep is not None
     solver = "exact:proof=true" if proofs and solver == "exact" else solver
     limits = Limits(checked_time_limit(time_limit), bytes_in(memory_limit))
-    effort, seed = limits.seconds or 1e9, whole_number("the seed", seed, 0)
+    effort = limits.seconds or 1e9
+    seed = whole_number("the seed", seed, 0)
     from_scratch = pack(parse_spec(solver))
     improves = ("improver", stage_names(solver)[0]) in available()
     from_reference = pack(parse_spec(solver, has_start=True)) if improves else None
@@ -86,7 +87,8 @@ def certify(
         entries = [entry for file in files for entry in _entries(file, reading)]
         tasks: dict[Task, _Entry] = {}
         for entry in entries:
-            known, network = entry.instance.reference, Network(entry.instance)
+            known = entry.instance.reference
+            network = Network(entry.instance)
             if known and _is_settled(known, effort, again, proofs) and not _lacks(entry, keep):
                 continue
             if not os.access(entry.file.parent, os.W_OK) and not (proofs and known):
@@ -212,7 +214,8 @@ _COLUMNS = [
 
 
 def _row(entry: _Entry) -> dict[str, Any]:
-    instance, known = entry.instance, entry.instance.reference
+    known = entry.instance.reference
+    instance = entry.instance
     facts = (math.nan, math.nan, False, "", math.nan)
     if known is not None:
         facts = known.power, known.lower_bound, known.proven, known.bound_by, known.bound_seconds

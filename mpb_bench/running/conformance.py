@@ -28,7 +28,9 @@ from .progress import say
 _SECONDS_FOR_A_TINY_CASE = 5.0
 _SHORT_LIMIT = 0.5
 _LARGE_N = 150
-_SEED, _BOUNDS, _IMPROVES = "a seed gives one tree", "bounds are true", "never worsens a tree"
+_SEED = "a seed gives one tree"
+_BOUNDS = "bounds are true"
+_IMPROVES = "never worsens a tree"
 
 Finding = tuple[str, str, str]
 """The check, the fault or "", and the code of an example."""
@@ -117,13 +119,15 @@ class _Checker:
 
 def _grown(instance: Instance, thrifty: bool) -> Ints:
     """Grow a tree by the cheapest extra power, or by the costliest link."""
-    parent, power = np.full(instance.n, -1), np.zeros(instance.n)
+    parent = np.full(instance.n, -1)
+    power = np.zeros(instance.n)
     inside = np.arange(instance.n) == instance.source
     while (instance.reachable & ~inside).any():
         merit = power[:, None] - instance.matrix if thrifty else instance.matrix
         usable = inside[:, None] & ~inside & np.isfinite(instance.matrix)
         sender, child = divmod(int(np.where(usable, merit, -np.inf).argmax()), instance.n)
-        parent[child], inside[child] = sender, True
+        parent[child] = sender
+        inside[child] = True
         power[sender] = max(power[sender], instance.matrix[sender, child])
     return verified(instance, parent).parent
 
@@ -147,7 +151,8 @@ def _false_bound(instance: Instance, outcome: Outcome) -> str:
 
 
 def _worsening(instance: Instance, start: Ints, outcome: Outcome) -> str:
-    before, after = verify(instance, start), outcome.tree.power if outcome.tree else 0.0
+    before = verify(instance, start)
+    after = outcome.tree.power if outcome.tree else 0.0
     return (
         f"it made the power worse: {before:.10g} to {after:.10g}"
         if after > before * (1 + 1e-9)

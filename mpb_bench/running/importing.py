@@ -124,7 +124,8 @@ def _outcome(instance: Instance, line: int, cells: list[str], with_runtime: bool
     try:
         values = np.array([_number(cell) for cell in cells])
         if with_runtime and len(values):
-            values, outcome.runtime = values[:-1], float(values[-1])
+            outcome.runtime = float(values[-1])
+            values = values[:-1]
             if outcome.runtime < 0:
                 raise InvalidTreeError(f"the runtime {outcome.runtime:g} is negative")
         if len(values) != instance.n:
@@ -137,7 +138,8 @@ def _outcome(instance: Instance, line: int, cells: list[str], with_runtime: bool
                 f"nodes count from 1, and not {values[instance.source]:g}"
             )
         if values[instance.source] == 0:
-            values, counting = values - 1, " (with nodes counted from 0)"
+            values -= 1
+            counting = " (with nodes counted from 0)"
         outcome.tree = verified(instance, values)
         outcome.trace = [(outcome.runtime or math.nan, outcome.tree.power)]
     except InvalidTreeError as error:

@@ -52,12 +52,14 @@ def _notebook_bar(total: int) -> Callable[[int], None]:
 
 
 def _log_lines(total: int) -> Callable[[int], None]:
-    last_time, last_done = time.monotonic(), 0
+    last_time = time.monotonic()
+    last_done = 0
 
     def log(done: int) -> None:
         nonlocal last_time, last_done
         if done > last_done and (done == total or time.monotonic() > last_time + _LOG_INTERVAL):
-            last_time, last_done = time.monotonic(), done
+            last_time = time.monotonic()
+            last_done = done
             say(f"{done:,} of {total:,} done")
 
     return log

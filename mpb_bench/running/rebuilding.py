@@ -27,7 +27,8 @@ def rebuild_standings(sets: Sequence[str], folder: Path, jobs: int | None) -> li
     for name in sets:
         if not is_built_in(name):
             raise unknown_name("built-in set", name, list_sets())
-    suite, written = load_suite("standings"), []
+    suite = load_suite("standings")
+    written = []
     for name in list_sets():
         if not sets or {name, name.partition("/")[0]} & set(sets):
             rows = run_suite(replace(suite, instances=[name]), folder, jobs, None, True, False)

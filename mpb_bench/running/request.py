@@ -39,7 +39,8 @@ class Request:
 
         They go network by network, so that an interrupted run can already compare the solvers.
         """
-        tasks, skipped = [], set()
+        tasks = []
+        skipped = set()
         for network in map(Network, instances):
             for package, max_n in self.packages:
                 repeats = [Task(network, package, seed) for seed in self.seeds]

@@ -63,7 +63,9 @@ def make_plan(
         "time_limit, memory_limit, threads, status = 'skipped' "
         f"FROM runs WHERE state != {DISCARDED} ORDER BY state, id DESC"
     ):
-        (row_id, state, status), slot, stored = row[:3], row[3:7], row[7:]
+        slot = row[3:7]
+        stored = row[7:]
+        (row_id, state, status) = row[:3]
         task = wanted.get(slot)
         if task is None:
             if state == CURRENT and codes.get(slot[2], stored[1]) != stored[1]:
@@ -73,13 +75,16 @@ def make_plan(
         asked = task.network.instance.digest, package.code, package.options
         present = *asked, limits.seconds, limits.memory, limits.threads, task in skipped
         if fresh or (stored == present and retry_failed and status in FAILURES):
-            new_state, reason = DISCARDED, "as --fresh asks" if fresh else "that had failed"
+            new_state = DISCARDED
+            reason = "as --fresh asks" if fresh else "that had failed"
         elif stored == present and task not in reusable:
-            new_state, reason = CURRENT, ""
+            new_state = CURRENT
+            reason = ""
             reusable.add(task)
         else:
             differences = (r for r, a, b in zip(_REASONS, stored, present, strict=True) if a != b)
-            new_state, reason = SUPERSEDED, f"because {next(differences, 'a newer row exists')}"
+            new_state = SUPERSEDED
+            reason = f"because {next(differences, 'a newer row exists')}"
         why_not.setdefault(task, reason)
         if new_state != state:
             plan.changes.append((new_state, row_id))

@@ -179,7 +179,8 @@ def _code_of(suite: Suite) -> dict[str, object]:
 def carry_out_visibly(
     job: Job, executor: Executor, save: Callable[[Finished], None], shown: bool
 ) -> None:
-    done, said_compiling = 0, not shown
+    done = 0
+    said_compiling = not shown
 
     def save_and_show(finished: Finished) -> None:
         nonlocal done, said_compiling

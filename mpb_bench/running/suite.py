@@ -144,7 +144,8 @@ def _expand(entry: Any) -> list[tuple[str, int | None]]:
 
 def on_grid(spec: str, grid: dict[str, Any]) -> list[str]:
     """`r = [2, 3]` belongs to the last stage, and `anneal.steps = [...]` to the one named."""
-    names, given = stage_names(spec), list(map(settings_in, split_stages(spec)))
+    names = stage_names(spec)
+    given = list(map(settings_in, split_stages(spec)))
     axes = []
     for key, values in grid.items():
         if isinstance(values, dict) and key not in names:

@@ -19,7 +19,8 @@ class BroadcastView(Context):
 
     def __init__(self, whole: Instance, context: Context, start: Ints | None) -> None:
         vars(self).update(vars(context))
-        self._whole, self._outer = whole, context
+        self._whole = whole
+        self._outer = context
         self._nodes = np.flatnonzero(
             whole.reachable if start is None else whole.wanted | (start >= 0)
         )

@@ -51,13 +51,15 @@ class Progress:
         if self._is_paused:
             yield
             return
-        began, self._is_paused = self.elapsed(), True
+        began = self.elapsed()
+        self._is_paused = True
         self.tell("pause", None)
         try:
             yield
         finally:
             seconds = self.elapsed() - began
-            self.paused, self._is_paused = self.paused + seconds, False
+            self.paused = self.paused + seconds
+            self._is_paused = False
             self.tell("resume", seconds)
 
     def tell(self, event: str, value: object) -> None:

@@ -16,7 +16,8 @@ def when_numba_loads(action: Callable[[], None]) -> None:
 
 class _AfterImport:
     def __init__(self, action: Callable[[], None]) -> None:
-        self._action, self._finding = action, False
+        self._action = action
+        self._finding = False
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         if name != "numba" or self._finding:

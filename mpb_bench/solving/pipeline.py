@@ -73,7 +73,8 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, not {instance!r}; see read_instance")
-    seed, time_limit = whole_number("the seed", seed, 0), checked_time_limit(time_limit)
+    seed = whole_number("the seed", seed, 0)
+    time_limit = checked_time_limit(time_limit)
     first = None if start is None else verified(instance, start)
     parsed, calls = _prepared(spec, start is not None)
 

@@ -23,7 +23,8 @@ def seed_everything(seed: int) -> None:
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
     """The caller's own random numbers go on afterwards as if nothing had happened."""
-    python, numpy = random.getstate(), np.random.get_state()
+    python = random.getstate()
+    numpy = np.random.get_state()
     compiled = [(state, _helpers().rnd_get_state(state)) for state in _numba_generators()]
     _seeds.append(seed)
     seed_everything(seed)

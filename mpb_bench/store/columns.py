@@ -21,13 +21,43 @@ STORED = {
     **dict.fromkeys(("read_reference", "bound_checked", "timed_here"), "bool"),
 }
 _FIRST = [
-    *("set", "instance", "n", "solver", "seed", "status", "power", "reference", "reference_proven"),
-    *("gap", "lower_bound", "runtime", "message", "optimal", "false_bound", "cpu_time"),
+    "set",
+    "instance",
+    "n",
+    "solver",
+    "seed",
+    "status",
+    "power",
+    "reference",
+    "reference_proven",
+    "gap",
+    "lower_bound",
+    "runtime",
+    "message",
+    "optimal",
+    "false_bound",
+    "cpu_time",
 ]
 _LAST = [
-    *("variant", *SHAPE, "reference_bound", "bound_checked", "read_reference", "timed_here"),
-    *("time_limit", "memory_limit", "threads", "digest", "layout", "configuration", "code"),
-    *("host", "finished", "session", "id", "traceback", "output"),
+    "variant",
+    *SHAPE,
+    "reference_bound",
+    "bound_checked",
+    "read_reference",
+    "timed_here",
+    "time_limit",
+    "memory_limit",
+    "threads",
+    "digest",
+    "layout",
+    "configuration",
+    "code",
+    "host",
+    "finished",
+    "session",
+    "id",
+    "traceback",
+    "output",
 ]
 
 
@@ -66,7 +96,8 @@ def option_table(solvers: list[tuple[str, str | None]]) -> pd.DataFrame:
     An option that one spec has in two stages is named `stage.option`.
     """
     typed: dict[str, None] = {}
-    records, twice = [], set()
+    records = []
+    twice = set()
     for spec, known in solvers:
         values: dict[tuple[str, str], Any] = {}
         stages = zip(stage_names(spec), split_stages(spec), strict=True)

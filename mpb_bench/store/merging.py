@@ -118,7 +118,8 @@ def _difference(row: Row, rival: Row) -> str:
     if "skipped" in (row["status"], rival["status"]):
         return ""
     for column, words in _MUST_AGREE.items():
-        a, b = row[column], rival[column]
+        a = row[column]
+        b = rival[column]
         if a != b and not (column == "power" and a and b and math.isclose(a, b)):
             return words
     return ""

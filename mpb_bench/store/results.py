@@ -48,7 +48,8 @@ def results_in(database: sqlite3.Connection, superseded: bool = False) -> pd.Dat
     batches = [*(_typed(batch, columns) for batch in iter(lambda: cursor.fetchmany(10_000), []))]
     frame = pd.concat(batches or [_typed([], columns)], ignore_index=True)
     del batches
-    stats, state = frame.pop("stats").dropna(), frame.pop("state")
+    stats = frame.pop("stats").dropna()
+    state = frame.pop("state")
     if superseded:
         frame["superseded"] = (state != CURRENT).astype(bool)
     networks = pd.read_sql(

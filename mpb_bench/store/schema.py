@@ -11,7 +11,10 @@ from .shapes import shape_columns
 VERSION = 2
 APPLICATION_ID = int.from_bytes(b"MPBB")
 
-CURRENT, SUPERSEDED, DISCARDED, HIDDEN = 0, 1, 2, 3
+CURRENT = 0
+SUPERSEDED = 1
+DISCARDED = 2
+HIDDEN = 3
 """A superseded row comes back if all is as it was when it ran, and a hidden one also on request.
 A discarded one never does."""
 
@@ -78,7 +81,8 @@ def _fill_in_layouts_and_shapes(database: sqlite3.Connection) -> None:
         if parent is not None:
             trees.setdefault(digest, {})[row] = parent
     for digest, record in database.execute("SELECT digest, record FROM networks").fetchall():
-        instance, own = instance_from_record(json.loads(record)), trees.get(digest, {})
+        instance = instance_from_record(json.loads(record))
+        own = trees.get(digest, {})
         database.execute(
             "UPDATE networks SET layout = ? WHERE digest = ?", (instance.layout, digest)
         )

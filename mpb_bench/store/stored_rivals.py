@@ -26,11 +26,15 @@ def load_standings(sets: str | Iterable[str] = "paper") -> pd.DataFrame:
         if not is_built_in(name):
             raise unknown_name("built-in set", name, list_sets())
     names = [name for name in list_sets() if {name, name.partition("/")[0]} & set(asked)]
-    parts, networks, settings, provenance = [], {}, {}, {}
+    parts = []
+    networks = {}
+    settings = {}
+    provenance = {}
     for name in names:
         if not standings_file(name).exists():
             raise InputError(f"{name} has no standings; `mpb-bench standings --rebuild` makes them")
-        stored, nets = read_standings(standings_file(name)), {i.digest: i for i in load_set(name)}
+        stored = read_standings(standings_file(name))
+        nets = {i.digest: i for i in load_set(name)}
         digests = stored.about.pop("digests")
         provenance[name] = stored.about
         common = {
@@ -67,7 +71,8 @@ def with_standings(rows: pd.DataFrame) -> pd.DataFrame:
     names = sets_with_standings(set(rows["digest"]))
     if not names:
         return rows
-    field, own = load_standings(names), rows.drop_duplicates("digest").set_index("digest")
+    field = load_standings(names)
+    own = rows.drop_duplicates("digest").set_index("digest")
     field.attrs = {}
     field = field[field["digest"].isin(own.index)]
     field = field.assign(**{key: field["digest"].map(own[key]) for key in ("set", "instance")})

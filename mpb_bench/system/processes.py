@@ -20,7 +20,8 @@ _C_LIBRARY = None if sys.platform == "win32" else ctypes.CDLL(None)
 def start_module(name: str, **options: Any) -> subprocess.Popen[bytes]:
     """Run `main` of a module of `workers`, out of reach of the terminal's Ctrl-C."""
     root = str(Path(__file__).parents[2])
-    program = f"import sys; sys.path.append(sys.argv[1]); from mpb_bench.workers.{name} import main; main()"
+    program = "import sys; sys.path.append(sys.argv[1]); "
+    program += f"from mpb_bench.workers.{name} import main; main()"
     if sys.platform == "win32":
         options["creationflags"] = subprocess.CREATE_NEW_PROCESS_GROUP
     else:

@@ -66,7 +66,8 @@ def on_cluster(client: Any) -> Executor:
 
 class _ClusterRun:
     def __init__(self, client: Any, job: Job) -> None:
-        self.client, self.job = client, job
+        self.client = client
+        self.job = job
         self.name = f"mpb-{uuid.uuid4().hex}"
         self.unfinished = dict(enumerate(job.tasks))
         self.slowest: dict[str, float] = {}
@@ -89,15 +90,20 @@ class _ClusterRun:
                     self.client.run(_for_workers("_end_run", self.name))
 
     def _dispatch(self, in_flight: set[Any]) -> None:
-        chunks, ended = self._chunks(), SimpleQueue[Any]()
-        room, counted, staffed = 0, 0.0, math.inf
+        chunks = self._chunks()
+        ended = SimpleQueue[Any]()
+        room = 0
+        counted = 0.0
+        staffed = math.inf
         while not self.job.stop.is_set():
             if self.client.status in ("connecting", "closing", "closed"):
                 raise InputError(f"lost the Dask scheduler; {_ADVICE}")
             if time.monotonic() > counted + 1:
                 # A batch cluster has no workers at first, and grows by the work that waits.
-                threads, counted = sum(self.client.nthreads().values()), time.monotonic()
-                room, staffed = max(16, 2 * threads), counted if threads else staffed
+                threads = sum(self.client.nthreads().values())
+                counted = time.monotonic()
+                room = max(16, 2 * threads)
+                staffed = counted if threads else staffed
                 if counted > staffed + _SECONDS_WITHOUT_WORKERS:
                     raise InputError(f"every Dask worker is lost; {_ADVICE}")
             for chunk in islice(chunks, max(0, room - len(in_flight))):
@@ -124,7 +130,8 @@ class _ClusterRun:
                 if self.job.stop.is_set():
                     return
                 yield _Chunk(self.name, self.job.limits, tasks)
-                tasks, seconds = [], 0.0
+                tasks = []
+                seconds = 0.0
 
     def _collect(self, outcomes: Numbered) -> None:
         """An outcome can arrive twice: early, and with its chunk, or from a chunk run again."""
@@ -137,7 +144,8 @@ class _ClusterRun:
 
 def _for_workers(name: str, argument: object) -> Callable[[], bytes]:
     """A call that travels as plain bytes, so that the scheduler need not have this package."""
-    module, packed = __name__, pickle.dumps(argument)
+    module = __name__
+    packed = pickle.dumps(argument)
 
     def call() -> bytes:
         import importlib
@@ -173,7 +181,8 @@ def _run_chunk(chunk: _Chunk) -> Numbered:
     worker = get_worker()
     key = worker.get_current_task()
     outcomes: Numbered = []
-    sent, held_since = 0, time.monotonic()
+    sent = 0
+    held_since = time.monotonic()
 
     def tick() -> None:
         nonlocal sent, held_since
@@ -183,7 +192,8 @@ def _run_chunk(chunk: _Chunk) -> Numbered:
         # Finished rows must not wait for a slow task in the same chunk.
         if sent < len(outcomes) and time.monotonic() > held_since + _LONGEST_HOLD:
             worker.log_event(chunk.run, pickle.dumps(outcomes[sent:]))
-            sent, held_since = len(outcomes), time.monotonic()
+            sent = len(outcomes)
+            held_since = time.monotonic()
 
     supervisor = _take_supervisor(chunk)
     supervisor.tick = tick

@@ -31,7 +31,8 @@ class Printed:
     """The start and the end of what a solver printed."""
 
     def __init__(self) -> None:
-        self._kept, self._total = b"", 0
+        self._kept = b""
+        self._total = 0
 
     def add(self, data: bytes) -> None:
         self._total += len(data)
@@ -40,8 +41,10 @@ class Printed:
             self._kept = self._kept[:_KEPT_AT_EACH_END] + self._kept[-_KEPT_AT_EACH_END:]
 
     def take(self) -> str:
-        kept, left_out = self._kept, self._total - len(self._kept)
-        self._kept, self._total = b"", 0
+        kept = self._kept
+        left_out = self._total - len(self._kept)
+        self._kept = b""
+        self._total = 0
         if left_out:
             note = f"\n[{left_out:,} bytes left out]\n".encode()
             kept = kept[:_KEPT_AT_EACH_END] + note + kept[_KEPT_AT_EACH_END:]
@@ -58,11 +61,14 @@ class Connection:
             "keeper", env=environment, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0
         )
         assert keeper.stdin and keeper.stdout and keeper.stderr
-        self._keeper, self._pipes = keeper, (keeper.stdin, keeper.stdout, keeper.stderr)
-        self._inbox, self._output = Inbox(keeper.stdout.fileno()), keeper.stderr.fileno()
+        self._keeper = keeper
+        self._pipes = (keeper.stdin, keeper.stdout, keeper.stderr)
+        self._inbox = Inbox(keeper.stdout.fileno())
+        self._output = keeper.stderr.fileno()
         self._both = processes.PipeWatcher(self._inbox.pipe, self._output)
         self._output_only = processes.PipeWatcher(self._output)
-        self._printed, self._read_mark = printed, ""
+        self._printed = printed
+        self._read_mark = ""
         self.worker: psutil.Process | None = None
         self.loaded: set[object] = set()
         self.resting_memory = 0

@@ -41,18 +41,21 @@ def judged(instance: Instance, answer: Answer, progress: Progress, deadline: flo
         read_reference=answer.get("read_reference", False),
     )
     if outcome.status == "ok" and answer["runtime"] > deadline:
-        outcome.status, outcome.message = "timeout", f"too late, after {answer['runtime']:.2f} s"
+        outcome.status = "timeout"
+        outcome.message = f"too late, after {answer['runtime']:.2f} s"
     if outcome.status not in ("ok", "timeout", "memory"):
         return outcome
     try:
         if (given := _what_counts(outcome, answer, progress)) is not None:
             outcome.tree = verified(instance, given)
     except InvalidTreeError as error:
-        outcome.status, outcome.message = "invalid", str(error)
+        outcome.status = "invalid"
+        outcome.message = str(error)
         return outcome
     if outcome.status == "ok" and outcome.tree is not None:
         progress.offer(outcome.tree, outcome.runtime or math.nan)
-    outcome.lower_bound, outcome.trace = progress.lower_bound, progress.trace
+    outcome.lower_bound = progress.lower_bound
+    outcome.trace = progress.trace
     outcome.proof = progress.proof
     return outcome
 
@@ -73,10 +76,9 @@ def check_its_proof(instance: Instance, outcome: Outcome, tick: Callable[[], Non
     try:
         proven = check_apart(instance, outcome.proof, tick)
     except InputError as error:
-        outcome.message, outcome.proof = (
-            "; ".join(filter(None, [outcome.message, str(error)])),
-            None,
-        )
+        outcome.message = "; ".join(filter(None, [outcome.message, str(error)]))
+        outcome.proof = None
         return
     if proven >= (outcome.lower_bound or 0.0) * (1 - PROOF_TOLERANCE / 10):
-        outcome.lower_bound, outcome.bound_checked = proven, True
+        outcome.lower_bound = proven
+        outcome.bound_checked = True

@@ -46,7 +46,10 @@ class Package:
 
 
 def pack(spec: Spec) -> Package:
-    code, calls, files, installed = hashlib.sha256(), [], {}, {}
+    code = hashlib.sha256()
+    calls = []
+    files = {}
+    installed = {}
     plugin_files: dict[str, Path] = {}
     for stage, call in zip(spec.stages, calls_of(spec), strict=True):
         home = call.home

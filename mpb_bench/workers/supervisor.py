@@ -43,7 +43,9 @@ class Supervisor:
         tick: Callable[[], None] = lambda: None,
         on_compile: Callable[[], None] = lambda: None,
     ) -> None:
-        self.limits, self.tick, self.on_compile = limits, tick, on_compile
+        self.limits = limits
+        self.tick = tick
+        self.on_compile = on_compile
         self._connection: Connection | None = None
         self._company: tuple[str, ...] = ()
         self._idle: dict[tuple[str, ...], Connection] = {}
@@ -62,12 +64,14 @@ class Supervisor:
         """No process can undo all that a solver may do to it, so two plugins never share one."""
         if self._connection is not None:
             self._idle[self._company] = self._connection
-        self._company, self._connection = company, self._idle.pop(company, None)
+        self._connection = self._idle.pop(company, None)
+        self._company = company
         if len(self._idle) >= MOST_WORKERS:
             self._idle.pop(next(iter(self._idle))).close()
 
     def _end_worker(self) -> int:
-        connection, self._connection = self._connection, None
+        connection = self._connection
+        self._connection = None
         return 0 if connection is None else connection.close()
 
     def run(self, task: Task) -> Outcome:
@@ -84,11 +88,9 @@ class Supervisor:
         except BaseException:
             self.close()
             raise
-        outcome.output, outcome.host, outcome.finished = (
-            self._printed.take(),
-            self._host,
-            time.time(),
-        )
+        outcome.output = self._printed.take()
+        outcome.host = self._host
+        outcome.finished = time.time()
         return outcome
 
     def _prepare(self, package: Package) -> Answer | None:
@@ -159,7 +161,9 @@ class Supervisor:
         assert connection is not None
         connection.send(*request)
         started = time.monotonic()
-        deadline, next_tick, ticks = started + seconds, started + _TICK, 0
+        deadline = started + seconds
+        next_tick = started + _TICK
+        ticks = 0
         compiled = paused = False
         family: list[psutil.Process] = []
         while True:
@@ -181,11 +185,14 @@ class Supervisor:
                         value, compiled=compiled, read_reference=connection.read_a_reference()
                     )
                 if event == "started":
-                    started, deadline = now, now + seconds
+                    started = now
+                    deadline = now + seconds
                 elif event == "pause":
-                    deadline, paused = deadline + _COMPILING_SECONDS, True
+                    deadline = deadline + _COMPILING_SECONDS
+                    paused = True
                 elif event == "resume":
-                    started, deadline = started + value, deadline + value - _COMPILING_SECONDS
+                    started = started + value
+                    deadline = deadline + value - _COMPILING_SECONDS
                     paused = False
                 elif event == "compiling":
                     compiled = True
@@ -197,7 +204,8 @@ class Supervisor:
             self.tick()
             if memory and ticks % _TICKS_BETWEEN_LOOKS_FOR_CHILDREN == 0:
                 family = connection.family()
-            next_tick, ticks = now + _TICK, ticks + 1
+            next_tick = now + _TICK
+            ticks += 1
             if now > deadline:
                 verdict = {"status": "timeout", "message": f"killed after {now - started:.1f} s"}
             elif memory and _exceeds(family, memory + paused * _COMPILING_MEMORY):

@@ -39,10 +39,13 @@ _LONGEST_TRACEBACK = 8000
 class Worker:
     def __init__(self) -> None:
         # The pipes move to private descriptors, so that nothing a solver prints can reach them.
-        self.inbox, self.outbox = Inbox(os.dup(0)), os.dup(1)
+        self.inbox = Inbox(os.dup(0))
+        self.outbox = os.dup(1)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         os.dup2(2, 1)
-        self.pid, self.folder, self.streams = os.getpid(), os.getcwd(), (sys.stdout, sys.stderr)
+        self.pid = os.getpid()
+        self.folder = os.getcwd()
+        self.streams = (sys.stdout, sys.stderr)
         self.calls: dict[object, list[Call]] = {}
         self.sending = threading.Lock()
         self.stats_sent = 0.0
@@ -95,7 +98,8 @@ class Worker:
         self.stats_sent = 0.0
         if time.perf_counter() > received + _SLOW_LOADING:
             self.tell("started")
-        peak, cpu_before = processes.peak_memory(), processes.own_cpu_seconds()
+        peak = processes.peak_memory()
+        cpu_before = processes.own_cpu_seconds()
         progress = Progress(self.tell)
         context = Context(instance, seed, seconds, progress)
         try:
@@ -134,7 +138,8 @@ class Worker:
 
 class _Settings:
     def __init__(self) -> None:
-        self._errors, self._filters = np.geterr(), list(warnings.filters)
+        self._errors = np.geterr()
+        self._filters = list(warnings.filters)
         self._environment = dict(os.environ)
 
     def restore(self) -> None:
@@ -151,13 +156,17 @@ def _failure(error: BaseException) -> dict[str, Any]:
     message = traceback.format_exception_only(error)[-1].strip()
     status = "memory" if isinstance(error, MemoryError) else "error"
     if isinstance(error, InvalidTreeError):
-        status, message = "invalid", str(error)
+        status = "invalid"
+        message = str(error)
     elif isinstance(error, OutOfTimeError):
-        status, message = "timeout", str(error)
+        status = "timeout"
+        message = str(error)
     elif isinstance(error, ProgramKilledError):
-        status, message = "crash", f"the program was {processes.describe_exit(error.args[0])}"
+        status = "crash"
+        message = f"the program was {processes.describe_exit(error.args[0])}"
     elif isinstance(error, SystemExit):
-        status, message = "crash", f"the solver called sys.exit({error.code!r})"
+        status = "crash"
+        message = f"the solver called sys.exit({error.code!r})"
     elif not isinstance(error, SyntaxError):
         with suppress(Exception):
             message = f"{type(error).__name__}: {error}".removesuffix(": ")

@@ -1,19 +1,14 @@
 """Ruin-and-recreate search with annealing acceptance."""
 
 import math
-from collections.abc import Callable
 from typing import Annotated
-
-import numpy as np
 
 import mpb_bench as mpb
 from mpb_bench.kernels import COMPLETE_UP_TO, Ints, grow, links_of
 
-from ..common.annealing.annealer import Annealer
-from ..common.annealing.multicast import MulticastAnnealer
 from ..common.annealing.schedule import search_small
 from ..common.annealing.small import annealer_for
-from ..common.budget import BATCH, Budget
+from ..common.budget import Budget
 from .large import search_large
 
 Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
@@ -36,7 +31,12 @@ def anneal(
     is the project's own.
     """
     budget = _budget(instance, context, seconds, steps)
-    return _search(instance, grow(links_of(instance), True, context.remaining), context, budget)
+    return _search(
+        instance,
+        grow(links_of(instance), incremental=True, remaining=context.remaining),
+        context,
+        budget,
+    )
 
 
 @mpb.improver("anneal", warm_up=True, multicast=True)

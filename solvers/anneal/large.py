@@ -38,7 +38,8 @@ _MOST_PLANS_WITHOUT_GIANTS = 10
 _PLANS_KEPT = 16
 # What a plan may yet gain at its rim.
 _STILL_TO_GAIN = 0.005
-_WINDOW_NODES, _MULTICAST_WINDOW_NODES = 200, 60
+_WINDOW_NODES = 200
+_MULTICAST_WINDOW_NODES = 60
 _MOST_STEPS_PER_WINDOW_NODE = 300
 # What annealing gains on BIP's tree, and so what a giant must beat to be worth planning first.
 _EXPECTED_GAIN = 0.16
@@ -48,7 +49,7 @@ _MOST_PATH_PAIRS = 10**8
 def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
     if instance.is_multicast:
         if instance.n**2 * np.sqrt(instance.wanted.sum()) < _MOST_PATH_PAIRS:
-            by_path = by_paths(instance, True, context.remaining)
+            by_path = by_paths(instance, incremental=True, remaining=context.remaining)
             start = min(start, by_path, key=lambda tree: mpb.verify(instance, tree))
         return _by_windows(instance, start, context, budget)
     if instance.n <= _WHOLE_UP_TO:
@@ -65,7 +66,7 @@ def _as_a_whole(instance: mpb.Instance, start: Ints, context: mpb.Context, budge
     """Giants go into a finished tree, so that only their rims have to be searched again."""
     annealer = Annealer(links_of(instance), context.rng, context.report)
     budget.count_from_here()
-    plain = grow(annealer.links, True) if annealer.held(start).sum() > 1 else start
+    plain = grow(annealer.links, incremental=True) if annealer.held(start).sum() > 1 else start
     plain = annealer.cool(plain, budget.temperatures(WARM, COOL, until=0.45))
     plain = _by_regions(annealer, plain, budget, until=0.55)
     hopeless = annealer.power(plain) * (1 + _STILL_TO_GAIN)
@@ -123,33 +124,34 @@ def _planned_first(
     )
 
     def promise(tree: Ints) -> float:
-        power, is_giant = (
-            powers_of(links, tree),
-            np.bincount(tree + 1, minlength=len(tree) + 1)[1:] > MOST_CHILDREN,
-        )
+        power = powers_of(links, tree)
+        is_giant = np.bincount(tree + 1, minlength=len(tree) + 1)[1:] > MOST_CHILDREN
         return float(power[is_giant].sum() + (1 - _EXPECTED_GAIN) * power[~is_giant].sum())
 
-    best, without_giants = start, 0
+    best = start
+    without_giants = 0
     for _ in range(_PLANS_KEPT):
         if budget.spent() > 0.25 or without_giants > 1:
             break
         plan = planner.plan(context.rng, lambda: budget.spent() < 0.35)
-        best, without_giants = (
-            min(best, plan, key=promise),
-            without_giants + np.array_equal(plan, start),
-        )
+        best = min(best, plan, key=promise)
+        without_giants = without_giants + np.array_equal(plan, start)
     context.report(best)
     return best
 
 
 def _by_windows(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
     """Pass after pass, each with windows that cover the nodes worth searching once."""
-    links, best, rng = links_of(instance), start, context.rng
+    links = links_of(instance)
+    best = start
+    rng = context.rng
     size = _MULTICAST_WINDOW_NODES if instance.is_multicast else _WINDOW_NODES
-    nearest, steps_a_node = _nearest(instance, size), QUICK_STEPS_PER_NODE // 2
+    nearest = _nearest(instance, size)
+    steps_a_node = QUICK_STEPS_PER_NODE // 2
     while budget.spent() < 1:
         best = mpb.Solution(instance, best).parent
-        tree, hot = branches_of(best), WARM if steps_a_node > QUICK_STEPS_PER_NODE else 0.5
+        tree = branches_of(best)
+        hot = WARM if steps_a_node > QUICK_STEPS_PER_NODE else 0.5
         windows = Windows(links, tree, instance.wanted)
         waiting = (best >= 0) if instance.is_multicast else ~held_by_giants(best, MOST_CHILDREN)
         if not waiting.any():
@@ -187,5 +189,6 @@ def _nearest(instance: mpb.Instance, count: int) -> Callable[[int], Ints]:
         return lambda node: np.argsort(instance.matrix[node], kind="stable")[:count]
     from scipy.spatial import KDTree
 
-    index, positions = KDTree(instance.positions), instance.positions
+    index = KDTree(instance.positions)
+    positions = instance.positions
     return lambda node: index.query(positions[node], count)[1]

@@ -37,12 +37,16 @@ class Window(NamedTuple):
 
 class Windows:
     def __init__(self, links: Links, tree: Branches, wanted: Flags) -> None:
-        self._links, self._tree, self._wanted = links, tree, wanted.copy()
-        self._place, self._passed = np.zeros(links.n, np.int64), np.zeros((links.n, 2), np.int64)
+        self._links = links
+        self._tree = tree
+        self._wanted = wanted.copy()
+        self._place = np.zeros(links.n, np.int64)
+        self._passed = np.zeros((links.n, 2), np.int64)
         self._opened = 0
 
     def around(self, members: Ints) -> Window:
-        size, self._opened = len(members) + 1, self._opened + 1
+        size = len(members) + 1
+        self._opened = self._opened + 1
         numbers = np.full((2, size), -1)
         window = Window(
             np.append(-1, members), np.full((size, size), np.inf), *numbers, np.ones(size, bool)
@@ -70,11 +74,14 @@ def _fill(
 ) -> None:
     size = len(window.nodes)
     for own in range(1, size):
-        node, paid = window.nodes[own], 0.0
-        window.wanted[own], child = wanted[node], tree.first_child[node]
+        node = window.nodes[own]
+        paid = 0.0
+        window.wanted[own] = wanted[node]
+        child = tree.first_child[node]
         while child >= 0:
             if not place[child]:
-                window.wanted[own], paid = True, max(paid, link_cost(links, node, child))
+                window.wanted[own] = True
+                paid = max(paid, link_cost(links, node, child))
             child = tree.next_sibling[child]
         for other in range(1, size):
             window.matrix[own, other] = max(0.0, link_cost(links, node, window.nodes[other]) - paid)
@@ -90,7 +97,8 @@ def _fill(
             )
             window.matrix[entry, own] = 0.0
         if node == links.source:
-            window.matrix[1:, own], window.matrix[own, own] = np.inf, 0.0
+            window.matrix[1:, own] = np.inf
+            window.matrix[own, own] = 0.0
 
 
 @step
@@ -101,7 +109,9 @@ def _ancestor_inside(tree: Branches, place: Ints, passed: Ints, stamp: int, star
         node = tree.parent[node]
     found = 0 if node < 0 else place[node] if place[node] else passed[node, 1]
     while start != node:
-        passed[start, 0], passed[start, 1], start = stamp, found, tree.parent[start]
+        passed[start, 0] = stamp
+        passed[start, 1] = found
+        start = tree.parent[start]
     return found
 
 

@@ -11,7 +11,9 @@ BATCH = 200
 
 class Budget:
     def __init__(self, context: mpb.Context, steps: float, seconds: float) -> None:
-        self.context, self.most_steps, self.steps = context, steps, 0
+        self.context = context
+        self.most_steps = steps
+        self.steps = 0
         self.started = context.elapsed()
         self.ends = self.started + min(seconds, context.remaining())
 
@@ -35,7 +37,9 @@ class Budget:
         self, hot: float, cold: float, until: float, steps: float = math.inf
     ) -> Iterator[float]:
         """Cool geometrically, within so many steps and before that share of the budget is gone."""
-        begun, first_step, share = self.spent(), self.steps, 0.0
+        begun = self.spent()
+        first_step = self.steps
+        share = 0.0
         while share < 1 and begun < until:
             yield hot * (cold / hot) ** share
             self.steps += BATCH

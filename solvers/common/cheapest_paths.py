@@ -24,7 +24,8 @@ class Search(NamedTuple):
 
 
 def by_paths(instance: mpb.Instance, incremental: bool, remaining: Callable[[], float]) -> Ints:
-    links, wanted = links_of(instance), instance.wanted & (np.arange(instance.n) != instance.source)
+    links = links_of(instance)
+    wanted = instance.wanted & (np.arange(instance.n) != instance.source)
     if not wanted.any():
         return np.full(instance.n, -1)
     search = searched(links, wanted, incremental, remaining)
@@ -48,12 +49,15 @@ def searched(
 @step
 def _settle(links: Links, search: Search, incremental: bool, most: int) -> bool:
     """Settle so many nodes, the nearest first and the lowest of equals. Says whether to go on."""
-    distance, previous = search.distance, search.previous
+    distance = search.distance
+    previous = search.previous
     for _ in range(most):
-        nearest, least = -1, np.inf
+        nearest = -1
+        least = np.inf
         for node in range(links.n):
             if -np.inf < distance[node] < least:
-                nearest, least = node, distance[node]
+                nearest = node
+                least = distance[node]
         if nearest < 0:
             return False
         if search.wanted[nearest]:
@@ -64,14 +68,16 @@ def _settle(links: Links, search: Search, incremental: bool, most: int) -> bool:
         for node in range(links.n):
             onward = least + link_cost(links, nearest, node)
             if onward < distance[node] or (onward == distance[node] and nearest < previous[node]):
-                distance[node], previous[node] = onward, nearest
+                distance[node] = onward
+                previous[node] = nearest
     return True
 
 
 @step
 def _attach(links: Links, search: Search, end: int, incremental: bool) -> bool:
     """Add the path to `end`, and begin a new search. Says whether a destination is left."""
-    node, search.wanted[end] = end, False
+    node = end
+    search.wanted[end] = False
     while node >= 0:
         sender = -1 if search.offer[node] == -np.inf else search.previous[node]
         if sender >= 0:
@@ -84,7 +90,8 @@ def _attach(links: Links, search: Search, end: int, incremental: bool) -> bool:
             if offer < search.offer[other] or (
                 offer == search.offer[other] and node < search.offered_by[other]
             ):
-                search.offer[other], search.offered_by[other] = offer, node
+                search.offer[other] = offer
+                search.offered_by[other] = node
         node = sender
     is_left = False
     for other in range(links.n):

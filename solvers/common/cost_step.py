@@ -38,5 +38,6 @@ def with_ties_broken(levels: Levels, cost_step: float, power: float) -> Levels:
     No tree within `power` gains as much as one step, so the new optimum is an old one.
     """
     markup = 1 + 0.5 * cost_step / power * markups_for(len(levels.free), cost_step) / _MOST_MARKUP
-    cost, price = levels.cost * markup[levels.node], levels.price * markup[:, None]
+    cost = levels.cost * markup[levels.node]
+    price = levels.price * markup[:, None]
     return levels._replace(cost=cost, price=price)

@@ -43,8 +43,11 @@ def new_cover(levels: Levels, ends: Ints) -> Cover:
     n, words = levels.free.shape
     start, needed, reached, missing = np.zeros((4, words), np.int64)
     useful, untried = np.zeros((2, len(levels.cost)), np.int64)
-    level, senders, random = np.full(n, NONE), np.zeros(n, np.int64), np.ones(1, np.int64)
-    log, bought = np.ones(_LOG_SIZE + 16 * n * (n + 8), np.int64), np.zeros(n + 1, np.int64)
+    level = np.full(n, NONE)
+    senders = np.zeros(n, np.int64)
+    random = np.ones(1, np.int64)
+    log = np.ones(_LOG_SIZE + 16 * n * (n + 8), np.int64)
+    bought = np.zeros(n + 1, np.int64)
     sets = start, needed, ends, reached, missing
     return Cover(*sets, level, np.zeros(n), senders, useful, untried, random, log, bought)
 
@@ -52,15 +55,19 @@ def new_cover(levels: Levels, ends: Ints) -> Cover:
 @step
 def log_witness(cover: Cover, level: int, given: int, with_a_path: bool) -> None:
     """The last cover does the level's job, after `given` or with a path to it."""
-    at, count = cover.log[0], cover.bought[0]
-    cover.log[at], cover.log[at + 1], cover.log[at + 2] = level, given, with_a_path
+    at = cover.log[0]
+    count = cover.bought[0]
+    cover.log[at] = level
+    cover.log[at + 1] = given
+    cover.log[at + 2] = with_a_path
     for place in range(count + 1):
         cover.log[at + 3 + place] = cover.bought[place]
     cover.log[0] = at + 4 + count
 
 
 def read_log(cover: Cover) -> Ints:
-    entries, cover.log[0] = cover.log[1 : cover.log[0]].copy(), 1
+    entries = cover.log[1 : cover.log[0]].copy()
+    cover.log[0] = 1
     return entries
 
 
@@ -87,15 +94,19 @@ def _list_useful(levels: Levels, cover: Cover, prepaid: int, budget: float) -> i
     """The affordable levels that reach more of the missing nodes than the level below."""
     for word in range(len(cover.missing)):
         cover.missing[word] = cover.needed[word] & ~cover.start[word]
-    count, head = 0, _head(cover.missing)
+    count = 0
+    head = _head(cover.missing)
     for word in range(len(cover.missing)):
         senders = cover.needed[word] | cover.start[word]
         while senders:
             sender = 64 * word + lowest(senders)
             senders &= senders - 1
-            first, affordable, gain_below = levels.first[sender], budget, 0
+            first = levels.first[sender]
+            affordable = budget
+            gain_below = 0
             if prepaid != NONE and levels.node[prepaid] == sender:
-                first, affordable = prepaid + 1, budget + levels.cost[prepaid]
+                first = prepaid + 1
+                affordable = budget + levels.cost[prepaid]
             last = cover.ends[sender] - 1
             if last < first or _gain(levels, cover, head, last) == 0:
                 continue
@@ -118,7 +129,8 @@ def _head(bits: Bits) -> tuple[int, int]:
 @inline
 def _gain(levels: Levels, cover: Cover, head: tuple[int, int], level: int) -> int:
     """How many of the missing nodes the level reaches."""
-    disc, words = levels.disc[np.uint64(level)], len(cover.missing)
+    disc = levels.disc[np.uint64(level)]
+    words = len(cover.missing)
     gain: int = ones(disc[0] & head[0]) + ones(disc[np.uint64(words > 1)] & head[1])
     for word in range(2, words):
         gain += ones(disc[word] & cover.missing[word])
@@ -130,7 +142,8 @@ def _greedy_cover(
     levels: Levels, cover: Cover, useful: int, prepaid: int, budget: float, noisy: bool
 ) -> float:
     """Keep buying the level with the least cost for each newly reached node, then trim."""
-    count, spent = 0, 0.0
+    count = 0
+    spent = 0.0
     if prepaid != NONE:
         count = _buy(levels, cover, prepaid, count)
     assign(cover.untried[:useful], cover.useful)
@@ -147,14 +160,16 @@ def _greedy_cover(
         _trim(levels, cover, count, prepaid)
 
     # Summed afresh from positive terms, so that the rounding error is relative to the result.
-    total, cover.bought[0] = 0.0, 0
+    total = 0.0
+    cover.bought[0] = 0
     for sender in cover.senders[:count]:
         is_prepaid = prepaid != NONE and levels.node[prepaid] == sender
         total += cover.paid[sender] - (levels.cost[prepaid] if is_prepaid else 0.0)
         if cover.level[sender] != NONE:
             cover.bought[0] += 1
             cover.bought[cover.bought[0]] = levels.number[cover.level[sender]]
-        cover.level[sender], cover.paid[sender] = NONE, 0.0
+        cover.level[sender] = NONE
+        cover.paid[sender] = 0.0
     return total if spent < math.inf else math.inf
 
 
@@ -164,14 +179,16 @@ def _buy(levels: Levels, cover: Cover, level: int, count: int) -> int:
     if cover.level[sender] == NONE:
         cover.senders[count] = sender
         count += 1
-    cover.level[sender], cover.paid[sender] = level, levels.cost[level]
+    cover.paid[sender] = levels.cost[level]
+    cover.level[sender] = level
     return count
 
 
 @inline
 def _flood(levels: Levels, cover: Cover, count: int) -> bool:
     """Extend `reached` by the senders' levels, and say whether it holds all that is needed."""
-    waiting, grew = True, True
+    waiting = True
+    grew = True
     while waiting and grew:
         waiting = grew = False
         for sender in cover.senders[:count]:
@@ -193,7 +210,10 @@ def _best_buy(levels: Levels, cover: Cover, untried: int, noisy: bool) -> tuple[
         cover.missing[word] = cover.needed[word] & ~cover.reached[word]
     cover.random[0] = cover.random[0] * 6364136223846793005 + 1442695040888963407
     salt = cover.random[0] | 1 if noisy else 0
-    best, best_worth, kept, head = NONE, 0.0, 0, _head(cover.missing)
+    best = NONE
+    best_worth = 0.0
+    kept = 0
+    head = _head(cover.missing)
     for level in cover.untried[:untried]:
         # Unsigned, since numba would test each index for being negative.
         sender = levels.node[np.uint64(level)]
@@ -204,7 +224,8 @@ def _best_buy(levels: Levels, cover: Cover, untried: int, noisy: bool) -> tuple[
         extra = (levels.cost[np.uint64(level)] - cover.paid[np.uint64(sender)]) * bias
         gain *= has(cover.reached, sender)
         if (gain > best_worth * extra) & (gain > 0) & (extra > 0):
-            best, best_worth = level, gain / extra
+            best = level
+            best_worth = gain / extra
     return best, kept
 
 

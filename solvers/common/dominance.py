@@ -47,7 +47,8 @@ def _test(
     levels: Levels, survivors: Levels, cover: Cover, paths: Floats, batch: Ints, kept: Flags
 ) -> None:
     for level in batch:
-        node, cost = levels.node[level], levels.cost[level]
+        node = levels.node[level]
+        cost = levels.cost[level]
         assign(cover.start, levels.free[node])
         assign(cover.needed, levels.disc[level])
         is_covered = cover_cost(survivors, cover, NONE, cost, _TRIES) < math.inf

@@ -65,7 +65,8 @@ class Paths(NamedTuple):
 
 def cheapest_paths(levels: Levels, remaining: Callable[[], float]) -> Paths:
     n = len(levels.price)
-    cost, onward = levels.price.copy(), np.tile(np.arange(n), (n, 1))
+    cost = levels.price.copy()
+    onward = np.tile(np.arange(n), (n, 1))
     for via in range(n):
         if remaining():
             detour = cost[:, via, None] + cost[via]
@@ -87,7 +88,8 @@ def _list_levels(
     matrix: Floats, order: Ints, free: Bits, price: Floats, most: float
 ) -> tuple[Ints, Ints, Bits]:
     n, words = free.shape
-    node, farthest = np.empty(n * n, np.int64), np.empty(n * n, np.int64)
+    node = np.empty(n * n, np.int64)
+    farthest = np.empty(n * n, np.int64)
     disc = np.empty((n * n, words), np.int64)
     reached = np.empty(words, np.int64)
     count = 0
@@ -111,6 +113,7 @@ def _list_levels(
                 or matrix[sender, farthest[count - 1]] != needed
             ):
                 count += 1
-            node[count - 1], farthest[count - 1] = sender, receiver
+            node[count - 1] = sender
+            farthest[count - 1] = receiver
             assign(disc[count - 1], reached)
     return node[:count], farthest[:count], disc[:count]

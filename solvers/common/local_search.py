@@ -40,13 +40,18 @@ def polished(links: Links, nearest: Ints, parent: Ints, remaining: Callable[[], 
 @kernel
 def expand_best(links: Links, nearest: Ints, parent: Ints) -> bool:
     """Make the best expanding sweep in place, and say whether there was one."""
-    family, power = family_of(parent, links.source), np.empty(links.n)
+    family = family_of(parent, links.source)
+    power = np.empty(links.n)
     fill_powers(links, parent, power)
-    first, children = family.first_child, family.children
+    first = family.first_child
+    children = family.children
     link = _sort_children_farthest_first(links, first, children)
     total = power.sum()
-    adopted_by, farthest_left = np.full(links.n, -1), np.empty(links.n, np.int64)
-    best_node, best_power, best_saving = -1, 0.0, total * _REAL_GAIN
+    adopted_by = np.full(links.n, -1)
+    farthest_left = np.empty(links.n, np.int64)
+    best_node = -1
+    best_power = 0.0
+    best_saving = total * _REAL_GAIN
     for node in range(links.n):
         for other in range(links.n):
             farthest_left[other] = first[other]
@@ -66,7 +71,9 @@ def expand_best(links: Links, nearest: Ints, parent: Ints) -> bool:
             saved += before - (link[place] if place < first[former + 1] else 0.0)
             farthest_left[former] = place
             if saved - (raised - power[node]) > best_saving:
-                best_node, best_power, best_saving = node, raised, saved - (raised - power[node])
+                best_node = node
+                best_power = raised
+                best_saving = saved - (raised - power[node])
     if best_node < 0:
         return False
     for child in range(links.n):
@@ -82,10 +89,13 @@ def _sort_children_farthest_first(links: Links, first: Ints, children: Ints) -> 
     link = np.zeros(links.n)
     for node in range(links.n):
         for end in range(first[node], first[node + 1]):
-            child, place = children[end], end
+            child = children[end]
+            place = end
             cost = link_cost(links, node, child)
             while place > first[node] and link[place - 1] < cost:
-                children[place], link[place] = children[place - 1], link[place - 1]
+                children[place] = children[place - 1]
+                link[place] = link[place - 1]
                 place -= 1
-            children[place], link[place] = child, cost
+            children[place] = child
+            link[place] = cost
     return link

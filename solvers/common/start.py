@@ -16,7 +16,7 @@ def started(
 ) -> Incumbent:
     """From the given tree, or else from `bip+r-shrink:r=3`."""
     links = links_of(instance)
-    prims = mpb.Solution(instance, grow(links, False, context.remaining))
+    prims = mpb.Solution(instance, grow(links, incremental=False, remaining=context.remaining))
     # A tree that is grown in haste is not Prim's.
     is_prims = context.remaining() > 0
     parent = first_tree(links, context.remaining) if start is None else start
@@ -27,7 +27,7 @@ def started(
 
 
 def first_tree(links: Links, remaining: Callable[[], float]) -> Ints:
-    parent = grow(links, True, remaining)
+    parent = grow(links, incremental=True, remaining=remaining)
     if (parent < 0).sum() == 1:
         for tree, _ in shrunk(links, parent, 3) if remaining() else ():
             parent = tree

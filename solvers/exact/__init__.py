@@ -101,7 +101,8 @@ class _Prover:
         return max(0.0, left - reserve)
 
     def solved(self, start: Ints | None) -> Ints:
-        instance, context = self.instance, self.context
+        instance = self.instance
+        context = self.context
         has_time = has_time_for_the_matrix(instance, self.remaining)
         # With a proof, no bound is given that the proof does not show.
         best = started(instance, context, start, with_a_bound=not self.proof)
@@ -118,7 +119,8 @@ class _Prover:
         return best.parent
 
     def _anneal(self, best: Incumbent) -> None:
-        instance, context = self.instance, self.context
+        instance = self.instance
+        context = self.context
         steps = min(_FIRST_STEPS_PER_SQUARED_NODE * instance.n**2, _MOST_FIRST_STEPS)
         seconds = self.remaining() * _SHARE_FOR_ANNEALING
         if instance.n <= 2 or not best.power or not seconds:

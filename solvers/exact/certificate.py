@@ -97,7 +97,8 @@ def _cases(search: Search, enough: float, cuts: dict[bytes, int]) -> Iterator[li
 
 class _Witnesses:
     def __init__(self, model: Model) -> None:
-        self._model, self._n = model, model.instance.n
+        self._model = model
+        self._n = model.instance.n
         levels = model.all_levels
         # The level at which a node first reaches another, and NONE where that is free.
         self._hop = np.full((self._n, self._n), NONE)
@@ -108,14 +109,17 @@ class _Witnesses:
         self._hop[levels.price == 0] = NONE
 
     def _entries(self, logs: list[Ints]) -> Iterator[tuple[int, int, int, list[int]]]:
-        log, at = np.concatenate([np.zeros(0, np.int64), *logs]).tolist(), 0
+        log = np.concatenate([np.zeros(0, np.int64), *logs]).tolist()
+        at = 0
         while at < len(log):
             level, given, with_a_path, count = log[at : at + 4]
             yield level, given, with_a_path, log[at + 4 : at + 4 + count]
             at += 4 + count
 
     def _path(self, level: int, given: int) -> list[int]:
-        node, end, hops = level // self._n, given // self._n, []
+        node = level // self._n
+        end = given // self._n
+        hops = []
         for _ in range(self._n):
             if node == end:
                 break

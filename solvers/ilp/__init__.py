@@ -52,7 +52,8 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
     from .cbc import solve_with_cbc
     from .models import CutModel, FlowModel
 
-    instance, first_power = best.instance, best.power
+    instance = best.instance
+    first_power = best.power
     levels = levels_of(instance, best.power)
     if dominance and instance.n > _FEW_NODES:
         levels = without_dominated(

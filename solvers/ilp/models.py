@@ -22,10 +22,12 @@ class LevelModel:
     def __init__(
         self, levels: Levels, wanted: Flags, scale: float, remaining: Callable[[], float]
     ) -> None:
-        self.levels, self.n = levels, len(levels.free)
+        self.n = len(levels.free)
+        self.levels = levels
         self.covers = unpacked(levels.disc, self.n)
         self.free = unpacked(levels.free, self.n)
-        self.wanted, self.targets = wanted, np.flatnonzero(wanted & ~self.free[levels.source])
+        self.targets = np.flatnonzero(wanted & ~self.free[levels.source])
+        self.wanted = wanted
         self.remaining = remaining
         self.problem: Any = pulp.LpProblem("broadcast", pulp.LpMinimize)
         self.levels_used = [
@@ -87,7 +89,8 @@ def _least_cut_sides(capacity: Any, source: int, target: int) -> list[Flags]:
     if result.flow_value >= 0.99 * _FLOW_UNITS:
         return []
     residual = capacity - result.flow > 0
-    smallest, largest = np.zeros(residual.shape[0], bool), np.ones(residual.shape[0], bool)
+    smallest = np.zeros(residual.shape[0], bool)
+    largest = np.ones(residual.shape[0], bool)
     smallest[breadth_first_order(residual, source, return_predecessors=False)] = True
     largest[breadth_first_order(residual.T, target, return_predecessors=False)] = False
     return [smallest, largest]

@@ -44,7 +44,8 @@ def lbip(node: mpb.Node, hops: Annotated[int, mpb.Range(2)] = 2) -> None:
     networks", Wireless Networks, 2008.
     """
     promised = node.memory.setdefault("promised", {node.id: ((-1, node.id), 0)})
-    news, node.memory["read"] = node.heard[node.memory.get("read", 0) :], len(node.heard)
+    news = node.heard[node.memory.get("read", 0) :]
+    node.memory["read"] = len(node.heard)
     for message in news:
         for other, (stamp, age) in message.data.promised.items():
             known_stamp, known_age = promised.get(other, (stamp, _MEMORY))
@@ -56,7 +57,8 @@ def lbip(node: mpb.Node, hops: Annotated[int, mpb.Range(2)] = 2) -> None:
         if "has_planned" not in node.memory:
             node.memory["has_planned"] = True
             for child, sender in _additions(node, hops, parent, promised):
-                parent[child], stamps[child] = sender, (order.relays, node.id)
+                parent[child] = sender
+                stamps[child] = (order.relays, node.id)
                 promised[child] = stamps[child], 0
         if children := [child for child, own in parent.items() if own == node.id]:
             for other in promised.keys() & set(node.view.tolist()):
@@ -84,7 +86,8 @@ def _additions(
 ) -> list[tuple[int, int]]:
     """The part of BIP's tree that serves the nodes in this one's care, as children and senders."""
     view = node.view.tolist()
-    costs, place = node.costs_among(view, view), {other: at for at, other in enumerate(view)}
+    costs = node.costs_among(view, view)
+    place = {other: at for at, other in enumerate(view)}
     own = np.array([other == node.id or other in parent for other in view])
     known = own | np.array([other in promised for other in view])
     # The lightest link out of the promised nodes is in this tree, so some relay always takes it.
@@ -100,7 +103,8 @@ def _additions(
     links = _grown(costs, own, ~known, power.copy()).tolist()
     for sender, child in reversed(links):
         if in_care[child]:
-            in_care[sender], power[sender] = True, max(power[sender], costs[sender, child])
+            in_care[sender] = True
+            power[sender] = max(power[sender], costs[sender, child])
     return [
         (view[child], view[sender])
         for sender, child in links
@@ -111,7 +115,8 @@ def _additions(
 def _within(costs: Floats, start: int, hops: int) -> Flags:
     near = np.arange(len(costs)) == start
     for _ in range(hops):
-        near, before = np.isfinite(costs[near]).any(axis=0), near
+        before = near
+        near = np.isfinite(costs[near]).any(axis=0)
         if (near == before).all():
             break
     return np.asarray(near)
@@ -121,22 +126,32 @@ def _within(costs: Floats, start: int, hops: int) -> Flags:
 def _grown(costs: Floats, inside: Flags, is_open: Flags, power: Floats) -> Ints:
     """BIP's links, in order, as far as the open nodes can be reached."""
     n = len(costs)
-    links, count = np.empty((n, 2), np.int64), 0
-    offer, offered_by, changed = np.full(n, np.inf), np.full(n, -1), inside.copy()
+    links = np.empty((n, 2), np.int64)
+    count = 0
+    offer = np.full(n, np.inf)
+    offered_by = np.full(n, -1)
+    changed = inside.copy()
     while True:
         for sender in range(n):
             for child in range(n if changed[sender] else 0):
                 extra = costs[sender, child] - power[sender]
                 if extra < offer[child] or (extra == offer[child] and sender < offered_by[child]):
-                    offer[child], offered_by[child] = extra, sender
+                    offer[child] = extra
+                    offered_by[child] = sender
             changed[sender] = False
-        best, least = -1, np.inf
+        best = -1
+        least = np.inf
         for child in range(n):
             if is_open[child] and offer[child] < least:
-                best, least = child, offer[child]
+                best = child
+                least = offer[child]
         if best < 0:
             return links[:count]
         sender = offered_by[best]
         power[sender] = max(power[sender], costs[sender, best])
-        links[count, 0], links[count, 1], count = sender, best, count + 1
-        is_open[best], changed[best], changed[sender] = False, True, True
+        links[count, 0] = sender
+        links[count, 1] = best
+        count += 1
+        is_open[best] = False
+        changed[best] = True
+        changed[sender] = True

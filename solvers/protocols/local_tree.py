@@ -16,13 +16,15 @@ def link_weights(node: mpb.Node, nodes: Ints) -> Floats:
 def tree_neighbours(weights: Floats, root: int, among: Flags) -> Flags:
     """Prim's algorithm among some nodes. All nodes break ties alike, by the two ends."""
     n = len(weights)
-    outside, adjacent = np.zeros(n, np.bool_), np.zeros(n, np.bool_)
+    outside = np.zeros(n, np.bool_)
+    adjacent = np.zeros(n, np.bool_)
     nearest = np.full(n, root)
     for other in range(n):
         outside[other] = other != root and among[other]
     newcomer = root
     while newcomer >= 0:
-        joined, newcomer = newcomer, -1
+        joined = newcomer
+        newcomer = -1
         for other in range(n):
             if outside[other]:
                 if _is_lighter(weights, joined, other, nearest[other], other):
@@ -32,7 +34,8 @@ def tree_neighbours(weights: Floats, root: int, among: Flags) -> Flags:
                 ):
                     newcomer = other
         if newcomer >= 0:
-            outside[newcomer], adjacent[newcomer] = False, nearest[newcomer] == root
+            outside[newcomer] = False
+            adjacent[newcomer] = nearest[newcomer] == root
     return adjacent
 
 

@@ -66,7 +66,8 @@ def _relative_neighbours(node: mpb.Node) -> Flags:
 
 
 def _local_tree_neighbours(node: mpb.Node) -> Flags:
-    weights, own = link_weights(node, node.view), int(np.searchsorted(node.view, node.id))
+    weights = link_weights(node, node.view)
+    own = int(np.searchsorted(node.view, node.id))
     mine = np.flatnonzero(tree_neighbours(weights, own, weights[own] < np.inf))
     mutual = [at for at in mine.tolist() if tree_neighbours(weights, at, weights[at] < np.inf)[own]]
     return np.isin(node.neighbours, node.view[mutual])

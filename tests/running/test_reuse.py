@@ -134,7 +134,7 @@ def test_an_edit_in_another_cell_changes_the_fingerprint(part):
 
 def test_the_fingerprint_ignores_lines_unused_names_and_the_process():
     assert fingerprint("\n\n" + CELLS.replace("60", "61")) == fingerprint(CELLS)
-    code = f"{CELLS}\nfrom mpb_bench.plugins.fingerprint import *\nprint(Fingerprint().of(solver))"
+    code = f"{CELLS}\nfrom mpb_bench.identity.fingerprint import *\nprint(Fingerprint().of(solver))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == fingerprint(
         CELLS
     )

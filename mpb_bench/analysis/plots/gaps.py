@@ -55,7 +55,8 @@ def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Mean gap by N, variant and solver, with 95% bootstrap intervals."""
     ax = axes_or_new(ax)
     results, which = best_few(results, ax)
-    summary, solvers = by_size(results, intervals=True), solvers_in(results)
+    summary = by_size(results, intervals=True)
+    solvers = solvers_in(results)
     colours, markers = looks(solvers)
     groups = list(dict.fromkeys(zip(summary["n"], summary["variant"], strict=True)))
     has_variants = summary["variant"].nunique() > 1
@@ -95,7 +96,8 @@ def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = None) -> Axes:
     """Dolan-Moré performance profiles of `power` or `runtime`. Higher is better."""
-    ax, results = axes_or_new(ax), checked(results)
+    ax = axes_or_new(ax)
+    results = checked(results)
     curves = performance_profile(results, value)
     results, which = best_few(results, ax)
     solvers = solvers_in(results)
@@ -129,11 +131,13 @@ def plot_versus(results: pd.DataFrame, solver: str, against: str, ax: Axes | Non
     powers = relative_powers(results)
     gaps = powers.sub(np.minimum(powers.min(axis=1), 1), axis=0)
     tried = gaps[solver].notna() & gaps[against].notna()
-    own, other = gaps.loc[tried, solver].to_numpy(), gaps.loc[tried, against].to_numpy()
+    own = gaps.loc[tried, solver].to_numpy()
+    other = gaps.loc[tried, against].to_numpy()
     both = np.concatenate([own, other])
     top = 1.08 * max(both[np.isfinite(both)].max(initial=0.0), 0.01)
     # A run without a tree is drawn on the edge, where it cannot be overlooked.
-    own, other = np.minimum(own, top), np.minimum(other, top)
+    own = np.minimum(own, top)
+    other = np.minimum(other, top)
     tie = np.abs(own - other) <= TIE * (1 + np.minimum(own, other))
     ax = axes_or_new(ax, (5.0, 5.0))
     colours, markers = looks([solver, against])

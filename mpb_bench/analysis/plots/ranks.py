@@ -27,7 +27,8 @@ def draw_ranks(tests: PairwiseTests, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     rows, which = best_few(tests.results, ax)
     ranks = mean_ranks(tests.results).set_index("solver")["mean_rank"]
-    winner, chosen = verdict_of(tests).winner, solvers_in(rows)
+    winner = verdict_of(tests).winner
+    chosen = solvers_in(rows)
     solvers = sorted((s for s in ranks.index if s in chosen), key=lambda solver: solver != winner)
     colours, markers = looks(solvers)
     for place, solver in enumerate(solvers):

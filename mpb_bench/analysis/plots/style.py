@@ -132,7 +132,8 @@ def best_few(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
 
     Beside the standings, the user's own solvers get up to half of the places.
     """
-    rows, room = checked(results), 6 if is_narrow(ax) else 10
+    rows = checked(results)
+    room = 6 if is_narrow(ax) else 10
     if (count := len(solvers_in(rows))) <= room:
         return rows, ""
     order = best_first(rows)

@@ -27,10 +27,13 @@ def timed_rows(results: pd.DataFrame) -> tuple[pd.DataFrame, str]:
 
 def plot_runtime(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Mean runtime against N, on logarithmic axes, with a line for each variant."""
-    ax, (results, label) = axes_or_new(ax), timed_rows(results)
+    ax = axes_or_new(ax)
+    (results, label) = timed_rows(results)
     results, which = best_few(results, ax)
-    summary, solvers = by_size(results, intervals=False), solvers_in(results)
-    points, styles = summary.dropna(subset="mean_runtime"), line_styles(solvers)
+    summary = by_size(results, intervals=False)
+    solvers = solvers_in(results)
+    points = summary.dropna(subset="mean_runtime")
+    styles = line_styles(solvers)
     for (solver, _), own in points.groupby(["solver", "variant"]):
         ax.plot(own["n"], own["mean_runtime"].clip(lower=SHORTEST), **styles[solver])
     if len(points):
@@ -45,7 +48,8 @@ def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
     Only solvers with a tree on every network are drawn, since no others are comparable.
     """
-    ax, (results, label) = axes_or_new(ax), timed_rows(results)
+    ax = axes_or_new(ax)
+    (results, label) = timed_rows(results)
     summary = summary_by(results, ["variant"], intervals=False)
     results, which = best_few(results, ax)
     styles = line_styles(solvers_in(results))

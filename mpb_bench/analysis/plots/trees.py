@@ -111,7 +111,9 @@ def _places(solution: Solution) -> Floats:
 def _draw(
     ax: Axes, solution: Solution, places: Floats, against: Solution | None, labels: bool | None
 ) -> Axes:
-    instance, parent, power = solution.instance, solution.parent, solution.node_powers
+    instance = solution.instance
+    parent = solution.parent
+    power = solution.node_powers
     if against is not None and against.instance.digest != instance.digest:
         raise InputError(f"{against.instance.name} and {instance.name} are different networks")
     colour = looks([solution.solver])[0][solution.solver]
@@ -125,7 +127,8 @@ def _draw(
             np.argsort(-radii * (power > 0))[: min(np.count_nonzero(power), _MOST_DISCS)]
         )
         discs = [Circle(tuple(places[node]), radii[node]) for node in widest]
-        fill, edge = to_rgba(colour, 0.07), to_rgba(colour, 0.45)
+        fill = to_rgba(colour, 0.07)
+        edge = to_rgba(colour, 0.45)
         ranges = PatchCollection(discs, facecolor=fill, edgecolor=edge, linewidth=0.6 * thinning)
         ax.add_collection(ranges, autolim=False)
     changed = np.zeros(instance.n, bool) if against is None else parent != against.parent

@@ -41,7 +41,8 @@ def bibliography(solvers: Iterable[str]) -> str:
 
 def methods(results: pd.DataFrame, sessions: pd.DataFrame) -> str:
     """LaTeX. `results` has been through `checked`."""
-    own, stored = results[~results[FROM_STANDINGS]], results[results[FROM_STANDINGS]]
+    own = results[~results[FROM_STANDINGS]]
+    stored = results[results[FROM_STANDINGS]]
     here = own[own["timed_here"]]
     sentences = [_networks(own), _references(own)]
     if len(here):
@@ -85,8 +86,10 @@ def _cited(solvers: list[str]) -> str:
 
 
 def _networks(rows: pd.DataFrame) -> str:
-    count, layouts = rows[NETWORK].nunique(), rows[LAYOUT].nunique()
-    low, high = rows["n"].min(), rows["n"].max()
+    count = rows[NETWORK].nunique()
+    layouts = rows[LAYOUT].nunique()
+    low = rows["n"].min()
+    high = rows["n"].max()
     text = rf"We used mpb-bench~\cite{{mpbbench}} on {counted(count)}"
     text += f" ({counted(layouts, 'distinct layout')})" * (layouts < count)
     text += f" with {low:,}" + f" to {high:,}" * bool(high > low) + " nodes"
@@ -109,7 +112,8 @@ def _limits(rows: pd.DataFrame) -> str:
         values = rows[column].unique()
         return " or ".join(none if pd.isna(v) else form.format(v / scale) for v in values)
 
-    low, high = rows["seed"].min(), rows["seed"].max()
+    low = rows["seed"].min()
+    high = rows["seed"].max()
     seeds = f"the seed {low}" if low == high else f"the seeds {low} to {high}"
     time = each("time_limit", "a time limit of {:g}~s", "no time limit")
     memory = each("memory_limit", "a memory limit of {:,.0f}~MiB", "no memory limit", 2**20)

@@ -41,7 +41,8 @@ def write_report(folder: str | os.PathLike[str] = "results", standings: bool = F
     """
     out = Path(folder)
     with reading(out) as database:
-        own, sessions = results_in(database), provenance_in(database)
+        own = results_in(database)
+        sessions = provenance_in(database)
         if own.empty:
             raise InputError(f"there are no rows in {folder} yet")
         sessions = sessions[sessions["session"].isin(own["session"])]

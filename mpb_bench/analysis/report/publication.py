@@ -35,7 +35,8 @@ def publication_table(
     if len(columns) > _MOST_GROUPS:
         columns = {"all networks": _cells(results)} if "variant" not in keys else columns
     blocks = np.array_split(list(columns), -(-len(columns) // _MOST_COLUMNS))
-    solvers, count = _shown(results, _MOST_SOLVERS // len(blocks)), len(solvers_in(results))
+    solvers = _shown(results, _MOST_SOLVERS // len(blocks))
+    count = len(solvers_in(results))
     names = short_names(solvers, 26 if len(blocks[0]) in (1, _MOST_COLUMNS) else 40)
     caption = latex_text(
         caption or f"Mean gap to {gap_target(results)} in %, with its 95% interval"

@@ -148,7 +148,8 @@ def pair_table(tests: PairwiseTests) -> Table:
 
 
 def family_table(results: pd.DataFrame, by: str = "family") -> Table:
-    exact, overall = mean_ranks(results, by=by), mean_ranks(results).set_index("solver")
+    exact = mean_ranks(results, by=by)
+    overall = mean_ranks(results).set_index("solver")
     ranks = exact.pivot(index="solver", columns=by, values="mean_rank").loc[overall.index]
     ranks = ranks.rename(columns={"": "plain"} if by == "variant" else {})
     shown = ranks.apply(_text, form=".2f").reset_index()
@@ -169,7 +170,8 @@ def family_table(results: pd.DataFrame, by: str = "family") -> Table:
 
 
 def paper_tables(results: pd.DataFrame) -> list[Table]:
-    exact, moves = paper_table(results), paper_moves(results)
+    exact = paper_table(results)
+    moves = paper_moves(results)
     proofs = " (" + exact["proven"].astype(str) + "/" + exact["networks"].astype(str) + " proven)"
     names = exact["gap_to"].replace("optimal", "optimum") + proofs
     shown = pd.DataFrame(

@@ -15,8 +15,17 @@ from .signed_ranks import holm, signed_rank_test, without_rounding
 
 LEVEL = 0.05
 _PAIR_COLUMNS = [
-    *("solver", "against", "networks", "wins", "ties", "losses", "left_out", "mean_change"),
-    *("effect_size", "p_value", "layouts"),
+    "solver",
+    "against",
+    "networks",
+    "wins",
+    "ties",
+    "losses",
+    "left_out",
+    "mean_change",
+    "effect_size",
+    "p_value",
+    "layouts",
 ]
 _NO_TREE = 1e200
 
@@ -53,9 +62,11 @@ def compare(
 def compare_pairs(
     results: pd.DataFrame, pairs: Sequence[tuple[str, str]], by: str | Sequence[str] = ()
 ) -> pd.DataFrame:
-    rows, keys = [], []
+    rows = []
+    keys = []
     for key, group in groups(results, by):
-        table, keys = relative_powers(group).reindex(columns=solvers_in(results)), list(key)
+        table = relative_powers(group).reindex(columns=solvers_in(results))
+        keys = list(key)
         layout = pd.factorize(table.index.get_level_values(LAYOUT))[0]
         powers = {name: column.to_numpy() for name, column in table.items()}
         rows += [(*key.values(), a, b, *_paired(powers[a], powers[b], layout)) for a, b in pairs]
@@ -87,13 +98,15 @@ def mean_change(own: Floats, other: Floats, layout: Ints) -> float:
 def _paired(own: Floats, other: Floats, layout: Ints) -> tuple[float, ...]:
     both = ~np.isnan(own) & ~np.isnan(other)
     left_out = int((np.isnan(own) != np.isnan(other)).sum())
-    own, other = np.minimum(own[both], _NO_TREE), np.minimum(other[both], _NO_TREE)
+    own = np.minimum(own[both], _NO_TREE)
+    other = np.minimum(other[both], _NO_TREE)
     if not len(own):
         return 0, 0, 0, 0, left_out, np.nan, np.nan, np.nan, 0
     failed = max(own.max(), other.max()) == _NO_TREE
     change = np.nan if failed else mean_change(own, other, layout[both])
     lead = np.where(np.abs(other - own) > TIE * np.minimum(own, other), other - own, 0.0)
-    wins, losses = int((lead > 0).sum()), int((lead < 0).sum())
+    wins = int((lead > 0).sum())
+    losses = int((lead < 0).sum())
     observed = layout_means(lead, layout[both])
     test = signed_rank_test(observed[np.abs(observed) > TIE / len(own)])
     return len(own), wins, len(own) - wins - losses, losses, left_out, change, *test, len(observed)
@@ -145,7 +158,8 @@ def _friedman(ranks: Floats) -> tuple[float, float]:
     if (ranks == ranks[:, :1]).all():
         return 0.0, 1.0
     if ranks.shape[1] == 2:
-        wins, losses = int((ranks[:, 0] == 1).sum()), int((ranks[:, 0] == 2).sum())
+        wins = int((ranks[:, 0] == 1).sum())
+        losses = int((ranks[:, 0] == 2).sum())
         p_value = stats.binomtest(wins, wins + losses).pvalue
         return (wins - losses) ** 2 / (wins + losses), float(p_value)
     statistic, p_value = stats.friedmanchisquare(*ranks.T)

@@ -15,8 +15,14 @@ from .preparing import LAYOUT, NETWORK
 from .scores import TIE, has_result, scores
 
 BEATEN, PEEKED, APART, FAILURES, POWER, TIME, FEW, TIED = (
-    *("beaten", "read the reference", "no shared networks", "more failures", "more power"),
-    *("more time", "too few networks", "not significant"),
+    "beaten",
+    "read the reference",
+    "no shared networks",
+    "more failures",
+    "more power",
+    "more time",
+    "too few networks",
+    "not significant",
 )
 # A run that took this share of its limit was probably cut short by it.
 _PRESSED = 0.8
@@ -58,7 +64,8 @@ class PairwiseTests:
 
     def change(self, solver: str, rival: str) -> float:
         """In power, over the networks where both have a tree."""
-        own, other = self.relative[solver].to_numpy(), self.relative[rival].to_numpy()
+        own = self.relative[solver].to_numpy()
+        other = self.relative[rival].to_numpy()
         both = np.isfinite(own) & np.isfinite(other)
         return mean_change(own[both], other[both], self._layout[both])
 

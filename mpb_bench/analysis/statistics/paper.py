@@ -91,7 +91,8 @@ def paper_moves(results: pd.DataFrame) -> pd.DataFrame:
         names = ["bip+1-shrink", "dmst+1-shrink", "bip+sweep"]
         moves = scores(rows, "iterations").reindex(columns=names).replace(np.inf, np.nan)
         powers = scores(rows, "power").reindex(columns=names)
-        shrunk, swept = powers["bip+1-shrink"], powers["bip+sweep"]
+        shrunk = powers["bip+1-shrink"]
+        swept = powers["bip+sweep"]
         row = dict(key)
         for start, printed in _PRINTED_MOVES.items():
             row[f"moves_after_{start}"] = moves[f"{start}+1-shrink"].mean(skipna=False)

@@ -11,9 +11,11 @@ from ...problem.reference import PROOF_TOLERANCE
 from ...store.gaps import gap_between
 from ...store.stored_rivals import SESSION
 
-NETWORK, LAYOUT = "_network", "_layout"
+NETWORK = "_network"
+LAYOUT = "_layout"
 """Added columns, with a number for each network and for each layout."""
-FROM_STANDINGS, HAS_STANDINGS = "_stored", "_repeat"
+FROM_STANDINGS = "_stored"
+HAS_STANDINGS = "_repeat"
 """Added columns: whether the row is from the standings, and whether its solver has some."""
 
 _NEEDED = [

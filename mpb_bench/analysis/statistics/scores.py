@@ -40,7 +40,8 @@ def scores(results: pd.DataFrame, value: str = "gap") -> pd.DataFrame:
     """
     if value not in results:
         raise unknown_name("column", value, results.columns)
-    values, found = results[value].to_numpy(float), has_result(results).to_numpy()
+    values = results[value].to_numpy(float)
+    found = has_result(results).to_numpy()
     failed = ~found & results["status"].ne("skipped").to_numpy()
     _, first, network = np.unique(results[NETWORK], return_index=True, return_inverse=True)
     solver, names = pd.factorize(results["solver"])

@@ -17,7 +17,8 @@ def signed_rank_test(leads: Floats) -> tuple[float, float]:
         return 0.0, 1.0
     doubled = (2 * stats.rankdata(without_rounding(np.abs(leads)))).astype(np.int64)
     ranks = np.sort(doubled // (unit := np.gcd.reduce(doubled)))
-    total, ahead = int(ranks.sum()), int(doubled[leads > 0].sum() // unit)
+    total = int(ranks.sum())
+    ahead = int(doubled[leads > 0].sum() // unit)
     tail = min(ahead, total - ahead)
     if tail * len(ranks) <= _MOST_ADDITIONS:
         chance = _chance_of_at_most(tail, ranks)
@@ -30,14 +31,17 @@ def signed_rank_test(leads: Floats) -> tuple[float, float]:
 def _chance_of_at_most(tail: int, ranks: Ints) -> float:
     """That a random subset of the rising ranks sums to no more: one convolution for each."""
     ways, spare = np.zeros((2, tail + 1))
-    ways[0], reach, halvings = 1.0, 0, len(ranks)
+    ways[0] = 1.0
+    reach = 0
+    halvings = len(ranks)
     for count, rank in enumerate(ranks[ranks <= tail].tolist(), 1):
         reach = min(tail, reach + rank)
         spare[:rank] = ways[:rank]
         np.add(ways[rank : reach + 1], ways[: reach + 1 - rank], out=spare[rank : reach + 1])
         ways, spare = spare, ways
         if count % _RESCALE_EVERY == 0:
-            ways, halvings = np.ldexp(ways, -_RESCALE_EVERY), halvings - _RESCALE_EVERY
+            ways = np.ldexp(ways, -_RESCALE_EVERY)
+            halvings = halvings - _RESCALE_EVERY
     return float(np.ldexp(ways.sum(), -halvings))
 
 

@@ -11,9 +11,23 @@ from .preparing import NETWORK, checked, warn
 from .scores import by_layout, gap_target, groups, has_result, interval, scores
 
 _COLUMNS = [
-    *("solver", "networks", "solved", "mean_power", "mean_gap", "gap_low", "gap_high", "gap_to"),
-    *("proven", "optimal_share", "mean_runtime", "failures", "timeouts", "skipped", "partial_gap"),
-    *("gap_to_bound", "timed_here"),
+    "solver",
+    "networks",
+    "solved",
+    "mean_power",
+    "mean_gap",
+    "gap_low",
+    "gap_high",
+    "gap_to",
+    "proven",
+    "optimal_share",
+    "mean_runtime",
+    "failures",
+    "timeouts",
+    "skipped",
+    "partial_gap",
+    "gap_to_bound",
+    "timed_here",
 ]
 
 
@@ -57,7 +71,8 @@ def summary_by(results: pd.DataFrame, keys: Sequence[str], intervals: bool = Tru
 
 
 def _summary(rows: pd.DataFrame, intervals: bool) -> pd.DataFrame:
-    found, skipped = has_result(rows), rows["status"].eq("skipped")
+    found = has_result(rows)
+    skipped = rows["status"].eq("skipped")
     rows = rows.assign(
         hit=rows["gap"] <= PROOF_TOLERANCE,
         to_bound=rows["power"] / rows["reference_bound"].where(rows["reference_bound"] > 0) - 1,
@@ -66,7 +81,8 @@ def _summary(rows: pd.DataFrame, intervals: bool) -> pd.DataFrame:
     def observed(column: str) -> pd.DataFrame:
         return by_layout(scores(rows, column).replace(np.inf, np.nan))
 
-    solved, gaps = np.isfinite(scores(rows, "power")), observed("gap")
+    solved = np.isfinite(scores(rows, "power"))
+    gaps = observed("gap")
     measured = gaps.columns[gaps.notna().all() & intervals]
     low, high = interval([gaps[measured].to_numpy().T], np.mean)
     proven = rows.groupby(NETWORK)["reference_proven"].all().to_numpy()

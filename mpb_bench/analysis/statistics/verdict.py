@@ -23,8 +23,17 @@ from .preparing import FROM_STANDINGS, HAS_STANDINGS, checked
 from .scores import TIE
 
 _EVIDENCE = [
-    *("solver", "rival", "networks", "wins", "ties", "losses", "mean_change", "p_holm"),
-    *("beaten", "outcome", "reason"),
+    "solver",
+    "rival",
+    "networks",
+    "wins",
+    "ties",
+    "losses",
+    "mean_change",
+    "p_holm",
+    "beaten",
+    "outcome",
+    "reason",
 ]
 _GRAVEST_FIRST = [PEEKED, FAILURES, POWER, TIME, APART, FEW, TIED]
 _MOST_PLACED = 5
@@ -108,7 +117,8 @@ def _evidence(tests: PairwiseTests, solver: str) -> pd.DataFrame:
     rows = []
     for rival in tests.order:
         if rival != solver:
-            pair, (outcome, reason) = tests.test(solver, rival), tests.outcome(solver, rival)
+            pair = tests.test(solver, rival)
+            (outcome, reason) = tests.outcome(solver, rival)
             counts = pair.networks, pair.wins, pair.ties, pair.losses
             figures = tests.change(solver, rival), pair.p_holm
             rows.append((solver, rival, *counts, *figures, outcome == BEATEN, outcome, reason))
@@ -116,7 +126,8 @@ def _evidence(tests: PairwiseTests, solver: str) -> pd.DataFrame:
 
 
 def _headline(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> str:
-    ran, networks = int(tests.relative[leader].count()), len(tests.relative)
+    ran = int(tests.relative[leader].count())
+    networks = len(tests.relative)
     over = counted(ran) if ran == networks else f"the {ran:,} of {networks:,} networks that it ran"
     if evidence["beaten"].all():
         fewest = evidence["networks"].min()
@@ -131,7 +142,8 @@ def _headline(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> str:
 
 
 def _notes(tests: PairwiseTests) -> tuple[str, ...]:
-    rows, notes = tests.results, []
+    rows = tests.results
+    notes = []
     if rows[FROM_STANDINGS].any():
         own = set(rows.loc[~rows[HAS_STANDINGS], "solver"])
         new = [solver for solver in tests.order if solver in own]

@@ -73,7 +73,9 @@ def _variables(data: bytes) -> dict[str, Any]:
 
 
 def _check_its_size(data: bytes) -> None:
-    order, at, size = "<u4" if data[126:128] == b"IM" else ">u4", 128, 0
+    order = "<u4" if data[126:128] == b"IM" else ">u4"
+    at = 128
+    size = 0
     while data.startswith(b"MATLAB") and at + 8 <= len(data):
         kind, length = np.frombuffer(data, order, 2, at).tolist()
         if kind == _COMPRESSED:
@@ -105,7 +107,8 @@ def _network(variables: dict[str, Any], hints: Hints, is_ours: bool) -> Network:
             if likely
             else f"none of its variables holds coordinates or a square matrix: {some(variables)}"
         )
-    name, array = likely[0], arrays[likely[0]]
+    name = likely[0]
+    array = arrays[likely[0]]
     (check_matrix_nodes if min(array.shape) > 10 else check_nodes)(max(array.shape))
     is_sparse = not isinstance(array, np.ndarray)
     array = np.array(array.toarray() if is_sparse else array, float)

@@ -42,7 +42,8 @@ def network_of_graph(
     graph: Any, choices: Choices, weight: str | None = "weight", pos: str = "pos"
 ) -> tuple[Network, str, Choices]:
     """The arguments for `build`. The source and the destinations are nodes of the graph."""
-    nodes, source = list(graph.nodes), choices.source
+    nodes = list(graph.nodes)
+    source = choices.source
     check_nodes(len(nodes))
     if source is not None and source not in graph:
         raise InputError(f"the source {source!r} is not a node of the graph")

@@ -18,7 +18,8 @@ _MAPPING = re.compile(r"\(\s*([0-9]{1,9})\s*,\s*([0-9]{1,9})\s*\)\s*-->\s*([^\s,
 
 def read_csplib(text: str) -> Network:
     text = re.sub(r"/\*.*?(\*/|\Z)|[$%][^\n]*", "", text, flags=re.DOTALL)
-    n, source = _whole(text, "numberNodes"), _whole(text, "initialNode")
+    n = _whole(text, "numberNodes")
+    source = _whole(text, "initialNode")
     check_matrix_nodes(n)
     if not 1 <= source <= n:
         raise InputError(f"initialNode {source} is out of range: the nodes are 1 to {n}")

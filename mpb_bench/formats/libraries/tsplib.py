@@ -42,7 +42,8 @@ def _complete(fields: dict[str, str], sections: dict[str, Table]) -> Network:
     size = fields.get("DIMENSION", "")
     if not re.fullmatch(r"[0-9]{1,30}", size):
         raise InputError(f"TSPLIB needs a whole number as its DIMENSION, not {size[:40]!r}")
-    n, kind = int(size), fields.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper()
+    n = int(size)
+    kind = fields.get("EDGE_WEIGHT_TYPE", "EUC_2D").upper()
     check_nodes(n)
     name = "EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION"
     if kind != "EXPLICIT" and kind not in _AXES:
@@ -99,7 +100,9 @@ def _keep_listed_edges(network: Network, section: Table, fields: dict[str, str])
         listed |= listed.T
     if network.points is not None:
         whole = Instance.from_points(network.points, alpha=1, geographic=network.geographic)
-        network.points, network.geographic, network.distances = None, False, whole.matrix.copy()
+        network.points = None
+        network.geographic = False
+        network.distances = whole.matrix.copy()
     costs = network.powers if network.distances is None else network.distances
     np.asarray(costs)[~listed] = np.inf
     network.notes.append("only the edges of EDGE_DATA_SECTION are links")

@@ -25,7 +25,8 @@ def read_geojson(document: dict[str, Any], hints: Hints) -> Network:
     )
     if not isinstance(features, list):
         raise InputError("the FeatureCollection has no list of features")
-    records, others = [], 0
+    records = []
+    others = 0
     for number, feature in enumerate(features, 1):
         if not isinstance(feature, dict):
             raise InputError(f"feature {number} is not an object with a geometry")

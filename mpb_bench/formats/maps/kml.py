@@ -9,7 +9,8 @@ from ..records import nodes_of
 
 
 def read_kml(root: Element, hints: Hints) -> Network:
-    records, others = [], 0
+    records = []
+    others = 0
     for number, placemark in enumerate(root.iter("Placemark"), 1):
         points = list(placemark.iter("Point"))
         others += not points

@@ -56,11 +56,13 @@ def degrees(table: Table, axis: str, place: int, header: list[str]) -> Floats:
         if part is None or (share == 60 and (values != np.round(values)).any()):
             break
         sixtieths = table.below(0)
-        sixtieths.decimal, sixtieths.notes = None if table.decimal == "." else table.decimal, []
+        sixtieths.decimal = None if table.decimal == "." else table.decimal
+        sixtieths.notes = []
         sixtieths.settle_decimal_mark([part])
         extra = sixtieths.numbers(part, header[part])
         table.refuse((extra < 0) | (extra > 60), part, header[part], "is not between 0 and 60")
-        values, last = values + np.copysign(extra / share, values), part
+        values = values + np.copysign(extra / share, values)
+        last = part
         table.notes.append(f"{words[-1]} from {header[part]}")
     return _with_hemisphere(table, axis, values, header, place, last)
 
@@ -165,7 +167,8 @@ def look_like_degrees(first: list[str], second: list[str], anywhere: bool = True
     narrower, wider = np.sort(np.abs(values).max(axis=1))
     if narrower > 90 or wider > 180 or len(first) < 2:
         return False
-    offset, spread = np.abs(values).min(axis=1), np.ptp(values, axis=1)
+    offset = np.abs(values).min(axis=1)
+    spread = np.ptp(values, axis=1)
     fine = np.abs(values * 100 - np.round(values * 100)).max() > 1e-6
     a_town = offset.max() > 5 and 0 < spread.max() < 1
     # A few points may lie far from a plane's origin by chance, but hardly on its negative side.

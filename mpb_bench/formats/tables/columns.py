@@ -98,7 +98,8 @@ def roles_in(header: Sequence[str]) -> dict[str, list[int]]:
 
     def rank(place: int) -> int:
         name = "".join(words_in(header[place]))
-        keys, names = ("nodeid",), ("name", "label", "node")
+        keys = ("nodeid",)
+        names = ("name", "label", "node")
         return 0 if name == "id" else 1 if name in keys else 2 if name in names else 3
 
     found.get("id", []).sort(key=rank)

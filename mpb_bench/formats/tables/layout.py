@@ -70,7 +70,8 @@ def _header_and_body(
 ) -> tuple[list[str] | None, Table]:
     header = None
     if named is not None:
-        header, first_data = table.rows[named], named + 1
+        header = table.rows[named]
+        first_data = named + 1
     elif first_data and _filled(table.rows[first_data - 1]) >= _filled(table.rows[first_data]) - 1:
         header = table.rows[first_data - 1] if _filled(table.rows[first_data - 1]) > 1 else None
     if titles := first_data - (header is not None):
@@ -194,7 +195,8 @@ def _settle_hash_rows(table: Table) -> None:
     kept = [place for place, row in enumerate(table.rows) if not row[0].startswith("#")]
     if table.delimiter and kept and (skipped := len(table.rows) - len(kept)):
         table.notes.append(f"{skipped} commented-out row{'s' * (skipped > 1)} skipped")
-        table.rows, table.lines = [table.rows[k] for k in kept], [table.lines[k] for k in kept]
+        table.rows = [table.rows[k] for k in kept]
+        table.lines = [table.lines[k] for k in kept]
 
 
 def _roles_by_name(header: list[str], table: Table) -> Roles:

@@ -38,9 +38,11 @@ def read_links(
     used = {role: roles[role] for role in ("from", "to", *chosen[:1])}
     table.settle_decimal_mark([roles[role] for role in chosen[:1]])
     table.notes.append(f"a list of links, {columns_note(used, header)}")
-    values, title = np.ones(len(table.rows)), "adjacency"
+    values = np.ones(len(table.rows))
+    title = "adjacency"
     if chosen:
-        role, title = chosen[0], name_of(chosen[0])
+        role = chosen[0]
+        title = name_of(chosen[0])
         if len(present) == 1 and unit_of(title) is None:
             title = _with_unit_from_elsewhere(title, table, header or [], hints)
         in_decibels = (hints.measure or measure_in(title)) in DECIBELS
@@ -56,7 +58,8 @@ def read_links(
                     f"{chosen[1]} is ignored; choose with --measure {role} or --measure {chosen[1]}"
                 )
             )
-    senders, receivers = table.texts(roles["from"]), table.texts(roles["to"])
+    senders = table.texts(roles["from"])
+    receivers = table.texts(roles["to"])
     names = {*senders, *receivers}
     blanks = {name for name in names if name.lower() in MISSING}
     # Among names, NA may be a place. Among numbers it is none.
@@ -144,7 +147,8 @@ def _are_same_labels(side: list[str], top: list[str]) -> bool:
 
 def refuse_unequal_labels(header: list[str], body: Table) -> None:
     """Name the fault of a table that is all but a labelled matrix."""
-    side, top = body.column(0), header[1:]
+    side = body.column(0)
+    top = header[1:]
     if 2 * len(set(side) & set(top)) > len(side):
         for row, column in zip_longest(side, top, fillvalue=""):
             if row != column:

@@ -23,7 +23,8 @@ def without_counts(table: Table, hints: Hints) -> Table:
             raise InputError(f"--skip {hints.skip} leaves none of its {len(table.rows)} rows")
         return table.below(hints.skip)
     filled = [[cell for cell in row if cell] for row in table.rows[:6]]
-    width, top = len([cell for cell in table.rows[-1] if cell]), 0
+    width = len([cell for cell in table.rows[-1] if cell])
+    top = 0
     while (
         top < len(filled) - 2
         and len(filled[top]) < min(width, 4)
@@ -51,13 +52,15 @@ def without_counts(table: Table, hints: Hints) -> Table:
 
 def doubt_the_first_row(table: Table) -> None:
     """In a table without a header, it may be the count of the others and a range."""
-    first, others = table.rows[0], len(table.rows) - 1
+    first = table.rows[0]
+    others = len(table.rows) - 1
     if others < 3 or str(others) not in first[:2] or not all(map(is_number, filter(None, first))):
         return
     values = np.array(
         [[parse_number(c.replace(",", ".")) for c in [*row, ""][:2]] for row in table.rows[:1000]]
     )
-    low, high = values[1:].min(axis=0), values[1:].max(axis=0)
+    low = values[1:].min(axis=0)
+    high = values[1:].max(axis=0)
     stands_out = ((values[0] < 2 * low - high) | (values[0] > 2 * high - low)).any()
     is_alone_whole = (values[0] % 1 == 0).all() and (values[1:] % 1 != 0).mean() > 0.6
     doubt = (

@@ -42,7 +42,8 @@ def labels_in(table: Table, place: int, is_key: bool, from_a_map: bool) -> list[
 
 
 def marked(table: Table, place: int, role: str, from_a_map: bool) -> list[int]:
-    cells, yes = [cell.lower() for cell in table.column(place)], _YES | {role}
+    cells = [cell.lower() for cell in table.column(place)]
+    yes = _YES | {role}
     if (yes | _NO).issuperset(cells):
         return [row for row, cell in enumerate(cells) if cell in yes]
     # Among marks it is a slip. With no mark at all, the column says something else.
@@ -61,7 +62,8 @@ def marked(table: Table, place: int, role: str, from_a_map: bool) -> list[int]:
 
 
 def read_maxima(table: Table, place: int, name: str, network: Network) -> None:
-    values, unit = table.numbers(place, "max_power", missing=np.inf), unit_of(name)
+    values = table.numbers(place, "max_power", missing=np.inf)
+    unit = unit_of(name)
     if unit in ("db", "dbm", "dbw"):
         network.max_dbm = values + 30 * (unit == "dbw")
         return

@@ -61,7 +61,8 @@ def read_pairs(text: str, hints: Hints) -> Network:
     lines = list(data_lines(text))[hints.skip or 0 :]
     if are_bare_pairs(text[:1000]) and lines:
         lines = [(lines[0][0], " ".join(line for _, line in lines))]
-    table, above = Table([], [], ["points in brackets"], decimal=hints.decimal), []
+    table = Table([], [], ["points in brackets"], decimal=hints.decimal)
+    above = []
     for number, line in lines:
         pieces = _PAIR.split(line)
         if len(pieces) == 1 and not table.rows:
@@ -82,7 +83,8 @@ def read_pairs(text: str, hints: Hints) -> Network:
 def _nodes(table: Table, above: list[str], hints: Hints) -> Network:
     if not table.rows:
         raise InputError("it has no points")
-    width, names = len(table.rows[0]), table.column(0)
+    width = len(table.rows[0])
+    names = table.column(0)
     for line, row in zip(table.lines, table.rows, strict=True):
         if len(row) != width:
             raise InputError(f"line {line}: a point has {len(row) - 1} values, not {width - 1}")

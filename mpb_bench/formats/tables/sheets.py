@@ -36,7 +36,8 @@ def read_sheets(data: bytes, wanted: str | None) -> dict[str, Rows]:
             # zipfile stops at the declared size, so a false one cannot unpack to more.
             size = sum(part.file_size for part in archive.infolist())
             check_bytes(size, "unpacked, the workbook")
-            uncomputed, plain = False, size > _WORTH_HASTE
+            uncomputed = False
+            plain = size > _WORTH_HASTE
             for part in map(archive.read, archive.infolist()):
                 uncomputed = uncomputed or bool(_UNCOMPUTED.search(part))
                 plain = plain and not uncomputed and _is_plain(part)
@@ -119,7 +120,8 @@ def _chosen(titles: list[str], wanted: str | None) -> list[str]:
 
 
 def _as_text(title: str, values: Iterable[Sequence[object]]) -> Rows:
-    rows, cells = [], 0
+    rows = []
+    cells = 0
     for line, row in enumerate(values, 1):
         cells += len(row)
         if line > _MOST_ROWS or cells > MOST_WORKBOOK_CELLS:

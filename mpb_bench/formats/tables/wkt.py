@@ -26,7 +26,10 @@ def wkt_column(rows: list[list[str]]) -> tuple[int, int] | None:
 
 def spread_out(table: Table, place: int, header: list[str], settled: bool) -> Roles:
     """Give the coordinates columns of their own, NAME.1 to NAME.3, and return their roles."""
-    rows, lines, systems, others = [], [], set(), 0
+    rows = []
+    lines = []
+    systems = set()
+    others = 0
     for line, row in zip(table.lines, table.rows, strict=True):
         row += [""] * (len(header) - len(row))
         found = _GEOMETRY.fullmatch(row[place])
@@ -40,12 +43,17 @@ def spread_out(table: Table, place: int, header: list[str], settled: bool) -> Ro
             numbers = point.strip("() \t\n").split()[: 2 if (found[3] or "").upper() == "M" else 3]
             rows.append(row[: len(header)] + numbers + [""] * (3 - len(numbers)))
             lines.append(line)
-    table.rows, table.lines, table.decimal = rows, lines, table.decimal or "."
+    table.rows = rows
+    table.lines = lines
+    table.decimal = table.decimal or "."
     table.notes.append("points as WKT" + f", {others:,} other geometries skipped" * bool(others))
-    name, first = header[place] or "wkt", len(header)
+    name = header[place] or "wkt"
+    first = len(header)
     header += [f"{name}.{axis}" for axis in (1, 2, 3)]
-    globe, plane = {"lon": first, "lat": first + 1}, {"x": first, "y": first + 1, "z": first + 2}
-    x, y = table.column(first), table.column(first + 1)
+    globe = {"lon": first, "lat": first + 1}
+    plane = {"x": first, "y": first + 1, "z": first + 2}
+    x = table.column(first)
+    y = table.column(first + 1)
     fits = all(abs(parse_number(c)) <= most for cells, most in ((x, 360), (y, 90)) for c in cells)
     if not fits or settled:
         return plane

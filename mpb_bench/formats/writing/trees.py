@@ -72,11 +72,13 @@ def tree_as_json(solution: Solution) -> dict[str, object]:
 
 
 def _tree_nodes(solution: Solution) -> Records:
-    instance, settings = solution.instance, solution.settings
+    instance = solution.instance
+    settings = solution.settings
     records = node_records(instance)
     columns = zip(records, solution.parent.tolist(), solution.node_powers.tolist(), strict=True)
     for node, (record, parent, power) in enumerate(columns):
-        record["parent"], record["power"] = records[parent]["id"] if parent >= 0 else None, power
+        record["parent"] = records[parent]["id"] if parent >= 0 else None
+        record["power"] = power
         if instance.radio is not None:
             record["setting_dbm"] = settings.get(node)
     return records

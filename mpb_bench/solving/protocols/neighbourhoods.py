@@ -13,7 +13,8 @@ _FEW_NODES = 1000
 class Neighbourhoods:
     def __init__(self, instance: Instance) -> None:
         senders, receivers = _links(instance)
-        self._instance, self._receivers = instance, receivers
+        self._instance = instance
+        self._receivers = receivers
         self._costs = instance.costs(senders, receivers)
         self._mutual = np.isfinite(instance.costs(receivers, senders))
         self._first = np.searchsorted(senders, np.arange(instance.n + 1)).tolist()
@@ -30,7 +31,8 @@ class Neighbourhoods:
 
     def view(self, node: int, hops: int) -> tuple[Ints, Floats]:
         """The nodes within so many hops, in rising order, and the costs between neighbours."""
-        seen, rim = {node}, {node}
+        seen = {node}
+        rim = {node}
         for _ in range(hops):
             if not rim or len(seen) == self._instance.n:
                 break
@@ -43,7 +45,8 @@ class Neighbourhoods:
 
 def _links(instance: Instance) -> tuple[Ints, Ints]:
     """Sorted by sender, and then by receiver."""
-    n, positions = instance.n, instance.positions
+    n = instance.n
+    positions = instance.positions
     if positions is None or instance.alpha is None or n <= _FEW_NODES:
         linked = np.isfinite(instance.matrix) & ~np.eye(n, dtype=bool)
         _require_few(int(linked.sum()))
@@ -51,13 +54,15 @@ def _links(instance: Instance) -> tuple[Ints, Ints]:
         return senders, receivers
     from scipy.spatial import KDTree
 
-    index, radii = KDTree(positions), instance.most_need ** (1 / instance.alpha) * (1 + 1e-9)
+    index = KDTree(positions)
+    radii = instance.most_need ** (1 / instance.alpha) * (1 + 1e-9)
     sample = slice(None, None, n // 100)
     _require_few(
         n * index.query_ball_point(positions[sample], radii[sample], return_length=True).mean()
     )
     near = index.query_ball_point(positions, radii, return_sorted=True)
-    senders, receivers = np.arange(n).repeat(list(map(len, near))), np.concatenate(near)
+    senders = np.arange(n).repeat(list(map(len, near)))
+    receivers = np.concatenate(near)
     linked = (senders != receivers) & np.isfinite(instance.costs(senders, receivers))
     return senders[linked], receivers[linked]
 

@@ -45,12 +45,15 @@ class Node:
         links: tuple[Ints, Floats],
         look: Callable[[], tuple[Ints, Floats]],
     ) -> None:
-        self.id, self.is_source, self.waited = node, is_source, 0
+        self.id = node
+        self.is_source = is_source
+        self.waited = 0
         self.neighbours, self.costs = links
         self.heard: list[Message] = []
         self.sent: list[Message] = []
         self.memory: dict[Any, Any] = {}
-        self._look, self._alarm = look, 0
+        self._look = look
+        self._alarm = 0
 
     @property
     def view(self) -> Ints:

@@ -42,8 +42,10 @@ def protocol(name: str, *, hops: int = 1) -> Callable[[Function], Function]:
 
 class _Simulated:
     def __init__(self, function: Callable[..., Any], hops: int) -> None:
-        self.function, self.hops = function, hops
-        self.__module__, self.__doc__ = function.__module__, function.__doc__
+        self.function = function
+        self.hops = hops
+        self.__module__ = function.__module__
+        self.__doc__ = function.__doc__
 
     @property
     def __signature__(self) -> inspect.Signature:
@@ -69,7 +71,10 @@ def _simulate(
     nodes: dict[int, tuple[Node, int]] = {}
     due: defaultdict[int, defaultdict[int, list[Message]]] = defaultdict(lambda: defaultdict(list))
     due[0][instance.source] = []
-    powers, messages, rounds, turns = np.zeros(instance.n), 0, 0, 0
+    powers = np.zeros(instance.n)
+    messages = 0
+    rounds = 0
+    turns = 0
     while due:
         if (turns := turns + 1) > _MOST_ROUNDS_A_NODE * instance.n:
             raise InvalidTreeError(f"the protocol has not come to rest after {turns:,} rounds")
@@ -84,13 +89,16 @@ def _simulate(
                 nodes[index] = own, now
             node, since = nodes[index]
             node.heard += arrived
-            node.waited, node._alarm, before = now - since, 0, len(node.sent)
+            node.waited = now - since
+            node._alarm = 0
+            before = len(node.sent)
             decide(node)
             if node._alarm:
                 due[now + node._alarm].setdefault(index, [])
             for message in node.sent[before:]:
                 powers[index] += message.power
-                messages, rounds = messages + 1, now + 1
+                messages += 1
+                rounds = now + 1
                 for hearer in world.hearers(index, message.power).tolist():
                     due[now + 1][hearer].append(message)
     context.record(messages=messages, rounds=rounds)

@@ -70,9 +70,12 @@ class Annealer:
     def __init__(
         self, links: Links, rng: np.random.Generator, report: Callable[[Ints], object] | None = None
     ) -> None:
-        self.links, self.near, self.rng = links, neighbours_of(links), rng
+        self.near = neighbours_of(links)
+        self.links = links
+        self.rng = rng
         self.forest = empty_forest(links.n, rng)
-        self._report, self._reported_power = report, math.inf
+        self._report = report
+        self._reported_power = math.inf
 
     def power(self, parent: Ints) -> float:
         return float(powers_of(self.links, parent).sum())
@@ -99,7 +102,9 @@ class Annealer:
         round_ = Round(focus, math.ceil(breadth * self.near.costs.shape[1]), len(free) + 1)
         plant(self.links, self.forest, np.where(held, NOBODY, start))
         tally = self.forest.tally[0]
-        best, best_power, seen = start, self.power(start), tally["best_power"]
+        best = start
+        seen = tally["best_power"]
+        best_power = self.power(start)
 
         def collect() -> None:
             nonlocal best, best_power, seen
@@ -108,7 +113,8 @@ class Annealer:
                 tree = np.where(held, start, self.forest.nodes["best_parent"])
                 # The running total drifts where costs span many orders of magnitude.
                 if (power := self.power(tree)) < best_power:
-                    best, best_power = tree, power
+                    best = tree
+                    best_power = power
             if self._report and best_power < self._reported_power:
                 self._reported_power = best_power
                 self._report(best)

@@ -69,9 +69,11 @@ def empty_forest(n: int, rng: np.random.Generator) -> Forest:
 @step
 def plant(links: Links, forest: Forest, parent: Ints) -> None:
     """Start from this tree, which also becomes the best."""
-    nodes, tally = forest.nodes, forest.tally[0]
+    nodes = forest.nodes
+    tally = forest.tally[0]
     for node in range(links.n):
-        nodes[node]["power"], nodes[node]["first_child"] = 0.0, NOBODY
+        nodes[node]["power"] = 0.0
+        nodes[node]["first_child"] = NOBODY
         nodes[node]["parent"] = nodes[node]["best_parent"] = parent[node]
         nodes[node]["unlike_best"] = False
     for node in range(links.n):
@@ -81,7 +83,8 @@ def plant(links: Links, forest: Forest, parent: Ints) -> None:
     tally["power"] = 0.0
     for node in range(links.n):
         tally["power"] += nodes[node]["power"]
-    tally["best_power"], tally["unlike_best"] = tally["power"], 0
+    tally["best_power"] = tally["power"]
+    tally["unlike_best"] = 0
 
 
 @inline
@@ -98,10 +101,12 @@ def uniform(forest: Forest) -> float:
 @inline
 def _link(forest: Forest, child: int, parent: int, cost: float) -> None:
     nodes = forest.nodes
-    nodes[child]["parent"], nodes[child]["link"] = parent, cost
+    nodes[child]["parent"] = parent
+    nodes[child]["link"] = cost
     if parent >= 0:
         sibling = nodes[parent]["first_child"]
-        nodes[child]["next_sibling"], nodes[child]["previous_sibling"] = sibling, NOBODY
+        nodes[child]["next_sibling"] = sibling
+        nodes[child]["previous_sibling"] = NOBODY
         nodes[parent]["first_child"] = child
         if sibling >= 0:
             nodes[sibling]["previous_sibling"] = child
@@ -112,7 +117,8 @@ def _unlink(forest: Forest, child: int) -> None:
     nodes = forest.nodes
     parent = nodes[child]["parent"]
     if parent >= 0:
-        before, after = nodes[child]["previous_sibling"], nodes[child]["next_sibling"]
+        before = nodes[child]["previous_sibling"]
+        after = nodes[child]["next_sibling"]
         if before >= 0:
             nodes[before]["next_sibling"] = after
         else:
@@ -124,10 +130,13 @@ def _unlink(forest: Forest, child: int) -> None:
 @inline
 def save(forest: Forest, node: int) -> None:
     """Put the node in the journal, before its first change in this step."""
-    record, tally = forest.nodes[node], forest.tally[0]
+    record = forest.nodes[node]
+    tally = forest.tally[0]
     if record["saved_at"] != tally["step"]:
-        record["saved_at"], record["saved_parent"] = tally["step"], record["parent"]
-        record["saved_power"], record["saved_link"] = record["power"], record["link"]
+        record["saved_at"] = tally["step"]
+        record["saved_parent"] = record["parent"]
+        record["saved_power"] = record["power"]
+        record["saved_link"] = record["link"]
         forest.journal[tally["journal"]] = node
         tally["journal"] += 1
 
@@ -142,7 +151,8 @@ def set_power(forest: Forest, node: int, power: float) -> None:
 @inline
 def set_parent(forest: Forest, child: int, parent: int, cost: float) -> None:
     """Move the child to a node, or to `ORPHANED`. Powers are left as they are."""
-    nodes, tally = forest.nodes, forest.tally[0]
+    nodes = forest.nodes
+    tally = forest.tally[0]
     save(forest, child)
     if nodes[child]["parent"] == ORPHANED:
         tally["orphans"] -= 1
@@ -154,7 +164,8 @@ def set_parent(forest: Forest, child: int, parent: int, cost: float) -> None:
     _unlink(forest, child)
     _link(forest, child, parent, cost)
     if parent == ORPHANED:
-        forest.orphans[tally["orphans"]], nodes[child]["orphan_place"] = child, tally["orphans"]
+        nodes[child]["orphan_place"] = tally["orphans"]
+        forest.orphans[tally["orphans"]] = child
         tally["orphans"] += 1
 
 
@@ -177,7 +188,8 @@ def undo_step(forest: Forest) -> None:
 
 @step
 def keep_step(forest: Forest) -> None:
-    nodes, tally = forest.nodes, forest.tally[0]
+    nodes = forest.nodes
+    tally = forest.tally[0]
     for node in forest.journal[: tally["journal"]]:
         if not nodes[node]["unlike_best"]:
             nodes[node]["unlike_best"] = True
@@ -185,5 +197,7 @@ def keep_step(forest: Forest) -> None:
             tally["unlike_best"] += 1
     if tally["power"] < tally["best_power"] * (1 - 1e-12):
         for node in forest.unlike_best[: tally["unlike_best"]]:
-            nodes[node]["best_parent"], nodes[node]["unlike_best"] = nodes[node]["parent"], False
-        tally["best_power"], tally["unlike_best"] = tally["power"], 0
+            nodes[node]["best_parent"] = nodes[node]["parent"]
+            nodes[node]["unlike_best"] = False
+        tally["best_power"] = tally["power"]
+        tally["unlike_best"] = 0

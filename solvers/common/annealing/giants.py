@@ -52,7 +52,9 @@ class Planner:
     def __init__(self, instance: mpb.Instance, near: Neighbours, tree: Ints, power: Floats) -> None:
         from scipy.sparse import csr_array
 
-        self.instance, self.near, self.tree = instance, near, tree
+        self.instance = instance
+        self.near = near
+        self.tree = tree
         children = np.flatnonzero(tree >= 0)
         senders = tree[children]
         self.share = np.zeros(instance.n)  # of its parent's power
@@ -85,7 +87,8 @@ class Planner:
             reached = waiting[self.instance.costs(disc.sender, waiting) <= disc.power]
             parent[reached] = node = disc.sender
             while not covered[node]:
-                parent[node], covered[node] = previous[node], True
+                parent[node] = previous[node]
+                covered[node] = True
                 node = previous[node]
             covered[reached] = True
         return parent
@@ -97,7 +100,8 @@ class Planner:
         sample = rng.permutation(waiting)[:_SAMPLED_RECEIVERS]
         weight = len(waiting) / len(sample)
         too_few = int(MOST_CHILDREN / weight)
-        best, senders = _Disc(-np.inf, 0, 0.0), sample[:_SENDERS_A_CLIMB]
+        best = _Disc(-np.inf, 0, 0.0)
+        senders = sample[:_SENDERS_A_CLIMB]
         while True:
             costs = self.instance.costs(senders[:, None], sample)
             order = costs.argsort(axis=1)

@@ -27,7 +27,8 @@ from ..budget import BATCH
 from .forest import Forest, empty_forest, uniform
 
 _UNREACHED = -2
-_LOWERINGS, _RAISES = 0.4, 0.4
+_LOWERINGS = 0.4
+_RAISES = 0.4
 _HUGE_RAISES = 0.25
 _USUAL_LEVELS = 10
 
@@ -41,14 +42,18 @@ class Relays(NamedTuple):
     previous: Ints
 
 
-_PRESENT, _TRIAL, _BEST = 0, 1, 2
+_PRESENT = 0
+_TRIAL = 1
+_BEST = 2
 
 
 class MulticastAnnealer:
     """For a matrix of up to `COMPLETE_UP_TO` nodes. Temperatures are multiples of a mean power."""
 
     def __init__(self, links: Links, wanted: Flags, rng: np.random.Generator) -> None:
-        n, self.links, self.near = links.n, links, neighbours_of(links)
+        n = links.n
+        self.near = neighbours_of(links)
+        self.links = links
         self._dice = empty_forest(0, rng)
         numbers = np.zeros((5, n), np.int64)
         self._relays = Relays(
@@ -60,8 +65,10 @@ class MulticastAnnealer:
 
     def cool(self, start: Ints, temperatures: Iterable[float], breadth: float = 1.0) -> Ints:
         """Take a batch of steps at each temperature, and return the best tree on the way."""
-        relays, reach = self._relays, math.ceil(breadth * (self.links.n - 1))
-        relays.power[:], relays.parent[:] = powers_of(self.links, start), start
+        relays = self._relays
+        reach = math.ceil(breadth * (self.links.n - 1))
+        relays.power[:] = powers_of(self.links, start)
+        relays.parent[:] = start
         # About half the mean power of a transmitter in a tree of short hops.
         unit = self.power(start) / math.sqrt(self.links.n * relays.wanted.sum()) / 2
         for temperature in temperatures:
@@ -73,7 +80,8 @@ class MulticastAnnealer:
 def _take_steps(
     source: int, near: Neighbours, relays: Relays, dice: Forest, reach: int, temperature: float
 ) -> None:
-    present, least = _total(relays, _PRESENT), _total(relays, _BEST)
+    present = _total(relays, _PRESENT)
+    least = _total(relays, _BEST)
     for _ in range(BATCH):
         acceptable = present - temperature * math.log(1 - uniform(dice))
         _copy(relays, _PRESENT, _TRIAL)
@@ -100,34 +108,38 @@ def _total(relays: Relays, row: int) -> float:
 @inline
 def _copy(relays: Relays, row: int, into: int) -> None:
     for node in range(len(relays.wanted)):
-        relays.power[into, node], relays.parent[into, node] = (
-            relays.power[row, node],
-            relays.parent[row, node],
-        )
+        relays.power[into, node] = relays.power[row, node]
+        relays.parent[into, node] = relays.parent[row, node]
 
 
 @step
 def _ruin(near: Neighbours, relays: Relays, dice: Forest, reach: int) -> int:
     """Returns the node that was raised, which must then be reached, or -1."""
-    power, n = relays.power[_TRIAL], len(relays.wanted)
+    power = relays.power[_TRIAL]
+    n = len(relays.wanted)
     node = int(uniform(dice) * n)
     for _ in range(4 * n):
         if power[node] > 0:
             break
         node = int(uniform(dice) * n)
-    move, raised, radius = uniform(dice), -1, power[node] * 3 * uniform(dice)
+    move = uniform(dice)
+    raised = -1
+    radius = power[node] * 3 * uniform(dice)
     if move < _LOWERINGS:
         power[node] *= uniform(dice) if uniform(dice) < 0.5 else 0.0
     else:
-        former, rank = node, int(uniform(dice) ** 3 * n) - 1
+        former = node
+        rank = int(uniform(dice) ** 3 * n) - 1
         raised = node = node if rank < 0 else near.receivers[node, rank]
         radius = power[former] * (0.6 + 0.8 * uniform(dice))
         if move < _LOWERINGS + _RAISES:
             most = reach if uniform(dice) < _HUGE_RAISES else _USUAL_LEVELS
-            radius, levels = power[node], 1 + int(uniform(dice) * most)
+            radius = power[node]
+            levels = 1 + int(uniform(dice) * most)
             for cost in near.costs[node, :reach]:
                 if levels and radius < cost < math.inf:
-                    radius, levels = cost, levels - 1
+                    radius = cost
+                    levels -= 1
         else:
             power[former] = 0.0
         power[node] = radius
@@ -143,17 +155,25 @@ def _ruin(near: Neighbours, relays: Relays, dice: Forest, reach: int) -> int:
 @step
 def _flood(source: int, near: Neighbours, relays: Relays) -> int:
     """Give each node to the first transmitter that reaches it. Returns how many are reached."""
-    parent, power, order = relays.parent[_TRIAL], relays.power[_TRIAL], relays.order
+    parent = relays.parent[_TRIAL]
+    power = relays.power[_TRIAL]
+    order = relays.order
     parent[:] = _UNREACHED
-    parent[source], order[0], reached, turn = -1, source, 1, 0
+    parent[source] = -1
+    order[0] = source
+    reached = 1
+    turn = 0
     while turn < reached:
-        sender, turn = order[turn], turn + 1
+        sender = order[turn]
+        turn += 1
         for rank in range(len(order) - 1):
             if near.costs[sender, rank] > power[sender]:
                 break
             other = near.receivers[sender, rank]
             if parent[other] == _UNREACHED:
-                parent[other], order[reached], reached = sender, other, reached + 1
+                parent[other] = sender
+                order[reached] = other
+                reached += 1
     return reached
 
 
@@ -162,48 +182,58 @@ def _reconnect(
     source: int, near: Neighbours, relays: Relays, dice: Forest, raised: int, most: float
 ) -> bool:
     """Buy the cheapest path to a missed node, until none is. False if that costs too much."""
-    power, parent, distance, previous = (
-        relays.power[_TRIAL],
-        relays.parent[_TRIAL],
-        relays.distance,
-        relays.previous,
-    )
-    noise, n = uniform(dice), len(distance)
+    power = relays.power[_TRIAL]
+    parent = relays.parent[_TRIAL]
+    distance = relays.distance
+    previous = relays.previous
+    noise = uniform(dice)
+    n = len(distance)
     for _ in range(n):
         _flood(source, near, relays)
         is_whole = True
         for node in range(n):
-            distance[node], previous[node] = math.inf if parent[node] == _UNREACHED else 0.0, -1
+            distance[node] = math.inf if parent[node] == _UNREACHED else 0.0
+            previous[node] = -1
             is_whole &= parent[node] != _UNREACHED or not (relays.wanted[node] or node == raised)
         if is_whole:
             return True
-        end, limit, turn = -1, most * (1 + noise), 0
+        end = -1
+        limit = most * (1 + noise)
+        turn = 0
         while True:
             # The nodes that have the message go first, and need no search.
             while turn < n and parent[turn] == _UNREACHED:
                 turn += 1
-            nearest, least, turn = turn, 0.0, turn + 1
+            nearest = turn
+            least = 0.0
+            turn += 1
             if nearest >= n:
-                nearest, least = -1, limit
+                nearest = -1
+                least = limit
                 for node in range(n):
                     if 0 <= distance[node] < least:
-                        nearest, least = node, distance[node]
+                        nearest = node
+                        least = distance[node]
                 if nearest < 0:
                     break
-            distance[nearest], bias = -1.0, 1 + noise * uniform(dice)
+            distance[nearest] = -1.0
+            bias = 1 + noise * uniform(dice)
             for rank in range(n - 1):
                 onward = least + bias * max(0.0, near.costs[nearest, rank] - power[nearest])
                 other = near.receivers[nearest, rank]
                 if onward >= limit:
                     break
                 if onward < distance[other]:
-                    distance[other], previous[other] = onward, nearest * n + rank
+                    distance[other] = onward
+                    previous[other] = nearest * n + rank
                     if relays.wanted[other] or other == raised:
-                        end, limit = other, onward
+                        end = other
+                        limit = onward
         if end < 0:
             return False
         while previous[end] >= 0:
-            end, rank = previous[end] // n, previous[end] % n
+            rank = previous[end] % n
+            end = previous[end] // n
             power[end] = max(power[end], near.costs[end, rank])
     return False
 
@@ -211,20 +241,22 @@ def _reconnect(
 @step
 def _prune(near: Neighbours, relays: Relays, reached: int) -> None:
     """From the leaves up, each transmitter drops to what its farthest needed child costs."""
-    parent, power, is_needed = relays.parent[_TRIAL], relays.power[_TRIAL], relays.previous
+    parent = relays.parent[_TRIAL]
+    power = relays.power[_TRIAL]
+    is_needed = relays.previous
     for node in range(len(parent)):
-        is_needed[node], power[node] = (
-            relays.wanted[node],
-            power[node] * (parent[node] != _UNREACHED),
-        )
+        is_needed[node] = relays.wanted[node]
+        power[node] = power[node] * (parent[node] != _UNREACHED)
     for turn in range(reached - 1, -1, -1):
-        sender, needed = relays.order[turn], 0.0
+        sender = relays.order[turn]
+        needed = 0.0
         for rank in range(len(parent) - 1):
             if near.costs[sender, rank] > power[sender]:
                 break
             child = near.receivers[sender, rank]
             if parent[child] == sender and is_needed[child]:
-                needed, is_needed[sender] = near.costs[sender, rank], True
+                needed = near.costs[sender, rank]
+                is_needed[sender] = True
         power[sender] = needed
     for node in range(len(parent)):
         parent[node] = parent[node] if is_needed[node] else -1

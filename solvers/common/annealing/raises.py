@@ -21,7 +21,8 @@ def random_level(near: Neighbours, forest: Forest, node: int, reach: int) -> flo
     levels = int(uniform(forest) * most) + 1
     for cost in near.costs[node, :reach]:
         if power < cost < math.inf:
-            levels, power = levels - 1, cost
+            levels -= 1
+            power = cost
             if not levels:
                 break
     return power
@@ -36,16 +37,20 @@ def aimed_level(
     mark_ancestors(forest, node)
     optimism = 1 + _MOST_OPTIMISM * uniform(forest)
     power: float = nodes[node]["power"]
-    best, least, saved = power, slack, 0.0
+    best = power
+    least = slack
+    saved = 0.0
     for rank in range(reach):
-        cost, other = near.costs[node, rank], near.receivers[node, rank]
+        cost = near.costs[node, rank]
+        other = near.receivers[node, rank]
         parent = nodes[other]["parent"]
         if parent < 0 or parent == node or nodes[other]["mark"] == forest.tally[0]["mark"]:
             continue
         saved += _saved_by_adopting(links, forest, node, other, cost)
         change = cost - power - optimism * saved
         if change < least and cost > power:
-            best, least = cost, change
+            best = cost
+            least = change
     return best
 
 
@@ -54,7 +59,8 @@ def _saved_by_adopting(links: Links, forest: Forest, node: int, child: int, cost
     """How far the child's parent can drop, when the node has all the nearer children already."""
     nodes = forest.nodes
     link: float = nodes[child]["link"]
-    needed, sibling = 0.0, nodes[nodes[child]["parent"]]["first_child"]
+    needed = 0.0
+    sibling = nodes[nodes[child]["parent"]]["first_child"]
     while sibling >= 0 and needed < link:
         if sibling != child and nodes[sibling]["link"] > needed:
             is_ancestor = nodes[sibling]["mark"] == forest.tally[0]["mark"]

@@ -14,10 +14,12 @@ _RELAY_SENDERS = 3
 @step
 def reconnect(links: Links, near: Neighbours, forest: Forest, give_up_at: float) -> bool:
     """Attach the orphans by noisy incremental cost, cheapest first. False if that fails."""
-    nodes, tally = forest.nodes, forest.tally[0]
+    nodes = forest.nodes
+    tally = forest.tally[0]
     noise = _NOISE * uniform(forest)
     tally["mark"] += 1
-    offers_outdated, use_relays = True, uniform(forest) < _RELAYED_STEPS
+    offers_outdated = True
+    use_relays = uniform(forest) < _RELAYED_STEPS
     while tally["orphans"]:
         cheapest = forest.orphans[0]
         for orphan in forest.orphans[: tally["orphans"]]:
@@ -80,7 +82,9 @@ def _collect_relayed_offers(
             offer = (onward + extra_power(links, forest, via, relay)) * bias
             if offer < nodes[orphan]["offer"] and _is_connected(forest, via):
                 record = nodes[orphan]
-                record["offer"], record["offer_from"], record["offer_via"] = offer, relay, via
+                record["offer"] = offer
+                record["offer_from"] = relay
+                record["offer_via"] = via
 
 
 @inline
@@ -89,7 +93,8 @@ def _collect_offers(
 ) -> None:
     """Ask the nearest nodes and their parents: a loud node is the parent of many around it."""
     nodes = forest.nodes
-    nodes[orphan]["offer"], nodes[orphan]["offer_from"] = math.inf, NOBODY
+    nodes[orphan]["offer"] = math.inf
+    nodes[orphan]["offer_from"] = NOBODY
     asked = nodes[orphan]["saved_parent"]
     _make_offer(links, forest, asked, orphan, noise)
     for sender in near.senders[orphan]:
@@ -108,14 +113,16 @@ def _make_offer(links: Links, forest: Forest, sender: int, orphan: int, noise: f
     if offer < nodes[orphan]["offer"]:
         offer *= 1 + noise * uniform(forest)
         if offer < nodes[orphan]["offer"] and _is_connected(forest, sender):
-            nodes[orphan]["offer"], nodes[orphan]["offer_from"] = offer, sender
+            nodes[orphan]["offer"] = offer
+            nodes[orphan]["offer_from"] = sender
             nodes[orphan]["offer_via"] = NOBODY
 
 
 @inline
 def _is_connected(forest: Forest, node: int) -> bool:
     """Connected nodes are marked on the way, so a step walks each path only once."""
-    nodes, mark = forest.nodes, forest.tally[0]["mark"]
+    nodes = forest.nodes
+    mark = forest.tally[0]["mark"]
     ancestor = node
     while ancestor >= 0 and nodes[ancestor]["mark"] != mark:
         ancestor = nodes[ancestor]["parent"]
@@ -140,7 +147,8 @@ def adopt_in_range(near: Neighbours, forest: Forest, node: int) -> None:
     """Take every node in range, but for roots and marked nodes."""
     nodes = forest.nodes
     for rank in range(near.costs.shape[1]):
-        cost, other = near.costs[node, rank], near.receivers[node, rank]
+        cost = near.costs[node, rank]
+        other = near.receivers[node, rank]
         if cost > nodes[node]["power"]:
             break
         parent = nodes[other]["parent"]
@@ -151,7 +159,8 @@ def adopt_in_range(near: Neighbours, forest: Forest, node: int) -> None:
 @step
 def trim(links: Links, near: Neighbours, forest: Forest) -> None:
     """Let raised nodes adopt what they now reach, then lower every node that the step touched."""
-    nodes, tally = forest.nodes, forest.tally[0]
+    nodes = forest.nodes
+    tally = forest.tally[0]
     for node in forest.journal[: tally["journal"]]:
         if nodes[node]["power"] > nodes[node]["saved_power"]:
             mark_ancestors(forest, node)

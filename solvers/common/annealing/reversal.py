@@ -20,7 +20,9 @@ def reverse_branch(
     Nothing is done if that would add more than `slack`.
     """
     nodes = forest.nodes
-    best_sender, best_top, least = NOBODY, NOBODY, slack
+    best_sender = NOBODY
+    best_top = NOBODY
+    least = slack
     mark_ancestors(forest, entry)
     for _ in range(_SENDERS_TRIED):
         sender = near.senders[entry, int(uniform(forest) * near.senders.shape[1])]
@@ -28,13 +30,17 @@ def reverse_branch(
             sender = nodes[sender]["parent"]
         top, change = _best_top(links, forest, sender, entry)
         if change < least:
-            best_sender, best_top, least = sender, top, change
+            best_sender = sender
+            best_top = top
+            least = change
 
-    sender, node = best_sender, entry
+    sender = best_sender
+    node = entry
     while sender != best_top:
         former_parent = nodes[node]["parent"]
         attach(links, forest, sender, node)
-        sender, node = node, former_parent
+        sender = node
+        node = former_parent
 
 
 @inline
@@ -44,24 +50,29 @@ def _best_top(links: Links, forest: Forest, sender: int, entry: int) -> tuple[in
     fork = sender
     while fork >= 0 and nodes[fork]["mark"] != forest.tally[0]["mark"]:
         fork = nodes[fork]["parent"]
-    best_top, least = NOBODY, math.inf
+    best_top = NOBODY
+    least = math.inf
     change = extra_power(links, forest, sender, entry)
-    node, needed = entry, nodes[entry]["power"]
+    node = entry
+    needed = nodes[entry]["power"]
     while node != fork and nodes[node]["parent"] >= 0 and change < math.inf:
         parent = nodes[node]["parent"]
         parent_needs = _power_without(forest, parent, node)
         if_cut_here = change + needed - nodes[node]["power"] + parent_needs - nodes[parent]["power"]
         if if_cut_here < least and node != entry:
-            best_top, least = node, if_cut_here
+            best_top = node
+            least = if_cut_here
         change += max(needed, link_cost(links, node, parent)) - nodes[node]["power"]
-        node, needed = parent, parent_needs
+        node = parent
+        needed = parent_needs
     return best_top, least
 
 
 @inline
 def _power_without(forest: Forest, node: int, lost_child: int) -> float:
     nodes = forest.nodes
-    needed, child = 0.0, nodes[node]["first_child"]
+    needed = 0.0
+    child = nodes[node]["first_child"]
     while child >= 0:
         if child != lost_child:
             needed = max(needed, nodes[child]["link"])

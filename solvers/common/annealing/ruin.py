@@ -66,7 +66,8 @@ def _shift(near: Neighbours, forest: Forest, sender: int, reach: int) -> None:
     """Move a transmission to a neighbour, with about the same power."""
     rank = int(uniform(forest) ** 2 * min(near.costs.shape[1], _NEIGHBOURHOOD))
     heir = near.receivers[sender, rank]
-    wanted, power = forest.nodes[sender]["power"] * (0.7 + 0.6 * uniform(forest)), 0.0
+    wanted = forest.nodes[sender]["power"] * (0.7 + 0.6 * uniform(forest))
+    power = 0.0
     for cost in near.costs[heir, :reach]:
         if cost > wanted:
             break

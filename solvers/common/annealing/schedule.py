@@ -15,7 +15,12 @@ from ..budget import Budget
 from .annealer import Annealer
 from .multicast import MulticastAnnealer
 
-HOT, WARM, COOL, COLD, COLDER, FROZEN = 3.0, 1.2, 0.25, 0.2, 0.1, 1e-4
+HOT = 3.0
+WARM = 1.2
+COOL = 0.25
+COLD = 0.2
+COLDER = 0.1
+FROZEN = 1e-4
 QUICK_STEPS_PER_NODE = 40
 _REHEATS = (WARM, 2.5, 5.0)
 _MOST_STEPS_PER_SQUARED_NODE = 1.5
@@ -32,8 +37,9 @@ def search_small(
     """Each `until` is the share of the budget at which that stage ends."""
     budget.count_from_here()
     # A quick cooling cannot beat a good start, so every other one begins from BIP.
-    origins = itertools.cycle((start, np.array(grow(annealer.links, True))))
-    trees, breadths = [start], itertools.cycle(_BREADTHS)
+    origins = itertools.cycle((start, np.array(grow(annealer.links, incremental=True))))
+    trees = [start]
+    breadths = itertools.cycle(_BREADTHS)
     while budget.spent() < 0.35:
         cooling = budget.temperatures(HOT, COLD, 0.35, QUICK_STEPS_PER_NODE * max(len(start), 25))
         trees.append(annealer.cool(next(origins), cooling, next(breadths)))

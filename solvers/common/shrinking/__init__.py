@@ -13,7 +13,8 @@ def shrunk(
 ) -> Iterator[tuple[Ints, int]]:
     """The tree and the number of moves so far, every few milliseconds until it is stuck."""
     index = index_of(links)
-    tree, moves = tree_of(links, index, flood(links, powers_of(links, parent), index)), 0
+    tree = tree_of(links, index, flood(links, powers_of(links, parent), index))
+    moves = 0
     while True:
         allowed = links.n**2 if most_moves is None else most_moves - moves
         moves += shrink_some(links, index, tree, largest_r, allowed)

@@ -19,14 +19,19 @@ _TRIES_AT_A_TIME = 500
 @step
 def shrink_some(links: Links, index: Index, tree: Tree, largest_r: int, most_moves: int) -> int:
     """Try some parents in turn, and return the number of moves."""
-    branches, moves = tree.branches, 0
+    branches = tree.branches
+    moves = 0
     for _ in range(_TRIES_AT_A_TIME):
         node = dequeue(tree.waiting) if moves < most_moves else -1
         if node < 0:
             break
-        r, count, kept = tree.stuck_up_to[node] + 1, 0, branches.first_child[node]
+        r = tree.stuck_up_to[node] + 1
+        count = 0
+        kept = branches.first_child[node]
         while kept >= 0 and count < r:
-            tree.released[count], count, kept = kept, count + 1, branches.next_sibling[kept]
+            tree.released[count] = kept
+            count += 1
+            kept = branches.next_sibling[kept]
         if count < r or (kept < 0 and node == links.source):
             continue
         shrunk_power = link_cost(links, node, kept) if kept >= 0 else 0.0
@@ -51,7 +56,9 @@ def _find_foster_parents(
     links: Links, index: Index, tree: Tree, r: int, decremental_cost: float
 ) -> bool:
     """Raise a foster parent for each released child, cheapest first, or undo it if dearer."""
-    children, foster_parents, former_powers = tree.released, tree.foster_parents, tree.former_powers
+    children = tree.released
+    foster_parents = tree.foster_parents
+    former_powers = tree.former_powers
     budget = decremental_cost if r == 1 else decremental_cost * _REAL_GAIN
     tree.climbs[-1, 0] += 1
     for placed in range(r):
@@ -64,10 +71,8 @@ def _find_foster_parents(
             return False
         budget -= incremental_cost
         children[place], children[placed] = children[placed], children[place]
-        foster_parents[placed], former_powers[placed] = (
-            foster_parent,
-            tree.power.of_node[foster_parent],
-        )
+        foster_parents[placed] = foster_parent
+        former_powers[placed] = tree.power.of_node[foster_parent]
         if incremental_cost > 0:
             allow(
                 index, tree.power, foster_parent, link_cost(links, foster_parent, children[placed])
@@ -80,11 +85,17 @@ def _cheapest_adoption(
     links: Links, index: Index, tree: Tree, placed: int, r: int, budget: float
 ) -> tuple[int, int, float]:
     """Which released child, which foster parent and what cost. The parent is -1 over budget."""
-    found, children, parent = tree.found, tree.released, tree.branches.parent
-    best_place, best_foster_parent, least = -1, -1, budget
+    found = tree.found
+    children = tree.released
+    parent = tree.branches.parent
+    best_place = -1
+    best_foster_parent = -1
+    least = budget
     for place in range(placed, r if budget > 0 else 0):
         child = children[place]
-        for candidate in range(near(links, index, tree.power, child, least, True, found)):
+        for candidate in range(
+            near(links, index, tree.power, child, least, inward=True, found=found)
+        ):
             foster_parent = found[candidate]
             cost = link_cost(links, foster_parent, child) - tree.power.of_node[foster_parent]
             cost = cost if cost > 0 else 0.0
@@ -95,11 +106,14 @@ def _cheapest_adoption(
             )
             if cost > least or (cost == least and loses_the_tie) or foster_parent == parent[child]:
                 continue
-            ancestor, is_cut_off = ancestor_at(tree, foster_parent, tree.level[child]), False
+            ancestor = ancestor_at(tree, foster_parent, tree.level[child])
+            is_cut_off = False
             for orphan in range(placed, r):
                 is_cut_off |= children[orphan] == ancestor
             if not is_cut_off:
-                best_place, best_foster_parent, least = place, foster_parent, cost
+                best_place = place
+                best_foster_parent = foster_parent
+                least = cost
     return best_place, best_foster_parent, least
 
 

@@ -91,16 +91,19 @@ def schedule(tree: Tree, node: int, stuck_up_to: int) -> None:
 @step
 def _set_levels(tree: Tree, root: int, level: int) -> None:
     """Depth first through the root's subtree."""
-    branches, node = tree.branches, root
+    branches = tree.branches
+    node = root
     while True:
         tree.level[node] = level
         if is_queued(tree.waiting, node):
             schedule(tree, node, tree.stuck_up_to[node])
         if branches.first_child[node] >= 0:
-            node, level = branches.first_child[node], level + 1
+            node = branches.first_child[node]
+            level += 1
             continue
         while node != root and branches.next_sibling[node] < 0:
-            node, level = branches.parent[node], level - 1
+            node = branches.parent[node]
+            level -= 1
         if node == root:
             return
         node = branches.next_sibling[node]
@@ -110,16 +113,23 @@ def _set_levels(tree: Tree, root: int, level: int) -> None:
 def hang(links: Links, tree: Tree, child: int, parent: int) -> None:
     """Move the child, with all below it, to its place among the parent's children."""
     rehang(tree.branches, child, parent)
-    following, previous = tree.branches.next_sibling, tree.branches.previous_sibling
-    cost, before, after = link_cost(links, parent, child), -1, following[child]
+    following = tree.branches.next_sibling
+    previous = tree.branches.previous_sibling
+    cost = link_cost(links, parent, child)
+    before = -1
+    after = following[child]
     while after >= 0:
         other = link_cost(links, parent, after)
         if other < cost or (other == cost and after > child):
             break
-        before, after = after, following[after]
+        before = after
+        after = following[after]
     if before >= 0:
-        tree.branches.first_child[parent], previous[following[child]] = following[child], -1
-        following[before], previous[child], following[child] = child, before, after
+        tree.branches.first_child[parent] = following[child]
+        previous[following[child]] = -1
+        following[before] = child
+        previous[child] = before
+        following[child] = after
         if after >= 0:
             previous[after] = child
     if tree.level[child] != tree.level[parent] + 1:
@@ -129,12 +139,16 @@ def hang(links: Links, tree: Tree, child: int, parent: int) -> None:
 @step
 def ancestor_at(tree: Tree, start: int, level: int) -> int:
     """The node itself if it is no deeper. One try asks for one level, and climbs no path twice."""
-    climbs, this_try, node = tree.climbs, tree.climbs[-1, 0], start
+    this_try = tree.climbs[-1, 0]
+    climbs = tree.climbs
+    node = start
     while tree.level[node] > level and climbs[node, 0] != this_try:
         node = tree.branches.parent[node]
     ancestor: int = climbs[node, 1] if tree.level[node] > level else node
     while start != node:
-        climbs[start, 0], climbs[start, 1], start = this_try, ancestor, tree.branches.parent[start]
+        climbs[start, 0] = this_try
+        climbs[start, 1] = ancestor
+        start = tree.branches.parent[start]
     return ancestor
 
 
@@ -155,7 +169,8 @@ def wake_parents_between(tree: Tree, old: int, new: int) -> None:
 
     Those on the new side lose foster parents by it, which cannot help a single child to move.
     """
-    parent, at_stake = tree.branches.parent, tree.at_stake.of_node
+    parent = tree.branches.parent
+    at_stake = tree.at_stake.of_node
     while old != new:
         if tree.level[old] >= tree.level[new]:
             if at_stake[old] > 0:

@@ -49,15 +49,18 @@ def rising_bounds(
     instance: mpb.Instance, rng: np.random.Generator, remaining: Callable[[], float], rounds: int
 ) -> Iterator[float]:
     """A true lower bound after each ascent, and when time is up."""
-    n, (cost, pool) = instance.n, _pooled(instance.matrix)
+    n = instance.n
+    (cost, pool) = _pooled(instance.matrix)
     targets = np.flatnonzero(instance.wanted & (np.arange(n) != instance.source))
     room = min(_SETS_A_NODE * max(n, 100), _MOST_ENTRIES // n)
     paid_off, size = np.zeros((2, n), np.int64)
     open_sets = pool.copy(), size, np.zeros(n, bool), empty_queue(n)
     raised = np.zeros((room, n), np.uint16), np.zeros(room), np.zeros(1, np.int64)
-    ascent, usage = Ascent(pool, cost.copy(), paid_off, *open_sets, *raised), None
+    ascent = Ascent(pool, cost.copy(), paid_off, *open_sets, *raised)
+    usage = None
     for done in range(rounds):
-        sets, multipliers = ascent.sets[: ascent.raised[0]], ascent.multipliers[: ascent.raised[0]]
+        sets = ascent.sets[: ascent.raised[0]]
+        multipliers = ascent.multipliers[: ascent.raised[0]]
         if done:
             usage = shared_out(sets, multipliers, cost, usage, remaining)
             kept = np.sort(
@@ -65,16 +68,17 @@ def rising_bounds(
                     : min(room // 2, np.count_nonzero(multipliers > 1e-3 * multipliers.mean()))
                 ]
             )
-            ascent.raised[0], sets[: len(kept)], multipliers[: len(kept)] = (
-                len(kept),
-                sets[kept],
-                multipliers[kept],
-            )
-            sets, multipliers = sets[: len(kept)], multipliers[: len(kept)]
+            ascent.raised[0] = len(kept)
+            sets[: len(kept)] = sets[kept]
+            multipliers[: len(kept)] = multipliers[kept]
+            sets = sets[: len(kept)]
+            multipliers = multipliers[: len(kept)]
             multipliers *= 1 - _FREED
         left = cost - charges(sets, multipliers, cost)
         ascent.slack[:, ::-1] = np.minimum.accumulate(left[:, ::-1], axis=1)
-        paid_off[:], size[:], ascent.is_open[targets] = (ascent.slack <= 0).sum(axis=1) - 1, 1, True
+        paid_off[:] = (ascent.slack <= 0).sum(axis=1) - 1
+        size[:] = 1
+        ascent.is_open[targets] = True
         ascent.entry[:] = pool
         np.fill_diagonal(ascent.entry, cost.shape[1])
         for target in targets.tolist():
@@ -128,7 +132,9 @@ def _ascend(ascent: Ascent, source: int, most: int) -> bool:
 @step
 def _grow(ascent: Ascent, target: int, source: int) -> bool:
     """Take in the nodes whose paid-off levels enter the set. False if it need not be raised."""
-    entry, inside, grew = ascent.entry[target], ascent.slack.shape[1], True
+    entry = ascent.entry[target]
+    inside = ascent.slack.shape[1]
+    grew = True
     while grew:
         grew = False
         for node in range(len(entry)):
@@ -136,7 +142,9 @@ def _grow(ascent: Ascent, target: int, source: int) -> bool:
                 # Another open set that leads to this one lies within it, and is the better.
                 if node == source or ascent.is_open[node]:
                     return False
-                entry[node], grew, own = inside, True, ascent.pool[node]
+                entry[node] = inside
+                grew = True
+                own = ascent.pool[node]
                 ascent.size[target] += 1
                 for other in range(len(entry)):
                     is_nearer = (own[other] < entry[other]) & (entry[other] < inside)
@@ -146,24 +154,24 @@ def _grow(ascent: Ascent, target: int, source: int) -> bool:
 
 @step
 def _raise(ascent: Ascent, entry: Entries) -> None:
-    slack, last, least, kept = (
-        ascent.slack,
-        ascent.slack.shape[1] - 1,
-        np.inf,
-        ascent.sets[ascent.raised[0]],
-    )
+    last = ascent.slack.shape[1] - 1
+    slack = ascent.slack
+    least = np.inf
+    kept = ascent.sets[ascent.raised[0]]
     for node in range(len(entry)):
         kept[node] = min(entry[node], last)
         least = min(least, slack[node, kept[node]])
     ascent.multipliers[ascent.raised[0]] = least
     ascent.raised[0] += 1
     for node in range(len(entry)):
-        first, own = np.int64(kept[node]), slack[node]
+        first = np.int64(kept[node])
+        own = slack[node]
         rest = own[first:]
         for pool in range(len(rest)):
             rest[pool] -= least
         pool = int(first) - 1
         while pool >= 0 and own[pool] > own[first]:
-            own[pool], pool = own[first], pool - 1
+            own[pool] = own[first]
+            pool -= 1
         while own[ascent.paid_off[node] + 1] <= 0:
             ascent.paid_off[node] += 1

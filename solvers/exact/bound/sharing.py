@@ -16,7 +16,9 @@ Entries = NDArray[np.uint16]
 """[set, node] is the node's first pool of levels that enters the set."""
 
 _STEPS = 100
-_MULTIPLIER_PACE, _USAGE_PACE, _LEAN = 0.2, 1.0, 3.0
+_MULTIPLIER_PACE = 0.2
+_USAGE_PACE = 1.0
+_LEAN = 3.0
 _LEAST_USAGE = 1e-7
 
 
@@ -40,14 +42,16 @@ def shared_out(
     if usage is None:
         usage = per_cost * multipliers.sum() / cost.size
     least = _LEAST_USAGE * per_cost * multipliers.sum() / len(cost)
-    covered, mean = np.zeros(len(sets)), multipliers.copy()
+    covered = np.zeros(len(sets))
+    mean = multipliers.copy()
     last_excess = None
     for _ in range(_STEPS):
         if not remaining():
             break
         excess = np.minimum(charges(sets, multipliers, cost) * per_cost - 1, 1)
         expected = excess if last_excess is None else excess + _LEAN * (excess - last_excess)
-        usage, last_excess = np.maximum(usage * np.exp(_USAGE_PACE * expected), least), excess
+        usage = np.maximum(usage * np.exp(_USAGE_PACE * expected), least)
+        last_excess = excess
         _cover(sets, np.ascontiguousarray(usage[:, ::-1].cumsum(axis=1)[:, ::-1]), covered)
         multipliers *= np.clip(covered, 0.5, 2) ** -_MULTIPLIER_PACE
         mean += 0.1 * (multipliers - mean)

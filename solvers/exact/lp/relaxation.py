@@ -53,12 +53,13 @@ class Outcome(NamedTuple):
 class Relaxation:
     """Loaded for one subproblem at a time, with only the levels that are left in it.
 
-    The simplex sees costs that are lowered at random by up to `blur`, so that ties do not stall it.
+    The simplex sees costs lowered at random by up to `perturbation`, so that ties do not stall it.
     """
 
-    def __init__(self, cost: Floats, blur: float = 0.0) -> None:
-        self.cost, self._capacity = cost, 0
-        self._blurred = cost * (1 - blur * np.random.default_rng(0).random(len(cost)))
+    def __init__(self, cost: Floats, perturbation: float = 0.0) -> None:
+        self.cost = cost
+        self._capacity = 0
+        self._perturbed = cost * (1 - perturbation * np.random.default_rng(0).random(len(cost)))
 
     @property
     def rows(self) -> Bits:
@@ -70,12 +71,14 @@ class Relaxation:
             self._tableau, self._spare = (empty_tableau(self._capacity, len(alive)) for _ in "ab")
             self._storage = np.zeros((self._capacity, rows.shape[1]), np.int64)
             self._runs = np.zeros((self._capacity, len(alive) + 3), np.int32)
-        self.alive, present, tableau = alive, alive.copy(), self._tableau
+        present = alive.copy()
+        self.alive = alive
+        tableau = self._tableau
         # Basic levels that are ruled out stay as columns that must be 0, to keep the basis whole.
         present[[] if basis is None else basis.levels] = True
         level = np.flatnonzero(present)
         column = np.searchsorted(level, np.arange(64 * rows.shape[1] + 1))
-        self._program = Program(level, column, self._blurred[level], self._storage, self._runs)
+        self._program = Program(level, column, self._perturbed[level], self._storage, self._runs)
         tableau.sizes[:] = 0, 0, len(level)
         tableau.alive[: len(level)] = tableau.may_enter[: len(level)] = alive[level]
         tableau.reduced_cost[: len(level)] = self._program.cost
@@ -109,7 +112,8 @@ class Relaxation:
 
     def trial(self, alive: Flags, extra_rows: Bits, cutoff: float) -> Outcome:
         """A few iterations on a copy, with fewer levels and perhaps one more row."""
-        spare, level = self._spare, self._program.level
+        spare = self._spare
+        level = self._program.level
         copy_tableau(self._tableau, spare)
         spare.alive[: spare.sizes[COLUMNS]] = alive[level]
         spare.may_enter[: len(level)] &= spare.alive[: len(level)]
@@ -118,7 +122,8 @@ class Relaxation:
 
     def _solved(self, tableau: Tableau, alive: Flags, cutoff: float, iterations: int) -> Outcome:
         iterate(self._program, tableau, cutoff * (1 + 1e-6), iterations)
-        x, basic = np.zeros(len(alive)), tableau.basic[: tableau.sizes[ROWS]]
+        x = np.zeros(len(alive))
+        basic = tableau.basic[: tableau.sizes[ROWS]]
         x[self._program.level[basic[basic >= 0]]] = tableau.value[: len(basic)][basic >= 0]
         tight = tableau.sizes[TIGHT]
         multipliers = Multipliers(

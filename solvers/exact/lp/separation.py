@@ -52,15 +52,18 @@ def violated_cuts(graph: Graph, x: Floats, salt: int, most: int) -> Bits:
         if count >= most:
             break
         target = _next_target(support, ends, is_done, (salt + 7919 * turn) % len(ends))
-        coverers, is_done[target] = graph.coverers[target], True
+        coverers = graph.coverers[target]
+        is_done[target] = True
         assign(support.last, ends[target])
         if _max_flow(support) >= _ENOUGH:
             continue
-        forward, backward = graph.successors, graph.predecessors
+        forward = graph.successors
+        backward = graph.predecessors
         side = support.exited
         _cut_around(support, side, graph.roots, forward, coverers, backward, cuts[count], scratch)
         _find_target_side(support)
-        side, count = support.entered, count + 1
+        side = support.entered
+        count += 1
         _cut_around(support, side, coverers, backward, graph.roots, forward, cuts[count], scratch)
         count += 1
     return cuts[:count]
@@ -74,13 +77,15 @@ def _next_target(support: Support, ends: Bits, is_done: Flags, first: int) -> in
     for vertex in range(len(support.level)):
         if support.stranded[vertex] > _EMPTY:
             add(holders, vertex)
-    best, most = -1, -1.0
+    best = -1
+    most = -1.0
     for turn in range(len(ends)):
         target = first + turn - len(ends) * (first + turn >= len(ends))
         if not is_done[target]:
             arrived = _arrived(support, ends[target], holders)
             if arrived > most:
-                best, most = target, arrived
+                best = target
+                most = arrived
     return best
 
 
@@ -150,20 +155,22 @@ def _max_flow(support: Support) -> float:
 def _search_from_source(support: Support) -> None:
     support.entered[:] = 0
     support.exited[:] = 0
-    length, turn, found, from_the_source = 0, 0, 0, False
+    length = 0
+    turn = 0
+    found = 0
+    from_the_source = False
     for vertex in range(len(support.level)):
         if support.stranded[vertex] > _EMPTY and not has(support.last, vertex):
             add(support.exited, vertex)
-            support.came_from[2 * vertex + 1], support.queue[length] = -1, 2 * vertex + 1
+            support.came_from[2 * vertex + 1] = -1
+            support.queue[length] = 2 * vertex + 1
             length += 1
     while found < _ENDS_A_SEARCH:
         if turn == length:
             if from_the_source or found:
                 return
-            length, from_the_source = (
-                _visit(support, support.roots, support.entered, 0, -1, length),
-                True,
-            )
+            length = _visit(support, support.roots, support.entered, 0, -1, length)
+            from_the_source = True
             continue
         here = support.queue[turn]
         vertex = here >> 1
@@ -174,13 +181,16 @@ def _search_from_source(support: Support) -> None:
                 continue
             successors = support.successors[vertex]
             length = _visit(support, successors, support.entered, 0, here, length)
-            across, seen = support.through[vertex], support.entered
+            residual = support.through[vertex]
+            seen = support.entered
         else:
             length = _visit(support, support.feeders[vertex], support.exited, 1, here, length)
-            across, seen = support.capacity[vertex] - support.through[vertex], support.exited
-        if across > _EMPTY and not has(seen, vertex):
+            residual = support.capacity[vertex] - support.through[vertex]
+            seen = support.exited
+        if residual > _EMPTY and not has(seen, vertex):
             add(seen, vertex)
-            support.came_from[here ^ 1], support.queue[length] = here, here ^ 1
+            support.came_from[here ^ 1] = here
+            support.queue[length] = here ^ 1
             length += 1
 
 
@@ -193,7 +203,8 @@ def _visit(
         seen[word] |= fresh
         while fresh:
             there = 2 * (64 * word + lowest(fresh)) + side
-            support.came_from[there], support.queue[length] = origin, there
+            support.came_from[there] = origin
+            support.queue[length] = there
             length += 1
             fresh &= fresh - 1
     return length
@@ -201,7 +212,8 @@ def _visit(
 
 @inline
 def _augment(support: Support, end: int) -> float:
-    amount, here = 1.0, end
+    amount = 1.0
+    here = end
     while support.came_from[here] >= 0:
         before = support.came_from[here]
         vertex = here >> 1
@@ -244,7 +256,8 @@ def _add_flow(support: Support, tail: int, head: int, amount: float) -> None:
 @step
 def _find_target_side(support: Support) -> None:
     """Make `entered` the vertices whose entries can still push flow to the target."""
-    entries, exits = support.entered, support.exited
+    entries = support.entered
+    exits = support.exited
     assign(exits, support.last)
     entries[:] = 0
     grew = True
@@ -279,7 +292,9 @@ def _cut_around(
     The result separates the two ends whatever `side` is, so rounding in the flow can cost a
     violation but never validity.
     """
-    inside, border, done = scratch[0], scratch[1], scratch[2]
+    inside = scratch[0]
+    border = scratch[1]
+    done = scratch[2]
     inside[:] = 0
     assign(border, near_end)
     for vertex in range(len(support.level)):

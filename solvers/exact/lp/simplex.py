@@ -16,7 +16,9 @@ from mpb_bench.kernels import Flags, Floats, Ints, inline, step
 from ...common.bitsets import Bits, has, lowest
 from .vectors import aligned_zeros, dot, padded, subtract
 
-ROWS, TIGHT, COLUMNS = 0, 1, 2
+ROWS = 0
+TIGHT = 1
+COLUMNS = 2
 _INFEASIBLE = 1e-9
 _LEAST_PIVOT = 1e-7
 _DUAL_SLACK = 1e-11
@@ -45,30 +47,33 @@ class Tableau(NamedTuple):
     reduced_cost: Floats
     may_enter: Flags  # the columns that are alive and not basic
     alive: Flags
-    across: Floats  # a line's coefficient for each column
-    down: Floats  # an entering surplus's coefficient in each line
+    pivot_row: Floats  # a line's coefficient for each column
+    pivot_column: Floats  # an entering surplus's coefficient in each line
     weights: Floats  # 1 for each tight row that holds an entering column
 
 
 def empty_tableau(rows: int, columns: int) -> Tableau:
     basic, tight = np.zeros((2, rows), np.int64)
-    value, norm, multiplier, down, weights = aligned_zeros(5, rows + 1)
-    reduced_cost, across = np.zeros((2, columns + 1))
+    value, norm, multiplier, pivot_column, weights = aligned_zeros(5, rows + 1)
+    reduced_cost, pivot_row = np.zeros((2, columns + 1))
     flags = np.zeros((2, columns), np.bool_)
     lines = np.zeros(3, np.int64), basic, value, aligned_zeros(rows, rows), norm, tight, multiplier
-    return Tableau(*lines, reduced_cost, flags[0], flags[1], across, down, weights)
+    return Tableau(*lines, reduced_cost, flags[0], flags[1], pivot_row, pivot_column, weights)
 
 
 @step
 def add_rows(program: Program, tableau: Tableau, rows: Bits) -> None:
     """Each one's surplus becomes basic."""
-    table, tight = tableau.table, padded(tableau.sizes[TIGHT])
+    table = tableau.table
+    tight = padded(tableau.sizes[TIGHT])
     for members in rows:
         row = tableau.sizes[ROWS]
         for word in range(len(members)):
             program.rows[row, word] = members[word]
         _list_runs(program, row)
-        tableau.basic[row], tableau.value[row], tableau.sizes[ROWS] = -1 - row, -1.0, row + 1
+        tableau.basic[row] = -1 - row
+        tableau.value[row] = -1.0
+        tableau.sizes[ROWS] = row + 1
         table[row, :tight] = 0.0
         for line in range(row if tight else 0):
             if tableau.basic[line] >= 0 and has(members, program.level[tableau.basic[line]]):
@@ -79,10 +84,13 @@ def add_rows(program: Program, tableau: Tableau, rows: Bits) -> None:
 
 @step
 def _list_runs(program: Program, row: int) -> None:
-    runs, count, carry = program.runs[row], 0, 0
+    runs = program.runs[row]
+    count = 0
+    carry = 0
     for word in range(program.rows.shape[1] + 1):
         members = program.rows[row, word] if word < program.rows.shape[1] else 0
-        changes, carry = members ^ (members << 1 | carry), (members >> 63) & 1
+        changes = members ^ (members << 1 | carry)
+        carry = (members >> 63) & 1
         while changes:
             end = program.column[64 * word + lowest(changes)]
             changes &= changes - 1
@@ -98,7 +106,8 @@ def _list_runs(program: Program, row: int) -> None:
 @step
 def drop_rows(program: Program, tableau: Tableau, renumbered: Ints) -> None:
     """Rows with the new number -1 go. Their surpluses must be basic."""
-    kept, tight = 0, tableau.sizes[TIGHT]
+    kept = 0
+    tight = tableau.sizes[TIGHT]
     for row in range(tableau.sizes[ROWS]):
         new = renumbered[row]
         if 0 <= new < row:
@@ -110,7 +119,8 @@ def drop_rows(program: Program, tableau: Tableau, renumbered: Ints) -> None:
         basic = tableau.basic[line]
         if basic >= 0 or renumbered[-1 - basic] >= 0:
             tableau.basic[kept] = basic if basic >= 0 else -1 - renumbered[-1 - basic]
-            tableau.value[kept], tableau.norm[kept] = tableau.value[line], tableau.norm[line]
+            tableau.value[kept] = tableau.value[line]
+            tableau.norm[kept] = tableau.norm[line]
             for k in range(padded(tight)):
                 tableau.table[kept, k] = tableau.table[line, k]
             kept += 1
@@ -124,13 +134,15 @@ def install(program: Program, tableau: Tableau, columns: Ints, is_slack: Flags) 
     """From a basis of surpluses, make these columns basic. False if the result is unusable."""
     for column in columns:
         _mark_tight_rows(program, tableau, column)
-        best, largest = -1, 1e-6
+        best = -1
+        largest = 1e-6
         for line in range(len(is_slack)):
             basic = tableau.basic[line]
             if basic < 0 and not is_slack[-1 - basic]:
                 size = abs(_coefficient(program, tableau, line, column))
                 if size > largest:
-                    best, largest = line, size
+                    best = line
+                    largest = size
         if best >= 0:
             _pivot(program, tableau, best, column)
     tight = tableau.sizes[TIGHT]
@@ -142,7 +154,7 @@ def install(program: Program, tableau: Tableau, columns: Ints, is_slack: Flags) 
     _combine_rows(program, tableau, multiplier, -1)
     least = 0.0
     for column in range(tableau.sizes[COLUMNS]):
-        tableau.reduced_cost[column] = program.cost[column] + tableau.across[column]
+        tableau.reduced_cost[column] = program.cost[column] + tableau.pivot_row[column]
         if tableau.may_enter[column]:
             least = min(least, tableau.reduced_cost[column])
     for value in multiplier:
@@ -160,7 +172,8 @@ def iterate(program: Program, tableau: Tableau, cutoff: float, most: int) -> Non
         line = _most_infeasible(tableau)
         if line < 0 or bound > cutoff:
             return
-        tight, basic = tableau.sizes[TIGHT], tableau.basic[line]
+        tight = tableau.sizes[TIGHT]
+        basic = tableau.basic[line]
         own = tableau.table[line, :tight]
         _combine_rows(program, tableau, own, -1 - basic if basic < 0 else -1)
         sign = 1.0 if tableau.value[line] < 0 else -1.0
@@ -168,12 +181,13 @@ def iterate(program: Program, tableau: Tableau, cutoff: float, most: int) -> Non
         is_unbounded = ratio == np.inf
         length = sign * ((2 * cutoff - bound) / abs(tableau.value[line]) if is_unbounded else ratio)
         columns = tableau.sizes[COLUMNS]
-        subtract(tableau.reduced_cost[:columns], tableau.across[:columns], length)
+        subtract(tableau.reduced_cost[:columns], tableau.pivot_row[:columns], length)
         subtract(tableau.multiplier[:tight], own, length)
         tableau.multiplier[tight] = length
         if is_unbounded:
             # The ray is all that is wanted. It has one more multiplier if a surplus would leave.
-            tableau.tight[tight], tableau.sizes[TIGHT] = -1 - basic, tight + (basic < 0)
+            tableau.sizes[TIGHT] = tight + (basic < 0)
+            tableau.tight[tight] = -1 - basic
             return
         _mark_tight_rows(program, tableau, entering)
         _pivot(program, tableau, line, entering)
@@ -181,33 +195,36 @@ def iterate(program: Program, tableau: Tableau, cutoff: float, most: int) -> Non
 
 @inline
 def _most_infeasible(tableau: Tableau) -> int:
-    best, most = -1, 0.0
+    best = -1
+    most = 0.0
     for line in range(tableau.sizes[ROWS]):
-        value, basic = tableau.value[line], tableau.basic[line]
+        value = tableau.value[line]
+        basic = tableau.basic[line]
         is_off = value < -_INFEASIBLE or (
             value > _INFEASIBLE and basic >= 0 and not tableau.alive[basic]
         )
         if is_off and value * value > most * tableau.norm[line]:
-            best, most = line, value * value / tableau.norm[line]
+            best = line
+            most = value * value / tableau.norm[line]
     return best
 
 
 @step
 def _combine_rows(program: Program, tableau: Tableau, weights: Floats, plus_row: int) -> None:
-    """Make `across` the row `plus_row`, if any, less the tight rows times their weights."""
-    across = tableau.across[: tableau.sizes[COLUMNS] + 1]
-    across[:] = 0.0
+    """Make `pivot_row` the row `plus_row`, if any, less the tight rows times their weights."""
+    pivot_row = tableau.pivot_row[: tableau.sizes[COLUMNS] + 1]
+    pivot_row[:] = 0.0
     for k in range(len(weights) + (plus_row >= 0)):
         weight = -weights[k] if k < len(weights) else 1.0
         if abs(weight) > 1e-13:
             runs = program.runs[tableau.tight[k] if k < len(weights) else plus_row]
             for place in range(1, runs[0], 2):
-                across[np.uint32(runs[place])] += weight
-                across[np.uint32(runs[place + 1])] -= weight
+                pivot_row[np.uint32(runs[place])] += weight
+                pivot_row[np.uint32(runs[place + 1])] -= weight
     total = 0.0
-    for column in range(len(across)):
-        total += across[column]
-        across[column] = total
+    for column in range(len(pivot_row)):
+        total += pivot_row[column]
+        pivot_row[column] = total
 
 
 @inline
@@ -216,24 +233,31 @@ def _ratio_test(tableau: Tableau, own: Floats, sign: float) -> tuple[int, float]
 
     The entering variable is a column, or -1 - k for the k-th tight row's surplus.
     """
-    columns, limit = tableau.sizes[COLUMNS], np.inf
+    columns = tableau.sizes[COLUMNS]
+    limit = np.inf
     for column in range(columns):
-        pivot = sign * tableau.across[column] * tableau.may_enter[column]
+        pivot = sign * tableau.pivot_row[column] * tableau.may_enter[column]
         slack = max(tableau.reduced_cost[column], 0.0) + _DUAL_SLACK
         if (slack < limit * pivot) & (pivot > _LEAST_PIVOT):
             limit = slack / pivot
     for k in range(len(own)):
         if sign * own[k] > _LEAST_PIVOT:
             limit = min(limit, (max(tableau.multiplier[k], 0.0) + _DUAL_SLACK) / (sign * own[k]))
-    entering, ratio, largest = 0, np.inf, _LEAST_PIVOT
+    entering = 0
+    ratio = np.inf
+    largest = _LEAST_PIVOT
     for column in range(columns):
-        pivot = sign * tableau.across[column] * tableau.may_enter[column]
+        pivot = sign * tableau.pivot_row[column] * tableau.may_enter[column]
         if (tableau.reduced_cost[column] <= limit * pivot) & (pivot > largest):
-            entering, ratio, largest = column, tableau.reduced_cost[column] / pivot, pivot
+            entering = column
+            ratio = tableau.reduced_cost[column] / pivot
+            largest = pivot
     for k in range(len(own)):
         pivot = sign * own[k]
         if pivot > largest and tableau.multiplier[k] <= limit * pivot:
-            entering, ratio, largest = -1 - k, tableau.multiplier[k] / pivot, pivot
+            entering = -1 - k
+            ratio = tableau.multiplier[k] / pivot
+            largest = pivot
     return entering, max(ratio, 0.0)
 
 
@@ -242,7 +266,7 @@ def _mark_tight_rows(program: Program, tableau: Tableau, entering: int) -> None:
     """Prepare for `_coefficient`."""
     if entering < 0:
         for line in range(tableau.sizes[ROWS]):
-            tableau.down[line] = tableau.table[line, -1 - entering]
+            tableau.pivot_column[line] = tableau.table[line, -1 - entering]
         return
     for k in range(tableau.sizes[TIGHT]):
         tableau.weights[k] = has(program.rows[tableau.tight[k]], program.level[entering])
@@ -252,34 +276,42 @@ def _mark_tight_rows(program: Program, tableau: Tableau, entering: int) -> None:
 def _coefficient(program: Program, tableau: Tableau, line: int, entering: int) -> float:
     """Of the entering variable. Found just before its line changes, it reads that line once."""
     if entering < 0:
-        return float(tableau.down[line])
-    basic, tight = tableau.basic[line], padded(tableau.sizes[TIGHT])
+        return float(tableau.pivot_column[line])
+    basic = tableau.basic[line]
+    tight = padded(tableau.sizes[TIGHT])
     direct = basic < 0 and has(program.rows[-1 - basic], program.level[entering])
     return direct - dot(tableau.table[line, :tight], tableau.weights[:tight])
 
 
 @step
 def _pivot(program: Program, tableau: Tableau, line: int, entering: int) -> None:
-    table, tight, leaving = tableau.table, tableau.sizes[TIGHT], tableau.basic[line]
+    table = tableau.table
+    tight = tableau.sizes[TIGHT]
+    leaving = tableau.basic[line]
     pivot = _coefficient(program, tableau, line, entering)
     if leaving < 0:
         # Its row turns tight, and gets a place in the table.
         tableau.tight[tight] = -1 - leaving
         table[: tableau.sizes[ROWS], padded(tight) : padded(tight + 1)] = 0.0
-        table[line, tight], tight = -1.0, tight + 1
+        table[line, tight] = -1.0
+        tight += 1
     else:
         tableau.may_enter[leaving] = tableau.alive[leaving]
     if entering < 0:
-        k, tight = -1 - entering, tight - 1
+        k = -1 - entering
+        tight -= 1
         tableau.basic[line] = -1 - tableau.tight[k]
-        tableau.tight[k], tableau.multiplier[k] = tableau.tight[tight], tableau.multiplier[tight]
+        tableau.multiplier[k] = tableau.multiplier[tight]
+        tableau.tight[k] = tableau.tight[tight]
         for other in range(tableau.sizes[ROWS]):
             table[other, k] = table[other, tight]
             table[other, tight] = 0.0
     else:
-        tableau.basic[line], tableau.may_enter[entering] = entering, False
+        tableau.basic[line] = entering
+        tableau.may_enter[entering] = False
         tableau.reduced_cost[entering] = 0.0
-    tableau.sizes[TIGHT], own = tight, table[line, : padded(tight)]
+    tableau.sizes[TIGHT] = tight
+    own = table[line, : padded(tight)]
     for k in range(tight):
         own[k] /= -pivot
     tableau.value[line] /= -pivot
@@ -294,18 +326,22 @@ def _pivot(program: Program, tableau: Tableau, line: int, entering: int) -> None
 
 @step
 def copy_tableau(source: Tableau, target: Tableau) -> None:
-    rows, tight, columns = source.sizes[ROWS], source.sizes[TIGHT], source.sizes[COLUMNS]
-    target.sizes[ROWS], target.sizes[TIGHT], target.sizes[COLUMNS] = rows, tight, columns
+    rows = source.sizes[ROWS]
+    tight = source.sizes[TIGHT]
+    columns = source.sizes[COLUMNS]
+    target.sizes[ROWS] = rows
+    target.sizes[TIGHT] = tight
+    target.sizes[COLUMNS] = columns
     for line in range(rows):
-        target.basic[line], target.value[line] = source.basic[line], source.value[line]
+        target.basic[line] = source.basic[line]
+        target.value[line] = source.value[line]
         target.norm[line] = source.norm[line]
         for k in range(padded(tight)):
             target.table[line, k] = source.table[line, k]
     for k in range(tight):
-        target.tight[k], target.multiplier[k] = source.tight[k], source.multiplier[k]
+        target.tight[k] = source.tight[k]
+        target.multiplier[k] = source.multiplier[k]
     for column in range(columns):
         target.reduced_cost[column] = source.reduced_cost[column]
-        target.may_enter[column], target.alive[column] = (
-            source.may_enter[column],
-            source.alive[column],
-        )
+        target.may_enter[column] = source.may_enter[column]
+        target.alive[column] = source.alive[column]

@@ -52,5 +52,6 @@ def subtract(values: Floats, other: Floats, factor: float) -> float:
     squared = 0.0
     for place in range(len(values)):
         value = _plus_product(values[place], -factor, other[place])
-        values[place], squared = value, _plus_product(squared, value, value)
+        values[place] = value
+        squared = _plus_product(squared, value, value)
     return squared

@@ -18,7 +18,9 @@ class Model:
     def __init__(
         self, instance: mpb.Instance, power: float, reductions: bool, remaining: Callable[[], float]
     ) -> None:
-        self.instance, self.reductions, self._remaining = instance, reductions, remaining
+        self.instance = instance
+        self.reductions = reductions
+        self._remaining = remaining
         self.dominance_logs: list[Ints] = []
         self.pair_logs: list[Ints] = []
         self.all_levels = levels_of(instance, power)

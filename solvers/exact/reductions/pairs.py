@@ -57,7 +57,8 @@ def rule_out_orders(
 @step
 def _rule_out_by_lowering(levels: Levels, level: int, may_follow: Flags) -> None:
     """A level is wasteful after one that has reached its farthest nodes."""
-    price, cost = levels.price[levels.node[level]], levels.cost[level]
+    price = levels.price[levels.node[level]]
+    cost = levels.cost[level]
     for given in range(len(levels.cost)):
         needed = 0.0
         for word in range(levels.disc.shape[1]):
@@ -80,11 +81,13 @@ def _rule_out_by_covering(
 
     That then holds for the other node's higher levels too, so bisection finds the lowest.
     """
-    node, cost = levels.node[level], levels.cost[level]
+    node = levels.node[level]
+    cost = levels.cost[level]
     assign(cover.needed, levels.disc[level])
     least_overlap = _LEAST_SHARE * count_common(cover.needed, cover.needed)
     for other in range(len(paths)):
-        low, high = levels.first[other], levels.first[other + 1]
+        low = levels.first[other]
+        high = levels.first[other + 1]
         while low < high and not (may_follow[high - 1, level] and alive[high - 1]):
             high -= 1
         while low < high and (

@@ -24,13 +24,16 @@ from .subproblem import Case, Subproblem
 # The simplex's tolerances are absolute, so costs are scaled until the first tree costs this much.
 _SCALED_POWER = 1000.0
 # Well within what closing a subproblem allows for: a cost_step, or else rounding.
-_BLUR, _BLUR_WITH_A_GRANULE = 1e-10, 1e-7
-_FIRST_TAILING_OFF, _ROOT_TAILING_OFF, _TAILING_OFF = 0.03, 0.003, 0.25
+_PERTURBATION = 1e-10
+_PERTURBATION_WITH_A_COST_STEP = 1e-7
+_FIRST_TAILING_OFF = 0.03
+_ROOT_TAILING_OFF = 0.003
+_TAILING_OFF = 0.25
 _MOST_POOLS = 2000
 _POLISH_EVERY = 4
 
 
-class Hand(NamedTuple):
+class ThreadState(NamedTuple):
     """What one thread has to itself."""
 
     relaxation: Relaxation
@@ -47,9 +50,14 @@ class Search:
         polish: Callable[[Ints], Ints] | None,
         keeps_cases: bool,
     ) -> None:
-        self.best, self.context, self.remaining, self.model = best, context, remaining, model
-        self._polish, self._keeps_cases = polish, keeps_cases
-        self._links, self._explored = links_of(best.instance, tabulate=True), 0
+        self.best = best
+        self.context = context
+        self.remaining = remaining
+        self.model = model
+        self._polish = polish
+        self._keeps_cases = keeps_cases
+        self._links = links_of(best.instance, tabulate=True)
+        self._explored = 0
         self.scale = _SCALED_POWER / best.power
         self._cost = model.levels.cost * self.scale
         self.root = Case()
@@ -65,11 +73,14 @@ class Search:
         )
 
     def run(self, threads: int) -> None:
-        blur = _BLUR_WITH_A_GRANULE if self.model.cost_step else _BLUR
-        hands = [Hand(Relaxation(self._cost, blur), rng) for rng in self.context.rng.spawn(threads)]
+        perturbation = _PERTURBATION_WITH_A_COST_STEP if self.model.cost_step else _PERTURBATION
+        states = [
+            ThreadState(Relaxation(self._cost, perturbation), rng)
+            for rng in self.context.rng.spawn(threads)
+        ]
         tickets = itertools.count()
         queue = [
-            (problem.bound, next(tickets), problem) for problem in self._first_problem(hands[0])
+            (problem.bound, next(tickets), problem) for problem in self._first_problem(states[0])
         ]
         with ThreadPoolExecutor(threads) as pool:
             while queue and queue[0][0] < self.cutoff:
@@ -79,7 +90,7 @@ class Search:
                 batch = [heapq.heappop(queue)[2] for _ in range(min(threads, len(queue)))]
                 # Trees are tried only between batches, so that a seed gives one search.
                 for x, children in list(
-                    (pool.map if batch[1:] else map)(self._explore, batch, hands)
+                    (pool.map if batch[1:] else map)(self._explore, batch, states)
                 ):
                     self._explored += 1
                     if x is not None:
@@ -94,7 +105,7 @@ class Search:
         for *_, problem in queue:
             self._close(problem)
 
-    def _first_problem(self, hand: Hand) -> list[Subproblem]:
+    def _first_problem(self, state: ThreadState) -> list[Subproblem]:
         """A first bound rules out many levels, which spares them the costly tests of pairs."""
         graph = self.model.graph
         no_cuts = graph.coverers[:0]
@@ -102,7 +113,7 @@ class Search:
         self.root.bounds.append((0.0, Multipliers(no_cuts, np.zeros(0))))
         root = Subproblem(0.0, alive, np.zeros(0, np.int64), no_cuts, no_cuts, case=self.root)
         if self.model.reductions:
-            outcome = self._bounded(root, hand, _FIRST_TAILING_OFF)
+            outcome = self._bounded(root, state, _FIRST_TAILING_OFF)
             if outcome is None:
                 return []
             self._report_bound(root.bound)
@@ -112,7 +123,8 @@ class Search:
         return [root]
 
     def _report_bound(self, scaled: float) -> None:
-        bound, cost_step = min(scaled, self.cutoff) / self.scale, self.model.cost_step
+        bound = min(scaled, self.cutoff) / self.scale
+        cost_step = self.model.cost_step
         if cost_step and scaled >= self.cutoff:
             bound = self.best.power
         elif cost_step:
@@ -120,21 +132,22 @@ class Search:
         self.bound = bound
         self.best.raise_bound(bound)
 
-    def _bounded(self, problem: Subproblem, hand: Hand, worthwhile: float) -> Outcome | None:
+    def _bounded(
+        self, problem: Subproblem, state: ThreadState, worthwhile: float
+    ) -> Outcome | None:
         """Raise its bound and rule out levels. None if that closes it."""
-        model, first = self.model, self.model.levels.first
+        first = self.model.levels.first
+        model = self.model
         if problem.bound < self.cutoff and problem.propagate(model.graph, first):
-            graph, obligations = (
-                restricted(model.graph, problem.alive),
-                problem.obligations(model.levels.node),
-            )
+            graph = restricted(model.graph, problem.alive)
+            obligations = problem.obligations(model.levels.node)
             outcome = tighten(
                 problem,
                 graph,
                 obligations,
-                hand.relaxation,
+                state.relaxation,
                 self.cutoff,
-                hand.rng,
+                state.rng,
                 self.remaining,
                 worthwhile,
             )
@@ -150,22 +163,26 @@ class Search:
         self._close(problem)
         return None
 
-    def _explore(self, problem: Subproblem, hand: Hand) -> tuple[Floats | None, list[Subproblem]]:
+    def _explore(
+        self, problem: Subproblem, state: ThreadState
+    ) -> tuple[Floats | None, list[Subproblem]]:
         """A relaxed solution to round, and the subproblems that are left."""
         outcome = self._bounded(
-            problem, hand, _ROOT_TAILING_OFF if problem.case is self.root else _TAILING_OFF
+            problem, state, _ROOT_TAILING_OFF if problem.case is self.root else _TAILING_OFF
         )
         if outcome is None or not self.remaining():
             return None, [] if outcome is None else [problem]
-        model, alive = self.model, problem.alive
-        split = branch(problem, model.levels, model.graph, hand.relaxation, outcome.x, self.cutoff)
+        model = self.model
+        alive = problem.alive
+        split = branch(problem, model.levels, model.graph, state.relaxation, outcome.x, self.cutoff)
         if split is None:
             # Every level that is left is in use, so it is one tree or none.
             own_rows = packed(np.diag(alive)[alive])
             self._note(problem, self._cost[alive].sum(), Multipliers(own_rows, self._cost[alive]))
             return alive.astype(float), []
         if self._keeps_cases:
-            problem.case.split, problem.case.children = split[0], [child.case for child in split[1]]
+            problem.case.children = [child.case for child in split[1]]
+            problem.case.split = split[0]
         for child in split[1]:
             if child.bound >= self.cutoff:
                 self._close(child)

@@ -28,9 +28,11 @@ def branch(
     Strong branching: each candidate's children get a few simplex iterations, and the pair whose
     bounds rise most is taken. The relaxation must be as `tighten` left it for this subproblem.
     """
-    best, best_score = None, -1.0
+    best = None
+    best_score = -1.0
     for threshold in _candidates(problem, levels, x) or _any_open_choice(problem, levels):
-        children, score = _split(problem, levels, threshold), 1.0
+        children = _split(problem, levels, threshold)
+        score = 1.0
         for child in children:
             if child.propagate(graph, levels.first):
                 outcome = relaxation.trial(child.alive, child.rows[len(problem.rows) :], cutoff)
@@ -41,7 +43,8 @@ def branch(
         if max(child.bound for child in children) >= cutoff:
             return threshold, children
         if score > best_score:
-            best, best_score = (threshold, children), score
+            best = (threshold, children)
+            best_score = score
     return best
 
 
@@ -63,21 +66,24 @@ def _candidates(problem: Subproblem, levels: Levels, x: Floats) -> list[int]:
 def _thresholds(
     first: Ints, cost: Floats, alive: Flags, is_bound: Flags, x: Floats
 ) -> tuple[Floats, Ints]:
-    scores, thresholds, costliest = (
-        np.zeros(len(is_bound)),
-        np.zeros(len(is_bound), np.int64),
-        cost.max(),
-    )
+    scores = np.zeros(len(is_bound))
+    thresholds = np.zeros(len(is_bound), np.int64)
+    costliest = cost.max()
     for node in range(len(is_bound)):
-        share, spent = 0.0, 0.0
+        share = 0.0
+        spent = 0.0
         for level in range(first[node + 1] - 1, first[node] - 1, -1):
             if x[level] > 1e-6 and alive[level]:
-                share, spent = share + x[level], spent + x[level] * cost[level]
+                share = share + x[level]
+                spent = spent + x[level] * cost[level]
                 score = (spent / share / costliest) ** 1.5 * share * (1 - share)
                 if 1e-3 < share < 0.999 and score > scores[node]:
-                    scores[node], thresholds[node] = score, level
+                    scores[node] = score
+                    thresholds[node] = level
         # Unused levels between two used ones go with the nearer, or they would just stand in.
-        used, below, has_lower = thresholds[node], 0.0, False
+        used = thresholds[node]
+        below = 0.0
+        has_lower = False
         for level in range(first[node], used if scores[node] else 0):
             below = cost[level] if x[level] > 1e-6 and alive[level] else below
         for level in range(first[node], used + 1 if scores[node] else 0):
@@ -103,8 +109,12 @@ def _any_open_choice(problem: Subproblem, levels: Levels) -> list[int]:
 def _split(problem: Subproblem, levels: Levels, threshold: int) -> list[Subproblem]:
     node = levels.node[threshold]
     first, end = levels.first[node : node + 2]
-    quieter, louder, high = problem.alive.copy(), problem.alive.copy(), np.zeros_like(problem.alive)
-    quieter[threshold:end], louder[first:threshold], high[threshold:end] = False, False, True
+    quieter = problem.alive.copy()
+    louder = problem.alive.copy()
+    high = np.zeros_like(problem.alive)
+    quieter[threshold:end] = False
+    louder[first:threshold] = False
+    high[threshold:end] = True
     must_transmit = np.append(problem.must_transmit[problem.must_transmit != node], node)
     rows = np.concatenate([problem.rows, packed(high[None])])
     return [

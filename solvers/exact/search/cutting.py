@@ -15,7 +15,8 @@ from .subproblem import Subproblem
 _CUTS_A_ROUND = 100
 _POOL = 1500
 # With many levels the bound can stand still for several rounds, and then rise far.
-_LEAST_PATIENCE, _LEVELS_A_ROUND_OF_PATIENCE = 2, 350
+_LEAST_PATIENCE = 2
+_LEVELS_A_ROUND_OF_PATIENCE = 350
 _SLACK = 1.02
 # Cuts are sought at a running mean of the solutions, which zigzags far less than they do.
 _SMOOTHING = 0.6
@@ -41,7 +42,8 @@ def tighten(
     relaxation.load(problem.alive, problem.rows, problem.basis)
 
     bounds: list[float] = []
-    mean, alive = None, packed(problem.alive)
+    mean = None
+    alive = packed(problem.alive)
     usual_patience = max(_LEAST_PATIENCE, int(problem.alive.sum()) // _LEVELS_A_ROUND_OF_PATIENCE)
     while True:
         outcome = relaxation.solve(cutoff)
@@ -66,7 +68,8 @@ def tighten(
         relaxation.add(cuts)
     dropped = relaxation.drop(weights(relaxation.rows, outcome.x) >= 1.001)
     problem.pool = np.concatenate([dropped, problem.pool])[:_POOL]
-    problem.rows, problem.basis = relaxation.rows.copy(), relaxation.basis()
+    problem.rows = relaxation.rows.copy()
+    problem.basis = relaxation.basis()
     return outcome
 
 

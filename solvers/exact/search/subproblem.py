@@ -35,7 +35,8 @@ class Subproblem:
 
     def raise_bound(self, bound: float, multipliers: Multipliers) -> None:
         if bound > self.bound:
-            self.bound, self.multipliers = bound, multipliers
+            self.bound = bound
+            self.multipliers = multipliers
 
     def obligations(self, level_node: Ints) -> Bits:
         """One row for each node that must transmit."""
