@@ -34,6 +34,7 @@ from .formats.graphs.networkx_graphs import to_networkx as to_networkx
 from .formats.reading import read_instance as read_instance
 from .formats.writing.networks import write_instance as write_instance
 from .formats.writing.trees import write_tree as write_tree
+from .plugins.credit import Credit as Credit
 from .plugins.discovery import load_plugin as load_plugin
 from .plugins.options import Range as Range
 from .plugins.registry import improver as improver

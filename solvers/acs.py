@@ -18,7 +18,7 @@ from mpb_bench.kernels import (
     powers_of,
 )
 
-from .common.local_search import nearest_first, polished
+from .common.local_search import POLISH, nearest_first, polished
 
 _CANDIDATES_PER_SENDER = 3
 
@@ -30,7 +30,12 @@ class Colony(NamedTuple):
     typical_cost: float
 
 
-@mpb.solver("acs", warm_up=True)
+@mpb.solver(
+    "acs",
+    warm_up=True,
+    category="metaheuristic",
+    credit=mpb.Credit(cites=("das2002ants",), own_reading=True, added=POLISH),
+)
 def acs(
     instance: mpb.Instance,
     context: mpb.Context,

@@ -19,7 +19,7 @@ from .common.local_search import nearest_first
 _OUTSIDE = -2
 
 
-@mpb.solver("baip", warm_up=True)
+@mpb.solver("baip", warm_up=True, category="construction", credit=mpb.Credit(cites=("wan2001",)))
 def baip(instance: mpb.Instance, context: mpb.Context) -> Ints:
     """As BIP, but take the raise with the least extra power for each node that it newly covers.
 

@@ -4,7 +4,9 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints, grow, links_of
 
 
-@mpb.solver("bip", warm_up=True)
+@mpb.solver(
+    "bip", warm_up=True, category="construction", credit=mpb.Credit(cites=("wieselthier2000",))
+)
 def bip(instance: mpb.Instance, context: mpb.Context) -> Ints:
     """Broadcast Incremental Power: always add the node that needs the least extra power.
 

@@ -18,14 +18,19 @@ from mpb_bench.kernels import (
     powers_of,
 )
 
-from .common.local_search import nearest_first, polished
+from .common.local_search import POLISH, nearest_first, polished
 
 _HEADS_TRIED = 3
 # A round without a new best tree still goes on from its own, if that is no more than this worse.
 _DRIFT = 0.01
 
 
-@mpb.solver("cluster-merge", warm_up=True)
+@mpb.solver(
+    "cluster-merge",
+    warm_up=True,
+    category="metaheuristic",
+    credit=mpb.Credit(cites=("das2003cluster",), own_reading=True, added=POLISH),
+)
 def cluster_merge(
     instance: mpb.Instance, context: mpb.Context, rounds: Annotated[int, mpb.Range(1)] = 300
 ) -> Ints:

@@ -4,7 +4,9 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints, flood, links_of, powers_of
 
 
-@mpb.improver("digraph", warm_up=True)
+@mpb.improver(
+    "digraph", warm_up=True, category="construction", credit=mpb.Credit(cites=("das2003shrink",))
+)
 def digraph(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> Ints:
     """Keep the powers, and give each node to the first transmitter that reaches it.
 

@@ -4,7 +4,9 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints, grow, links_of
 
 
-@mpb.solver("dmst", warm_up=True)
+@mpb.solver(
+    "dmst", warm_up=True, category="construction", credit=mpb.Credit(cites=("das2003shrink",))
+)
 def dmst(instance: mpb.Instance, context: mpb.Context) -> Ints:
     """Prim's algorithm from the source, on the link costs.
 

@@ -19,13 +19,18 @@ from mpb_bench.kernels import (
     powers_of,
 )
 
-from .common.local_search import nearest_first, polished
+from .common.local_search import POLISH, nearest_first, polished
 
 _OUTSIDE = -2
 _SAME = 1e-12
 
 
-@mpb.solver("evolve", warm_up=True)
+@mpb.solver(
+    "evolve",
+    warm_up=True,
+    category="metaheuristic",
+    credit=mpb.Credit(cites=("marks2002",), own_reading=True, added=POLISH),
+)
 def evolve(
     instance: mpb.Instance,
     context: mpb.Context,

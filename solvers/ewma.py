@@ -18,7 +18,12 @@ from mpb_bench.kernels import (
 )
 
 
-@mpb.solver("ewma", warm_up=True)
+@mpb.solver(
+    "ewma",
+    warm_up=True,
+    category="construction",
+    credit=mpb.Credit(cites=("cagalj2002",), own_reading=True),
+)
 def ewma(instance: mpb.Instance, context: mpb.Context) -> Ints:
     """EWMA: raise nodes of the MST, from the source outward, where that silences others.
 

@@ -10,7 +10,12 @@ from mpb_bench.kernels import (
 from .common.local_search import expand_best, nearest_first
 
 
-@mpb.improver("less", warm_up=True)
+@mpb.improver(
+    "less",
+    warm_up=True,
+    category="local search",
+    credit=mpb.Credit(cites=("kang2004",), own_reading=True),
+)
 def less(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> Ints:
     """Largest expanding sweep search: raise the node whose adoptions save the most.
 

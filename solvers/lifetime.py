@@ -8,7 +8,7 @@ from mpb_bench.kernels import Ints, grow, links_of
 _PROVEN_UP_TO = 60
 
 
-@mpb.solver("lifetime", warm_up=True, multicast=True)
+@mpb.solver("lifetime", warm_up=True, multicast=True, category="metaheuristic")
 def lifetime(instance: mpb.Instance, context: mpb.Context, prove: bool | None = None) -> Ints:
     """The least total power among the trees whose largest node power is least.
 

@@ -38,7 +38,12 @@ class Talks(NamedTuple):
     counts: Ints
 
 
-@mpb.improver("local-shrink", warm_up=True)
+@mpb.improver(
+    "local-shrink",
+    warm_up=True,
+    category="local search",
+    credit=mpb.Credit(cites=("das2003shrink",), own_reading=True),
+)
 def local_shrink(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> Ints:
     """1-shrink in which a parent and its neighbours agree on each move by messages.
 

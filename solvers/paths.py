@@ -8,7 +8,13 @@ from mpb_bench.kernels import Ints, any_tree, links_of
 from .common.cheapest_paths import by_paths, searched
 
 
-@mpb.solver("spt", warm_up=True, multicast=True)
+@mpb.solver(
+    "spt",
+    warm_up=True,
+    multicast=True,
+    category="construction",
+    credit=mpb.Credit(cites=("wieselthier2000",)),
+)
 def spt(instance: mpb.Instance, context: mpb.Context) -> Ints:
     """The tree of cheapest paths from the source: BLU, and MLU where it is pruned. O(N^2).
 
@@ -22,7 +28,13 @@ def spt(instance: mpb.Instance, context: mpb.Context) -> Ints:
     return any_tree(links) if search is None else search.previous
 
 
-@mpb.solver("spf", warm_up=True, multicast=True)
+@mpb.solver(
+    "spf",
+    warm_up=True,
+    multicast=True,
+    category="construction",
+    credit=mpb.Credit(cites=("wan2004",)),
+)
 def spf(instance: mpb.Instance, context: mpb.Context) -> Ints:
     """Shortest path first: attach the destination with the cheapest path from the tree, in turn.
 
@@ -36,7 +48,13 @@ def spf(instance: mpb.Instance, context: mpb.Context) -> Ints:
     return by_paths(instance, incremental=False, remaining=context.remaining)
 
 
-@mpb.solver("mipf", warm_up=True, multicast=True)
+@mpb.solver(
+    "mipf",
+    warm_up=True,
+    multicast=True,
+    category="construction",
+    credit=mpb.Credit(cites=("wan2004",)),
+)
 def mipf(instance: mpb.Instance, context: mpb.Context) -> Ints:
     """Minimum incremental path first: `spf`, where a path's first link costs only the extra power.
 

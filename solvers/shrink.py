@@ -10,7 +10,9 @@ from .common.shrinking import shrunk
 _NODES_BETWEEN_REPORTS = 200
 
 
-@mpb.improver("1-shrink", warm_up=True)
+@mpb.improver(
+    "1-shrink", warm_up=True, category="local search", credit=mpb.Credit(cites=("das2003shrink",))
+)
 def one_shrink(
     instance: mpb.Instance,
     parent: Ints,
@@ -32,7 +34,12 @@ def one_shrink(
     return _improve(instance, parent, context, 1, moves)
 
 
-@mpb.improver("r-shrink", warm_up=True)
+@mpb.improver(
+    "r-shrink",
+    warm_up=True,
+    category="local search",
+    credit=mpb.Credit(cites=("das2003shrink",), own_reading=True),
+)
 def r_shrink(
     instance: mpb.Instance, parent: Ints, context: mpb.Context, r: Annotated[int, mpb.Range(1)] = 2
 ) -> Ints:

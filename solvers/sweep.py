@@ -26,7 +26,9 @@ from mpb_bench.kernels import (
 _NODES_AT_A_TIME = 2000
 
 
-@mpb.improver("sweep", warm_up=True)
+@mpb.improver(
+    "sweep", warm_up=True, category="local search", credit=mpb.Credit(cites=("wieselthier2000",))
+)
 def sweep(
     instance: mpb.Instance,
     parent: Ints,

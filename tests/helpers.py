@@ -8,6 +8,7 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -36,8 +37,11 @@ def plugin(path, text):
     return write(path, PREAMBLE + textwrap.dedent(text))
 
 
-_FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(["mpb_bench.analysis.report.page", "mpb_bench.cli.app", "numba"])
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
+
+if os.name == "posix":
+    _FORKS = multiprocessing.get_context("forkserver")
+    _FORKS.set_forkserver_preload(["mpb_bench.analysis.report.page", "mpb_bench.cli.app", "numba"])
 
 
 def _main(arguments, folder, environment, streams):
@@ -66,13 +70,22 @@ def forked(arguments):
 
 def cli(*arguments, expect=0, **options):
     words = list(map(str, arguments))
-    if options:
+    if options or os.name != "posix":
         done = subprocess.run(
             [*COMMAND, *words], capture_output=True, text=True, timeout=400, **options
         )
     else:
         done = forked(words)
     assert done.returncode == expect, done.stdout + done.stderr
+    return done
+
+
+def script(text, **environment):
+    """Run the text, after the preamble, in a new Python."""
+    environment = os.environ | {name: str(value) for name, value in environment.items()}
+    command = [sys.executable, plugin("study.py", text)]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
     return done
 
 

@@ -13,6 +13,7 @@ import typer
 from helpers import FIXTURES, ROOT, cli, write
 
 import mpb_bench as mpb
+from mpb_bench import kernels
 from mpb_bench.cli.app import app
 
 RELEASED = FIXTURES / "a4d8dd1"
@@ -94,15 +95,19 @@ def test_a_program_in_another_language_gets_the_same_input(kind):
     assert Path("got").read_text() == Path(f"input-{kind}.txt").read_text()
 
 
-def test_every_released_parameter_and_flag_is_still_in_its_place():
+@pytest.mark.parametrize("release", ["a4d8dd1", "3d7d0c0"])
+def test_every_released_parameter_and_flag_is_still_in_its_place(release):
     commands = typer.main.get_command(app).commands
-    for name, released in json.loads(Path("surface.json").read_text()).items():
+    for name, released in json.loads((FIXTURES / release / "surface.json").read_text()).items():
         if name.startswith("mpb-bench "):
             assert set(released) <= {flag for p in commands[name[10:]].params for flag in p.opts}
-        elif released:
+        elif released and name != "row columns":
+            owner = kernels if name.startswith("kernels.") else mpb
             now = [
                 [p.name, p.kind.name]
-                for p in inspect.signature(getattr(mpb, name)).parameters.values()
+                for p in inspect.signature(
+                    getattr(owner, name.rpartition(".")[2])
+                ).parameters.values()
             ]
             in_order = [p for p in released if p[1] == "POSITIONAL_OR_KEYWORD"]
             assert now[: len(in_order)] == in_order

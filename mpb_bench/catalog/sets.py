@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -50,6 +50,14 @@ def is_built_in(name: str) -> bool:
     return any(name in (known, known.partition("/")[0]) for known in list_sets())
 
 
+def sets_named(names: Sequence[str]) -> list[str]:
+    """The built-in sets that these names stand for, such as five for `paper`."""
+    for name in names:
+        if not is_built_in(name):
+            raise unknown_name("built-in set", name, list_sets())
+    return [known for known in list_sets() if {known, known.partition("/")[0]} & set(names)]
+
+
 def files_of(name: str | os.PathLike[str]) -> list[Path]:
     if isinstance(name, str) and is_built_in(name):
         own = [*Path(name).glob(f"*{SUFFIX}"), *Path().glob(f"{name}{SUFFIX}")]
@@ -57,8 +65,7 @@ def files_of(name: str | os.PathLike[str]) -> list[Path]:
             raise InputError(
                 f"{name} is both a built-in set and one of yours; for yours write ./{name}"
             )
-        wanted = [known for known in list_sets() if name in (known, known.partition("/")[0])]
-        return [built_in_folder() / f"{known}{SUFFIX}" for known in wanted]
+        return [built_in_folder() / f"{known}{SUFFIX}" for known in sets_named([name])]
     path = Path(name).expanduser()
     if path.is_dir():
         files = _in_natural_order(file for file in path.rglob("*") if _is_network(file, path))
@@ -93,9 +100,11 @@ def read_set(file: Path) -> StoredSet:
 
 
 def _set_name(file: Path) -> str:
-    """`family/n25` for the files that `generate` writes, and otherwise the file's own name."""
+    """`family/n25` for built-in sets and what `generate` writes, or else the file's own name."""
     sized = re.fullmatch(r"n\d+", file.stem)
-    return f"{file.absolute().parent.name}/{file.stem}" if sized else file.stem
+    folder = file.absolute().parent
+    is_a_part = sized or folder.name == "challenge" or folder.parent == built_in_folder()
+    return f"{folder.name}/{file.stem}" if is_a_part else file.stem
 
 
 def _is_network(file: Path, folder: Path) -> bool:

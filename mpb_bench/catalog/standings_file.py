@@ -14,7 +14,8 @@ from ..system.files import write_text
 from .sets import built_in_folder, list_sets
 
 FORMAT = "mpb-standings"
-VERSION = 1
+VERSION = 2
+"""It adds calibrated times, categories, traces and the rungs of the ladder."""
 
 
 @dataclass
@@ -33,13 +34,14 @@ def sets_with_standings(digests: set[str]) -> list[str]:
     for name in list_sets():
         if standings_file(name).exists():
             with standings_file(name).open(encoding="utf-8") as stream:
-                found += [name] * bool(digests & set(json.loads(stream.readline())["digests"]))
+                if digests & set(json.loads(stream.readline())["digests"]):
+                    found.append(name)
     return found
 
 
 def read_standings(file: Path) -> Standings:
     about, *solvers = map(json.loads, file.read_text("utf-8").splitlines())
-    if (about.pop("format"), about.pop("version")) != (FORMAT, VERSION):
+    if about.pop("format") != FORMAT or about.pop("version") > VERSION:
         raise InputError(f"{file} is from a newer mpb-bench; upgrade it")
     return Standings(about, solvers)
 

@@ -24,7 +24,7 @@ def drop(
 def _options_of(spec: str) -> str:
     """Empty for a solver that is not installed, which is then known by its text alone."""
     from ..plugins.spec import parse_spec
-    from ..workers.package import pack
+    from ..workers.packing import pack
 
     with suppress(InputError):
         return pack(parse_spec(spec)).options

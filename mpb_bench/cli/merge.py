@@ -21,4 +21,6 @@ def merge(
         print(f"conflict: {conflict}", file=sys.stderr)
     if len(merged.conflicts) > _MOST_SHOWN:
         print(f"and {len(merged.conflicts) - _MOST_SHOWN:,} more like these", file=sys.stderr)
+    for sentence in merged.lacking:
+        print(f"warning: {sentence}", file=sys.stderr)
     print(f"{out}: {merged.added:,} rows added, and {merged.repeated:,} for runs that it had")

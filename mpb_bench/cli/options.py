@@ -15,7 +15,7 @@ Jobs = Annotated[
     int | None, Option("--jobs", "-j", metavar="N", help="Workers; one a core by default.")
 ]
 TimeLimit = Annotated[
-    str | None, Option(metavar="TIME", help="The time limit of each run: seconds, or such as 2m.")
+    str | None, Option(metavar="TIME", help="Of each run: seconds, or such as 2m or 2ms/node.")
 ]
 MemoryLimit = Annotated[str | None, Option(metavar="2G", help="The memory limit of each run.")]
 Out = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The result folder.")]

@@ -54,12 +54,19 @@ def run(
         bool, Option("--retry-failed", help="Run the failed rows again.")
     ] = False,
     fresh: Annotated[bool, Option("--fresh", help="Run every row again.")] = False,
+    shard: Annotated[
+        str | None, Option(metavar="3/10", help="Do the third of ten parts, in OUT/shard-3-of-10.")
+    ] = None,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Say what would be reused and run, and write nothing.")
+    ] = False,
     **reading: Any,
 ) -> None:
     """Run solvers over networks, reusing the rows that are stored."""
-    from ..running.runner import extended, run_suite
+    from ..running.runner import Execution, extended, rehearse, run_suite
     from ..running.suite import Suite, load_suite
     from ..store.rows import FAILURES
+    from ..store.shards import checked_shard
 
     asked = extended(
         Suite() if suite is None else load_suite(suite),
@@ -72,17 +79,29 @@ def run(
         threads=threads,
         grid=dict(map(_axis, grid or [])),
     )
-    results = run_suite(
-        replace(asked, reading=asked.reading | reading), out, jobs, dask, retry_failed, fresh
+    asked = replace(asked, reading=asked.reading | reading)
+    how = Execution(
+        jobs=jobs,
+        client=dask,
+        retry_failed=retry_failed,
+        fresh=fresh,
+        shard=None if shard is None else checked_shard(shard),
     )
-
+    if dry_run:
+        for solver, own in rehearse(asked, out, how).groupby("solver", sort=False):
+            to_run = own["action"].eq("run").sum()
+            print(f"{solver}: {len(own) - to_run:,} rows reused, {to_run:,} to run")
+        return
+    results = run_suite(asked, out, how)
     from .views import show
 
-    show(results, asked.show, out, standings)
-    print(
-        f"The rows are in {out / 'results.csv'}. For a full report: mpb-bench report {out}",
-        file=sys.stderr,
-    )
+    if how.shard is None:
+        show(results, asked.show, out, standings)
+        advice = f"For a full report: mpb-bench report {out}"
+    else:
+        # A shard has only some solvers on each network, so it settles no comparison.
+        advice = f"When all shards are done: mpb-bench merge {out} --out {out}"
+    print(f"The rows are in {how.folder_in(out) / 'results.csv'}. {advice}", file=sys.stderr)
     failed = results[results["status"].isin(FAILURES)]
     kinds = failed.groupby(["solver", "status"], sort=False)
     for (solver, status), rows in list(kinds)[:_MOST_FAILURES_SHOWN]:

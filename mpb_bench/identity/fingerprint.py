@@ -7,14 +7,16 @@ Line numbers are left out, so that running a cell again changes nothing.
 
 import dis
 import hashlib
-import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import cloudpickle
 import numpy as np
+
+from .sending import is_importable, recipe_for
 
 _ATOMS = (type(None), bool, int, float, complex, str, type(...))
 _BOOKKEEPING = {"__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "_abc_impl"}
@@ -25,10 +27,18 @@ class Fingerprint:
         self._walked_modules = {"__main__", walked_module}
         self.modules: set[str] = set()
         """Those that the walked values come from, or import."""
+        self.texts: set[str] = set()
+        """The strings among the walked values. Some may name a solver or a variable."""
+        self.names: set[str] = set()
+        """The globals and attributes that the walked code uses."""
+        self.unhashed: set[str] = set()
+        """The types of the values whose content could not be read."""
         self._done: dict[int, tuple[object, str]] = {}
 
     def of(self, value: object) -> str:
         if type(value) in _ATOMS:
+            if isinstance(value, str):
+                self.texts.add(value)
             return repr(value)
         if id(value) not in self._done:
             # The value is kept, so that its id is not used again. Cycles meet the placeholder.
@@ -40,35 +50,58 @@ class Fingerprint:
         return self._done[id(value)][1]
 
     def _parts(self, value: Any) -> list[object]:
-        if isinstance(value, bytes):
+        if type(value) is bytes:
             return [value]
         if type(value) in (list, tuple):
             return list(value)
         if type(value) is dict:
             return list(value.items())
-        if isinstance(value, set | frozenset):
+        if type(value) in (set, frozenset):
             return sorted(map(self.of, value))  # type: ignore[return-value]
-        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+        if type(value) is np.ndarray and not value.dtype.hasobject:
             return [str(value.dtype), value.shape, value.tobytes()]
         if isinstance(value, ModuleType):
             self.modules.add(value.__name__)
             return [value.__name__]
         if isinstance(value, CodeType):
             return self._code_parts(value)
-        if _is_importable(value) and value.__module__ not in self._walked_modules:
+        if is_importable(value) and value.__module__ not in self._walked_modules:
             self.modules.add(value.__module__)
             return [
                 value.__qualname__,
                 "" if value.__module__.startswith("mpb_plugin_") else value.__module__,
             ]
+        if recipe := recipe_for(value):
+            return list(recipe)
         if isinstance(value, FunctionType):
             return _function_parts(value)
         if isinstance(value, type):
             members = {key: item for key, item in vars(value).items() if key not in _BOOKKEEPING}
             return [value.__qualname__, value.__bases__, members]
-        return _object_parts(value)
+        return self._object_parts(value)
+
+    def _object_parts(self, value: Any) -> list[object]:
+        """What pickling the value would keep."""
+        if isinstance(value, cached_property):
+            return [value.func]
+        # numba keeps the function that matters in an attribute.
+        with suppress(Exception):
+            if isinstance(value.py_func, FunctionType):
+                return [value.py_func, getattr(value, "targetoptions", None)]
+        reducer = cloudpickle.Pickler.dispatch_table.get(type(value))
+        try:
+            recipe = reducer(value) if reducer else value.__reduce_ex__(4)
+        except Exception:
+            self.unhashed.add(type(value).__name__)
+            return []
+        if isinstance(recipe, str):
+            return [recipe]
+        if isinstance(value, set | frozenset):
+            return [type(value), frozenset(value), *recipe[2:]]
+        return [list(part) if isinstance(part, Iterator) else part for part in recipe]
 
     def _code_parts(self, code: CodeType) -> list[object]:
+        self.names.update(code.co_names)
         for instruction in dis.get_instructions(code):
             if instruction.opname == "IMPORT_NAME":
                 module = instruction.argval
@@ -77,19 +110,6 @@ class Fingerprint:
             self.modules |= {text for text in code.co_consts if isinstance(text, str)}
         arguments = code.co_varnames, code.co_argcount, code.co_kwonlyargcount
         return [code.co_code, code.co_exceptiontable, code.co_consts, code.co_names, arguments]
-
-
-def _is_importable(value: Any) -> bool:
-    module = getattr(value, "__module__", None)
-    name = getattr(value, "__qualname__", None)
-    if not isinstance(module, str) or not isinstance(name, str):
-        return False
-    found: Any = sys.modules.get(module)
-    if getattr(found, "__spec__", None) is None:
-        return False
-    for part in name.split("."):
-        found = getattr(found, part, None)
-    return found is value
 
 
 def _function_parts(function: FunctionType) -> list[object]:
@@ -110,22 +130,3 @@ def _global_names(code: CodeType) -> Iterator[str]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _global_names(constant)
-
-
-def _object_parts(value: Any) -> list[object]:
-    if isinstance(value, property):
-        return [value.fget, value.fset]
-    if isinstance(value, cached_property):
-        return [value.func]
-    # numba and method decorators keep the function that matters in an attribute.
-    for attribute in "py_func", "__wrapped__":
-        with suppress(Exception):
-            if isinstance(inner := getattr(value, attribute), FunctionType):
-                return [inner, getattr(value, "targetoptions", None)]
-    try:
-        recipe = value.__reduce_ex__(4)
-    except Exception:
-        return []
-    if isinstance(recipe, str):
-        return [recipe]
-    return [list(part) if isinstance(part, Iterator) else part for part in recipe]

@@ -119,6 +119,11 @@ def import_file(path: Path) -> ModuleType:
             environment_changes[key] = environment_changes.get(key, (before.get(key),))[0], value
 
 
+def helper_modules() -> list[ModuleType]:
+    """Those that were imported from beside the present plugin."""
+    return [sys.modules[name] for folder in _entered for name in folder.helpers & set(sys.modules)]
+
+
 def environment_without_plugins() -> dict[str, str]:
     environment = dict(os.environ)
     for key, (before, after) in environment_changes.items():

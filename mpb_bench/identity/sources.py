@@ -101,6 +101,19 @@ def _imports_in(content: bytes, package: str) -> list[str]:
     return [name for name in names if name and not name.startswith(".")]
 
 
+@lru_cache(maxsize=1024)
+def words_in(content: bytes) -> tuple[frozenset[str], frozenset[str]]:
+    """The strings in a source, and the names that it reads."""
+    try:
+        nodes = list(ast.walk(ast.parse(content)))
+    except (SyntaxError, ValueError):
+        return frozenset(), frozenset()
+    constants = (node.value for node in nodes if isinstance(node, ast.Constant))
+    names = {_name_of(node) for node in nodes if isinstance(node, ast.Name | ast.Attribute)}
+    names |= {node.name for node in nodes if isinstance(node, ast.alias)}
+    return frozenset(text for text in constants if isinstance(text, str)), frozenset(names)
+
+
 def _name_of(function: ast.expr) -> str:
     return getattr(function, "attr", None) or getattr(function, "id", "")
 

@@ -1,31 +1,56 @@
 """A cache of compiled code that neither goes stale nor needs a writable install.
 
-numba notices edits only in a kernel's own file. So each file's kernels are cached in a per-user
-folder named by a hash of that file, of the files beside it that it imports, and of this package.
+numba notices edits only in a kernel's own file, and no change of a value. So each kernel has a
+per-user folder, named by a hash of its sources, its frozen values and numba's switches.
 """
 
 import hashlib
 import os
-import re
 import tempfile
-from functools import lru_cache
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from types import FunctionType
 
 import numba
 import numpy as np
 from platformdirs import user_cache_path
 
-_IMPORT = re.compile(r"^\s*(?:from (\.*)([\w.]*) import \(?([\w ,]*)|import ([\w., ]+))", re.M)
+from ..identity.frozen_values import FrozenValues
+from ..identity.sources import sources_of
+from ..system.locks import locked
+
+_SWITCHES = (
+    "BOUNDSCHECK",
+    "OPT",
+    "DEBUGINFO_DEFAULT",
+    "DEBUG_NRT",
+    "DEBUG_JIT",
+    "EXTEND_VARIABLE_LIFETIMES",
+    "ENABLE_PROFILING",
+    "LOOP_VECTORIZE",
+    "SLP_VECTORIZE",
+    "ENABLE_AVX",
+    "DISABLE_INTEL_SVML",
+    "CPU_NAME",
+    "CPU_FEATURES",
+)
+_LONGEST_WAIT = 300
 
 
-def cache_folder(file: Path) -> Path | None:
-    """None where there is no file to hash, as in a notebook, or nowhere to write."""
+def cache_folder(function: FunctionType, frozen: FrozenValues) -> Path | None:
+    """None for a notebook's cell, for a value that cannot be hashed, or with nowhere to write."""
+    if not frozen.is_complete:
+        return None
+    switches = [getattr(numba.config, name, None) for name in _SWITCHES]
+    key = hashlib.sha256(repr((numba.__version__, np.__version__, switches)).encode())
+    key.update(frozen.digest.encode())
     try:
-        content = hashlib.sha256(f"{numba.__version__} {np.__version__}".encode())
-        for source in sorted(_with_imports(file) | set(Path(__file__).parent.glob("*.py"))):
-            content.update(source.read_bytes())
+        for content in sorted(_sources(function, frozen)):
+            key.update(content)
         root = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("mpb-bench")
-        folder = Path(root) / f"{file.stem}-{content.hexdigest()[:16]}"
+        stem = Path(function.__code__.co_filename).stem
+        folder = Path(root) / f"{stem}-{key.hexdigest()[:16]}"
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
@@ -33,29 +58,40 @@ def cache_folder(file: Path) -> Path | None:
     return folder
 
 
-def _with_imports(file: Path) -> set[Path]:
-    files = set()
-    unread = [file]
-    while unread:
-        source = unread.pop()
-        if source not in files:
-            files.add(source)
-            unread += _imported(source, source.read_text("utf-8", "replace"))
-    return files
+def _sources(function: FunctionType, frozen: FrozenValues) -> set[bytes]:
+    own = Path(__file__)
+    files = {*frozen.files, own.with_name("compiling.py"), own.with_name("translating.py")}
+    contents = {file.read_bytes() for file in files}
+    module = function.__module__ or ""
+    if not module.startswith("mpb_bench."):
+        # A plugin may teach numba an overload in any file that it imports.
+        contents |= {source.content for source in sources_of(module, [module]).values()}
+    return contents
 
 
-@lru_cache(maxsize=256)
-def _imported(source: Path, text: str) -> list[Path]:
-    places = []
-    for dots, module, members, plain in _IMPORT.findall(text):
-        names = re.findall(r"[\w.]+", plain) or [
-            module,
-            *(f"{module}.{member}" for member in re.findall(r"\w+", members)),
-        ]
-        for name in names:
-            # An absolute import starts beside the file, or at the top of its own package.
-            tops = [up.parent for up in source.parents if up.name == name.partition(".")[0]]
-            bases = [source.parents[len(dots) - 1]] if dots else [source.parent, *tops]
-            places += [base.joinpath(*name.split(".")) for base in bases]
-    files = (file for place in places for file in (Path(f"{place}.py"), place / "__init__.py"))
-    return [file for file in files if file.is_file()]
+@contextmanager
+def sound_and_alone(folder: Path) -> Iterator[None]:
+    """Take a turn at the folder, and empty it first if a file is not as it was written.
+
+    A process that has had to wait finds the code there.
+    """
+    record = folder / "checksum"
+    with ExitStack() as turn:
+        with suppress(OSError):
+            turn.enter_context(locked(folder / "lock", _LONGEST_WAIT))
+        before = None
+        with suppress(OSError):
+            before = _checksum(folder)
+            if not record.exists() or record.read_bytes() != before:
+                before = None
+                for file in folder.rglob("*.nb[ic]"):
+                    file.unlink()
+        yield
+        with suppress(OSError):
+            if (after := _checksum(folder)) != before:
+                record.write_bytes(after)
+
+
+def _checksum(folder: Path) -> bytes:
+    files = sorted(folder.rglob("*.nb[ic]"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()

@@ -1,39 +1,35 @@
-"""numba, arranged so that a kernel of many small steps compiles quickly, and only once.
-
-On its own, numba optimises every function, wraps it for Python and turns it into machine code, and
-then does all that again inside each caller. Here a function that compiled code calls is only
-translated. The function that Python calls is optimised once, as a whole, and cached.
-"""
+"""numba, arranged so that a kernel of many small steps compiles quickly, and only once."""
 
 import functools
 import gc
-import inspect
-import sys
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from pathlib import Path
+from contextlib import ExitStack
 from typing import Any, TypeVar, cast
+from weakref import WeakSet
 
 import numba
-from numba.core import compiler, types
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate
 
+from ..identity.frozen_values import FrozenValues
+from ..identity.sending import is_importable
 from ..problem.arrays import Flags as Flags
 from ..problem.arrays import Floats as Floats
 from ..problem.arrays import Ints as Ints
-from ..system.locks import locked
-from .cache import cache_folder
+from .cache import cache_folder, sound_and_alone
+
+try:
+    from .translating import Callee, compiler_lock
+except (ImportError, AttributeError):
+    _HAS_PRIVATE_PARTS = False
+else:
+    _HAS_PRIVATE_PARTS = True
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_LONGEST_WAIT = 300
+_users_kernels: "WeakSet[_Compiled]" = WeakSet()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function with numba, and cache it. It may allocate arrays."""
-    return cast(Function, _Compiled(function, allocates=True, inlined=False))
+    return _compiled(function, allocates=True, inlined=False)
 
 
 def step(function: Function) -> Function:
@@ -42,38 +38,63 @@ def step(function: Function) -> Function:
     Counting references to every array of a named state, at every call, would take longer than
     the work of a small step.
     """
-    return cast(Function, _Compiled(function, allocates=False, inlined=False))
+    return _compiled(function, allocates=False, inlined=False)
 
 
 def inline(function: Function) -> Function:
     """Compile a `step` that is so small and so hot that even the call would show."""
-    return cast(Function, _Compiled(function, allocates=False, inlined=True))
+    return _compiled(function, allocates=False, inlined=True)
+
+
+def _compiled(function: Function, *, allocates: bool, inlined: bool) -> Function:
+    if numba.config.DISABLE_JIT:
+        return function
+    if not _HAS_PRIVATE_PARTS:
+        # Without a cache, since numba's own could go stale.
+        return cast(Function, numba.njit(error_model="numpy", nogil=True)(function))
+    return cast(Function, _Compiled(function, allocates, inlined))
+
+
+def forget_stale_kernels() -> None:
+    """Have the user's kernels compiled again where a value in them has changed since."""
+    for compiled in list(_users_kernels):
+        if compiled.frozen_digest != FrozenValues(compiled.py_func).digest:
+            _users_kernels.discard(compiled)
+            vars(compiled).pop("_dispatcher", None)
+            vars(compiled).pop("_numba_type_", None)
 
 
 class _Compiled:
-    def __init__(self, function: Callable[..., Any], allocates: bool, inlined: bool) -> None:
+    def __init__(self, function: Any, allocates: bool, inlined: bool) -> None:
         functools.update_wrapper(self, function)
         self.py_func = function
-        self._allocates = allocates
-        self._inlined = inlined
-        self._translations: dict[tuple[Any, ...], Any] = {}
+        self.targetoptions = {"allocates": allocates, "inlined": inlined}
+        self.frozen_digest = ""
+        self._is_users = not (function.__module__ or "").startswith("mpb_bench.")
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return self._dispatcher(*arguments, **keywords)
 
     def __reduce__(self) -> Any:
         """By name where another process can import it, and from a notebook by value."""
-        home = sys.modules.get(self.py_func.__module__)
-        name = self.py_func.__qualname__
-        if getattr(home, name, None) is self and getattr(home, "__spec__", None) is not None:
-            return name
-        return _Compiled, (self.py_func, self._allocates, self._inlined)
+        if is_importable(self):
+            return self.py_func.__qualname__
+        return _Compiled, (self.py_func, *self.targetoptions.values())
+
+    def _freeze(self) -> FrozenValues:
+        frozen = FrozenValues(self.py_func)
+        if self._is_users:
+            self.frozen_digest = frozen.digest
+            _users_kernels.add(self)
+        return frozen
 
     @functools.cached_property
     def _dispatcher(self) -> Any:
         """What Python calls."""
-        with global_compiler_lock:
-            folder = cache_folder(Path(inspect.getfile(self.py_func)))
+        with compiler_lock:
+            forget_stale_kernels()
+            frozen = self._freeze()
+            folder = cache_folder(self.py_func, frozen)
             usual = numba.config.CACHE_DIR
             numba.config.CACHE_DIR = str(folder)
             try:
@@ -82,19 +103,19 @@ class _Compiled:
                     error_model="numpy",
                     nogil=True,
                     no_cfunc_wrapper=True,
-                    _nrt=self._allocates,
+                    _nrt=self.targetoptions["allocates"],
                 )(self.py_func)
             finally:
                 numba.config.CACHE_DIR = usual
         compile_or_load = dispatcher.compile
 
         def in_turn(signature: Any) -> Any:
-            """A process that has had to wait finds the code in the cache."""
-            with global_compiler_lock, ExitStack() as turn:
+            with compiler_lock, ExitStack() as turn:
+                if self._is_users and FrozenValues(self.py_func).digest != frozen.digest:
+                    # New values must not be cached under the key of the old ones.
+                    dispatcher._cache.disable()
                 if folder is not None:
-                    with suppress(OSError):
-                        lock = folder / f"{self.py_func.__name__}.lock"
-                        turn.enter_context(locked(lock, _LONGEST_WAIT))
+                    turn.enter_context(sound_and_alone(folder))
                 if gc.isenabled():
                     # The compiler makes millions of objects, and hardly any garbage.
                     gc.disable()
@@ -107,45 +128,6 @@ class _Compiled:
     @functools.cached_property
     def _numba_type_(self) -> Any:
         """What compiled code calls."""
-
-        def signature_for(_: object, arguments: Any, keywords: Any) -> Any:
-            given = inspect.signature(self.py_func)
-            ordered = given.bind(*arguments, **dict(keywords)).args
-            return self._translated(ordered).signature.replace(pysig=given)
-
-        members = {
-            "key": self.py_func,
-            "generic": signature_for,
-            "get_impl_key": lambda _, signature: (self, signature.args),
-        }
-        return types.Function(type("Call", (AbstractTemplate,), members))
-
-    def _translated(self, given: tuple[Any, ...]) -> Any:
-        # Otherwise each constant, and each width of integer, would get a translation of its own.
-        plain = map(types.unliteral, given)
-        arguments = tuple(types.int64 if own in types.signed_domain else own for own in plain)
-        if arguments not in self._translations:
-            flags = compiler.Flags()
-            flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-            flags.nrt = self._allocates
-            flags.forceinline = self._inlined
-            flags.error_model = "numpy"
-            typing = cpu_target.typing_context
-            target = cpu_target.target_context
-            library = _OnlyLinked(target.codegen(), self.py_func.__name__)
-            result = compiler.compile_extra(
-                typing, target, self.py_func, arguments, None, flags, {}, library
-            )
-            target.insert_user_function((self, arguments), result.fndesc, [library])
-            self._translations[arguments] = result
-        return self._translations[arguments]
-
-
-class _OnlyLinked(JITCodeLibrary):  # type: ignore[misc]
-    """Code that is optimised and assembled only inside its callers."""
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+        if self._is_users:
+            self._freeze()
+        return Callee(self.py_func, **self.targetoptions).numba_type

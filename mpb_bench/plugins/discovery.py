@@ -10,7 +10,8 @@ from importlib.metadata import entry_points
 from pathlib import Path
 
 from ..errors import InputError
-from ..identity.local_modules import import_file, module_name
+from ..identity.local_modules import helper_modules, import_file, module_name
+from ..identity.module_settings import remember_as_imported
 from .registry import Kind, Plugin, displaced, name_taken, registered
 
 ENTRY_POINT_GROUP = "mpb_bench.solvers"
@@ -44,11 +45,13 @@ def load_plugin(path: str | os.PathLike[str]) -> list[str]:
     try:
         # What a plugin prints must not end up inside the output of `solve --json`.
         with redirect_stdout(sys.stderr):
-            import_file(file)
+            imported = import_file(file)
     except (Exception, SystemExit) as error:
         registered.clear()
         registered.update(before)
         raise InputError(f"the plugin {path} failed to import: {_cause(error, file)}") from error
+    for module in imported, *helper_modules():
+        remember_as_imported(module)
     return sorted({key[1] for key, plugin in registered.items() if before.get(key) is not plugin})
 
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeVar
 
 from ..errors import InputError
 from ..identity.local_modules import plugin_being_imported
+from .credit import Category, Credit, checked_category
 from .options import Option, innermost, options_of
 
 Kind = Literal["solver", "improver"]
@@ -25,6 +26,8 @@ class Plugin:
     options: dict[str, Option]
     warm_up: bool
     multicast: bool
+    category: Category | None
+    credit: Credit | None
     home: str
     """The plugin file's module that registered it, or else the module that its code lies in."""
 
@@ -47,7 +50,12 @@ displaced: list[Plugin] = []
 
 
 def solver(
-    name: str, *, warm_up: bool = False, multicast: bool = False
+    name: str,
+    *,
+    warm_up: bool = False,
+    multicast: bool = False,
+    category: str | None = None,
+    credit: Credit | None = None,
 ) -> Callable[[Function], Function]:
     """Register `function(instance, context, **options)`, which returns a parent array.
 
@@ -59,18 +67,28 @@ def solver(
         Run it once in each process on a tiny network, untimed, for its imports and first calls.
     multicast
         It heeds `instance.destinations`. Otherwise it is given a broadcast, and its tree is pruned.
+    category
+        "construction", "local search", "metaheuristic", "protocol" or "exact". The verdict then
+        also places the solver among its own kind.
+    credit
+        For a built-in solver, where its method comes from.
     """
-    return _decorator("solver", name, warm_up, multicast)
+    return _decorator("solver", name, warm_up, multicast, checked_category(category), credit)
 
 
 def improver(
-    name: str, *, warm_up: bool = False, multicast: bool = False
+    name: str,
+    *,
+    warm_up: bool = False,
+    multicast: bool = False,
+    category: str | None = None,
+    credit: Credit | None = None,
 ) -> Callable[[Function], Function]:
     """Register `function(instance, parent, context, **options)`, which returns a better tree.
 
     `parent` is the improver's own copy. The parameters are those of `solver`.
     """
-    return _decorator("improver", name, warm_up, multicast)
+    return _decorator("improver", name, warm_up, multicast, checked_category(category), credit)
 
 
 def check_name(kind: Kind, name: object) -> None:
@@ -85,7 +103,12 @@ def name_taken(plugin: Plugin) -> str:
 
 
 def _decorator(
-    kind: Kind, name: str, warm_up: bool, multicast: bool
+    kind: Kind,
+    name: str,
+    warm_up: bool,
+    multicast: bool,
+    category: Category | None,
+    credit: Credit | None,
 ) -> Callable[[Function], Function]:
     check_name(kind, name)
 
@@ -95,7 +118,17 @@ def _decorator(
         except InputError as error:
             raise InputError(f"{kind} {name!r}: {error}") from None
         home = plugin_being_imported() or getattr(innermost(function), "__module__", None) or ""
-        plugin = Plugin(name, kind, function, options, warm_up, multicast, home)
+        plugin = Plugin(
+            name=name,
+            kind=kind,
+            function=function,
+            options=options,
+            warm_up=warm_up,
+            multicast=multicast,
+            category=category,
+            credit=credit,
+            home=home,
+        )
         # Rows published under a built-in name must come from the built-in code.
         holder = registered.get((kind, name))
         if holder and holder.built_in and not plugin.built_in:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError, unknown_name
+from .credit import Category
 from .discovery import available, load_failures
 from .options import REQUIRED
 from .registry import Kind, Plugin
@@ -28,6 +29,15 @@ class Stage:
 class Spec:
     text: str
     stages: tuple[Stage, ...]
+
+    @property
+    def category(self) -> str:
+        """Empty if some stage of the user's names none."""
+        plugins = [stage.plugin for stage in self.stages]
+        if any(plugin.category is None and not plugin.built_in for plugin in plugins):
+            return ""
+        kinds = [plugin.category for plugin in plugins if plugin.category]
+        return str(max(kinds, key=list(Category).index, default=""))
 
 
 def parse_spec(text: str, *, has_start: bool = False) -> Spec:

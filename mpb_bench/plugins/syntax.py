@@ -21,6 +21,11 @@ def stage_names(text: str) -> list[str]:
     return [stage.partition(":")[0].strip() for stage in split_stages(text)]
 
 
+def is_rung(spec: str) -> bool:
+    """Whether the spec is written as the rungs of the standings' ladder are."""
+    return re.fullmatch(r"anneal:steps_per_node=\d+", spec) is not None
+
+
 def settings_in(stage: str) -> list[tuple[str, str]]:
     """Each option's name and its value as it was typed, which is empty if there is none."""
     settings = stage.partition(":")[2]

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -58,6 +58,8 @@ class Instance:
         The best known tree and bound, or None.
     set_name
         The stored set or folder that the network belongs to.
+    attributes
+        How a generated network was drawn, such as its `placement`. They become result columns.
     reading, origin
         One line on how its file was read, and that file's path.
     """
@@ -79,6 +81,7 @@ class Instance:
     set_name: str = ""
     reading: str = ""
     origin: str = ""
+    attributes: Mapping[str, str | float] = field(default_factory=dict)
     _given_matrix: Floats | None = None
 
     @classmethod
@@ -364,8 +367,11 @@ class Instance:
         return card(self.name, self._facts(), self)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {field.name: vars(self)[field.name] for field in fields(self)}
+        return {name: vars(self)[name] for name in _FIELDS}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for key, value in state.items():
             self.__dict__[key] = frozen(value) if isinstance(value, np.ndarray) else value
+
+
+_FIELDS = tuple(own.name for own in fields(Instance))

@@ -10,6 +10,8 @@ from .arrays import Ints
 
 PROOF_TOLERANCE = 1e-6
 """A bound proves a tree optimal when the two agree this closely, relative to the power."""
+RECORD_MARGIN = 1e-9
+"""A tree breaks a record if it is better by more than this, relative: less may be rounding."""
 
 
 def proves(lower_bound: float | None, power: float) -> bool:

@@ -14,6 +14,7 @@ from ..errors import InputError, unknown_name
 from .arrays import Floats, Ints, frozen
 
 _UNITS = {
+    1e-6: "us",
     0.001: "ms",
     1: "s sec secs second seconds",
     60: "m min mins minute minutes",
@@ -116,6 +117,18 @@ def whole_number(name: str, value: object, least: int) -> int:
     return int(value)
 
 
+def time_limit_and_basis(value: object) -> tuple[float | None, bool]:
+    """The seconds of a limit, and whether they are for each node, as in `2ms/node`."""
+    if isinstance(value, str) and (match := re.fullmatch(r"(.+?)\s*/\s*node\s*", value, re.I)):
+        return checked_time_limit(match[1]), True
+    return checked_time_limit(value), False
+
+
+def seconds_for(seconds_a_node: float, n: int) -> float:
+    """Rounded, so that two spellings of one limit give the same number."""
+    return float(f"{seconds_a_node * n:.12g}")
+
+
 def checked_time_limit(value: object) -> float | None:
     """Seconds, or None for no limit. Text may have units, as in `90s`, `2m` or `1h30m`."""
     if isinstance(value, str):
@@ -124,7 +137,8 @@ def checked_time_limit(value: object) -> float | None:
         return None
     if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
         raise InputError(
-            f"the time limit must be a positive number of seconds, or such as 2m, not {value!r}"
+            "the time limit must be a positive number of seconds, or such as 2m or 2ms/node, "
+            f"not {value!r}"
         )
     return float(value)
 

@@ -24,16 +24,17 @@ from ..problem.instance import Instance
 from ..problem.reference import Reference
 from ..problem.solution import Solution
 from ..problem.text import lines_of
-from ..problem.validation import checked_time_limit, whole_number
+from ..problem.validation import whole_number
 from ..store.rows import Limits, Outcome
 from ..system.files import exclusively, replacing, users_lock, write_text
 from ..workers.local import Finished, Job, on_this_machine
-from ..workers.package import pack
-from ..workers.tasks import Network, Task, bytes_in
+from ..workers.packing import pack
+from ..workers.tasks import Network, Task, checked_limits
 from .progress import say
 from .request import job_count, listed
 from .runner import carry_out_visibly
 
+_NO_LIMIT = 1e9  # as an effort in seconds, since JSON has no inf
 Names = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
 
@@ -73,8 +74,7 @@ def certify(
     """
     proofs = proofs or keep is not None
     solver = "exact:proof=true" if proofs and solver == "exact" else solver
-    limits = Limits(checked_time_limit(time_limit), bytes_in(memory_limit))
-    effort = limits.seconds or 1e9
+    limits = checked_limits(time_limit, memory_limit)
     seed = whole_number("the seed", seed, 0)
     from_scratch = pack(parse_spec(solver))
     improves = ("improver", stage_names(solver)[0]) in available()
@@ -89,7 +89,11 @@ def certify(
         for entry in entries:
             known = entry.instance.reference
             network = Network(entry.instance)
-            if known and _is_settled(known, effort, again, proofs) and not _lacks(entry, keep):
+            if (
+                known
+                and _is_settled(known, _effort(limits, entry), again, proofs)
+                and not _lacks(entry, keep)
+            ):
                 continue
             if not os.access(entry.file.parent, os.W_OK) and not (proofs and known):
                 raise InputError(f"cannot write in {entry.file.parent}; certify a copy of the set")
@@ -106,7 +110,7 @@ def certify(
         def save(finished: Finished) -> None:
             for task, outcome in finished:
                 entry = tasks[task]
-                _save(entry, outcome, task.package.spec, effort)
+                _save(entry, outcome, task.package.spec, _effort(limits, entry))
                 if proofs and not outcome.bound_checked and not entry.fault:
                     cause = outcome.message or "the solver gave no proof of its bound"
                     entry.fault = f"{entry.instance.name}: {cause}"
@@ -117,6 +121,10 @@ def certify(
             Job(list(tasks), limits), on_this_machine(job_count(jobs)), save, progress
         )
     return pd.DataFrame(map(_row, entries))
+
+
+def _effort(limits: Limits, entry: _Entry) -> float:
+    return limits.on(entry.instance).seconds or _NO_LIMIT
 
 
 def _is_settled(known: Reference, effort: float, again: bool, proofs: bool) -> bool:

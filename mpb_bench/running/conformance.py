@@ -19,7 +19,8 @@ from ..problem.tree import verified, verify
 from ..solving.clocks import COMPILING
 from ..solving.protocols.simulator import ONE_WAY
 from ..store.rows import Limits, Outcome
-from ..workers.package import Package, pack
+from ..workers.package import Package
+from ..workers.packing import pack
 from ..workers.supervisor import Supervisor
 from ..workers.tasks import Network, Task
 from .awkward import as_code, awkward_cases, least_power

@@ -6,55 +6,114 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..catalog.sets import is_built_in, list_sets
+from ..catalog.sets import list_sets, load_set, sets_named
 from ..catalog.standings_file import Standings, standings_file, write_standings
-from ..errors import InputError, unknown_name
+from ..errors import InputError
 from ..plugins.spec import parse_spec
+from ..plugins.syntax import is_rung
 from ..solving.protocols.simulator import ONE_WAY
 from ..store.provenance import this_machine
-from ..store.shapes import SHAPE
-from ..workers.package import pack
-from .runner import run_suite
-from .suite import load_suite
+from ..store.results import load_traces
+from ..system.speed import WORKLOAD
+from ..workers.packing import pack
+from .runner import Execution, run_suite
+from .suite import Suite, load_suite
 
-_RECORDED = ("iterations", "steps", "trees", "messages", "rounds")
+_WHOLE = ("n_transmitters", "tree_depth", "iterations", "steps", "trees", "messages", "rounds")
+_DIGITS = {"runtime": 3, "calibrated_runtime": 3, "largest_node_power": 7, "time_limit": 12}
+_TRACE_POINTS = 6
+# Small networks rule out most solvers that are too slow for a race, and cheaply.
+_TRIAL_NETWORKS = 3
 
 
 def rebuild_standings(sets: Sequence[str], folder: Path, jobs: int | None) -> list[Path]:
     """Set by set, through a result folder, so that an interrupted rebuild goes on."""
-    for name in sets:
-        if not is_built_in(name):
-            raise unknown_name("built-in set", name, list_sets())
+    how = Execution(jobs=jobs, retry_failed=True)
+    names = sets_named(sets or list_sets())
+    for name in names:
+        is_race = name.startswith("challenge/")
+        rows = (_race if is_race else _in_steps)(name, folder, how)
+        about = {key: value for key, value in this_machine().items() if key != "host"}
+        about["workload"] = WORKLOAD
+        about["date"] = datetime.now(UTC).isoformat(timespec="seconds")
+        about["digests"] = list(rows["digest"].unique())
+        traces = load_traces(folder)
+        solvers = [_stored(own, traces) for _, own in rows.groupby("solver", sort=False)]
+        write_standings(standings_file(name), Standings(about, solvers))
+    return list(map(standings_file, names))
+
+
+def _in_steps(name: str, folder: Path, how: Execution) -> pd.DataFrame:
+    """A solver runs on every size of a family, or on none."""
     suite = load_suite("standings")
-    written = []
-    for name in list_sets():
-        if not sets or {name, name.partition("/")[0]} & set(sets):
-            rows = run_suite(replace(suite, instances=[name]), folder, jobs, None, True, False)
-            # A protocol does not apply to a set in which some network needs a one-way link.
-            unfit = rows.loc[rows["message"].str.contains(ONE_WAY), "solver"]
-            rows = rows[(rows["status"] != "skipped") & ~rows["solver"].isin(unfit)]
-            for row in rows[rows["status"] != "ok"].itertuples():
-                raise InputError(f"{row.solver} failed on {row.instance}: {row.message}")
-            about = {key: value for key, value in this_machine().items() if key != "host"}
-            about["date"] = datetime.now(UTC).isoformat(timespec="seconds")
-            about["digests"] = list(rows["digest"].unique())
-            solvers = [_record(own) for _, own in rows.groupby("solver", sort=False)]
-            write_standings(standings_file(name), Standings(about, solvers))
-            written.append(standings_file(name))
-    return written
+    largest = max(network.n for network in load_set(name.partition("/")[0]))
+    fit = [spec for spec, most in suite.solvers.items() if most is None or most >= largest]
+    rows = run_suite(_with(suite, name, fit), folder, how)
+    # A protocol does not apply to a set in which some network needs a one-way link.
+    unfit = rows.loc[rows["message"].str.contains(ONE_WAY), "solver"]
+    rows = rows[~rows["solver"].isin(unfit)]
+    for row in rows[rows["status"] != "ok"].itertuples():
+        raise InputError(f"{row.solver} failed on {row.instance}: {row.message}")
+    return rows
 
 
-def _record(rows: pd.DataFrame) -> dict[str, Any]:
+def _race(name: str, folder: Path, how: Execution) -> pd.DataFrame:
+    """The solvers that finish every network within the budget, and the ladder without a limit."""
+    suite = load_suite("challenge-standings")
+    rungs = list(filter(is_rung, suite.solvers))
+    entrants = [spec for spec in suite.solvers if spec not in rungs]
+    by_size = sorted(load_set(name), key=lambda network: network.n)
+    for networks in by_size[:_TRIAL_NETWORKS], by_size[-1:], name:
+        rows = run_suite(_with(suite, networks, entrants), folder, how)
+        uses_its_limit = rows["solver"].str.contains("whole_limit")
+        lapses = rows["status"].ne("ok") | (rows["cut_short"] & ~uses_its_limit)
+        entrants = [spec for spec in entrants if spec not in set(rows.loc[lapses, "solver"])]
+    ladder = run_suite(replace(_with(suite, name, rungs), time_limit=None), folder, how)
+    return pd.concat([rows[rows["solver"].isin(entrants)], ladder], ignore_index=True)
+
+
+def _with(suite: Suite, instances: object, solvers: list[str]) -> Suite:
+    return replace(suite, instances=[instances], solvers=dict.fromkeys(solvers))
+
+
+def _stored(rows: pd.DataFrame, traces: pd.DataFrame) -> dict[str, Any]:
+    """One solver's line of the file."""
     first = rows.iloc[0]
     package = pack(parse_spec(first["solver"]))
-    record = {"solver": package.spec, "options": package.options, "code": first["code"]}
-    record |= {"settings": package.settings, "seed": int(first["seed"]), "status": "ok"}
-    record |= {"power": rows["power"].tolist()}
-    for column, digits in ("runtime", 3), (SHAPE[0], 7):
-        record[column] = [float(f"{value:.{digits}g}") for value in rows[column]]
-    for column in (*SHAPE[1:], *_RECORDED):
+    line = {
+        "solver": package.spec,
+        "options": package.options,
+        "code": first["code"],
+        "settings": package.settings,
+        "category": package.category,
+        "seed": int(first["seed"]),
+        "status": "ok",
+        "power": rows["power"].tolist(),
+    }
+    for column, digits in _DIGITS.items():
+        if rows[column].notna().all():
+            line[column] = [_rounded(value, digits) for value in rows[column]]
+    for column in _WHOLE:
         if column in rows and rows[column].notna().all():
-            record[column] = rows[column].astype(int).tolist()
-    return record
+            line[column] = rows[column].astype(int).tolist()
+    if package.category == "metaheuristic" and not is_rung(package.spec):
+        by_run = traces[traces["id"].isin(rows["id"])].groupby("id")
+        line["trace"] = [_thinned(by_run.get_group(run)) for run in rows["id"]]
+    return line
+
+
+def _thinned(trace: pd.DataFrame) -> list[list[float]]:
+    """The best tree at a few times that are evenly spread on a logarithmic axis."""
+    seconds = trace["calibrated_seconds"].to_numpy()
+    marks = np.geomspace(seconds[0], seconds[-1], _TRACE_POINTS)
+    chosen = np.unique(np.searchsorted(seconds, marks * (1 + 1e-9), side="right") - 1)
+    powers = trace["power"].to_numpy()
+    # Powers are rounded upward, so that none falls below the optimum.
+    return [[_rounded(seconds[at], 2), _rounded(powers[at] * 1.00005, 5)] for at in chosen]
+
+
+def _rounded(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")

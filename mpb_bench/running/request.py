@@ -7,19 +7,20 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import joblib
-
 from ..catalog.sets import files_of, load_file
 from ..errors import InputError
 from ..plugins.discovery import load_plugins
 from ..plugins.spec import parse_spec
 from ..problem.instance import Instance
-from ..problem.validation import checked_time_limit, whole_number
+from ..problem.validation import whole_number
 from ..solving.executable import register_executable
 from ..store.naming import configuration
 from ..store.rows import Limits
-from ..workers.package import Package, pack
-from ..workers.tasks import Network, Task, bytes_in
+from ..system.cores import usable_cores
+from ..workers.package import Package
+from ..workers.packing import pack
+from ..workers.tasks import Network, Task, checked_limits
+from .progress import say
 from .suite import Suite, on_grid
 
 
@@ -59,8 +60,14 @@ def listed(value: Any) -> list[Any]:
 
 def job_count(jobs: int | None, threads: int = 1) -> int:
     if jobs is None or jobs == -1:
-        return max(1, int(joblib.cpu_count(only_physical_cores=True)) // threads)
-    return whole_number("jobs", jobs, 1)
+        return max(1, usable_cores(physical=True) // threads)
+    jobs = whole_number("jobs", jobs, 1)
+    if jobs * threads > (cores := usable_cores()):
+        say(
+            f"warning: {jobs * threads} threads at once are more than the cores here ({cores}), "
+            "so runs will be slower and may time out; lower --jobs"
+        )
+    return jobs
 
 
 def load_solvers(suite: Suite) -> None:
@@ -72,11 +79,7 @@ def load_solvers(suite: Suite) -> None:
 
 
 def make_request(suite: Suite) -> Request:
-    limits = Limits(
-        checked_time_limit(suite.time_limit),
-        bytes_in(suite.memory_limit),
-        whole_number("threads", suite.threads, 1),
-    )
+    limits = checked_limits(suite.time_limit, suite.memory_limit, suite.threads)
     seeds = range(whole_number("repeats", suite.repeats, 1))
     if not suite.solvers or not suite.instances:
         missing = "no networks (-i paper/n25)" if suite.solvers else "no solvers (-s bip)"

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from ..store.rows import FAILURES, Limits
-from ..store.schema import CURRENT, DISCARDED, SUPERSEDED
+from ..store.schema import State
 from ..workers.tasks import Task
 
 Slot = tuple[str, str, str, int]
@@ -29,6 +29,10 @@ def slot_of(task: Task) -> Slot:
 
 @dataclass
 class Plan:
+    tasks: list[Task]
+    skipped: set[Task]
+    study: str = ""
+    """For a shard, the hash of the whole study."""
     to_do: list[Task] = field(default_factory=list)
     reused: int = 0
     reasons: Counter[str] = field(default_factory=Counter)
@@ -52,7 +56,7 @@ def make_plan(
     retry_failed: bool,
     fresh: bool,
 ) -> Plan:
-    plan = Plan()
+    plan = Plan(tasks, skipped)
     wanted = {slot_of(task): task for task in tasks}
     codes = {task.package.spec: task.package.code for task in tasks}
     reusable: set[Task] = set()
@@ -61,29 +65,30 @@ def make_plan(
     for row in database.execute(
         "SELECT id, state, status, set_name, instance, solver, seed, digest, code, options, "
         "time_limit, memory_limit, threads, status = 'skipped' "
-        f"FROM runs WHERE state != {DISCARDED} ORDER BY state, id DESC"
+        f"FROM runs WHERE state != {State.DISCARDED} ORDER BY state, id DESC"
     ):
         slot = row[3:7]
         stored = row[7:]
         (row_id, state, status) = row[:3]
         task = wanted.get(slot)
         if task is None:
-            if state == CURRENT and codes.get(slot[2], stored[1]) != stored[1]:
+            if state == State.CURRENT and codes.get(slot[2], stored[1]) != stored[1]:
                 plan.outdated.add(slot[2])
             continue
         package = task.package
         asked = task.network.instance.digest, package.code, package.options
-        present = *asked, limits.seconds, limits.memory, limits.threads, task in skipped
+        seconds = limits.on(task.network.instance).seconds
+        present = *asked, seconds, limits.memory, limits.threads, task in skipped
         if fresh or (stored == present and retry_failed and status in FAILURES):
-            new_state = DISCARDED
+            new_state = State.DISCARDED
             reason = "as --fresh asks" if fresh else "that had failed"
         elif stored == present and task not in reusable:
-            new_state = CURRENT
+            new_state = State.CURRENT
             reason = ""
             reusable.add(task)
         else:
             differences = (r for r, a, b in zip(_REASONS, stored, present, strict=True) if a != b)
-            new_state = SUPERSEDED
+            new_state = State.SUPERSEDED
             reason = f"because {next(differences, 'a newer row exists')}"
         why_not.setdefault(task, reason)
         if new_state != state:

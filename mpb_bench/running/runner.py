@@ -1,10 +1,12 @@
 """`run`: solvers over networks, in parallel, into a result folder."""
 
 import os
+import sqlite3
+import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -20,18 +22,37 @@ from ..store import database, writer
 from ..store.naming import configuration, name_networks, rename_solvers
 from ..store.provenance import this_machine
 from ..store.results import copy_as_csv
-from ..store.rows import Outcome
+from ..store.rows import Limits, Outcome
+from ..store.shards import Shard, checked_shard
+from ..store.starving import starved_runs
+from ..system.speed import WORKLOAD, measure_speed
 from ..workers.cluster import connected, machines_of, on_cluster
 from ..workers.local import Executor, Finished, Job, carry_out, on_this_machine
 from .progress import progress_bar, say
 from .request import Request, job_count, listed, make_request
 from .reuse import Plan, make_plan, slot_of
+from .sharding import share_of, study_hash
 from .stopping import tidying_up_on_signals
 from .suite import Suite, load_suite
 
 PathLike = str | os.PathLike[str]
 
 _MOST_READINGS_SHOWN = 50
+
+
+@dataclass(frozen=True, kw_only=True)
+class Execution:
+    """How a suite is run. The fields are the parameters of `run`."""
+
+    jobs: int | None = None
+    client: Any = None
+    retry_failed: bool = False
+    fresh: bool = False
+    progress: bool = True
+    shard: Shard | None = None
+
+    def folder_in(self, out: Path) -> Path:
+        return out if self.shard is None else out / self.shard.folder_name
 
 
 def run(
@@ -51,6 +72,8 @@ def run(
     client: Any = None,
     progress: bool = True,
     grid: Mapping[str, Iterable[Any]] | None = None,
+    shard: tuple[int, int] | str | None = None,
+    dry_run: bool = False,
 ) -> pd.DataFrame:
     """Run each solver on each network in isolated workers, and return one row for each run.
 
@@ -65,9 +88,10 @@ def run(
     out
         The result folder, or None to keep nothing.
     jobs
-        Worker processes. The default is one for each physical core.
+        Worker processes. The default is one for each physical core that this process may use.
     time_limit, memory_limit
-        For each run: seconds, and a size such as "2G". The default is the suite's, or none.
+        For each run: seconds or such as "2ms/node", and a size such as "2G". The default is the
+        suite's, or none.
     repeats
         Runs of each solver on each network, with the seeds 0, 1, ...
     suite
@@ -82,6 +106,10 @@ def run(
         A `distributed.Client` or a scheduler's address, to run on a Dask cluster.
     grid
         Values to try for options, such as `{"r": [1, 2, 10]}`, in each solver that has them.
+    shard
+        `(3, 10)` does the third of ten parts of the study, in `out/shard-3-of-10`.
+    dry_run
+        Run and write nothing. Each row then names a run, and its `action` is "reuse" or "run".
     """
     asked = extended(
         Suite() if suite is None else load_suite(suite),
@@ -96,7 +124,15 @@ def run(
     )
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()) if out is None else out)
-        return run_suite(asked, folder, jobs, client, retry_failed, fresh, progress)
+        how = Execution(
+            jobs=jobs,
+            client=client,
+            retry_failed=retry_failed,
+            fresh=fresh,
+            progress=progress,
+            shard=None if shard is None else checked_shard(shard),
+        )
+        return rehearse(asked, folder, how) if dry_run else run_suite(asked, folder, how)
 
 
 def extended(suite: Suite, instances: Any, solvers: Any, plugins: Any, **settings: Any) -> Suite:
@@ -109,61 +145,100 @@ def extended(suite: Suite, instances: Any, solvers: Any, plugins: Any, **setting
     )
 
 
-def run_suite(
-    suite: Suite,
-    folder: Path,
-    jobs: int | None,
-    client: Any,
-    retry_failed: bool,
-    fresh: bool,
-    progress: bool = True,
-) -> pd.DataFrame:
+def rehearse(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
+    """What `run_suite` would reuse and run."""
     request = make_request(suite)
-    jobs = job_count(jobs, request.limits.threads)
-    tell: Callable[[str], None] = say if progress else lambda text: None
+    with database.rehearsing(how.folder_in(out)) as connection:
+        plan = _planned(connection, request, how)
+    to_do = set(plan.to_do)
+    actions = ["run" if task in to_do else "reuse" for task in plan.tasks]
+    return _slots(plan).assign(action=actions)
+
+
+def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
+    request = make_request(suite)
+    folder = how.folder_in(out)
+    jobs = job_count(how.jobs, request.limits.threads)
     details = this_machine() | {"jobs": jobs, "solvers": list(request.aliases)} | _code_of(suite)
+    if request.limits.per_node:
+        details["seconds_a_node"] = request.limits.seconds
     with (
         tidying_up_on_signals(),
-        connected(client) as cluster,
+        connected(how.client) as cluster,
         database.writing(folder) as connection,
     ):
         if cluster is not None:
             details["dask_workers"] = machines_of(cluster)
-        instances = name_networks(connection, request.networks)
-        tasks, skipped = request.tasks(instances)
-        rename_solvers(
-            connection, {configuration(p.spec, p.options): p.spec for p, _ in request.packages}
-        )
-        plan = make_plan(connection, tasks, skipped, request.limits, retry_failed, fresh)
-        _announce(request, plan, tell)
-        session = writer.add_session(connection, details)
-        writer.add_networks(connection, instances)
+        plan = _planned(connection, request, how)
+        if how.shard is not None:
+            details |= {"shard": how.shard, "study": plan.study}
+        session = _Session(connection, details, request.limits)
+        writer.add_networks(connection, (task.network.instance for task in plan.tasks))
         writer.set_states(connection, plan.changes)
-
-        def save(finished: Finished) -> None:
-            rows = [(task.run, outcome) for task, outcome in finished]
-            writer.add_runs(connection, session, request.limits, rows)
-
-        skip = Outcome(
-            "skipped", "past the suite's largest N for this solver", finished=time.time()
-        )
-        save([(task, skip) for task in plan.to_do if task in skipped])
-        job = Job([task for task in plan.to_do if task not in skipped], request.limits)
+        reason = "past the suite's largest N for this solver"
+        skip = Outcome("skipped", reason, finished=time.time())
+        session.save([(task, skip) for task in plan.to_do if task in plan.skipped])
+        job = Job([task for task in plan.to_do if task not in plan.skipped], request.limits)
         executor = on_this_machine(jobs) if cluster is None else on_cluster(cluster)
         try:
-            carry_out_visibly(job, executor, save, progress)
+            carry_out_visibly(job, executor, session.save, how.progress)
         except BaseException:
             # What ended the run matters more than that a full disk also has no room for a copy.
             with suppress(InputError):
                 copy_as_csv(connection, folder)
             raise
+        session.complete()
         results = copy_as_csv(connection, folder)
-
-    slots = pd.DataFrame(map(slot_of, tasks), columns=["set", "instance", "solver", "seed"])
-    rows = slots.merge(results, how="left")[results.columns]
+    rows = _slots(plan).merge(results, how="left")[results.columns]
     for solver in rows.loc[rows["false_bound"], "solver"].unique():
         say(f"warning: {solver} gave a lower bound above a known tree; its bounds prove nothing")
+    if starved := starved_runs(rows):
+        say(f"warning: {starved}")
     return rows
+
+
+class _Session:
+    """Saves one command's rows, and the speed that its workers measured."""
+
+    def __init__(
+        self, connection: sqlite3.Connection, details: dict[str, object], limits: Limits
+    ) -> None:
+        self._connection = connection
+        self._limits = limits
+        self._number = writer.add_session(connection, details | {"workload": WORKLOAD})
+        self._speeds: set[tuple[str, float]] = set()
+
+    def save(self, finished: Finished) -> None:
+        rows = [(task.run, outcome) for task, outcome in finished]
+        writer.add_runs(self._connection, self._number, self._limits, rows)
+        speeds = {(outcome.host, outcome.speed) for _, outcome in rows if outcome.speed}
+        if not speeds <= self._speeds:
+            self._speeds |= speeds
+            speed = statistics.median(speed for _, speed in self._speeds)
+            writer.amend_session(self._connection, self._number, speed=speed)
+
+    def complete(self) -> None:
+        speed = {} if self._speeds else {"speed": measure_speed().by_wall}
+        writer.amend_session(self._connection, self._number, complete=True, **speed)
+
+
+def _planned(connection: sqlite3.Connection, request: Request, how: Execution) -> Plan:
+    tasks, skipped = request.tasks(name_networks(connection, request.networks))
+    study = ""
+    if how.shard is not None:
+        study = study_hash(tasks)
+        tasks = share_of(tasks, skipped, how.shard)
+    typed = {configuration(own.spec, own.options): own.spec for own, _ in request.packages}
+    rename_solvers(connection, typed)
+    plan = make_plan(connection, tasks, skipped, request.limits, how.retry_failed, how.fresh)
+    plan.study = study
+    _announce(request, plan, say if how.progress else lambda text: None)
+    return plan
+
+
+def _slots(plan: Plan) -> pd.DataFrame:
+    slots = pd.DataFrame(map(slot_of, plan.tasks), columns=["set", "instance", "solver", "seed"])
+    return slots.astype({"set": "str", "instance": "str", "solver": "str", "seed": "int64"})
 
 
 def _code_of(suite: Suite) -> dict[str, object]:
@@ -205,6 +280,10 @@ def _announce(request: Request, plan: Plan, tell: Callable[[str], None]) -> None
         if typed != standing:
             say(f"warning: {typed} is the same solver as {standing}, and runs under that name")
     seconds = request.limits.seconds
-    tell(f"{plan}; " + ("no time limit" if seconds is None else f"time limit {seconds:g} s"))
+    basis = " a node" if request.limits.per_node else ""
+    tell(f"{plan}; " + ("no time limit" if seconds is None else f"time limit {seconds:g} s{basis}"))
+    for package, _ in request.packages:
+        for note in package.notes:
+            say(f"warning: {package.spec}: {note}")
     if plan.outdated:
         say(f"warning: the folder also has rows from other code of {some(sorted(plan.outdated))}")

@@ -50,7 +50,13 @@ _homes = [""]
 
 def calls_of(spec: Spec) -> list[Call]:
     return [
-        Call(p.function, stage.given, p.kind == "improver", p.warm_up, p.home, p.multicast)
+        Call(
+            function=stage.plugin.function,
+            options=stage.given,
+            improves=stage.plugin.kind == "improver",
+            warms_up=stage.plugin.warm_up,
+            home=stage.plugin.home,
+            multicast=stage.plugin.multicast,
+        )
         for stage in spec.stages
-        for p in [stage.plugin]
     ]

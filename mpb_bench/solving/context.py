@@ -17,6 +17,8 @@ from ..problem.tree import Verified, verified
 Listener = Callable[[str, object], None]
 
 THREADS = "MPB_THREADS"
+CUT_SHORT = "cut_short"
+"""The recorded number that says that the time limit ended a solver's work."""
 _MOST_TRACE_POINTS = 400
 
 

@@ -1,5 +1,6 @@
 """Running the stages of a spec, in this process."""
 
+import sys
 import warnings
 from contextlib import nullcontext
 
@@ -12,10 +13,10 @@ from ..problem.instance import Instance
 from ..problem.reference import refutes, unwatched_reference
 from ..problem.solution import Solution
 from ..problem.tree import verified
-from ..problem.validation import checked_time_limit, whole_number
+from ..problem.validation import seconds_for, time_limit_and_basis, whole_number
 from ..proofs.checking import check_proof
 from .call import Call, calls_of
-from .clocks import Timed, untimed
+from .clocks import Timed, running, untimed
 from .context import Context, Progress
 from .seeding import seeded
 from .warm_up import warm_up
@@ -42,6 +43,8 @@ def run_stages(
 def _prepared(spec: str, has_start: bool) -> tuple[Spec, list[Call]]:
     """A solver may itself call `solve`. It does not pay for loading and compiling that spec."""
     key = str(spec), has_start
+    if not running() and (compiling := sys.modules.get("mpb_bench.kernels.compiling")):
+        compiling.forget_stale_kernels()
     with nullcontext() if key in _used_before else untimed():
         parsed = parse_spec(spec, has_start=has_start)
         calls = calls_of(parsed)
@@ -67,14 +70,16 @@ def solve(
     seed
         The same seed gives the same tree as in `run`.
     time_limit
-        Seconds. The solver is told, but only `run` can stop one that overruns.
+        Seconds, or such as "2ms/node". Only `run` can stop a solver that overruns.
     start
         A tree to improve. Every stage of the spec is then an improver.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"solve takes an Instance, not {instance!r}; see read_instance")
     seed = whole_number("the seed", seed, 0)
-    time_limit = checked_time_limit(time_limit)
+    time_limit, per_node = time_limit_and_basis(time_limit)
+    if time_limit is not None and per_node:
+        time_limit = seconds_for(time_limit, instance.n)
     first = None if start is None else verified(instance, start)
     parsed, calls = _prepared(spec, start is not None)
 

@@ -2,6 +2,8 @@
 
 import random
 import sys
+import threading
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,6 +13,9 @@ import numpy as np
 from .numba_hooks import when_numba_loads
 
 _seeds: list[int] = []
+
+
+_seeding_threads: list[int] = []
 
 
 def seed_everything(seed: int) -> None:
@@ -26,12 +31,21 @@ def seeded(seed: int) -> Iterator[None]:
     python = random.getstate()
     numpy = np.random.get_state()
     compiled = [(state, _helpers().rnd_get_state(state)) for state in _numba_generators()]
+    thread = threading.get_ident()
+    if set(_seeding_threads) - {thread}:
+        warnings.warn(
+            "threads that call solve at once share `random` and `np.random`, so a seed gives one "
+            "tree only if the solver draws from context.rng",
+            stacklevel=4,
+        )
+    _seeding_threads.append(thread)
     _seeds.append(seed)
     seed_everything(seed)
     try:
         yield
     finally:
         _seeds.pop()
+        _seeding_threads.remove(thread)
         random.setstate(python)
         np.random.set_state(numpy)
         for state, saved in compiled:

@@ -1,124 +1,90 @@
-"""The DataFrame of results: its columns, their types and their order."""
+"""The one table of the result columns. The schema, the inserts and the manual follow from it."""
 
-import json
-from collections.abc import Mapping
-from typing import Any
-
-import pandas as pd
-
-from ..plugins.options import guessed
-from ..plugins.syntax import as_typed, settings_in, split_stages, stage_names
-from .gaps import add_references
-from .naming import configuration
-from .shapes import SHAPE
-
-_TEXT = "set instance solver status message digest options code host traceback output"
-_REAL = "power lower_bound runtime cpu_time time_limit memory_limit finished"
-STORED = {
-    **dict.fromkeys(_TEXT.split(), "str"),
-    **dict.fromkeys([*_REAL.split(), *SHAPE], "float64"),
-    **dict.fromkeys(("id", "seed", "threads", "session"), "int64"),
-    **dict.fromkeys(("read_reference", "bound_checked", "timed_here"), "bool"),
-}
-_FIRST = [
-    "set",
-    "instance",
-    "n",
-    "solver",
-    "seed",
-    "status",
-    "power",
-    "reference",
-    "reference_proven",
-    "gap",
-    "lower_bound",
-    "runtime",
-    "message",
-    "optimal",
-    "false_bound",
-    "cpu_time",
-]
-_LAST = [
-    "variant",
-    *SHAPE,
-    "reference_bound",
-    "bound_checked",
-    "read_reference",
-    "timed_here",
-    "time_limit",
-    "memory_limit",
-    "threads",
-    "digest",
-    "layout",
-    "configuration",
-    "code",
-    "host",
-    "finished",
-    "session",
-    "id",
-    "traceback",
-    "output",
-]
+from typing import NamedTuple
 
 
-def completed(
-    rows: pd.DataFrame, recorded: pd.DataFrame, networks: pd.DataFrame, settings: Mapping[str, str]
-) -> pd.DataFrame:
-    """`rows` has the `STORED` columns, and `recorded` the solvers' own numbers.
+class Column(NamedTuple):
+    """One column of the results.
 
-    `networks` is by digest. `settings` has the JSON of all options, by their hash.
+    `source` is the attribute of a `writer.Entry` that fills it. A column without one is not kept
+    with the run, and is worked out when the rows are loaded. `missing` is the SQL value for the
+    rows of a release that did not have the column.
     """
-    rows = rows.astype(STORED)
-    rows["finished"] = pd.to_datetime(
-        (rows["finished"] * 1000).astype("int64"), unit="ms", utc=True
-    )
-    for column, kind in ("n", "int64"), ("layout", "str"), ("variant", "str"):
-        rows[column] = rows["digest"].map(networks[column]).astype(kind)
-    bounds = networks[["best_power", "lower_bound", "least_found"]].astype(float)
-    which, solvers = pd.Series(list(zip(rows["solver"], rows["options"], strict=True))).factorize()
-    names = pd.Series([configuration(*solver) for solver in solvers], dtype="str")
-    rows = add_references(rows, bounds).assign(configuration=names.take(which).array)
-    taken = [*_FIRST, *_LAST]
-    # A solver may record a number under a column's name, and must not overwrite it.
-    recorded = recorded.rename(columns={name: f"stats.{name}" for name in [*taken, "superseded"]})
-    options = option_table([(name, settings.get(hashed)) for name, hashed in solvers])
-    options = options.rename(columns={name: f"option.{name}" for name in [*taken, *recorded]})
-    own = options.take(which).set_axis(rows.index).join(recorded[sorted(recorded)])
-    superseded = ["superseded"] * ("superseded" in rows)
-    rows = pd.concat([rows[_FIRST], own, rows[[*_LAST, *superseded]]], axis=1)
-    return rows.sort_values(["n", "set", "instance", "solver", "seed"], ignore_index=True)
+
+    name: str
+    kind: str
+    source: str
+    meaning: str
+    missing: str = "NULL"
+
+    @property
+    def sql_name(self) -> str:
+        return "set_name" if self.name == "set" else self.name
+
+    @property
+    def declaration(self) -> str:
+        sql_type = {"str": "TEXT", "float64": "REAL"}.get(self.kind, "INTEGER")
+        return f"{self.sql_name} {sql_type} DEFAULT {self.missing}"
 
 
-def option_table(solvers: list[tuple[str, str | None]]) -> pd.DataFrame:
-    """A row for each spec, and a column for each option that some spec sets.
+TEXT = "str"
+REAL = "float64"
+WHOLE = "int64"
+FLAG = "bool"
+DERIVED = ""
 
-    A spec comes with the JSON of all its options, if that is known, which gives the defaults.
-    An option that one spec has in two stages is named `stage.option`.
-    """
-    typed: dict[str, None] = {}
-    records = []
-    twice = set()
-    for spec, known in solvers:
-        values: dict[tuple[str, str], Any] = {}
-        stages = zip(stage_names(spec), split_stages(spec), strict=True)
-        for place, (stage, text) in enumerate(stages):
-            given = {key: guessed(value) for key, value in settings_in(text)}
-            typed |= dict.fromkeys(given)
-            everything = (json.loads(known or "[]")[place:] or [given])[0]
-            twice |= everything.keys() & {key for _, key in values}
-            values |= {(stage, key): value for key, value in everything.items()}
-        records.append(values)
-    table = pd.DataFrame(
-        [
-            {
-                f"{stage}.{key}" if key in twice else key: as_typed(value)
-                if isinstance(value, list)
-                else value
-                for (stage, key), value in values.items()
-                if key in typed
-            }
-            for values in records
-        ],
-        index=range(len(records)),
-    )
-    return table[sorted(table)]
+LEADING = (
+    Column("set", TEXT, "run.instance.set_name", "the network's set or folder"),
+    Column("instance", TEXT, "run.instance.name", "the network's name"),
+    Column("n", WHOLE, DERIVED, "its number of nodes"),
+    Column("solver", TEXT, "run.solver", "the spec"),
+    Column("seed", WHOLE, "run.seed", "the run's seed"),
+    Column("status", TEXT, "outcome.status", "how the run ended"),
+    Column("power", REAL, "outcome.power", "the verified power, or NaN without a tree"),
+    Column("reference", REAL, DERIVED, "the least power stored with the network or in the folder"),
+    Column("reference_proven", FLAG, DERIVED, "whether the reference is proven optimal"),
+    Column("gap", REAL, DERIVED, "`power / reference - 1`"),
+    Column("lower_bound", REAL, "outcome.lower_bound", "the solver's lower bound"),
+    Column("runtime", REAL, "outcome.runtime", "seconds in the solver, without compiling"),
+    Column("message", TEXT, "outcome.message", "why the run ended as it did"),
+    Column("optimal", FLAG, DERIVED, "whether the solver's bound meets its power within 1e-6"),
+    Column("false_bound", FLAG, DERIVED, "the bound was above a known tree, and is dropped"),
+    Column("cpu_time", REAL, "outcome.cpu_time", "CPU seconds, with the solver's children"),
+)
+"""The solvers' options and recorded numbers stand between these columns and the trailing ones."""
+
+TRAILING = (
+    Column("variant", TEXT, DERIVED, "the variant of the problem; empty for plain broadcast"),
+    Column("largest_node_power", REAL, "shape.largest_node_power", "the costliest transmission"),
+    Column("n_transmitters", REAL, "shape.n_transmitters", "how many nodes transmit"),
+    Column("tree_depth", REAL, "shape.tree_depth", "the most hops from the source"),
+    Column("reference_bound", REAL, DERIVED, "the best lower bound that is known"),
+    Column("bound_checked", FLAG, "outcome.bound_checked", "the checker passed the bound", "0"),
+    Column("read_reference", FLAG, "outcome.read_reference", "it looked at the answer", "0"),
+    Column("timed_here", FLAG, "outcome.timed_here", "False for standings and imports", "1"),
+    Column("calibrated_runtime", REAL, "outcome.calibrated", "seconds on the standings' machine"),
+    Column("peak_memory", REAL, "outcome.peak_memory", "bytes, with Python and any children"),
+    Column("cut_short", FLAG, "outcome.cut_short", "the time limit ended its work", "0"),
+    Column("record", FLAG, DERIVED, "the tree is better than the one stored with its network"),
+    Column("category", TEXT, "run.category", "the kind of method, if the solver names one", "''"),
+    Column("time_limit", REAL, "limits.seconds", "seconds, or NaN for no limit"),
+    Column("memory_limit", REAL, "limits.memory", "bytes, or NaN for no limit"),
+    Column("threads", WHOLE, "limits.threads", "how many threads the run could use"),
+    Column("digest", TEXT, "run.instance.digest", "a hash of the network"),
+    Column("layout", TEXT, DERIVED, "a hash of the nodes' places alone"),
+    Column("configuration", TEXT, DERIVED, "the spec's stages, and a hash of all their options"),
+    Column("code", TEXT, "run.code", "a hash of the solver's code"),
+    Column("host", TEXT, "outcome.host", "the machine"),
+    Column("finished", REAL, "outcome.finished", "when the run ended"),
+    Column("session", WHOLE, "session", "the row of `load_provenance` with the command"),
+    Column("id", WHOLE, DERIVED, "the row's number in the store"),
+    Column("traceback", TEXT, "outcome.traceback", "the solver's exception", "''"),
+    Column("output", TEXT, "outcome.output", "the first and last 4 kB that it printed", "''"),
+)
+
+COLUMNS = (*LEADING, *TRAILING)
+KEPT = tuple(column for column in COLUMNS if column.source)
+"""The columns that the store keeps with each run."""
+
+LOADED = {column.name: column.kind for column in KEPT} | {"id": WHOLE, "options": TEXT}
+"""The types of what is read from the store for each run."""

@@ -67,6 +67,18 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
         yield snapshot
 
 
+@contextmanager
+def rehearsing(folder: Path) -> Iterator[sqlite3.Connection]:
+    """The store as it would be opened for a run, in memory, so that nothing is written."""
+    if (folder / FILE_NAME).is_file():
+        with reading(folder) as snapshot:
+            yield snapshot
+    else:
+        with closing(sqlite3.connect(":memory:")) as empty:
+            migrate(empty, 0)
+            yield empty
+
+
 def require_store(folder: Path) -> None:
     if not (folder / FILE_NAME).is_file():
         raise InputError(f"there are no results in {folder}: it has no {FILE_NAME}")
@@ -91,7 +103,7 @@ def _sole_writer(folder: Path) -> Iterator[None]:
     refusal = f"another run is writing to {folder}; wait, or use --out"
     with exclusively(folder / ".lock", refusal), ExitStack() as stack:
         try:
-            stack.enter_context(locked(folder))
+            stack.enter_context(locked(folder, by_any_means=False))
         except TimeoutError:
             raise InputError(refusal) from None
         except OSError:

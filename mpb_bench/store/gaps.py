@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ..problem.reference import PROOF_TOLERANCE
+from ..problem.reference import PROOF_TOLERANCE, RECORD_MARGIN
 from ..solving.pipeline import false_bound_message
 
 
@@ -46,5 +46,6 @@ def add_references(rows: pd.DataFrame, networks: pd.DataFrame) -> pd.DataFrame:
         lower_bound=rows["lower_bound"].mask(false_bound),
         optimal=meets(believed, rows["power"]),
         false_bound=false_bound,
+        record=rows["power"] < stored["best_power"] * (1 - RECORD_MARGIN),
         message=message,
     )

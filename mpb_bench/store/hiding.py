@@ -9,13 +9,13 @@ from ..plugins.syntax import settings_in, split_stages, stage_names
 from .database import require_store, writing
 from .naming import configuration, solvers_stored
 from .results import copy_as_csv
-from .schema import CURRENT, HIDDEN
+from .schema import State
 
 
 def hide(folder: Path, specs: Iterable[tuple[str, str]], undo: bool) -> dict[str, int]:
     """How many rows changed, by solver. Each spec comes with its hash of options, if known."""
     require_store(folder)
-    old, new = (HIDDEN, CURRENT) if undo else (CURRENT, HIDDEN)
+    old, new = (State.HIDDEN, State.CURRENT) if undo else (State.CURRENT, State.HIDDEN)
     counts = {}
     with writing(folder) as database:
         stored = solvers_stored(database)

@@ -14,7 +14,8 @@ from ..formats.set_file import instance_from_record
 from .database import reading, writing
 from .naming import configuration, name_networks, rename_solvers, solvers_stored
 from .results import copy_as_csv
-from .schema import CURRENT, SUPERSEDED
+from .schema import State
+from .shards import lacking_shards, with_their_shards
 
 _SLOT = ("set_name", "instance", "solver", "seed")
 _MUST_AGREE = {
@@ -34,11 +35,15 @@ class Merged:
     added: int = 0
     repeated: int = 0
     conflicts: list[str] = field(default_factory=list)
+    lacking: list[str] = field(default_factory=list)
 
 
 def merge(folders: Sequence[Path], out: Path) -> Merged:
-    """Of two rows for one run the later stands, never the better, and the other is superseded."""
-    sources = [folder for folder in folders if folder.resolve() != out.resolve()]
+    """Add the folders' rows to `out`. A folder that holds shards stands for them.
+
+    If two folders hold the same run, the newer row is kept, even if its power is worse.
+    """
+    sources = [folder for folder in with_their_shards(folders) if folder.resolve() != out.resolve()]
     for folder in sources:
         with reading(folder):
             pass
@@ -50,10 +55,12 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
             with reading(folder) as source:
                 _add(database, source, folder, merged)
         for solver, count in database.execute(
-            f"SELECT solver, COUNT(DISTINCT code) FROM runs WHERE state = {CURRENT} GROUP BY solver"
+            "SELECT solver, COUNT(DISTINCT code) FROM runs "
+            f"WHERE state = {State.CURRENT} GROUP BY solver"
         ):
             if count > 1:
                 merged.conflicts.append(f"{solver}: its rows are from {count} versions of its code")
+        merged.lacking = lacking_shards(database)
         copy_as_csv(database, out)
     return merged
 
@@ -66,7 +73,7 @@ def _add(out: sqlite3.Connection, source: sqlite3.Connection, folder: Path, merg
     current = {
         _slot(row): row
         for row in _rows(
-            out, f"id, {', '.join([*_SLOT, *_MUST_AGREE])}, finished", f"state = {CURRENT}"
+            out, f"id, {', '.join([*_SLOT, *_MUST_AGREE])}, finished", f"state = {State.CURRENT}"
         )
     }
     clashes: Counter[tuple[str, str]] = Counter()
@@ -85,18 +92,21 @@ def _add(out: sqlite3.Connection, source: sqlite3.Connection, folder: Path, merg
             if (*_slot(row), row["host"], row["finished"]) in seen:
                 merged.repeated += 1
                 continue
-            if row["state"] == CURRENT and (rival := current.get(_slot(row))):
+            if row["state"] == State.CURRENT and (rival := current.get(_slot(row))):
                 if difference := _difference(row, rival):
                     clashes[row["solver"], difference] += 1
                     examples.setdefault((row["solver"], difference), row["instance"])
                 merged.repeated += 1
                 if max(rival, row, key=lambda r: (r["status"] != "skipped", r["finished"])) is row:
-                    out.execute("UPDATE runs SET state = ? WHERE id = ?", (SUPERSEDED, rival["id"]))
+                    out.execute(
+                        "UPDATE runs SET state = ? WHERE id = ?", (State.SUPERSEDED, rival["id"])
+                    )
                 else:
-                    row["state"] = SUPERSEDED
+                    row["state"] = State.SUPERSEDED
             else:
-                merged.added += row["state"] == CURRENT
-            out.execute(f"INSERT INTO runs VALUES ({', '.join('?' * len(row))})", [*row.values()])
+                merged.added += row["state"] == State.CURRENT
+            places = ", ".join("?" * len(row))
+            out.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES ({places})", [*row.values()])
     merged.conflicts += [
         f"{solver}: {count:,} rows of {folder}, such as on {examples[solver, what]}, differ in "
         f"{what} from rows of the same runs; the later ones stand, and the others are superseded"
@@ -158,7 +168,8 @@ def _add_networks(out: sqlite3.Connection, source: sqlite3.Connection) -> None:
     """A network that both have gets the better tree and the better bound."""
     out.executemany(
         """
-        INSERT INTO networks VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (digest) DO UPDATE SET
+        INSERT INTO networks VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
+        ON CONFLICT (digest) DO UPDATE SET
             record = CASE WHEN ?3 < COALESCE(best_power, 1e999) THEN ?5 ELSE record END,
             best_power = COALESCE(MIN(best_power, ?3), best_power, ?3),
             lower_bound = COALESCE(MAX(lower_bound, ?4), lower_bound, ?4)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..plugins.syntax import stage_names
 from ..problem.instance import Instance
-from .schema import CURRENT, SUPERSEDED
+from .schema import State
 
 
 class _Entry(NamedTuple):
@@ -94,5 +94,5 @@ def rename_solvers(database: sqlite3.Connection, typed: dict[str, str]) -> None:
                 change = "SET solver = ? {} WHERE solver = ? AND options = ?"
                 database.execute(f"UPDATE OR IGNORE runs {change.format('')}", (new, name, options))
                 # What is left has a twin under the new name.
-                state = f", state = CASE state WHEN {CURRENT} THEN {SUPERSEDED} ELSE state END"
+                state = f", state = IIF(state = {State.CURRENT}, {State.SUPERSEDED}, state)"
                 database.execute(f"UPDATE runs {change.format(state)}", (new, name, options))

@@ -14,11 +14,12 @@ from ..errors import InputError
 from ..formats.set_file import instance_from_record
 from ..formats.tables.frames import write_csv
 from ..problem.solution import Solution
-from .columns import STORED, completed
+from .columns import LOADED
 from .database import reading
+from .frames import NetworkFacts, completed
 from .gaps import gap_between
 from .naming import configuration
-from .schema import CURRENT, HIDDEN
+from .schema import State
 
 Folder = str | os.PathLike[str]
 
@@ -40,32 +41,39 @@ def copy_as_csv(database: sqlite3.Connection, folder: Path) -> pd.DataFrame:
 
 
 def results_in(database: sqlite3.Connection, superseded: bool = False) -> pd.DataFrame:
-    selected = ", ".join("set_name" if name == "set" else name for name in STORED)
-    wanted = f"state != {HIDDEN}" if superseded else f"state = {CURRENT}"
+    selected = ", ".join("set_name" if name == "set" else name for name in LOADED)
+    wanted = f"state != {State.HIDDEN}" if superseded else f"state = {State.CURRENT}"
     cursor = database.execute(f"SELECT {selected}, stats, state FROM runs WHERE {wanted}")
-    columns = [*STORED, "stats", "state"]
+    columns = [*LOADED, "stats", "state"]
     # In batches, so that a large folder is never in memory as Python objects all at once.
-    batches = [*(_typed(batch, columns) for batch in iter(lambda: cursor.fetchmany(10_000), []))]
+    batches = [_typed(batch, columns) for batch in iter(lambda: cursor.fetchmany(10_000), [])]
     frame = pd.concat(batches or [_typed([], columns)], ignore_index=True)
     del batches
     stats = frame.pop("stats").dropna()
     state = frame.pop("state")
     if superseded:
-        frame["superseded"] = (state != CURRENT).astype(bool)
-    networks = pd.read_sql(
-        "SELECT digest, n, layout, variant, best_power, networks.lower_bound, least_found "
-        "FROM networks LEFT JOIN "
-        "(SELECT digest, MIN(power) AS least_found FROM runs GROUP BY digest) USING (digest)",
-        database,
-        index_col="digest",
-    )
+        frame["superseded"] = (state != State.CURRENT).astype(bool)
     recorded = pd.DataFrame(json.loads(f"[{','.join(stats)}]"), index=stats.index, dtype=float)
-    return completed(frame, recorded, networks, dict(database.execute("SELECT * FROM settings")))
+    return completed(
+        frame, recorded, _network_facts(database), dict(database.execute("SELECT * FROM settings"))
+    )
+
+
+def _network_facts(database: sqlite3.Connection) -> dict[str, NetworkFacts]:
+    query = (
+        "SELECT digest, n, layout, variant, best_power, networks.lower_bound, least_found, "
+        "attributes FROM networks LEFT JOIN "
+        "(SELECT digest, MIN(power) AS least_found FROM runs GROUP BY digest) USING (digest)"
+    )
+    return {
+        digest: NetworkFacts._make([*facts, json.loads(attributes)])
+        for digest, *facts, attributes in database.execute(query)
+    }
 
 
 def _typed(rows: list[Any], columns: list[str]) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=columns, dtype=object)
-    for name, kind in STORED.items():
+    for name, kind in LOADED.items():
         if kind == "str":
             # Few of the texts differ, and each is then held once.
             codes, texts = pd.factorize(frame[name])
@@ -116,24 +124,35 @@ def load_traces(folder: Folder = "results") -> pd.DataFrame:
 
 def traces_in(database: sqlite3.Connection, results: pd.DataFrame) -> pd.DataFrame:
     nothing = np.full(2, np.nan, "<f8").tobytes()
-    stored = dict(database.execute(f"SELECT id, trace FROM runs WHERE state = {CURRENT}"))
+    stored = dict(database.execute(f"SELECT id, trace FROM runs WHERE state = {State.CURRENT}"))
     blobs = [stored[row] or nothing for row in results["id"].tolist()]
     kept = ["set", "instance", "n", "solver", "seed", "status", "reference", "reference_proven"]
-    kept += ["id", "digest"]
-    traces = results[kept].iloc[np.arange(len(blobs)).repeat([len(blob) // 16 for blob in blobs])]
+    kept += ["id", "digest", "layout", "variant", "time_limit", "timed_here"]
+    # A trace is scaled as its run's time is, so that it can stand beside the stored ones.
+    results = results.assign(scale=results["calibrated_runtime"] / results["runtime"])
+    traces = results[[*kept, "scale"]].iloc[
+        np.arange(len(blobs)).repeat([len(blob) // 16 for blob in blobs])
+    ]
     seconds, power = np.frombuffer(b"".join(blobs), "<f8").reshape(-1, 2).T
     traces = traces.assign(seconds=seconds, power=power).reset_index(drop=True)
+    traces["calibrated_seconds"] = traces["seconds"] * traces.pop("scale")
     return traces.assign(gap=gap_between(traces["power"], traces["reference"]))
 
 
 def load_provenance(folder: Folder = "results") -> pd.DataFrame:
-    """The command, machine, versions and time of each `session` in the results."""
+    """The command, machine, versions, `speed` and time of each `session` in the results."""
     with reading(Path(folder)) as database:
         return provenance_in(database)
 
 
 def provenance_in(database: sqlite3.Connection) -> pd.DataFrame:
     return pd.DataFrame(
-        {"session": session, "started": started, "command": command, **json.loads(details)}
+        {
+            "session": session,
+            "started": started,
+            "command": command,
+            "speed": np.nan,
+            **json.loads(details),
+        }
         for session, started, command, details in database.execute("SELECT * FROM sessions")
     )

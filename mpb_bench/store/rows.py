@@ -1,10 +1,11 @@
 """What a row holds: which run it was, under which limits, and what came of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, TypeVar
 
 from ..problem.instance import Instance
 from ..problem.tree import Verified
+from ..problem.validation import seconds_for
 
 Status = Literal["ok", "timeout", "memory", "error", "crash", "invalid", "skipped"]
 
@@ -25,6 +26,15 @@ class Limits:
     seconds: float | None = None
     memory: int | None = None
     threads: int = 1
+
+    per_node: bool = False
+    """Whether `seconds` is for each node of the network."""
+
+    def on(self, instance: Instance) -> "Limits":
+        """The limits of one run, with the time in plain seconds."""
+        if not self.per_node or self.seconds is None:
+            return self
+        return replace(self, seconds=seconds_for(self.seconds, instance.n), per_node=False)
 
     @property
     def deadline(self) -> float:
@@ -55,6 +65,15 @@ class Outcome:
     host: str = ""
     finished: float = 0.0
 
+    peak_memory: int | None = None
+    cut_short: bool = False
+    speed: float | None = None
+    calibrated: float | None = None
+
+    @property
+    def power(self) -> float | None:
+        return None if self.tree is None else self.tree.power
+
 
 class Run(NamedTuple):
     instance: Instance
@@ -63,3 +82,4 @@ class Run(NamedTuple):
     options: str
     code: str
     settings: str = "[]"
+    category: str = ""

@@ -1,22 +1,27 @@
-"""The tables of a result store. A new store is the first version, migrated like any other."""
+"""The tables of a result store. A new store is an empty one, migrated like any other."""
 
 import json
 import sqlite3
+from enum import IntEnum
 
 import numpy as np
 
 from ..formats.set_file import instance_from_record
+from .columns import KEPT
 from .shapes import shape_columns
 
-VERSION = 2
+VERSION = 3
 APPLICATION_ID = int.from_bytes(b"MPBB")
 
-CURRENT = 0
-SUPERSEDED = 1
-DISCARDED = 2
-HIDDEN = 3
-"""A superseded row comes back if all is as it was when it ran, and a hidden one also on request.
-A discarded one never does."""
+
+class State(IntEnum):
+    """Whether a stored row counts."""
+
+    CURRENT = 0
+    SUPERSEDED = 1  # It comes back if all is as it was when it ran.
+    DISCARDED = 2  # It never comes back.
+    HIDDEN = 3  # It also comes back on request.
+
 
 _FIRST = f"""
 CREATE TABLE sessions (
@@ -29,28 +34,13 @@ CREATE TABLE networks (
 CREATE TABLE runs (
     id INTEGER PRIMARY KEY,
     state INTEGER NOT NULL,
-    session INTEGER NOT NULL REFERENCES sessions,
-    set_name TEXT NOT NULL, instance TEXT NOT NULL, solver TEXT NOT NULL, seed INTEGER NOT NULL,
-    digest TEXT NOT NULL REFERENCES networks,
-    options TEXT NOT NULL, code TEXT NOT NULL,
-    time_limit REAL, memory_limit INTEGER, threads INTEGER NOT NULL,
-    status TEXT NOT NULL, power REAL, lower_bound REAL, runtime REAL, cpu_time REAL,
-    host TEXT NOT NULL, finished REAL NOT NULL,
-    message TEXT NOT NULL, traceback TEXT NOT NULL, output TEXT NOT NULL,
-    stats TEXT, parent BLOB, trace BLOB
+    options TEXT NOT NULL, stats TEXT, parent BLOB, trace BLOB
 );
-CREATE UNIQUE INDEX current_runs ON runs (set_name, instance, solver, seed) WHERE state = {CURRENT};
 PRAGMA application_id = {APPLICATION_ID}
 """
 
 _SECOND = """
 ALTER TABLE runs ADD chosen BLOB;
-ALTER TABLE runs ADD read_reference INTEGER NOT NULL DEFAULT 0;
-ALTER TABLE runs ADD bound_checked INTEGER NOT NULL DEFAULT 0;
-ALTER TABLE runs ADD timed_here INTEGER NOT NULL DEFAULT 1;
-ALTER TABLE runs ADD largest_node_power REAL;
-ALTER TABLE runs ADD n_transmitters INTEGER;
-ALTER TABLE runs ADD tree_depth INTEGER;
 ALTER TABLE networks ADD layout TEXT NOT NULL DEFAULT '';
 ALTER TABLE networks ADD variant TEXT NOT NULL DEFAULT '';
 CREATE TABLE settings (options TEXT PRIMARY KEY, settings TEXT NOT NULL);
@@ -58,6 +48,13 @@ CREATE TABLE names (
     set_name TEXT NOT NULL, instance TEXT NOT NULL, given TEXT NOT NULL, origin TEXT NOT NULL,
     problem TEXT NOT NULL, digest TEXT NOT NULL, PRIMARY KEY (set_name, instance)
 );
+"""
+_THIRD = "ALTER TABLE networks ADD attributes TEXT NOT NULL DEFAULT '{}'"
+_CURRENT_RUNS = f"""
+CREATE UNIQUE INDEX IF NOT EXISTS current_runs ON runs (set_name, instance, solver, seed)
+    WHERE state = {State.CURRENT}
+"""
+_NAMES_OF_FIRST_VERSION = """
 INSERT OR REPLACE INTO names
     SELECT set_name, instance, instance, '', '', digest FROM runs ORDER BY state DESC, id
 """
@@ -69,10 +66,21 @@ def migrate(database: sqlite3.Connection, version: int) -> None:
         return
     with database:
         database.execute("BEGIN IMMEDIATE")
-        for statement in ";".join([_FIRST, _SECOND][version:]).split(";"):
+        for statement in ";".join([_FIRST, _SECOND, _THIRD][version:]).split(";"):
             database.execute(statement)
-        _fill_in_layouts_and_shapes(database)
+        _add_missing_columns(database)
+        database.execute(_CURRENT_RUNS)
+        if version == 1:
+            database.execute(_NAMES_OF_FIRST_VERSION)
+            _fill_in_layouts_and_shapes(database)
         database.execute(f"PRAGMA user_version = {VERSION}")
+
+
+def _add_missing_columns(database: sqlite3.Connection) -> None:
+    present = {name for _, name, *_ in database.execute("PRAGMA table_info(runs)")}
+    for column in KEPT:
+        if column.sql_name not in present:
+            database.execute(f"ALTER TABLE runs ADD {column.declaration}")
 
 
 def _fill_in_layouts_and_shapes(database: sqlite3.Connection) -> None:

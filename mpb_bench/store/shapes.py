@@ -1,6 +1,7 @@
 """What every row says of its tree besides the power."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,15 +9,20 @@ from ..problem.arrays import Floats, Ints
 from ..problem.instance import Instance
 from ..problem.tree import shapes
 
-SHAPE = ("largest_node_power", "n_transmitters", "tree_depth")
 _NODES_AT_ONCE = 500_000
 
 
-def shape_columns(
-    instance: Instance, trees: Sequence[tuple[Ints, Floats | None]]
-) -> list[tuple[float, int, int]]:
+class Shape(NamedTuple):
+    """All three are None for a run without a tree."""
+
+    largest_node_power: float | None = None
+    n_transmitters: int | None = None
+    tree_depth: int | None = None
+
+
+def shape_columns(instance: Instance, trees: Sequence[tuple[Ints, Floats | None]]) -> list[Shape]:
     """For each parent array, with the node powers if they were chosen. Many at once are quicker."""
-    found: list[tuple[float, int, int]] = []
+    found: list[Shape] = []
     batch = 1 + _NODES_AT_ONCE // instance.n
     for first in range(0, len(trees), batch):
         some = trees[first : first + batch]
@@ -25,5 +31,5 @@ def shape_columns(
             if chosen is not None:
                 powers[row] = chosen
         columns = powers.max(axis=1), np.count_nonzero(powers, axis=1), depths
-        found += zip(*(column.tolist() for column in columns), strict=True)
+        found += map(Shape, *(column.tolist() for column in columns))
     return found

@@ -2,68 +2,77 @@
 
 from collections.abc import Iterable
 from datetime import datetime
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..catalog.sets import is_built_in, list_sets, load_set
-from ..catalog.standings_file import read_standings, sets_with_standings, standings_file
-from ..errors import InputError, unknown_name
-from .columns import STORED, completed
+from ..catalog.sets import load_set, sets_named
+from ..catalog.standings_file import Standings, read_standings, sets_with_standings, standings_file
+from ..errors import InputError
+from ..problem.instance import Instance
+from .columns import FLAG, LOADED, TEXT
+from .frames import NetworkFacts, completed
+from .gaps import gap_between
 
 SESSION = 0
 """No session in a result folder has this number."""
+
+_BLANKS = {name: {TEXT: "", FLAG: False}.get(kind, np.nan) for name, kind in LOADED.items()}
+_BLANKS |= {"threads": 1, "session": SESSION, "id": 0}
 
 
 def load_standings(sets: str | Iterable[str] = "paper") -> pd.DataFrame:
     """The built-in heuristics' stored rows on built-in sets, with the usual columns.
 
-    Their runtimes are from another machine, which `host` names, so `timed_here` is False.
-    `attrs["provenance"]` has that machine and the versions, for each set.
+    They were timed on another machine, which `host` names, so `timed_here` is False. Their
+    `calibrated_runtime` compares with yours. The solvers `anneal:steps_per_node=...` are the rungs
+    of the ladder. `attrs["provenance"]` has the machine and the versions, for each set.
     """
-    asked = [sets] if isinstance(sets, str) else list(sets)
-    for name in asked:
-        if not is_built_in(name):
-            raise unknown_name("built-in set", name, list_sets())
-    names = [name for name in list_sets() if {name, name.partition("/")[0]} & set(asked)]
     parts = []
-    networks = {}
+    facts = {}
     settings = {}
     provenance = {}
-    for name in names:
-        if not standings_file(name).exists():
-            raise InputError(f"{name} has no standings; `mpb-bench standings --rebuild` makes them")
-        stored = read_standings(standings_file(name))
-        nets = {i.digest: i for i in load_set(name)}
+    for name in sets_named([sets] if isinstance(sets, str) else list(sets)):
+        stored = _read(name)
+        networks = {network.digest: network for network in load_set(name)}
         digests = stored.about.pop("digests")
         provenance[name] = stored.about
-        common = {
+        common = _BLANKS | {
             "set": name,
             "digest": digests,
-            "instance": [nets[digest].name for digest in digests],
+            "instance": [networks[digest].name for digest in digests],
             "host": f"standings: {stored.about['cpu']}",
             "finished": datetime.fromisoformat(stored.about["date"]).timestamp(),
         }
         for solver in stored.solvers:
             settings[solver["options"]] = solver.pop("settings")
+            solver.pop("trace", None)
             parts.append(pd.DataFrame(common | solver))
-        for digest, net in nets.items():
-            known = net.reference
-            bounds = (known.power, known.lower_bound) if known else (np.nan, np.nan)
-            networks[digest] = net.n, net.layout, net.kind, *bounds, np.nan
-    rows = pd.concat(parts, ignore_index=True).assign(
-        **dict.fromkeys(("message", "traceback", "output"), ""),
-        **dict.fromkeys(("lower_bound", "cpu_time", "time_limit", "memory_limit"), np.nan),
-        **dict.fromkeys(("read_reference", "bound_checked", "timed_here"), False),
-        threads=1,
-        session=SESSION,
-        id=0,
-    )
-    columns = ["n", "layout", "variant", "best_power", "lower_bound", "least_found"]
-    facts = pd.DataFrame.from_dict(networks, orient="index", columns=columns)
-    frame = completed(rows[list(STORED)], rows.drop(columns=list(STORED)), facts, settings)
+        facts |= {digest: _facts_of(network) for digest, network in networks.items()}
+    rows = pd.concat(parts, ignore_index=True)
+    frame = completed(rows[list(LOADED)], rows.drop(columns=list(LOADED)), facts, settings)
     frame.attrs["provenance"] = provenance
     return frame
+
+
+def _read(name: str) -> Standings:
+    if not standings_file(name).exists():
+        raise InputError(f"{name} has no standings; `mpb-bench standings --rebuild` makes them")
+    return read_standings(standings_file(name))
+
+
+def _facts_of(network: Instance) -> NetworkFacts:
+    known = network.reference
+    return NetworkFacts(
+        n=network.n,
+        layout=network.layout,
+        variant=network.kind,
+        best_power=None if known is None else known.power,
+        lower_bound=None if known is None else known.lower_bound,
+        least_found=None,
+        attributes=network.attributes,
+    )
 
 
 def with_standings(rows: pd.DataFrame) -> pd.DataFrame:
@@ -72,8 +81,40 @@ def with_standings(rows: pd.DataFrame) -> pd.DataFrame:
     if not names:
         return rows
     field = load_standings(names)
-    own = rows.drop_duplicates("digest").set_index("digest")
     field.attrs = {}
+    own = rows.drop_duplicates("digest").set_index("digest")
     field = field[field["digest"].isin(own.index)]
     field = field.assign(**{key: field["digest"].map(own[key]) for key in ("set", "instance")})
     return pd.concat([rows, field], ignore_index=True)
+
+
+def with_stored_traces(traces: pd.DataFrame) -> pd.DataFrame:
+    """The traces, and on their networks those of the stored solvers that did not run here."""
+    networks = traces.drop_duplicates("digest").set_index("digest")
+    ran_here = set(traces["solver"])
+    points: list[dict[str, Any]] = []
+    for name in sets_with_standings(set(networks.index)):
+        stored = _read(name)
+        for solver in stored.solvers:
+            if solver["solver"] not in ran_here and "calibrated_runtime" in solver:
+                points += _points_of(solver, stored.about["digests"], set(networks.index))
+    if not points:
+        return traces
+    field = pd.DataFrame(points).assign(status="ok", seed=0, timed_here=False)
+    field["id"] = -1 - field.groupby(["solver", "digest"]).ngroup()
+    shared = ["set", "instance", "n", "reference", "reference_proven", "layout", "variant"]
+    field = field.join(networks[shared], on="digest")
+    both = pd.concat([traces, field.assign(seconds=field["calibrated_seconds"])], ignore_index=True)
+    return both.assign(gap=gap_between(both["power"], both["reference"]))
+
+
+def _points_of(solver: dict[str, Any], digests: list[str], kept: set[str]) -> list[dict[str, Any]]:
+    """A solver without a stored trace has its last tree alone."""
+    ends = zip(solver["calibrated_runtime"], solver["power"], strict=True)
+    earlier = solver.get("trace") or [[]] * len(digests)
+    return [
+        {"solver": solver["solver"], "digest": digest, "calibrated_seconds": time, "power": power}
+        for digest, trace, end in zip(digests, earlier, ends, strict=True)
+        if digest in kept
+        for time, power in [*trace, end]
+    ]

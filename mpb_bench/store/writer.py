@@ -6,14 +6,36 @@ import sqlite3
 import sys
 from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
 from ..formats.set_file import record_of
 from ..problem.instance import Instance
+from .columns import KEPT
 from .rows import Limits, Outcome, Run
-from .schema import CURRENT
-from .shapes import shape_columns
+from .schema import State
+from .shapes import Shape, shape_columns
+
+
+class Entry(NamedTuple):
+    """All that is known of a finished run. Each column's `source` is a path from here."""
+
+    session: int
+    run: Run
+    limits: Limits
+    outcome: Outcome
+    shape: Shape
+
+
+_values_of = attrgetter(*(column.source for column in KEPT))
+_FIELDS = [*(column.sql_name for column in KEPT), "state", "options"]
+_FIELDS += ["stats", "parent", "chosen", "trace"]
+_INSERT = (
+    f"INSERT INTO runs ({', '.join(_FIELDS)}) VALUES ({', '.join('?' * len(_FIELDS))}) "
+    "ON CONFLICT DO NOTHING"
+)
 
 
 def add_session(database: sqlite3.Connection, details: dict[str, object]) -> int:
@@ -24,6 +46,13 @@ def add_session(database: sqlite3.Connection, details: dict[str, object]) -> int
         return (
             database.execute("INSERT INTO sessions VALUES (NULL, ?, ?, ?)", values).lastrowid or 0
         )
+
+
+def amend_session(database: sqlite3.Connection, session: int, **details: object) -> None:
+    """Add what was not known when the session began."""
+    with database:
+        change = "UPDATE sessions SET details = json_patch(details, ?) WHERE id = ?"
+        database.execute(change, (json.dumps(details), session))
 
 
 def add_networks(database: sqlite3.Connection, instances: Iterable[Instance]) -> None:
@@ -37,16 +66,17 @@ def add_networks(database: sqlite3.Connection, instances: Iterable[Instance]) ->
             if instance.digest not in stored or (reference and stored[instance.digest] != known):
                 stored[instance.digest] = known
                 record = json.dumps(record_of(instance))
+                facts = instance.layout, instance.kind, json.dumps(dict(instance.attributes))
                 database.execute(
-                    "INSERT OR REPLACE INTO networks VALUES (?, ?, ?, ?, ?, ?, ?)",
-                    (instance.digest, instance.n, *known, record, instance.layout, instance.kind),
+                    "INSERT OR REPLACE INTO networks VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                    (instance.digest, instance.n, *known, record, *facts),
                 )
 
 
 def set_states(database: sqlite3.Connection, changes: Iterable[tuple[int, int]]) -> None:
     """(state, row id) pairs. Rows leave before others come back into their place."""
     with database:
-        ordered = sorted(changes, key=lambda change: change[0] == CURRENT)
+        ordered = sorted(changes, key=lambda change: change[0] == State.CURRENT)
         database.executemany("UPDATE runs SET state = ? WHERE id = ?", ordered)
 
 
@@ -59,51 +89,29 @@ def add_runs(
     """A batch may be offered twice if Ctrl-C lands just after its commit."""
     if not finished:
         return
-    rows = [
-        (
-            CURRENT,
-            session,
-            run.instance.set_name,
-            run.instance.name,
-            run.solver,
-            run.seed,
-            run.instance.digest,
-            run.options,
-            run.code,
-            limits.seconds,
-            limits.memory,
-            limits.threads,
-            outcome.status,
-            tree and tree.power,
-            outcome.lower_bound,
-            outcome.runtime,
-            outcome.cpu_time,
-            outcome.host,
-            outcome.finished,
-            outcome.message,
-            outcome.traceback,
-            outcome.output,
-            json.dumps(outcome.stats) if outcome.stats else None,
-            tree and tree.parent.astype("<i4").tobytes(),
-            np.array(outcome.trace, "<f8").tobytes(),
-            None if tree is None or tree.chosen is None else tree.chosen.astype("<f8").tobytes(),
-            outcome.read_reference,
-            outcome.bound_checked,
-            outcome.timed_here,
-            *shape,
-        )
-        for (run, outcome), shape in zip(finished, _shapes(finished), strict=True)
-        for tree in [outcome.tree]
-    ]
+    rows = []
+    for (run, outcome), shape in zip(finished, _shapes(finished), strict=True):
+        entry = Entry(session, run, limits.on(run.instance), outcome, shape)
+        rows.append((*_values_of(entry), int(State.CURRENT), run.options, *_encoded(outcome)))
     with database:
-        places = ", ?" * len(rows[0])
-        database.executemany(f"INSERT INTO runs VALUES (NULL{places}) ON CONFLICT DO NOTHING", rows)
+        database.executemany(_INSERT, rows)
         settings = {(run.options, run.settings) for run, _ in finished}
         database.executemany("INSERT OR IGNORE INTO settings VALUES (?, ?)", settings)
 
 
-def _shapes(finished: Sequence[tuple[Run, Outcome]]) -> list[tuple[float | None, ...]]:
-    found: list[tuple[float | None, ...]] = [(None, None, None)] * len(finished)
+def _encoded(outcome: Outcome) -> tuple[str | None, bytes | None, bytes | None, bytes]:
+    """The recorded numbers, the parents, the chosen powers and the trace."""
+    stats = json.dumps(outcome.stats) if outcome.stats else None
+    trace = np.array(outcome.trace, "<f8").tobytes()
+    tree = outcome.tree
+    if tree is None:
+        return stats, None, None, trace
+    chosen = None if tree.chosen is None else tree.chosen.astype("<f8").tobytes()
+    return stats, tree.parent.astype("<i4").tobytes(), chosen, trace
+
+
+def _shapes(finished: Sequence[tuple[Run, Outcome]]) -> list[Shape]:
+    found = [Shape()] * len(finished)
     trees = {place: outcome.tree for place, (_, outcome) in enumerate(finished) if outcome.tree}
     by_network: dict[Instance, list[int]] = {}
     for place in trees:

@@ -39,8 +39,8 @@ def exclusively(path: Path, refusal: str) -> Iterator[None]:
     with ExitStack() as stack:
         try:
             stack.enter_context(locked(path))
-        except TimeoutError:
-            raise InputError(refusal) from None
+        except TimeoutError as error:
+            raise InputError("; ".join(filter(None, [refusal, str(error)]))) from None
         except OSError as error:
             raise InputError(f"cannot lock {path}: {error.strerror}") from None
         yield

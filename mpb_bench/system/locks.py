@@ -1,17 +1,22 @@
 """Locks between processes, which the system frees when their holder dies."""
 
+import errno
 import os
+import socket
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+_NO_FLOCK = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
 
 
 @contextmanager
-def locked(path: Path, patience: float = 0.2) -> Iterator[None]:
+def locked(path: Path, patience: float = 0.2, *, by_any_means: bool = True) -> Iterator[None]:
     """Hold a file or, where the system allows it, a folder.
 
+    On a disk without `flock`, and `by_any_means`, a marker beside the file is the lock.
     Raises
     ------
     TimeoutError
@@ -25,14 +30,44 @@ def locked(path: Path, patience: float = 0.2) -> Iterator[None]:
         # A folder, or another user's file, can still be locked through a handle that only reads.
         handle = os.open(path, os.O_RDONLY)
     try:
-        deadline = time.monotonic() + patience
-        while not _take(handle):
-            if time.monotonic() > deadline:
-                raise TimeoutError(f"{path} is locked")
-            time.sleep(0.02)
-        yield
+        with ExitStack() as release:
+            try:
+                _wait_for(lambda: _take(handle), patience, "")
+            except OSError as error:
+                if error.errno not in _NO_FLOCK or not by_any_means:
+                    raise
+                marker = path.with_name(f"{path.name}.held")
+                advice = f"if nothing is running there, remove {marker}"
+                _wait_for(lambda: _mark(marker), patience, advice)
+                release.callback(marker.unlink, missing_ok=True)
+            yield
     finally:
         os.close(handle)
+
+
+def _wait_for(take: Callable[[], bool], patience: float, advice: str) -> None:
+    deadline = time.monotonic() + patience
+    while not take():
+        if time.monotonic() > deadline:
+            raise TimeoutError(advice)
+        time.sleep(0.02)
+
+
+def _mark(marker: Path) -> bool:
+    """Make the marker, unless another has. That of a dead process on this host is cleared."""
+    import psutil
+
+    host = socket.gethostname()
+    try:
+        with marker.open("x") as stream:
+            stream.write(f"{host} {os.getpid()}")
+    except FileExistsError:
+        with suppress(OSError, ValueError):
+            holder, pid = marker.read_text().split()
+            if holder == host and not psutil.pid_exists(int(pid)):
+                marker.unlink()
+        return False
+    return True
 
 
 def _take(handle: int) -> bool:

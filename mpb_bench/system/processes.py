@@ -104,16 +104,6 @@ def own_cpu_seconds() -> float:
     return time.process_time() + times.children_user + times.children_system + alive
 
 
-def peak_memory() -> int:
-    """The most bytes that this process has ever held."""
-    if sys.platform == "win32":
-        return int(psutil.Process().memory_info().peak_wset)
-    import resource
-
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak if sys.platform == "darwin" else peak * 1024
-
-
 def flush_c_output() -> None:
     if _C_LIBRARY is not None:
         _C_LIBRARY.fflush(None)
@@ -125,6 +115,13 @@ def describe_exit(code: int) -> str:
         number = signal.Signals(-code if code < 0 else code - 128)
         return f"killed by {number.name} ({signal.strsignal(number)})"
     return f"exited with status {code}"
+
+
+def is_sent_from_outside(code: int) -> bool:
+    """Whether this return code stands for a signal that a batch system or a person may send."""
+    names = ("SIGTERM", "SIGKILL", "SIGHUP", "SIGINT", "SIGUSR1", "SIGUSR2")
+    numbers = {getattr(signal, name, None) for name in names}
+    return (-code if code < 0 else code - 128) in numbers
 
 
 class PipeWatcher:

@@ -12,7 +12,7 @@ from ..problem.powers import Powers
 from ..problem.reference import PROOF_TOLERANCE
 from ..problem.tree import verified
 from ..proofs.checking import check_apart
-from ..solving.context import Progress
+from ..solving.context import CUT_SHORT, Progress
 from ..store.rows import Outcome
 
 Answer = dict[str, Any]
@@ -40,6 +40,10 @@ def judged(instance: Instance, answer: Answer, progress: Progress, deadline: flo
         traceback=answer.get("traceback", ""),
         read_reference=answer.get("read_reference", False),
     )
+    outcome.peak_memory = answer.get("peak") or None
+    if outcome.stats.pop(CUT_SHORT, False):
+        outcome.cut_short = True
+        outcome.message = outcome.message or "cut short by the time limit"
     if outcome.status == "ok" and answer["runtime"] > deadline:
         outcome.status = "timeout"
         outcome.message = f"too late, after {answer['runtime']:.2f} s"

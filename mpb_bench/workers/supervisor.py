@@ -1,34 +1,37 @@
 """Running tasks in a worker process, one at a time, and enforcing their limits."""
 
+import math
 import socket
 import time
 from collections.abc import Callable
 from typing import Any
 
-import psutil
-
 from ..solving.context import Progress
 from ..store.rows import Limits, Outcome
 from ..system import processes
+from ..system.speed import Speed
 from .connection import Connection, Printed
-from .judging import Answer, check_its_proof, judged, note
+from .judging import Answer, check_its_proof, judged
 from .package import Package
 from .tasks import Task
+from .watching import COMPILING_MEMORY, Watch, over_memory
 
-_TICK = 0.02
-_TICKS_BETWEEN_LOOKS_FOR_CHILDREN = 5
 # Loading and warming up are not timed, but they must not hang a run either.
 _LOADING_SECONDS = 120.0
 _WARM_UP_SECONDS = 30.0
-_COMPILING_SECONDS = 900.0
-_COMPILING_MEMORY = 2**30
-
+_MOST_SUSPENSIONS = 10
+# The load on a machine changes during a long study.
+_SECONDS_BETWEEN_CALIBRATIONS = 30.0
 MOST_WORKERS = 6
 """A supervisor keeps a worker for each of so many plugins, and all but one are idle."""
 
 
 class StoppedError(Exception):
     """Raised by a `tick` to abandon the present task."""
+
+
+class _DisturbedError(Exception):
+    """The machine, and not the solver, has spoilt this try."""
 
 
 class Supervisor:
@@ -55,6 +58,10 @@ class Supervisor:
         self._left_cold: set[object] = set()
         self._compiled: set[object] = set()
 
+        self._forgives_a_signal = True
+        self._speed: Speed | None = None
+        self._next_calibration = 0.0
+
     def close(self) -> None:
         self._end_worker()
         while self._idle:
@@ -75,15 +82,13 @@ class Supervisor:
         return 0 if connection is None else connection.close()
 
     def run(self, task: Task) -> Outcome:
-        progress = Progress()
+        """A run that was suspended is done again. So is one that a signal ended, but only once."""
+        self._forgives_a_signal = True
+        limits = self.limits.on(task.network.instance)
         try:
             self._turn_to(task.package.company)
-            answer = self._prepare(task.package) or self._solve(task, progress)
-            if answer["status"] == "memory" and answer.get("compiled"):
-                # The compiler's memory is not the solver's. A new worker reads the cache.
-                progress = Progress()
-                answer = self._prepare(task.package) or self._solve(task, progress)
-            outcome = judged(task.network.instance, answer, progress, self.limits.deadline)
+            answer, progress = self._undisturbed(task, limits)
+            outcome = judged(task.network.instance, answer, progress, limits.deadline)
             check_its_proof(task.network.instance, outcome, self.tick)
         except BaseException:
             self.close()
@@ -91,7 +96,39 @@ class Supervisor:
         outcome.output = self._printed.take()
         outcome.host = self._host
         outcome.finished = time.time()
+        if self._speed is not None and outcome.runtime is not None:
+            outcome.speed = self._speed.by_wall
+            outcome.calibrated = self._speed.calibrated(outcome.runtime, outcome.cpu_time)
         return outcome
+
+    def _undisturbed(self, task: Task, limits: Limits) -> tuple[Answer, Progress]:
+        suspensions = 0
+        forgives_the_compiler = True
+        while True:
+            progress = Progress()
+            try:
+                self._calibrate()
+                answer = self._prepare(task.package) or self._solve(task, limits, progress)
+            except _DisturbedError:
+                self.tick()
+                continue
+            if answer.get("suspended") and suspensions < _MOST_SUSPENSIONS:
+                suspensions += 1
+            elif answer["status"] == "memory" and answer.get("compiled") and forgives_the_compiler:
+                # The compiler's memory is not the solver's. A new worker reads the cache.
+                forgives_the_compiler = False
+            else:
+                return answer, progress
+            self._printed.take()
+
+    def _calibrate(self) -> None:
+        """All supervisors begin at once, so each measures under the load of the others."""
+        if time.monotonic() < self._next_calibration:
+            return
+        self._speed = self._ask(("calibrate",), _LOADING_SECONDS).get("speed", self._speed)
+        self._next_calibration = time.monotonic() + _SECONDS_BETWEEN_CALIBRATIONS
+        if self._connection is not None:
+            self._connection.cpu_seconds = processes.cpu_seconds_of(self._connection.family())
 
     def _prepare(self, package: Package) -> Answer | None:
         """Have a worker with the package loaded and warm, or return why that failed."""
@@ -99,11 +136,8 @@ class Supervisor:
         while self._connection is None or key not in self._connection.loaded:
             if key in self._unloadable:
                 return self._unloadable[key]
-            connection = self._connection = self._connection or Connection(
-                self.limits.threads, self._printed
-            )
-            memory = self.limits.memory and self.limits.memory + _COMPILING_MEMORY
-            answer = self._ask(("load", package), _LOADING_SECONDS, memory, Progress())
+            memory = self.limits.memory and self.limits.memory + COMPILING_MEMORY
+            answer = self._ask(("load", package), _LOADING_SECONDS, memory)
             if answer["status"] != "ok":
                 self._unloadable[key] = {
                     "status": "error" if answer["status"] == "timeout" else answer["status"],
@@ -112,7 +146,7 @@ class Supervisor:
                 }
                 continue
             if key not in self._left_cold:
-                answer = self._ask(("warm up", key), _WARM_UP_SECONDS, memory, Progress())
+                answer = self._ask(("warm_up", key), _WARM_UP_SECONDS, memory)
             if answer["status"] != "ok":
                 # The real runs will show the fault, each with its own true status.
                 self._left_cold.add(key)
@@ -120,15 +154,14 @@ class Supervisor:
                 # The compiler's memory is not the solver's. A new worker reads the cache.
                 self._compiled.add(key)
                 self._end_worker()
-            else:
+            elif connection := self._connection:
                 connection.loaded.add(key)
                 connection.resting_memory = processes.memory_of(connection.family())
                 connection.cpu_seconds = processes.cpu_seconds_of(connection.family())
             self._printed.take()
         return None
 
-    def _solve(self, task: Task, progress: Progress) -> Answer:
-        limits = self.limits
+    def _solve(self, task: Task, limits: Limits, progress: Progress) -> Answer:
         request = (
             "run",
             task.package.key,
@@ -137,9 +170,9 @@ class Supervisor:
             limits.seconds,
             task.start,
         )
-        answer = self._ask(request, limits.kill_after, limits.memory, progress)
-        if limits.memory and answer.get("peak", 0) > limits.memory:
-            answer |= _over_memory(limits.memory)
+        answer = self._ask(request, limits.kill_after, limits.memory, progress, limits.deadline)
+        if limits.memory and answer.get("raised_peak", 0) > limits.memory:
+            answer |= over_memory(limits.memory)
         if (connection := self._connection) is not None:
             connection.cpu_seconds += answer["cpu_time"]
             if answer["leftovers"] or answer["status"] == "memory" or self._has_grown(connection):
@@ -154,79 +187,36 @@ class Supervisor:
         return growth > self.limits.memory / 10
 
     def _ask(
-        self, request: tuple[Any, ...], seconds: float, memory: int | None, progress: Progress
+        self,
+        request: tuple[Any, ...],
+        seconds: float,
+        memory: int | None = None,
+        progress: Progress | None = None,
+        deadline: float = math.inf,
     ) -> Answer:
         """Send a request and wait for the answer, killing the worker at a limit."""
-        connection = self._connection
-        assert connection is not None
-        connection.send(*request)
-        started = time.monotonic()
-        deadline = started + seconds
-        next_tick = started + _TICK
-        ticks = 0
-        compiled = paused = False
-        family: list[psutil.Process] = []
-        while True:
-            try:
-                messages = connection.receive(_TICK)
-            except EOFError:
-                runtime = time.monotonic() - started
-                how = processes.describe_exit(self._end_worker())
-                return {
-                    "status": "crash",
-                    "message": f"the worker process: {how}",
-                    "runtime": runtime,
-                }
-            now = time.monotonic()
-            for event, value in messages:
-                if event == "done":
-                    connection.drain_output()
-                    return dict(
-                        value, compiled=compiled, read_reference=connection.read_a_reference()
-                    )
-                if event == "started":
-                    started = now
-                    deadline = now + seconds
-                elif event == "pause":
-                    deadline = deadline + _COMPILING_SECONDS
-                    paused = True
-                elif event == "resume":
-                    started = started + value
-                    deadline = deadline + value - _COMPILING_SECONDS
-                    paused = False
-                elif event == "compiling":
-                    compiled = True
-                    self.on_compile()
-                else:
-                    note(progress, event, value, self.limits.deadline)
-            if now < next_tick:
-                continue
-            self.tick()
-            if memory and ticks % _TICKS_BETWEEN_LOOKS_FOR_CHILDREN == 0:
-                family = connection.family()
-            next_tick = now + _TICK
-            ticks += 1
-            if now > deadline:
-                verdict = {"status": "timeout", "message": f"killed after {now - started:.1f} s"}
-            elif memory and _exceeds(family, memory + paused * _COMPILING_MEMORY):
-                verdict = _over_memory(memory)
-            else:
-                continue
-            cpu_time = processes.cpu_seconds_of(connection.family()) - connection.cpu_seconds
-            read_reference = connection.read_a_reference()
+        if self._connection is None:
+            self._connection = Connection(self.limits.threads, self._printed)
+        self._connection.send(*request)
+        watch = Watch(
+            connection=self._connection,
+            seconds=seconds,
+            memory=memory,
+            deadline=deadline,
+            tick=self.tick,
+            on_compile=self.on_compile,
+            progress=progress or Progress(),
+        )
+        try:
+            answer = watch.answer()
+        except EOFError:
+            runtime = watch.elapsed()
+            code = self._end_worker()
+            if processes.is_sent_from_outside(code) and self._forgives_a_signal:
+                self._forgives_a_signal = False
+                raise _DisturbedError from None
+            message = f"the worker process: {processes.describe_exit(code)}"
+            return {"status": "crash", "message": message, "runtime": runtime}
+        if answer.get("must_end"):
             self._end_worker()
-            spent = {"runtime": now - started, "cpu_time": max(0.0, cpu_time)}
-            return verdict | spent | {"compiled": compiled, "read_reference": read_reference}
-
-
-def _exceeds(family: list[psutil.Process], limit: int) -> bool:
-    if processes.memory_of(family) <= limit:
-        return False
-    return len(family) == 1 or processes.memory_of(family, shared_once=True) > limit
-
-
-def _over_memory(limit: int) -> Answer:
-    return {
-        "status": "memory",
-        "message": f"it used more than the memory limit of {limit / 2**20:,.0f}M",
-    }
+        return answer

@@ -8,7 +8,8 @@ from functools import cached_property
 from ..errors import InputError
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
-from ..store.rows import Run
+from ..problem.validation import time_limit_and_basis, whole_number
+from ..store.rows import Limits, Run
 from .package import Package
 
 
@@ -51,4 +52,10 @@ class Task:
             package.options,
             package.code,
             package.settings,
+            package.category,
         )
+
+
+def checked_limits(time_limit: object, memory_limit: str | int | None, threads: int = 1) -> Limits:
+    seconds, per_node = time_limit_and_basis(time_limit)
+    return Limits(seconds, bytes_in(memory_limit), whole_number("threads", threads, 1), per_node)

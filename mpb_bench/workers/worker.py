@@ -26,6 +26,8 @@ from ..solving.pipeline import run_stages
 from ..solving.seeding import seed_everything
 from ..solving.warm_up import warm_up
 from ..system import processes
+from ..system.peak import PeakMeter
+from ..system.speed import measure_speed
 from .messages import Inbox, send
 from .package import Package, unpack
 from .pools import send_homeless_code_by_value
@@ -52,13 +54,13 @@ class Worker:
         self.serving: object = None
         self.settings = _Settings()
 
+        self.peak = PeakMeter()
+
     def serve(self) -> None:
         self.tell("hello", (self.pid, os.environ[READ_MARK]))
         while True:
             for request, *arguments in self.inbox.read():
-                answer = {"load": self.load, "warm up": self.warm_up, "run": self.run}[request](
-                    *arguments
-                )  # type: ignore[operator]
+                answer = getattr(self, request)(*arguments)
                 if os.getpid() != self.pid:  # A solver forked, and the copy returned too.
                     os._exit(0)
                 self._tidy_up()
@@ -83,6 +85,9 @@ class Worker:
             return _failure(error)
         return {"status": "ok"}
 
+    def calibrate(self) -> dict[str, Any]:
+        return {"status": "ok", "speed": measure_speed()}
+
     def warm_up(self, key: object) -> dict[str, Any]:
         warm_up(self.calls[key], self.tell)
         return {"status": "ok"}
@@ -98,7 +103,7 @@ class Worker:
         self.stats_sent = 0.0
         if time.perf_counter() > received + _SLOW_LOADING:
             self.tell("started")
-        peak = processes.peak_memory()
+        self.peak.begin()
         cpu_before = processes.own_cpu_seconds()
         progress = Progress(self.tell)
         context = Context(instance, seed, seconds, progress)
@@ -115,12 +120,13 @@ class Worker:
                 answer["parent"] = as_indices(instance, returned).tobytes()
         except BaseException as error:
             answer = _failure(error)
-        new_peak = processes.peak_memory()
+        peak, raised_peak = self.peak.end()
         return answer | {
             "runtime": runtime,
             "cpu_time": cpu_time,
             "stats": progress.stats,
-            "peak": new_peak if new_peak > peak else 0,
+            "peak": peak,
+            "raised_peak": raised_peak,
         }
 
     def _turn_to(self, key: object) -> None:

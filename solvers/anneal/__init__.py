@@ -18,7 +18,7 @@ _STEPS_PER_NODE = 3000
 _MOST_STEPS = 3_000_000
 
 
-@mpb.solver("anneal", warm_up=True, multicast=True)
+@mpb.solver("anneal", warm_up=True, multicast=True, category="metaheuristic")
 def anneal(
     instance: mpb.Instance, context: mpb.Context, seconds: Seconds = None, steps: Steps = None
 ) -> Ints:
@@ -39,7 +39,7 @@ def anneal(
     )
 
 
-@mpb.improver("anneal", warm_up=True, multicast=True)
+@mpb.improver("anneal", warm_up=True, multicast=True, category="metaheuristic")
 def anneal_from(
     instance: mpb.Instance,
     parent: Ints,

@@ -28,7 +28,7 @@ _SHARE_FOR_ANNEALING = 0.4
 _SHARE_FOR_WRITING = 0.08
 
 
-@mpb.solver("exact", warm_up=True, multicast=True)
+@mpb.solver("exact", warm_up=True, multicast=True, category="exact")
 def exact(
     instance: mpb.Instance,
     context: mpb.Context,
@@ -51,7 +51,7 @@ def exact(
     return _Prover(instance, context, reductions, annealing, proof, threads).solved(None)
 
 
-@mpb.improver("exact", warm_up=True, multicast=True)
+@mpb.improver("exact", warm_up=True, multicast=True, category="exact")
 def exact_from(
     instance: mpb.Instance,
     parent: Ints,
@@ -65,7 +65,9 @@ def exact_from(
     return _Prover(instance, context, reductions, annealing, proof, threads).solved(parent)
 
 
-@mpb.improver("bound", warm_up=True, multicast=True)
+@mpb.improver(
+    "bound", warm_up=True, multicast=True, credit=mpb.Credit(cites=("wong1984",), own_reading=True)
+)
 def with_a_bound(
     instance: mpb.Instance,
     parent: Ints,

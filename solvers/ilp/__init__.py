@@ -17,7 +17,13 @@ _SECONDS_AN_ENTRY = 3e-6
 _FEW_NODES = 10
 
 
-@mpb.solver("ilp", warm_up=True, multicast=True)
+@mpb.solver(
+    "ilp",
+    warm_up=True,
+    multicast=True,
+    category="exact",
+    credit=mpb.Credit(cites=("das2003ilp",), own_reading=True),
+)
 def ilp(
     instance: mpb.Instance,
     context: mpb.Context,

@@ -5,7 +5,9 @@ import numpy as np
 import mpb_bench as mpb
 
 
-@mpb.protocol("internal-nodes", hops=2)
+@mpb.protocol(
+    "internal-nodes", hops=2, credit=mpb.Credit(cites=("stojmenovic2001",), own_reading=True)
+)
 def internal_nodes(node: mpb.Node) -> None:
     """Only the source and internal nodes transmit, each to its farthest neighbour.
 

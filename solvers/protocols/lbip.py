@@ -29,7 +29,7 @@ class Plan(NamedTuple):
     relays: int
 
 
-@mpb.protocol("lbip")
+@mpb.protocol("lbip", credit=mpb.Credit(cites=("ingelrest2008",), own_reading=True))
 def lbip(node: mpb.Node, hops: Annotated[int, mpb.Range(2)] = 2) -> None:
     """Each relay extends the BIP tree within its view, and tells its neighbours their part.
 

@@ -13,7 +13,7 @@ from .local_tree import link_weights, tree_neighbours
 Patience = Annotated[int, mpb.Range(1)]
 
 
-@mpb.protocol("rbop")
+@mpb.protocol("rbop", credit=mpb.Credit(cites=("cartigny2003",), own_reading=True))
 def rbop(node: mpb.Node, patience: Patience = 10) -> None:
     """Transmit to the farthest uncovered neighbour in the relative neighbourhood graph.
 
@@ -30,7 +30,7 @@ def rbop(node: mpb.Node, patience: Patience = 10) -> None:
     _serve(node, _relative_neighbours, patience)
 
 
-@mpb.protocol("lbop", hops=2)
+@mpb.protocol("lbop", hops=2, credit=mpb.Credit(cites=("cartigny2003", "li2003"), own_reading=True))
 def lbop(node: mpb.Node, patience: Patience = 10) -> None:
     """`rbop` on the local minimum spanning trees, which are sparser.
 

@@ -2,9 +2,10 @@ import os
 import subprocess
 import sys
 
-from helpers import cli, write
+import pytest
+from helpers import cli, script, write
 
-from mpb_bench.kernels.cache import cache_folder
+pytestmark = pytest.mark.slow
 
 
 def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
@@ -14,14 +15,71 @@ def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     assert "Compiling" not in cli(*command, env=environment).stderr
 
 
-def test_the_cache_moves_when_an_imported_file_changes(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    caller = write("caller.py", "from .callee import cost\n")
-    folders = set()
-    for version in 1, 2:
-        write("callee.py", f"cost = {version}\n")
-        folders.add(cache_folder(caller))
-    assert len(folders) == 2
+FROZEN = """
+import json, knobs
+from mpb_bench.kernels import kernel, step
+
+TABLE = np.array(json.load(open("tuned.json")))
+
+@step
+def inner():
+    return TABLE[0] + knobs.DEPTH + knobs.twice(1)
+
+@kernel
+def total():
+    return inner() + EXTRA
+
+EXTRA = int(os.environ["EXTRA"])
+print(total())
+"""
+KNOBS = "import numba\nDEPTH = %d\n@numba.njit\ndef twice(k): return %d * k\n"
+
+
+def test_the_cache_sees_every_frozen_value(tmp_path):
+    for values in (1, 1, 1, 1), (20, 1, 1, 1), (20, 30, 1, 1), (20, 30, 400, 1), (20, 30, 400, 5):
+        write("tuned.json", f"[{values[0]}]")
+        write("knobs.py", KNOBS % values[1:3])
+        done = script(FROZEN, EXTRA=values[3], NUMBA_CACHE_DIR=tmp_path / "cache")
+        assert int(done.stdout) == sum(values)
+
+
+@pytest.mark.parametrize("pattern", ["*.nbc", "*.nbi"])
+def test_a_damaged_cache_file_is_compiled_again(tmp_path, pattern):
+    cache = tmp_path / "cache"
+    assert script(KERNEL, NUMBA_CACHE_DIR=cache).stdout == "1\n"
+    (file,) = cache.rglob(pattern)
+    file.write_bytes(file.read_bytes()[:100])
+    assert [script(KERNEL, NUMBA_CACHE_DIR=cache).stdout for _ in "12"] == ["1\n", "0\n"]
+
+
+def test_the_bounds_check_works_on_a_warm_cache(tmp_path):
+    text = """
+    from mpb_bench.kernels import kernel
+
+    @kernel
+    def last(values):
+        return values[len(values)]
+
+    try:
+        last(np.zeros(8)[:4])
+    except IndexError:
+        print("caught")
+    """
+    assert not script(text, NUMBA_CACHE_DIR=tmp_path).stdout
+    assert script(text, NUMBA_CACHE_DIR=tmp_path, NUMBA_BOUNDSCHECK=1).stdout == "caught\n"
+
+
+SOLVING = "print(mpb.solve(mpb.load_set('paper/n10')[0], %r).power)"
+
+
+def test_kernels_run_as_plain_python():
+    text = SOLVING % "anneal:steps=400+1-shrink"
+    assert script(text, NUMBA_DISABLE_JIT=1).stdout == script(text).stdout
+
+
+def test_without_numbas_private_parts_it_still_solves():
+    lacking = "sys.modules['mpb_bench.kernels.translating'] = None\n"
+    assert script(lacking + SOLVING % "bip").stdout == script(SOLVING % "bip").stdout
 
 
 def test_without_a_writable_cache_it_still_solves():

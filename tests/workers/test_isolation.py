@@ -1,4 +1,10 @@
 import os
+
+from helpers import posix_only
+
+pytestmark = posix_only
+
+
 import signal
 import subprocess
 from pathlib import Path

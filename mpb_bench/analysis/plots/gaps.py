@@ -52,7 +52,7 @@ def absent_notes(summary: pd.DataFrame, value: str) -> dict[str, str]:
 
 
 def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Mean gap by N, variant and solver, with 95% bootstrap intervals."""
+    """Mean gap by N, variant and solver, with 95% intervals."""
     ax = axes_or_new(ax)
     results, which = best_few(results, ax)
     summary = by_size(results, intervals=True)

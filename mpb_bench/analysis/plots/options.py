@@ -7,12 +7,24 @@ from matplotlib.ticker import PercentFormatter
 
 from ...errors import unknown_name
 from ...plugins.syntax import joined, settings_in, split_stages, stage_names
-from ...store.columns import option_table
+from ...store.columns import COLUMNS
+from ...store.frames import option_table
 from ..statistics.preparing import FROM_STANDINGS
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import summary_by
-from .style import SIZES, as_text, best_few, finish, legend, line_styles, logarithmic
+from .style import (
+    SIZES,
+    as_text,
+    best_few,
+    embed_outlines,
+    finish,
+    legend,
+    line_styles,
+    logarithmic,
+)
 from .times import SHORTEST, timed_rows
+
+_RESULT_COLUMNS = {column.name for column in COLUMNS}
 
 
 def varied_options(results: pd.DataFrame) -> list[str]:
@@ -32,6 +44,7 @@ def plot_option(results: pd.DataFrame, option: str, figure: Figure | None = None
         raise unknown_name("option in these results:", option, known)
     if figure is None:
         figure = pyplot.figure(figsize=SIZES["page"], layout="constrained")
+    embed_outlines(figure)
     narrow = figure.get_figwidth() < 5
     gap_ax, time_ax = figure.subplots(*((2, 1) if narrow else (1, 2)), sharex=True)
     rows = rows[rows["solver"].isin(lines["solver"])]
@@ -64,6 +77,15 @@ def plot_option(results: pd.DataFrame, option: str, figure: Figure | None = None
     return figure
 
 
+def _lines_of_renamed(solvers: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A label is no spec, so the stages in `configuration` tell the lines apart."""
+    solvers = solvers.dropna(subset=column)
+    line = solvers.get("configuration", pd.Series("", solvers.index)).str.partition("#")[0]
+    is_unique = not pd.concat([line, solvers[column]], axis=1).duplicated().any()
+    lines = {"solver": solvers["solver"], "value": solvers[column]}
+    return pd.DataFrame(lines | {"line": line if is_unique else solvers["solver"]})
+
+
 def _lines(rows: pd.DataFrame, option: str) -> pd.DataFrame:
     """For each solver with the option: its value, and the spec without it."""
     solvers = rows.drop_duplicates("solver")
@@ -71,7 +93,9 @@ def _lines(rows: pd.DataFrame, option: str) -> pd.DataFrame:
     # The rows' own column also knows the defaults.
     column = next((name for name in (f"option.{option}", option) if name in solvers), None)
     if option not in typed:
-        return pd.DataFrame(columns=["solver", "value", "line"])
+        if column is None or column in _RESULT_COLUMNS:
+            return pd.DataFrame(columns=["solver", "value", "line"])
+        return _lines_of_renamed(solvers, column)
     values = typed[option]
     if column is not None and rows.groupby("solver")[column].nunique().le(1).all():
         values = values.where(values.notna(), solvers[column].to_numpy())

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import cycle, takewhile
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import seaborn as sns
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
@@ -23,10 +25,8 @@ from ..statistics.comparison import best_first
 from ..statistics.preparing import FROM_STANDINGS, HAS_STANDINGS, checked
 from ..statistics.scores import solvers_in
 
-# matplotlib's default is Type 3, which publishers refuse. This also serves a user's own savefig.
+# matplotlib's default is Type 3, which publishers refuse.
 _TRUE_TYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
-matplotlib.rcParams.update(_TRUE_TYPE)
-
 # Colours from Paul Tol's and from Okabe and Ito's schemes for colour-blind readers. No dozen
 # colours are distinct for everyone, so each solver has its own marker too.
 _BUILT_IN = {
@@ -100,7 +100,21 @@ def figure_axes(width: str = "column") -> Axes:
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZES["page"]) -> Axes:
-    return pyplot.subplots(figsize=size, layout="constrained")[1] if ax is None else ax
+    if ax is None:
+        ax = pyplot.subplots(figsize=size, layout="constrained")[1]
+    embed_outlines(figure_of(ax))
+    return ax
+
+
+def embed_outlines(figure: Figure) -> None:
+    """Keep Type 3 fonts out of the user's own `savefig` of this figure, with no global setting."""
+    vars(figure)["savefig"] = partial(_save_with_outlines, figure)
+
+
+def _save_with_outlines(figure: Figure, fname: Any, **options: Any) -> None:
+    # PdfPages embeds its fonts only when it closes, and they must be of the kind that was drawn.
+    with matplotlib.rc_context({} if isinstance(fname, PdfPages) else _TRUE_TYPE):
+        type(figure).savefig(figure, fname, **options)
 
 
 def offscreen_axes(size: tuple[float, float] = SIZES["page"]) -> Axes:

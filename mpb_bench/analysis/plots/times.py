@@ -78,7 +78,9 @@ def plot_anytime(traces: pd.DataFrame, ax: Axes | None = None) -> Axes:
     if "seconds" not in traces or traces.empty:
         raise InputError("plot_anytime takes rows of load_traces(folder)")
     ax = axes_or_new(ax)
-    ends, which = best_few(traces.drop_duplicates("id", keep="last").assign(runtime=0.0), ax)
+    ends, which = best_few(
+        traces.sort_values("seconds").drop_duplicates("id", keep="last").assign(runtime=0.0), ax
+    )
     styles = line_styles(solvers_in(ends))
     curves = anytime_curves(traces[traces["solver"].isin(list(styles))]).dropna()
     curves["seconds"] = curves["seconds"].clip(lower=SHORTEST)

@@ -20,7 +20,7 @@ from ...problem.display import flat_map
 from ...problem.pricing import affordable
 from ...problem.solution import Solution
 from ...solving.pipeline import solve
-from .style import SMALLEST_TEXT, as_text, axes_or_new, looks
+from .style import SMALLEST_TEXT, as_text, axes_or_new, embed_outlines, looks
 
 TREE_SIZE = (6.0, 6.0)
 
@@ -64,6 +64,7 @@ def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figur
     rows = math.ceil(len(solutions) / _COLUMNS)
     columns = math.ceil(len(solutions) / rows)
     figure = pyplot.figure(figsize=(_PANEL * columns, _PANEL * rows + 0.6), layout="constrained")
+    embed_outlines(figure)
     places = _places(solutions[0])
     for place, solution in enumerate(solutions):
         against = solutions[place - 1 if chained else 0] if place else None

@@ -34,4 +34,6 @@ def _mixed_machines(database: sqlite3.Connection) -> list[str]:
         "WHERE id IN (SELECT session FROM runs WHERE state = 0 AND timed_here)"
     )
     kinds = sorted(kind for (kind,) in database.execute(query) if kind)
-    return [f"the runtimes are from several kinds of machine: {some(kinds)}"] * (len(kinds) > 1)
+    if len(kinds) < 2:
+        return []
+    return [f"the runtimes are from several kinds of machine: {some(kinds)}"]

@@ -34,7 +34,7 @@ def write_figures(
 ) -> list[Picture]:
     """NAME.pdf and NAME.png are a page wide, and NAME-column.pdf one column."""
     plots: dict[str, tuple[str, Callable[..., Axes]]] = {
-        "gap": ("Mean gap, with 95% bootstrap intervals.", partial(plot_gap, results)),
+        "gap": ("Mean gap, with 95% intervals.", partial(plot_gap, results)),
         "ranks": (
             "Mean ranks. Among the solvers with a dot on one bar, none beats one below it.",
             partial(draw_ranks, tests),

@@ -33,9 +33,16 @@ def is_figures(column: pd.Series) -> bool:
     return all(re.fullmatch(r"[-+<]? ?\d.*|", cell_text(value)) for value in column)
 
 
+def _heading(name: object) -> object:
+    """`groupby(...).agg` names a column by a tuple."""
+    if isinstance(name, tuple):
+        return " ".join(filter(None, map(cell_text, name)))
+    return name
+
+
 def _cells(table: pd.DataFrame) -> tuple[list[list[str]], list[bool]]:
     flat = table.reset_index() if any(table.index.names) else table
-    rows = [list(flat.columns), *flat.astype(object).to_numpy().tolist()]
+    rows = [list(map(_heading, flat.columns)), *flat.astype(object).to_numpy().tolist()]
     return [list(map(cell_text, row)) for row in rows], [is_figures(c) for _, c in flat.items()]
 
 

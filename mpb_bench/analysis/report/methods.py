@@ -58,7 +58,8 @@ def methods(results: pd.DataFrame, sessions: pd.DataFrame) -> str:
         )
     sentences.append(
         "Every tree was verified apart from its solver. Repeats are averaged, and each layout is "
-        r"one observation. Intervals are 95\% percentile bootstraps with 2,000 resamples. Solvers "
+        r"one observation. Intervals are 95\% Student intervals, widened for skew by "
+        "Hall's transformation, and are left out where fewer than eight values differ. Solvers "
         "are compared by two-sided Wilcoxon signed-rank tests on the networks that they share, at "
         "the level 0.05 after Holm's correction, and a run without a tree counts as a loss."
     )

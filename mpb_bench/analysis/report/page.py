@@ -14,6 +14,7 @@ from ...errors import InputError
 from ...formats.tables.frames import write_csv, write_xlsx
 from ...store.database import reading
 from ...store.results import provenance_in, results_in, traces_in
+from ...store.starving import starved_runs
 from ...store.stored_rivals import with_standings
 from ...system.files import write_text
 from ..plots.style import looks
@@ -48,6 +49,7 @@ def write_report(folder: str | os.PathLike[str] = "results", standings: bool = F
         sessions = sessions[sessions["session"].isin(own["session"])]
         traces = traces_in(database, own[(own["n"] == own["n"].max()) & own["timed_here"]])
         cautions = cautions_for(database)
+        cautions += filter(None, [starved_runs(own)])
         write_studies(database, own, sessions, out)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ComparisonWarning)

@@ -38,6 +38,13 @@ def _span(low: pd.Series, high: pd.Series, form: str) -> pd.Series:
     return (_text(low, form) + " to " + _text(high, form)).where(low.notna(), "")
 
 
+def _gap_interval(summary: pd.DataFrame) -> pd.Series:
+    """With a further digit where the upper end would round to zero, or else the reason."""
+    low, high = summary["gap_low"], summary["gap_high"]
+    span = _span(low, high, ".2%").where(high >= 0.0005, _span(low, high, ".4%"))
+    return span.where(high.notna(), summary["no_interval"])
+
+
 def p_text(p: float) -> str:
     return "" if pd.isna(p) else "< 1e-300" if p < 1e-300 else f"{p:.2g}"
 
@@ -69,7 +76,7 @@ def summary_table(results: pd.DataFrame) -> Table:
     shown["solved"] = exact["solved"].astype(str) + "/" + exact["networks"].astype(str)
     shown["power"] = _text(exact["mean_power"], ".5g")
     shown["gap"] = _text(exact["mean_gap"], ".2%")
-    shown["95% interval"] = _span(exact["gap_low"], exact["gap_high"], ".2%")
+    shown["95% interval"] = _gap_interval(exact)
     shown["gap is"] = "to " + exact["gap_to"]
     if (exact["gap_to_bound"].notna() & exact["gap_to"].ne("optimal")).any():
         shown["gap to bound"] = _text(exact["gap_to_bound"], ".2%")
@@ -112,7 +119,7 @@ def leaderboard(results: pd.DataFrame, most: int | None = None) -> Table:
     exact = exact[is_own | (place < (most or len(exact)))]
     shown = exact[keys].assign(place=place + 1, solver=exact["solver"])
     shown[f"gap to {gap_target(results)}"] = _text(exact["mean_gap"], ".2%")
-    shown["95% interval"] = _span(exact["gap_low"], exact["gap_high"], ".2%")
+    shown["95% interval"] = _gap_interval(exact)
     shown["at optimum"] = _text(exact["optimal_share"], ".0%")
     shown["seconds"] = _runtimes(exact)
     note = (

@@ -5,8 +5,9 @@ import pandas as pd
 
 from ...errors import InputError
 from ...problem.arrays import Floats
+from .intervals import mean_interval
 from .preparing import NETWORK, checked, warn
-from .scores import TIE, gap_target, groups, interval, require_solver, scores
+from .scores import TIE, gap_target, groups, require_solver, scores, solvers_in
 
 REFERENCE = "best tree"
 """No solver can have this name, as it holds a space."""
@@ -32,14 +33,24 @@ def _printed(figures: tuple[float, ...] | None, n: object) -> float:
     return np.nan if figures is None or n not in _SIZES else figures[_SIZES.index(n)]
 
 
-def _change(power: Floats, bip: Floats, axis: int = -1) -> Floats:
-    return np.asarray(power.mean(axis) / bip.mean(axis) - 1)
+def _change(power: Floats, bip: Floats) -> tuple[float, float, float]:
+    """The change in mean power, and the ends of its interval by the delta method."""
+    ratio = float(power.mean() / bip.mean())
+    if np.isnan(ratio) or power is bip:
+        return ratio - 1, ratio - 1, ratio - 1
+    interval = mean_interval((power - ratio * bip) / bip.mean())
+    return ratio - 1, ratio - 1 + interval.low, ratio - 1 + interval.high
+
+
+def _in_the_papers_order(solvers: list[str]) -> list[str]:
+    printed = [solver for solver in _PRINTED_POWER if solver in solvers]
+    return list(dict.fromkeys(["bip", *printed, *solvers]))
 
 
 def paper_table(results: pd.DataFrame) -> pd.DataFrame:
     """Table II: for each N and solver the `mean_power`, and its `change` against BIP's.
 
-    `change_low` to `change_high` is a paired 95% bootstrap interval. `paper_power` and
+    `change_low` to `change_high` is a paired 95% interval. `paper_power` and
     `paper_change` are the printed figures. The solver "best tree" is the reference, which
     is `proven` optimal for so many of the `networks`. A solver that lacks a tree for any network
     of a size has no row for that size.
@@ -51,27 +62,25 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
     table = []
     for key, rows in groups(results, "n"):
         by_network = rows.groupby(NETWORK)
-        powers = scores(rows, "power").reindex(
-            columns=list(dict.fromkeys(["bip", *rows["solver"]]))
-        )
+        powers = scores(rows, "power").reindex(columns=_in_the_papers_order(solvers_in(rows)))
         powers[REFERENCE] = by_network["reference"].min().to_numpy()
         gaps = scores(rows)
+        bip = powers["bip"].replace(np.inf, np.nan).to_numpy()
         for solver, power in powers.items():
             if not np.isfinite(power).all():
                 if power.notna().any():
                     warn(f"{solver} lacks some trees at N = {key['n']}, and is left out")
                 continue
-            both = [power.to_numpy(), powers["bip"].replace(np.inf, np.nan).to_numpy()]
-            low, high = interval(both, _change)
+            change, low, high = _change(bip if solver == "bip" else power.to_numpy(), bip)
             printed = _printed(_PRINTED_POWER.get(solver), key["n"])
             table.append(
                 key
                 | {
                     "solver": solver,
                     "mean_power": power.mean(),
-                    "change": float(_change(both[0], both[1])),
-                    "change_low": float(low),
-                    "change_high": float(high),
+                    "change": change,
+                    "change_low": low,
+                    "change_high": high,
                     "paper_power": printed,
                     "paper_change": printed / _printed(_PRINTED_POWER["bip"], key["n"]) - 1,
                     "mean_gap": np.nan if solver == REFERENCE else gaps[solver].mean(),

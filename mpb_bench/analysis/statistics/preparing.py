@@ -10,6 +10,7 @@ from ...plugins.syntax import stage_names
 from ...problem.reference import PROOF_TOLERANCE
 from ...store.gaps import gap_between
 from ...store.stored_rivals import SESSION
+from .reshaping import in_plain_form, solver_order
 
 NETWORK = "_network"
 LAYOUT = "_layout"
@@ -17,20 +18,6 @@ LAYOUT = "_layout"
 FROM_STANDINGS = "_stored"
 HAS_STANDINGS = "_repeat"
 """Added columns: whether the row is from the standings, and whether its solver has some."""
-
-_NEEDED = [
-    "set",
-    "n",
-    "instance",
-    "solver",
-    "status",
-    "power",
-    "gap",
-    "runtime",
-    "reference_proven",
-]
-_OPTIONAL = {"variant": "", "read_reference": False, "timed_here": True, "superseded": False}
-_OPTIONAL |= {"time_limit": np.nan, "seed": 0, "reference_bound": np.nan}
 
 
 class ComparisonWarning(UserWarning):
@@ -49,15 +36,7 @@ def checked(results: pd.DataFrame) -> pd.DataFrame:
         raise InputError("there are no rows to analyse")
     if NETWORK in results:
         return results
-    if missing := [column for column in _NEEDED if column not in results]:
-        raise InputError(f"the results lack the column {some(missing)}")
-    rows = results.reset_index(drop=True)
-    rows.attrs = {}
-    for column, usual in _OPTIONAL.items():
-        if column not in rows:
-            rows[column] = usual
-        elif isinstance(usual, bool | str) and rows[column].hasnans:
-            rows[column] = rows[column].where(rows[column].notna(), usual).astype(type(usual))
+    rows = in_plain_form(results)
     rows[FROM_STANDINGS] = (
         rows["session"].eq(SESSION) & ~rows["timed_here"] if "session" in rows else False
     )
@@ -71,6 +50,9 @@ def checked(results: pd.DataFrame) -> pd.DataFrame:
                 warn(f"the rows of {some(versions.index[versions > 1])} mix several {what}")
     if rows["timed_here"].any():
         rows["runtime"] = rows["runtime"].where(rows["timed_here"])
+    # One order, so that no answer depends on the order in which the rows came.
+    keys = rows["seed"], rows[NETWORK], solver_order(results, rows["solver"])
+    rows = rows.iloc[np.lexsort(keys)].reset_index(drop=True)
     return rows
 
 
@@ -78,11 +60,13 @@ def _identities(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
     """A network is its content, whatever its name, where the rows say what that is."""
 
     def numbered(column: str, fallback: pd.Series) -> pd.Series:
-        numbers = pd.Series(pd.factorize(rows[column])[0] if column in rows else -1, rows.index)
+        numbers = pd.Series(
+            pd.factorize(rows[column], sort=True)[0] if column in rows else -1, rows.index
+        )
         return numbers.where(numbers >= 0, -1 - fallback.abs())
 
-    by_name = rows.groupby(["set", "n", "instance"], dropna=False, sort=False).ngroup()
-    network = pd.Series(pd.factorize(numbered("digest", by_name))[0])
+    by_name = rows.groupby(["set", "n", "instance"], dropna=False).ngroup()
+    network = pd.Series(pd.factorize(numbered("digest", by_name), sort=True)[0])
     return network, numbered("layout", network).groupby(network).transform("max")
 
 
@@ -91,7 +75,7 @@ def _one_name_each(rows: pd.DataFrame) -> pd.Series:
     if "configuration" in rows:
         first: dict[str, str] = {}
         alias = {}
-        pairs = rows.sort_values(FROM_STANDINGS, kind="stable")[["solver", "configuration"]]
+        pairs = rows.sort_values([FROM_STANDINGS, "solver"])[["solver", "configuration"]]
         for name, key in pairs.dropna().drop_duplicates().itertuples(index=False):
             # Rows that the user has given another name are another solver.
             if key.rpartition("#")[0] == "+".join(stage_names(name)) and name not in alias:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .preparing import NETWORK, checked
+from .reshaping import in_plain_form
 from .scores import TIE, by_layout, has_result, on_equal_terms, scores
 
 
@@ -26,6 +27,7 @@ def performance_profile(results: pd.DataFrame, value: str = "power") -> pd.DataF
 
 def anytime_curves(traces: pd.DataFrame) -> pd.DataFrame:
     """The mean `gap` over `seconds`, from the moment that a solver has a tree on every network."""
+    traces = in_plain_form(traces.assign(runtime=0.0)).sort_values(["id", "seconds"])
     name = ["digest"] if "digest" in traces else ["set", "n", "instance"]
     traces = traces.assign(**{NETWORK: traces.groupby(name).ngroup()})
     networks = traces[NETWORK].nunique()

@@ -1,12 +1,10 @@
 """From runs to one number for each network and solver, which every statistic starts from."""
 
-import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from ...errors import some, unknown_name
 from ...problem.arrays import Floats
@@ -15,10 +13,9 @@ from .preparing import LAYOUT, NETWORK, warn
 TIE = 1e-9
 """Powers that agree this closely, relative, differ by rounding alone."""
 
-_RESAMPLES = 2000
-
 
 def solvers_in(results: pd.DataFrame) -> list[str]:
+    """In the order of `checked`."""
     return list(results["solver"].unique())
 
 
@@ -93,31 +90,11 @@ def groups(
         results = results.assign(family=results["set"].str.replace(r"/.*", "", regex=True))
     for key in set(keys) - set(results.columns):
         raise unknown_name("column", key, [*results.columns, "family"])
-    ordered = results.sort_values("n", kind="stable").groupby(keys, sort=False, dropna=False)
-    return ((dict(zip(keys, values, strict=True)), rows) for values, rows in ordered)
+    ordered = results.groupby(keys, dropna=False, observed=True)
+    by_size = sorted(ordered, key=lambda group: group[1]["n"].min())
+    return ((dict(zip(keys, values, strict=True)), rows) for values, rows in by_size)
 
 
 def gap_target(results: pd.DataFrame) -> str:
     """A gap is "to optimal" only if every reference behind it is proven."""
     return "optimal" if results["reference_proven"].all() else "best known"
-
-
-def interval(samples: Sequence[Floats], statistic: Callable[..., Floats]) -> tuple[Floats, Floats]:
-    """A seeded 95% percentile bootstrap over the last axis. NaN for a single network."""
-    size = samples[0].shape[-1]
-    if size < 2 or not samples[0].size:
-        return np.full(samples[0].shape[:-1], np.nan), np.full(samples[0].shape[:-1], np.nan)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # Equal values are no fault here.
-        low, high = stats.bootstrap(
-            samples,
-            statistic,
-            n_resamples=_RESAMPLES,
-            batch=max(1, 2_000_000 // samples[0].size),
-            paired=len(samples) > 1,
-            vectorized=True,
-            axis=-1,
-            method="percentile",
-            rng=np.random.default_rng(0),
-        ).confidence_interval
-    return low, high

@@ -7,8 +7,9 @@ import pandas as pd
 
 from ...errors import some
 from ...problem.reference import PROOF_TOLERANCE
+from .intervals import mean_interval
 from .preparing import NETWORK, checked, warn
-from .scores import by_layout, gap_target, groups, has_result, interval, scores
+from .scores import by_layout, gap_target, groups, has_result, scores
 
 _COLUMNS = [
     "solver",
@@ -28,6 +29,7 @@ _COLUMNS = [
     "partial_gap",
     "gap_to_bound",
     "timed_here",
+    "no_interval",
 ]
 
 
@@ -42,7 +44,8 @@ def summarize(results: pd.DataFrame, by: str | Sequence[str] = ("set", "n")) -> 
     -------
     DataFrame
         `networks` in the group, and how many the solver `solved` in every repeat; `mean_power`;
-        `mean_gap` with its 95% bootstrap interval `gap_low` to `gap_high`; `gap_to`, which is
+        `mean_gap` with its 95% interval `gap_low` to `gap_high`, or in `no_interval` the reason
+        why the sample cannot carry one; `gap_to`, which is
         "optimal" or "best known"; `optimal_share`, among the `proven` networks; `mean_runtime`;
         the number of runs that were `failures` (no tree), `timeouts` or `skipped`; and the mean
         `gap_to_bound`, which the true gap cannot exceed.
@@ -84,7 +87,8 @@ def _summary(rows: pd.DataFrame, intervals: bool) -> pd.DataFrame:
     solved = np.isfinite(scores(rows, "power"))
     gaps = observed("gap")
     measured = gaps.columns[gaps.notna().all() & intervals]
-    low, high = interval([gaps[measured].to_numpy().T], np.mean)
+    ends = [mean_interval(gaps[solver].to_numpy()) for solver in measured]
+    interval = pd.DataFrame(ends, measured, ["low", "high", "reason"]).reindex(gaps.columns)
     proven = rows.groupby(NETWORK)["reference_proven"].all().to_numpy()
     # Here a failed repeat is one miss, and does not void the others.
     tries = rows.assign(
@@ -99,8 +103,9 @@ def _summary(rows: pd.DataFrame, intervals: bool) -> pd.DataFrame:
             solved=solved.sum(),
             mean_power=observed("power").mean(skipna=False),
             mean_gap=gaps.mean(skipna=False),
-            gap_low=pd.Series(low, measured, dtype=float),
-            gap_high=pd.Series(high, measured, dtype=float),
+            gap_low=interval["low"].astype(float).clip(lower=0),
+            gap_high=interval["high"].astype(float),
+            no_interval=interval["reason"].fillna("").astype("str"),
             gap_to=gap_target(rows),
             proven=int(proven.sum()),
             optimal_share=by_layout(scores(tries, "hit")[proven]).mean(skipna=False),

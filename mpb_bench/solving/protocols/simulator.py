@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, InvalidTreeError, OutOfTimeError, some
+from ...plugins.credit import Credit
 from ...plugins.registry import Function, check_name, solver
 from ...problem.instance import Instance
 from ...problem.powers import Powers
@@ -22,7 +23,9 @@ ONE_WAY = "a protocol uses only the links that go both ways"
 _MOST_ROUNDS_A_NODE = 1000
 
 
-def protocol(name: str, *, hops: int = 1) -> Callable[[Function], Function]:
+def protocol(
+    name: str, *, hops: int = 1, credit: Credit | None = None
+) -> Callable[[Function], Function]:
     """Register `function(node, **options)` as a solver that is run at every `Node`.
 
     It is called for the source, and then for a node whenever it hears a message or its wait ends.
@@ -34,7 +37,7 @@ def protocol(name: str, *, hops: int = 1) -> Callable[[Function], Function]:
     def register(function: Function) -> Function:
         if not inspect.signature(function).parameters:
             raise InputError(f"protocol {name!r}: its first parameter must be (node)")
-        solver(name, warm_up=True)(_Simulated(function, hops))
+        solver(name, warm_up=True, category="protocol", credit=credit)(_Simulated(function, hops))
         return function
 
     return register

@@ -1,0 +1,80 @@
+"""Translating a function for compiled callers alone. This is all that uses numba's private parts.
+
+On its own, numba optimises every function, wraps it for Python and turns it into machine code, and
+then does all that again inside each caller. Here a function that compiled code calls is only
+translated. The function that Python calls is optimised once, as a whole.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from numba.core import compiler, types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock as compiler_lock
+from numba.core.registry import CPUDispatcher, cpu_target
+from numba.core.typing.templates import AbstractTemplate
+
+__all__ = ["Callee", "compiler_lock"]
+
+# A numba without one of these fails here, where `compiling` can still fall back.
+_NEEDED = (
+    compiler.compile_extra,
+    compiler.Flags.nrt,
+    compiler.Flags.forceinline,
+    compiler.Flags.no_cfunc_wrapper,
+    CPUDispatcher.compile,
+    JITCodeLibrary._optimize_final_module,
+    JITCodeLibrary._finalize_final_module,
+)
+
+
+class Callee:
+    """A function as compiled code sees it, with a translation for each set of argument types."""
+
+    def __init__(self, function: Callable[..., Any], *, allocates: bool, inlined: bool) -> None:
+        self._function = function
+        self._allocates = allocates
+        self._inlined = inlined
+        self._translations: dict[tuple[Any, ...], Any] = {}
+        members = {
+            "key": function,
+            "generic": lambda _, arguments, keywords: self._signature(arguments, keywords),
+            "get_impl_key": lambda _, signature: (self, signature.args),
+        }
+        self.numba_type = types.Function(type("Call", (AbstractTemplate,), members))
+
+    def _signature(self, arguments: Any, keywords: Any) -> Any:
+        given = inspect.signature(self._function)
+        ordered = given.bind(*arguments, **dict(keywords)).args
+        return self._translated(ordered).signature.replace(pysig=given)
+
+    def _translated(self, given: tuple[Any, ...]) -> Any:
+        # Otherwise each constant, and each width of integer, would get a translation of its own.
+        plain = map(types.unliteral, given)
+        arguments = tuple(types.int64 if own in types.signed_domain else own for own in plain)
+        if arguments not in self._translations:
+            flags = compiler.Flags()
+            flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+            flags.nrt = self._allocates
+            flags.forceinline = self._inlined
+            flags.error_model = "numpy"
+            typing = cpu_target.typing_context
+            target = cpu_target.target_context
+            library = _OnlyLinked(target.codegen(), self._function.__name__)
+            result = compiler.compile_extra(
+                typing, target, self._function, arguments, None, flags, {}, library
+            )
+            target.insert_user_function((self, arguments), result.fndesc, [library])
+            self._translations[arguments] = result
+        return self._translations[arguments]
+
+
+class _OnlyLinked(JITCodeLibrary):  # type: ignore[misc]
+    """Code that is optimised and assembled only inside its callers."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True

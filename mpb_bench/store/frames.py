@@ -1,0 +1,104 @@
+"""The DataFrame of results, from what is kept with each run and with each network."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from ..plugins.options import guessed
+from ..plugins.syntax import as_typed, settings_in, split_stages, stage_names
+from .columns import COLUMNS, LEADING, LOADED, TRAILING
+from .gaps import add_references
+from .naming import configuration
+
+
+class NetworkFacts(NamedTuple):
+    """What the rows need to know of one network."""
+
+    n: int
+    layout: str
+    variant: str
+    best_power: float | None
+    lower_bound: float | None
+    least_found: float | None
+    attributes: Mapping[str, Any]
+
+
+def completed(
+    rows: pd.DataFrame,
+    recorded: pd.DataFrame,
+    facts: Mapping[str, NetworkFacts],
+    settings: Mapping[str, str],
+) -> pd.DataFrame:
+    """Add the derived columns to rows that have the `LOADED` ones.
+
+    `recorded` has the solvers' own numbers, and `facts` is by digest. `settings` has the JSON of
+    all options, by their hash.
+    """
+    rows = rows.astype(LOADED)
+    milliseconds = (rows["finished"] * 1000).astype("int64")
+    rows["finished"] = pd.to_datetime(milliseconds, unit="ms", utc=True)
+    networks = pd.DataFrame(list(facts.values()), list(facts), list(NetworkFacts._fields))
+    for column in COLUMNS:
+        if column.name in ("n", "layout", "variant"):
+            rows[column.name] = rows["digest"].map(networks[column.name]).astype(column.kind)
+    bounds = networks[["best_power", "lower_bound", "least_found"]].astype(float)
+    which, solvers = pd.Series(list(zip(rows["solver"], rows["options"], strict=True))).factorize()
+    names = pd.Series([configuration(*solver) for solver in solvers], dtype="str")
+    rows = add_references(rows, bounds).assign(configuration=names.take(which).array)
+
+    # Neither a solver's number nor a network's attribute may overwrite a column of its name.
+    taken = [*(column.name for column in COLUMNS), "superseded"]
+    recorded = recorded.rename(columns={name: f"stats.{name}" for name in taken})
+    taken += list(recorded)
+    options = option_table([(name, settings.get(hashed)) for name, hashed in solvers])
+    options = options.rename(columns={name: f"option.{name}" for name in taken})
+    taken += list(options)
+    attributes = pd.DataFrame(networks["attributes"].tolist(), networks.index)
+    attributes = attributes.rename(columns={name: f"network.{name}" for name in taken})
+
+    parts = [
+        rows[[column.name for column in LEADING]],
+        options.take(which).set_axis(rows.index).join(recorded[sorted(recorded)]),
+        attributes.reindex(rows["digest"]).set_axis(rows.index),
+        rows[[column.name for column in TRAILING]],
+        rows.filter(["superseded"]),
+    ]
+    order = ["n", "set", "instance", "solver", "seed"]
+    return pd.concat(parts, axis=1).sort_values(order, ignore_index=True)
+
+
+def option_table(solvers: list[tuple[str, str | None]]) -> pd.DataFrame:
+    """A row for each spec, and a column for each option that some spec sets.
+
+    A spec comes with the JSON of all its options, if that is known, which gives the defaults.
+    An option that one spec has in two stages is named `stage.option`.
+    """
+    typed: dict[str, None] = {}
+    records = []
+    twice = set()
+    for spec, known in solvers:
+        values: dict[tuple[str, str], Any] = {}
+        stages = zip(stage_names(spec), split_stages(spec), strict=True)
+        for place, (stage, text) in enumerate(stages):
+            given = {key: guessed(value) for key, value in settings_in(text)}
+            typed |= dict.fromkeys(given)
+            everything = (json.loads(known or "[]")[place:] or [given])[0]
+            twice |= everything.keys() & {key for _, key in values}
+            values |= {(stage, key): value for key, value in everything.items()}
+        records.append(values)
+    table = pd.DataFrame(
+        [
+            {
+                f"{stage}.{key}" if key in twice else key: as_typed(value)
+                if isinstance(value, list)
+                else value
+                for (stage, key), value in values.items()
+                if key in typed
+            }
+            for values in records
+        ],
+        index=range(len(records)),
+    )
+    return table[sorted(table)]

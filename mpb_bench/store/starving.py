@@ -1,0 +1,21 @@
+"""Finding the runs whose runtime says more about the machine's load than about their solver."""
+
+import pandas as pd
+
+from ..errors import some
+
+_LEAST_SHARE_OF_CPU = 0.7
+_SHORTEST_JUDGED = 0.1  # seconds; below this, one turn of another process would count
+
+
+def starved_runs(rows: pd.DataFrame) -> str:
+    """A sentence about the runs that got far less CPU than wall time, or nothing."""
+    is_long = rows["runtime"] > _SHORTEST_JUDGED
+    starved = rows[is_long & (rows["cpu_time"] < _LEAST_SHARE_OF_CPU * rows["runtime"])]
+    if starved.empty:
+        return ""
+    share = starved["cpu_time"].sum() / starved["runtime"].sum()
+    return (
+        f"{len(starved):,} runs of {some(starved['solver'].unique())} had the CPU for only "
+        f"{share:.0%} of their time; unless they wait on purpose, the cores were shared"
+    )

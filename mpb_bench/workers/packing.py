@@ -1,0 +1,179 @@
+"""Gathering all that a spec's code is made of, and hashing it."""
+
+import hashlib
+import json
+import os
+import secrets
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..errors import InputError, some
+from ..identity import local_modules
+from ..identity.fingerprint import Fingerprint
+from ..identity.module_settings import Setting, settings_on
+from ..identity.sending import pickled
+from ..identity.sources import Source, sources_of, words_in
+from ..plugins.discovery import available
+from ..plugins.options import paths_in, plain
+from ..plugins.registry import Plugin
+from ..plugins.spec import Spec
+from ..plugins.syntax import stage_names
+from ..solving.call import calls_of
+from .package import Package, source_hash
+
+_LONGEST_SPEC = 300
+_SHORTEST_STEM = 3
+
+
+def pack(spec: Spec) -> Package:
+    """The spec with its own code, and that of the solvers that it calls."""
+    code = _Code()
+    calls = []
+    for stage, call in zip(spec.stages, calls_of(spec), strict=True):
+        code.add(stage.plugin, stage.options.values())
+        calls.append(_sent(call, stage.plugin.home, stage.plugin.name))
+    settings = [{key: plain(value) for key, value in s.options.items()} for s in spec.stages]
+    options = Fingerprint()
+    options_hash = options.of([stage.options for stage in spec.stages])
+    if unhashed := code.unhashed | options.unhashed:
+        code.hash.update(secrets.token_bytes())
+        code.notes.append(f"a {some(sorted(unhashed))} cannot be hashed, so no row is reused")
+    folders = {str(file.parent) for file in local_modules.plugin_files.values()}
+    import_path = [p for p in sys.path if p not in folders or sys.path.count(p) > 1]
+    return Package(
+        spec=spec.text,
+        options=options_hash,
+        code=code.hash.hexdigest()[:16],
+        settings=json.dumps(settings, default=lambda value: type(value).__name__, skipkeys=True),
+        category=spec.category,
+        company=tuple(stage.plugin.name for stage in spec.stages if not stage.plugin.built_in),
+        calls=tuple(calls),
+        called=tuple(_sent(plugin, plugin.home, plugin.name) for plugin in code.called),
+        module_settings=tuple(code.module_settings),
+        files=code.files,
+        installed=code.installed,
+        plugin_files=code.plugin_files,
+        import_path=tuple(map(os.path.abspath, import_path)),
+        notes=tuple(dict.fromkeys(code.notes)),
+    )
+
+
+class _Code:
+    """What has been gathered so far. The attributes are those of a `Package`."""
+
+    def __init__(self) -> None:
+        self.hash = hashlib.sha256()
+        self.files: dict[str, bytes] = {}
+        self.installed: dict[str, bytes] = {}
+        self.plugin_files: dict[str, Path] = {}
+        self.called: list[Plugin] = []
+        self.module_settings: list[tuple[str, bytes]] = []
+        self.unhashed: set[str] = set()
+        self.notes: list[str] = []
+        self._added: set[Plugin] = set()
+
+    def add(self, plugin: Plugin, options: Iterable[object]) -> None:
+        home = plugin.home
+        local_modules.enter_home(home)
+        self._added.add(plugin)
+        fingerprint = Fingerprint("__main__" if local_modules.can_be_imported(home) else home)
+        self.hash.update(fingerprint.of(plugin.function).encode())
+        values = list(options)
+        fingerprint.of(values)
+        for path in paths_in(values):
+            self.hash.update(_contents_hash(path))
+        sources = self._sources_with_settings(home, fingerprint)
+        self._add_sources(home, sources)
+        self.unhashed |= fingerprint.unhashed
+
+        texts = set(fingerprint.texts)
+        names = set(fingerprint.names)
+        for module, source in sources.items():
+            if not module.startswith("mpb_bench.kernels"):
+                own_texts, own_names = words_in(source.content)
+                texts |= own_texts
+                names |= own_names
+        if names & {"environ", "getenv"}:
+            environment = local_modules.environment_without_plugins()
+            read = sorted((key, environment[key]) for key in texts & environment.keys())
+            self.hash.update(repr(read).encode(errors="replace"))
+        for other in _called_by(plugin, texts) if "solve" in names else []:
+            if not other.built_in and other not in self.called:
+                self.called.append(other)
+            if other not in self._added:
+                self.add(other, [option.default for option in other.options.values()])
+        local_modules.enter_home(home)
+
+    def _sources_with_settings(self, home: str, fingerprint: Fingerprint) -> dict[str, Source]:
+        """A setting may be a function that brings in further modules, with their own settings."""
+        own_file = {home} & set(local_modules.plugin_files)
+        seen: set[str] = set()
+        while True:
+            sources = sources_of(home, fingerprint.modules | own_file)
+            local = {name for name, source in sources.items() if not source.installed} - seen
+            if not local:
+                return sources
+            seen |= local
+            for name in [name for name in sys.modules if name in local]:
+                for setting in settings_on(sys.modules[name]):
+                    self._add_setting(setting, home, fingerprint)
+
+    def _add_setting(self, setting: Setting, home: str, fingerprint: Fingerprint) -> None:
+        module = local_modules.plugin_files.get(setting.module, Path(setting.module)).name
+        name = f"{module.removesuffix('.py')}.{setting.name}"
+        self.hash.update(fingerprint.of((name, setting.value)).encode())
+        self.module_settings.append(_sent(setting, home, name))
+        self.notes.append(f"{name} is not as its file sets it; the runs get its present value")
+
+    def _add_sources(self, home: str, sources: dict[str, Source]) -> None:
+        hashes = {name: source_hash(source.content) for name, source in sources.items()}
+        # Sorted by content, so that moving the folder changes nothing.
+        self.hash.update(b"".join(sorted(hashes.values())))
+        for name, source in sources.items():
+            if source.installed:
+                self.installed[name] = hashes[name]
+            else:
+                self.files[str(source.path)] = source.content
+        for name in {home, *sources} & set(local_modules.plugin_files):
+            self.plugin_files[name] = local_modules.plugin_files[name]
+
+
+def _called_by(caller: Plugin, texts: set[str]) -> list[Plugin]:
+    """The solvers that some string names. A user's also count by their stem, as in f"base{k}"."""
+    named = {name for text in texts if len(text) < _LONGEST_SPEC for name in stage_names(text)}
+    stems = tuple(name for name in named - {caller.name} if len(name) >= _SHORTEST_STEM)
+    plugins = [plugin for _, plugin in sorted(available().items())]
+    if caller.built_in:
+        return [plugin for plugin in plugins if plugin.built_in and plugin.name in named]
+    found = [
+        plugin
+        for plugin in plugins
+        if plugin.name in named or (not plugin.built_in and plugin.name.startswith(stems))
+    ]
+    if any(plugin is not caller for plugin in found):
+        return found
+    # The spec is the default, or is computed, so it could be any of these.
+    return [plugin for plugin in plugins if not plugin.built_in or plugin.name == "anneal"]
+
+
+def _sent(value: object, home: str, name: str) -> tuple[str, bytes]:
+    local_modules.enter_home(home)
+    try:
+        return home, pickled(value, home)
+    except Exception as error:
+        raise InputError(
+            f"{name} cannot be sent to a worker process: {error}; "
+            "create that object inside the function"
+        ) from error
+
+
+def _contents_hash(path: Path) -> bytes:
+    """Of the file or folder that an option names."""
+    content = hashlib.sha256()
+    for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
+        if file.is_file() and os.access(file, os.R_OK):
+            with file.open("rb") as stream:
+                content.update(file.name.encode(errors="replace"))
+                content.update(hashlib.file_digest(stream, "sha256").digest())
+    return content.digest()
