@@ -35,3 +35,13 @@ def some(items: Iterable[object], most: int = 8) -> str:
     listed = list(items)
     shown = ", ".join(str(item) for item in listed[:most])
     return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
+
+
+def plural(noun: str, count: float) -> str:
+    """The noun in the form that goes with this count."""
+    return noun if count == 1 else f"{noun}s"
+
+
+def counted(number: int, thing: str = "network") -> str:
+    """Such as "1,200 networks"."""
+    return f"{number:,} {plural(thing, number)}"

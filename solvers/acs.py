@@ -43,16 +43,17 @@ def acs(
     iterations: Annotated[int, mpb.Range(1)] = 30,
     greed: Annotated[float, mpb.Range(0, 1)] = 0.6,
     evaporation: Annotated[float, mpb.Range(0, 1)] = 0.1,
+    polish: bool = True,
 ) -> Ints:
-    """Ant Colony System: ants grow trees by incremental cost and pheromone.
+    """Ant Colony System, as a hybrid: ants grow trees, which our local search polishes.
 
     An ant grows a tree as BIP does, but rates a link by its pheromone over its squared
     incremental cost. With probability `greed` it takes the best link, and otherwise draws one.
-    A link that is taken loses pheromone (the local update). Each tree is improved by `less` and
-    `r-shrink`, and after each iteration the best tree so far gains pheromone (the global
-    update). About O(N^3) an ant; needs the matrix.
+    A link that is taken loses pheromone (the local update). After each iteration the best tree so
+    far gains pheromone (the global update). About O(N^3) an ant; needs the matrix.
 
-    This is the project's reading of the method.
+    This is the project's reading of the method, which starts from BIP's tree. By default it is a
+    hybrid: we polish each tree with `less` and `r-shrink`. `polish=false` leaves that out.
 
     References
     ----------
@@ -74,8 +75,9 @@ def acs(
     for ant in range(ants * iterations):
         if best_power == 0 or not context.remaining():
             break
-        built = _build_tree(links, nearest, colony, context.rng)
-        parent = polished(links, nearest, built, context.remaining)
+        parent = _build_tree(links, nearest, colony, context.rng)
+        if polish:
+            parent = polished(links, nearest, parent, context.remaining)
         power = float(powers_of(links, parent).sum())
         if power < best_power:
             best = parent

@@ -32,17 +32,21 @@ _DRIFT = 0.01
     credit=mpb.Credit(cites=("das2003cluster",), own_reading=True, added=POLISH),
 )
 def cluster_merge(
-    instance: mpb.Instance, context: mpb.Context, rounds: Annotated[int, mpb.Range(1)] = 300
+    instance: mpb.Instance,
+    context: mpb.Context,
+    rounds: Annotated[int, mpb.Range(1)] = 300,
+    polish: bool = True,
 ) -> Ints:
-    """Cover the nodes with clusters, each one transmission, and merge them into a tree.
+    """Cover the nodes with clusters, and merge them into a tree that our local search polishes.
 
     The cluster phase draws heads and gives each the radius with the least power for each node
-    that it newly covers. The merge phase grows a tree in which the heads' power is paid already,
-    and `less` and `r-shrink` polish it. Each later round clusters one region anew, and keeps the
+    that it newly covers. The merge phase grows a tree in which the heads' power is paid already.
+    Each later round clusters one region anew, and keeps the
     other clusters of a good tree. O(N^2) a round and a move; needs the matrix.
 
     The paper's title and the r-shrink paper give the two phases. All the rest is this project's
-    reading, and it does without the paper's ants.
+    reading, and it does without the paper's ants. By default it is a hybrid: we polish each tree
+    with `less` and `r-shrink`. `polish=false` leaves that out.
 
     References
     ----------
@@ -66,7 +70,9 @@ def cluster_merge(
         heads = _clustered(
             links, nearest, kept, nearest[rng.integers(instance.n), :size].copy(), rng
         )
-        parent = polished(links, nearest, _merged(links, heads), context.remaining)
+        parent = _merged(links, heads)
+        if polish:
+            parent = polished(links, nearest, parent, context.remaining)
         power = powers_of(links, parent)
         if power.sum() < best.power:
             best.offer(parent)

@@ -36,17 +36,19 @@ def evolve(
     context: mpb.Context,
     population: Annotated[int, mpb.Range(2)] = 20,
     generations: Annotated[int, mpb.Range(1)] = 15,
+    polish: bool = True,
 ) -> Ints:
-    """Evolve orders of the nodes, each of which is decoded into a tree.
+    """Evolve orders of the nodes, each decoded into a tree that our local search polishes.
 
     In its turn, a node is attached to the tree by the least extra power, and all that this raise
     covers comes along. So every order gives a valid tree. A child takes its order from one parent
     in a region of the network and from the other elsewhere, and mutation moves a node forward.
-    Each tree is polished by `less` and `r-shrink`, and written back as an order. A new tree
-    replaces the worst. O(N^2) a tree and a move; needs the matrix.
+    Each tree is written back as an order, and replaces the worst.
+    O(N^2) a tree and a move; needs the matrix.
 
-    The search over orders is the paper's. The operators and the polishing are this project's
-    reading.
+    The search over orders is the paper's. The operators, and BIP's tree as the first, are this
+    project's reading. By default it is a hybrid: we polish each tree with `less` and `r-shrink`.
+    `polish=false` leaves that out.
 
     References
     ----------
@@ -69,8 +71,9 @@ def evolve(
         if not best.power or not context.remaining():
             break
         turns = rng.random(instance.n) if born < population else _child(genes, powers, nearest, rng)
-        decoded = _decoded(links, np.argsort(turns, kind="stable")) if born else best.parent.copy()
-        parent = polished(links, nearest, decoded, context.remaining)
+        parent = _decoded(links, np.argsort(turns, kind="stable")) if born else best.parent.copy()
+        if polish:
+            parent = polished(links, nearest, parent, context.remaining)
         power = powers_of(links, parent).sum()
         worst = int(powers.argmax())
         if power < powers[worst] and (

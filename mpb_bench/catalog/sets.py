@@ -15,7 +15,7 @@ from ..formats.set_file import SUFFIX, StoredSet, parse_set, write_set
 from ..formats.text import decode, read_bytes
 from ..problem.instance import Instance
 
-VARIANT_OPTIONS = ("destinations", "fixed_cost", "levels", "radio")
+VARIANT_OPTIONS = ("destinations", "fixed_cost", "levels", "radio", "environment", "margin")
 
 
 def built_in_folder() -> Path:

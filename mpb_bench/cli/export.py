@@ -18,9 +18,13 @@ def export(
     **reading: Any,
 ) -> None:
     """Write networks as files, one each, for programs in other languages."""
+    from ..formats.writing.markup import COOJA_NOTE
     from ..formats.writing.sets import export_networks
     from ..running.request import gathered
 
     networks = [network for _, network in gathered(instances, reading)]
     export_networks(networks, to, kind)
     print(f"{to}: {len(networks):,} networks")
+
+    if kind == "csc":
+        print(COOJA_NOTE)

@@ -32,6 +32,8 @@ _READING = {
     "destinations": (str, "ID,ID", "Multicast to these nodes, by label or else by index."),
     "fixed_cost": (float, "C", "What each transmitter pays once."),
     "radio": (str, "NAME", "cc2420, nrf52840 or sx1276-sf7 to -sf12; power is then current."),
+    "environment": (str, "NAME", "free-space, outdoor, urban or indoor: the radio's path loss."),
+    "margin": (float, "DB", "What the radio keeps in hand on every link."),
     "measure": (str, "NAME", "What links hold: power, distance, adjacency, dbm, dbw, loss, gain."),
     "skip": (int, "N", "Rows to pass over at the top of a table."),
     "names": (str, "loose|exact", "Whether Mill and mill are one node in a list of links."),

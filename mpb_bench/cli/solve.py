@@ -120,4 +120,9 @@ def _described(solution: "Solution") -> str:
     ]
     if len(senders) > len(lines):
         lines.append(f"and {len(senders) - len(lines):,} more; --out tree.csv saves them all")
+    if settings:
+        lines.append(
+            "\nCurrent compares plans only within one radio and spreading factor: "
+            "at SF12 a message takes about 23 times as long as at SF7."
+        )
     return "\n".join([str(solution), "", *lines])

@@ -7,7 +7,7 @@ from ..errors import InputError
 from ..problem.instance import Instance
 from . import containers, plain_text
 from .arrays import matlab, npy
-from .graphs import gml, graphml
+from .graphs import edge_lists, gml, graphml
 from .libraries import csplib, tsplib
 from .maps import geojson, kml
 from .network import Hints, Network
@@ -38,6 +38,8 @@ SUFFIXES = {
     ".kmz",
     ".gml",
     ".graphml",
+    ".col",
+    ".edgelist",
     ".tsp",
     ".atsp",
     ".hcp",
@@ -102,6 +104,10 @@ def _read_text(text: str, suffix: str, hints: Hints) -> Network:
                 f"it is XML, but <{root.tag[:40]}> opens no Cooja, KML or GraphML file"
             )
         return _XML_READERS[root.tag](root, hints)
+    if edge_lists.DIMACS.search(start):
+        return edge_lists.read_dimacs(text, hints)
+    if edge_lists.NETWORKX.match(start):
+        return edge_lists.read_networkx(text, hints)
     if k7.is_k7(start):
         return k7.read_k7(text, hints)
     is_json = suffix in (".geojson", ".json") or re.match(r"\s*(?:\[\s*)?\{", start)

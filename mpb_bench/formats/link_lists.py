@@ -66,7 +66,7 @@ def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> Network:
     directed = links.directed
     if directed is None:
         directed = bool(np.isin(j * n + i, cells)[i != j].any())
-    why = ", because some are listed in both" * (links.directed is None)
+    why = ", because some are listed in both" if links.directed is None else ""
     notes.append(f"each link goes one way{why}" if directed else "each link goes both ways")
     network = network_of_links(
         matrix if directed else np.minimum(matrix, matrix.T), links.title, hints, notes

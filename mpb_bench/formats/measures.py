@@ -75,7 +75,9 @@ def network_of_links(
         decibels = {"gain": -1}.get(measure, 1) * values[linked] + 30 * (measure == "dbw")
         values[linked] = 10 ** (decibels / 10)
     units = {"dbm": "mW", "dbw": "mW"} | dict.fromkeys(("loss", "gain", "linear-gain"), "loss")
-    return Network(notes, powers=values, unit=units.get(measure or "", "mW" * (unit == "mw")))
+    return Network(
+        notes, powers=values, unit=units.get(measure or "", "mW" if unit == "mw" else "")
+    )
 
 
 def _require_plausible(values: Floats, measure: str | None, unit: str) -> None:

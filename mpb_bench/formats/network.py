@@ -1,5 +1,6 @@
 """What a reader finds in a file, and how the user's options turn that into an instance."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, some, unknown_name
 from ..problem.arrays import Floats
 from ..problem.instance import Instance
-from ..problem.radio import METRES, Radio, checked_radio
+from ..problem.radio import ENVIRONMENTS, METRES, Radio, alpha_of, assuming, checked_radio
 from ..problem.validation import checked_alpha, checked_matrix, whole_number
 
 MEASURES = ("power", "distance", "adjacency", "dbm", "dbw", "db", "loss", "gain", "linear-gain")
@@ -58,6 +59,9 @@ class Choices:
     levels: ArrayLike | None = None
     radio: Radio | str | None = None
 
+    environment: str | None = None
+    margin: float | None = None
+
 
 @dataclass
 class Network:
@@ -99,7 +103,10 @@ def build(network: Network, name: str, choices: Choices) -> Instance:
             "it holds powers, not distances, so alpha does not apply; leave it out, or say "
             "--measure distance"
         )
-    alpha = checked_alpha(next(a for a in (choices.alpha, network.alpha, 2.0) if a is not None))
+    if network.powers is not None and choices.environment is not None:
+        raise InputError("it holds no distances, so an environment does not apply; leave it out")
+    given_alpha = alpha_of(choices.environment, choices.alpha)
+    alpha = checked_alpha(next(a for a in (given_alpha, network.alpha, 2.0) if a is not None))
     index = _source_index(network, choices.source)
     settings = _variant(network, choices)
     settings |= {"name": name, "labels": network.labels, "unit": network.unit}
@@ -121,18 +128,33 @@ def build(network: Network, name: str, choices: Choices) -> Instance:
             with np.errstate(over="ignore"):
                 powers = np.where(distances < np.inf, np.minimum(distances**alpha, 1e300), np.inf)
         instance = Instance.from_matrix(np.asarray(powers), index, caps, **settings)
+    if isinstance(choices.radio, str) and choices.environment is None and instance.unit in METRES:
+        _warn_of_the_default_model(instance, alpha)
     return replace(instance, reading=_reading(network, instance, choices, alpha))
+
+
+def _warn_of_the_default_model(instance: Instance, alpha: float) -> None:
+    radio = checked_radio(instance.radio)
+    margin = f"a margin of {radio.margin:g} dB" if radio.margin else "no margin"
+    warnings.warn(
+        f"this plan assumes {radio.loss_at_1m:g} dB of loss at 1 m, alpha = {alpha:g} "
+        f"and {margin}, "
+        f"so its links may not close on site; name --environment ({', '.join(ENVIRONMENTS)}) and "
+        "--margin DB",
+        stacklevel=4,
+    )
 
 
 def _variant(network: Network, choices: Choices) -> dict[str, Any]:
     own_levels = None if network.radio else network.levels
     has_levels = choices.levels is not None or choices.radio is not None
     destinations = network.destinations if choices.destinations is None else choices.destinations
+    radio = choices.radio if has_levels else network.radio
     return {
         "destinations": destinations,
         "fixed_cost": network.fixed_cost if choices.fixed_cost is None else choices.fixed_cost,
         "levels": choices.levels if has_levels else own_levels,
-        "radio": choices.radio if has_levels else network.radio,
+        "radio": assuming(radio, choices.environment, choices.margin),
     }
 
 
@@ -163,9 +185,9 @@ def _reading(network: Network, instance: Instance, choices: Choices, alpha: floa
     if (radio := instance.radio) is not None:
         notes[-1] += f" (costs in mA, sensitivity {radio.sensitivity:g} dBm"
         if instance.unit in METRES:
-            notes[-1] += f", {radio.loss_at_1m:g} dB lost at 1 m" + ", lengths taken as metres" * (
-                not network.unit and not network.geographic
-            )
+            notes[-1] += f", {radio.loss_at_1m:g} dB lost at 1 m"
+            if not network.unit and not network.geographic:
+                notes[-1] += ", lengths taken as metres"
         notes[-1] += ")"
     return " ".join("; ".join(notes).split())
 

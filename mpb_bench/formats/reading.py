@@ -42,6 +42,8 @@ def read_instance(
     measure: str | None = None,
     skip: int | None = None,
     names: str | None = None,
+    environment: str | None = None,
+    margin: float | None = None,
 ) -> Instance:
     """Read a network from a file or a networkx graph. Its `reading` says how it was read.
 
@@ -61,7 +63,7 @@ def read_instance(
         "nodes", "links" or "matrix", for a table that could be more than one.
     decimal, encoding, sheet
         The decimal mark, the text encoding and the sheet or MATLAB variable, where in doubt.
-    destinations, fixed_cost, levels, radio
+    destinations, fixed_cost, levels, radio, environment, margin
         As in `Instance.from_points`, in place of the file's own.
     measure
         What links hold: power, distance, adjacency, dbm, dbw, db, loss (dB), gain (dB) or
@@ -71,14 +73,33 @@ def read_instance(
     names
         In a list of links: "loose" if `Mill` and `mill.` are one node, and "exact" if not.
     """
-    choices = Choices(source, alpha, max_power, destinations, fixed_cost, levels, radio)
+    choices = Choices(
+        source=source,
+        alpha=alpha,
+        max_power=max_power,
+        destinations=destinations,
+        fixed_cost=fixed_cost,
+        levels=levels,
+        radio=radio,
+        environment=environment,
+        margin=margin,
+    )
     if hasattr(path, "nodes") and hasattr(path, "edges"):
         return build(*network_of_graph(path, choices))
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path or a networkx graph, not {type(path).__name__}")
     file = Path(path).expanduser()
     roles = columns.split(",") if isinstance(columns, str) else columns
-    hints = Hints(roles, layout, decimal, sheet, measure, skip, names, file.name)
+    hints = Hints(
+        columns=roles,
+        layout=layout,
+        decimal=decimal,
+        sheet=sheet,
+        measure=measure,
+        skip=skip,
+        names=names,
+        file_name=file.name,
+    )
     try:
         with _without_garbage_collection():
             found = read_any(file, read_bytes(file), hints, encoding)

@@ -29,7 +29,8 @@ def nodes_of(
     keys = list(dict.fromkeys(key for record in records for key in record))
     named = {entry.partition("=")[2].strip().lower() for entry in hints.columns or ()}
     header = [key for key in keys if role_of(key) or key.lower() in named or key == "fixed_cost"]
-    header += ["alpha"] * ("alpha" in keys)
+    if "alpha" in keys:
+        header.append("alpha")
     rows = [[_text(record.get(key)) for key in header] for record in records]
     table = Table(rows, list(range(1, len(rows) + 1)), notes, decimal=hints.decimal or ".")
     given = roles_given(hints.columns, header) if hints.columns and "" not in named else {}

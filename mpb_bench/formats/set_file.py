@@ -19,11 +19,14 @@ from .limits import check_nodes
 from .text import parse_json
 
 FORMAT = "mpb-set"
-VERSION = 2
-"""It adds the variants. A set of plain networks is still written as version 1."""
+VERSION = 3
+"""2 adds the variants, and 3 attributes, a radio's assumptions and who holds a record. A set is
+written in the oldest version that can hold it."""
 SUFFIX = ".jsonl"
 
 _NOTES = ("found_by", "bound_by", "bound_seconds", "effort", "checked")
+_FINDING = ("finder", "found_on", "found_seed", "found_seconds")
+_ASSUMPTIONS = ("band", "environment", "margin")
 
 
 @dataclass
@@ -63,14 +66,18 @@ def parse_set(text: str) -> StoredSet:
 
 
 def write_set(path: Path, stored: StoredSet) -> None:
-    plain = all(net.destinations is None and not net.is_priced for net in stored.instances)
-    header = {
-        "format": FORMAT,
-        "version": 1 if plain else VERSION,
-        "count": len(stored.instances),
-    } | stored.about
-    records = [header, *map(record_of, stored.instances)]
+    records = list(map(record_of, stored.instances))
+    version = max(map(_version_for, records), default=1)
+    header = {"format": FORMAT, "version": version, "count": len(records)} | stored.about
+    records.insert(0, header)
     write_text(path, "".join(json.dumps(r, separators=(",", ":")) + "\n" for r in records))
+
+
+def _version_for(record: dict[str, Any]) -> int:
+    keys = {*record, *record.get("radio", ()), *record.get("reference", ())}
+    if keys & {"attributes", *_ASSUMPTIONS, *_FINDING}:
+        return 3
+    return 2 if keys & {"destinations", "fixed_cost", "levels"} else 1
 
 
 def record_of(instance: Instance) -> dict[str, Any]:
@@ -78,7 +85,7 @@ def record_of(instance: Instance) -> dict[str, Any]:
     if instance.points is None:
         record["matrix"] = _listed(instance.needs(*np.ogrid[: instance.n, : instance.n]))
     else:
-        record |= {"alpha": instance.alpha, "points": instance.points.tolist()}
+        record |= {"alpha": instance.alpha, "points": _whole_where_possible(instance.points)}
     if instance.geographic:
         record["geographic"] = True
     if instance.max_power is not None:
@@ -94,13 +101,17 @@ def record_of(instance: Instance) -> dict[str, Any]:
     if instance.levels is not None:
         record["levels"] = _listed(instance.levels)
     if instance.radio is not None:
-        record["radio"] = asdict(instance.radio)
+        radio = asdict(instance.radio)
+        record["radio"] = {key: own for key, own in radio.items() if own or key not in _ASSUMPTIONS}
+    if instance.attributes:
+        record["attributes"] = dict(instance.attributes)
     if (known := unwatched_reference(instance)) is not None:
         record["reference"] = {
             "power": known.power,
             "lower_bound": known.lower_bound,
             "proven": known.proven,
             **{note: getattr(known, note) for note in _NOTES},
+            **{note: getattr(known, note) for note in _FINDING if known.finder},
             "network": instance.digest,
             "parent": known.parent.tolist(),
         }
@@ -126,6 +137,8 @@ def instance_from_record(record: dict[str, Any]) -> Instance:
     if "radio" in record:
         # The stored levels stand. Worked out again, they could differ in their last digit.
         instance = replace(instance, radio=Radio(**record["radio"]))
+    if "attributes" in record:
+        instance = replace(instance, attributes=dict(record["attributes"]))
     if "reference" not in record:
         return instance
     return replace(instance, reference=_reference(instance, record["reference"]))
@@ -142,7 +155,7 @@ def _reference(instance: Instance, stored: dict[str, Any]) -> Reference:
         bound = float(stored["lower_bound"])
         if not bound >= 0 or refutes(power, bound):
             raise InputError(f"its lower bound {bound!r} is not between 0 and its power {power!r}")
-        notes = {note: stored[note] for note in _NOTES if note in stored}
+        notes = {note: stored[note] for note in (*_NOTES, *_FINDING) if note in stored}
         reference = Reference(power, parent, bound, **notes)
         if reference.proven != stored["proven"]:
             raise InputError(f'"proven" does not fit the lower bound {bound!r} and power {power!r}')
@@ -154,6 +167,11 @@ def _reference(instance: Instance, stored: dict[str, Any]) -> Reference:
 def _listed(values: Floats) -> Any:
     """JSON has no inf, so null stands for it."""
     return np.where(np.isinf(values), None, values).tolist()  # type: ignore[call-overload]
+
+
+def _whole_where_possible(points: Floats) -> Any:
+    is_whole = (np.abs(points) < 2**53).all() and (points == points.round()).all()
+    return (points.astype(np.int64) if is_whole else points).tolist()
 
 
 def _unlisted(values: Any) -> Any:

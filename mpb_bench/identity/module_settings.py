@@ -53,10 +53,10 @@ def settings_on(module: ModuleType) -> list[Setting]:
 
 def remember_as_imported(module: ModuleType) -> None:
     """For a module that has only just been imported, which spares importing it again."""
-    vars(module)[_AS_IMPORTED] = module.__spec__, _hashes_of(module)
+    vars(module)[_AS_IMPORTED] = module.__spec__, hashes_of(module)
 
 
-def _hashes_of(module: ModuleType) -> dict[str, str]:
+def hashes_of(module: ModuleType) -> dict[str, str]:
     return {name: Fingerprint().of(value) for name, value in _values_in(module)}
 
 
@@ -107,4 +107,4 @@ def _write_hashes(name: str, file: str) -> None:
     # An empty place for bytecode makes the import read the source.
     sys.pycache_prefix = str(Path(file).parent)
     sys.dont_write_bytecode = True
-    Path(file).write_text(json.dumps(_hashes_of(importlib.import_module(name))))
+    Path(file).write_text(json.dumps(hashes_of(importlib.import_module(name))))

@@ -162,6 +162,10 @@ def _converted(text: str, kind: type) -> Any:
     return None
 
 
+def is_false(text: str) -> bool:
+    return _converted(unquoted(text), bool) is False
+
+
 def guessed(text: str) -> Any:
     if is_list(text):
         return list(map(guessed, items_in(text)))

@@ -6,9 +6,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..errors import some
+from ..errors import counted, some
 from .arrays import Floats, Ints
-from .radio import RADIOS, Radio
+from .radio import RADIOS, Radio, assuming
 
 _MOST_SITES = 8
 _MOST_PAIRS = 5_000_000
@@ -20,15 +20,24 @@ def variant_text(
     """The same for networks of one kind, and empty for the plain problem."""
     parts = []
     if destinations is not None:
-        parts.append(f"{destinations} destination{'s' * (destinations != 1)}")
+        parts.append(counted(destinations, "destination").replace(",", ""))
     if fixed_cost:
         parts.append(f"fixed cost {fixed_cost:.10g}")
     if radio is not None and RADIOS.get(radio.name) == radio:
         parts.append(radio.name)
+    elif radio is not None and _is_built_in_but_for_assumptions(radio):
+        margin = f"{radio.margin:g} dB margin" if radio.margin else ""
+        parts.append(" ".join(filter(None, [radio.name, radio.environment, margin])))
     elif levels is not None:
         mark = hashlib.sha256(levels.tobytes()).hexdigest()[:6]
         parts.append(f"{radio.name if radio else f'{len(levels)} levels'} #{mark}")
     return ", ".join(parts)
+
+
+def _is_built_in_but_for_assumptions(radio: Radio) -> bool:
+    if radio.name not in RADIOS:
+        return False
+    return radio == assuming(radio.name, radio.environment or None, radio.margin)
 
 
 def shortfalls(

@@ -19,7 +19,7 @@ from .describing import shortfalls, variant_text
 from .display import card
 from .geometry import CAP_SLACK, cartesian, power_between
 from .pricing import price_list, priced
-from .radio import Radio, checked_radio
+from .radio import Radio, alpha_of, assuming, checked_radio
 from .reachability import reached_by_rows, reached_in_space
 from .reference import WatchedReference, unwatched_reference
 
@@ -89,7 +89,7 @@ class Instance:
         cls,
         points: ArrayLike,
         source: int = 0,
-        alpha: float = 2.0,
+        alpha: float | None = None,
         max_power: ArrayLike | None = None,
         *,
         name: str = "",
@@ -100,6 +100,8 @@ class Instance:
         levels: ArrayLike | None = None,
         radio: Radio | str | None = None,
         unit: str = "m",
+        environment: str | None = None,
+        margin: float | None = None,
     ) -> Instance:
         """A network in which a link needs `distance ** alpha`.
 
@@ -107,6 +109,8 @@ class Instance:
         ----------
         points
             N x 2 or N x 3 coordinates.
+        alpha
+            2 by default, or the environment's.
         max_power
             One number, or one for each node. Costlier links do not exist.
         geographic
@@ -117,8 +121,14 @@ class Instance:
             Added to every link.
         levels, radio
             A link then costs the cheapest level that meets its need.
+        environment
+            "free-space", "outdoor", "urban" or "indoor". It gives alpha and the loss at 1 m.
+        margin
+            The dB that the radio keeps in hand on every link.
         """
-        alpha = validation.checked_alpha(alpha)
+        radio = assuming(radio, environment, margin)
+        alpha = alpha_of(environment, alpha)
+        alpha = validation.checked_alpha(2.0 if alpha is None else alpha)
         coordinates = validation.checked_points(points, alpha, geographic)
         n = len(coordinates)
         return cls(
@@ -147,11 +157,13 @@ class Instance:
         levels: ArrayLike | None = None,
         radio: Radio | str | None = None,
         unit: str = "",
+        margin: float | None = None,
     ) -> Instance:
         """A network in which the link from i to j needs `matrix[i, j]`, and `inf` is no link.
 
         The other parameters are those of `from_points`.
         """
+        radio = assuming(radio, None, margin)
         costs = validation.checked_matrix(matrix)
         n = len(costs)
         caps = validation.checked_max_power(max_power, n)
@@ -170,9 +182,15 @@ class Instance:
     def variant(self, **changes: Any) -> Instance:
         """The same nodes, with some keywords changed. The reference stays only if it still holds.
 
-        They are `destinations`, `fixed_cost`, `levels`, `radio`, `source`, `alpha`, `max_power`
-        and `name`. None takes a setting away.
+        They are `destinations`, `fixed_cost`, `levels`, `radio`, `source`, `alpha`, `max_power`,
+        `environment`, `margin` and `name`. None takes a setting away.
         """
+        if changes.keys() & {"environment", "margin"}:
+            environment = changes.pop("environment", None)
+            margin = changes.pop("margin", None)
+            changes["radio"] = assuming(changes.get("radio", self.radio), environment, margin)
+            if environment is not None:
+                changes["alpha"] = alpha_of(environment, changes.get("alpha"))
         for keyword in changes.keys() - {*_CHANGEABLE, "name"}:
             raise unknown_name("keyword", keyword, _CHANGEABLE)
         settings = {key: getattr(self, key) for key in (*_CHANGEABLE, "name", "labels", "unit")}

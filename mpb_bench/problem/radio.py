@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
@@ -11,6 +11,14 @@ from ..errors import InputError, unknown_name
 from .arrays import Floats
 
 METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "mi": 1609.344}
+
+
+# Path-loss exponents from the ranges in Rappaport, "Wireless Communications: Principles and
+# Practice": 2.7 to 3.5 for urban cellular radio, and 4 to 6 where walls are in the way.
+ENVIRONMENTS = {"free-space": 2.0, "outdoor": 2.7, "urban": 3.5, "indoor": 4.0}
+_SPEED_OF_LIGHT = 299_792_458
+# In MHz: the middle of the 2.4 GHz band, and LoRa's European band.
+_BANDS = {"cc2420": 2440.0, "nrf52840": 2440.0, "sx1276": 868.0}
 
 
 @dataclass(frozen=True, init=False)
@@ -25,6 +33,10 @@ class Radio:
         The weakest signal that it receives, in dBm.
     loss_at_1m
         The path loss at one metre, in dB. Beyond that the loss grows as `distance ** alpha`.
+    band
+        Its frequency in MHz. An environment needs it for the loss at 1 m.
+    environment, margin
+        The environment that gave the loss, and the dB that every link keeps in hand.
     """
 
     levels: tuple[tuple[float, float], ...]
@@ -32,12 +44,20 @@ class Radio:
     loss_at_1m: float
     name: str
 
+    band: float | None
+    environment: str
+    margin: float
+
     def __init__(
         self,
         levels: Mapping[float, float] | Iterable[tuple[float, float]],
         sensitivity: float,
         loss_at_1m: float = 55.0,
         name: str = "radio",
+        *,
+        band: float | None = None,
+        environment: str = "",
+        margin: float = 0.0,
     ) -> None:
         try:
             given = levels.items() if isinstance(levels, Mapping) else levels
@@ -52,8 +72,18 @@ class Radio:
         for what, value in ("sensitivity", sensitivity), ("loss at 1 m", loss_at_1m):
             if not isinstance(value, Real) or not abs(float(value)) < 1000:
                 raise InputError(f"a radio's {what} must be a number of decibels, not {value!r}")
+        if isinstance(margin, bool) or not isinstance(margin, Real) or not 0 <= margin < 1000:
+            raise InputError(f"the margin must be a number of decibels from 0 up, not {margin!r}")
+        if band is not None and not (isinstance(band, Real) and 0 < band < math.inf):
+            raise InputError(f"a radio's band must be a positive number of MHz, not {band!r}")
         vars(self).update(
-            levels=pairs, sensitivity=float(sensitivity), loss_at_1m=float(loss_at_1m), name=name
+            levels=pairs,
+            sensitivity=float(sensitivity),
+            loss_at_1m=float(loss_at_1m),
+            name=name,
+            band=band,
+            environment=environment,
+            margin=float(margin),
         )
 
     def levels_for(self, unit: str, alpha: float | None) -> Floats:
@@ -71,7 +101,7 @@ class Radio:
                 "a radio needs coordinates, distances or losses, and these link costs have no "
                 'unit; name it with --measure, or with unit="loss" in from_matrix'
             )
-        return np.column_stack([10 ** (budget / 10), current])
+        return np.column_stack([10 ** ((budget - self.margin) / 10), current])
 
     def setting(self, current: float) -> float:
         """The strongest output in dBm that draws this current, or else the next higher one."""
@@ -103,3 +133,29 @@ def checked_radio(radio: object) -> Radio:
     if radio.lower() not in RADIOS:
         raise unknown_name("radio", radio, RADIOS)
     return RADIOS[radio.lower()]
+
+
+def assuming(radio: object, environment: str | None, margin: float | None) -> Radio | None:
+    """The radio with this margin, and with the environment's loss at 1 m: that of free space."""
+    if radio is None:
+        if environment is not None or margin is not None:
+            raise InputError("an environment or a margin needs a radio, such as --radio cc2420")
+        return None
+    chosen = checked_radio(radio)
+    if margin is not None:
+        chosen = replace(chosen, margin=margin)
+    if environment is None:
+        return chosen
+    if environment not in ENVIRONMENTS:
+        raise unknown_name("environment", str(environment), ENVIRONMENTS)
+    band = chosen.band or _BANDS.get(chosen.name.partition("-")[0])
+    if band is None:
+        raise InputError(f"an environment needs the band of {chosen.name}: Radio(..., band=868)")
+    wavelength = _SPEED_OF_LIGHT / (band * 1e6)
+    loss = round(20 * math.log10(4 * math.pi / wavelength), 1)
+    return replace(chosen, loss_at_1m=loss, environment=environment)
+
+
+def alpha_of(environment: str | None, given: float | None) -> float | None:
+    """An alpha that was given takes the place of the environment's."""
+    return ENVIRONMENTS.get(environment or "") if given is None else given

@@ -42,6 +42,8 @@ class Reference:
         The longest time limit under which a proof was tried, in seconds.
     checked
         Whether the independent checker accepted a proof of `lower_bound`.
+    finder, found_on, found_seed, found_seconds
+        For a record: who found the tree, on which date, and that run's seed and runtime.
     """
 
     power: float
@@ -52,6 +54,11 @@ class Reference:
     bound_seconds: float = 0.0
     effort: float = field(default=0.0, repr=False)
     checked: bool = False
+
+    finder: str = ""
+    found_on: str = ""
+    found_seed: int = field(default=0, repr=False)
+    found_seconds: float = field(default=0.0, repr=False)
 
     @property
     def proven(self) -> bool:

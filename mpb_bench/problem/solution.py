@@ -77,10 +77,30 @@ class Solution:
         setting = {current: radio.setting(current) for current in set(currents)}
         return {node: setting[current] for node, current in zip(senders, currents, strict=True)}
 
+    @property
+    def weakest_link(self) -> tuple[int, int, float] | None:
+        """With a radio: the sender, the receiver and the dB to spare, the margin included."""
+        instance = self.instance
+        children = np.flatnonzero(self.parent >= 0)
+        if instance.radio is None or instance.levels is None or not len(children):
+            return None
+        outputs = [dbm for dbm, _ in instance.radio.levels]
+        reach = dict(zip(outputs, instance.levels[:, 0], strict=True))
+        settings = self.settings
+        senders = self.parent[children]
+        reaches = np.array([reach[settings[sender]] for sender in senders.tolist()])
+        with np.errstate(divide="ignore"):
+            spare = 10 * np.log10(reaches / instance.needs(senders, children))
+        link = int(spare.argmin())
+        return int(senders[link]), int(children[link]), float(spare[link] + instance.radio.margin)
+
     def _facts(self) -> dict[str, str]:
         facts = {"power": f"{self.power:.10g}" + (" (proven optimal)" if self.optimal else "")}
         if self.instance.radio is not None:
             facts["total current"] = f"{self.power:.6g} mA"
+        if weakest := self.weakest_link:
+            ends = " -> ".join(map(self.instance.label, weakest[:2]))
+            facts["weakest link"] = f"{ends}, with {weakest[2]:.2f} dB to spare"
         if self.lower_bound is not None and not self.optimal:
             facts["lower bound"] = f"{self.lower_bound:.10g}"
         known = unwatched_reference(self.instance)

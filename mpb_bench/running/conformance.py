@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..catalog.generators import generate
+from ..plugins.credit import Category
 from ..plugins.discovery import available
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
@@ -17,6 +18,7 @@ from ..problem.instance import Instance
 from ..problem.reference import refutes
 from ..problem.tree import verified, verify
 from ..solving.clocks import COMPILING
+from ..solving.protocols.doubts import DOUBTS, SHARED_STATE
 from ..solving.protocols.simulator import ONE_WAY
 from ..store.rows import Limits, Outcome
 from ..workers.package import Package
@@ -92,6 +94,9 @@ class _Checker:
                     failed.add(kind)
                     break
                 yield _BOUNDS, _false_bound(instance, outcome), example
+                if self.package.category == Category.PROTOCOL:
+                    leak = DOUBTS[SHARED_STATE] if SHARED_STATE in outcome.stats else ""
+                    yield "nodes share no state", leak, example
                 if start is not None:
                     yield _IMPROVES, _worsening(instance, start, outcome), example
                 if (outcome.runtime or 0.0) < 0.8 * (first.limits.seconds or 0.0):

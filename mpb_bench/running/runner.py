@@ -19,12 +19,12 @@ from ..plugins.discovery import available
 from ..problem.instance import Instance
 from ..solving.clocks import COMPILING
 from ..store import database, writer
+from ..store.doubts import doubts_about
 from ..store.naming import configuration, name_networks, rename_solvers
 from ..store.provenance import this_machine
 from ..store.results import copy_as_csv
 from ..store.rows import Limits, Outcome
 from ..store.shards import Shard, checked_shard
-from ..store.starving import starved_runs
 from ..system.speed import WORKLOAD, measure_speed
 from ..workers.cluster import connected, machines_of, on_cluster
 from ..workers.local import Executor, Finished, Job, carry_out, on_this_machine
@@ -192,8 +192,8 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
     rows = _slots(plan).merge(results, how="left")[results.columns]
     for solver in rows.loc[rows["false_bound"], "solver"].unique():
         say(f"warning: {solver} gave a lower bound above a known tree; its bounds prove nothing")
-    if starved := starved_runs(rows):
-        say(f"warning: {starved}")
+    for doubt in doubts_about(rows):
+        say(f"warning: {doubt}")
     return rows
 
 

@@ -38,6 +38,8 @@ _READING_KEYS = {
     "max_power": _NUMBER,
     "columns": (str, list),
     **dict.fromkeys(("layout", "decimal", "encoding", "sheet", "measure", "names", "radio"), str),
+    "environment": str,
+    "margin": _NUMBER,
     "skip": int,
     "destinations": (str, list),
     "fixed_cost": _NUMBER,

@@ -18,6 +18,7 @@ from ..proofs.checking import check_proof
 from .call import Call, calls_of
 from .clocks import Timed, running, untimed
 from .context import Context, Progress
+from .protocols.doubts import DOUBTS
 from .seeding import seeded
 from .warm_up import warm_up
 
@@ -92,6 +93,8 @@ def solve(
         runtime = progress.elapsed()
     tree = verified(instance, answer)
     progress.offer(tree, runtime)
+    for doubt in DOUBTS.keys() & progress.stats.keys():
+        warnings.warn(f"{parsed.text}: {DOUBTS[doubt]}", stacklevel=2)
     bound = progress.lower_bound
     # The built-in solvers state the bound of their proof, and checking is left to the caller.
     if progress.proof is not None and not all(s.plugin.built_in for s in parsed.stages):

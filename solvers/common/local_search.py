@@ -18,8 +18,8 @@ from mpb_bench.kernels import (
 
 from .shrinking import fully_shrunk
 
-POLISH = "the local searches less and r-shrink, and BIP's tree as a fallback"
-"""What `polished` and the first tree add to a published search, in words."""
+POLISH = "the local searches less and r-shrink"
+"""What `polished` adds to a published search, in words."""
 _REAL_GAIN = 1e-12
 
 

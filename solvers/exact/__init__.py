@@ -106,6 +106,7 @@ class _Prover:
         instance = self.instance
         context = self.context
         has_time = has_time_for_the_matrix(instance, self.remaining)
+        context.record(subproblems=0)
         # With a proof, no bound is given that the proof does not show.
         best = started(instance, context, start, with_a_bound=not self.proof)
         if self.proof:

@@ -33,7 +33,8 @@ class Plan(NamedTuple):
 def lbip(node: mpb.Node, hops: Annotated[int, mpb.Range(2)] = 2) -> None:
     """Each relay extends the BIP tree within its view, and tells its neighbours their part.
 
-    With a view of everything the source plans BIP's tree. The rest is this project's reading.
+    Where the source can tell that it sees everything, it plans BIP's tree. The rest is this
+    project's reading.
     Near the rim of its view a relay's tree is poor, so there it promises the message only to its
     own neighbours in a minimum spanning tree, which is enough to reach all. Of two promises to one
     node the earlier is kept. A relay that gets a further part transmits again, and pays again.
@@ -93,7 +94,10 @@ def _additions(
     # The lightest link out of the promised nodes is in this tree, so some relay always takes it.
     weights = np.where(known & known[:, None], -1.0, link_weights(node, node.view))
     in_care = tree_neighbours(weights, place[node.id], np.ones(len(view), bool))
-    in_care = (in_care | _within(costs, place[node.id], hops - 2)) & ~known
+    # A view without a rim is the whole network, so that all of the tree can be trusted.
+    has_rim = not _within(costs, place[node.id], hops - 1).all()
+    trusted_hops = hops - 2 if has_rim else hops
+    in_care = (in_care | _within(costs, place[node.id], trusted_hops)) & ~known
     if not in_care.any():
         return []
     power = np.zeros(len(view))

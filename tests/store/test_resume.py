@@ -1,5 +1,4 @@
 import random
-import resource
 import shutil
 import signal
 import sqlite3
@@ -10,10 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import COMMAND, FIXTURES, cli, plugin, wait_until
+from helpers import COMMAND, FIXTURES, cli, plugin, posix_only, wait_until
 
 import mpb_bench as mpb
 from mpb_bench.store.database import writing
+
+pytestmark = posix_only
 
 SLOW = """
 @mpb.solver("slow")
@@ -75,6 +76,8 @@ def test_after_a_full_disk_the_same_command_goes_on():
     arguments = command("-s", "slow:pause=0.004", "--repeats", "12")
 
     def small_disk():
+        import resource
+
         resource.setrlimit(resource.RLIMIT_FSIZE, (150_000, 150_000))
 
     refusal = cli(*arguments, expect=2, preexec_fn=small_disk).stderr

@@ -1,16 +1,10 @@
 import os
-
-from helpers import posix_only
-
-pytestmark = posix_only
-
-
 import signal
 import subprocess
 from pathlib import Path
 
 import pytest
-from helpers import COMMAND, cli, is_alive, plugin, wait_until
+from helpers import COMMAND, cli, is_alive, plugin, posix_only, wait_until
 
 import mpb_bench as mpb
 
@@ -115,6 +109,8 @@ STATUSES = {
     "spawns": "ok",
 }
 
+pytestmark = posix_only
+
 
 def noted_pids():
     return list(map(int, Path("pids").read_text().split())) if Path("pids").exists() else []
@@ -169,8 +165,9 @@ def test_a_timeout_is_no_failure():
     assert mpb.load_results("results")["status"].tolist() == ["timeout"]
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGTERM, signal.SIGINT])
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGTERM", "SIGINT"])
 def test_nothing_outlives_the_parent(how, tmp_path):
+    how = signal.Signals[how]
     (scratch := tmp_path / "scratch").mkdir()
     arguments = (
         "run",

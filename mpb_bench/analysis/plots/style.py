@@ -20,6 +20,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...errors import unknown_name
 from ...system.files import replacing
+from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.comparison import best_first
 from ..statistics.preparing import FROM_STANDINGS, HAS_STANDINGS, checked
@@ -174,6 +175,7 @@ def legend(
 ) -> None:
     """Beside the axes, or above them in one column."""
     names = short_names(solvers, 30 if is_narrow(ax) else 36)
+    notes = {s: "hybrid" for s in solvers if fidelity(s) is Fidelity.HYBRID} | dict(notes)
     labels = [names[s] + (f" ({notes[s]})" if s in notes else "") for s in solvers]
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
     if is_narrow(ax):

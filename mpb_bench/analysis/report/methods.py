@@ -8,34 +8,30 @@ from typing import Any
 import pandas as pd
 
 from ... import __version__
-from ...plugins.syntax import stage_names
-from ..statistics.pairwise import counted
-from ..statistics.preparing import FROM_STANDINGS, LAYOUT, NETWORK
-from ..statistics.scores import solvers_in
+from ...errors import counted, plural
+from ...plugins.syntax import is_rung, split_stages, stage_names
+from ..credit import Fidelity, credits_of, fidelity
+from ..statistics.preparing import FROM_STANDINGS, LAYOUT, NETWORK, specs_of
 from .markup import latex_text
 
 _MOST_LISTED = 12
 _LIBRARIES = {"python": "Python", "numpy": "NumPy", "numba": "Numba", "scipy": "SciPy"}
 
 
-def _entries() -> list[tuple[str, set[str], str]]:
-    """Each entry's key, the solvers that it describes, and its text."""
+def _entries() -> dict[str, str]:
+    """Each entry's text, with its comment, by its key."""
     text = files(__package__).joinpath("templates/references.bib").read_text("utf-8")
-    found = []
-    for block in text.strip().split("\n\n"):
-        heading, _, entry = block.partition("\n")
-        found.append((re.split("[{,]", entry)[1], set(heading.split()[2:]), entry))
-    return found
+    return {re.findall(r"@\w+\{(\w+)", entry)[0]: entry for entry in text.strip().split("\n\n")}
 
 
-def _keys_for(solvers: Iterable[str]) -> list[str]:
-    stages = {name for solver in solvers for name in stage_names(solver.removesuffix(" (stored)"))}
-    return [key for key, described, _ in _entries() if described & stages]
+def _keys_for(specs: Iterable[str]) -> list[str]:
+    keys = (key for spec in specs for credit in credits_of(spec) for key in credit.cites)
+    return list(dict.fromkeys(keys))
 
 
-def bibliography(solvers: Iterable[str]) -> str:
-    wanted = {"mpbbench", *_keys_for(solvers)}
-    entries = (entry for key, _, entry in _entries() if key in wanted)
+def bibliography(results: pd.DataFrame) -> str:
+    wanted = {"mpbbench", *_keys_for(specs_of(results).values())}
+    entries = (entry for key, entry in _entries().items() if key in wanted)
     return "\n\n".join(entries).replace("VERSION", __version__) + "\n"
 
 
@@ -46,15 +42,18 @@ def methods(results: pd.DataFrame, sessions: pd.DataFrame) -> str:
     here = own[own["timed_here"]]
     sentences = [_networks(own), _references(own)]
     if len(here):
-        sentences += [rf"We ran {_cited(solvers_in(here))}.", _limits(here), _machines(sessions)]
-    if len(imported := solvers_in(own[~own["timed_here"]])):
+        sentences += [rf"We ran {_cited(here)}.", _limits(here), _machines(sessions)]
+    if len(imported := own[~own["timed_here"]]):
         sentences.append(f"The trees of {_cited(imported)} were computed elsewhere and imported.")
     if len(stored):
-        keys = ",".join(_keys_for(solvers_in(stored)))
+        rivals = {spec for spec in specs_of(stored).values() if not is_rung(spec)}
+        count = counted(len(rivals), "further heuristic")
+        sentences.append(f"The results of {count} are the benchmark's stored standings.")
+    sentences += _credit(results)
+    if results["calibrated_runtime"].notna().any():
         sentences.append(
-            f"The results of {counted(len(solvers_in(stored)), 'further heuristic')}"
-            + rf"~\cite{{{keys}}}" * bool(keys)
-            + " are the benchmark's stored standings, whose runtimes we do not compare."
+            "Times are scaled to the standings' machine by a fixed workload, and no claim rests on "
+            "a ratio of times below 2."
         )
     sentences.append(
         "Every tree was verified apart from its solver. Repeats are averaged, and each layout is "
@@ -79,11 +78,42 @@ def _code(text: str) -> str:
     return r"\texttt{" + r"\allowbreak{}".join(map(latex_text, filter(None, parts))) + "}"
 
 
-def _cited(solvers: list[str]) -> str:
+def _cite(specs: Iterable[str]) -> str:
+    keys = _keys_for(specs)
+    return rf"~\cite{{{','.join(keys)}}}" if keys else ""
+
+
+def _cited(rows: pd.DataFrame) -> str:
     return _listed(
-        _code(solver) + (rf"~\cite{{{','.join(keys)}}}" if (keys := _keys_for([solver])) else "")
-        for solver in solvers
+        _code(spec) if solver == spec else f"{latex_text(solver)} ({_code(spec)})"
+        for solver, spec in specs_of(rows).items()
     )
+
+
+def _credit(results: pd.DataFrame) -> list[str]:
+    """Each published method is cited here, and nowhere without saying whose code ran."""
+    stages = {stage for spec in specs_of(results).values() for stage in split_stages(spec)}
+    kinds: dict[Fidelity, dict[str, str]] = {kind: {} for kind in Fidelity}
+    added = set()
+    for stage in sorted(stages):
+        name = (
+            stage if fidelity(stage) != fidelity(stage_names(stage)[0]) else stage_names(stage)[0]
+        )
+        kinds[fidelity(stage)][name] = _code(name) + _cite([stage])
+        added |= {credit.added for credit in credits_of(stage) if credit.added}
+    endings = {
+        Fidelity.REIMPLEMENTATION: "the benchmark's reimplementations, not their authors' code",
+        Fidelity.OWN_READING: "reimplementations in which some details are the benchmark's reading",
+        Fidelity.HYBRID: (
+            f"hybrids: reimplementations to which the benchmark adds {' and '.join(sorted(added))},"
+            " so that their results are not those of the cited papers"
+        ),
+    }
+    return [
+        f"These are {ending}: {', '.join(kinds[kind].values())}."
+        for kind, ending in endings.items()
+        if kinds[kind]
+    ]
 
 
 def _networks(rows: pd.DataFrame) -> str:
@@ -92,10 +122,11 @@ def _networks(rows: pd.DataFrame) -> str:
     low = rows["n"].min()
     high = rows["n"].max()
     text = rf"We used mpb-bench~\cite{{mpbbench}} on {counted(count)}"
-    text += f" ({counted(layouts, 'distinct layout')})" * (layouts < count)
-    text += f" with {low:,}" + f" to {high:,}" * bool(high > low) + " nodes"
+    if layouts < count:
+        text += f" ({counted(layouts, 'distinct layout')})"
+    text += f" with {low:,} to {high:,} nodes" if high > low else f" with {low:,} nodes"
     if sets := [name for name in rows["set"].unique() if name]:
-        text += f", from the set{'s' * (len(sets) > 1)} {_listed(map(_code, sets))}"
+        text += f", from the {plural('set', len(sets))} {_listed(map(_code, sets))}"
     if any(variants := list(rows["variant"].unique())):
         text += f" ({'; '.join(latex_text(variant or 'plain') for variant in variants)})"
     return f"{text}."
@@ -118,7 +149,7 @@ def _limits(rows: pd.DataFrame) -> str:
     seeds = f"the seed {low}" if low == high else f"the seeds {low} to {high}"
     time = each("time_limit", "a time limit of {:g}~s", "no time limit")
     memory = each("memory_limit", "a memory limit of {:,.0f}~MiB", "no memory limit", 2**20)
-    threads = each("threads", "{:g}", "") + " thread" + "s" * bool(rows["threads"].max() > 1)
+    threads = each("threads", "{:g}", "") + " " + plural("thread", rows["threads"].max())
     return f"The runs had {seeds}, {time}, {memory} and {threads} each."
 
 

@@ -13,8 +13,8 @@ from ... import __version__
 from ...errors import InputError
 from ...formats.tables.frames import write_csv, write_xlsx
 from ...store.database import reading
+from ...store.doubts import doubts_about
 from ...store.results import provenance_in, results_in, traces_in
-from ...store.starving import starved_runs
 from ...store.stored_rivals import with_standings
 from ...system.files import write_text
 from ..plots.style import looks
@@ -49,7 +49,7 @@ def write_report(folder: str | os.PathLike[str] = "results", standings: bool = F
         sessions = sessions[sessions["session"].isin(own["session"])]
         traces = traces_in(database, own[(own["n"] == own["n"].max()) & own["timed_here"]])
         cautions = cautions_for(database)
-        cautions += filter(None, [starved_runs(own)])
+        cautions += doubts_about(own)
         write_studies(database, own, sessions, out)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ComparisonWarning)
@@ -98,7 +98,7 @@ def _write_paper(
 ) -> None:
     write_text(out / "tables" / "gaps.tex", publication_table(results))
     write_text(out / "methods.tex", methods(results, sessions))
-    write_text(out / "references.bib", bibliography(solvers_in(results)))
+    write_text(out / "references.bib", bibliography(results))
     paper = files(__package__).joinpath("templates/paper.tex").read_text("utf-8")
     write_text(out / "paper.tex", paper.replace("VERDICT", latex_text(str(verdict))))
 

@@ -6,13 +6,20 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
+from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.comparison import LEVEL, best_first, compare_pairs
-from ..statistics.preparing import FROM_STANDINGS, HAS_STANDINGS, checked
+from ..statistics.preparing import FROM_STANDINGS, HAS_STANDINGS, checked, specs_of
 from ..statistics.scores import TIE, gap_target, groups, solvers_in
 from ..statistics.summary import summary_by, with_variant
 from .markup import latex_text
 
+_MARKS = {
+    Fidelity.NO_PAPER: "",
+    Fidelity.REIMPLEMENTATION: "$^r$",
+    Fidelity.OWN_READING: "$^o$",
+    Fidelity.HYBRID: "$^h$",
+}
 _MOST_COLUMNS = 5
 _MOST_GROUPS = 10
 _MOST_SOLVERS = 40
@@ -41,19 +48,28 @@ def publication_table(
     caption = latex_text(
         caption or f"Mean gap to {gap_target(results)} in %, with its 95% interval"
     )
+    specs = specs_of(results)
+    marks = {solver: _MARKS[fidelity(specs[solver])] for solver in solvers}
     lines = []
     for block in blocks:
         lines += [rf"\begin{{tabular}}{{l{'r' * len(block)}}}", r"\toprule"]
         lines += [" & ".join(["solver", *map(latex_text, block)]) + r" \\", r"\midrule"]
         for solver in solvers:
             cells = (columns[heading].get(solver, "--") for heading in block)
-            lines.append(" & ".join([latex_text(names[solver]), *cells]) + r" \\")
+            lines.append(" & ".join([latex_text(names[solver]) + marks[solver], *cells]) + r" \\")
         lines += [r"\bottomrule", r"\end{tabular}\par\smallskip"]
     note = (
         r"Bold: the best. $\dagger$: not significantly worse (Wilcoxon with Holm, $p \geq 0.05$)."
     )
-    note += " --: no tree on some network." * any(len(cells) < count for cells in columns.values())
-    note += f" {len(solvers)} of {count} solvers are shown." * (len(solvers) < count)
+    if any(marks.values()):
+        note += (
+            r" $^r$: reimplemented for this benchmark. $^o$: the same, with details of our own"
+            r" reading. $^h$: a hybrid, with local search that the source does not have."
+        )
+    if any(len(cells) < count for cells in columns.values()):
+        note += " --: no tree on some network."
+    if len(solvers) < count:
+        note += f" {len(solvers)} of {count} solvers are shown."
     kind = (
         "table"
         if len(columns) <= 1 + (max(map(len, names.values()), default=0) <= 17)

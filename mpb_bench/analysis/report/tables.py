@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import stats
 
+from .. import credit
 from ..statistics.comparison import best_first, mean_ranks
 from ..statistics.pairwise import PairwiseTests, p_relation
 from ..statistics.paper import REFERENCE, paper_moves, paper_table
-from ..statistics.preparing import FROM_STANDINGS, NETWORK, checked
+from ..statistics.preparing import FROM_STANDINGS, NETWORK, checked, specs_of
 from ..statistics.scores import gap_target
 from ..statistics.summary import summarize, summary_by, with_variant
 from ..statistics.verdict import Verdict
@@ -60,6 +61,13 @@ def _runtimes(summary: pd.DataFrame) -> pd.Series:
     return seconds.where(summary["timed_here"], (seconds + " elsewhere").str.strip())
 
 
+def _add_fidelity(shown: pd.DataFrame, results: pd.DataFrame) -> None:
+    marks = {solver: str(credit.fidelity(spec)) for solver, spec in specs_of(results).items()}
+    column = shown["solver"].map(marks).fillna("")
+    if column.ne("").any():
+        shown["method"] = column
+
+
 def grouping(results: pd.DataFrame) -> Sequence[str]:
     """By set and N, unless that would make a table too long to read."""
     for keys in ["set", "n"], ["set"]:
@@ -74,6 +82,7 @@ def summary_table(results: pd.DataFrame) -> Table:
     exact = summarize(results, keys)
     shown = exact[list(keys)].rename(columns={"n": "N"}).assign(solver=exact["solver"])
     shown["solved"] = exact["solved"].astype(str) + "/" + exact["networks"].astype(str)
+    _add_fidelity(shown, results)
     shown["power"] = _text(exact["mean_power"], ".5g")
     shown["gap"] = _text(exact["mean_gap"], ".2%")
     shown["95% interval"] = _gap_interval(exact)
@@ -89,6 +98,8 @@ def summary_table(results: pd.DataFrame) -> Table:
         "Means over networks, with repeats averaged first. They are blank where a solver lacks a "
         "tree for any network. 'At optimum' is the share of the networks with a proven optimum."
     )
+    if "method" in shown:
+        note += f" {credit.NOTE}"
     return Table("summary", "Summary", note, shown, exact)
 
 
@@ -97,6 +108,7 @@ def rank_table(results: pd.DataFrame) -> Table:
     shown = exact[["solver"]].copy()
     shown["mean rank"] = _text(exact["mean_rank"], ".2f")
     shown["networks without a tree"] = exact["missing"]
+    _add_fidelity(shown, checked(results))
     note = (
         "Rank 1 is the least power. A solver that failed ranks last on that network, and one that "
         "was not given every network has no rank."

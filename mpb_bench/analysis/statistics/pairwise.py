@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...errors import counted
 from ...problem.arrays import Flags
 from ...store.rows import with_tolerance
 from .comparison import LEVEL, best_first, compare_pairs, layout_means, mean_change, relative_powers
@@ -26,10 +27,6 @@ BEATEN, PEEKED, APART, FAILURES, POWER, TIME, FEW, TIED = (
 )
 # A run that took this share of its limit was probably cut short by it.
 _PRESSED = 0.8
-
-
-def counted(number: int, thing: str = "network") -> str:
-    return f"{number:,} {thing}{'s' * bool(number != 1)}"
 
 
 def p_relation(p: float) -> str:

@@ -20,6 +20,10 @@ HAS_STANDINGS = "_repeat"
 """Added columns: whether the row is from the standings, and whether its solver has some."""
 
 
+SPEC = "_spec"
+"""An added column: the spec that a row ran, whatever its solver is called now."""
+
+
 class ComparisonWarning(UserWarning):
     """The solvers in a comparison did not all have results on the same terms."""
 
@@ -42,6 +46,7 @@ def checked(results: pd.DataFrame) -> pd.DataFrame:
     )
     rows[NETWORK], rows[LAYOUT] = _identities(rows)
     rows["solver"] = _one_name_each(rows)
+    rows[SPEC] = rows["solver"]
     rows = _with_one_reference(_without_repeated_standings(rows))
     for column, what in ("code", "versions of its code"), ("time_limit", "time limits"):
         if column in rows:
@@ -54,6 +59,11 @@ def checked(results: pd.DataFrame) -> pd.DataFrame:
     keys = rows["seed"], rows[NETWORK], solver_order(results, rows["solver"])
     rows = rows.iloc[np.lexsort(keys)].reset_index(drop=True)
     return rows
+
+
+def specs_of(results: pd.DataFrame) -> dict[str, str]:
+    """Each solver's spec, for rows that have been through `checked`."""
+    return dict(results.drop_duplicates("solver")[["solver", SPEC]].to_numpy())
 
 
 def _identities(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:

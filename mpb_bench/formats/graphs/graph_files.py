@@ -40,7 +40,7 @@ def network_of_records(
         ids,
     )
     if (coordinates_in(keys) or hints.columns) and hints.layout != "links" and not hints.measure:
-        notes = [f"{kind} nodes", f"its {len(edges):,} edges play no part" * bool(edges)]
+        notes = [f"{kind} nodes", f"its {len(edges):,} edges play no part" if edges else ""]
         if costs and hints.layout is None:
             either = "say which with --layout nodes or --layout links"
             notes[1] = Doubt(f"its nodes' places are used, and not its edges' {costs[0]}; {either}")

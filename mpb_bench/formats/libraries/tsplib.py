@@ -90,7 +90,7 @@ def _keep_listed_edges(network: Network, section: Table, fields: dict[str, str])
     is_adjacent = sum(map(bool, map(len, runs))) > 1
     listed = np.zeros((len(labels),) * 2, dtype=bool)
     for run in filter(len, runs):
-        if fields.get("EDGE_DATA_FORMAT", "ADJ_LIST" * is_adjacent).upper() == "ADJ_LIST":
+        if fields.get("EDGE_DATA_FORMAT", "ADJ_LIST" if is_adjacent else "").upper() == "ADJ_LIST":
             listed[run[0], run[1:]] = True
         elif len(run) % 2:
             raise InputError("an edge in EDGE_DATA_SECTION has only one end")

@@ -45,7 +45,7 @@ def read_geojson(document: dict[str, Any], hints: Hints) -> Network:
         raise InputError("it has no Point features")
     if document.get("crs") and _is_projected(str(document["crs"])[:500], records[0]):
         raise InputError("its coordinates are projected; export it as WGS 84 (EPSG:4326)")
-    notes = ["GeoJSON points", f"{others:,} features without points skipped" * bool(others)]
+    notes = ["GeoJSON points", f"{others:,} features without points skipped" if others else ""]
     return nodes_of(records, notes, hints, "point", placed=True)
 
 

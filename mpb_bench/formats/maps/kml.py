@@ -28,8 +28,9 @@ def read_kml(root: Element, hints: Hints) -> Network:
     if not records:
         raise InputError(
             "it has no Placemark with a Point"
-            + ", and its NetworkLinks are never fetched" * has_links
+            + (", and its NetworkLinks are never fetched" if has_links else "")
         )
-    notes = ["KML points", f"{others:,} placemarks without points skipped" * bool(others)]
-    notes += [Doubt("its NetworkLinks are never fetched, and may hold more points")] * has_links
+    notes = ["KML points", f"{others:,} placemarks without points skipped" if others else ""]
+    if has_links:
+        notes.append(Doubt("its NetworkLinks are never fetched, and may hold more points"))
     return nodes_of(records, notes, hints, "point", placed=True)

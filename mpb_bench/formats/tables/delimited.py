@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from ...errors import InputError
+from ...errors import InputError, counted
 from ..limits import MOST_COLUMNS, MOST_NODES
 from .angles import is_spelt_out_place
 from .cells import Table, is_number
@@ -61,7 +61,7 @@ def tabulate(numbered_rows: Iterable[tuple[int, list[str]]], delimiter: str | No
     if not table.rows:
         raise EmptyTableError("it is empty: there are no rows of data")
     if comments:
-        table.notes.append(f"{comments} comment line{'s' * (comments > 1)} skipped")
+        table.notes.append(f"{counted(comments, 'comment line')} skipped")
     return table
 
 

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 
-from ...errors import InputError, some
+from ...errors import InputError, counted, some
+from ..graphs.edge_lists import read_two_columns
 from ..network import Doubt, Hints, Network
 from .angles import is_a_part, is_spelt_out_place, look_like_degrees
 from .cells import Table, is_number
@@ -26,6 +27,8 @@ _MOST_TITLE_ROWS = 50
 
 def read_table(table: Table, hints: Hints) -> Network:
     table.decimal = table.decimal or hints.decimal
+    if (graph := read_two_columns(table, hints)) is not None:
+        return graph
     table = without_counts(table, hints)
     first_data = _first_data_row(table)
     named = _named_header(table, first_data)
@@ -54,10 +57,16 @@ def read_table(table: Table, hints: Hints) -> Network:
     for end, other_name in ("to", "destination"), ("from", "source"):
         if end not in roles and other_name in roles:
             roles[end] = roles.pop(other_name)
-    if not _has_links([*roles, "power" * (hints.measure == "adjacency")]):
+    # A further column could hold costs under a name that is not known here.
+    is_plain = (
+        hints.measure == "adjacency" or hints.columns or _filled(header or table.rows[0]) == 2
+    )
+    if not _has_links([*roles, "power"] if is_plain else roles):
         refuse_unequal_labels(header or [], table)
         found = f"the columns are {some(map(repr, header), 12)}" if header else some(roles)
-        unweighted = ", or say --measure adjacency if all links cost the same" * ("to" in roles)
+        unweighted = ""
+        if "to" in roles:
+            unweighted = ", or say --measure adjacency if all links cost the same"
         raise InputError(
             f"it needs columns x and y, or lat and lon, or from, to and power, but {found}; "
             f"name them in order with --columns, such as --columns id,x,y{unweighted}"
@@ -75,7 +84,7 @@ def _header_and_body(
     elif first_data and _filled(table.rows[first_data - 1]) >= _filled(table.rows[first_data]) - 1:
         header = table.rows[first_data - 1] if _filled(table.rows[first_data - 1]) > 1 else None
     if titles := first_data - (header is not None):
-        table.notes.append(f"{titles} title line{'s' * (titles > 1)} skipped")
+        table.notes.append(f"{counted(titles, 'title line')} skipped")
         table.remarks += [" ".join(row).strip() for row in table.rows[:titles]]
     table = table.below(first_data)
     if not table.rows:
@@ -165,7 +174,7 @@ def _named_header(table: Table, first_data: int) -> int | None:
         if found is not None and numbers:
             break
         roles = [role_of(name) for name in row[:200]]
-        if _has_coordinates(roles) or _has_links([*roles, "power" * (len(row) == 2)]):
+        if _has_coordinates(roles) or _has_links([*roles, "power"] if _filled(row) == 2 else roles):
             if numbers and place > first_data:
                 break
             found = place
@@ -194,7 +203,7 @@ def _settle_hash_rows(table: Table) -> None:
     """A row such as "#3,1,2" is commented out, unless every row's id looks so."""
     kept = [place for place, row in enumerate(table.rows) if not row[0].startswith("#")]
     if table.delimiter and kept and (skipped := len(table.rows) - len(kept)):
-        table.notes.append(f"{skipped} commented-out row{'s' * (skipped > 1)} skipped")
+        table.notes.append(f"{counted(skipped, 'commented-out row')} skipped")
         table.rows = [table.rows[k] for k in kept]
         table.lines = [table.lines[k] for k in kept]
 

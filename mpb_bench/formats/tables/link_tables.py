@@ -34,7 +34,8 @@ def read_links(
 
     present = [role for role in LINK_VALUES if role in roles]
     has_output = "gain" in roles and "power" in roles and measure_in(name_of("power")) == "dbm"
-    chosen = [r for r in present if r == hints.measure] or ["gain"] * has_output or present
+    asked = [role for role in present if role == hints.measure]
+    chosen = asked or (["gain"] if has_output else present)
     used = {role: roles[role] for role in ("from", "to", *chosen[:1])}
     table.settle_decimal_mark([roles[role] for role in chosen[:1]])
     table.notes.append(f"a list of links, {columns_note(used, header)}")

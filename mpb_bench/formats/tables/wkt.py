@@ -46,7 +46,8 @@ def spread_out(table: Table, place: int, header: list[str], settled: bool) -> Ro
     table.rows = rows
     table.lines = lines
     table.decimal = table.decimal or "."
-    table.notes.append("points as WKT" + f", {others:,} other geometries skipped" * bool(others))
+    skipped = f", {others:,} other geometries skipped" if others else ""
+    table.notes.append(f"points as WKT{skipped}")
     name = header[place] or "wkt"
     first = len(header)
     header += [f"{name}.{axis}" for axis in (1, 2, 3)]

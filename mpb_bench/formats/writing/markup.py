@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
+import numpy as np
+
 from ...errors import InputError
 from ...problem.display import flat_map
 from ...problem.instance import Instance
+from ...problem.radio import METRES
 from ...problem.solution import Solution
 from ..tables.spreadsheet import FORBIDDEN_IN_XML
 from .records import Records
@@ -121,17 +124,40 @@ def _simulated(instance: Instance) -> list[tuple[int, list[float]]]:
     return [(node, rows[node]) for node in order]
 
 
+COOJA_NOTE = (
+    "Put your firmware, node.c, and its Makefile beside a .csc file. Every mote has one range, "
+    "the network's longest. The format follows Cooja's source, and was not run in Cooja."
+)
+
+
+def _longest_range(instance: Instance) -> float:
+    """No more than it takes to cross the network."""
+    places = np.array([place for _, place in _simulated(instance)])
+    across = float(np.linalg.norm(np.ptp(places, axis=0)))
+    longest = instance.most_need.max() ** (1 / (instance.alpha or 2)) * METRES.get(instance.unit, 1)
+    return float(min(longest, across)) * (1 + 1e-9)
+
+
 def as_cooja(instance: Instance) -> str:
-    """Mote ids are the nodes' indices plus 1. The mote type still needs its firmware."""
+    """Mote ids are the nodes' indices plus 1.
+
+    The mote type lists no interfaces, since any such line would replace Cooja's default ones.
+    """
+    reach = _longest_range(instance)
     package = "org.contikios.cooja"
     parts = [
         _XML,
         f'<simconf version="2023090101">\n<simulation>\n<title>{_text(instance.name)}</title>\n',
         "<randomseed>123456</randomseed>\n<motedelay_us>1000000</motedelay_us>\n",
-        f"<radiomedium>{package}.radiomediums.UDGM</radiomedium>\n",
+        f"<!-- {COOJA_NOTE} -->\n",
+        f"<radiomedium>{package}.radiomediums.UDGM\n",
+        f"<transmitting_range>{reach!r}</transmitting_range>\n",
+        f"<interference_range>{2 * reach!r}</interference_range>\n",
+        "<success_ratio_tx>1.0</success_ratio_tx>\n<success_ratio_rx>1.0</success_ratio_rx>\n",
+        "</radiomedium>\n",
         f"<motetype>{package}.contikimote.ContikiMoteType\n<description>node</description>\n",
-        f"<moteinterface>{package}.interfaces.Position</moteinterface>\n",
-        f"<moteinterface>{package}.contikimote.interfaces.ContikiMoteID</moteinterface>\n",
+        "<source>[CONFIG_DIR]/node.c</source>\n",
+        "<commands>$(MAKE) -j$(CPUS) node.cooja TARGET=cooja</commands>\n",
     ]
     parts += [
         f'<mote><interface_config>{package}.interfaces.Position<pos x="{x!r}" y="{y!r}" z="{z!r}"/>'

@@ -1,7 +1,11 @@
 """All that a protocol is told: one node's surroundings, and what it has heard."""
 
+import copy
 import math
+import pickle
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -14,9 +18,24 @@ from ...problem.validation import whole_number
 
 
 class Message(NamedTuple):
+    """One transmission, as its sender or a hearer has it."""
+
     sender: int
     power: float
     data: Any = None
+
+
+def _copier(sender: int, data: Any) -> Callable[[], Any]:
+    """A function that gives copies of the data as it is now."""
+    if isinstance(data, int | float | str | bytes | None):
+        return lambda: data
+    # Unpickling is the quickest deep copy, but a class from a notebook has no importable name.
+    with suppress(Exception):
+        return partial(pickle.loads, pickle.dumps(data, pickle.HIGHEST_PROTOCOL))
+    try:
+        return partial(copy.deepcopy, copy.deepcopy(data))
+    except Exception as error:
+        raise InputError(f"node {sender} sent data that cannot be copied: {error}") from None
 
 
 class Node:
@@ -51,6 +70,7 @@ class Node:
         self.neighbours, self.costs = links
         self.heard: list[Message] = []
         self.sent: list[Message] = []
+        self._copiers: list[Callable[[], Any]] = []
         self.memory: dict[Any, Any] = {}
         self._look = look
         self._alarm = 0
@@ -79,9 +99,10 @@ class Node:
         return np.asarray((costs > powers[:, None]).all(axis=0))
 
     def transmit(self, power: float, data: Any = None) -> None:
-        """Send the message, with data that nobody may change afterwards. Each time is charged."""
+        """Send the message. Each hearer gets its own copy of the data. Each time is charged."""
         if not isinstance(power, Real) or not 0 <= power < math.inf:
             raise InputError(f"node {self.id} cannot transmit at the power {power!r}")
+        self._copiers.append(_copier(self.id, data))
         self.sent.append(Message(self.id, float(power), data))
 
     def wait(self, rounds: int = 1) -> None:

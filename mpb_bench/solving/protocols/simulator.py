@@ -1,6 +1,7 @@
 """Running a protocol in synchronous rounds, with no collisions and no loss."""
 
 import inspect
+import sys
 from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,12 +11,17 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, InvalidTreeError, OutOfTimeError, some
+from ...identity.fingerprint import Fingerprint
+from ...identity.module_settings import hashes_of
+from ...identity.sources import sources_of
 from ...plugins.credit import Credit
 from ...plugins.registry import Function, check_name, solver
 from ...problem.instance import Instance
 from ...problem.powers import Powers
 from ...problem.validation import whole_number
+from ..clocks import untimed
 from ..context import Context
+from .doubts import SHARED_STATE, WHOLE_VIEW
 from .neighbourhoods import Neighbourhoods
 from .node import Message, Node
 
@@ -62,7 +68,24 @@ class _Simulated:
     def __call__(self, instance: Instance, context: Context, /, **options: Any) -> Powers:
         default = getattr(self.__signature__.parameters.get("hops"), "default", self.hops)
         decide = partial(self.function, **options)
-        return _simulate(instance, context, decide, options.get("hops", default))
+        before = self._shared_state(options)
+        try:
+            return _simulate(instance, context, decide, options.get("hops", default))
+        finally:
+            if self._shared_state(options) != before:
+                context.record(**{SHARED_STATE: 1})
+
+    def _shared_state(self, options: dict[str, Any]) -> object:
+        """A hash of all that the function could keep from one node's turn to another's."""
+        home = self.function.__module__
+        if home.startswith("mpb_bench."):
+            return None
+        with untimed():
+            fingerprint = Fingerprint(home)
+            own = fingerprint.of((self.function, options))
+            sources = sources_of(home, fingerprint.modules)
+            local = [name for name in sources if not sources[name].installed]
+            return own, [hashes_of(sys.modules[name]) for name in local if name in sys.modules]
 
 
 def _simulate(
@@ -98,14 +121,17 @@ def _simulate(
             decide(node)
             if node._alarm:
                 due[now + node._alarm].setdefault(index, [])
-            for message in node.sent[before:]:
+            for message, copy_of_data in zip(node.sent[before:], node._copiers, strict=True):
                 powers[index] += message.power
                 messages += 1
                 rounds = now + 1
                 for hearer in world.hearers(index, message.power).tolist():
-                    due[now + 1][hearer].append(message)
+                    due[now + 1][hearer].append(Message(index, message.power, copy_of_data()))
+            node._copiers.clear()
     context.record(messages=messages, rounds=rounds)
+    if instance.n > 2 and len(look(instance.source)[0]) == instance.n:
+        context.record(**{WHOLE_VIEW: 1})
     if missed := [instance.label(node) for node in range(instance.n) if node not in nodes]:
-        cause = f"; {ONE_WAY}, and this network has others" * world.has_one_way_links
+        cause = f"; {ONE_WAY}, and this network has others" if world.has_one_way_links else ""
         raise InvalidTreeError(f"the message never got to node {some(missed)}{cause}")
     return Powers(powers)

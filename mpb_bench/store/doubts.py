@@ -1,11 +1,21 @@
-"""Finding the runs whose runtime says more about the machine's load than about their solver."""
+"""Finding the rows whose figures should not be taken at face value."""
 
 import pandas as pd
 
 from ..errors import some
+from ..solving.protocols.doubts import DOUBTS
 
 _LEAST_SHARE_OF_CPU = 0.7
 _SHORTEST_JUDGED = 0.1  # seconds; below this, one turn of another process would count
+
+
+def doubts_about(rows: pd.DataFrame) -> list[str]:
+    """A sentence for each kind."""
+    sentences = [starved_runs(rows)]
+    for column in rows.columns.intersection(list(DOUBTS)):
+        if solvers := list(rows.loc[rows[column].eq(1), "solver"].unique()):
+            sentences.append(f"{some(solvers)}: {DOUBTS[column]}")
+    return list(filter(None, sentences))
 
 
 def starved_runs(rows: pd.DataFrame) -> str:

@@ -1,0 +1,44 @@
+"""Whose result a row is: a published method's, our reimplementation's, or a hybrid's."""
+
+from dataclasses import replace
+from enum import StrEnum
+
+from ..plugins.credit import Credit
+from ..plugins.discovery import available
+from ..plugins.options import is_false
+from ..plugins.syntax import settings_in, split_stages, stage_names
+
+
+class Fidelity(StrEnum):
+    """How far a solver is from the paper that it cites, from the nearest to the farthest."""
+
+    NO_PAPER = ""
+    REIMPLEMENTATION = "reimplementation"
+    OWN_READING = "our reading"
+    HYBRID = "hybrid"
+
+
+NOTE = (
+    "No published method is its authors' code. 'Our reading' fills in what we could not confirm, "
+    "and a 'hybrid' also has our local search, which polish=false takes away."
+)
+
+
+def credits_of(spec: str) -> list[Credit]:
+    """One for each stage that has any. Where `polish=false`, nothing was added."""
+    credits = {name: plugin.credit for (_, name), plugin in available().items() if plugin.credit}
+    found = []
+    for name, stage in zip(stage_names(spec), split_stages(spec), strict=True):
+        if credit := credits.get(name):
+            is_bare = is_false(dict(settings_in(stage)).get("polish", "true"))
+            found.append(replace(credit, added="") if is_bare else credit)
+    return found
+
+
+def fidelity(spec: str) -> Fidelity:
+    credits = credits_of(spec)
+    if any(credit.added for credit in credits):
+        return Fidelity.HYBRID
+    if any(credit.own_reading for credit in credits):
+        return Fidelity.OWN_READING
+    return Fidelity.REIMPLEMENTATION if credits else Fidelity.NO_PAPER
