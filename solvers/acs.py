@@ -11,13 +11,13 @@ from mpb_bench.kernels import (
     Ints,
     Links,
     grow,
-    has_time_for_the_matrix,
     kernel,
     link_cost,
     links_of,
     powers_of,
 )
 
+from .common.deadline import countdown, matrix_is_in_time, seconds_left
 from .common.local_search import POLISH, nearest_first, polished
 
 _CANDIDATES_PER_SENDER = 3
@@ -62,8 +62,8 @@ def acs(
     Networking, 2002.
     """
     n = instance.n
-    has_time = has_time_for_the_matrix(instance, context.remaining)
-    best = grow(links_of(instance), incremental=True, remaining=context.remaining)
+    has_time = matrix_is_in_time(instance, context)
+    best = grow(links_of(instance), incremental=True, remaining=countdown(context))
     if not has_time:
         return best
     links = links_of(instance, tabulate=True)
@@ -73,11 +73,11 @@ def acs(
     colony = Colony(np.ones((n, n)), float(greed), float(evaporation), bip_power / n)
     children = np.flatnonzero(best >= 0)
     for ant in range(ants * iterations):
-        if best_power == 0 or not context.remaining():
+        if best_power == 0 or not seconds_left(context):
             break
         parent = _build_tree(links, nearest, colony, context.rng)
         if polish:
-            parent = polished(links, nearest, parent, context.remaining)
+            parent = polished(links, nearest, parent, countdown(context))
         power = float(powers_of(links, parent).sum())
         if power < best_power:
             best = parent

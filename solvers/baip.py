@@ -7,13 +7,13 @@ from mpb_bench.kernels import (
     Floats,
     Ints,
     Links,
-    any_tree,
-    has_time_for_the_matrix,
+    grow,
     link_cost,
     links_of,
     step,
 )
 
+from .common.deadline import countdown_before_bip, matrix_is_in_time
 from .common.local_search import nearest_first
 
 _OUTSIDE = -2
@@ -30,8 +30,9 @@ def baip(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Wan, Calinescu, Li and Frieder, "Minimum-energy broadcast routing in static ad hoc wireless
     networks", INFOCOM 2001.
     """
-    if not has_time_for_the_matrix(instance, context.remaining):
-        return any_tree(links_of(instance))
+    if not matrix_is_in_time(instance, context):
+        return grow(links_of(instance), incremental=True, remaining=context.remaining)
+    remaining = countdown_before_bip(instance, context)
     links = links_of(instance, tabulate=True)
     nearest = nearest_first(instance)
     parent = np.full(instance.n, _OUTSIDE)
@@ -39,8 +40,10 @@ def baip(instance: mpb.Instance, context: mpb.Context) -> Ints:
     parent[instance.source] = -1
     outside = instance.n - 1
     while outside:
-        if not context.remaining():
-            return any_tree(links)
+        if not remaining():
+            return grow(
+                links_of(instance), incremental=True, remaining=context.remaining, begun=parent
+            )
         outside -= _raise_the_best(links, nearest, parent, power, outside)
     return parent
 

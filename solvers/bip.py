@@ -3,6 +3,8 @@
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints, grow, links_of
 
+from .common.deadline import countdown
+
 
 @mpb.solver(
     "bip", warm_up=True, category="construction", credit=mpb.Credit(cites=("wieselthier2000",))
@@ -19,4 +21,4 @@ def bip(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Wieselthier, Nguyen and Ephremides, "On the construction of energy-efficient broadcast and
     multicast trees in wireless networks", INFOCOM 2000.
     """
-    return grow(links_of(instance), incremental=True, remaining=context.remaining)
+    return grow(links_of(instance), incremental=True, remaining=countdown(context))

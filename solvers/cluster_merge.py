@@ -11,13 +11,13 @@ from mpb_bench.kernels import (
     Ints,
     Links,
     grow,
-    has_time_for_the_matrix,
     kernel,
     link_cost,
     links_of,
     powers_of,
 )
 
+from .common.deadline import countdown, matrix_is_in_time, seconds_left
 from .common.local_search import POLISH, nearest_first, polished
 
 _HEADS_TRIED = 3
@@ -53,9 +53,9 @@ def cluster_merge(
     Das, Marks, El-Sharkawi, Arabshahi and Gray, "A cluster-merge algorithm for solving the minimum
     power broadcast problem in large scale wireless networks", MILCOM 2003.
     """
-    has_time = has_time_for_the_matrix(instance, context.remaining)
+    has_time = matrix_is_in_time(instance, context)
     best = Incumbent(
-        instance, context, grow(links_of(instance), incremental=True, remaining=context.remaining)
+        instance, context, grow(links_of(instance), incremental=True, remaining=countdown(context))
     )
     if not has_time:
         return best.parent
@@ -64,7 +64,7 @@ def cluster_merge(
     kept = np.zeros(instance.n)
     rng = context.rng
     for done in range(rounds):
-        if not best.power or not context.remaining():
+        if not best.power or not seconds_left(context):
             break
         size = int(instance.n ** rng.uniform(0.4, 1)) + 1 if done else instance.n
         heads = _clustered(
@@ -72,7 +72,7 @@ def cluster_merge(
         )
         parent = _merged(links, heads)
         if polish:
-            parent = polished(links, nearest, parent, context.remaining)
+            parent = polished(links, nearest, parent, countdown(context))
         power = powers_of(links, parent)
         if power.sum() < best.power:
             best.offer(parent)

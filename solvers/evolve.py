@@ -12,13 +12,13 @@ from mpb_bench.kernels import (
     Links,
     family_of,
     grow,
-    has_time_for_the_matrix,
     kernel,
     link_cost,
     links_of,
     powers_of,
 )
 
+from .common.deadline import countdown, matrix_is_in_time, seconds_left
 from .common.local_search import POLISH, nearest_first, polished
 
 _OUTSIDE = -2
@@ -55,9 +55,9 @@ def evolve(
     Marks, Das, El-Sharkawi, Arabshahi and Gray, "Minimum power broadcast trees for wireless
     networks: optimizing using the viability lemma", IEEE ISCAS 2002.
     """
-    has_time = has_time_for_the_matrix(instance, context.remaining)
+    has_time = matrix_is_in_time(instance, context)
     best = Incumbent(
-        instance, context, grow(links_of(instance), incremental=True, remaining=context.remaining)
+        instance, context, grow(links_of(instance), incremental=True, remaining=countdown(context))
     )
     if not has_time:
         return best.parent
@@ -68,12 +68,12 @@ def evolve(
     genes = np.empty((population, instance.n))
     powers = np.full(population, np.inf)
     for born in range(population * generations):
-        if not best.power or not context.remaining():
+        if not best.power or not seconds_left(context):
             break
         turns = rng.random(instance.n) if born < population else _child(genes, powers, nearest, rng)
         parent = _decoded(links, np.argsort(turns, kind="stable")) if born else best.parent.copy()
         if polish:
-            parent = polished(links, nearest, parent, context.remaining)
+            parent = polished(links, nearest, parent, countdown(context))
         power = powers_of(links, parent).sum()
         worst = int(powers.argmax())
         if power < powers[worst] and (

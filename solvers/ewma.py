@@ -10,12 +10,13 @@ from mpb_bench.kernels import (
     Links,
     flood,
     grow,
-    has_time_for_the_matrix,
     kernel,
     link_cost,
     links_of,
     powers_of,
 )
+
+from .common.deadline import countdown, matrix_is_in_time, seconds_left
 
 
 @mpb.solver(
@@ -39,19 +40,15 @@ def ewma(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Cagalj, Hubaux and Enz, "Minimum-energy broadcast in all-wireless networks: NP-completeness
     and distribution issues", MobiCom 2002.
     """
-    has_time = has_time_for_the_matrix(instance, context.remaining)
-    mst = grow(links_of(instance), incremental=False, remaining=context.remaining)
+    has_time = matrix_is_in_time(instance, context)
+    mst = grow(links_of(instance), incremental=False, remaining=countdown(context))
     if not has_time:
         return mst
     links = links_of(instance, tabulate=True)
     planned = powers_of(links, mst)
     covered = np.arange(instance.n) == instance.source
     settled = np.zeros(instance.n, dtype=bool)
-    while (
-        not covered.all()
-        and has_time_for_the_matrix(instance, context.remaining)
-        and context.remaining()
-    ):
+    while not covered.all() and seconds_left(context):
         transmit_next(links, mst, planned, covered, settled)
     return flood(links, planned)
 

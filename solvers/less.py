@@ -3,10 +3,10 @@
 import mpb_bench as mpb
 from mpb_bench.kernels import (
     Ints,
-    has_time_for_the_matrix,
     links_of,
 )
 
+from .common.deadline import matrix_is_in_time, seconds_left
 from .common.local_search import expand_best, nearest_first
 
 
@@ -29,12 +29,12 @@ def less(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> Ints:
     ----------
     Kang and Poovendran's largest expanding sweep search (LESS).
     """
-    if not has_time_for_the_matrix(instance, context.remaining):
+    if not matrix_is_in_time(instance, context):
         return parent
     links = links_of(instance, tabulate=True)
     nearest = nearest_first(instance)
     moves = 0
-    while context.remaining() and expand_best(links, nearest, parent):
+    while seconds_left(context) and expand_best(links, nearest, parent):
         moves += 1
         context.report(parent)
     context.record(iterations=moves)

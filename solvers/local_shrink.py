@@ -26,6 +26,8 @@ from mpb_bench.kernels import (
     step,
 )
 
+from .common.deadline import seconds_left
+
 _NODES_AT_A_TIME = 2000
 _MOVES = 0
 _MESSAGES = 1
@@ -66,7 +68,7 @@ def local_shrink(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> 
     Das, Marks, El-Sharkawi, Arabshahi and Gray, "r-shrink: a heuristic for improving minimum
     power broadcast trees in wireless networks", Section VI.
     """
-    if not context.remaining():
+    if not seconds_left(context):
         return parent
     links = links_of(instance)
     index = index_of(links)
@@ -76,11 +78,11 @@ def local_shrink(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> 
     talks = Talks(branches, allowances_of(index, powers_of(links, branches.parent)), parent, counts)
     rounds = 0
     moves = -1
-    while counts[_MOVES] > moves and context.remaining():
+    while counts[_MOVES] > moves and seconds_left(context):
         rounds += 1
         moves = counts[_MOVES]
         for first in range(0, instance.n, _NODES_AT_A_TIME):
-            if context.remaining():
+            if seconds_left(context):
                 _take_turns(links, index, talks, first, min(first + _NODES_AT_A_TIME, instance.n))
     context.record(iterations=counts[_MOVES], messages=counts[_MESSAGES], rounds=rounds)
     return branches.parent

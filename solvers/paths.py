@@ -1,11 +1,10 @@
 """Trees made of cheapest paths: `spt`, `spf` and `mipf`."""
 
-import numpy as np
-
 import mpb_bench as mpb
-from mpb_bench.kernels import Ints, any_tree, links_of
+from mpb_bench.kernels import Ints
 
-from .common.cheapest_paths import by_paths, searched
+from .common.cheapest_paths import by_paths, shortest_paths
+from .common.deadline import countdown_before_bip
 
 
 @mpb.solver(
@@ -23,9 +22,7 @@ def spt(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Wieselthier, Nguyen and Ephremides, "On the construction of energy-efficient broadcast and
     multicast trees in wireless networks", INFOCOM 2000.
     """
-    links = links_of(instance)
-    search = searched(links, np.zeros(instance.n, bool), False, context.remaining)
-    return any_tree(links) if search is None else search.previous
+    return shortest_paths(instance, countdown_before_bip(instance, context), context.remaining)
 
 
 @mpb.solver(
@@ -45,7 +42,7 @@ def spf(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Wan, Calinescu and Yi, "Minimum-power multicast routing in static ad hoc wireless networks",
     IEEE/ACM Transactions on Networking, 2004.
     """
-    return by_paths(instance, incremental=False, remaining=context.remaining)
+    return _by_paths(instance, context, incremental=False)
 
 
 @mpb.solver(
@@ -65,4 +62,9 @@ def mipf(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Wan, Calinescu and Yi, "Minimum-power multicast routing in static ad hoc wireless networks",
     IEEE/ACM Transactions on Networking, 2004.
     """
-    return by_paths(instance, incremental=True, remaining=context.remaining)
+    return _by_paths(instance, context, incremental=True)
+
+
+def _by_paths(instance: mpb.Instance, context: mpb.Context, *, incremental: bool) -> Ints:
+    remaining = countdown_before_bip(instance, context)
+    return by_paths(instance, remaining, context.remaining, incremental=incremental)

@@ -5,6 +5,7 @@ from typing import Annotated
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints, links_of
 
+from .common.deadline import seconds_left
 from .common.shrinking import shrunk
 
 _NODES_BETWEEN_REPORTS = 200
@@ -63,10 +64,10 @@ def _improve(
 ) -> Ints:
     moves = 0
     reported = 0
-    shrinking = shrunk(links_of(instance), parent, r, most_moves) if context.remaining() else ()
+    shrinking = shrunk(links_of(instance), parent, r, most_moves) if seconds_left(context) else ()
     for tree, moves in shrinking:
         parent = tree
-        if not context.remaining():
+        if not seconds_left(context):
             break
         # A report costs O(N).
         if moves >= reported + _NODES_BETWEEN_REPORTS + instance.n // 20:

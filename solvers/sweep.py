@@ -23,6 +23,8 @@ from mpb_bench.kernels import (
     step,
 )
 
+from .common.deadline import seconds_left
+
 _NODES_AT_A_TIME = 2000
 
 
@@ -45,7 +47,7 @@ def sweep(
     Wieselthier, Nguyen and Ephremides, "On the construction of energy-efficient broadcast and
     multicast trees in wireless networks", INFOCOM 2000.
     """
-    if not context.remaining():
+    if not seconds_left(context):
         return parent
     links = links_of(instance)
     tree = branches_of(parent)
@@ -55,7 +57,7 @@ def sweep(
     for left in range(passes - 1, -1, -1):
         before = powers_of(links, tree.parent) if left else None
         for first in range(0, instance.n, _NODES_AT_A_TIME):
-            if not context.remaining():
+            if not seconds_left(context):
                 return tree.parent
             _sweep(
                 links,

@@ -13,52 +13,20 @@ from ..problem import validation
 from ..problem.arrays import Floats
 from ..problem.instance import Instance
 from ..problem.radio import Radio, checked_radio
+from .challenge import CHALLENGE, challenge_network
+from .placements import PLACEMENTS, SIDE
 
-_SIDE = 5.0
 _DECIMALS = 6
 _MOST_DRAWS = 1000
 # With a radio, the square is so large that this many nodes lie within a node's longest range.
 _NODES_IN_RANGE = 25
 
 
-def _uniform(rng: np.random.Generator, n: int) -> Floats:
-    return rng.random((n, 2)) * _SIDE
-
-
-def _clustered(rng: np.random.Generator, n: int) -> Floats:
-    centres = _uniform(rng, max(2, round(math.sqrt(n) * 0.7)))
-    spread = 0.15 * _SIDE / math.sqrt(len(centres))
-    return np.asarray(centres[rng.integers(len(centres), size=n)] + rng.normal(0, spread, (n, 2)))
-
-
-def _grid(rng: np.random.Generator, n: int) -> Floats:
-    columns = math.ceil(math.sqrt(n))
-    cells = np.column_stack([np.arange(n) % columns, np.arange(n) // columns])
-    return np.asarray((cells + 0.5 + rng.uniform(-0.2, 0.2, (n, 2))) * _SIDE / columns)
-
-
-def _corridor(rng: np.random.Generator, n: int) -> Floats:
-    return np.asarray(rng.random((n, 2)) * [_SIDE * 4, _SIDE / 4])
-
-
-def _cube(rng: np.random.Generator, n: int) -> Floats:
-    return rng.random((n, 3)) * _SIDE
-
-
-FAMILIES: dict[str, Callable[[np.random.Generator, int], Floats]] = {
-    "uniform": _uniform,
-    "clustered": _clustered,
-    "grid": _grid,
-    "corridor": _corridor,
-    "3d": _cube,
-}
-
-
 def _presets(n: int) -> dict[str, dict[str, Any]]:
     """Uniform networks with the settings of a stored set."""
     return {
         "multicast": {"destinations": [max(1, n // share) for share in (10, 5, 2)]},
-        "fixed-cost": {"fixed_cost": _SIDE**2 / n},
+        "fixed-cost": {"fixed_cost": SIDE**2 / n},
         "cc2420": {"radio": "cc2420", "alpha": 2.4},
         "shadowed": {"shadowing": 4.0, "alpha": 2.4},
         "ranged": {"max_power": 1.2},
@@ -85,8 +53,9 @@ def generate(
     Parameters
     ----------
     family
-        uniform, clustered, grid (jittered), corridor or 3d; or uniform with the settings of the
-        stored set multicast, fixed-cost, cc2420, shadowed or ranged.
+        uniform, clustered, grid (jittered), corridor, streets, floors or 3d; or uniform with the
+        settings of the stored set multicast, fixed-cost, cc2420, shadowed or ranged; or challenge,
+        which mixes placements, alphas and variants as that set does.
     count, seed
         The k-th network does not depend on `count`.
     alpha
@@ -104,15 +73,26 @@ def generate(
         The square's side. It is 5, or with a radio so many metres that about 25 nodes are in range.
     """
     check_nodes(validation.whole_number("n", n, 1))
-    if family not in FAMILIES and family not in _presets(n):
-        raise unknown_name("family", family, [*FAMILIES, *_presets(n)])
+    families = [*PLACEMENTS, *_presets(n), CHALLENGE]
+    if family not in families:
+        raise unknown_name("family", family, families)
+    count = validation.whole_number("count", count, 1)
     validation.whole_number("the seed", seed, 0)
     given = {"alpha": alpha, "max_power": max_power, "destinations": destinations}
     given |= {"fixed_cost": fixed_cost, "shadowing": shadowing, "side": side}
     settings: dict[str, Any] = _presets(n).get(family, {}) | {
         key: value for key, value in (given | {"radio": radio}).items() if value is not None
     }
-    draw = _drawing(FAMILIES.get(family, _uniform), n, **settings)
+    if family == CHALLENGE:
+        for keyword in settings:
+            raise InputError(
+                f"the challenge draws each network's own settings; leave {keyword} out"
+            )
+        return [
+            challenge_network(n, index, seed, f"{name or family}-n{n}-{index:02d}")
+            for index in range(count)
+        ]
+    draw = _drawing(PLACEMENTS.get(family, PLACEMENTS["uniform"]), n, **settings)
 
     def network(index: int) -> Instance:
         rng = np.random.default_rng([seed, zlib.crc32(family.encode()), n, index])
@@ -128,7 +108,7 @@ def generate(
             f"max_power {settings['max_power']} leaves a node unreachable in every draw; raise it"
         )
 
-    return [network(index) for index in range(validation.whole_number("count", count, 1))]
+    return [network(index) for index in range(count)]
 
 
 def _drawing(
@@ -158,7 +138,7 @@ def _drawing(
         check_matrix_nodes(n)
 
     def draw(rng: np.random.Generator, index: int, name: str) -> Instance:
-        points = (place(rng, n) * ((side or _SIDE) / _SIDE)).round(_DECIMALS)
+        points = (place(rng, n) * ((side or SIDE) / SIDE)).round(_DECIMALS)
         source = int(rng.integers(n))
         caps = None if ends is None else rng.uniform(*ends, n).round(_DECIMALS).clip(*ends)
         variant: dict[str, Any] = {"name": name, "fixed_cost": fixed_cost, "radio": radio}

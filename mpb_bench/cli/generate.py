@@ -13,8 +13,8 @@ def generate(
     family: Annotated[
         str,
         Argument(
-            help="uniform, clustered, grid, corridor or 3d; or like the stored set multicast, "
-            "fixed-cost, cc2420, shadowed or ranged."
+            help="uniform, clustered, grid, corridor, streets, floors or 3d; or like the stored "
+            "set challenge, multicast, fixed-cost, cc2420, shadowed or ranged."
         ),
     ],
     sizes: Annotated[

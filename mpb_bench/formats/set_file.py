@@ -89,7 +89,9 @@ def record_of(instance: Instance) -> dict[str, Any]:
     if instance.geographic:
         record["geographic"] = True
     if instance.max_power is not None:
-        record["max_power"] = _listed(instance.max_power)
+        # Version 3 gives one number where all nodes have the same.
+        is_shared = instance.attributes and np.ptp(instance.max_power.clip(max=1e300)) == 0
+        record["max_power"] = _listed(instance.max_power[0] if is_shared else instance.max_power)
     if instance.labels is not None:
         record["labels"] = instance.labels
     if instance.unit != ("" if instance.points is None else "m"):

@@ -33,6 +33,7 @@ from .queue import dequeue as dequeue
 from .queue import empty_queue as empty_queue
 from .queue import enqueue as enqueue
 from .queue import is_queued as is_queued
+from .queue import least_key as least_key
 from .spatial import Allowances as Allowances
 from .spatial import Index as Index
 from .spatial import allow as allow

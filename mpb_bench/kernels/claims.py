@@ -11,6 +11,7 @@ would be slow, so the last sender with a long search keeps what lies around it i
 """
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -25,6 +26,8 @@ from .spatial import Index, index_of, squared_gap
 
 _CLAIM = np.dtype([("offer", np.float64), ("sender", np.int64)])
 _INSIDE = -math.inf
+UNBEATABLE = -sys.float_info.max
+"""The offer of a link that is given, and so is taken before all others."""
 _EVENTS_AT_A_TIME = 30_000
 _LONG_SEARCH = 20  # leaves
 
@@ -46,7 +49,9 @@ class Growth(NamedTuple):
     rim: Queue  # by their cost from it: boxes, and then the nodes, numbered after the boxes
 
 
-def grown_in_space(links: Links, incremental: bool, remaining: Callable[[], float]) -> Ints:
+def grown_in_space(
+    links: Links, incremental: bool, remaining: Callable[[], float], begun: Ints | None
+) -> Ints:
     n = links.n
     index = index_of(links)
     table = links.table[index.order]
@@ -71,11 +76,22 @@ def grown_in_space(links: Links, incremental: bool, remaining: Callable[[], floa
         rim=empty_queue(len(worst) + n),
     )
     outside = index._replace(box_of=index.box_of[index.order], corners=index.corners.copy())
-    enqueue(growth.claimed, links.source, 0.0)
+    enqueue(growth.claimed, links.source, -math.inf)
+    if begun is not None:
+        _claim_as_given(growth, np.array(begun, np.int64))
     while _advance(links._replace(table=table), outside, growth, incremental):
         if not remaining():
             return any_tree(links, index)
     return np.asarray(claims["sender"][place])
+
+
+@step
+def _claim_as_given(growth: Growth, parent: Ints) -> None:
+    for node in range(len(parent)):
+        if parent[node] >= 0:
+            growth.claims[growth.place[node]]["offer"] = UNBEATABLE
+            growth.claims[growth.place[node]]["sender"] = parent[node]
+            enqueue(growth.claimed, node, UNBEATABLE)
 
 
 @step

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .claims import grown_in_space
+from .claims import UNBEATABLE, grown_in_space
 from .compiling import Floats, Ints, step
 from .flooding import any_tree
 from .links import Links, link_cost
@@ -19,18 +19,25 @@ _PAIRS_AT_A_TIME = 5_000_000
 
 
 def grow(
-    links: Links, incremental: bool, remaining: Callable[[], float] = lambda: math.inf
+    links: Links,
+    incremental: bool,
+    remaining: Callable[[], float] = lambda: math.inf,
+    begun: Ints | None = None,
 ) -> Ints:
-    """BIP's tree if `incremental`, and otherwise Prim's. About O(N log N) on points.
+    """Give BIP's tree if `incremental`, and otherwise Prim's. About O(N log N) on points.
 
     Nodes out of reach have the parent -1. If time is up first, the result is `any_tree`.
+    `begun` is a part of a tree to go on from, in which the other nodes have negative parents.
     """
     if len(links.model) and links.n > _FEW_NODES:
-        return grown_in_space(links, incremental, remaining)
+        return grown_in_space(links, incremental, remaining, begun)
     parent = np.full(links.n, -1)
     outside = np.arange(links.n)
     power = np.zeros(links.n)
     offer = np.full(links.n, math.inf)
+    if begun is not None:
+        parent[begun >= 0] = begun[begun >= 0]
+        offer[begun >= 0] = UNBEATABLE
     state = np.array([links.source, -1, links.n - 1])
     batch = 1 + _PAIRS_AT_A_TIME // links.n
     while _attach(links, incremental, parent, power, offer, outside, state, batch):

@@ -1,6 +1,7 @@
 """The one accessor through which kernels read link costs, for points and matrices alike."""
 
 import math
+import time
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -12,9 +13,10 @@ from ..system.memory import require_memory
 from .compiling import Floats, Ints, inline, step
 
 _DIAMETER = 2 * EARTH_RADIUS
-# To build a matrix, sort its rows and pass over it a few times.
-_SECONDS_A_LINK = 2.5e-7
-_ALWAYS_IN_TIME = 0.05
+# Matrices with up to so many links take a few milliseconds. Of larger ones, so many are timed.
+_FEW_LINKS = 50_000
+# Fresh memory, and a solver's first passes over it, come on top of what is timed.
+_MARGIN = 1.5
 
 # The rows of `Links.model`. From the third on, each is a level's reach and cost.
 _ALPHA_AND_GLOBE = 0
@@ -61,9 +63,18 @@ def links_of_matrix(matrix: Floats, source: int) -> Links:
 
 
 def has_time_for_the_matrix(instance: Instance, remaining: Callable[[], float]) -> bool:
-    """Raises `TooLargeError` if there is no room for it either way."""
+    """Say whether the matrix can be built and sorted in time, by timing some of its rows.
+
+    Raises `TooLargeError` if there is no room for it.
+    """
     require_memory(24 * instance.n**2, f"the matrices of {instance.n:,} nodes")
-    return _SECONDS_A_LINK * instance.n**2 < max(remaining(), _ALWAYS_IN_TIME)
+    if instance.n**2 <= _FEW_LINKS or remaining() == math.inf:
+        return True
+    senders = np.arange(1 + _FEW_LINKS // instance.n)
+    began = time.perf_counter()
+    instance.costs(senders[:, None], np.arange(instance.n)).argsort(kind="stable")
+    seconds = (time.perf_counter() - began) * instance.n / len(senders)
+    return _MARGIN * seconds < remaining()
 
 
 @inline

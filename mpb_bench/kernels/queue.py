@@ -30,7 +30,7 @@ def is_queued(queue: Queue, item: int) -> bool:
 
 @inline
 def least_key(queue: Queue) -> float:
-    """That of the first item, or `inf` if there is none."""
+    """Give the key of the first item, or `inf` if there is none."""
     return float(queue.heap[1]["key"]) if queue.heap[0]["item"] else np.inf
 
 

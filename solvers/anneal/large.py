@@ -1,194 +1,140 @@
-"""The search on a large network: windows, regions and giant transmissions."""
-
-from collections.abc import Callable, Iterator
+"""The search of a large network: which stages run, and how they share the budget."""
 
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import (
-    Ints,
-    branches_of,
-    grow,
-    links_of,
-    neighbours_of,
-    powers_of,
-)
+from mpb_bench.kernels import Flags, Index, Ints, index_of, links_of, neighbours_of, powers_of
 
-from ..common.annealing.annealer import Annealer
-from ..common.annealing.giants import MOST_CHILDREN, Planner, held_by_giants, rim_of
-from ..common.annealing.multicast import MulticastAnnealer
-from ..common.annealing.schedule import (
-    COLD,
-    COLDER,
-    COOL,
-    FROZEN,
-    HOT,
-    QUICK_STEPS_PER_NODE,
-    WARM,
-    tournament,
-)
+from ..common.annealing.giants import MOST_CHILDREN, Planner
 from ..common.budget import Budget
-from ..common.cheapest_paths import by_paths
-from .windows import Windows
+from .discs import cool_discs
+from .passes import Passes
+from .starts import best_of, starts_of
+from .weighting import has_few_costs
+from .whole import as_a_whole
 
+_NEIGHBOURS = 16
+# The searches take about so many times as long to set up as the starts took.
+_SETTING_UP = 0.5
+# What annealing gains on shrunk short hops, and so what a giant must beat to be worth having.
+_EXPECTED_GAIN = 0.11
+_SHARE_FOR_PLANS = 0.12
+_MOST_PLANS = 8
+_MOST_PLANS_WITHOUT_GIANTS = 2
+# Wide discs get a first cooling if they promise at most so many times the power of short hops.
+_WORTH_A_TRIAL = 1.1
+_SHARE_FOR_A_TRIAL = 0.1
+# Up to this size, short hops are annealed as a whole unless giants promise this much less power.
 _WHOLE_UP_TO = 3000
-_REGION_NODES = 24
-_REGION_STEPS = 600
-_MOST_PLANS_WITHOUT_GIANTS = 10
-_PLANS_KEPT = 16
-# What a plan may yet gain at its rim.
-_STILL_TO_GAIN = 0.005
-_WINDOW_NODES = 200
-_MULTICAST_WINDOW_NODES = 60
-_MOST_STEPS_PER_WINDOW_NODE = 300
-# What annealing gains on BIP's tree, and so what a giant must beat to be worth planning first.
-_EXPECTED_GAIN = 0.16
-_MOST_PATH_PAIRS = 10**8
+_CLEARLY_LESS = 0.9
+# A wide disc deserves the budget of a short hop for each child, up to so many.
+_MOST_HOPS_A_DISC = 100
+_HOT_DISCS = 0.5
+_WARM_DISCS = 0.1
+_COLD_DISCS = 0.02
+_SHARE_BEFORE_WEIGHTING = 0.3
 
 
 def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
-    if instance.is_multicast:
-        if instance.n**2 * np.sqrt(instance.wanted.sum()) < _MOST_PATH_PAIRS:
-            by_path = by_paths(instance, incremental=True, remaining=context.remaining)
-            start = min(start, by_path, key=lambda tree: mpb.verify(instance, tree))
-        return _by_windows(instance, start, context, budget)
-    if instance.n <= _WHOLE_UP_TO:
-        return _as_a_whole(instance, start, context, budget)
-    planned = _planned_first(instance, start, context, budget)
-    return min(
-        start,
-        _by_windows(instance, planned, context, budget),
-        key=lambda tree: mpb.verify(instance, tree),
-    )
-
-
-def _as_a_whole(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
-    """Giants go into a finished tree, so that only their rims have to be searched again."""
-    annealer = Annealer(links_of(instance), context.rng, context.report)
-    budget.count_from_here()
-    plain = grow(annealer.links, incremental=True) if annealer.held(start).sum() > 1 else start
-    plain = annealer.cool(plain, budget.temperatures(WARM, COOL, until=0.45))
-    plain = _by_regions(annealer, plain, budget, until=0.55)
-    hopeless = annealer.power(plain) * (1 + _STILL_TO_GAIN)
-    planned = sorted(_with_giants(instance, annealer, plain, budget, until=0.7), key=annealer.power)
-    finalists = [start, plain]
-
-    def by_rim(tree: Ints, until: float) -> Ints:
-        return _by_regions(annealer, tree, budget, until, rim_of(tree, annealer.near))
-
-    if rivals := [plan for plan in planned[:_PLANS_KEPT] if annealer.power(plan) < hopeless]:
-        finalists.append(tournament(rivals, annealer.power, by_rim, budget, until=0.86))
-    best = _by_regions(annealer, min(finalists, key=annealer.power), budget, until=0.98)
-    return annealer.cool(best, budget.temperatures(COLD, FROZEN, until=1.0))
-
-
-def _with_giants(
-    instance: mpb.Instance, annealer: Annealer, plain: Ints, budget: Budget, until: float
-) -> Iterator[Ints]:
-    planner = Planner(instance, annealer.near, plain, powers_of(annealer.links, plain))
-    without_giants = 0
-    while budget.spent() < until and without_giants < _MOST_PLANS_WITHOUT_GIANTS:
-        plan = planner.plan(annealer.rng, lambda: budget.spent() < until)
-        if np.array_equal(plan, plain):
-            without_giants += 1
-        else:
-            rim = rim_of(plan, annealer.near)
-            cooling = budget.temperatures(WARM, COLDER, until, QUICK_STEPS_PER_NODE * len(rim))
-            yield annealer.cool(plan, cooling, focus=rim)
-
-
-def _by_regions(
-    annealer: Annealer, tree: Ints, budget: Budget, until: float, centres: Ints | None = None
-) -> Ints:
-    """Reheat one region at a time, so that a gain in one is not lost to bad luck in another."""
-    if centres is None:
-        centres = np.flatnonzero(~annealer.held(tree))
-    while len(centres) and budget.spent() < until:
-        centre = annealer.rng.choice(centres)
-        region = np.append(annealer.near.receivers[centre, :_REGION_NODES], centre)
-        tree = annealer.cool(
-            tree, budget.temperatures(HOT, COLDER, until, _REGION_STEPS), focus=region
-        )
-    return tree
-
-
-def _planned_first(
-    instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget
-) -> Ints:
-    """Giants leave far fewer nodes to anneal, which matters most where steps are short."""
+    """Put the stages that gain most first, so that a short budget does not lose them."""
     links = links_of(instance)
-    if held_by_giants(start, MOST_CHILDREN).sum() > 1 or budget.seconds_left() < 1e-5 * instance.n:
-        return start
-    planner = Planner(
-        instance, neighbours_of(links, 12), start, powers_of(links, start) * (1 - _EXPECTED_GAIN)
-    )
+    index = index_of(links)
+    short_hops, wide_discs = starts_of(instance, links, index, start, budget)
+    best_start = best_of(instance, short_hops, wide_discs)
+    if budget.seconds_left() < _SETTING_UP * context.elapsed():
+        return best_start
+    stages = _Stages(instance, index, context)
+    with budget.part(_SHARE_FOR_PLANS) as part:
+        tree = stages.planned(short_hops, part)
+    if stages.promise(wide_discs) < _WORTH_A_TRIAL * stages.promise(tree):
+        with budget.part(_SHARE_FOR_A_TRIAL * stages.share_of_discs(wide_discs)) as part:
+            wide_discs = stages.discs_cooled(wide_discs, _WARM_DISCS, part)
+        tree = min(tree, wide_discs, key=stages.promise)
+    if has_few_costs(stages.neighbours):
+        with budget.part(_SHARE_BEFORE_WEIGHTING) as part:
+            tree = stages.searched(tree, short_hops, part)
+        with budget.part(1.0) as part:
+            tree = stages.passes.reweighted(tree, part)
+    else:
+        tree = stages.searched(tree, short_hops, budget)
+    return best_of(instance, tree, best_start, wide_discs)
 
-    def promise(tree: Ints) -> float:
-        power = powers_of(links, tree)
-        is_giant = np.bincount(tree + 1, minlength=len(tree) + 1)[1:] > MOST_CHILDREN
+
+class _Stages:
+    def __init__(self, instance: mpb.Instance, index: Index, context: mpb.Context) -> None:
+        self.instance = instance
+        self.index = index
+        self.context = context
+        self.links = links_of(instance)
+        self.neighbours = neighbours_of(self.links, _NEIGHBOURS)
+        self.passes = Passes(instance, self.links, self.neighbours, context)
+
+    def promise(self, tree: Ints) -> float:
+        """Estimate the power that the tree will have once its short hops are annealed."""
+        power = powers_of(self.links, tree)
+        is_giant = _child_counts(tree) > MOST_CHILDREN
         return float(power[is_giant].sum() + (1 - _EXPECTED_GAIN) * power[~is_giant].sum())
 
-    best = start
-    without_giants = 0
-    for _ in range(_PLANS_KEPT):
-        if budget.spent() > 0.25 or without_giants > 1:
-            break
-        plan = planner.plan(context.rng, lambda: budget.spent() < 0.35)
-        best = min(best, plan, key=promise)
-        without_giants = without_giants + np.array_equal(plan, start)
-    context.report(best)
-    return best
+    def is_wide(self, tree: Ints) -> Flags:
+        """Say which transmissions reach beyond their neighbour lists."""
+        beyond = powers_of(self.links, tree) > self.neighbours.costs[:, -1]
+        return np.asarray(beyond | (_child_counts(tree) > _NEIGHBOURS))
 
+    def share_of_discs(self, tree: Ints) -> float:
+        """Give the share of a budget that the wide transmissions deserve."""
+        is_wide = self.is_wide(tree)
+        children = _child_counts(tree)
+        power = powers_of(self.links, tree)
+        by_size = np.minimum(children[is_wide], _MOST_HOPS_A_DISC).sum()
+        by_size = by_size / max(by_size + children[~is_wide].sum(), 1)
+        by_power = power[is_wide].sum() / power.sum()
+        return float(np.clip(np.sqrt(by_size * by_power), 0.01, 0.9))
 
-def _by_windows(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
-    """Pass after pass, each with windows that cover the nodes worth searching once."""
-    links = links_of(instance)
-    best = start
-    rng = context.rng
-    size = _MULTICAST_WINDOW_NODES if instance.is_multicast else _WINDOW_NODES
-    nearest = _nearest(instance, size)
-    steps_a_node = QUICK_STEPS_PER_NODE // 2
-    while budget.spent() < 1:
-        best = mpb.Solution(instance, best).parent
-        tree = branches_of(best)
-        hot = WARM if steps_a_node > QUICK_STEPS_PER_NODE else 0.5
-        windows = Windows(links, tree, instance.wanted)
-        waiting = (best >= 0) if instance.is_multicast else ~held_by_giants(best, MOST_CHILDREN)
-        if not waiting.any():
-            break
-        free = waiting.copy()
-        for centre in rng.permutation(np.flatnonzero(waiting)):
-            if not waiting[centre]:
-                continue
-            if budget.spent() >= 1:
+    def planned(self, tree: Ints, budget: Budget) -> Ints:
+        """Give the most promising of some plans that put giants into the tree."""
+        worth = powers_of(self.links, tree) * (1 - _EXPECTED_GAIN)
+        planner = Planner(self.instance, self.neighbours, tree, worth)
+        best = tree
+        without_giants = 0
+        for _ in range(_MOST_PLANS):
+            if budget.seconds_left() <= 0 or without_giants >= _MOST_PLANS_WITHOUT_GIANTS:
                 break
-            members = nearest(centre)
-            waiting[members[: size * 3 // 4]] = waiting[centre] = False
-            window = windows.around(members)
-            cooling = budget.temperatures(
-                hot, COLDER, 1.0, steps_a_node * max(free[members].sum(), 10)
-            )
-            if instance.is_multicast:
-                better = MulticastAnnealer(window.links, window.wanted, rng).cool(
-                    window.parent, cooling
-                )
-            else:
-                focus = np.flatnonzero(free[members]) + 1
-                better = Annealer(window.links, rng).cool(
-                    window.parent, cooling, 0.3, focus if len(focus) else None
-                )
-            windows.put_back(window, better)
-        context.report(best := tree.parent)
-        steps_a_node = min(2 * steps_a_node, _MOST_STEPS_PER_WINDOW_NODE)
-    return best
+            plan = planner.plan(self.context.rng, lambda: budget.seconds_left() > 0)
+            without_giants += np.array_equal(plan, tree)
+            best = min(best, best_of(self.instance, plan), key=self.promise)
+        self.context.report(best)
+        return best
+
+    def discs_cooled(self, tree: Ints, hot: float, budget: Budget) -> Ints:
+        cooled = cool_discs(
+            self.instance,
+            self.links,
+            self.index,
+            self.neighbours,
+            start=tree,
+            is_wide=self.is_wide(tree),
+            temperatures=budget.temperatures(hot, _COLD_DISCS, until=1.0),
+            rng=self.context.rng,
+        )
+        self.context.report(cooled)
+        return best_of(self.instance, cooled)
+
+    def searched(self, tree: Ints, short_hops: Ints, budget: Budget) -> Ints:
+        """Anneal wide discs and short hops in turn, twice, or else short hops as a whole."""
+        instance = self.instance
+        needs_giants = self.promise(tree) < _CLEARLY_LESS * self.promise(short_hops)
+        has_giants = _child_counts(short_hops).max() > MOST_CHILDREN
+        if instance.n <= _WHOLE_UP_TO and not (instance.is_multicast or needs_giants or has_giants):
+            with budget.part(1.0) as part:
+                return as_a_whole(instance, short_hops, self.context, part)
+        for share, hot in (0.7, _HOT_DISCS), (1.0, _WARM_DISCS):
+            with budget.part(share) as turn:
+                with turn.part(self.share_of_discs(tree)) as part:
+                    tree = self.discs_cooled(tree, hot, part)
+                with turn.part(1.0) as part:
+                    tree = self.passes.annealed(tree, part)
+        return tree
 
 
-def _nearest(instance: mpb.Instance, count: int) -> Callable[[int], Ints]:
-    """A node's nearest, the nearest first."""
-    if instance.positions is None:
-        return lambda node: np.argsort(instance.matrix[node], kind="stable")[:count]
-    from scipy.spatial import KDTree
-
-    index = KDTree(instance.positions)
-    positions = instance.positions
-    return lambda node: index.query(positions[node], count)[1]
+def _child_counts(tree: Ints) -> Ints:
+    return np.bincount(tree[tree >= 0], minlength=len(tree))

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 import mpb_bench as mpb
 
 BATCH = 200
 """Steps between two looks at the clock."""
+_HURRY_FROM = 0.3
 
 
 class Budget:
@@ -21,6 +23,21 @@ class Budget:
         """Share out what the setting up has left, so that it squeezes out no stage."""
         self.started = self.context.elapsed()
 
+    @contextmanager
+    def part(self, share: float) -> Iterator["Budget"]:
+        """Lend this share of what is left to one stage."""
+        steps = max(share * (self.most_steps - self.steps), 1)
+        part = Budget(self.context, steps, share * self.seconds_left())
+        yield part
+        self.steps += part.steps
+
+    def is_left(self) -> bool:
+        return self.spent() < 1
+
+    def batches(self, steps: float = math.inf) -> Iterator[float]:
+        """Pace a search that has no temperature."""
+        return self.temperatures(1.0, 1.0, until=1.0, steps=steps)
+
     def seconds_left(self) -> float:
         return self.ends - self.context.elapsed()
 
@@ -30,7 +47,7 @@ class Budget:
         of_time = (now - self.started) / (self.ends - self.started) if now < self.ends else 1.0
         of_steps = self.steps / self.most_steps
         # Only a run that cannot finish its steps in time is hurried, so that it still ends cold.
-        hurried = self.most_steps == math.inf or of_time > 0.3
+        hurried = self.most_steps == math.inf or of_time > _HURRY_FROM
         return max(of_steps, of_time) if hurried else of_steps
 
     def temperatures(

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Flags, Floats, Ints, Links, any_tree, link_cost, links_of, step
+from mpb_bench.kernels import Flags, Floats, Ints, Links, grow, link_cost, links_of, step
 
+Countdown = Callable[[], float]
 _PAIRS_AT_A_TIME = 3_000_000
 
 
@@ -23,27 +24,42 @@ class Search(NamedTuple):
     previous: Ints
 
 
-def by_paths(instance: mpb.Instance, incremental: bool, remaining: Callable[[], float]) -> Ints:
+def by_paths(
+    instance: mpb.Instance, remaining: Countdown, to_finish: Countdown, *, incremental: bool
+) -> Ints:
+    """Attach the destinations by their cheapest paths. BIP finishes when `remaining` is 0."""
     links = links_of(instance)
     wanted = instance.wanted & (np.arange(instance.n) != instance.source)
     if not wanted.any():
         return np.full(instance.n, -1)
-    search = searched(links, wanted, incremental, remaining)
-    return any_tree(links) if search is None else search.parent
+    search, is_done = _searched(links, wanted, incremental, remaining)
+    if is_done:
+        return search.parent
+    return grow(links, incremental=True, remaining=to_finish, begun=search.parent)
 
 
-def searched(
+def shortest_paths(instance: mpb.Instance, remaining: Countdown, to_finish: Countdown) -> Ints:
+    """Give each node its cheapest path from the source. BIP finishes when `remaining` is 0."""
+    links = links_of(instance)
+    search, is_done = _searched(links, np.zeros(instance.n, bool), False, remaining)
+    if is_done:
+        return search.previous
+    settled = np.where(search.distance == -np.inf, search.previous, -1)
+    return grow(links, incremental=True, remaining=to_finish, begun=settled)
+
+
+def _searched(
     links: Links, wanted: Flags, incremental: bool, remaining: Callable[[], float]
-) -> Search | None:
-    """Without destinations, one search goes on to its end. None if time is up first."""
+) -> tuple[Search, bool]:
+    """Without destinations, one search goes on to its end. Says whether it got there."""
     parent, offered_by, previous = np.full((3, links.n), -1)
     offer, distance = np.full((2, links.n), np.inf)
     search = Search(wanted, parent, np.zeros(links.n), offer, offered_by, distance, previous)
     _attach(links, search, links.source, incremental)
     while _settle(links, search, incremental, 1 + _PAIRS_AT_A_TIME // links.n):
         if not remaining():
-            return None
-    return search
+            return search, False
+    return search, True
 
 
 @step

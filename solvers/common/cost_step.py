@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+import mpb_bench as mpb
 from mpb_bench.kernels import Floats, Ints
 
 from .levels import Levels
@@ -13,6 +14,9 @@ _FINEST = 1e-5
 # Relative to each cost itself, so that the step holds for a tree of any power.
 _OFF_THE_STEP = 1e-12
 _MOST_MARKUP = 10_000
+# A bound may be too high by this share, through the tolerances of its solver.
+_BOUND_ERROR = 1e-6
+_LEAST_POWER = 1e-280
 
 
 def cost_step_of(costs: Floats, power: float) -> float:
@@ -25,6 +29,33 @@ def cost_step_of(costs: Floats, power: float) -> float:
         return 0.0
     step = float(np.gcd.reduce(whole.astype(np.int64))) * unit
     return step if step >= _FINEST * power else 0.0
+
+
+def rounded_up(bound: float, matrix: Floats) -> float:
+    """Raise a lower bound to the next power that a tree can have.
+
+    A tree with a link above twice the bound is above the result anyway, so those do not count.
+    """
+    if not 0 < bound < math.inf:
+        return bound
+    # The first row is enough to see that most networks have no step.
+    for costs in matrix[0], matrix:
+        cheap = costs[costs <= 2 * bound]
+        step = cost_step_of(cheap, bound)
+        if not step and cheap.any():
+            return bound
+    return (
+        max(bound, math.ceil(bound / step - _BOUND_ERROR * bound / step) * step) if step else bound
+    )
+
+
+def refuse_tiny(power: float) -> None:
+    """The exact solvers divide by the power, which must not overflow."""
+    if 0 < power < _LEAST_POWER:
+        raise mpb.InputError(
+            f"a tree's power is {power:.3g} here, which is too small to bound or prove; "
+            "multiply the costs or the coordinates by a large number"
+        )
 
 
 def markups_for(n: int, cost_step: float) -> Ints:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import mpb_bench as mpb
 from mpb_bench.kernels import Incumbent, Ints, Links, grow, links_of
 
+from .cost_step import refuse_tiny
 from .shrinking import shrunk
 
 
@@ -21,6 +22,7 @@ def started(
     is_prims = context.remaining() > 0
     parent = first_tree(links, context.remaining) if start is None else start
     best = Incumbent(instance, context, parent)
+    refuse_tiny(best.power)
     # No tree has a smaller costliest link than Prim's, also if it is pruned.
     best.raise_bound(float(prims.node_powers.max()) if is_prims and with_a_bound else 0.0)
     return best

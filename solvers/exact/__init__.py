@@ -10,6 +10,7 @@ from mpb_bench.kernels import COMPLETE_UP_TO, Incumbent, Ints, has_time_for_the_
 from ..common.annealing.schedule import search_small
 from ..common.annealing.small import annealer_for, polisher
 from ..common.budget import Budget
+from ..common.cost_step import refuse_tiny
 from ..common.start import started
 from .bound.ascent import rising_bounds
 from .certificate import certificate, empty_certificate
@@ -81,6 +82,7 @@ def with_a_bound(
     Wong, "A dual ascent approach for Steiner tree problems on a directed graph", 1984. The repeated
     ascents are the project's own.
     """
+    refuse_tiny(mpb.verify(instance, parent))
     if has_time_for_the_matrix(instance, context.remaining):
         for value in rising_bounds(instance, context.rng, context.remaining, rounds):
             context.bound(value)

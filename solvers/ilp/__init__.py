@@ -8,12 +8,16 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import UNREACHED, Incumbent, Ints, flood, has_time_for_the_matrix, links_of
 
+from ..common.cost_step import rounded_up
+from ..common.deadline import note_cut_short
 from ..common.dominance import without_dominated
 from ..common.levels import cheapest_paths, levels_of, powers_from
 from ..common.start import started
 
 _SECONDS_AN_ENTRY = 3e-6
 # So few have too few levels for dominance to be worth compiling.
+# The model has about N^3 entries.
+_MOST_NODES = 300
 _FEW_NODES = 10
 
 
@@ -37,6 +41,7 @@ def ilp(
     violated sets are added as they are found.
     With `model=flow`, the source sends a unit of flow to each destination. At the time limit the
     result is the best tree so far, with the best bound that CBC proved. Exponential time.
+    Above 300 nodes it builds no model: it refuses, or under a time limit gives its first tree.
 
     References
     ----------
@@ -44,8 +49,15 @@ def ilp(
     networks: integer programming formulations", INFOCOM 2003, as cited in the r-shrink paper.
     The two models here are the textbook ones, not transcriptions from it.
     """
-    has_time = has_time_for_the_matrix(instance, context.remaining)
+    has_time = instance.n <= _MOST_NODES and has_time_for_the_matrix(instance, context.remaining)
+    if instance.n > _MOST_NODES and context.remaining() == math.inf:
+        raise mpb.TooLargeError(
+            f"ilp's model of {instance.n:,} nodes would take gigabytes, and it takes at most "
+            f"{_MOST_NODES}; use exact, or anneal+bound"
+        )
     best = started(instance, context)
+    if not has_time:
+        note_cut_short(context)
     scaled_to = math.inf
     while has_time and best.far_below(scaled_to) and not best.proven and context.remaining():
         scaled_to = best.power
@@ -79,7 +91,7 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
             outcome = solve_with_cbc(
                 program.problem, program.levels_used, context.remaining(), relaxed=True
             )
-            best.raise_bound(outcome.bound / scale)
+            best.raise_bound(rounded_up(outcome.bound / scale, instance.matrix))
             if outcome.values is None or not program.add_violated_cuts(outcome.values):
                 break
     while context.remaining() and not best.proven and not best.far_below(first_power):
@@ -91,7 +103,7 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
             )
             if not (parent == UNREACHED)[instance.wanted].any():
                 best.offer(np.maximum(parent, -1))
-        best.raise_bound(outcome.bound / scale)
+        best.raise_bound(rounded_up(outcome.bound / scale, instance.matrix))
         if outcome.values is None or not outcome.optimal:
             break
         if not program.add_violated_cuts(np.round(outcome.values)):

@@ -6,7 +6,7 @@ import pytest
 from helpers import FIXTURES
 
 import mpb_bench as mpb
-from mpb_bench.catalog.generators import FAMILIES
+from mpb_bench.catalog.placements import PLACEMENTS
 from mpb_bench.catalog.sets import files_of, read_set
 
 
@@ -30,7 +30,7 @@ def test_paper_has_50_networks_of_each_size():
     assert all(net.reference.lower_bound > 0.94 * net.reference.power for net in nets)
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", PLACEMENTS)
 def test_a_network_depends_on_its_seed_and_not_on_the_count(family):
     def digests(count, seed):
         return [

@@ -159,7 +159,7 @@ def set_parent(forest: Forest, child: int, parent: int, cost: float) -> None:
         last = forest.orphans[tally["orphans"]]
         forest.orphans[nodes[child]["orphan_place"]] = last
         nodes[last]["orphan_place"] = nodes[child]["orphan_place"]
-    else:
+    elif nodes[child]["parent"] != NOBODY:
         save(forest, nodes[child]["parent"])
     _unlink(forest, child)
     _link(forest, child, parent, cost)

@@ -73,7 +73,7 @@ class Planner:
         parent = self.tree.copy()
         # The noise makes plans differ, in how bold they are and in where they aim.
         worth = self.share * rng.uniform(0.95, 1.1) * rng.uniform(0.5, 1.5, len(parent))
-        covered = parent < 0
+        covered = np.arange(len(parent)) == self.instance.source
         for _ in range(_MOST_GIANTS):
             if (~covered).sum() <= MOST_CHILDREN or not has_time():
                 break

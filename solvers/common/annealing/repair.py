@@ -33,7 +33,7 @@ def reconnect(links: Links, near: Neighbours, forest: Forest, give_up_at: float)
         if sender == NOBODY:
             return False
         via = nodes[cheapest]["offer_via"]
-        relayed = via != NOBODY and not _is_connected(forest, sender)
+        relayed = via != NOBODY and not is_connected(forest, sender)
         if relayed:
             attach(links, forest, via, sender)
         attach(links, forest, sender, cheapest)
@@ -68,7 +68,7 @@ def _collect_relayed_offers(
     nodes = forest.nodes
     for relay in near.senders[orphan]:
         onward = extra_power(links, forest, relay, orphan)
-        if onward >= nodes[orphan]["offer"] or _is_connected(forest, relay):
+        if onward >= nodes[orphan]["offer"] or is_connected(forest, relay):
             continue
         bias = 1 + noise * uniform(forest)
         for place in range(2 * _RELAY_SENDERS + 1):
@@ -80,7 +80,7 @@ def _collect_relayed_offers(
             if via < 0 or via == orphan:
                 continue
             offer = (onward + extra_power(links, forest, via, relay)) * bias
-            if offer < nodes[orphan]["offer"] and _is_connected(forest, via):
+            if offer < nodes[orphan]["offer"] and is_connected(forest, via):
                 record = nodes[orphan]
                 record["offer"] = offer
                 record["offer_from"] = relay
@@ -112,14 +112,14 @@ def _make_offer(links: Links, forest: Forest, sender: int, orphan: int, noise: f
     offer = extra_power(links, forest, sender, orphan)
     if offer < nodes[orphan]["offer"]:
         offer *= 1 + noise * uniform(forest)
-        if offer < nodes[orphan]["offer"] and _is_connected(forest, sender):
+        if offer < nodes[orphan]["offer"] and is_connected(forest, sender):
             nodes[orphan]["offer"] = offer
             nodes[orphan]["offer_from"] = sender
             nodes[orphan]["offer_via"] = NOBODY
 
 
 @inline
-def _is_connected(forest: Forest, node: int) -> bool:
+def is_connected(forest: Forest, node: int) -> bool:
     """Connected nodes are marked on the way, so a step walks each path only once."""
     nodes = forest.nodes
     mark = forest.tally[0]["mark"]

@@ -58,7 +58,7 @@ def _raise(near: Neighbours, forest: Forest, node: int, power: float) -> None:
         neighbour = near.receivers[node, rank]
         exposed = ancestors_too or nodes[neighbour]["parent"] == node
         if exposed and nodes[neighbour]["power"] > 0 and uniform(forest) < silenced_share:
-            _lower(forest, neighbour, 0.0)
+            lower(forest, neighbour, 0.0)
 
 
 @step
@@ -73,7 +73,7 @@ def _shift(near: Neighbours, forest: Forest, sender: int, reach: int) -> None:
             break
         power = cost
     _transmit(near, forest, heir, power)
-    _lower(forest, sender, 0.0)
+    lower(forest, sender, 0.0)
 
 
 @step
@@ -81,7 +81,7 @@ def _lower_around(near: Neighbours, forest: Forest, node: int) -> None:
     """Lower the node's parent until it loses the node, and disturb a few neighbours."""
     nodes = forest.nodes
     transmitter = nodes[node]["parent"]
-    _lower(forest, transmitter, nodes[node]["link"] * (1 - 1e-12))
+    lower(forest, transmitter, nodes[node]["link"] * (1 - 1e-12))
     centre = transmitter if uniform(forest) < 0.5 else node
     count = int(uniform(forest) * (min(near.costs.shape[1], _NEIGHBOURHOOD) + 1))
     silenced_share = uniform(forest)
@@ -89,13 +89,13 @@ def _lower_around(near: Neighbours, forest: Forest, node: int) -> None:
     for neighbour in near.receivers[centre, :count]:
         transmits = nodes[neighbour]["power"] > 0
         if transmits and uniform(forest) < silenced_share:
-            _lower(forest, neighbour, 0.0)
+            lower(forest, neighbour, 0.0)
         elif (transmits or leaves_too) and nodes[neighbour]["parent"] >= 0:
             set_parent(forest, neighbour, ORPHANED, 0.0)
 
 
 @inline
-def _lower(forest: Forest, node: int, limit: float) -> None:
+def lower(forest: Forest, node: int, limit: float) -> None:
     """Orphan the children beyond the limit, and drop to what the others need."""
     nodes = forest.nodes
     needed = 0.0

@@ -7,6 +7,7 @@ from .tree import (
     ancestor_at,
     hang,
     schedule,
+    sort_children,
     wake_parents_between,
     wake_parents_near,
 )
@@ -26,6 +27,8 @@ def shrink_some(links: Links, index: Index, tree: Tree, largest_r: int, most_mov
         if node < 0:
             break
         r = tree.stuck_up_to[node] + 1
+        if tree.in_order[node] <= r:
+            sort_children(links, tree, node)
         count = 0
         kept = branches.first_child[node]
         while kept >= 0 and count < r:

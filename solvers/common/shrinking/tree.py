@@ -19,6 +19,7 @@ from mpb_bench.kernels import (
     allow,
     allowances_of,
     branches_of,
+    dequeue,
     empty_queue,
     enqueue,
     is_queued,
@@ -29,14 +30,19 @@ from mpb_bench.kernels import (
     step,
 )
 
+# A new child looks no farther for its place, so that joining a giant is cheap.
+_MOST_PLACES = 64
+
 
 class Tree(NamedTuple):
     branches: Branches  # each node's children farthest first, and the lowest of equals first
+    in_order: Ints  # how many of each node's first children are known to be in that order
     power: Allowances
     at_stake: Allowances  # for a child whose release has failed: the decremental cost
     level: Ints
     stuck_up_to: Ints  # shrinking this node by so many children, or fewer, is known to fail
     waiting: Queue  # the other parents: by the least r, then the deepest, then the lowest
+    sorting: Queue
     climbs: Ints  # the try that last climbed from each node, and where to; the last row counts them
     found: Ints
     released: Ints
@@ -48,17 +54,19 @@ def tree_of(links: Links, index: Index, parent: Ints) -> Tree:
     n = links.n
     level, stuck_up_to, found, released, foster_parents = np.zeros((5, n), np.int64)
     tree = Tree(
-        branches_of(parent),
-        allowances_of(index, powers_of(links, parent)),
-        allowances_of(index, np.full(n, -np.inf)),
-        level,
-        stuck_up_to,
-        empty_queue(n),
-        np.zeros((n + 1, 2), np.int64),
-        found,
-        released,
-        foster_parents,
-        np.zeros(n),
+        branches=branches_of(parent),
+        in_order=np.full(n, 2 * n),
+        power=allowances_of(index, powers_of(links, parent)),
+        at_stake=allowances_of(index, np.full(n, -np.inf)),
+        level=level,
+        stuck_up_to=stuck_up_to,
+        waiting=empty_queue(n),
+        sorting=empty_queue(n),
+        climbs=np.zeros((n + 1, 2), np.int64),
+        found=found,
+        released=released,
+        foster_parents=foster_parents,
+        former_powers=np.zeros(n),
     )
     link = np.empty(n)
     _fill_links(links, tree.branches.parent, link)
@@ -112,18 +120,25 @@ def _set_levels(tree: Tree, root: int, level: int) -> None:
 @step
 def hang(links: Links, tree: Tree, child: int, parent: int) -> None:
     """Move the child, with all below it, to its place among the parent's children."""
+    tree.in_order[tree.branches.parent[child]] -= 1
     rehang(tree.branches, child, parent)
     following = tree.branches.next_sibling
     previous = tree.branches.previous_sibling
     cost = link_cost(links, parent, child)
     before = -1
     after = following[child]
+    place = 0
     while after >= 0:
+        if place == min(tree.in_order[parent], _MOST_PLACES):
+            tree.in_order[parent] = place - 1
+            break
+        place += 1
         other = link_cost(links, parent, after)
         if other < cost or (other == cost and after > child):
             break
         before = after
         after = following[after]
+    tree.in_order[parent] += 1
     if before >= 0:
         tree.branches.first_child[parent] = following[child]
         previous[following[child]] = -1
@@ -134,6 +149,22 @@ def hang(links: Links, tree: Tree, child: int, parent: int) -> None:
             previous[after] = child
     if tree.level[child] != tree.level[parent] + 1:
         _set_levels(tree, child, tree.level[parent] + 1)
+
+
+@step
+def sort_children(links: Links, tree: Tree, node: int) -> None:
+    """Put all of the node's children in order."""
+    child = tree.branches.first_child[node]
+    count = 0
+    while child >= 0:
+        enqueue(tree.sorting, child, -link_cost(links, node, child))
+        child = tree.branches.next_sibling[child]
+        count += 1
+    for place in range(count):
+        tree.found[place] = dequeue(tree.sorting)
+    for place in range(count - 1, -1, -1):
+        rehang(tree.branches, tree.found[place], node)
+    tree.in_order[node] = 2 * links.n
 
 
 @step

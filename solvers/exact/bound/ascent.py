@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 import mpb_bench as mpb
 from mpb_bench.kernels import Flags, Floats, Ints, Queue, dequeue, empty_queue, enqueue, step
 
+from ...common.cost_step import rounded_up
 from .sharing import Entries, charges, shared_out
 
 # A node's far levels are pooled: each pool costs as its cheapest, and reaches as its farthest.
@@ -26,6 +27,8 @@ _SINGLE_LEVELS = 40
 _LEVELS_AT_A_TIME = 30_000_000
 _SETS_A_NODE = 24
 _MOST_ENTRIES = 60_000_000
+# A set is dropped if its multiplier is below this share of the mean.
+_NEGLIGIBLE = 1e-3
 _FREED = 0.03
 _ROUNDING = 1e-9
 
@@ -50,24 +53,29 @@ def rising_bounds(
 ) -> Iterator[float]:
     """A true lower bound after each ascent, and when time is up."""
     n = instance.n
-    (cost, pool) = _pooled(instance.matrix)
+    cost, pool = _pooled(instance.matrix)
     targets = np.flatnonzero(instance.wanted & (np.arange(n) != instance.source))
     room = min(_SETS_A_NODE * max(n, 100), _MOST_ENTRIES // n)
-    paid_off, size = np.zeros((2, n), np.int64)
-    open_sets = pool.copy(), size, np.zeros(n, bool), empty_queue(n)
-    raised = np.zeros((room, n), np.uint16), np.zeros(room), np.zeros(1, np.int64)
-    ascent = Ascent(pool, cost.copy(), paid_off, *open_sets, *raised)
+    ascent = Ascent(
+        pool=pool,
+        slack=cost.copy(),
+        paid_off=np.zeros(n, np.int64),
+        entry=pool.copy(),
+        size=np.zeros(n, np.int64),
+        is_open=np.zeros(n, bool),
+        waiting=empty_queue(n),
+        sets=np.zeros((room, n), np.uint16),
+        multipliers=np.zeros(room),
+        raised=np.zeros(1, np.int64),
+    )
     usage = None
     for done in range(rounds):
         sets = ascent.sets[: ascent.raised[0]]
         multipliers = ascent.multipliers[: ascent.raised[0]]
         if done:
             usage = shared_out(sets, multipliers, cost, usage, remaining)
-            kept = np.sort(
-                np.argsort(-multipliers)[
-                    : min(room // 2, np.count_nonzero(multipliers > 1e-3 * multipliers.mean()))
-                ]
-            )
+            worth_keeping = np.count_nonzero(multipliers > _NEGLIGIBLE * multipliers.mean())
+            kept = np.sort(np.argsort(-multipliers)[: min(room // 2, worth_keeping)])
             ascent.raised[0] = len(kept)
             sets[: len(kept)] = sets[kept]
             multipliers[: len(kept)] = multipliers[kept]
@@ -76,8 +84,8 @@ def rising_bounds(
             multipliers *= 1 - _FREED
         left = cost - charges(sets, multipliers, cost)
         ascent.slack[:, ::-1] = np.minimum.accumulate(left[:, ::-1], axis=1)
-        paid_off[:] = (ascent.slack <= 0).sum(axis=1) - 1
-        size[:] = 1
+        ascent.paid_off[:] = (ascent.slack <= 0).sum(axis=1) - 1
+        ascent.size[:] = 1
         ascent.is_open[targets] = True
         ascent.entry[:] = pool
         np.fill_diagonal(ascent.entry, cost.shape[1])
@@ -85,9 +93,9 @@ def rising_bounds(
             enqueue(ascent.waiting, target, 1 + rng.random())
         while _ascend(ascent, instance.source, 1 + _LEVELS_AT_A_TIME // cost.size) and remaining():
             pass
-        yield _bound_of(
-            ascent.sets[: ascent.raised[0]], ascent.multipliers[: ascent.raised[0]], cost
-        )
+        count = ascent.raised[0]
+        bound = _bound_of(ascent.sets[:count], ascent.multipliers[:count], cost)
+        yield rounded_up(bound, instance.matrix)
         if not remaining() or not ascent.raised[0]:
             return
 
