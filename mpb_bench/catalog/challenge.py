@@ -15,9 +15,11 @@ from ..problem.solution import Solution
 from .placements import PLACEMENTS, SIDE
 
 CHALLENGE = "challenge"
+MIX_REPEATS_AFTER = 60
+"""Networks so many places apart have the same placement and variant."""
 
 _PLACEMENTS = ("uniform", "clustered", "grid", "corridor", "streets", "floors")
-_VARIANTS = ("max power", "fixed cost", "radio", "single level", "multicast")
+_PROBLEMS = ("max power", "fixed cost", "radio", "single level", "multicast")
 _ALPHAS = (2.0, 2.5, 3.0, 3.5, 4.0)
 _SOURCE_PLACES = ("centre", "edge", "anywhere")
 _FEWEST_NODES = 20
@@ -43,17 +45,17 @@ def challenge_network(n: int, index: int, seed: int, name: str) -> Instance:
     rng = np.random.default_rng([seed, zlib.crc32(CHALLENGE.encode()), n, index])
     turn, place = divmod(index, len(_PLACEMENTS))
     placement = _PLACEMENTS[place]
-    variant = _VARIANTS[index // 2 % len(_VARIANTS)] if (turn + place) % 2 else "plain"
+    problem = _PROBLEMS[index // 2 % len(_PROBLEMS)] if (turn + place) % 2 else "plain"
     alpha = float(rng.choice(_ALPHAS))
     source_place = str(rng.choice(_SOURCE_PLACES))
 
     points = PLACEMENTS[placement](rng, n) * _SPACING * math.sqrt(n) / SIDE
     points = (points - points.min(axis=0)).round()
-    settings = _settings(variant, points, alpha, rng)
+    settings = _settings(problem, points, alpha, rng)
     network = Instance.from_points(
         source=_source(points, source_place, rng), alpha=alpha, name=name, **settings
     )
-    attributes = {"placement": placement, "variant": variant, "source_place": source_place}
+    attributes = {"placement": placement, "problem": problem, "source_place": source_place}
     return replace(network, attributes=attributes)
 
 
@@ -66,24 +68,24 @@ def _source(points: Floats, place: str, rng: np.random.Generator) -> int:
 
 
 def _settings(
-    variant: str, points: Floats, alpha: float, rng: np.random.Generator
+    problem: str, points: Floats, alpha: float, rng: np.random.Generator
 ) -> dict[str, Any]:
     """Give the points and the variant's keywords, for `Instance.from_points`."""
     settings: dict[str, Any] = {"points": points}
-    if variant == "max power":
+    if problem == "max power":
         settings["max_power"] = _need(_least_range(points) * rng.uniform(*_CAPPED_RANGE), alpha)
-    elif variant == "fixed cost":
+    elif problem == "fixed cost":
         settings["fixed_cost"] = _need(_SPACING * rng.uniform(*_FIXED_COST_LENGTH), alpha)
-    elif variant == "single level":
+    elif problem == "single level":
         reach = _need(_least_range(points) * rng.uniform(*_LEVEL_RANGE), alpha)
         settings["levels"] = [[reach, 1.0]]
-    elif variant == "radio":
+    elif problem == "radio":
         # The radio's range is given, so the network is scaled to it.
         radio = checked_radio("cc2420")
         longest = radio.levels_for("mm", alpha)[:, 0].max() ** (1 / alpha)
         scale = longest / (_least_range(points) * rng.uniform(*_RADIO_RANGE))
         settings = {"points": (points * scale).round(), "radio": radio, "unit": "mm"}
-    elif variant == "multicast":
+    elif problem == "multicast":
         count = round(len(points) * rng.uniform(*_DESTINATION_SHARE))
         settings["destinations"] = np.sort(rng.permutation(len(points))[:count])
     return settings

@@ -11,7 +11,7 @@ from ..common.annealing.small import annealer_for
 from ..common.budget import Budget
 from ..common.deadline import note_cut_short
 from .large import search_large
-from .starts import best_of, source_alone
+from .starts import simple_trees
 from .weighting import has_few_costs, reweighted
 
 Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
@@ -100,10 +100,10 @@ def _search_small(
     instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget
 ) -> Ints:
     annealer = annealer_for(instance, context, context.report)
-    start = best_of(instance, start, *source_alone(instance))
+    entrants = simple_trees(instance, budget)
     if not has_few_costs(annealer.near):
-        return search_small(annealer, start, budget, context.report)
+        return search_small(annealer, start, budget, context.report, entrants)
     with budget.part(_SHARE_BEFORE_WEIGHTING) as part:
-        annealed = search_small(annealer, start, part, context.report)
+        annealed = search_small(annealer, start, part, context.report, entrants)
     with budget.part(1.0) as part:
         return reweighted(annealer.links, instance.wanted, annealed, part.batches(), context.rng)

@@ -248,6 +248,7 @@ def _reconnect(
     while tally["orphans"]:
         orphan = forest.orphans[tally["orphans"] - 1]
         if _is_idle(forest, search, orphan):
+            set_power(forest, orphan, 0.0)
             set_parent(forest, orphan, NOBODY, 0.0)
             continue
         sender = _feed(links, forest, search, orphan, sender, give_up_at)

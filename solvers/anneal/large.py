@@ -1,5 +1,7 @@
 """The search of a large network: which stages run, and how they share the budget."""
 
+import math
+
 import numpy as np
 
 import mpb_bench as mpb
@@ -9,7 +11,7 @@ from ..common.annealing.giants import MOST_CHILDREN, Planner
 from ..common.budget import Budget
 from .discs import cool_discs
 from .passes import Passes
-from .starts import best_of, starts_of
+from .starts import among_its_nodes, best_of, starts_of
 from .weighting import has_few_costs
 from .whole import as_a_whole
 
@@ -29,10 +31,12 @@ _WHOLE_UP_TO = 3000
 _CLEARLY_LESS = 0.9
 # A wide disc deserves the budget of a short hop for each child, up to so many.
 _MOST_HOPS_A_DISC = 100
-_HOT_DISCS = 0.5
-_WARM_DISCS = 0.1
-_COLD_DISCS = 0.02
+_SHARES_OF_DISCS = (0.02, 0.9)
+_HOT_DISCS = 2.5
+_WARM_DISCS = 0.5
+_COLD_DISCS = 0.1
 _SHARE_BEFORE_WEIGHTING = 0.3
+_SHARE_AS_A_BROADCAST = 0.25
 
 
 def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
@@ -50,6 +54,9 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
         with budget.part(_SHARE_FOR_A_TRIAL * stages.share_of_discs(wide_discs)) as part:
             wide_discs = stages.discs_cooled(wide_discs, _WARM_DISCS, part)
         tree = min(tree, wide_discs, key=stages.promise)
+    if instance.is_multicast:
+        with budget.part(_SHARE_AS_A_BROADCAST) as part:
+            tree = stages.as_a_broadcast(tree, part)
     if has_few_costs(stages.neighbours):
         with budget.part(_SHARE_BEFORE_WEIGHTING) as part:
             tree = stages.searched(tree, short_hops, part)
@@ -88,7 +95,7 @@ class _Stages:
         by_size = np.minimum(children[is_wide], _MOST_HOPS_A_DISC).sum()
         by_size = by_size / max(by_size + children[~is_wide].sum(), 1)
         by_power = power[is_wide].sum() / power.sum()
-        return float(np.clip(np.sqrt(by_size * by_power), 0.01, 0.9))
+        return float(np.clip(by_size * by_power, *_SHARES_OF_DISCS))
 
     def planned(self, tree: Ints, budget: Budget) -> Ints:
         """Give the most promising of some plans that put giants into the tree."""
@@ -118,6 +125,26 @@ class _Stages:
         )
         self.context.report(cooled)
         return best_of(self.instance, cooled)
+
+    def as_a_broadcast(self, tree: Ints, budget: Budget) -> Ints:
+        """Search a multicast with its relays fixed. Those steps are quicker, and reach farther."""
+        seconds = budget.seconds_left()
+        if seconds <= 0:
+            return tree
+        spec = "anneal:whole_limit=true"
+        if budget.most_steps < math.inf:
+            spec = f"anneal:steps={math.ceil(budget.most_steps)}"
+        seed = int(self.context.rng.integers(2**31))
+
+        def search(network: mpb.Instance, parent: Ints) -> Ints:
+            limit = seconds if seconds < math.inf else None
+            found = mpb.solve(network, spec, seed, limit, start=parent)
+            budget.steps += int(found.stats["steps"])
+            return found.parent
+
+        tree = best_of(self.instance, among_its_nodes(self.instance, tree, search))
+        self.context.report(tree)
+        return tree
 
     def searched(self, tree: Ints, short_hops: Ints, budget: Budget) -> Ints:
         """Anneal wide discs and short hops in turn, twice, or else short hops as a whole."""

@@ -1,5 +1,7 @@
-"""The cheap constructions from which a large search starts. Each is shrunk, and then reported."""
+"""The cheap constructions from which the search starts."""
 
+import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +19,10 @@ _SHARE_FOR_THE_COVER = 0.06
 # `mipf` takes about N^2 times the root of the number of destinations.
 _MOST_PATH_PAIRS = 10**8
 _SHARE_FOR_PATHS = 0.15
+_SIMPLE_SOLVERS = ("bip+1-shrink", "bip+less", "dmst+1-shrink", "baip+1-shrink")
+_SHARE_FOR_A_SOLVER = 0.25
+# So few nodes need no help, and a first use then has less to compile.
+_FEW_NODES = 40
 
 
 class Starts(NamedTuple):
@@ -31,6 +37,16 @@ def source_alone(instance: mpb.Instance) -> list[Ints]:
     parent = np.where(instance.wanted, instance.source, -1)
     parent[instance.source] = -1
     return [parent]
+
+
+def simple_trees(instance: mpb.Instance, budget: Budget) -> list[Ints]:
+    """Give the trees of the simple solvers, for a network that is small enough for a matrix."""
+    trees = source_alone(instance)
+    for spec in _SIMPLE_SOLVERS if instance.n > _FEW_NODES else ():
+        if (seconds := _SHARE_FOR_A_SOLVER * budget.seconds_left()) > 0:
+            limit = seconds if seconds < math.inf else None
+            trees.append(mpb.solve(instance, spec, time_limit=limit).parent.copy())
+    return trees
 
 
 def best_of(instance: mpb.Instance, *trees: Ints) -> Ints:
@@ -76,14 +92,24 @@ def starts_of(
 
 
 def _shrunk_in_time(instance: mpb.Instance, tree: Ints, budget: Budget) -> Ints:
-    """Apply 1-shrink among the nodes of the tree, as the improver does."""
+    def shrink(network: mpb.Instance, parent: Ints) -> Ints:
+        for better, _ in shrunk(links_of(network), parent, 1):
+            parent = better
+            if budget.seconds_left() <= 0:
+                break
+        return parent
+
+    return among_its_nodes(instance, tree, shrink)
+
+
+def among_its_nodes(
+    instance: mpb.Instance, tree: Ints, improve: Callable[[mpb.Instance, Ints], Ints]
+) -> Ints:
+    """Improve the tree as a broadcast among the nodes that it holds."""
     tree = mpb.Solution(instance, tree).parent
     nodes = np.flatnonzero(instance.wanted | (tree >= 0))
     parent = np.where(tree[nodes] < 0, -1, np.searchsorted(nodes, tree[nodes]))
-    for better, _ in shrunk(links_of(instance.broadcast_among(nodes)), parent, 1):
-        parent = better
-        if budget.seconds_left() <= 0:
-            break
+    parent = improve(instance.broadcast_among(nodes), parent)
     lifted = np.full(instance.n, -1)
     lifted[nodes] = np.where(parent < 0, -1, nodes[parent])
     return lifted

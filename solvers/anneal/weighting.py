@@ -35,7 +35,7 @@ _MOST_LEVELS_A_NODE = 24
 _LOWERINGS_TRIED = 40
 _RAISES_TRIED = 40
 # So many operations on a word of bits take about as long as a step of annealing.
-_WORDS_A_STEP = 150
+_WORDS_A_STEP = 400
 _REAL_GAIN = 1 - 1e-9
 
 

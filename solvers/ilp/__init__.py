@@ -52,7 +52,7 @@ def ilp(
     has_time = instance.n <= _MOST_NODES and has_time_for_the_matrix(instance, context.remaining)
     if instance.n > _MOST_NODES and context.remaining() == math.inf:
         raise mpb.TooLargeError(
-            f"ilp's model of {instance.n:,} nodes would take gigabytes, and it takes at most "
+            f"ilp's model of {instance.n:,} nodes would take many GB, and it takes at most "
             f"{_MOST_NODES}; use exact, or anneal+bound"
         )
     best = started(instance, context)

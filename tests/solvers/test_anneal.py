@@ -88,3 +88,61 @@ def test_windows_improve_a_large_network_without_its_matrix(settings):
     net = mpb.generate("uniform", 3200, **settings)[0]
     assert mpb.solve(net, "anneal:steps=6000").power < mpb.solve(net, "bip").power
     assert "matrix" not in vars(net)
+
+
+def varied(seed, n):
+    """A network of any placement, with any mix of the variants."""
+    rng = np.random.default_rng(seed)
+    placement = rng.choice(["uniform", "clustered", "3d", "grid", "streets"])
+    net = mpb.generate(str(placement), n, 1, seed, alpha=float(rng.choice([1, 2, 3.5])))[0]
+    if rng.random() < 0.3:
+        net = mpb.Instance.from_points((net.points * 3).round(), alpha=net.alpha)
+    connecting = mpb.solve(net, "dmst").node_powers.max()
+    changes = [
+        {"destinations": rng.permutation(n)[: rng.integers(1, n)]},
+        {"fixed_cost": connecting * 3},
+        {"max_power": connecting * 4},
+        {"levels": [[connecting / 2, 1], [connecting * 2, 1.5]]},
+    ]
+    net = net.variant(**{k: v for own in changes if rng.random() < 0.4 for k, v in own.items()})
+    if rng.random() < 0.3:
+        costs = net.matrix * rng.integers(1, 3, (n, n)) * (rng.random((n, n)) > 0.002).clip(1e-3)
+        net = mpb.Instance.from_matrix(costs, net.source, destinations=net.destinations)
+    return net
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_on_any_kind_of_network_it_is_no_worse_than_its_starts_and_repeats(seed):
+    net = varied(seed, 60 if seed % 3 == 0 else 300)
+    found, again = (mpb.solve(net, "anneal:steps_per_node=60", seed) for _ in range(2))
+    alone = net.costs(net.source, np.flatnonzero(net.wanted)).max()
+    simple = [mpb.solve(net, spec).power for spec in ("bip+1-shrink", "dmst+1-shrink")]
+    assert found.power <= min(alone, *simple) * (1 + 1e-9)
+    assert np.array_equal(found.parent, again.parent)
+
+
+def test_a_fixed_cost_gets_discs_that_beat_baip():
+    net = mpb.generate("uniform", 1000, alpha=3, fixed_cost=0.4)[0]
+    assert mpb.solve(net, "anneal:steps=200000").power < mpb.solve(net, "baip+1-shrink").power
+
+
+@pytest.mark.parametrize("destinations", [None, range(1, 300)])
+def test_in_space_it_finds_the_giant(destinations):
+    net = mpb.generate("3d", 600)[0].variant(destinations=destinations)
+    assert mpb.solve(net, "anneal:steps=100000").power <= mpb.solve(net, "bip+less").power
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_unit_costs_it_finds_the_fewest_transmitters(seed):
+    linked = np.random.default_rng(seed).random((45, 45)) < 0.06
+    linked |= linked.T | np.eye(45, k=1, dtype=bool)
+    net = mpb.Instance.from_matrix(np.where(linked, 1.0, np.inf))
+    assert mpb.solve(net, "anneal").power == mpb.solve(net, "exact:annealing=false").power
+
+
+def test_steps_per_node_and_the_whole_limit():
+    net = mpb.generate("uniform", 30)[0]
+    assert mpb.solve(net, "anneal:steps_per_node=100").stats == {"steps": 3000}
+    assert mpb.solve(net, "anneal:whole_limit=true").stats == mpb.solve(net, "anneal").stats
+    with pytest.raises(mpb.InputError, match="not both"):
+        mpb.solve(net, "anneal:steps=5,steps_per_node=5")

@@ -62,8 +62,9 @@ class Planner:
 
         # The tree's own links join clusters that no neighbour list does.
         hops = near.receivers[:, :_HOPS_A_NODE]
-        listed = np.arange(instance.n)[:, None] * instance.n + hops
-        tails, heads = np.divmod(np.union1d(listed, senders * instance.n + children), instance.n)
+        is_unlisted = (hops[senders] != children[:, None]).all(axis=1)
+        tails = np.append(np.arange(instance.n).repeat(hops.shape[1]), senders[is_unlisted])
+        heads = np.append(hops, children[is_unlisted])
         ends = tails.astype(np.int32), heads.astype(np.int32)
         self.hops = csr_array((instance.costs(tails, heads), ends), shape=(instance.n,) * 2)
 

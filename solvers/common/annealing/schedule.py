@@ -5,7 +5,7 @@ ones than one long start does.
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -26,6 +26,11 @@ _REHEATS = (WARM, 2.5, 5.0)
 _MOST_STEPS_PER_SQUARED_NODE = 1.5
 # Once a huge transmission is in a tree it rarely leaves, so some entrants go without.
 _BREADTHS = (1.0, 0.35, 0.6)
+# The share of the budget at which each stage ends.
+_QUICK_COOLINGS_END = 0.35
+_TOURNAMENT_ENDS = 0.98
+# A smaller network gets the steps of this size, so that a cooling has several batches.
+_FEWEST_NODES = 25
 
 
 def search_small(
@@ -33,27 +38,29 @@ def search_small(
     start: Ints,
     budget: Budget,
     report: Callable[[Ints], None],
+    entrants: Sequence[Ints] = (),
 ) -> Ints:
-    """Each `until` is the share of the budget at which that stage ends."""
+    """Give the best tree found. `entrants` are further trees for the tournament."""
     budget.count_from_here()
     # A quick cooling cannot beat a good start, so every other one begins from BIP.
     origins = itertools.cycle((start, np.array(grow(annealer.links, incremental=True))))
-    trees = [start]
+    trees = [start, *entrants]
+    size = max(len(start), _FEWEST_NODES)
     breadths = itertools.cycle(_BREADTHS)
-    while budget.spent() < 0.35:
-        cooling = budget.temperatures(HOT, COLD, 0.35, QUICK_STEPS_PER_NODE * max(len(start), 25))
+    while budget.spent() < _QUICK_COOLINGS_END:
+        cooling = budget.temperatures(HOT, COLD, _QUICK_COOLINGS_END, QUICK_STEPS_PER_NODE * size)
         trees.append(annealer.cool(next(origins), cooling, next(breadths)))
     report(min(trees, key=annealer.power))
 
     def reheated(tree: Ints, until: float) -> Ints:
         """Gently at first. Where there is time for more coolings, they are hotter."""
-        steps = _MOST_STEPS_PER_SQUARED_NODE * max(len(tree), 25) ** 2
+        steps = _MOST_STEPS_PER_SQUARED_NODE * size**2
         heats = itertools.cycle(_REHEATS)
         while budget.spent() < until:
             tree = annealer.cool(tree, budget.temperatures(next(heats), COLD, until, steps))
         return tree
 
-    best = tournament(trees, annealer.power, reheated, budget, until=0.98)
+    best = tournament(trees, annealer.power, reheated, budget, until=_TOURNAMENT_ENDS)
     return annealer.cool(best, budget.temperatures(COLD, FROZEN, until=1.0))
 
 
