@@ -50,8 +50,7 @@ def _in_steps(name: str, folder: Path, how: Execution) -> pd.DataFrame:
     """A solver runs on every size of a family, or on none."""
     suite = load_suite("standings")
     largest = max(network.n for network in load_set(name.partition("/")[0]))
-    fit = [spec for spec, most in suite.solvers.items() if most is None or most >= largest]
-    rows = run_suite(_with(suite, name, fit), folder, how)
+    rows = run_suite(_with(suite, name, _fit_for(suite, largest)), folder, how)
     # A protocol does not apply to a set in which some network needs a one-way link.
     unfit = rows.loc[rows["message"].str.contains(ONE_WAY), "solver"]
     rows = rows[~rows["solver"].isin(unfit)]
@@ -61,22 +60,34 @@ def _in_steps(name: str, folder: Path, how: Execution) -> pd.DataFrame:
 
 
 def _race(name: str, folder: Path, how: Execution) -> pd.DataFrame:
-    """The solvers that finish every network within the budget, and the ladder without a limit."""
+    """Run the solvers that serve every network within the budget, and the ladder without a limit.
+
+    A search that the limit ends has still served. A construction that it ends has not.
+    """
     suite = load_suite("challenge-standings")
-    rungs = list(filter(is_rung, suite.solvers))
-    entrants = [spec for spec in suite.solvers if spec not in rungs]
     by_size = sorted(load_set(name), key=lambda network: network.n)
+    fit = _fit_for(suite, by_size[-1].n)
+    rungs = list(filter(is_rung, fit))
+    entrants = [spec for spec in fit if spec not in rungs]
     for networks in by_size[:_TRIAL_NETWORKS], by_size[-1:], name:
         rows = run_suite(_with(suite, networks, entrants), folder, how)
-        uses_its_limit = rows["solver"].str.contains("whole_limit")
-        lapses = rows["status"].ne("ok") | (rows["cut_short"] & ~uses_its_limit)
+        is_search = rows["category"].isin(["local search", "metaheuristic"])
+        lapses = rows["status"].ne("ok") | (rows["cut_short"] & ~is_search)
         entrants = [spec for spec in entrants if spec not in set(rows.loc[lapses, "solver"])]
     ladder = run_suite(replace(_with(suite, name, rungs), time_limit=None), folder, how)
     return pd.concat([rows[rows["solver"].isin(entrants)], ladder], ignore_index=True)
 
 
+def _fit_for(suite: Suite, n: int) -> list[str]:
+    return [spec for spec, most in suite.solvers.items() if most is None or most >= n]
+
+
 def _with(suite: Suite, instances: object, solvers: list[str]) -> Suite:
-    return replace(suite, instances=[instances], solvers=dict.fromkeys(solvers))
+    return replace(
+        suite,
+        instances=instances if isinstance(instances, list) else [instances],
+        solvers=dict.fromkeys(solvers),
+    )
 
 
 def _stored(rows: pd.DataFrame, traces: pd.DataFrame) -> dict[str, Any]:
@@ -96,6 +107,8 @@ def _stored(rows: pd.DataFrame, traces: pd.DataFrame) -> dict[str, Any]:
     for column, digits in _DIGITS.items():
         if rows[column].notna().all():
             line[column] = [_rounded(value, digits) for value in rows[column]]
+    if rows["cut_short"].any():
+        line["cut_short"] = rows["cut_short"].tolist()
     for column in _WHOLE:
         if column in rows and rows[column].notna().all():
             line[column] = rows[column].astype(int).tolist()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 WORKLOAD = 1
-_ROUNDS_A_SECOND = 1430.0  # on the standings' machine
+_ROUNDS_A_SECOND = 2600.0  # on the standings' machine
 _SECONDS = 0.15
 _NODES = 1024
 

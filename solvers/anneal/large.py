@@ -59,11 +59,11 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
             tree = stages.as_a_broadcast(tree, part)
     if has_few_costs(stages.neighbours):
         with budget.part(_SHARE_BEFORE_WEIGHTING) as part:
-            tree = stages.searched(tree, short_hops, part)
+            tree = stages.searched(tree, short_hops, start, part)
         with budget.part(1.0) as part:
             tree = stages.passes.reweighted(tree, part)
     else:
-        tree = stages.searched(tree, short_hops, budget)
+        tree = stages.searched(tree, short_hops, start, budget)
     return best_of(instance, tree, best_start, wide_discs)
 
 
@@ -146,14 +146,15 @@ class _Stages:
         self.context.report(tree)
         return tree
 
-    def searched(self, tree: Ints, short_hops: Ints, budget: Budget) -> Ints:
+    def searched(self, tree: Ints, short_hops: Ints, start: Ints, budget: Budget) -> Ints:
         """Anneal wide discs and short hops in turn, twice, or else short hops as a whole."""
         instance = self.instance
         needs_giants = self.promise(tree) < _CLEARLY_LESS * self.promise(short_hops)
         has_giants = _child_counts(short_hops).max() > MOST_CHILDREN
         if instance.n <= _WHOLE_UP_TO and not (instance.is_multicast or needs_giants or has_giants):
             with budget.part(1.0) as part:
-                return as_a_whole(instance, short_hops, self.context, part)
+                # BIP's tree anneals to less power than Prim's, even where it starts with more.
+                return as_a_whole(instance, start, self.context, part)
         for share, hot in (0.7, _HOT_DISCS), (1.0, _WARM_DISCS):
             with budget.part(share) as turn:
                 with turn.part(self.share_of_discs(tree)) as part:

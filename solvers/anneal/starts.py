@@ -19,8 +19,10 @@ _SHARE_FOR_THE_COVER = 0.06
 # `mipf` takes about N^2 times the root of the number of destinations.
 _MOST_PATH_PAIRS = 10**8
 _SHARE_FOR_PATHS = 0.15
-_SIMPLE_SOLVERS = ("bip+1-shrink", "bip+less", "dmst+1-shrink", "baip+1-shrink")
+_SIMPLE_SOLVERS = ("bip+1-shrink", "dmst+1-shrink", "bip+less", "baip+1-shrink")
 _SHARE_FOR_A_SOLVER = 0.25
+# Each of them takes about as long as so many steps for each node.
+_STEPS_A_NODE = 15
 # So few nodes need no help, and a first use then has less to compile.
 _FEW_NODES = 40
 
@@ -42,7 +44,10 @@ def source_alone(instance: mpb.Instance) -> list[Ints]:
 def simple_trees(instance: mpb.Instance, budget: Budget) -> list[Ints]:
     """Give the trees of the simple solvers, for a network that is small enough for a matrix."""
     trees = source_alone(instance)
-    for spec in _SIMPLE_SOLVERS if instance.n > _FEW_NODES else ():
+    if instance.n <= _FEW_NODES:
+        return trees
+    affordable = 1 + min(budget.most_steps / instance.n / _STEPS_A_NODE, len(_SIMPLE_SOLVERS))
+    for spec in _SIMPLE_SOLVERS[: int(affordable)]:
         if (seconds := _SHARE_FOR_A_SOLVER * budget.seconds_left()) > 0:
             limit = seconds if seconds < math.inf else None
             trees.append(mpb.solve(instance, spec, time_limit=limit).parent.copy())
