@@ -1,6 +1,7 @@
 """What the benchmarks share: a header, fresh networks, and figures beside their targets."""
 
 import argparse
+import resource
 import secrets
 import time
 from collections.abc import Callable
@@ -33,3 +34,8 @@ def seconds_for(work: Callable[[], object]) -> float:
     started = time.perf_counter()
     work()
     return time.perf_counter() - started
+
+
+def peak_memory() -> int:
+    """Give the most bytes that this process has held. It needs Linux."""
+    return 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

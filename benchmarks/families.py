@@ -6,6 +6,7 @@ Each part is one size. All of them take about 25 minutes.
 import math
 from functools import partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 from common import begin, show
@@ -23,7 +24,7 @@ MATRIX_UP_TO = 2000
 def network(placement: str, alpha: int, variant: str, n: int, seed: int) -> mpb.Instance:
     (plain,) = mpb.generate(placement, n, 1, seed, alpha=alpha)
     connecting = float(mpb.solve(plain, "dmst").node_powers.max())
-    changes = {
+    changes: dict[str, dict[str, Any]] = {
         "plain": {},
         "max power": {"max_power": connecting * 1.5**alpha},
         "fixed cost": {"fixed_cost": (5 * 5 / math.sqrt(n)) ** alpha},

@@ -13,12 +13,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from common import begin, seconds_for, show
+from common import begin, peak_memory, seconds_for, show
 from joblib import Parallel, delayed
 
 import mpb_bench as mpb
 from mpb_bench.problem.arrays import Ints
-from mpb_bench.system.processes import peak_memory
 
 JOBS = 2
 WRITTEN = ["csv", "xlsx", "mat", "csc", "tcl", "kml", "geojson"]

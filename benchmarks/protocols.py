@@ -7,7 +7,8 @@ from common import begin, show
 from matplotlib.figure import Figure
 
 import mpb_bench as mpb
-from mpb_bench.analysis.plots.style import finish, legend, line_styles, logarithmic
+from mpb_bench.analysis.plots.looks import line_styles
+from mpb_bench.analysis.plots.style import finish, legend, logarithmic
 
 PROTOCOLS = ["flood", "internal-nodes", "rbop", "lbop", "lbip"]
 
@@ -41,7 +42,11 @@ def figure(seed: int) -> None:
         ax.plot(ratios[spec].index / 25, ratios[spec], **style)
     logarithmic(ax, ax.yaxis)
     ax.set(xticks=[2, 3, 4], yticks=[1, 1.5, 2, 3, 5, 10, 15])
-    legend(finish(ax, "nodes per unit area", "power over the optimum"), specs, {})
+    legend(
+        finish(ax, "nodes per unit area", "power over the optimum"),
+        {spec: spec for spec in specs},
+        {},
+    )
     picture.savefig(Path(__file__).parents[1] / "docs" / "images" / "protocols.png", dpi=110)
 
 

@@ -5,11 +5,10 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from common import begin, seconds_for, show
+from common import begin, peak_memory, seconds_for, show
 from scipy.spatial import KDTree
 
 import mpb_bench as mpb
-from mpb_bench.system.processes import peak_memory
 
 SPECS = ["bip", "dmst", "bip+sweep", "bip+1-shrink", "bip+r-shrink:r=3"]
 SIZES = [100, 1000, 10_000, 100_000]
@@ -65,7 +64,8 @@ def million(seed: int) -> None:
 def draw(figures: dict[str, list[tuple[float, float]]]) -> None:
     from matplotlib.figure import Figure
 
-    from mpb_bench.analysis.plots.style import finish, legend, line_styles, size_axis
+    from mpb_bench.analysis.plots.looks import line_styles
+    from mpb_bench.analysis.plots.style import finish, legend, size_axis
 
     figure = Figure(figsize=(10, 3.8), layout="constrained")
     for place, label in enumerate(["seconds", "peak memory of the process (MB)"]):
@@ -75,7 +75,7 @@ def draw(figures: dict[str, list[tuple[float, float]]]) -> None:
         size_axis(finish(ax, "nodes (N)", label), SIZES)
     figure.axes[0].set_yscale("log")
     figure.axes[1].set_ylim(bottom=0)
-    legend(figure.axes[1], SPECS, {})
+    legend(figure.axes[1], {spec: spec for spec in SPECS}, {})
     figure.savefig(Path(__file__).parents[1] / "docs" / "images" / "scaling.png", dpi=110)
 
 

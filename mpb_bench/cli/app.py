@@ -20,6 +20,7 @@ from . import (
     listing,
     merge,
     new_solver,
+    records,
     report,
     run,
     solve,
@@ -43,6 +44,7 @@ app.command("list")(listing.list_all)
 app.command("generate")(generate.generate)
 app.command("certify")(certify.certify)
 app.command("standings")(standings.standings)
+app.command("records")(records.records)
 app.command("merge")(merge.merge)
 app.command("drop")(drop.drop)
 app.command("export")(export.export)

@@ -23,6 +23,11 @@ def certify(
     keep: Annotated[
         Path | None, Option("--keep", metavar="DIR", help="Keep the certificates in this folder.")
     ] = None,
+    records: Annotated[
+        Path | None,
+        Option("--from", metavar="FILE", help="Verify these records, and keep the better ones."),
+    ] = None,
+    finder: options.Finder = None,
     spec: Annotated[str, Option("--solver", "-s", metavar="SPEC", help="The solver.")] = "exact",
     plugins: options.Plugins = None,
     time_limit: options.TimeLimit = "60",
@@ -38,11 +43,18 @@ def certify(
     from ..catalog.sets import list_sets
     from ..plugins.discovery import load_plugins
     from ..running import certify as references
+    from ..running.adopting import adopt_records
+    from ..running.reference_files import check_references
     from .terminal import print_table
 
     proofs = proofs or keep is not None
+    if records is not None:
+        if not instances or check or proofs:
+            raise InputError("--from takes the sets to improve, and no --check, --proofs or --keep")
+        print_table("Records", adopt_records(instances, records, **reading))
+        return
     if check and not proofs:
-        rows = references.check_references(instances or list_sets(), **reading)
+        rows = check_references(instances or list_sets(), **reading)
     elif not instances:
         raise InputError("name the sets, files or folders to certify")
     else:
@@ -57,6 +69,7 @@ def certify(
             again=again or check,
             proofs=proofs,
             keep=keep,
+            finder=finder,
             **reading,
         )
     rows["open"] = (1 - rows["lower_bound"] / rows["power"]).where(~rows["proven"])

@@ -22,6 +22,9 @@ Out = Annotated[Path, Option("--out", "-o", metavar="DIR", help="The result fold
 Standings = Annotated[
     bool, Option("--standings/--no-standings", help="Compare with the stored heuristics.")
 ]
+Finder = Annotated[
+    str | None, Option(metavar="NAME", help="Who is named for a record; your user name by default.")
+]
 Seed = Annotated[int, Option(help="The random seed.")]
 
 

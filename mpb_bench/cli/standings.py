@@ -17,13 +17,20 @@ def standings(
     jobs: options.Jobs = None,
 ) -> None:
     """Show the built-in heuristics' stored results, or rebuild them."""
-    from ..analysis.report.tables import leaderboard
+    from ..analysis.report.tables import leaderboard, record_table
+    from ..catalog.sets import load_set, sets_named
     from ..running.rebuilding import rebuild_standings
     from ..store.stored_rivals import load_standings
     from .terminal import print_table
 
     if rebuild:
         print(*rebuild_standings(sets or [], out, jobs), sep="\n")
-    else:
-        table = leaderboard(load_standings(sets or "paper"))
+        return
+    names = sets_named(sets or ["paper"])
+    tiers = [name for name in names if name.startswith("challenge/")]
+    for name in tiers:
+        for table in leaderboard(load_standings(name)), record_table(load_set(name)):
+            print_table(f"{table.title} of {name}", table.shown, table.note)
+    if others := [name for name in names if name not in tiers]:
+        table = leaderboard(load_standings(others))
         print_table(table.title, table.shown, table.note)

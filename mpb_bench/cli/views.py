@@ -8,21 +8,24 @@ import pandas as pd
 
 from ..analysis.report import tables
 from ..analysis.report.cautions import cautions_for
+from ..analysis.statistics.paper import paper_claims
 from ..analysis.statistics.preparing import ComparisonWarning, checked
+from ..analysis.statistics.roles import own_solvers
 from ..analysis.statistics.scores import has_result
 from ..analysis.statistics.verdict import verdict
 from ..store.database import reading
+from ..store.records import records_news
 from ..store.stored_rivals import with_standings
 from .terminal import print_table
 
 _DRAWN_N = 50
 _DRAWN_SOLVERS = ("bip", "bip+sweep", "bip+1-shrink")
-
-
 _BEST_SHOWN = 5
 
 
 def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
+    for sentence in records_news(results, out):
+        print(sentence, end="\n\n")
     own = checked(results)
     is_paper = view == "paper" and has_result(own[own["solver"] == "bip"]).any()
     is_paper = is_paper and own["variant"].nunique() == 1
@@ -32,7 +35,7 @@ def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
     with warnings.catch_warnings(action="ignore", category=ComparisonWarning):
         field = checked(with_standings(results)) if standings else own
         if len(field) > len(own):
-            shown.append(tables.leaderboard(field, _BEST_SHOWN))
+            shown.append(tables.leaderboard(field, _BEST_SHOWN, own_solvers(field)))
         for table in shown:
             print_table(table.title, table.shown, table.note)
         print(verdict(field))
@@ -40,6 +43,7 @@ def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
         for caution in cautions_for(database):
             print(f"warning: {caution}", file=sys.stderr)
     if is_paper:
+        print(*paper_claims(own), sep="\n")
         _draw_paper(results, out)
         print(f"The plots are in {out / 'figures'}.", file=sys.stderr)
 

@@ -1,52 +1,35 @@
 """Improving and proving the references of stored sets and of users' files."""
 
-import math
 import os
-from collections.abc import Iterable
-from contextlib import ExitStack
-from dataclasses import dataclass, replace
-from hashlib import sha256
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..catalog.references import merged
-from ..catalog.sets import VARIANT_OPTIONS, files_of, load_file, read_set
+from ..catalog.references import Finding, merged
 from ..errors import InputError
-from ..formats.reading import reference_file, stored_references
-from ..formats.set_file import SUFFIX, StoredSet, write_set
+from ..formats.set_file import write_set
 from ..formats.writing.sets import file_stem
 from ..plugins.discovery import available
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
-from ..problem.instance import Instance
 from ..problem.reference import Reference
 from ..problem.solution import Solution
 from ..problem.text import lines_of
 from ..problem.validation import whole_number
+from ..store.records import finder_or_user
 from ..store.rows import Limits, Outcome
-from ..system.files import exclusively, replacing, users_lock, write_text
+from ..system.files import replacing, write_text
 from ..workers.local import Finished, Job, on_this_machine
 from ..workers.packing import pack
 from ..workers.tasks import Network, Task, checked_limits
 from .progress import say
-from .request import job_count, listed
+from .reference_files import Entry, Names, locked_entries, row_of
+from .request import job_count
 from .runner import carry_out_visibly
 
 _NO_LIMIT = 1e9  # as an effort in seconds, since JSON has no inf
-Names = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
-
-
-@dataclass
-class _Entry:
-    """A network, and the file that keeps its reference."""
-
-    instance: Instance
-    file: Path
-    stored: StoredSet
-    place: int
-    fault: str = ""
 
 
 def certify(
@@ -61,6 +44,7 @@ def certify(
     progress: bool = True,
     proofs: bool = False,
     keep: str | os.PathLike[str] | None = None,
+    finder: str | None = None,
     **reading: Any,
 ) -> pd.DataFrame:
     """Improve and prove references in place, saving after each network. One row for each.
@@ -71,6 +55,7 @@ def certify(
 
     With `proofs`, the solver's certificate goes through the checker, and only references that were
     checked are passed over. `keep` is a folder for the certificates, with their networks.
+    `finder` is named for each better tree.
     """
     proofs = proofs or keep is not None
     solver = "exact:proof=true" if proofs and solver == "exact" else solver
@@ -79,13 +64,8 @@ def certify(
     from_scratch = pack(parse_spec(solver))
     improves = ("improver", stage_names(solver)[0]) in available()
     from_reference = pack(parse_spec(solver, has_start=True)) if improves else None
-    with ExitStack() as stack:
-        files = _files(instances)
-        for file in files:
-            lock = users_lock(sha256(bytes(file)).hexdigest()[:16])
-            stack.enter_context(exclusively(lock, f"another certify is working on {file}"))
-        entries = [entry for file in files for entry in _entries(file, reading)]
-        tasks: dict[Task, _Entry] = {}
+    with locked_entries(instances, reading) as entries:
+        tasks: dict[Task, Entry] = {}
         for entry in entries:
             known = entry.instance.reference
             network = Network(entry.instance)
@@ -110,7 +90,8 @@ def certify(
         def save(finished: Finished) -> None:
             for task, outcome in finished:
                 entry = tasks[task]
-                _save(entry, outcome, task.package.spec, _effort(limits, entry))
+                finding = Finding(_finder(entry, finder), date.today().isoformat(), seed)
+                _save(entry, outcome, task.package.spec, _effort(limits, entry), finding)
                 if proofs and not outcome.bound_checked and not entry.fault:
                     cause = outcome.message or "the solver gave no proof of its bound"
                     entry.fault = f"{entry.instance.name}: {cause}"
@@ -120,10 +101,16 @@ def certify(
         carry_out_visibly(
             Job(list(tasks), limits), on_this_machine(job_count(jobs)), save, progress
         )
-    return pd.DataFrame(map(_row, entries))
+    return pd.DataFrame(map(row_of, entries))
 
 
-def _effort(limits: Limits, entry: _Entry) -> float:
+def _finder(entry: Entry, given: str | None) -> str:
+    """A set that names no finders stays so, and so in the version that older releases read."""
+    known = entry.instance.reference
+    return finder_or_user(given) if given is not None or (known and known.finder) else ""
+
+
+def _effort(limits: Limits, entry: Entry) -> float:
     return limits.on(entry.instance).seconds or _NO_LIMIT
 
 
@@ -133,56 +120,23 @@ def _is_settled(known: Reference, effort: float, again: bool, proofs: bool) -> b
     return known.proven or (known.effort >= effort and not again)
 
 
-def _proof_file(entry: _Entry, folder: str | os.PathLike[str]) -> Path:
+def _proof_file(entry: Entry, folder: str | os.PathLike[str]) -> Path:
     own = map(file_stem, entry.instance.set_name.split("/"))
     return Path(folder, *own, f"{file_stem(entry.instance.name)}.proof")
 
 
-def _lacks(entry: _Entry, folder: str | os.PathLike[str] | None) -> bool:
+def _lacks(entry: Entry, folder: str | os.PathLike[str] | None) -> bool:
     return folder is not None and not _proof_file(entry, folder).exists()
 
 
-def _keep(entry: _Entry, proof: bytes, folder: str | os.PathLike[str]) -> None:
+def _keep(entry: Entry, proof: bytes, folder: str | os.PathLike[str]) -> None:
     file = _proof_file(entry, folder)
     write_text(file.with_suffix(".network"), "".join(lines_of(entry.instance)))
     with replacing(file) as draft:
         draft.write_bytes(proof)
 
 
-def check_references(instances: Names, **reading: Any) -> pd.DataFrame:
-    """Reading verifies every stored tree, power and bound. A file that fails has a `fault`."""
-    rows: list[dict[str, Any]] = []
-    for file in _files(instances):
-        try:
-            rows += map(_row, _entries(file, reading))
-        except InputError as error:
-            rows.append({"set": str(file), "proven": False, "checked": False, "fault": str(error)})
-    return pd.DataFrame(rows, columns=_COLUMNS)
-
-
-def _files(instances: Names) -> list[Path]:
-    names = listed(instances)
-    if not names or not all(isinstance(name, str | os.PathLike) for name in names):
-        raise InputError("certify takes set names, files and folders; store networks with save_set")
-    return list(dict.fromkeys(file.resolve() for name in names for file in files_of(name)))
-
-
-def _entries(file: Path, reading: dict[str, Any]) -> list[_Entry]:
-    instances = load_file(file, **reading)
-    if file.suffix == SUFFIX:
-        for option in (key for key in VARIANT_OPTIONS if reading.get(key) is not None):
-            raise InputError(f"{option} would change the set {file.name}; save the variant first")
-        stored = StoredSet(read_set(file).about, instances)
-        return [_Entry(instance, file, stored, place) for place, instance in enumerate(instances)]
-    others = [other for other in stored_references(file) if other.digest != instances[0].digest]
-    return [
-        _Entry(
-            instances[0], reference_file(file), StoredSet({}, [*others, *instances]), len(others)
-        )
-    ]
-
-
-def _save(entry: _Entry, outcome: Outcome, spec: str, effort: float) -> None:
+def _save(entry: Entry, outcome: Outcome, spec: str, effort: float, finding: Finding) -> None:
     if outcome.status not in ("ok", "timeout") or outcome.tree is None:
         entry.fault = f"{entry.instance.name}: {outcome.status}: {outcome.message}"
     if outcome.tree is None:
@@ -195,44 +149,11 @@ def _save(entry: _Entry, outcome: Outcome, spec: str, effort: float) -> None:
         runtime=outcome.runtime or 0.0,
     )
     try:
-        reference = merged(entry.instance.reference, found, effort, outcome.bound_checked)
+        reference = merged(entry.instance.reference, found, effort, outcome.bound_checked, finding)
     except InputError as error:
         entry.fault = f"{entry.instance.name}: {error}"
         return
-    entry.instance = entry.stored.instances[entry.place] = replace(
-        entry.instance, reference=reference
-    )
+    entry.keep(reference)
     # A referee may check the proofs of an install that is read-only.
     if os.access(entry.file.parent, os.W_OK):
         write_set(entry.file, entry.stored)
-
-
-_COLUMNS = [
-    "set",
-    "instance",
-    "n",
-    "power",
-    "lower_bound",
-    "proven",
-    "bound_by",
-    "bound_seconds",
-    "fault",
-    "checked",
-]
-
-
-def _row(entry: _Entry) -> dict[str, Any]:
-    known = entry.instance.reference
-    instance = entry.instance
-    facts = (math.nan, math.nan, False, "", math.nan)
-    if known is not None:
-        facts = known.power, known.lower_bound, known.proven, known.bound_by, known.bound_seconds
-    values = (
-        instance.set_name,
-        instance.name,
-        instance.n,
-        *facts,
-        entry.fault,
-        bool(known and known.checked),
-    )
-    return dict(zip(_COLUMNS, values, strict=True))

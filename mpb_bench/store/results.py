@@ -13,13 +13,15 @@ import pandas as pd
 from ..errors import InputError
 from ..formats.set_file import instance_from_record
 from ..formats.tables.frames import write_csv
+from ..problem.instance import Instance
 from ..problem.solution import Solution
 from .columns import LOADED
-from .database import reading
+from .database import FILE_NAME, reading
 from .frames import NetworkFacts, completed
 from .gaps import gap_between
 from .naming import configuration
 from .schema import State
+from .stored_rivals import with_stored_traces
 
 Folder = str | os.PathLike[str]
 
@@ -83,6 +85,28 @@ def _typed(rows: list[Any], columns: list[str]) -> pd.DataFrame:
     return frame
 
 
+def is_result_folder(folder: Path) -> bool:
+    return (folder / FILE_NAME).is_file()
+
+
+def load_networks(folder: Folder) -> list[Instance]:
+    """Give the networks of a folder's current rows, with the references that they had then."""
+    with reading(Path(folder)) as database:
+        return networks_in(database)
+
+
+def networks_in(database: sqlite3.Connection) -> list[Instance]:
+    query = (
+        "SELECT set_name, instance, record FROM networks JOIN "
+        f"(SELECT DISTINCT set_name, instance, digest FROM runs WHERE state = {State.CURRENT}) "
+        "USING (digest) ORDER BY n, set_name, instance"
+    )
+    return [
+        replace(instance_from_record(json.loads(record)), name=name, set_name=set_name)
+        for set_name, name, record in database.execute(query)
+    ]
+
+
 def load_solution(folder: Folder, row: Any) -> Solution:
     """The tree of one row of `load_results(folder)`, with its network, verified again."""
     if isinstance(row, pd.DataFrame):
@@ -113,13 +137,15 @@ def load_solution(folder: Folder, row: Any) -> Solution:
     )
 
 
-def load_traces(folder: Folder = "results") -> pd.DataFrame:
+def load_traces(folder: Folder = "results", standings: bool = False) -> pd.DataFrame:
     """One row for each better tree of each run, with its `seconds`, `power` and `gap`.
 
-    A run without a tree has one row of NaN, so that it is not forgotten.
+    A run without a tree has one row of NaN, so that it is not forgotten. With `standings`, the
+    stored solvers come too, on the networks that have any.
     """
     with reading(Path(folder)) as database:
-        return traces_in(database, results_in(database))
+        traces = traces_in(database, results_in(database))
+    return with_stored_traces(traces) if standings else traces
 
 
 def traces_in(database: sqlite3.Connection, results: pd.DataFrame) -> pd.DataFrame:
@@ -127,7 +153,7 @@ def traces_in(database: sqlite3.Connection, results: pd.DataFrame) -> pd.DataFra
     stored = dict(database.execute(f"SELECT id, trace FROM runs WHERE state = {State.CURRENT}"))
     blobs = [stored[row] or nothing for row in results["id"].tolist()]
     kept = ["set", "instance", "n", "solver", "seed", "status", "reference", "reference_proven"]
-    kept += ["id", "digest", "layout", "variant", "time_limit", "timed_here"]
+    kept += ["id", "digest", "layout", "variant", "time_limit", "timed_here", "session"]
     # A trace is scaled as its run's time is, so that it can stand beside the stored ones.
     results = results.assign(scale=results["calibrated_runtime"] / results["runtime"])
     traces = results[[*kept, "scale"]].iloc[

@@ -30,7 +30,7 @@ def load_standings(sets: str | Iterable[str] = "paper") -> pd.DataFrame:
     of the ladder. `attrs["provenance"]` has the machine and the versions, for each set.
     """
     parts = []
-    facts = {}
+    facts: dict[str, NetworkFacts] = {}
     settings = {}
     provenance = {}
     for name in sets_named([sets] if isinstance(sets, str) else list(sets)):
@@ -91,6 +91,8 @@ def with_standings(rows: pd.DataFrame) -> pd.DataFrame:
 def with_stored_traces(traces: pd.DataFrame) -> pd.DataFrame:
     """The traces, and on their networks those of the stored solvers that did not run here."""
     networks = traces.drop_duplicates("digest").set_index("digest")
+    if traces["calibrated_seconds"].count() < traces["seconds"].count():
+        return traces
     ran_here = set(traces["solver"])
     points: list[dict[str, Any]] = []
     for name in sets_with_standings(set(networks.index)):
@@ -100,7 +102,7 @@ def with_stored_traces(traces: pd.DataFrame) -> pd.DataFrame:
                 points += _points_of(solver, stored.about["digests"], set(networks.index))
     if not points:
         return traces
-    field = pd.DataFrame(points).assign(status="ok", seed=0, timed_here=False)
+    field = pd.DataFrame(points).assign(status="ok", seed=0, timed_here=False, session=SESSION)
     field["id"] = -1 - field.groupby(["solver", "digest"]).ngroup()
     shared = ["set", "instance", "n", "reference", "reference_proven", "layout", "variant"]
     field = field.join(networks[shared], on="digest")

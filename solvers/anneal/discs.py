@@ -62,7 +62,7 @@ _ANCHORS_A_DISC = 16
 
 
 class _Search(NamedTuple):
-    index: Index
+    boxes: Index
     everyone: Allowances
     loudness: Allowances  # no less than each node's power
     wanted: Flags
@@ -91,7 +91,7 @@ def cool_discs(
         return start
     weights = 1 / np.bincount(start[children])[start[children]]
     search = _Search(
-        index=index,
+        boxes=index,
         everyone=allowances_of(index, np.zeros(links.n)),
         loudness=allowances_of(index, powers_of(links, start)),
         wanted=instance.wanted.copy(),
@@ -142,7 +142,7 @@ def _move(
 ) -> bool:
     """Change the anchor's disc, repair the tree, and say whether to keep the result."""
     tally = forest.tally[0]
-    sender = np.int64(forest.nodes[anchor]["parent"])
+    sender: int = forest.nodes[anchor]["parent"]
     power = forest.nodes[sender]["power"]
     children = _count_children(forest, sender)
     unit = power / math.sqrt(children)
@@ -154,7 +154,7 @@ def _move(
     # Most changes are small, and a few are as large as the disc.
     change = uniform(forest) ** 3
     move = uniform(forest)
-    heir = np.int64(NOBODY)
+    heir = NOBODY
     if move < _SHIFTS:
         heir = _stroll(neighbours, forest, sender, 1 + int(change * math.sqrt(children)))
         power *= 1 + _SHIFT_STRETCH * uniform(forest) ** 2 * (uniform(forest) - 0.5)
@@ -219,7 +219,7 @@ def _is_idle(forest: Forest, search: _Search, node: int) -> bool:
 @step
 def _note_power(forest: Forest, search: _Search, node: int) -> None:
     if search.loudness.of_node[node] != forest.nodes[node]["power"]:
-        allow(search.index, search.loudness, node, forest.nodes[node]["power"])
+        allow(search.boxes, search.loudness, node, forest.nodes[node]["power"])
 
 
 @step
@@ -229,7 +229,7 @@ def _transmit(links: Links, forest: Forest, search: _Search, sender: int, power:
     set_power(forest, sender, max(power, nodes[sender]["power"]))
     _note_power(forest, search, sender)
     mark_ancestors(forest, sender)
-    count = near(links, search.index, search.everyone, sender, power, False, search.found)
+    count = near(links, search.boxes, search.everyone, sender, power, False, search.found)
     search.visits[0] += _NODES_A_QUERY + count
     for node in search.found[:count]:
         parent = nodes[node]["parent"]
@@ -262,13 +262,13 @@ def _feed(
     links: Links, forest: Forest, search: _Search, node: int, likely: int, give_up_at: float
 ) -> int:
     """Attach the node as cheaply as can be, and give its sender. `likely` bounds the search."""
-    best = np.int64(NOBODY)
+    best = NOBODY
     least = give_up_at - forest.tally[0]["power"]
     if extra_power(links, forest, likely, node) < least:
         best = likely
         least = extra_power(links, forest, likely, node)
     if least > 0:
-        count = near(links, search.index, search.loudness, node, least, True, search.found)
+        count = near(links, search.boxes, search.loudness, node, least, True, search.found)
         search.visits[0] += _NODES_A_QUERY + count
         for sender in search.found[:count]:
             extra = extra_power(links, forest, sender, node)
@@ -306,7 +306,7 @@ def _trim(links: Links, forest: Forest, search: _Search, node: int) -> None:
 def _hand_over(links: Links, forest: Forest, search: _Search, child: int) -> bool:
     """Give the child to another transmitter that reaches it, outside its own subtree."""
     nodes = forest.nodes
-    count = near(links, search.index, search.loudness, child, 0.0, True, search.found)
+    count = near(links, search.boxes, search.loudness, child, 0.0, True, search.found)
     search.visits[0] += _NODES_A_QUERY
     for sender in search.found[:count]:
         cost = link_cost(links, sender, child)

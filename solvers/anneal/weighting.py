@@ -91,7 +91,7 @@ def reweighted(
         best_level=level.copy(),
         weight=wanted.astype(float),
         changed_at=np.full(links.n, -10),
-        relays=packed(choices.reach[level].any(axis=1)),
+        relays=packed(np.count_nonzero(choices.reach[level], axis=1) > 0),
         reached=nothing.copy(),
         trial=nothing.copy(),
         acted=nothing.copy(),

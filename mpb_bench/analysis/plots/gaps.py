@@ -9,37 +9,45 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from ..names import short_names
-from ..statistics.comparison import relative_powers
-from ..statistics.preparing import checked
+from ..statistics.comparison import best_first, relative_powers
+from ..statistics.preparing import MIXED, SECONDS, checked, specs_of
 from ..statistics.profiles import performance_profile
-from ..statistics.scores import TIE, gap_target, require_solver, solvers_in
+from ..statistics.roles import without_rungs
+from ..statistics.scores import TIE, gap_target, require_solver, scores, solvers_in
 from ..statistics.summary import summary_by
+from .looks import line_styles, looks
 from .style import (
-    SMALLEST_TEXT,
     as_text,
     axes_or_new,
     best_few,
     finish,
     is_narrow,
     legend,
-    line_styles,
     logarithmic,
-    looks,
     size_axis,
+    text_size,
 )
 
 _MOST_SIDE_BY_SIDE = 10
 _MOST_SIZES = 25
+_MOST_DOTS = 300
+_GAP = "the gap"  # no solver can have this name
 
 
 def by_size(results: pd.DataFrame, intervals: bool) -> pd.DataFrame:
-    """The summary for each N and variant. Very many sizes are pooled, under their medians."""
+    """Summarize by N and variant. A tier, or very many sizes, go under their median."""
     size = results["n"]
+    is_mixed = results["variant"].eq(MIXED)
+    size = size.mask(is_mixed, size.groupby(results["set"]).transform("median").round().astype(int))
     if size.nunique() > _MOST_SIZES:
         pool = pd.qcut(size.rank(method="dense"), _MOST_SIZES // 2, duplicates="drop")
         size = size.groupby(pool, observed=True).transform("median").round().astype(int)
     summary = summary_by(results.assign(size=size), ["size", "variant"], intervals)
     return summary.rename(columns={"size": "n"})
+
+
+def size_label(results: pd.DataFrame) -> str:
+    return "nodes (the tier's median N)" if results["variant"].eq(MIXED).all() else "nodes (N)"
 
 
 def absent_notes(summary: pd.DataFrame, value: str) -> dict[str, str]:
@@ -75,9 +83,11 @@ def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
             markers=markers, s=24 if is_narrow(ax) else 42, linewidth=0, legend=False, zorder=3,
             ax=ax,
         )  # fmt: skip
-    finish(ax, "nodes (N)", f"mean gap to {gap_target(results)}")
+    finish(ax, size_label(results), f"mean gap to {gap_target(results)}")
     if side_by_side:
-        labels = [f"{n:,}" + f"\n{as_text(kind or 'plain')}" * has_variants for n, kind in groups]
+        labels = [
+            f"{n:,}\n{as_text(kind or 'plain')}" if has_variants else f"{n:,}" for n, kind in groups
+        ]
         crowded = len(groups) * max(map(len, labels)) > (52 if is_narrow(ax) else 85)
         slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
         ax.set_xticks(
@@ -90,15 +100,41 @@ def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     else:
         size_axis(ax, sorted(summary["n"].unique()))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    legend(ax, solvers, absent_notes(summary, "mean_gap"), which, linestyle="")
+    legend(ax, specs_of(results), absent_notes(summary, "mean_gap"), which, linestyle="")
     return ax
+
+
+def plot_spread(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Draw each solver's gaps as a box, with a dot for each network where they are few."""
+    ax = axes_or_new(ax)
+    results, which = best_few(results, ax)
+    table = scores(results)
+    solvers = [solver for solver in best_first(results) if solver in table]
+    gaps = table.melt(value_name=_GAP)
+    gaps = gaps[np.isfinite(gaps[_GAP])]
+    shared: dict[str, Any] = {"x": _GAP, "y": "solver", "order": solvers, "legend": False, "ax": ax}
+    if len(gaps):
+        is_few = len(table) <= _MOST_DOTS
+        colours = {"hue": "solver", "palette": looks(solvers)[0]}
+        sns.boxplot(
+            gaps, fill=False, showfliers=not is_few, linewidth=1, fliersize=2, **colours, **shared
+        )
+        if is_few:
+            sns.stripplot(gaps, size=2.5, alpha=0.4, jitter=False, **colours, **shared)
+    names = short_names(solvers, 20 if is_narrow(ax) else 40)
+    lacking = np.isinf(table).sum()
+    labels = [f"{names[s]} ({lacking[s]:,} failed)" if lacking[s] else names[s] for s in solvers]
+    ax.set_yticks(range(len(solvers)), map(as_text, labels))
+    ax.set_title(which, size=text_size(ax), loc="right")
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    return finish(ax, f"gap to {gap_target(results)}", "")
 
 
 def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = None) -> Axes:
     """Dolan-Moré performance profiles of `power` or `runtime`. Higher is better."""
     ax = axes_or_new(ax)
-    results = checked(results)
-    curves = performance_profile(results, value)
+    results = without_rungs(checked(results))
+    curves = performance_profile(results, SECONDS if value == "runtime" else value)
     results, which = best_few(results, ax)
     solvers = solvers_in(results)
     curves = curves[curves["solver"].isin(solvers)]
@@ -119,7 +155,12 @@ def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = 
         logarithmic(ax, ax.xaxis)
     ax.set_ylim(-0.02, 1.02)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    legend(ax, solvers, dict.fromkeys(set(solvers) - set(curves["solver"]), "incomplete"), which)
+    legend(
+        ax,
+        specs_of(results),
+        dict.fromkeys(set(solvers) - set(curves["solver"]), "incomplete"),
+        which,
+    )
     return finish(ax, f"{as_text(value)}, as a multiple of the best", "share of networks")
 
 
@@ -152,9 +193,11 @@ def plot_versus(results: pd.DataFrame, solver: str, against: str, ax: Axes | Non
             other[chosen], own[chosen], 24, colour, marker=marker, alpha=0.7, linewidth=0,
             label=f"{chosen.sum():,}: {label}", rasterized=len(own) > 2000,
         )  # fmt: skip
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=SMALLEST_TEXT)
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=text_size(ax))
     ax.set_aspect("equal")
     for axis in ax.xaxis, ax.yaxis:
         axis.set_major_formatter(PercentFormatter(1))
-    measure = f"gap to {gap_target(results)}" + "; no tree at the edge" * bool(np.isinf(both).any())
+    measure = f"gap to {gap_target(results)}"
+    if np.isinf(both).any():
+        measure += "; no tree at the edge"
     return finish(ax, f"{names[against]}\n{measure}", f"{names[solver]}\n{measure}")

@@ -9,9 +9,10 @@ from ...errors import unknown_name
 from ...plugins.syntax import joined, settings_in, split_stages, stage_names
 from ...store.columns import COLUMNS
 from ...store.frames import option_table
-from ..statistics.preparing import FROM_STANDINGS
+from ..statistics.preparing import FROM_STANDINGS, SECONDS
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import summary_by
+from .looks import line_styles
 from .style import (
     SIZES,
     as_text,
@@ -19,7 +20,6 @@ from .style import (
     embed_outlines,
     finish,
     legend,
-    line_styles,
     logarithmic,
 )
 from .times import SHORTEST, timed_rows
@@ -61,19 +61,24 @@ def plot_option(results: pd.DataFrame, option: str, figure: Figure | None = None
             own["x"], own["gap_low"], own["gap_high"], color=styles[line]["color"], alpha=0.5
         )
         gap_ax.plot(own["x"], own["mean_gap"], **styles[line])
-        time_ax.plot(own["x"], own["mean_runtime"].clip(lower=SHORTEST), **styles[line])
+        time_ax.plot(own["x"], own[SECONDS].clip(lower=SHORTEST), **styles[line])
     if is_numeric and 0 < 20 * numbers.min() < numbers.max():
         logarithmic(time_ax, time_ax.xaxis)
     elif not is_numeric:
         time_ax.set_xticks(range(texts.nunique()), map(as_text, texts.unique()))
     elif numbers.nunique() <= 6:
         time_ax.set_xticks(numbers.unique(), [f"{number:g}" for number in numbers.unique()])
-    if points["mean_runtime"].max() > 10 * points["mean_runtime"].min():
+    if points[SECONDS].max() > 10 * points[SECONDS].min():
         logarithmic(time_ax, time_ax.yaxis)
     gap_ax.yaxis.set_major_formatter(PercentFormatter(1))
     finish(gap_ax, "" if narrow else as_text(option), f"gap to {gap_target(rows)}")
     finish(time_ax, as_text(option), time_label)
-    legend(gap_ax if narrow else time_ax, list(styles), {}, which.replace("solvers", "lines"))
+    legend(
+        gap_ax if narrow else time_ax,
+        {line: line for line in styles},
+        {},
+        which.replace("solvers", "lines"),
+    )
     return figure
 
 

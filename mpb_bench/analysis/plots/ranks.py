@@ -7,58 +7,73 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..names import short_names
-from ..statistics.comparison import mean_ranks
-from ..statistics.pairwise import BEATEN, PairwiseTests
+from ..statistics.comparison import LEVEL, mean_ranks
+from ..statistics.pairwise import Outcome, PairwiseTests
+from ..statistics.roles import without_rungs
 from ..statistics.scores import solvers_in
 from ..statistics.verdict import pairwise_tests, verdict_of
-from .style import SMALLEST_TEXT, as_text, axes_or_new, best_few, finish, is_narrow, looks
+from .looks import looks
+from .style import as_text, axes_or_new, best_few, finish, is_narrow, text_size
 
 
 def plot_ranks(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """A critical-difference diagram: mean ranks, and bars that join solvers with no win among them.
 
-    A bar has a dot for each of its solvers. The bars come from the tests and the rule of `verdict`,
-    so only its winner stands alone on top.
+    A bar has a dot for each of its solvers. The winner is that of `verdict`. The other wins are
+    many claims, so they have Holm's correction for all the pairs.
     """
     return draw_ranks(pairwise_tests(results), ax)
 
 
-def draw_ranks(tests: PairwiseTests, ax: Axes | None = None) -> Axes:
+def draw_ranks(
+    tests: PairwiseTests, ax: Axes | None = None, shown: pd.DataFrame | None = None
+) -> Axes:
+    """`shown` has the rows of the solvers to draw. The ranks are among all."""
     ax = axes_or_new(ax)
-    rows, which = best_few(tests.results, ax)
-    ranks = mean_ranks(tests.results).set_index("solver")["mean_rank"]
+    rows, which = best_few(tests.results if shown is None else shown, ax)
+    ranks = mean_ranks(without_rungs(tests.results)).set_index("solver")["mean_rank"]
     winner = verdict_of(tests).winner
-    chosen = solvers_in(rows)
-    solvers = sorted((s for s in ranks.index if s in chosen), key=lambda solver: solver != winner)
+    chosen = set(solvers_in(rows)) & set(tests.order)
+    solvers = sorted(
+        (s for s in ranks.index if s in chosen),
+        key=lambda solver: (solver not in tests.provers, solver != winner),
+    )
     colours, markers = looks(solvers)
     for place, solver in enumerate(solvers):
-        ax.plot(ranks[solver], place, markers[solver], color=colours[solver], zorder=3)
-    groups = _groups(tests, solvers)
+        ax.plot(ranks[solver], place, marker=markers[solver], color=colours[solver], zorder=3)
+    groups = _groups(tests, solvers, winner)
     last = max(2.0, ranks[solvers].fillna(1).max())
     for column, group in enumerate(groups, 1):
         x = last + 0.06 * (last - 1) * (column + 0.5)
         ax.plot([x] * len(group), group, "o-", color="black", linewidth=1, markersize=4)
     names = short_names(solvers, 20 if is_narrow(ax) else 40)
-    labels = [as_text(names[s]) + " (no rank)" * bool(pd.isna(ranks[s])) for s in solvers]
+    labels = [as_text(f"{names[s]} (no rank)" if pd.isna(ranks[s]) else names[s]) for s in solvers]
     ax.set_yticks(range(len(solvers)), labels)
     ax.set_ylim(len(solvers) - 0.5, -0.5)
     ticks = MaxNLocator(6, integer=True).tick_values(1, last)
     ax.set_xticks(sorted({1, *(tick for tick in ticks if 1.5 < tick <= last)}))
     ax.set_xlim(1 - 0.05 * (last - 1), last + 0.06 * (last - 1) * (len(groups) + 1.5))
     title = "; ".join(
-        filter(None, [f"{names[winner]} wins" if winner in names else "no winner", which])
+        filter(
+            None, ["no winner" if winner is None else f"{names.get(winner, winner)} wins", which]
+        )
     )
     ax.set_title(
-        textwrap.fill(title, 24 if is_narrow(ax) else 70).replace("$", r"\$"), size=SMALLEST_TEXT
+        textwrap.fill(title, 24 if is_narrow(ax) else 70).replace("$", r"\$"), size=text_size(ax)
     )
     return finish(ax, "mean rank" + ("\n" if is_narrow(ax) else " ") + "(joined dots: no win)", "")
 
 
-def _groups(tests: PairwiseTests, solvers: list[str]) -> list[list[int]]:
+def _groups(tests: PairwiseTests, solvers: list[str], winner: str | None) -> list[list[int]]:
     """The places of each largest group in which no solver beats one below it."""
+
+    def beats(solver: str, rival: str) -> bool:
+        is_sure = solver == winner or tests.test(solver, rival).p_holm < LEVEL
+        return is_sure and tests.outcome(solver, rival)[0] is Outcome.BEATEN
+
     groups: set[frozenset[int]] = {frozenset()}
     for place, solver in enumerate(solvers):
-        peers = {k for k in range(place) if tests.outcome(solvers[k], solver)[0] != BEATEN}
+        peers = {k for k in range(place) if not beats(solvers[k], solver)}
         groups |= {group & peers | {place} for group in groups}
         groups = {group for group in groups if not any(group < other for other in groups)}
     return sorted(sorted(group) for group in groups if len(group) > 1)

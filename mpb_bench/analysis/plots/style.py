@@ -1,9 +1,8 @@
-"""What all the plots share: a solver's colour and marker, axes, and labels that stay text."""
+"""What all the plots share: axes, legends, and labels that stay text."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import partial
-from itertools import cycle, takewhile
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -23,68 +22,20 @@ from ...system.files import replacing
 from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.comparison import best_first
-from ..statistics.preparing import FROM_STANDINGS, HAS_STANDINGS, checked
+from ..statistics.preparing import checked
+from ..statistics.roles import baseline, own_solvers, without_rungs
 from ..statistics.scores import solvers_in
+from .looks import line_styles
 
 # matplotlib's default is Type 3, which publishers refuse.
 _TRUE_TYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
-# Colours from Paul Tol's and from Okabe and Ito's schemes for colour-blind readers. No dozen
-# colours are distinct for everyone, so each solver has its own marker too.
-_BUILT_IN = {
-    "bip": ("#000000", "o"),
-    "bip+sweep": ("#E69F00", "s"),
-    "bip+1-shrink": ("#0072B2", "D"),
-    "bip+r-shrink:r=2": ("#88CCEE", "<"),
-    "bip+r-shrink:r=3": ("#332288", ">"),
-    "dmst": ("#999999", "v"),
-    "dmst+digraph": ("#DDCC77", "^"),
-    "dmst+1-shrink": ("#44AA99", "P"),
-    "ewma": ("#999933", "p"),
-    "bip+less": ("#AA4499", "X"),
-    "acs": ("#117733", "h"),
-    "anneal": ("#D55E00", "*"),
-    "ilp": ("#882255", "d"),
-    "exact": ("#CC6677", "H"),
-}
-_SPARE = ["#EE3377", "#009988", "#663333", "#33BBEE", "#CC3311", "#6699CC"]
-_COLOURS = [*_SPARE, *(colour for colour, _ in _BUILT_IN.values())]
-_MARKERS = "XPsDo^v<>phd*H"
-_DASHES: list[Any] = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5))]
-_assigned = dict(_BUILT_IN)
-
 SIZES = {"column": (3.48, 3.0), "page": (7.13, 3.4)}
 """Inches: one column of an IEEE paper, and both."""
 SMALLEST_TEXT = 8
+_JOURNAL = "_mpb_journal"
 _LONGEST_LABEL = 60
 _DPI = 150
-
-
-def looks(solvers: Sequence[str]) -> tuple[dict[str, str], dict[str, str]]:
-    """Colours and markers by solver. A new solver keeps what it gets for the whole session."""
-    for solver in sorted(set(solvers) - set(_assigned)):
-        _assigned[solver] = _rarest(0, _COLOURS, solvers), _rarest(1, _MARKERS, solvers)
-    # In grey the marker is all that tells two solvers apart, so none is shown twice.
-    markers: dict[str, str] = {}
-    for solver in sorted(solvers, key=lambda name: name not in _BUILT_IN):
-        free = (
-            marker for marker in _assigned[solver][1] + _MARKERS if marker not in markers.values()
-        )
-        markers[solver] = next(free, _assigned[solver][1])
-    return {s: _assigned[s][0] for s in solvers}, markers
-
-
-def _rarest(part: int, choices: Sequence[str], solvers: Sequence[str]) -> str:
-    on_show = Counter(_assigned[other][part] for other in solvers if other in _assigned)
-    anywhere = Counter(look[part] for look in _assigned.values())
-    return min(choices, key=lambda choice: (on_show[choice], anywhere[choice]))
-
-
-def line_styles(solvers: Sequence[str]) -> dict[str, dict[str, Any]]:
-    colours, markers = looks(solvers)
-    return {
-        solver: {"color": colours[solver], "marker": markers[solver], "linestyle": dashes}
-        for solver, dashes in zip(solvers, cycle(_DASHES))
-    }
+_MOST_IN_A_COLUMN = 20
 
 
 def as_text(label: str) -> str:
@@ -97,10 +48,27 @@ def figure_axes(width: str = "column") -> Axes:
     """New axes for any plot's `ax`, one "column" or one "page" of a two-column paper wide."""
     if width not in SIZES:
         raise unknown_name("width", width, SIZES)
-    return axes_or_new(None, SIZES[width])
+    return axes_or_new(
+        for_a_journal(pyplot.figure(figsize=SIZES[width], layout="constrained")).subplots()
+    )
 
 
-def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZES["page"]) -> Axes:
+def for_a_journal(figure: Figure) -> Figure:
+    """Mark the figure for a journal's type sizes. Any other figure follows the user's theme."""
+    vars(figure)[_JOURNAL] = True
+    return figure
+
+
+def text_size(ax: Axes) -> float | str:
+    """Give the size for a legend or a note."""
+    return SMALLEST_TEXT if _is_for_a_journal(ax) else matplotlib.rcParams["legend.fontsize"]
+
+
+def _is_for_a_journal(ax: Axes) -> bool:
+    return _JOURNAL in vars(figure_of(ax))
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float] | None = None) -> Axes:
     if ax is None:
         ax = pyplot.subplots(figsize=size, layout="constrained")[1]
     embed_outlines(figure_of(ax))
@@ -120,7 +88,7 @@ def _save_with_outlines(figure: Figure, fname: Any, **options: Any) -> None:
 
 def offscreen_axes(size: tuple[float, float] = SIZES["page"]) -> Axes:
     """For files. pyplot never hears of it, so no window opens and no notebook shows it."""
-    return Figure(figsize=size, layout="constrained").subplots()
+    return for_a_journal(Figure(figsize=size, layout="constrained")).subplots()
 
 
 def figure_of(drawing: Axes | Figure) -> Figure:
@@ -145,57 +113,78 @@ def is_narrow(ax: Axes) -> bool:
 def best_few(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
     """The rows of as many solvers as fit, and words for the legend if that is not all.
 
-    Beside the standings, the user's own solvers get up to half of the places.
+    BIP always has a place, and the user's own solvers get up to half of them.
     """
-    rows = checked(results)
+    rows = without_rungs(checked(results))
     room = 6 if is_narrow(ax) else 10
     if (count := len(solvers_in(rows))) <= room:
         return rows, ""
     order = best_first(rows)
-    own = set(rows.loc[~rows[HAS_STANDINGS], "solver"]) if rows[FROM_STANDINGS].any() else set()
-    shown = list(dict.fromkeys([*[s for s in order if s in own][: room // 2], *order]))[:room]
+    own = own_solvers(rows)
+    first = [solver for solver in order if solver in own][: room // 2]
+    first += filter(None, [baseline(rows)])
+    shown = list(dict.fromkeys([*first, *order]))[:room]
     best = len(list(takewhile(shown.__contains__, order)))
-    note = f"the best {best} of {count} solvers" + ", and yours" * (best < room)
+    others = ["yours" if solver in own else "BIP" for solver in shown if solver not in order[:best]]
+    note = ", ".join([f"the best {best} of {count} solvers", *dict.fromkeys(others)])
     places = rows["solver"].map({solver: order.index(solver) for solver in shown})
     return rows.loc[places.dropna().sort_values(kind="stable").index], note
 
 
 def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
-    ax.set_xlabel(xlabel, size=SMALLEST_TEXT + 1)
-    ax.set_ylabel(ylabel, size=SMALLEST_TEXT + 1)
-    ax.tick_params(which="both", labelsize=SMALLEST_TEXT)
-    ax.set_axisbelow(True)
-    ax.grid(color="0.92")
-    sns.despine(ax=ax)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    if _is_for_a_journal(ax):
+        for label in ax.xaxis.label, ax.yaxis.label:
+            label.set_fontsize(SMALLEST_TEXT + 1)
+        ax.tick_params(which="both", labelsize=SMALLEST_TEXT)
+        ax.set_axisbelow(True)
+        ax.grid(color="0.92")
+        sns.despine(ax=ax)
     return ax
 
 
 def legend(
-    ax: Axes, solvers: Sequence[str], notes: Mapping[str, str], title: str = "", **line: Any
+    ax: Axes, specs: Mapping[str, str], notes: Mapping[str, str], title: str = "", **line: Any
 ) -> None:
-    """Beside the axes, or above them in one column."""
+    """Put it beside the axes, or above them in one column. `specs` is by the solvers' names."""
+    solvers = list(specs)
     names = short_names(solvers, 30 if is_narrow(ax) else 36)
-    notes = {s: "hybrid" for s in solvers if fidelity(s) is Fidelity.HYBRID} | dict(notes)
+    notes = {s: "hybrid" for s in solvers if fidelity(specs[s]) is Fidelity.HYBRID} | dict(notes)
     labels = [names[s] + (f" ({notes[s]})" if s in notes else "") for s in solvers]
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
     if is_narrow(ax):
         columns = 2 if max(map(len, labels), default=0) <= 17 else 1
         place = {"loc": "lower left", "bbox_to_anchor": (-0.12, 1), "ncols": columns}
+    elif len(solvers) > _MOST_IN_A_COLUMN:
+        place["ncols"] = 2
+    size = text_size(ax) if len(solvers) <= 10 else SMALLEST_TEXT
     box = ax.legend(
         [Line2D([], [], **(style | line)) for style in line_styles(solvers).values()],
         ["?"] * len(solvers),
         frameon=False,
-        fontsize=SMALLEST_TEXT,
-        labelspacing=0.25 if is_narrow(ax) else 0.5,
+        fontsize=size,
+        labelspacing=0.25 if is_narrow(ax) or len(solvers) > 10 else 0.5,
         columnspacing=1,
         title=title or None,
-        title_fontsize=SMALLEST_TEXT,
+        title_fontsize=size,
         alignment="left",
         **place,
     )
     # Set afterwards, because a legend drops a label that starts with an underscore.
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set_text(label.replace("$", r"\$"))
+
+
+def draw_lines(
+    ax: Axes, points: pd.DataFrame, x: str, y: str, solvers: Sequence[str], **line: Any
+) -> None:
+    """Draw a line for each solver, and for each `variant` if the points have that column."""
+    points = points.dropna(subset=[x, y]).reset_index(drop=True)
+    for solver, style in line_styles(solvers).items():
+        if len(own := points[points["solver"] == solver]):
+            units = "variant" if "variant" in own else None
+            look = style | {"markeredgewidth": 0} | line
+            sns.lineplot(own, x=x, y=y, units=units, estimator=None, legend=False, ax=ax, **look)
 
 
 def logarithmic(ax: Axes, axis: Axis) -> None:

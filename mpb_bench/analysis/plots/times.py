@@ -3,94 +3,115 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-from ...errors import InputError
-from ..statistics.preparing import checked
-from ..statistics.profiles import anytime_curves
+from ..statistics.comparison import best_first
+from ..statistics.preparing import SECONDS, checked, specs_of, time_name
+from ..statistics.roles import ladder, own_solvers, without_rungs
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import summary_by
-from .gaps import absent_notes, by_size
-from .style import axes_or_new, best_few, finish, legend, line_styles, logarithmic, size_axis
+from .gaps import absent_notes, by_size, size_label
+from .looks import line_styles, looks
+from .style import (
+    axes_or_new,
+    best_few,
+    draw_lines,
+    finish,
+    is_narrow,
+    legend,
+    logarithmic,
+    size_axis,
+)
 
 SHORTEST = 1e-7
-_CURVE_POINTS = 300
+_MOST_NAMED = 40
+_WIDE_GAP = 0.5
+# Gaps below this are on a linear part of the axis, so that 0 can be shown.
+_LINEAR_BELOW = 0.01
 
 
 def timed_rows(results: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """Those from this machine, or else all with words that say so."""
+    """Give the rows of the solvers whose times compare, and an axis label for those times."""
     rows = checked(results)
-    if rows["timed_here"].any():
-        return rows[rows["timed_here"]], "mean runtime (s)"
-    return rows, "mean runtime elsewhere (s)"
+    is_timed = rows["timed_here"] | rows[SECONDS].notna()
+    return rows[is_timed] if is_timed.any() else rows, f"mean {time_name(rows)} (s)"
 
 
 def plot_runtime(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Mean runtime against N, on logarithmic axes, with a line for each variant."""
+    """Draw mean time against N, on logarithmic axes, with a line for each variant."""
     ax = axes_or_new(ax)
-    (results, label) = timed_rows(results)
+    results, label = timed_rows(results)
     results, which = best_few(results, ax)
     summary = by_size(results, intervals=False)
-    solvers = solvers_in(results)
-    points = summary.dropna(subset="mean_runtime")
-    styles = line_styles(solvers)
-    for (solver, _), own in points.groupby(["solver", "variant"]):
-        ax.plot(own["n"], own["mean_runtime"].clip(lower=SHORTEST), **styles[solver])
-    if len(points):
+    summary[SECONDS] = summary[SECONDS].clip(lower=SHORTEST)
+    draw_lines(ax, summary, "n", SECONDS, solvers_in(results))
+    if summary[SECONDS].notna().any():
         logarithmic(ax, ax.yaxis)
         size_axis(ax, sorted(summary["n"].unique()))
-    legend(ax, solvers, absent_notes(summary, "mean_runtime"), which)
-    return finish(ax, "nodes (N)", label)
+    legend(ax, specs_of(results), absent_notes(summary, SECONDS), which)
+    return finish(ax, size_label(results), label)
 
 
 def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Mean gap against mean runtime, with a point and a Pareto front for each variant.
+    """Draw power against time: each solver's mean gap and mean time, for each variant.
 
-    Only solvers with a tree on every network are drawn, since no others are comparable.
+    The dashed line is the least gap at each time, and the solid one the ladder. Only solvers with a
+    tree on every network are drawn, since no others are comparable.
     """
-    ax = axes_or_new(ax)
-    (results, label) = timed_rows(results)
-    summary = summary_by(results, ["variant"], intervals=False)
-    results, which = best_few(results, ax)
-    styles = line_styles(solvers_in(results))
-    points = summary.dropna(subset=["mean_gap", "mean_runtime"])
-    points = points.assign(seconds=points["mean_runtime"].clip(lower=SHORTEST))
-    for _, own in points.sort_values(["mean_runtime", "mean_gap"]).groupby("variant"):
-        front = own[own["mean_gap"] < own["mean_gap"].cummin().shift(fill_value=np.inf)]
-        ax.step(front["seconds"], front["mean_gap"], where="post", color="0.6", linestyle="--")
-    for solver, own in points.groupby("solver"):
-        style = {**styles.get(solver, {"color": "0.6", "marker": "."})}
-        style["linestyle"] = ""
-        ax.plot(own["seconds"], own["mean_gap"], markersize=8, markeredgewidth=0, **style)
+    ax = axes_or_new(ax, (9.0, 4.8))
+    results, label = timed_rows(results)
+    points = summary_by(results, ["variant"], intervals=False).dropna(subset=["mean_gap", SECONDS])
+    points = points.assign(seconds=points[SECONDS].clip(lower=SHORTEST))
+    points = points.sort_values(["seconds", "mean_gap"])
+    rungs = ladder(results)
+    for _, own in points.groupby("variant"):
+        least = own[own["mean_gap"] < own["mean_gap"].cummin().shift(fill_value=np.inf)]
+        ax.step(least["seconds"], least["mean_gap"], where="post", color="0.6", linestyle="--")
+        if len(on_it := own[own["solver"].isin(rungs)]):
+            colour = looks(["anneal"])[0]["anneal"]
+            ax.plot(on_it["seconds"], on_it["mean_gap"], ".-", color=colour, linewidth=0.8)
+
+    named, which = _named(results, ax)
+    solvers = solvers_in(named)
+    rest = points[~points["solver"].isin([*solvers, *rungs])]
+    ax.plot(rest["seconds"], rest["mean_gap"], ".", color="0.6")
+    own_ones = own_solvers(results)
+    styles = line_styles(solvers)
+    for solver, own in points[points["solver"].isin(solvers)].groupby("solver"):
+        style = dict(styles[solver])
+        style.update(linestyle="", markersize=7, markeredgewidth=0)
+        if solver in own_ones:
+            style |= {
+                "markersize": 11,
+                "markeredgewidth": 1,
+                "markeredgecolor": "black",
+                "zorder": 4,
+            }
+        ax.plot(own["seconds"], own["mean_gap"], **style)
     if len(points):
         logarithmic(ax, ax.xaxis)
-    notes = dict.fromkeys(set(styles) - set(points["solver"]), "incomplete")
-    legend(ax, list(styles), notes, which and f"{which}; dots are the rest", linestyle="")
+    gap_axis(ax, points["mean_gap"])
+    notes = dict.fromkeys(own_ones, "yours")
+    notes |= dict.fromkeys(set(solvers) - set(points["solver"]), "incomplete")
+    legend(ax, specs_of(named), notes, which, linestyle="")
+    label += "\ndashed: least gap; solid: ladder" if rungs else "\ndashed: least gap"
+    return finish(ax, label, f"mean gap to {gap_target(results)}")
+
+
+def _named(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
+    """Give the rows of those that get a place in the legend: the whole field where it fits."""
+    rows = without_rungs(results)
+    if is_narrow(ax) or len(solvers_in(rows)) > _MOST_NAMED:
+        rows, which = best_few(rows, ax)
+        return rows, which and f"{which}; dots: the rest"
+    places = {solver: place for place, solver in enumerate(best_first(rows))}
+    return rows.sort_values("solver", key=lambda names: names.map(places), kind="stable"), ""
+
+
+def gap_axis(ax: Axes, gaps: pd.Series) -> None:
+    """Make the axis logarithmic where the gaps span so much that the best would be squashed."""
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    return finish(ax, f"{label}; dashed: Pareto front", f"mean gap to {gap_target(results)}")
-
-
-def plot_anytime(traces: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Mean gap of the best tree so far against time, from `load_traces`.
-
-    A curve starts when its solver has a tree on every network.
-    """
-    if "seconds" not in traces or traces.empty:
-        raise InputError("plot_anytime takes rows of load_traces(folder)")
-    ax = axes_or_new(ax)
-    ends, which = best_few(
-        traces.sort_values("seconds").drop_duplicates("id", keep="last").assign(runtime=0.0), ax
-    )
-    styles = line_styles(solvers_in(ends))
-    curves = anytime_curves(traces[traces["solver"].isin(list(styles))]).dropna()
-    curves["seconds"] = curves["seconds"].clip(lower=SHORTEST)
-    for solver, own in curves.groupby("solver"):
-        times = np.geomspace(own["seconds"].min(), curves["seconds"].max() * 1.5, _CURVE_POINTS)
-        gaps = own["gap"].to_numpy()[np.searchsorted(own["seconds"], times, side="right") - 1]
-        ax.plot(times, gaps, markevery=[0, -1], drawstyle="steps-post", **styles[solver])
-    if len(curves):
-        logarithmic(ax, ax.xaxis)
-    notes = dict.fromkeys(set(styles) - set(curves["solver"]), "incomplete")
-    legend(ax, list(styles), notes, which)
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    return finish(ax, "time (s)", f"mean gap to {gap_target(traces)}")
+    if gaps.max() > _WIDE_GAP and gaps.min() < gaps.max() / 20:
+        ax.set_yscale("symlog", linthresh=_LINEAR_BELOW, linscale=0.6)
+        ax.set_ylim(-0.1 * _LINEAR_BELOW, 1.5 * gaps.max())
+        ax.yaxis.set_major_formatter(FuncFormatter(lambda gap, _: f"{100 * gap:,.0f}%"))

@@ -20,7 +20,8 @@ from ...problem.display import flat_map
 from ...problem.pricing import affordable
 from ...problem.solution import Solution
 from ...solving.pipeline import solve
-from .style import SMALLEST_TEXT, as_text, axes_or_new, embed_outlines, looks
+from .looks import looks
+from .style import SMALLEST_TEXT, as_text, axes_or_new, embed_outlines
 
 TREE_SIZE = (6.0, 6.0)
 
@@ -47,7 +48,7 @@ def plot_tree(
     Parameters
     ----------
     against
-        Another tree of the same network. Links that it does not have are drawn thick and red.
+        Another tree of the same network. Links and ranges that it does not have are drawn red.
     labels
         Whether to name the nodes. By default, only on small networks that have labels.
     """
@@ -69,8 +70,19 @@ def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figur
     for place, solution in enumerate(solutions):
         against = solutions[place - 1 if chained else 0] if place else None
         _draw(figure.add_subplot(rows, columns, place + 1), solution, places, against, False)
-    note = f"red: links that {'the tree before' if chained else 'the first tree'} does not have"
+    other = "the tree before" if chained else "the first tree"
+    note = f"red: links and ranges that {other} does not have"
     figure.supxlabel(f"{as_text(solutions[0].instance.name)}; {note}", fontsize="small")
+    return figure
+
+
+def draw_difference(figure: Figure, own: Solution, best: Solution) -> Figure:
+    """Draw two trees side by side, each with the transmissions marked that the other lacks."""
+    places = _places(own)
+    for ax, (solution, other) in zip(
+        figure.subplots(1, 2), [(own, best), (best, own)], strict=True
+    ):
+        _draw(ax, solution, places, other, labels=False)
     return figure
 
 
@@ -128,8 +140,13 @@ def _draw(
             np.argsort(-radii * (power > 0))[: min(np.count_nonzero(power), _MOST_DISCS)]
         )
         discs = [Circle(tuple(places[node]), radii[node]) for node in widest]
-        fill = to_rgba(colour, 0.07)
-        edge = to_rgba(colour, 0.45)
+        differs = np.zeros(instance.n, bool)
+        if against is not None:
+            differs = ~np.isclose(power, against.node_powers, rtol=1e-9, atol=0)
+        fill = [to_rgba(_CHANGED if differs[node] else colour, 0.07) for node in widest]
+        edge = [
+            to_rgba(_CHANGED, 0.8) if differs[node] else to_rgba(colour, 0.45) for node in widest
+        ]
         ranges = PatchCollection(discs, facecolor=fill, edgecolor=edge, linewidth=0.6 * thinning)
         ax.add_collection(ranges, autolim=False)
     changed = np.zeros(instance.n, bool) if against is None else parent != against.parent
@@ -171,7 +188,9 @@ def _draw(
             )
 
     total = f"{solution.power:.4g} mA" if instance.radio else f"power {solution.power:.4g}"
-    title = f"{solution.solver or 'tree'}: {total}" + ", optimal" * solution.optimal
+    title = f"{solution.solver or 'tree'}: {total}"
+    if solution.optimal:
+        title += ", optimal"
     ax.set_title("\n".join(map(as_text, filter(None, [title, instance.kind]))), size="medium")
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")

@@ -23,7 +23,8 @@ def _tuned_on_the_test(database: sqlite3.Connection) -> list[str]:
     most = tried.groupby(["method", "set_name"])["options"].nunique().groupby("method").max()
     return [
         f"{count} settings of {method} were tried on the networks it is judged on, so the best "
-        "of them looks better than it is; tune on the set `tuning`, and report one setting here"
+        "of them looks better than it is; tune on `tuning` or on fresh networks, and report "
+        "one here"
         for method, count in most[most >= _MANY_SETTINGS].items()
     ]
 

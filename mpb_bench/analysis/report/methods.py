@@ -1,7 +1,7 @@
 """A methods paragraph from the provenance, and the BibTeX entries that it cites."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from importlib.resources import files
 from typing import Any
 
@@ -11,7 +11,7 @@ from ... import __version__
 from ...errors import counted, plural
 from ...plugins.syntax import is_rung, split_stages, stage_names
 from ..credit import Fidelity, credits_of, fidelity
-from ..statistics.preparing import FROM_STANDINGS, LAYOUT, NETWORK, specs_of
+from ..statistics.preparing import FROM_STANDINGS, LAYOUT, NETWORK, limits_per_node, specs_of
 from .markup import latex_text
 
 _MOST_LISTED = 12
@@ -35,12 +35,12 @@ def bibliography(results: pd.DataFrame) -> str:
     return "\n\n".join(entries).replace("VERSION", __version__) + "\n"
 
 
-def methods(results: pd.DataFrame, sessions: pd.DataFrame) -> str:
-    """LaTeX. `results` has been through `checked`."""
+def methods(results: pd.DataFrame, sessions: pd.DataFrame, editions: Mapping[str, str]) -> str:
+    """Give the paragraph in LaTeX. `results` has been through `checked`."""
     own = results[~results[FROM_STANDINGS]]
     stored = results[results[FROM_STANDINGS]]
     here = own[own["timed_here"]]
-    sentences = [_networks(own), _references(own)]
+    sentences = [_networks(own), _references(own, editions)]
     if len(here):
         sentences += [rf"We ran {_cited(here)}.", _limits(here), _machines(sessions)]
     if len(imported := own[~own["timed_here"]]):
@@ -59,8 +59,9 @@ def methods(results: pd.DataFrame, sessions: pd.DataFrame) -> str:
         "Every tree was verified apart from its solver. Repeats are averaged, and each layout is "
         r"one observation. Intervals are 95\% Student intervals, widened for skew by "
         "Hall's transformation, and are left out where fewer than eight values differ. Solvers "
-        "are compared by two-sided Wilcoxon signed-rank tests on the networks that they share, at "
-        "the level 0.05 after Holm's correction, and a run without a tree counts as a loss."
+        "are compared by two-sided Wilcoxon signed-rank tests on the networks that they share, and "
+        "a run without a tree counts as a loss. A winner passes the test against every rival at "
+        "the level 0.05; all other comparisons have Holm's correction."
     )
     return "\n".join(filter(None, sentences)) + "\n"
 
@@ -132,11 +133,18 @@ def _networks(rows: pd.DataFrame) -> str:
     return f"{text}."
 
 
-def _references(rows: pd.DataFrame) -> str:
+def _references(rows: pd.DataFrame, editions: Mapping[str, str]) -> str:
     proven = rows.groupby(NETWORK)["reference_proven"].all()
     if proven.all():
         return "Gaps are to the proven optimum of each network."
-    return f"Gaps are to the best known tree, which is proven optimal for {proven.sum():,} of them."
+    text = f"Gaps are to the best known tree, which is proven optimal for {proven.sum():,} of them."
+    if editions:
+        named = (f"{_code(edition)} of {_code(name)}" for name, edition in editions.items())
+        edition = plural("edition", len(editions))
+        text += f" The stored records are those of the {edition} {_listed(named)}."
+    if broken := rows.loc[rows["record"], NETWORK].nunique():
+        text += f" On {counted(broken)} this study found a better tree, and gaps are to that."
+    return text
 
 
 def _limits(rows: pd.DataFrame) -> str:
@@ -148,6 +156,10 @@ def _limits(rows: pd.DataFrame) -> str:
     high = rows["seed"].max()
     seeds = f"the seed {low}" if low == high else f"the seeds {low} to {high}"
     time = each("time_limit", "a time limit of {:g}~s", "no time limit")
+    per_node = limits_per_node(rows)
+    if rows["time_limit"].nunique() > per_node.nunique():
+        rows = rows.assign(per_node=per_node)
+        time = each("per_node", "a time limit of {:g}~ms a node", "no time limit")
     memory = each("memory_limit", "a memory limit of {:,.0f}~MiB", "no memory limit", 2**20)
     threads = each("threads", "{:g}", "") + " " + plural("thread", rows["threads"].max())
     return f"The runs had {seeds}, {time}, {memory} and {threads} each."

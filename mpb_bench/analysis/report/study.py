@@ -13,6 +13,7 @@ from ...catalog.sets import list_sets, load_set, save_set
 from ...formats.set_file import instance_from_record
 from ...formats.writing.sets import file_stem
 from ...system.files import write_text
+from ..statistics.preparing import limits_per_node
 
 _LIMITS = ["time_limit", "memory_limit", "threads"]
 
@@ -22,10 +23,11 @@ def write_studies(
 ) -> None:
     """One file for each group of solvers with the same limits, seeds and networks."""
     rows = results[results["timed_here"]]
+    rows = rows.assign(time_limit=_limits_as_given(rows))
     studies: dict[tuple[Any, ...], list[str]] = {}
     for (solver, *limits), own in rows.groupby(["solver", *_LIMITS], dropna=False, sort=False):
         networks = tuple(own.drop_duplicates(["set", "digest"]).index.map(own["digest"]))
-        settings = tuple(None if pd.isna(value) else float(value) for value in limits)
+        settings = tuple(None if pd.isna(value) else value for value in limits)
         ran = own.loc[own["status"] != "skipped", "n"]
         entry = {"spec": solver, "max_n": int(ran.max()) if len(ran) else 1}
         key = *settings, int(own["seed"].max()) + 1, frozenset(networks)
@@ -41,13 +43,25 @@ def write_studies(
                 _set(database, own, folder, name) for _, own in networks.groupby("set", sort=False)
             ],
             "repeats": repeats,
-            "time_limit": seconds,
+            "time_limit": seconds
+            if seconds is None or isinstance(seconds, str)
+            else float(seconds),
             "memory_limit": memory and int(memory),
             "threads": int(threads),
         } | _code(sessions, folder)
         lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value]
         lines += ["solvers = [", *(f"    {solver}," for solver in solvers), "]", ""]
         write_text(folder / f"{name}.toml", "\n".join(lines))
+
+
+def _limits_as_given(rows: pd.DataFrame) -> pd.Series:
+    """Give seconds, or for a solver whose limits grow with N, such as "2ms/node"."""
+    per_node = limits_per_node(rows)
+    distinct = rows.assign(per_node=per_node).groupby("solver")[["time_limit", "per_node"]]
+    counts = distinct.transform("nunique")
+    is_by_size = counts["per_node"] < counts["time_limit"]
+    texts = per_node[is_by_size].dropna().map("{:.9g}ms/node".format)
+    return rows["time_limit"].astype(object).mask(is_by_size, texts)
 
 
 def _set(database: sqlite3.Connection, rows: pd.DataFrame, folder: Path, study: str) -> str:

@@ -6,16 +6,29 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import stats
 
+from ...catalog.references import edition_of
+from ...errors import counted
+from ...problem.instance import Instance
 from .. import credit
 from ..statistics.comparison import best_first, mean_ranks
-from ..statistics.pairwise import PairwiseTests, p_relation
+from ..statistics.pairwise import p_relation
 from ..statistics.paper import REFERENCE, paper_moves, paper_table
-from ..statistics.preparing import FROM_STANDINGS, NETWORK, checked, specs_of
-from ..statistics.scores import gap_target
-from ..statistics.summary import summarize, summary_by, with_variant
-from ..statistics.verdict import Verdict
+from ..statistics.preparing import (
+    FROM_STANDINGS,
+    MIXED,
+    NETWORK,
+    SECONDS,
+    checked,
+    specs_of,
+    time_name,
+)
+from ..statistics.proving import proof_table
+from ..statistics.roles import baseline, without_rungs
+from ..statistics.scores import gap_target, groups
+from ..statistics.summary import changes_from_bip, summary_by, summary_with_warnings, with_variant
 
 _MOST_GROUPS = 40
+_MOST_OWN = 10
 
 
 @dataclass
@@ -41,7 +54,8 @@ def _span(low: pd.Series, high: pd.Series, form: str) -> pd.Series:
 
 def _gap_interval(summary: pd.DataFrame) -> pd.Series:
     """With a further digit where the upper end would round to zero, or else the reason."""
-    low, high = summary["gap_low"], summary["gap_high"]
+    low = summary["gap_low"]
+    high = summary["gap_high"]
     span = _span(low, high, ".2%").where(high >= 0.0005, _span(low, high, ".4%"))
     return span.where(high.notna(), summary["no_interval"])
 
@@ -56,9 +70,24 @@ def _seconds(values: pd.Series) -> pd.Series:
     )
 
 
-def _runtimes(summary: pd.DataFrame) -> pd.Series:
-    seconds = _seconds(summary["mean_runtime"]).astype(str)
+def _runtimes(summary: pd.DataFrame, results: pd.DataFrame) -> pd.Series:
+    seconds = _seconds(summary[SECONDS]).astype(str)
+    if time_name(results) == "calibrated time":
+        return seconds
     return seconds.where(summary["timed_here"], (seconds + " elsewhere").str.strip())
+
+
+def _changes_from_bip(
+    summary: pd.DataFrame, results: pd.DataFrame, keys: Sequence[str]
+) -> pd.Series:
+    """Give each row's mean change in power against BIP, where both have all their trees."""
+    changes = pd.Series(float("nan"), summary.index)
+    for key, rows in groups(results, keys):
+        chosen = pd.Series(True, summary.index)
+        for column, value in key.items():
+            chosen &= summary[column].eq(value)
+        changes[chosen] = summary.loc[chosen, "solver"].map(changes_from_bip(rows))
+    return changes
 
 
 def _add_fidelity(shown: pd.DataFrame, results: pd.DataFrame) -> None:
@@ -70,7 +99,7 @@ def _add_fidelity(shown: pd.DataFrame, results: pd.DataFrame) -> None:
 
 def grouping(results: pd.DataFrame) -> Sequence[str]:
     """By set and N, unless that would make a table too long to read."""
-    for keys in ["set", "n"], ["set"]:
+    for keys in [["set"]] if results["variant"].eq(MIXED).any() else [["set", "n"], ["set"]]:
         if len(results[keys].drop_duplicates()) <= _MOST_GROUPS:
             return keys
     return []
@@ -79,18 +108,23 @@ def grouping(results: pd.DataFrame) -> Sequence[str]:
 def summary_table(results: pd.DataFrame) -> Table:
     results = checked(results)
     keys = with_variant(results, grouping(results))
-    exact = summarize(results, keys)
+    timed = summary_with_warnings(results, keys)
+    exact = timed.drop(columns=SECONDS).assign(
+        change_from_bip=_changes_from_bip(timed, results, keys)
+    )
     shown = exact[list(keys)].rename(columns={"n": "N"}).assign(solver=exact["solver"])
     shown["solved"] = exact["solved"].astype(str) + "/" + exact["networks"].astype(str)
     _add_fidelity(shown, results)
     shown["power"] = _text(exact["mean_power"], ".5g")
     shown["gap"] = _text(exact["mean_gap"], ".2%")
     shown["95% interval"] = _gap_interval(exact)
+    if baseline(results):
+        shown["power against BIP"] = _text(exact["change_from_bip"], "+.1%")
     shown["gap is"] = "to " + exact["gap_to"]
     if (exact["gap_to_bound"].notna() & exact["gap_to"].ne("optimal")).any():
         shown["gap to bound"] = _text(exact["gap_to_bound"], ".2%")
     shown["at optimum"] = _text(exact["optimal_share"], ".0%")
-    shown["seconds"] = _runtimes(exact)
+    shown["seconds"] = _runtimes(timed, results)
     for count in "failures", "timeouts":
         if exact[count].any():
             shown[count] = exact[count]
@@ -118,32 +152,73 @@ def rank_table(results: pd.DataFrame) -> Table:
     return Table("ranks", "Mean ranks", note, shown, exact)
 
 
-def leaderboard(results: pd.DataFrame, most: int | None = None) -> Table:
-    """Over all the networks of each variant. Past the best `most`, standings are left out."""
-    results = checked(results)
+def leaderboard(results: pd.DataFrame, most: int | None = None, own: Sequence[str] = ()) -> Table:
+    """Rank over all the networks of each variant. Past the best `most`, only `own` and BIP stay."""
+    results = without_rungs(checked(results))
     keys = with_variant(results, [])
-    exact = summary_by(results, keys).dropna(subset="mean_gap")
+    exact = summary_by(results, keys)
+    exact["change_from_bip"] = _changes_from_bip(exact, results, keys)
+    exact = exact[exact["mean_gap"].notna() | exact["solver"].isin(own)]
     order = exact["solver"].map({name: place for place, name in enumerate(best_first(results))})
     exact = exact.assign(order=order, gap=exact["mean_gap"].round(9))
     exact = exact.sort_values([*keys, "gap", "order"]).drop(columns=["order", "gap"])
     place = exact.groupby(keys).cumcount() if keys else pd.Series(range(len(exact)), exact.index)
-    is_own = exact["solver"].isin(results.loc[~results[FROM_STANDINGS], "solver"].unique())
-    exact = exact[is_own | (place < (most or len(exact)))]
-    shown = exact[keys].assign(place=place + 1, solver=exact["solver"])
+    is_kept = exact["solver"].isin([*own[:_MOST_OWN], baseline(results)])
+    exact = exact[is_kept | (place < (most or len(exact)))]
+
+    places = (place + 1).astype(object).where(exact["mean_gap"].notna(), "")
+    shown = exact[keys].assign(place=places, solver=exact["solver"])
     shown[f"gap to {gap_target(results)}"] = _text(exact["mean_gap"], ".2%")
     shown["95% interval"] = _gap_interval(exact)
-    shown["at optimum"] = _text(exact["optimal_share"], ".0%")
-    shown["seconds"] = _runtimes(exact)
-    note = (
-        f"Means over {results[NETWORK].nunique():,} networks, for the solvers with a tree on all."
-    )
-    if results[FROM_STANDINGS].any():
+    if baseline(results):
+        shown["power against BIP"] = _text(exact["change_from_bip"], "+.1%")
+    if exact["optimal_share"].notna().any():
+        shown["at optimum"] = _text(exact["optimal_share"], ".0%")
+    shown["seconds"] = _runtimes(exact, results)
+    _add_fidelity(shown, results)
+    if (is_own := exact["solver"].isin(own)).any():
+        lacking = (exact["networks"] - exact["solved"]).map("yours; no tree on {:,}".format)
+        shown["whose"] = lacking.where(exact["solved"] < exact["networks"], "yours").where(
+            is_own, ""
+        )
+
+    note = f"Means over {counted(results[NETWORK].nunique())}, for the solvers with a tree on all."
+    if time_name(results) == "calibrated time":
+        note += " Seconds are calibrated; a ratio below 2 says nothing."
+    elif results[FROM_STANDINGS].any():
         note += " The standings were run on another machine, so their seconds do not compare."
-    return Table("leaderboard", "Leaderboard", note, shown, exact)
+    if "method" in shown:
+        note += f" {credit.NOTE}"
+    return Table("leaderboard", "Leaderboard", note, shown, exact.drop(columns=SECONDS))
 
 
-def evidence_table(verdict: Verdict) -> Table:
-    exact = verdict.evidence
+def record_table(networks: Sequence[Instance]) -> Table:
+    """List each network's record and bound."""
+    exact = pd.DataFrame(
+        {
+            "network": network.name,
+            **network.attributes,
+            "alpha": network.alpha,
+            "record": known.power,
+            "bound": known.lower_bound or float("nan"),
+            "finder": known.finder,
+            "date": known.found_on,
+        }
+        for network in networks
+        if (known := network.reference) is not None
+    )
+    exact.insert(len(exact.columns) - 2, "room", 1 - exact["bound"] / exact["record"])
+    shown = exact.drop(columns="source_place", errors="ignore")
+    for column, form in ("record", ".9g"), ("bound", ".6g"), ("room", ".1%"):
+        shown[column] = _text(exact[column], form)
+    note = (
+        f"This is the edition {edition_of(networks)}. The room is the most by which a record can "
+        "still fall: 1 - bound / record."
+    )
+    return Table("records", "Records", note, shown, exact)
+
+
+def evidence_table(exact: pd.DataFrame) -> Table:
     shown = exact[["rival", "networks", "outcome"]].copy()
     shown["change in power"] = _text(exact["mean_change"], "+.2%")
     shown["reason"] = exact["reason"]
@@ -151,8 +226,42 @@ def evidence_table(verdict: Verdict) -> Table:
     return Table("evidence", "Evidence", note, shown, exact)
 
 
-def pair_table(tests: PairwiseTests) -> Table:
-    exact = tests.pairs
+def explanation_table(exact: pd.DataFrame) -> Table:
+    varied = exact.dropna(subset="correlation")
+    shown = varied[["feature"]].copy()
+    shown["rank correlation"] = _text(varied["correlation"], "+.2f")
+    shown["p (Holm)"] = varied["p_holm"].map(p_text)
+    note = f"{exact.attrs['finding']} A positive correlation means worse as the feature grows."
+    return Table("features", "Features", note, shown, exact)
+
+
+def integral_table(runs: pd.DataFrame) -> Table:
+    by_network = runs.groupby(["solver", "set", "instance"])["primal_integral"].mean()
+    exact = by_network.groupby("solver").agg(networks="size", primal_integral="mean")
+    exact = exact.sort_values("primal_integral").reset_index()
+    shown = exact[["solver", "networks"]].copy()
+    shown["primal integral"] = _text(exact["primal_integral"], ".2%")
+    note = (
+        "The mean gap of the best tree so far, over the whole time limit. A gap counts as at most "
+        "25%. Lower is better, and only equal limits compare."
+    )
+    return Table("integrals", "Primal integrals", note, shown, exact)
+
+
+def proofs_table(results: pd.DataFrame) -> Table:
+    exact = proof_table(results)
+    shown = exact[["solver", "networks", "proven"]].copy()
+    shown["seconds"] = _seconds(exact["shifted_mean_runtime"])
+    shown["open gap"] = _text(exact["mean_open_gap"], ".2%")
+    note = (
+        "Seconds are a geometric mean with a shift of 1 s, in which a run without a proof "
+        "counts as "
+        "its limit. The open gap is the mean of 1 - bound / power."
+    )
+    return Table("proofs", "Proofs", note, shown, exact)
+
+
+def pair_table(exact: pd.DataFrame) -> Table:
     shown = exact[["solver", "against", "wins", "ties", "losses"]].copy()
     if exact["left_out"].any():
         shown["left out"] = exact["left_out"]

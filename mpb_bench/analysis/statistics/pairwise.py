@@ -1,6 +1,7 @@
 """Whether one solver beats one rival, and if not, why not."""
 
 from collections.abc import Iterator
+from enum import StrEnum
 from functools import cached_property
 from itertools import combinations
 from typing import Any
@@ -13,18 +14,25 @@ from ...problem.arrays import Flags
 from ...store.rows import with_tolerance
 from .comparison import LEVEL, best_first, compare_pairs, layout_means, mean_change, relative_powers
 from .preparing import LAYOUT, NETWORK
+from .race import Race
+from .roles import provers, without_rungs
 from .scores import TIE, has_result, scores
 
-BEATEN, PEEKED, APART, FAILURES, POWER, TIME, FEW, TIED = (
-    "beaten",
-    "read the reference",
-    "no shared networks",
-    "more failures",
-    "more power",
-    "more time",
-    "too few networks",
-    "not significant",
-)
+
+class Outcome(StrEnum):
+    """Why a solver does not beat a rival, the gravest reason first; or that it does."""
+
+    PEEKED = "read the reference"
+    FAILURES = "more failures"
+    TRADE = "a trade of time for power"
+    POWER = "more power"
+    TIME = "more time"
+    APART = "no shared networks"
+    FEW = "too few networks"
+    TIED = "not significant"
+    BEATEN = "beaten"
+
+
 # A run that took this share of its limit was probably cut short by it.
 _PRESSED = 0.8
 
@@ -34,27 +42,44 @@ def p_relation(p: float) -> str:
 
 
 class PairwiseTests:
-    """Every pair of solvers, tested once and corrected together."""
+    """Every pair of solvers, tested once. A stored rung is tested only where it is a rival."""
 
     def __init__(self, results: pd.DataFrame) -> None:
         self.results = results
-        self.order = best_first(results)
-        self.pairs = compare_pairs(results, list(combinations(self.order, 2)))
+        listed = without_rungs(results)
+        self.order = best_first(listed)
+        self.pairs = compare_pairs(listed, list(combinations(self.order, 2)))
         self.relative = relative_powers(results)
+        self.race = Race(results, self.relative)
         self._layout = pd.factorize(self.relative.index.get_level_values(LAYOUT))[0]
         self._tests = {(p.solver, p.against): p for p in self.pairs.itertuples()}
         self.peekers = set(results.loc[results["read_reference"], "solver"])
+        self.provers = [solver for solver in provers(results) if solver not in self.peekers]
+        heuristics = [solver for solver in self.order if solver not in self.provers]
+        self.contenders = heuristics if len(heuristics) > 1 else self.order
+
+    def rivals_of(self, solver: str) -> list[str]:
+        """List those that it must beat to win. The ladder is one of them."""
+        rivals = [rival for rival in self.contenders if rival != solver]
+        rung = self.race.rung_for(solver)
+        return rivals if rung is None or rung in rivals else [rung, *rivals]
 
     def test(self, solver: str, rival: str) -> Any:
-        """A row of `pairs`, seen from this solver's side."""
-        if (solver, rival) in self._tests:
-            return self._tests[solver, rival]
-        pair = self._tests[rival, solver]
-        return pair._replace(wins=pair.losses, losses=pair.wins, effect_size=-pair.effect_size)
+        """Give a row like those of `pairs`, seen from this solver's side."""
+        if (rival, solver) in self._tests:
+            pair = self._tests[rival, solver]
+            return pair._replace(wins=pair.losses, losses=pair.wins, effect_size=-pair.effect_size)
+        if (solver, rival) not in self._tests:
+            both = self.results[self.results["solver"].isin([solver, rival])]
+            (pair,) = compare_pairs(both, [(solver, rival)]).itertuples()
+            corrected = min(1.0, pair.p_value * (len(self.pairs) + 1))
+            self._tests[solver, rival] = pair._replace(p_holm=corrected)
+        return self._tests[solver, rival]
 
     def is_ahead(self, solver: str, rival: str) -> bool:
+        """Say whether it is significantly better, by this one test."""
         pair = self.test(solver, rival)
-        return bool(pair.p_holm < LEVEL and pair.effect_size > 0)
+        return bool(pair.p_value < LEVEL and pair.effect_size > 0)
 
     def shared(self, solver: str, rival: str) -> Flags:
         return np.asarray(self.relative[solver].notna() & self.relative[rival].notna())
@@ -66,43 +91,57 @@ class PairwiseTests:
         both = np.isfinite(own) & np.isfinite(other)
         return mean_change(own[both], other[both], self._layout[both])
 
-    def outcome(self, solver: str, rival: str) -> tuple[str, str]:
-        """`BEATEN`, or the first thing that stands in the way; and that in words."""
+    def outcome(self, solver: str, rival: str) -> tuple[Outcome, str]:
+        """Give `BEATEN`, or the first thing that stands in the way; and that in words."""
         pair = self.test(solver, rival)
         better = f"better on {pair.wins:,}, equal on {pair.ties:,} and worse on {pair.losses:,}"
-        beaten = BEATEN, f"it is {better} of {counted(pair.networks)} (p {p_relation(pair.p_holm)})"
+        beaten = (
+            Outcome.BEATEN,
+            f"it is {better} of {counted(pair.networks)} (p {p_relation(pair.p_value)})",
+        )
         return next(self._obstacles(solver, rival, pair), beaten)
 
-    def _obstacles(self, solver: str, rival: str, pair: Any) -> Iterator[tuple[str, str]]:
+    def _obstacles(self, solver: str, rival: str, pair: Any) -> Iterator[tuple[Outcome, str]]:
         if solver in self.peekers:
-            yield PEEKED, "it read the stored answer, and wins nothing"
+            yield Outcome.PEEKED, "it read the stored answer, and wins nothing"
         if not pair.networks:
-            yield APART, f"it shares no network with {rival}"
+            yield Outcome.APART, f"it shares no network with {rival}"
         shared = self.shared(solver, rival)
         own, other = (
             self._per_network["failed"][name].to_numpy()[shared] for name in (solver, rival)
         )
         if np.count_nonzero(own) > np.count_nonzero(other) or own.sum() > other.sum() + TIE:
             failed = counted(int(np.count_nonzero(own)))
-            yield FAILURES, f"it failed on {failed}, and {rival} on {np.count_nonzero(other):,}"
+            yield (
+                Outcome.FAILURES,
+                f"it failed on {failed}, and {rival} on {np.count_nonzero(other):,}",
+            )
+        if rival == self.race.rung_for(solver) and (overtime := self.race.overtime(solver)):
+            yield Outcome.TRADE, f"it took {overtime[1]:,.1f} times as long as {overtime[0]}"
         if not self.is_ahead(solver, rival):
             yield self._unproven(rival, pair)
         if where := self._dearer(solver, rival):
-            yield POWER, f"it takes more power than {rival} {where}"
+            yield Outcome.POWER, f"it takes more power than {rival} {where}"
         if limits := self._longer(solver, rival, shared):
-            yield TIME, f"it trades time against power: {limits}"
+            yield Outcome.TIME, f"it trades time against power: {limits}"
 
-    def _unproven(self, rival: str, pair: Any) -> tuple[str, str]:
-        if pair.p_holm < LEVEL:
-            return POWER, f"{rival} is significantly better"
+    def _unproven(self, rival: str, pair: Any) -> tuple[Outcome, str]:
+        if pair.p_value < LEVEL:
+            return Outcome.POWER, f"{rival} is significantly better"
         if not pair.wins and not pair.losses:
-            return TIED, f"{rival} gives the same power"
-        # Even a clean sweep of so few could not pass the corrected threshold.
-        if 2 * 0.5**pair.layouts * self.pairs["p_value"].count() >= LEVEL:
+            return Outcome.TIED, f"{rival} gives the same power"
+        # Even a clean sweep of so few could be chance.
+        if 2 * 0.5**pair.layouts >= LEVEL:
             unit = "network" if pair.layouts == pair.networks else "distinct layout"
             verb = "is" if pair.layouts == 1 else "are"
-            return FEW, f"{counted(pair.layouts, unit)} {verb} too few to tell it from {rival}"
-        return TIED, f"its lead over {rival} is not significant (p {p_relation(pair.p_holm)})"
+            return (
+                Outcome.FEW,
+                f"{counted(pair.layouts, unit)} {verb} too few to tell it from {rival}",
+            )
+        return (
+            Outcome.TIED,
+            f"its lead over {rival} is not significant (p {p_relation(pair.p_value)})",
+        )
 
     def _dearer(self, solver: str, rival: str) -> str:
         """By plain means and by mean gaps, and in each variant by itself."""
@@ -115,8 +154,9 @@ class PairwiseTests:
                     for name in (solver, rival)
                 )
                 if own > other * (1 + TIE):
-                    is_one_of_several = len(set(self._variants)) > 1
-                    return "on average" + f" with {variant or 'no variant'}" * is_one_of_several
+                    if len(set(self._variants)) == 1:
+                        return "on average"
+                    return f"on average with {variant or 'no variant'}"
         return ""
 
     def _longer(self, solver: str, rival: str, shared: Flags) -> str:

@@ -111,3 +111,34 @@ def paper_moves(results: pd.DataFrame) -> pd.DataFrame:
         row["networks"] = int((shrunk.notna() & swept.notna()).sum())
         table.append(row | {"paper_beats_sweep": _printed(_PRINTED_WINS_OF_50, key["n"])})
     return pd.DataFrame(table)
+
+
+def paper_claims(results: pd.DataFrame) -> list[str]:
+    """Set the paper's main claims beside these rows, in sentences. They need BIP and 1-shrink."""
+    table = paper_table(results).dropna(subset="paper_change")
+    shrunk = table[table["solver"] == "bip+1-shrink"]
+    if shrunk.empty:
+        return []
+
+    def savings(rows: pd.DataFrame, column: str) -> str:
+        low = f"{-rows[column].max():.1%}"
+        high = f"{-rows[column].min():.1%}"
+        return low if low == high else f"{low} to {high}"
+
+    claims = [
+        f"The paper says that 1-shrink saves {savings(shrunk, 'paper_change')} of BIP's power. "
+        f"Here it saves {savings(shrunk, 'change')}."
+    ]
+    moves = paper_moves(results).dropna(subset="paper_beats_sweep")
+    if networks := moves["networks"].sum():
+        claims.append(
+            f"It says that 1-shrink beats the sweep on {moves['paper_beats_sweep'].sum():.0f} of "
+            f"{50 * len(moves)} networks. Here it does on {moves['beats_sweep'].sum()} of "
+            f"{networks}."
+        )
+    best = table[table["solver"] == REFERENCE]
+    claims.append(
+        f"Its best trees save {savings(best, 'paper_change')}. The "
+        f"{gap_target(checked(results))} trees here save {savings(best, 'change')}."
+    )
+    return claims

@@ -22,6 +22,10 @@ HAS_STANDINGS = "_repeat"
 
 SPEC = "_spec"
 """An added column: the spec that a row ran, whatever its solver is called now."""
+SECONDS = "_seconds"
+"""An added column: a time that compares with those of the other rows, or NaN."""
+MIXED = "mixed"
+"""The variant of the challenge's networks: they are one population, whatever their costs."""
 
 
 class ComparisonWarning(UserWarning):
@@ -48,17 +52,47 @@ def checked(results: pd.DataFrame) -> pd.DataFrame:
     rows["solver"] = _one_name_each(rows)
     rows[SPEC] = rows["solver"]
     rows = _with_one_reference(_without_repeated_standings(rows))
-    for column, what in ("code", "versions of its code"), ("time_limit", "time limits"):
-        if column in rows:
-            versions = rows[~rows[FROM_STANDINGS]].groupby("solver")[column].nunique(dropna=False)
-            if (versions > 1).any():
-                warn(f"the rows of {some(versions.index[versions > 1])} mix several {what}")
+    if "problem" in rows and "placement" in rows:
+        rows["variant"] = rows["variant"].mask(rows["problem"].notna(), MIXED)
+    _warn_of_mixtures(rows[~rows[FROM_STANDINGS]])
     if rows["timed_here"].any():
         rows["runtime"] = rows["runtime"].where(rows["timed_here"])
+    rows[SECONDS] = _comparable_seconds(rows)
     # One order, so that no answer depends on the order in which the rows came.
     keys = rows["seed"], rows[NETWORK], solver_order(results, rows["solver"])
     rows = rows.iloc[np.lexsort(keys)].reset_index(drop=True)
     return rows
+
+
+def _warn_of_mixtures(rows: pd.DataFrame) -> None:
+    def varies(values: pd.Series) -> pd.Series:
+        return values.groupby(rows["solver"]).nunique(dropna=False) > 1
+
+    mixtures = {"time limits": varies(rows["time_limit"]) & varies(limits_per_node(rows))}
+    if "code" in rows:
+        mixtures["versions of its code"] = varies(rows["code"])
+    for what, is_mixed in mixtures.items():
+        if is_mixed.any():
+            warn(f"the rows of {some(is_mixed.index[is_mixed])} mix several {what}")
+
+
+def limits_per_node(rows: pd.DataFrame) -> pd.Series:
+    """Give each row's time limit in milliseconds a node, without the noise of rounding."""
+    return (1000 * rows["time_limit"] / rows["n"].clip(lower=1)).round(9)
+
+
+def _comparable_seconds(rows: pd.DataFrame) -> pd.Series:
+    """Take calibrated times, unless some run here has none. Then only the runs here compare."""
+    calibrated = rows["calibrated_runtime"]
+    is_uncalibrated = rows["timed_here"] & rows["runtime"].notna() & calibrated.isna()
+    return rows["runtime"] if is_uncalibrated.any() or calibrated.isna().all() else calibrated
+
+
+def time_name(results: pd.DataFrame) -> str:
+    """Say which kind of time `SECONDS` holds."""
+    if results[SECONDS].equals(results["calibrated_runtime"]):
+        return "calibrated time"
+    return "runtime" if results["timed_here"].any() else "runtime elsewhere"
 
 
 def specs_of(results: pd.DataFrame) -> dict[str, str]:

@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .preparing import NETWORK, checked
-from .reshaping import in_plain_form
-from .scores import TIE, by_layout, has_result, on_equal_terms, scores
+from .preparing import checked
+from .scores import TIE, by_layout, on_equal_terms, scores
 
 
 def performance_profile(results: pd.DataFrame, value: str = "power") -> pd.DataFrame:
@@ -22,25 +21,4 @@ def performance_profile(results: pd.DataFrame, value: str = "power") -> pd.DataF
         steps = np.union1d([1.0], finite)
         share = np.searchsorted(finite, steps, side="right") / max(1, len(own))
         curves.append(pd.DataFrame({"solver": solver, "ratio": steps, "share": share}))
-    return pd.concat(curves, ignore_index=True)
-
-
-def anytime_curves(traces: pd.DataFrame) -> pd.DataFrame:
-    """The mean `gap` over `seconds`, from the moment that a solver has a tree on every network."""
-    traces = in_plain_form(traces.assign(runtime=0.0)).sort_values(["id", "seconds"])
-    name = ["digest"] if "digest" in traces else ["set", "n", "instance"]
-    traces = traces.assign(**{NETWORK: traces.groupby(name).ngroup()})
-    networks = traces[NETWORK].nunique()
-    curves = [pd.DataFrame({"solver": pd.Series(dtype=str), "seconds": 0.0, "gap": 0.0})]
-    for solver, rows in traces.groupby("solver", sort=False):
-        by_network = rows.groupby(NETWORK)
-        if by_network.ngroups < networks or not (has_result(rows) & np.isfinite(rows["gap"])).all():
-            continue
-        by_run = rows.groupby("id")
-        weight = 1 / (by_network["id"].transform("nunique") * networks)
-        change = by_run["gap"].diff().fillna(rows["gap"]) * weight
-        curve = change.groupby(rows["seconds"]).sum().cumsum().rename("gap").reset_index()
-        curves.append(
-            curve[curve["seconds"] >= by_run["seconds"].min().max()].assign(solver=solver)
-        )
     return pd.concat(curves, ignore_index=True)

@@ -19,6 +19,8 @@ _USUAL = {
     "reference_proven": False,
     "read_reference": False,
     "record": False,
+    "optimal": False,
+    "lower_bound": np.nan,
     "superseded": False,
     "timed_here": True,
     "time_limit": np.nan,

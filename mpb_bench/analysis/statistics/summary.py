@@ -8,7 +8,8 @@ import pandas as pd
 from ...errors import some
 from ...problem.reference import PROOF_TOLERANCE
 from .intervals import mean_interval
-from .preparing import NETWORK, checked, warn
+from .preparing import NETWORK, SECONDS, checked, warn
+from .roles import baseline
 from .scores import by_layout, gap_target, groups, has_result, scores
 
 _COLUMNS = [
@@ -30,6 +31,7 @@ _COLUMNS = [
     "gap_to_bound",
     "timed_here",
     "no_interval",
+    "mean_calibrated_runtime",
 ]
 
 
@@ -46,12 +48,16 @@ def summarize(results: pd.DataFrame, by: str | Sequence[str] = ("set", "n")) -> 
         `networks` in the group, and how many the solver `solved` in every repeat; `mean_power`;
         `mean_gap` with its 95% interval `gap_low` to `gap_high`, or in `no_interval` the reason
         why the sample cannot carry one; `gap_to`, which is
-        "optimal" or "best known"; `optimal_share`, among the `proven` networks; `mean_runtime`;
-        the number of runs that were `failures` (no tree), `timeouts` or `skipped`; and the mean
-        `gap_to_bound`, which the true gap cannot exceed.
+        "optimal" or "best known"; `optimal_share`, among the `proven` networks; `mean_runtime`
+        and `mean_calibrated_runtime`; the number of runs that were `failures` (no tree), `timeouts`
+        or `skipped`; and the mean `gap_to_bound`, which the true gap cannot exceed.
     """
     results = checked(results)
-    summary = summary_by(results, with_variant(results, by))
+    return summary_with_warnings(results, with_variant(results, by)).drop(columns=SECONDS)
+
+
+def summary_with_warnings(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    summary = summary_by(results, keys)
     tried = summary["solved"] + summary["failures"] > 0
     if partial := set(summary.loc[tried & (summary["solved"] < summary["networks"]), "solver"]):
         warn(f"no tree on some networks from {some(sorted(partial))}, so those means are left out")
@@ -60,14 +66,25 @@ def summarize(results: pd.DataFrame, by: str | Sequence[str] = ("set", "n")) -> 
     return summary
 
 
+def changes_from_bip(results: pd.DataFrame) -> pd.Series:
+    """Give each solver's mean change in power against BIP, or NaN where either lacks a tree."""
+    powers = scores(results, "power").replace(np.inf, np.nan)
+    if (bip := baseline(results)) is None:
+        return pd.Series(np.nan, powers.columns)
+    changes = (powers.div(powers[bip], axis=0) - 1).mask(powers.eq(powers[bip], axis=0), 0.0)
+    return by_layout(changes.replace(np.inf, np.nan)).mean(skipna=False)
+
+
 def with_variant(results: pd.DataFrame, by: str | Sequence[str]) -> list[str]:
     keys = [by] if isinstance(by, str) else list(by)
-    return keys + ["variant"] * ("variant" not in keys and results["variant"].nunique() > 1)
+    if "variant" not in keys and results["variant"].nunique() > 1:
+        keys.append("variant")
+    return keys
 
 
 def summary_by(results: pd.DataFrame, keys: Sequence[str], intervals: bool = True) -> pd.DataFrame:
     parts = [
-        _summary(rows, intervals).assign(**key)[[*key, *_COLUMNS]]
+        _summary(rows, intervals).assign(**key)[[*key, *_COLUMNS, SECONDS]]
         for key, rows in groups(results, keys)
     ]
     return pd.concat(parts, ignore_index=True)
@@ -110,6 +127,8 @@ def _summary(rows: pd.DataFrame, intervals: bool) -> pd.DataFrame:
             proven=int(proven.sum()),
             optimal_share=by_layout(scores(tries, "hit")[proven]).mean(skipna=False),
             mean_runtime=observed("runtime").mean(skipna=False),
+            mean_calibrated_runtime=observed("calibrated_runtime").mean(skipna=False),
+            **{SECONDS: observed(SECONDS).mean(skipna=False)},
             partial_gap=gaps.mean().mask(solved.all()),
             gap_to_bound=observed("to_bound").mean(skipna=False),
             timed_here=rows.groupby("solver")["timed_here"].all(),

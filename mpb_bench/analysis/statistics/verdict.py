@@ -6,21 +6,11 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from ...errors import some
-from .pairwise import (
-    APART,
-    BEATEN,
-    FAILURES,
-    FEW,
-    PEEKED,
-    POWER,
-    TIED,
-    TIME,
-    PairwiseTests,
-    counted,
-)
-from .preparing import FROM_STANDINGS, HAS_STANDINGS, checked
-from .scores import TIE
+from ...errors import counted, some
+from .pairwise import Outcome, PairwiseTests
+from .placing import sentences_about
+from .preparing import FROM_STANDINGS, SECONDS, checked
+from .roles import own_solvers
 
 _EVIDENCE = [
     "solver",
@@ -34,10 +24,10 @@ _EVIDENCE = [
     "beaten",
     "outcome",
     "reason",
+    "p_value",
 ]
-_GRAVEST_FIRST = [PEEKED, FAILURES, POWER, TIME, APART, FEW, TIED]
 _MOST_PLACED = 5
-_MOST_RIVALS_NAMED = 3
+_MOST_NAMED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,17 +39,21 @@ class Verdict:
     winner
         The spec of the solver that beats every rival, or None.
     headline
-        One sentence that claims no more than that.
+        It claims no more than that. Among the standings, it is about your best solver.
     evidence
         The leading solver against each rival, with the `reason` why it does or does not beat it.
     notes
-        Where the new solvers stand among the standings, and what else bears on the headline.
+        Where your solvers stand, and what else bears on the headline.
+    front
+        The specs that no rival beats in both power and time, the quickest first. To do so, a rival
+        needs no more mean power, and at most half the time.
     """
 
     winner: str | None
     headline: str
     evidence: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = ()
+    front: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return "\n".join([self.headline, *self.notes])
@@ -75,9 +69,13 @@ class Verdict:
 def verdict(results: pd.DataFrame) -> Verdict:
     """Name the winner, if there is one, and otherwise say what is known.
 
-    A winner beats every rival on the networks that they share, at p < 0.05 after Holm's correction
-    for all the pairs. It has no more power on average, no more failures, and no longer time limit
-    that it really used, and it did not read the stored answer.
+    A winner beats every rival on the networks that they share, each at p < 0.05. That is one claim,
+    so it needs no correction. It has no more power on average, no more failures, and no longer time
+    limit that it really used, and it did not read the stored answer.
+
+    Among the standings, the ladder is one rival, at the first rung that had at least the solver's
+    time. A solver that took over twice as long as the top rung wins nothing. A solver that proves
+    all of its optima is the reference, and no rival of the heuristics.
     """
     return verdict_of(pairwise_tests(results))
 
@@ -92,88 +90,117 @@ def verdict_of(tests: PairwiseTests) -> Verdict:
     nothing = pd.DataFrame(columns=_EVIDENCE)
     if not np.isfinite(tests.relative).any(axis=None):
         return Verdict(None, "No solver produced a tree.", nothing)
+    front = tests.race.front()
     if len(tests.order) == 1:
         ran = f"Only {tests.order[0]} ran, on {counted(len(tests.relative))}"
-        return Verdict(None, f"{ran}, so there is no comparison.", nothing, _notes(tests))
+        return Verdict(None, f"{ran}, so there is no comparison.", nothing, _cautions(tests), front)
     leader = _leader(tests)
-    evidence = _evidence(tests, leader)
+    evidence = evidence_for(tests, leader)
     winner = leader if evidence["beaten"].all() else None
-    return Verdict(winner, _headline(tests, leader, evidence), evidence, _notes(tests))
+    headline, *notes = _sentences(tests, leader, evidence)
+    return Verdict(winner, headline, evidence, (*notes, *_cautions(tests)), front)
+
+
+def own_contenders(tests: PairwiseTests) -> list[str]:
+    """List the user's heuristics, the best first."""
+    own = own_solvers(tests.results)
+    return [solver for solver in tests.contenders if solver in own]
 
 
 def _leader(tests: PairwiseTests) -> str:
-    """The only solver that can be the winner, if any can."""
+    """Give the only solver that can be the winner, if any can."""
 
     def demerits(solver: str) -> tuple[int, bool, int]:
-        rivals = [rival for rival in tests.order if rival != solver]
+        rivals = [rival for rival in tests.contenders if rival != solver]
         behind = sum(tests.is_ahead(rival, solver) for rival in rivals)
         is_open = not all(tests.is_ahead(solver, rival) for rival in rivals)
         return behind, is_open, int(tests.relative[solver].isna().sum())
 
-    return min(tests.order, key=demerits)
+    return min(tests.contenders, key=demerits)
 
 
-def _evidence(tests: PairwiseTests, solver: str) -> pd.DataFrame:
+def evidence_for(tests: PairwiseTests, solver: str) -> pd.DataFrame:
     rows = []
-    for rival in tests.order:
-        if rival != solver:
-            pair = tests.test(solver, rival)
-            (outcome, reason) = tests.outcome(solver, rival)
-            counts = pair.networks, pair.wins, pair.ties, pair.losses
-            figures = tests.change(solver, rival), pair.p_holm
-            rows.append((solver, rival, *counts, *figures, outcome == BEATEN, outcome, reason))
+    for rival in tests.rivals_of(solver):
+        pair = tests.test(solver, rival)
+        outcome, reason = tests.outcome(solver, rival)
+        rows.append(
+            pair._asdict()
+            | {
+                "solver": solver,
+                "rival": rival,
+                "mean_change": tests.change(solver, rival),
+                "beaten": outcome is Outcome.BEATEN,
+                "outcome": str(outcome),
+                "reason": reason,
+            }
+        )
     return pd.DataFrame(rows, columns=_EVIDENCE)
 
 
-def _headline(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> str:
+def _sentences(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> list[str]:
+    """Give the headline, and then the notes."""
+    overall = _about_the_leader(tests, leader, evidence)
+    if tests.provers:
+        is_apart = tests.provers[0] not in tests.contenders
+        overall = (
+            _about_the_reference(tests) + (" Among the heuristics: " if is_apart else " ") + overall
+        )
+    own = own_contenders(tests)
+    if not own:
+        return [overall]
+    own.sort(key=lambda solver: solver != leader)
+    first, *others = (sentences_about(tests, solver) for solver in own[:_MOST_PLACED])
+    further = [" ".join(sentences) for sentences in others]
+    if not tests.results[FROM_STANDINGS].any():
+        headline, *notes = (
+            [overall, *first] if own[0] == leader else [f"{overall} {first[0]}", *first[1:]]
+        )
+    elif own[0] == leader and not tests.race.overtime(leader):
+        headline, *notes = f"{overall} {first[0]}", *first[1:]
+    else:
+        headline, *notes = *first, overall
+    if others:
+        headline += f" Your other solvers are {some(own[1:], _MOST_NAMED)}."
+    return [headline, *notes, *further]
+
+
+def _about_the_reference(tests: PairwiseTests) -> str:
+    prover = max(tests.provers, key=lambda solver: tests.relative[solver].count())
+    proven = counted(int(tests.relative[prover].count()))
+    return f"{prover} proves its optima, on {proven}, and is the reference there."
+
+
+def _about_the_leader(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> str:
     ran = int(tests.relative[leader].count())
     networks = len(tests.relative)
-    over = counted(ran) if ran == networks else f"the {ran:,} of {networks:,} networks that it ran"
     if evidence["beaten"].all():
-        fewest = evidence["networks"].min()
-        partly = f", some of which ran on as few as {fewest:,} of them" * bool(fewest < ran)
-        return f"{leader} wins: over {over}, it significantly beats every other solver{partly}."
-    gravest = next(kind for kind in _GRAVEST_FIRST if evidence["outcome"].eq(kind).any())
+        over = (
+            counted(ran) if ran == networks else f"the {ran:,} of {networks:,} networks that it ran"
+        )
+        claim = f"{leader} wins: over {over}, it significantly beats every other solver"
+        if (fewest := evidence["networks"].min()) < ran:
+            claim += f", some of which ran on as few as {fewest:,} of them"
+        return f"{claim}."
+    gravest = next(outcome for outcome in Outcome if evidence["outcome"].eq(outcome).any())
     blocking = evidence[evidence["outcome"] == gravest]
-    if gravest != TIED:
+    if gravest is not Outcome.TIED:
         return f"{leader} ranks first, but there is no winner: {blocking['reason'].iloc[0]}."
-    rivals = some(blocking["rival"], _MOST_RIVALS_NAMED)
+    shared = int(blocking["networks"].max())
+    rivals = some(blocking.loc[blocking["networks"] == shared, "rival"], _MOST_NAMED)
+    over = counted(shared) if shared == networks else f"the {counted(shared)} that they share"
     return f"A tie over {over}: {leader} is not significantly better than {rivals}."
 
 
-def _notes(tests: PairwiseTests) -> tuple[str, ...]:
+def _cautions(tests: PairwiseTests) -> tuple[str, ...]:
     rows = tests.results
     notes = []
-    if rows[FROM_STANDINGS].any():
-        own = set(rows.loc[~rows[HAS_STANDINGS], "solver"])
-        new = [solver for solver in tests.order if solver in own]
-        notes += [_placing(tests, solver) for solver in new[:_MOST_PLACED]]
     if tests.peekers:
         notes.append(f"{some(sorted(tests.peekers))} read the stored answer, and wins nothing.")
     if rows["variant"].nunique() > 1:
         notes.append(
             f"This is over {rows['variant'].nunique()} variants; the tables keep them apart."
         )
-    if rows["timed_here"].nunique() > 1:
+    if rows["timed_here"].any() and rows.loc[~rows["timed_here"], SECONDS].isna().any():
         notes.append("Some runtimes are from another machine, and are not compared with these.")
     return tuple(notes)
-
-
-def _placing(tests: PairwiseTests, solver: str) -> str:
-    ran = tests.relative[solver].count()
-    rivals = [r for r in tests.order if r != solver and tests.shared(solver, r).sum() == ran]
-    ahead = [rival for rival in rivals if tests.is_ahead(rival, solver)]
-    behind = sum(tests.is_ahead(solver, rival) for rival in rivals)
-    record = f"{behind} of its {counted(len(rivals), 'rival')} on {counted(ran)}"
-    leads = [
-        f"{rival} by {change:.1%}" if change >= 0.001 else f"{rival} by {change:.3%}"
-        for rival in ahead or rivals
-        if (change := tests.change(solver, rival)) > TIE
-    ]
-    if failed := int(np.isinf(tests.relative[solver]).sum()):
-        record += f", and failed on {failed:,}"
-    if not leads:
-        return f"{solver} is significantly better than {record}."
-    trails = f"trails {some(leads, _MOST_RIVALS_NAMED)} in mean power"
-    surely = "" if ahead else ", though not significantly"
-    return f"{solver} {trails}{surely}. It is significantly better than {record}."

@@ -1,0 +1,71 @@
+"""Why the user's solver loses: the features that go with it, and one tree to look at."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from ...problem.instance import Instance
+from ...problem.reference import PROOF_TOLERANCE
+from ...problem.solution import Solution
+from ...store.results import load_solution
+from ..features import features_of
+from ..statistics.explaining import explain
+from ..statistics.pairwise import PairwiseTests
+from ..statistics.placing import best_rival
+from ..statistics.preparing import FROM_STANDINGS, SPEC
+from ..statistics.scores import has_result
+
+# A larger tree cannot be read. Where all are larger, the smallest quarter is taken.
+_LEGIBLE_NODES = 100
+# More networks add time, and no power to find a feature.
+_MOST_DESCRIBED = 1000
+
+
+@dataclass
+class Losses:
+    solver: str
+    rival: str
+    features: pd.DataFrame
+    explanation: pd.DataFrame
+    trees: tuple[Solution, Solution] | None
+    """The solver's, and the best known one."""
+
+
+def losses_of(
+    tests: PairwiseTests, solver: str, networks: Sequence[Instance], folder: Path
+) -> Losses | None:
+    rival = best_rival(tests, solver)
+    if rival is None:
+        return None
+    described = networks[:: -(-len(networks) // _MOST_DESCRIBED)]
+    features = pd.DataFrame(map(features_of, described))
+    rows = tests.results[tests.results["digest"].isin(features["digest"])]
+    if not {solver, rival} <= set(rows["solver"]):
+        return None
+    explanation = explain(rows, features, solver, rival)
+    return Losses(solver, rival, features, explanation, _bad_case(tests.results, solver, folder))
+
+
+def _bad_case(results: pd.DataFrame, solver: str, folder: Path) -> tuple[Solution, Solution] | None:
+    stored_here = results[has_result(results) & ~results[FROM_STANDINGS]]
+    lost = stored_here[stored_here["solver"].eq(solver) & (stored_here["gap"] > PROOF_TOLERANCE)]
+    if lost.empty:
+        return None
+    small = lost[lost["n"] <= max(_LEGIBLE_NODES, lost["n"].quantile(0.25))]
+    worst = small.loc[small["gap"].idxmax()]
+    own = _tree_of(worst, folder)
+    peers = stored_here[stored_here["digest"].eq(worst["digest"])]
+    best = _tree_of(peers.loc[peers["power"].idxmin()], folder)
+    if (known := own.instance.reference) is not None and known.power <= best.power:
+        best = Solution(
+            own.instance, known.parent, solver="best known", lower_bound=known.lower_bound
+        )
+    return (own, best) if best.power < own.power else None
+
+
+def _tree_of(row: pd.Series, folder: Path) -> Solution:
+    stored = row.copy()
+    stored["solver"] = row[SPEC]
+    return replace(load_solution(folder, stored), solver=row["solver"])

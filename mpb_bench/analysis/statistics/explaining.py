@@ -1,0 +1,122 @@
+"""Which features of the networks go with a solver's lead over a rival."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from ...errors import InputError, counted, some
+from ...problem.arrays import Floats, Ints
+from .comparison import LEVEL, relative_powers
+from .preparing import LAYOUT, NETWORK, checked, warn
+from .scores import TIE, require_solver
+from .signed_ranks import holm, without_rounding
+
+_FEWEST_LAYOUTS = 4
+# Up to so many layouts, a p-value comes from shuffles. Beyond, Student's distribution is close.
+_SHUFFLED_UP_TO = 300
+_SHUFFLES = 4999
+_NO_TREE = 1e200
+
+
+def explain(
+    results: pd.DataFrame, features: pd.DataFrame, solver: str, against: str = "bip"
+) -> pd.DataFrame:
+    """Find the features with which a solver's lead over a rival changes. The surest comes first.
+
+    `features` is from `mpb.features`, and may have further columns of numbers. Each layout is one
+    observation. A run without a tree counts as the worst result.
+
+    Returns
+    -------
+    DataFrame
+        For each `feature`, its rank `correlation` with `power / rival's power - 1`. Where that is
+        positive, the solver does worse as the feature grows. `p_holm` is corrected for the number
+        of features, and `significant` says whether it is below 0.05. A feature that does not vary
+        has NaN. `attrs["finding"]` says it in a sentence.
+    """
+    results = checked(results)
+    require_solver(results, solver)
+    require_solver(results, against)
+    powers = relative_powers(results)[list(dict.fromkeys([solver, against]))].dropna()
+    own = powers[solver].clip(upper=_NO_TREE)
+    other = powers[against].clip(upper=_NO_TREE)
+    difference = (
+        (own / other - 1).clip(upper=_NO_TREE).mask((own - other).abs() <= TIE * other, 0.0)
+    )
+    described = features_by_network(results, features).reindex(
+        powers.index.get_level_values(NETWORK)
+    )
+    layout = powers.index.get_level_values(LAYOUT).to_numpy()
+    by_layout = described.groupby(layout).mean()
+    differences = difference.groupby(layout).mean().to_numpy()
+
+    tested = [_correlation(values.to_numpy(), differences) for _, values in by_layout.items()]
+    table = pd.DataFrame(tested, columns=["correlation", "p_value"])
+    table.insert(0, "feature", by_layout.columns)
+    table["p_holm"] = holm(table["p_value"].to_numpy())
+    table["significant"] = table["p_holm"] < LEVEL
+    table = table.iloc[np.lexsort([-table["correlation"].abs(), table["p_holm"]])]
+    table = table.reset_index(drop=True)
+    table.attrs["finding"] = _finding(table, solver, against, len(differences))
+    return table
+
+
+def features_by_network(results: pd.DataFrame, features: pd.DataFrame) -> pd.DataFrame:
+    """Give the table's columns of numbers, by the numbers that `checked` gave the networks."""
+    if not isinstance(features, pd.DataFrame):
+        raise InputError(f"expected the DataFrame from features, not {features!r:.60}")
+    if features.index.name == "digest" and "digest" not in features:
+        features = features.reset_index()
+    if "digest" not in features or "digest" not in results:
+        raise InputError("the rows and the features both need the column digest")
+    numbers = (
+        features.drop_duplicates("digest").set_index("digest").select_dtypes(["number", "bool"])
+    )
+    digests = results.groupby(NETWORK)["digest"].first()
+    is_known = digests.isin(numbers.index)
+    if not is_known.any() or numbers.columns.empty:
+        raise InputError("the features describe none of the networks in these rows")
+    if not is_known.all():
+        warn(f"the features lack {counted(int((~is_known).sum()))}, which are left out")
+    return numbers.astype(float).reindex(digests).set_axis(digests.index)
+
+
+def _correlation(values: Floats, differences: Floats) -> tuple[float, float]:
+    """Give Spearman's correlation and its two-sided p-value, or NaN where nothing varies."""
+    known = ~np.isnan(values)
+    count = int(known.sum())
+    if count < _FEWEST_LAYOUTS:
+        return np.nan, np.nan
+    first = stats.rankdata(values[known]) - (count + 1) / 2
+    second = stats.rankdata(without_rounding(differences[known])) - (count + 1) / 2
+    scale = np.linalg.norm(first) * np.linalg.norm(second)
+    if not scale:
+        return np.nan, np.nan
+    correlation = float(first @ second / scale)
+    if count > _SHUFFLED_UP_TO:
+        return correlation, float(stats.pearsonr(first, second).pvalue)
+    shuffled = np.abs(second[_shuffles(count)] @ first / scale)
+    as_far = np.count_nonzero(shuffled >= abs(correlation) - TIE)
+    return correlation, (as_far + 1) / (_SHUFFLES + 1)
+
+
+@lru_cache(maxsize=4)
+def _shuffles(count: int) -> Ints:
+    return np.random.default_rng(0).permuted(np.tile(np.arange(count), (_SHUFFLES, 1)), axis=1)
+
+
+def _finding(table: pd.DataFrame, solver: str, against: str, layouts: int) -> str:
+    found = table[table["significant"]]
+    if found.empty:
+        return (
+            f"No feature goes significantly with how {solver} does against {against}, "
+            f"over {counted(layouts, 'layout')}."
+        )
+    trends = [
+        f"{row.feature} is {'high' if row.correlation > 0 else 'low'} "
+        f"(rank correlation {row.correlation:+.2f})"
+        for row in found.itertuples()
+    ]
+    return f"Against {against}, {solver} does worse where {some(trends, 3)}."

@@ -1,0 +1,157 @@
+"""Where one of the user's solvers stands: in its time, in its category, and in the whole field."""
+
+import math
+import shlex
+
+import numpy as np
+import pandas as pd
+
+from ...catalog.sets import is_built_in
+from ...errors import counted, some
+from .comparison import LEVEL
+from .pairwise import PairwiseTests
+from .preparing import FROM_STANDINGS
+from .race import TELLING_RATIO
+from .scores import TIE
+from .signed_ranks import holm
+
+_MOST_NAMED = 3
+
+
+def sentences_about(tests: PairwiseTests, solver: str) -> list[str]:
+    """Give at least one sentence. The first is the one for a headline."""
+    field = tests.race.field_of(solver).drop(index=tests.provers, errors="ignore")
+    sentences = [_in_the_field(tests, solver)]
+    if solver in field.index:
+        sentences[:0] = [
+            _as_a_trade(tests, solver) or _in_its_time(tests, solver, field),
+            _in_its_category(tests, solver, field),
+            _on_the_front(tests, solver, field),
+        ]
+    return list(filter(None, sentences))
+
+
+def best_rival(tests: PairwiseTests, solver: str) -> str | None:
+    """Give the rival with the least power in the solver's time, or else the quickest."""
+    field = tests.race.field_of(solver)
+    rivals = field.drop(index=[solver, *tests.provers], errors="ignore")
+    if pd.isna(seconds := field["seconds"].get(solver)) or rivals["seconds"].isna().all():
+        return next((rival for rival in tests.contenders if rival != solver), None)
+    in_time = rivals[rivals["seconds"] < TELLING_RATIO * seconds]
+    if in_time.empty:
+        return str(rivals["seconds"].idxmin())
+    return str(in_time.round({"power": 9}).sort_values(["power", "seconds"]).index[0])
+
+
+def _percent(share: float) -> str:
+    return f"{share:.1%}" if share >= 0.001 else f"{share:.3%}"
+
+
+def _power_beside(tests: PairwiseTests, solver: str, rival: str) -> str:
+    change = tests.change(solver, rival)
+    if abs(change) <= TIE:
+        return f"the same power as {rival}"
+    is_sure = tests.is_ahead(*((rival, solver) if change > 0 else (solver, rival)))
+    words = f"{_percent(abs(change))} {'more' if change > 0 else 'less'} power"
+    return f"{words} than {rival}" if is_sure else f"{words} than {rival} (not significant)"
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:,.1f} s" if seconds >= 1 else f"{float(f'{1000 * seconds:.2g}'):g} ms"
+
+
+def _in_its_time(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str:
+    seconds = field["seconds"]
+    rival = best_rival(tests, solver)
+    if rival is None or pd.isna(seconds[solver]) or pd.isna(seconds.get(rival)):
+        return ""
+    times = f"{_duration(seconds[solver])} against {_duration(seconds[rival])}"
+    beside = _power_beside(tests, solver, rival)
+    if seconds[rival] >= TELLING_RATIO * seconds[solver]:
+        return f"{solver} is quicker than every rival, and has {beside}, the quickest ({times})."
+    return f"{solver} has {beside}, the best rival in about the same time or less ({times})."
+
+
+def _as_a_trade(tests: PairwiseTests, solver: str) -> str:
+    if (overtime := tests.race.overtime(solver)) is None:
+        return ""
+    longest, ratio = overtime
+    beside = _power_beside(tests, solver, longest)
+    kind = (
+        "is a trade of time for power" if tests.change(solver, longest) < -TIE else "is no better"
+    )
+    return (
+        f"{solver} {kind}, and wins nothing: it has {beside}, and took {ratio:,.1f} times as long. "
+        f"To race on equal time, add to this folder: {_equal_time(tests, solver, longest, ratio)}"
+    )
+
+
+def _equal_time(tests: PairwiseTests, solver: str, longest: str, ratio: float) -> str:
+    """Give the command that runs `anneal` for about as long as the solver ran."""
+    rows = tests.results
+    own = rows[rows["solver"] == solver]
+    rung = rows[rows["solver"] == longest]
+    if "steps" in rung and rung["steps"].notna().all():
+        steps = math.ceil(ratio * rung["steps"].sum() / rung["n"].sum())
+        spec = f"anneal:steps_per_node={steps}"
+    else:
+        spec = f"anneal:seconds={own['runtime'].mean():.3g}"
+    sets = [name if is_built_in(name) else "NETWORKS" for name in own["set"].unique()]
+    choice = " ".join(f"-i {shlex.quote(name)}" for name in dict.fromkeys(sets))
+    return f"mpb-bench run {choice} -s {spec}"
+
+
+def _in_its_category(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str:
+    categories = tests.results.groupby("solver")["category"].max()
+    if not (category := categories[solver]):
+        has_peers = tests.results[FROM_STANDINGS].any()
+        return "It names no category, so it is not placed among its own kind." if has_peers else ""
+    peers = [s for s in tests.contenders if s in field.index and categories[s] == category]
+    power = field.loc[peers, "power"]
+    others = power.drop(solver)
+    if others.empty:
+        return f"It is alone in its category, {category}."
+    place = 1 + int((others < power[solver] * (1 - TIE)).sum())
+    return (
+        f"In its category, {category}, it is number {place} of {len(peers)} in mean power: it has "
+        f"{_power_beside(tests, solver, others.idxmin())}, the best of the others."
+    )
+
+
+def _on_the_front(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str:
+    if pd.isna(seconds := field.at[solver, "seconds"]) or field["seconds"].count() < 2:
+        return ""
+    quicker = tests.race.outrun_by(solver)
+    if quicker.empty:
+        return "It is on the front: no rival is as good in half the time."
+    ratio = seconds / max(quicker["seconds"].iloc[0], 1e-12)
+    return (
+        f"It is not on the front: {quicker.index[0]} is as good, and {ratio:,.1f} times as quick."
+    )
+
+
+def _in_the_field(tests: PairwiseTests, solver: str) -> str:
+    """These are many claims, so the tests are corrected for the number of rivals."""
+    ran = tests.relative[solver].count()
+    rivals = [r for r in tests.contenders if r != solver and tests.shared(solver, r).sum() == ran]
+    pairs = [tests.test(solver, rival) for rival in rivals]
+    is_sure = holm(np.array([pair.p_value for pair in pairs], float)) < LEVEL
+    effects = np.array([pair.effect_size for pair in pairs]) * is_sure
+    ahead = [rival for rival, effect in zip(rivals, effects, strict=True) if effect < 0]
+    record = f"{(effects > 0).sum()} of its {counted(len(rivals), 'rival')} on {counted(ran)}"
+    leads = [
+        f"{rival} by {_percent(change)}"
+        for rival in ahead or rivals
+        if (change := tests.change(solver, rival)) > TIE
+    ]
+    opening = f"{solver} is"
+    if failed := int(np.isinf(tests.relative[solver]).sum()):
+        opening = f"{solver} failed on {counted(failed)}. It is"
+    sentence = f"{opening} significantly better than {record}."
+    if not leads:
+        return sentence
+    surely = "" if ahead else ", though not significantly"
+    trails = f"{solver} trails {some(leads, _MOST_NAMED)} in mean power{surely}."
+    return (
+        f"{sentence} {trails}" if failed else f"{trails} It is significantly better than {record}."
+    )

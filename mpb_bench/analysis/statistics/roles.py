@@ -1,0 +1,51 @@
+"""The part that each solver plays in some rows. The rows have been through `checked`."""
+
+import pandas as pd
+
+from ...plugins.discovery import available
+from ...plugins.syntax import is_rung, stage_names
+from .preparing import FROM_STANDINGS, HAS_STANDINGS, SPEC, specs_of
+
+BASELINE = "bip"
+_LADDER_METHOD = ["anneal"]
+
+
+def without_rungs(results: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the stored rungs of the ladder, which would crowd a table."""
+    rungs = list(filter(is_rung, results[SPEC].unique()))
+    is_hidden = results[FROM_STANDINGS] & results[SPEC].isin(rungs)
+    return results[~is_hidden] if is_hidden.any() and not is_hidden.all() else results
+
+
+def annealers(results: pd.DataFrame) -> list[str]:
+    """List the solvers that are `anneal` at some budget, stored or not."""
+    specs = specs_of(results)
+    return [solver for solver, spec in specs.items() if stage_names(spec) == _LADDER_METHOD]
+
+
+def ladder(results: pd.DataFrame) -> list[str]:
+    """List `anneal` at each stored budget. There is none without the rungs."""
+    stored = results[results[HAS_STANDINGS]]
+    return annealers(stored) if any(map(is_rung, stored[SPEC].unique())) else []
+
+
+def provers(results: pd.DataFrame) -> list[str]:
+    """List the solvers that proved every one of their trees optimal."""
+    ran = results[results["status"].ne("skipped")]
+    proves = ran.groupby("solver", sort=False)["optimal"].all()
+    return list(proves.index[proves])
+
+
+def own_solvers(results: pd.DataFrame) -> list[str]:
+    """List the user's solvers: those without standings, or else those that are not built in."""
+    if results[FROM_STANDINGS].any():
+        return list(results.loc[~results[HAS_STANDINGS], "solver"].unique())
+    built_in = {name for (_, name), plugin in available().items() if plugin.built_in}
+    specs = specs_of(results)
+    own = [solver for solver, spec in specs.items() if not set(stage_names(spec)) <= built_in]
+    return own if len(own) < len(specs) else []
+
+
+def baseline(results: pd.DataFrame) -> str | None:
+    """Give the name that BIP has in the rows, if it is there."""
+    return next((solver for solver, spec in specs_of(results).items() if spec == BASELINE), None)

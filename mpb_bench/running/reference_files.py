@@ -1,0 +1,112 @@
+"""The files that keep networks' references: sets, and the `.reference` beside any other file."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, replace
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..catalog.sets import VARIANT_OPTIONS, files_of, load_file, read_set
+from ..errors import InputError
+from ..formats.reading import reference_file, stored_references
+from ..formats.set_file import SUFFIX, StoredSet
+from ..problem.instance import Instance
+from ..problem.reference import Reference
+from ..system.files import exclusively, users_lock
+from .request import listed
+
+Names = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
+
+
+@dataclass
+class Entry:
+    """A network, and the file that keeps its reference."""
+
+    instance: Instance
+    file: Path
+    stored: StoredSet
+    place: int
+    fault: str = ""
+
+    def keep(self, reference: Reference) -> None:
+        """Change the reference in memory. `write_set` then saves it."""
+        self.instance = replace(self.instance, reference=reference)
+        self.stored.instances[self.place] = self.instance
+
+
+@contextmanager
+def locked_entries(instances: Names, reading: dict[str, Any]) -> Iterator[list[Entry]]:
+    """Give the networks, while no other process may change their files."""
+    with ExitStack() as stack:
+        files = _files(instances)
+        for file in files:
+            lock = users_lock(sha256(bytes(file)).hexdigest()[:16])
+            stack.enter_context(exclusively(lock, f"another certify is working on {file}"))
+        yield [entry for file in files for entry in _entries(file, reading)]
+
+
+def check_references(instances: Names, **reading: Any) -> pd.DataFrame:
+    """Reading verifies every stored tree, power and bound. A file that fails has a `fault`."""
+    rows: list[dict[str, Any]] = []
+    for file in _files(instances):
+        try:
+            rows += map(row_of, _entries(file, reading))
+        except InputError as error:
+            rows.append({"set": str(file), "proven": False, "checked": False, "fault": str(error)})
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _files(instances: Names) -> list[Path]:
+    names = listed(instances)
+    if not names or not all(isinstance(name, str | os.PathLike) for name in names):
+        raise InputError("certify takes set names, files and folders; store networks with save_set")
+    return list(dict.fromkeys(file.resolve() for name in names for file in files_of(name)))
+
+
+def _entries(file: Path, reading: dict[str, Any]) -> list[Entry]:
+    instances = load_file(file, **reading)
+    if file.suffix == SUFFIX:
+        for option in (key for key in VARIANT_OPTIONS if reading.get(key) is not None):
+            raise InputError(f"{option} would change the set {file.name}; save the variant first")
+        stored = StoredSet(read_set(file).about, instances)
+        return [Entry(instance, file, stored, place) for place, instance in enumerate(instances)]
+    others = [other for other in stored_references(file) if other.digest != instances[0].digest]
+    return [
+        Entry(instances[0], reference_file(file), StoredSet({}, [*others, *instances]), len(others))
+    ]
+
+
+_COLUMNS = [
+    "set",
+    "instance",
+    "n",
+    "power",
+    "lower_bound",
+    "proven",
+    "bound_by",
+    "bound_seconds",
+    "fault",
+    "checked",
+]
+
+
+def row_of(entry: Entry) -> dict[str, Any]:
+    instance = entry.instance
+    known = instance.reference
+    return {
+        "set": instance.set_name,
+        "instance": instance.name,
+        "n": instance.n,
+        "power": known.power if known else math.nan,
+        "lower_bound": known.lower_bound if known else math.nan,
+        "proven": bool(known and known.proven),
+        "bound_by": known.bound_by if known else "",
+        "bound_seconds": known.bound_seconds if known else math.nan,
+        "fault": entry.fault,
+        "checked": bool(known and known.checked),
+    }

@@ -1,0 +1,66 @@
+"""The rows of a result folder that beat the trees stored with their networks."""
+
+import getpass
+import shlex
+from contextlib import suppress
+from pathlib import Path
+
+import pandas as pd
+
+from ..errors import InputError, counted, some
+from ..formats.record_file import Record
+from ..problem.tree import verify
+from .results import load_results, load_solution
+
+
+def record_rows(rows: pd.DataFrame) -> pd.DataFrame:
+    """Give the best such row of each network. Of equals, the earliest stands."""
+    broken = rows[rows["record"]].sort_values(["power", "finished"], kind="stable")
+    return broken.drop_duplicates("digest").sort_values(["set", "n", "instance"])
+
+
+def records_news(rows: pd.DataFrame, folder: Path) -> list[str]:
+    """Give the sentences that announce the records, or none."""
+    broken = record_rows(rows)
+    if broken.empty:
+        return []
+    holders = some(broken["solver"].unique(), 3)
+    return [
+        f"{counted(len(broken), 'new record').capitalize()}: {holders} beat the stored tree of "
+        f"{some(broken['instance'], 3)}. To write the trees: "
+        f"mpb-bench records {shlex.quote(str(folder))} --out records.jsonl"
+    ]
+
+
+def records_of(folder: Path, finder: str | None) -> list[tuple[Record, float]]:
+    """Give each record of the folder, verified again, with the power that it beats."""
+    finder = finder_or_user(finder)
+    found = []
+    for row in record_rows(load_results(folder)).itertuples():
+        solution = load_solution(folder, row)
+        assert solution.instance.reference is not None
+        record = Record(
+            set=row.set,
+            instance=row.instance,
+            network=row.digest,
+            # Powers that a solver chose may be above what its tree needs.
+            power=verify(solution.instance, solution.parent),
+            solver=row.solver,
+            seed=int(row.seed),
+            seconds=round(row.runtime, 3) if pd.notna(row.runtime) else 0.0,
+            finder=finder,
+            date=row.finished.date().isoformat(),
+            parent=solution.parent.tolist(),
+        )
+        found.append((record, solution.instance.reference.power))
+    return found
+
+
+def finder_or_user(finder: str | None) -> str:
+    if finder is None:
+        with suppress(OSError, KeyError):
+            return getpass.getuser()
+        return "unknown"
+    if not (name := " ".join(finder.split())) or not name.isprintable():
+        raise InputError(f"the finder is a name, not {finder!r}")
+    return name
