@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: paper test lint notebooks docs benchmarks
+.PHONY: paper test quick lint notebooks docs site benchmarks
 
 paper: .venv/.installed
 	$(BIN)/mpb-bench run paper
 
 test: .venv/.installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+quick: lint
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .
@@ -20,8 +23,11 @@ notebooks: .venv/.installed-notebooks
 docs: .venv/.installed-test
 	$(BIN)/python docs/refresh.py
 
+site: .venv/.installed-docs
+	$(BIN)/python docs/build_site.py
+
 benchmarks: .venv/.installed
-	for name in framework scaling heuristics exact variants protocols conclusions; do \
+	for name in framework scaling heuristics families race exact variants protocols conclusions; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 # Debian and Ubuntu ship Python without the part that makes virtual environments.

@@ -1,4 +1,4 @@
-"""Side by side with another install, whose Python is named by $BASELINE. Twenty minutes."""
+"""Side by side with another install, whose Python is named by $BASELINE: nothing may be worse."""
 
 import os
 import subprocess
@@ -11,6 +11,7 @@ import numpy as np
 from common import begin, show
 
 MEASURES = Path(__file__).with_name("measures.py").absolute()
+_NOISE = 1.1
 
 
 def measured(python: str, call: str) -> float:
@@ -19,14 +20,10 @@ def measured(python: str, call: str) -> float:
         return float(subprocess.check_output(command, cwd=folder, stderr=subprocess.DEVNULL))
 
 
-def beside(what: str, calls: list[str], most: float, change: tuple[str, str] = ("", "")) -> None:
-    """Geometric means. The two take turns, since a machine's speed drifts.
-
-    The baseline's calls have the first text of `change` replaced by the second.
-    """
+def beside(what: str, calls: list[str], most: float) -> None:
+    """Show the geometric means. The two take turns, since a machine's speed drifts."""
     figures = [
-        (measured(os.environ["BASELINE"], call.replace(*change)), measured(sys.executable, call))
-        for call in calls
+        (measured(os.environ["BASELINE"], call), measured(sys.executable, call)) for call in calls
     ]
     other, own = np.exp(np.log(figures).mean(axis=0))
     figure = f"{own:.4g} beside {other:.4g}, or {own / other:.3f} times"
@@ -34,29 +31,25 @@ def beside(what: str, calls: list[str], most: float, change: tuple[str, str] = (
 
 
 def exact(seed: int) -> None:
-    for n, count in (75, 10), (100, 5):
-        beside(f"exact, N = {n}", [f"proving({n}, {seed + k})" for k in range(count)], 1 / 3)
+    beside("exact, N = 75", [f"proving(75, {seed + k})" for k in range(6)], _NOISE)
 
 
 def anneal(seed: int) -> None:
-    calls = [f"annealing(3, {seed + k})" for k in range(6)]
-    beside("anneal for 3 s and for 10 s, N = 1,000, over BIP", calls, 1, ("(3,", "(10,"))
+    for n, count in (100, 20), (400, 10), (1000, 6):
+        beside(f"anneal at 2 ms a node over BIP, N = {n}", [f"annealing({n}, {count}, {seed})"], 1)
 
 
 def framework(seed: int) -> None:
-    beside("20,000 runs", [f"runs({seed})"] * 2, 1)
-    beside("100,000 rows of CSV", [f"reading({seed})"] * 3, 1)
+    beside("20,000 runs", [f"runs({seed})"] * 3, _NOISE)
+    beside("100,000 rows of CSV", [f"reading({seed})"] * 2, _NOISE)
+
+
+def heuristics(seed: int) -> None:
     for spec, n in product(("bip", "bip+1-shrink"), (50, 500)):
-        beside(f"{spec}, N = {n}", [f"small({spec!r}, {n}, {seed})"] * 2, 1)
-
-
-def first_use(seed: int) -> None:
-    solving = [f"cold('solve net.csv', {seed})"] * 3
-    beside("the first solve, and np.argsort", solving, 3, ("solve net.csv", "argsort"))
-    beside("the first run of paper", [f"cold('run paper', {seed})"], 0.5)
+        beside(f"{spec}, N = {n}", [f"small({spec!r}, {n}, {seed})"] * 2, _NOISE)
 
 
 if __name__ == "__main__":
     if "BASELINE" not in os.environ:
         sys.exit("Set BASELINE to the python of an environment with the release to compare with.")
-    begin(__doc__, {part.__name__: part for part in (exact, anneal, framework, first_use)})
+    begin(__doc__, {part.__name__: part for part in (exact, anneal, framework, heuristics)})

@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from common import begin, peak_memory, seconds_for, show
 from joblib import Parallel, delayed
+from measures import cold
 
 import mpb_bench as mpb
 from mpb_bench.problem.arrays import Ints
@@ -111,5 +112,13 @@ def commands(seed: int) -> None:
             show(" ".join(arguments), f"{seconds:.2f} s", f"{limit} s", seconds <= limit)
 
 
+def first_use(seed: int) -> None:
+    with scratch_folder():
+        argsort = cold("argsort", seed)
+        solving = cold("solve net.csv", seed)
+    figure = f"{solving:.1f} s, or {solving / argsort:.2f} times np.argsort's {argsort:.1f} s"
+    show("the first solve, with compiling", figure, "3 times", solving <= 3 * argsort)
+
+
 if __name__ == "__main__":
-    begin(__doc__, {"runs": runs, "reading": reading, "commands": commands})
+    begin(__doc__, {"runs": runs, "reading": reading, "commands": commands, "first_use": first_use})

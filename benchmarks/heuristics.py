@@ -69,6 +69,22 @@ def large(seed: int) -> None:
         show(f"{spec}, N = {n:,}", figure, f"{target:.0%}", mean >= target)
 
 
+def hurried(seed: int) -> None:
+    nets = mpb.generate("uniform", 1000, 20, seed)
+    runs = [mpb.solve(net, "anneal", time_limit=0.01) for net in nets]
+    matched = sum(
+        run.power <= mpb.solve(run.instance, "bip+1-shrink").power * (1 + 1e-9) for run in runs
+    )
+    figure = f"matches bip+1-shrink on {matched} of 20, in at most {max(run.runtime for run in runs):.4f} s"
+    show("anneal with 10 ms, N = 1,000", figure, "all", matched == 20)
+
+
+def unit_square(seed: int) -> None:
+    net = mpb.Instance.from_points(np.random.default_rng(seed).random((100_000, 2)))
+    power = mpb.solve(net, "anneal:seconds=20").power
+    show("anneal:seconds=20, N = 100,000 in a unit square", f"{power:.4f}", "0.328", power <= 0.328)
+
+
 def classics(seed: int) -> None:
     rows = mpb.load_standings("paper/n100").groupby("solver")["power"].mean()
     for spec in "cluster-merge", "evolve":
@@ -77,4 +93,7 @@ def classics(seed: int) -> None:
 
 
 if __name__ == "__main__":
-    begin(__doc__, {"small": small, "n100": n100, "large": large, "classics": classics})
+    begin(
+        __doc__,
+        {part.__name__: part for part in (small, n100, large, hurried, unit_square, classics)},
+    )

@@ -24,9 +24,12 @@ def proving(n: int, seed: int) -> float:
     return min(mpb.solve(net, "exact", time_limit=90).runtime, 90)
 
 
-def annealing(seconds: float, seed: int) -> float:
-    (net,) = mpb.generate("uniform", 1000, 1, seed)
-    return mpb.solve(net, f"anneal:seconds={seconds}").power / mpb.solve(net, "bip").power
+def annealing(n: int, count: int, seed: int) -> float:
+    nets = mpb.generate("uniform", n, count, seed)
+    spec = f"anneal:seconds={0.002 * n}"
+    return float(
+        np.mean([mpb.solve(net, spec).power / mpb.solve(net, "bip").power for net in nets])
+    )
 
 
 def small(spec: str, n: int, seed: int) -> float:

@@ -42,7 +42,7 @@ def scaling(seed: int) -> None:
         for spec in SPECS if family == "uniform" else MOST_PASSES:
             figures[spec] = alone(spec, family, SIZES, seed)
             passes = MOST_PASSES.get(spec)
-            (seconds, megabytes) = figures[spec][-1]
+            seconds, megabytes = figures[spec][-1]
             met = None if passes is None else seconds <= passes * baseline and megabytes <= 600
             figure = f"{seconds:.2f} s ({seconds / baseline:.2f} passes), {megabytes:.0f} MB"
             show(spec, figure, f"{passes} passes and 600 MB", met)
@@ -52,6 +52,23 @@ def scaling(seed: int) -> None:
         show("anneal with a limit of 5 s", figure, "5.5 s and 600 MB", met)
         if family == "uniform":
             draw(figures)
+
+
+def awkward(seed: int) -> None:
+    """Tight clusters with rounded coordinates, and one node far from all others."""
+    rng = np.random.default_rng(seed)
+    centres = rng.random((50, 2)) * 10_000
+    points = (centres[rng.integers(50, size=SIZES[-1])] + rng.normal(0, 15, (SIZES[-1], 2))).round()
+    baseline = min(seconds_for(lambda: KDTree(points).query(points, 8)) for _ in range(3))
+    net = mpb.Instance.from_points(points)
+    for spec in "bip", "dmst":
+        passes = min(mpb.solve(net, spec).runtime for _ in range(3)) / baseline
+        show(f"{spec} on tight clusters", f"{passes:.2f} passes", "2", passes <= 2)
+    points = rng.random((30_000, 2))
+    usual = mpb.solve(mpb.Instance.from_points(points), "bip+1-shrink").runtime
+    points[-1] = 1000
+    ratio = mpb.solve(mpb.Instance.from_points(points), "bip+1-shrink").runtime / usual
+    show("bip+1-shrink with one far node", f"{ratio:.2f} times as long", "3", ratio <= 3)
 
 
 def million(seed: int) -> None:
@@ -80,4 +97,4 @@ def draw(figures: dict[str, list[tuple[float, float]]]) -> None:
 
 
 if __name__ == "__main__":
-    begin(__doc__, {"scaling": scaling, "million": million})
+    begin(__doc__, {"scaling": scaling, "awkward": awkward, "million": million})

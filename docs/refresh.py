@@ -1,41 +1,22 @@
-"""Write reference.md and the picture of the variants, and run the notebooks: `make docs`."""
+"""Write reference.md and the pictures, and run the notebooks: `make docs`."""
 
-import inspect
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from types import ModuleType
 
 import nbformat
+from api import reference
 from nbclient import NotebookClient
 
 import mpb_bench as mpb
-from mpb_bench import kernels
 
 DOCS = Path(__file__).parent
 
 
-def entries(module: ModuleType) -> str:
-    lines = ["| name | what it is |", "| --- | --- |"]
-    constants = []
-    for name in sorted(module.__all__, key=str.lower):
-        thing = inspect.unwrap(getattr(module, name))
-        if not getattr(thing, "__module__", "").startswith("mpb_bench"):
-            constants.append(f"`{name}`")
-            continue
-        if not inspect.isclass(thing):
-            parameters = inspect.signature(thing).parameters.values()
-            needed = [p.name for p in parameters if p.default is p.empty and p.kind < p.VAR_KEYWORD]
-            name += f"({', '.join(needed + ['…'] * (len(needed) < len(parameters)))})"
-        summary = " ".join((inspect.getdoc(thing) or "").partition("\n\n")[0].split())
-        lines.append(f"| `{name}` | {summary} |")
-    return "\n".join([*lines, "", f"Constants and types: {', '.join(constants)}."])
+def draw_the_field() -> None:
+    from mpb_bench.analysis.plots.style import save_figure
 
-
-def reference() -> str:
-    return (
-        "# Reference\n\nGenerated from the docstrings. `help(mpb.NAME)` has the rest.\n\n"
-        f"{entries(mpb)}\n\n## Kernels\n\n{entries(kernels)}\n"
-    )
+    ax = mpb.plot_tradeoff(mpb.load_standings("challenge/small"), mpb.figure_axes("page"))
+    save_figure(ax, DOCS / "images" / "field.png")
 
 
 def draw_variants() -> None:
@@ -65,5 +46,6 @@ def run_notebook(file: Path) -> None:
 if __name__ == "__main__":
     (DOCS / "reference.md").write_text(reference(), encoding="utf-8")
     draw_variants()
+    draw_the_field()
     for notebook_file in sorted(DOCS.parent.glob("notebooks/*.ipynb")):
         run_notebook(notebook_file)

@@ -9,8 +9,9 @@ import shlex
 from pathlib import Path
 
 import pytest
+from api import reference
+from build_site import build
 from helpers import ROOT, cli, write
-from refresh import reference
 
 import mpb_bench as mpb
 from mpb_bench.formats.detection import SUFFIXES
@@ -24,6 +25,7 @@ def examples(page):
     return [block for block in blocks if block[0] in ("python", "console") or block[1]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page):
     namespace = {"__name__": "__main__"}
@@ -49,8 +51,26 @@ def test_the_reference_is_up_to_date():
     assert (ROOT / "docs" / "reference.md").read_text() == reference(), "run `make docs`"
 
 
+def test_the_reference_has_every_member_of_the_main_classes():
+    text = reference()
+    for kind in mpb.Instance, mpb.Solution, mpb.Context:
+        names = {*vars(kind), *getattr(kind, "__dataclass_fields__", ())}
+        for name in (name for name in names if not name.startswith("_")):
+            assert f"`{kind.__name__}.{name}`" in text or f"`{name}`" in text
+
+
+def test_the_site_builds_with_search_and_without_broken_links(tmp_path):
+    assert "glossary.html" in (build(tmp_path) / "search" / "search_index.json").read_text()
+
+
 def test_the_readmes_leaderboard_is_that_of_the_standings():
-    gaps = mpb.load_standings("paper").groupby("solver")["gap"].mean()
-    shown = re.findall(r"^\| `(\S+)` \| ([\d.]+%) \|", PAGES[0].read_text(), re.MULTILINE)
-    assert shown[0][0] == gaps.idxmin()
-    assert shown == [(solver, f"{gaps[solver]:.2%}") for solver, _ in shown]
+    text = PAGES[0].read_text()
+    shown = re.findall(r"^\| `(\S+)` \|[^|]*\|(.*)\|$", text, re.MULTILINE)
+    assert len(shown) >= 7
+    for column, name in enumerate(
+        ["challenge/small", "challenge/medium", "challenge/large", "paper"]
+    ):
+        gaps = mpb.load_standings(name).groupby("solver")["gap"].mean()
+        for solver, cells in shown:
+            spec = "anneal:whole_limit=true" if solver == "anneal" and name != "paper" else solver
+            assert cells.split("|")[column].strip() == (f"{gaps[spec]:.2%}" if spec in gaps else "")

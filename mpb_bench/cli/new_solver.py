@@ -17,34 +17,44 @@ import numpy as np
 import mpb_bench as mpb
 
 
-@mpb.solver("{name}")
+@mpb.solver("{name}", category="construction")
 def solve(instance, context, tries: int = 20, noise: float = 0.5):
     """The best of several noisy runs of BIP. Put your own idea here."""
-    best, best_power = None, np.inf
+    best = None
+    least_power = np.inf
     for _ in range(max(1, tries)):
+        began = context.elapsed()
         parent = grow(instance, context.rng, noise)
         power = mpb.verify(instance, parent)
-        if power < best_power:
-            best, best_power = parent, power
+        if power < least_power:
+            best = parent
+            least_power = power
             context.report(best)  # Kept even if the run is cut off.
-        if context.remaining() == 0:
+        if context.remaining() < 1.5 * (context.elapsed() - began):
             break
     return best  # Each node's parent, and -1 for the source.
 
 
 def grow(instance, rng, noise):
-    cost = instance.matrix  # cost[i, j] is inf where i cannot reach j.
+    """Attach the node with the least offer, again and again. An offer is a noisy extra power."""
     parent = np.full(instance.n, -1)
     power = np.zeros(instance.n)
-    inside = np.arange(instance.n) == instance.source
-    while not inside.all():
-        senders, receivers = np.flatnonzero(inside), np.flatnonzero(~inside)
-        extra = cost[np.ix_(senders, receivers)] - power[senders, None]
-        extra *= 1 + noise * rng.random(extra.shape)
-        row, column = np.unravel_index(extra.argmin(), extra.shape)
-        sender, receiver = senders[row], receivers[column]
-        parent[receiver], inside[receiver] = sender, True
-        power[sender] = max(power[sender], cost[sender, receiver])
+    offer = np.full(instance.n, np.inf)
+    outside = np.delete(np.arange(instance.n), instance.source)
+    changed = [instance.source]
+    while len(outside):
+        for sender in changed:
+            cost = instance.costs(sender, outside)  # It is inf where there is no link.
+            extra = (cost - power[sender]) * (1 + noise * rng.random())
+            is_better = extra < offer[outside]
+            offer[outside[is_better]] = extra[is_better]
+            parent[outside[is_better]] = sender
+        place = offer[outside].argmin()
+        child = outside[place]
+        sender = parent[child]
+        power[sender] = max(power[sender], instance.costs(sender, child))
+        outside = np.delete(outside, place)
+        changed = [sender, child]
     return parent
 '''
 
@@ -125,4 +135,5 @@ def new_solver(
     if package:
         print(f"  pip install -e ./{target}")
     print(f"  mpb-bench check-solver {name}{plugin}")
-    print(f"  mpb-bench run -i {'ranged' if protocol else 'paper'} -s {name}{plugin}")
+    networks = "-i ranged" if protocol else "challenge -i challenge/small"
+    print(f"  mpb-bench run {networks} -s {name}{plugin}")

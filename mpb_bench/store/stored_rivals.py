@@ -107,7 +107,8 @@ def with_stored_traces(traces: pd.DataFrame) -> pd.DataFrame:
     shared = ["set", "instance", "n", "reference", "reference_proven", "layout", "variant"]
     field = field.join(networks[shared], on="digest")
     both = pd.concat([traces, field.assign(seconds=field["calibrated_seconds"])], ignore_index=True)
-    return both.assign(gap=gap_between(both["power"], both["reference"]))
+    least = np.fmin(both["reference"], both["power"]).groupby(both["digest"]).transform("min")
+    return both.assign(reference=least, gap=gap_between(both["power"], least))
 
 
 def _points_of(solver: dict[str, Any], digests: list[str], kept: set[str]) -> list[dict[str, Any]]:

@@ -38,7 +38,7 @@ def exact(
     proof: bool = False,
     threads: Threads = None,
 ) -> Ints:
-    """Branch-and-cut: finds an optimal tree and proves it, up to about 125 nodes.
+    """Branch-and-cut: finds an optimal tree and proves it, up to about 100 nodes.
 
     Columns are (node, power level). Dominance removes most levels, and most of the ways in which
     one level can hand the message to another. Cuts through the graph that remains are found by

@@ -144,3 +144,17 @@ def test_the_simplex_agrees_with_scipy(seed):
 )
 def test_the_granule_divides_every_cost(costs, step):
     assert cost_step_of(np.array(costs, float), sum(costs)) == pytest.approx(step, rel=1e-12, abs=0)
+
+
+def test_further_ascents_raise_the_bound():
+    net = mpb.load_set("paper/n75")[0]
+    once, often = (mpb.solve(net, f"bip+bound:rounds={k}").lower_bound for k in (1, 30))
+    assert 1.02 * once < often <= net.reference.power
+
+
+@pytest.mark.parametrize("place", range(3))
+def test_two_threads_prove_the_same_optimum(place):
+    net = mpb.load_set("paper/n50")[place]
+    found = mpb.solve(net, "exact:threads=2,annealing=false,proof=true")
+    assert found.power == pytest.approx(net.reference.power, rel=1e-9)
+    assert mpb.check_proof(net, found.proof) == pytest.approx(found.power, rel=1e-6)

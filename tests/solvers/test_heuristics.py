@@ -118,3 +118,16 @@ def test_solvers_that_need_the_matrix_refuse_a_huge_network(spec):
     net = mpb.Instance.from_points(np.random.default_rng(0).random((500_000, 2)))
     with pytest.raises(mpb.TooLargeError, match="GB"):
         mpb.solve(net, spec)
+
+
+@pytest.mark.parametrize("r", [1, 3])
+def test_a_giant_with_many_newcomers_shrinks_as_the_plain_description_says(r):
+    """Its children are then sorted only as far as needed."""
+    points = np.random.default_rng(r).random((130, 2))
+    points[-1] = 4
+    net = mpb.Instance.from_points(points)
+    start = mpb.solve(net, "dmst").parent.tolist()
+    assert (
+        mpb.solve(net, f"r-shrink:r={r}", start=start).parent.tolist()
+        == plain.shrink(net, start, r)[0]
+    )

@@ -82,3 +82,16 @@ def test_imported_trees_are_verified_and_their_runtimes_marked():
     write("trees.csv", "elsewhere,-1,0\n")
     assert "elsewhere" in cli(*command, expect=2).stderr
     assert len(mpb.load_results("results")) == 4
+
+
+def test_merge_keeps_the_newer_row_even_if_it_is_worse():
+    """The solver reads a file, so its code is the same in both folders."""
+    code = "mpb.solver('moody')(lambda instance, context: np.loadtxt('tree.txt', int))"
+    mpb.load_plugin(plugin("moody.py", code))
+    net = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]])
+    for folder, tree in ("older", "-1 0 1"), ("newer", "-1 0 0"):
+        write("tree.txt", tree)
+        mpb.run(net, "moody", folder, jobs=1)
+    for out, folders in ("one", ("older", "newer")), ("other", ("newer", "older")):
+        cli("merge", *folders, "--out", out)
+        assert mpb.load_results(out)["power"].tolist() == [4]

@@ -193,7 +193,7 @@ def test_nothing_outlives_the_parent(how, tmp_path):
 
 
 def test_a_spike_between_two_looks_still_breaks_the_memory_limit(monkeypatch):
-    monkeypatch.setattr("mpb_bench.workers.supervisor._exceeds", lambda family, limit: False)
+    monkeypatch.setattr("mpb_bench.system.processes.memory_of", lambda family, **_: 0)
 
     @mpb.solver("spike")
     def spike(instance, context):

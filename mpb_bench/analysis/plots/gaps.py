@@ -34,10 +34,10 @@ _MOST_DOTS = 300
 _GAP = "the gap"  # no solver can have this name
 
 
-def by_size(results: pd.DataFrame, intervals: bool) -> pd.DataFrame:
+def by_size(results: pd.DataFrame, intervals: bool, by_tier: bool = True) -> pd.DataFrame:
     """Summarize by N and variant. A tier, or very many sizes, go under their median."""
     size = results["n"]
-    is_mixed = results["variant"].eq(MIXED)
+    is_mixed = results["variant"].eq(MIXED) & by_tier
     size = size.mask(is_mixed, size.groupby(results["set"]).transform("median").round().astype(int))
     if size.nunique() > _MOST_SIZES:
         pool = pd.qcut(size.rank(method="dense"), _MOST_SIZES // 2, duplicates="drop")

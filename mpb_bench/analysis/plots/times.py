@@ -10,7 +10,7 @@ from ..statistics.preparing import SECONDS, checked, specs_of, time_name
 from ..statistics.roles import ladder, own_solvers, without_rungs
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import summary_by
-from .gaps import absent_notes, by_size, size_label
+from .gaps import absent_notes, by_size
 from .looks import line_styles, looks
 from .style import (
     axes_or_new,
@@ -26,6 +26,7 @@ from .style import (
 SHORTEST = 1e-7
 _MOST_NAMED = 40
 _WIDE_GAP = 0.5
+_WIDEST_GAP = 5.0
 # Gaps below this are on a linear part of the axis, so that 0 can be shown.
 _LINEAR_BELOW = 0.01
 
@@ -42,14 +43,14 @@ def plot_runtime(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     results, label = timed_rows(results)
     results, which = best_few(results, ax)
-    summary = by_size(results, intervals=False)
+    summary = by_size(results, intervals=False, by_tier=False)
     summary[SECONDS] = summary[SECONDS].clip(lower=SHORTEST)
     draw_lines(ax, summary, "n", SECONDS, solvers_in(results))
     if summary[SECONDS].notna().any():
         logarithmic(ax, ax.yaxis)
         size_axis(ax, sorted(summary["n"].unique()))
     legend(ax, specs_of(results), absent_notes(summary, SECONDS), which)
-    return finish(ax, size_label(results), label)
+    return finish(ax, "nodes (N)", label)
 
 
 def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -63,6 +64,11 @@ def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     points = summary_by(results, ["variant"], intervals=False).dropna(subset=["mean_gap", SECONDS])
     points = points.assign(seconds=points[SECONDS].clip(lower=SHORTEST))
     points = points.sort_values(["seconds", "mean_gap"])
+    # One very poor solver must not squash the rest.
+    is_off_scale = points["mean_gap"] > max(_WIDEST_GAP, points["mean_gap"].median() * 10)
+    points["mean_gap"] = points["mean_gap"].mask(
+        is_off_scale, max(_WIDEST_GAP, points.loc[~is_off_scale, "mean_gap"].max())
+    )
     rungs = ladder(results)
     for _, own in points.groupby("variant"):
         least = own[own["mean_gap"] < own["mean_gap"].cummin().shift(fill_value=np.inf)]
@@ -92,6 +98,7 @@ def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
         logarithmic(ax, ax.xaxis)
     gap_axis(ax, points["mean_gap"])
     notes = dict.fromkeys(own_ones, "yours")
+    notes |= dict.fromkeys(points.loc[is_off_scale, "solver"], "off scale")
     notes |= dict.fromkeys(set(solvers) - set(points["solver"]), "incomplete")
     legend(ax, specs_of(named), notes, which, linestyle="")
     label += "\ndashed: least gap; solid: ladder" if rungs else "\ndashed: least gap"

@@ -115,7 +115,8 @@ def summary_table(results: pd.DataFrame) -> Table:
     shown = exact[list(keys)].rename(columns={"n": "N"}).assign(solver=exact["solver"])
     shown["solved"] = exact["solved"].astype(str) + "/" + exact["networks"].astype(str)
     _add_fidelity(shown, results)
-    shown["power"] = _text(exact["mean_power"], ".5g")
+    if not results["variant"].eq(MIXED).all():
+        shown["power"] = _text(exact["mean_power"], ".5g")
     shown["gap"] = _text(exact["mean_gap"], ".2%")
     shown["95% interval"] = _gap_interval(exact)
     if baseline(results):
@@ -123,7 +124,8 @@ def summary_table(results: pd.DataFrame) -> Table:
     shown["gap is"] = "to " + exact["gap_to"]
     if (exact["gap_to_bound"].notna() & exact["gap_to"].ne("optimal")).any():
         shown["gap to bound"] = _text(exact["gap_to_bound"], ".2%")
-    shown["at optimum"] = _text(exact["optimal_share"], ".0%")
+    if exact["optimal_share"].notna().any():
+        shown["at optimum"] = _text(exact["optimal_share"], ".0%")
     shown["seconds"] = _runtimes(timed, results)
     for count in "failures", "timeouts":
         if exact[count].any():
@@ -177,10 +179,10 @@ def leaderboard(results: pd.DataFrame, most: int | None = None, own: Sequence[st
     shown["seconds"] = _runtimes(exact, results)
     _add_fidelity(shown, results)
     if (is_own := exact["solver"].isin(own)).any():
-        lacking = (exact["networks"] - exact["solved"]).map("yours; no tree on {:,}".format)
-        shown["whose"] = lacking.where(exact["solved"] < exact["networks"], "yours").where(
-            is_own, ""
-        )
+        lacking = (exact["networks"] - exact["solved"]).map("no tree on {:,}".format)
+        gap = shown.columns[len(keys) + 2]
+        shown[gap] = shown[gap].where(exact["solved"] == exact["networks"], lacking)
+        shown["whose"] = is_own.map({True: "yours", False: ""})
 
     note = f"Means over {counted(results[NETWORK].nunique())}, for the solvers with a tree on all."
     if time_name(results) == "calibrated time":

@@ -13,7 +13,7 @@ from ...errors import counted
 from ...problem.arrays import Flags
 from ...store.rows import with_tolerance
 from .comparison import LEVEL, best_first, compare_pairs, layout_means, mean_change, relative_powers
-from .preparing import LAYOUT, NETWORK
+from .preparing import LAYOUT, MIXED, NETWORK
 from .race import Race
 from .roles import provers, without_rungs
 from .scores import TIE, has_result, scores
@@ -148,7 +148,8 @@ class PairwiseTests:
         both = np.asarray(np.isfinite(self.relative[[solver, rival]]).all(axis=1))
         for variant in np.unique(self._variants[both]):
             chosen = both & (self._variants == variant)
-            for table in self._powers, self.relative:
+            # Where each network has costs of its own scale, one of them would decide a plain mean.
+            for table in [self.relative] if variant == MIXED else [self._powers, self.relative]:
                 own, other = (
                     layout_means(table[name].to_numpy()[chosen], self._layout[chosen]).mean()
                     for name in (solver, rival)

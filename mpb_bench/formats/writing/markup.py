@@ -10,7 +10,6 @@ import numpy as np
 from ...errors import InputError
 from ...problem.display import flat_map
 from ...problem.instance import Instance
-from ...problem.radio import METRES
 from ...problem.solution import Solution
 from ..tables.spreadsheet import FORBIDDEN_IN_XML
 from .records import Records
@@ -134,7 +133,7 @@ def _longest_range(instance: Instance) -> float:
     """No more than it takes to cross the network."""
     places = np.array([place for _, place in _simulated(instance)])
     across = float(np.linalg.norm(np.ptp(places, axis=0)))
-    longest = instance.most_need.max() ** (1 / (instance.alpha or 2)) * METRES.get(instance.unit, 1)
+    longest = instance.most_need.max() ** (1 / (instance.alpha or 2))
     return float(min(longest, across)) * (1 + 1e-9)
 
 

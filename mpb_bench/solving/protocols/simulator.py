@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache, partial
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 
@@ -27,6 +28,8 @@ from .node import Message, Node
 
 ONE_WAY = "a protocol uses only the links that go both ways"
 _MOST_ROUNDS_A_NODE = 1000
+# A later run may leave the shared state as an earlier one made it, and still have used it.
+_leaky: WeakSet[Callable[..., Any]] = WeakSet()
 
 
 def protocol(
@@ -73,6 +76,8 @@ class _Simulated:
             return _simulate(instance, context, decide, options.get("hops", default))
         finally:
             if self._shared_state(options) != before:
+                _leaky.add(self.function)
+            if self.function in _leaky:
                 context.record(**{SHARED_STATE: 1})
 
     def _shared_state(self, options: dict[str, Any]) -> object:

@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from networks import PAPER_MATRIX, network
 
 import mpb_bench as mpb
-from mpb_bench.analysis.plots.style import looks
+from mpb_bench.analysis.plots.looks import looks
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::mpb_bench.analysis.statistics.preparing.ComparisonWarning"
@@ -45,7 +45,7 @@ def test_a_plot_draws_on_the_given_axes_and_shows_names_as_typed(plot):
 
 def test_the_gap_plot_shows_the_means_and_admits_what_is_missing():
     ax = mpb.plot_gap(TABLE.assign(reference_proven=False))
-    assert ax.collections[-1].get_offsets()[:, 1].tolist() == pytest.approx([0.3, 0.05])
+    assert ax.collections[-1].get_offsets()[:, 1].tolist() == pytest.approx([0.05, 0.3])
     assert ax.get_legend().get_texts()[2].get_text() == "broken (incomplete)"
     assert ax.get_ylabel() == "mean gap to best known"
 
@@ -109,3 +109,33 @@ def test_a_bar_passes_by_a_solver_that_is_beaten():
         "last": False,
     }
     assert joined(powers) == ("no winner", [["first", "last"], ["middle", "last"]])
+
+
+def test_every_stored_solver_has_a_look_of_its_own_that_no_neighbour_changes():
+    solvers = [
+        name
+        for name in mpb.load_standings("paper/n10")["solver"].unique()
+        if "per_node" not in name
+    ]
+    colours, markers = looks([*solvers, "mine"])
+    assert len({(colours[name], markers[name]) for name in colours}) == len(colours)
+    for name in colours:
+        assert looks([name, "other"])[1][name] == markers[name]
+
+
+def test_a_plot_follows_the_theme_but_on_a_journals_axes():
+    with matplotlib.rc_context({"axes.labelsize": 19, "figure.figsize": (11, 7)}):
+        themed = mpb.plot_spread(TABLE)
+        journal = mpb.plot_spread(TABLE, mpb.figure_axes())
+    assert (themed.xaxis.label.get_size(), themed.figure.get_figwidth()) == (19, 11)
+    assert journal.xaxis.label.get_size() == 9
+    assert ODD in drawn_text(themed)
+    assert "broken (1 failed)" in drawn_text(themed)
+
+
+def test_power_against_time_names_the_whole_field_and_no_rung():
+    rows = mpb.load_standings("paper/n25")
+    named = {
+        text.get_text().split(" (")[0] for text in mpb.plot_tradeoff(rows).get_legend().get_texts()
+    }
+    assert named == {name for name in rows["solver"] if "per_node" not in name}

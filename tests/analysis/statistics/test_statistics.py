@@ -18,8 +18,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_repeats_are_averaged_before_networks():
     row = mpb.summarize(results({"a": [(100, 110, 120), 130]})).iloc[0]
     assert row[["mean_power", "mean_gap", "mean_runtime"]].tolist() == approx([120, 0.2, 1.5])
-    # Two networks resample to a mean of 0.1, 0.2 or 0.3, and each end has a chance of 1 in 4.
-    assert row[["gap_low", "gap_high"]].tolist() == approx([0.1, 0.3])
+    assert row["no_interval"] == "too few networks"
     assert row["optimal_share"] == approx((1 / 3 + 0) / 2)
 
 
@@ -102,7 +101,7 @@ def test_all_equal_results_show_no_difference():
     table = results({name: [110, 110, 110] for name in "abc"})
     assert mpb.compare(table)[["ties", "effect_size", "p_holm"]].values.tolist() == [[3, 0, 1]] * 3
     assert mpb.mean_ranks(table)[["mean_rank", "friedman_p"]].values.tolist() == [[2, 1]] * 3
-    assert mpb.summarize(table).loc[0, ["gap_low", "gap_high"]].tolist() == approx([0.1, 0.1])
+    assert mpb.summarize(table)[["gap_low", "gap_high"]].isna().all(axis=None)
 
 
 def test_rows_from_different_code_are_not_mixed_silently():
@@ -126,9 +125,7 @@ def test_an_anytime_curve_starts_when_every_network_has_a_tree():
 def test_the_papers_table_compares_mean_powers():
     table = results({"bip": [100, 200], "bip+sweep": [100, 170], "bip+1-shrink": [100, 140]})
     row = mpb.paper_table(table).set_index("solver").loc["bip+1-shrink"]
-    assert row[["change", "change_low", "change_high", "paper_power"]].tolist() == approx(
-        [-0.2, -0.3, 0, 10.6]
-    )
+    assert row[["change", "paper_power"]].tolist() == approx([-0.2, 10.6])
     moves = mpb.paper_moves(table.assign(iterations=[0, 0, 0, 0, 0, 3])).iloc[0]
     assert moves[["moves_after_bip", "beats_sweep", "loses_to_sweep"]].tolist() == [1.5, 1, 0]
 

@@ -69,7 +69,8 @@ def test_decibels_of_a_watt_or_a_milliwatt_in_any_case(read, title, unit, milliw
 def test_a_maximum_in_decibels_of_a_watt(read):
     text = "x|y|max power ({0}) / 0|0|{1} / 1|0|{1} / 40|0|{1}"
     in_watts, in_milliwatts = (
-        read(text.format(*maximum), radio="cc2420") for maximum in (("dBW", -35), ("dBm", -5))
+        read(text.format(*maximum), radio="cc2420", environment="free-space")
+        for maximum in (("dBW", -35), ("dBm", -5))
     )
     assert in_watts.digest == in_milliwatts.digest
 

@@ -1,0 +1,123 @@
+"""The text of reference.md, from the signatures, the docstrings and the table of columns."""
+
+import dataclasses
+import inspect
+import re
+from collections.abc import Iterator
+from functools import cached_property
+from types import ModuleType
+
+import mpb_bench as mpb
+from mpb_bench import kernels
+from mpb_bench.store.columns import COLUMNS
+
+SECTION = re.compile(r"^(Parameters|Attributes|Returns|Raises|References)\n-+\n", re.MULTILINE)
+WIDTH = 90
+
+
+class Unquoted(str):
+    """A signature shows an annotation by its repr."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def short(annotation: object) -> object:
+    if annotation is inspect.Parameter.empty:
+        return annotation
+    text = annotation if isinstance(annotation, str) else inspect.formatannotation(annotation)
+    for name, array in {
+        "Ints": kernels.Ints,
+        "Floats": kernels.Floats,
+        "Flags": kernels.Flags,
+    }.items():
+        text = text.replace(inspect.formatannotation(array), name)
+    if "_SupportsArray" in text or "ArrayLike" in text:
+        return Unquoted("ArrayLike | None" if re.search("None(Type)?]?$", text) else "ArrayLike")
+    return Unquoted(re.sub(r"\b(?:[a-z_]\w*\.)+(?=\w)|~", "", text))
+
+
+def signature(name: str, function: object) -> str:
+    found = inspect.signature(function)
+    parameters = [
+        own.replace(
+            annotation=short(own.annotation),
+            default=Unquoted("...") if inspect.isfunction(own.default) else own.default,
+        )
+        for own in found.parameters.values()
+        if own.name != "self"
+    ]
+    whole = found.replace(parameters=parameters, return_annotation=short(found.return_annotation))
+    if inspect.isclass(function):
+        whole = whole.replace(return_annotation=inspect.Signature.empty)
+    text = f"{name}{whole}"
+    if len(text) > WIDTH:
+        for own in parameters:
+            text = re.sub(rf"(?<=[( ])({re.escape(str(own))})", r"\n    \1", text, count=1)
+        text = text.replace(", \n", ",\n")
+    return f"```text\n{text}\n```"
+
+
+def docstring(thing: object) -> str:
+    """Turn the sections of a docstring in NumPy's style into lists."""
+    opening, *parts = SECTION.split(inspect.getdoc(thing) or "")
+    blocks = [opening.strip()]
+    for title, body in zip(parts[::2], parts[1::2], strict=True):
+        if title in ("Returns", "Raises"):
+            kind, _, text = body.partition("\n")
+            blocks.append(f"**{title}** `{kind}`\n\n{inspect.cleandoc(chr(10) + text)}")
+        elif title == "References":
+            blocks.append(f"**{title}** {body.strip()}")
+        else:
+            items = re.sub(r"^(\S.*)\n {4}", r"- `\1`: ", body.strip(), flags=re.MULTILINE)
+            blocks.append(f"**{title}**\n\n{items}")
+    return "\n\n".join(blocks)
+
+
+def members(name: str, kind: type) -> Iterator[str]:
+    for member, value in vars(kind).items():
+        if member.startswith("_"):
+            continue
+        if isinstance(value, property | cached_property):
+            yield f"#### `{name}.{member}`\n\n{docstring(value)}"
+        elif inspect.isroutine(value):
+            method = getattr(kind, member)
+            yield f"#### `{name}.{member}`\n\n{signature(member, method)}\n\n{docstring(method)}"
+
+
+def entries(module: ModuleType) -> Iterator[str]:
+    constants = []
+    for name in sorted(module.__all__, key=str.lower):
+        thing = inspect.unwrap(getattr(module, name))
+        if not getattr(thing, "__module__", "").startswith("mpb_bench"):
+            constants.append(f"`{name}`")
+            continue
+        yield f"### `{name}`"
+        if not inspect.isclass(thing):
+            yield signature(name, thing)
+        elif thing in (mpb.Radio, mpb.Range, mpb.Credit, mpb.Powers, kernels.Incumbent):
+            yield signature(name, thing)
+        yield docstring(thing)
+        if dataclasses.is_dataclass(thing):
+            fields = [f"`{own.name}`" for own in dataclasses.fields(thing) if own.name[0] != "_"]
+            yield f"Its fields are {', '.join(fields)}."
+        if inspect.isclass(thing):
+            yield from members(name, thing)
+    yield f"### Constants and types\n\n{', '.join(constants)}."
+
+
+def reference() -> str:
+    columns = [f"| `{column.name}` | {column.meaning} |" for column in COLUMNS]
+    blocks = [
+        "# Reference",
+        "`make docs` writes this page from the code.",
+        "## Result columns",
+        "\n".join(["| column | meaning |", "| --- | --- |", *columns]),
+        "## The package",
+        "These are the names in `mpb_bench`, which the manual imports as `mpb`.",
+        *entries(mpb),
+        "## Kernels",
+        "These are the names in `mpb_bench.kernels`.",
+        *entries(kernels),
+    ]
+    return "\n\n".join(blocks) + "\n"

@@ -1,0 +1,48 @@
+# `make site` gathers the README, the pages and the notebooks in build/manual, and builds from there.
+site_name: mpb-bench
+docs_dir: build/manual
+use_directory_urls: false
+strict: true
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.sections]
+plugins: [search]
+markdown_extensions: [pymdownx.superfences, tables, toc]
+nav:
+  - Start:
+      - index.md
+      - tutorial.md
+      - glossary.md
+  - Using it:
+      - writing-solvers.md
+      - running.md
+      - analysis.md
+      - challenge.md
+      - tuning.md
+      - clusters.md
+      - formats.md
+      - variants.md
+      - protocols.md
+      - kernels.md
+  - Background:
+      - sets.md
+      - algorithms.md
+      - exact.md
+      - proofs.md
+      - paper.md
+      - performance.md
+  - Notebooks:
+      - notebooks/1-reproduce-the-paper.md
+      - notebooks/2-write-a-solver.md
+      - notebooks/3-analyse-results.md
+      - notebooks/4-plan-a-deployment.md
+  - The code:
+      - reference.md
+      - architecture.md
+      - contributing.md
