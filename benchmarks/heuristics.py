@@ -75,7 +75,8 @@ def hurried(seed: int) -> None:
     matched = sum(
         run.power <= mpb.solve(run.instance, "bip+1-shrink").power * (1 + 1e-9) for run in runs
     )
-    figure = f"matches bip+1-shrink on {matched} of 20, in at most {max(run.runtime for run in runs):.4f} s"
+    longest = max(run.runtime for run in runs)
+    figure = f"matches bip+1-shrink on {matched} of 20, in at most {longest:.4f} s"
     show("anneal with 10 ms, N = 1,000", figure, "all", matched == 20)
 
 

@@ -13,6 +13,7 @@ from mpb_bench.store.columns import COLUMNS
 
 SECTION = re.compile(r"^(Parameters|Attributes|Returns|Raises|References)\n-+\n", re.MULTILINE)
 WIDTH = 90
+MADE_BY_USERS = (mpb.Radio, mpb.Range, mpb.Credit, mpb.Powers, mpb.Solution, kernels.Incumbent)
 
 
 class Unquoted(str):
@@ -93,9 +94,7 @@ def entries(module: ModuleType) -> Iterator[str]:
             constants.append(f"`{name}`")
             continue
         yield f"### `{name}`"
-        if not inspect.isclass(thing):
-            yield signature(name, thing)
-        elif thing in (mpb.Radio, mpb.Range, mpb.Credit, mpb.Powers, kernels.Incumbent):
+        if not inspect.isclass(thing) or thing in MADE_BY_USERS:
             yield signature(name, thing)
         yield docstring(thing)
         if dataclasses.is_dataclass(thing):

@@ -21,7 +21,7 @@ class OutOfTimeError(InputError, TimeoutError):
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
-    """The error for a misspelt name, with the nearest valid ones."""
+    """Give the error for a misspelt name, with the nearest valid ones."""
     names = sorted(set(valid))
     nearest = get_close_matches(name.lower(), names, n=3, cutoff=0.5)
     if nearest:
@@ -31,17 +31,17 @@ def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:
 
 
 def some(items: Iterable[object], most: int = 8) -> str:
-    """The first few items as text, and how many follow."""
+    """Give the first few items as text, and how many follow."""
     listed = list(items)
     shown = ", ".join(str(item) for item in listed[:most])
     return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
 
 
 def plural(noun: str, count: float) -> str:
-    """The noun in the form that goes with this count."""
+    """Give the noun in the form that goes with this count."""
     return noun if count == 1 else f"{noun}s"
 
 
 def counted(number: int, thing: str = "network") -> str:
-    """Such as "1,200 networks"."""
+    """Give text such as "1,200 networks"."""
     return f"{number:,} {plural(thing, number)}"

@@ -21,6 +21,8 @@ from .common.deadline import countdown, matrix_is_in_time, seconds_left
 from .common.local_search import POLISH, nearest_first, polished
 
 _CANDIDATES_PER_SENDER = 3
+# In typical costs. It keeps a free link from having an infinite appeal.
+_LEAST_EXTRA = 0.05
 
 
 class Colony(NamedTuple):
@@ -110,7 +112,7 @@ def _build_tree(links: Links, nearest: Ints, colony: Colony, rng: np.random.Gene
             for receiver in nearest[sender, first_outside[sender] :][:_CANDIDATES_PER_SENDER]:
                 extra = max(0.0, link_cost(links, sender, receiver) - power[sender])
                 if parent[receiver] == -2 and extra < math.inf:
-                    closeness = 1 / (min(extra / colony.typical_cost, 1e100) + 0.05)
+                    closeness = 1 / (min(extra / colony.typical_cost, 1e100) + _LEAST_EXTRA)
                     senders[count] = sender
                     receivers[count] = receiver
                     appeal[count] = colony.pheromone[sender, receiver] * closeness**2

@@ -50,7 +50,7 @@ def baip(instance: mpb.Instance, context: mpb.Context) -> Ints:
 
 @step
 def _raise_the_best(links: Links, nearest: Ints, parent: Ints, power: Floats, outside: int) -> int:
-    """Returns how many nodes that covers."""
+    """Give how many nodes that covers."""
     best_sender = -1
     best_power = 0.0
     least = np.inf

@@ -23,6 +23,8 @@ from .common.local_search import POLISH, nearest_first, polished
 _HEADS_TRIED = 3
 # A round without a new best tree still goes on from its own, if that is no more than this worse.
 _DRIFT = 0.01
+# A round clusters anew from N to this power of nodes, up to all of them.
+_LEAST_EXPONENT = 0.4
 
 
 @mpb.solver(
@@ -66,7 +68,7 @@ def cluster_merge(
     for done in range(rounds):
         if not best.power or not seconds_left(context):
             break
-        size = int(instance.n ** rng.uniform(0.4, 1)) + 1 if done else instance.n
+        size = int(instance.n ** rng.uniform(_LEAST_EXPONENT, 1)) + 1 if done else instance.n
         heads = _clustered(
             links, nearest, kept, nearest[rng.integers(instance.n), :size].copy(), rng
         )
@@ -86,7 +88,7 @@ def cluster_merge(
 def _clustered(
     links: Links, nearest: Ints, kept: Floats, region: Ints, rng: np.random.Generator
 ) -> Floats:
-    """The heads' powers, with new clusters for some of the region."""
+    """Give the heads' powers, with new clusters for some of the region."""
     power = kept.copy()
     uncovered = np.zeros(links.n, np.bool_)
     for node in region:

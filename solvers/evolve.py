@@ -129,7 +129,7 @@ def _decoded(links: Links, order: Ints) -> Ints:
 
 @kernel
 def _encoded(links: Links, parent: Ints) -> Floats:
-    """Level by level, and within a level the costliest links first."""
+    """Order the nodes level by level, and within a level the costliest links first."""
     level = family_of(parent, links.source).level
     turns = np.zeros(links.n)
     costs = np.zeros(links.n)

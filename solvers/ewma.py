@@ -90,7 +90,7 @@ def transmit_next(links: Links, mst: Ints, planned: Floats, covered: Flags, sett
 def _best_raise(
     links: Links, mst: Ints, planned: Floats, covered: Flags, node: int
 ) -> tuple[float, float]:
-    """The node's highest gain, and the power that gives it."""
+    """Give the node's highest gain, and the power that gives it."""
     redundant_at = np.full(links.n, -1.0)
     for child in range(links.n):
         if not covered[child] and mst[child] != node:

@@ -6,6 +6,8 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints, grow, links_of
 
 _PROVEN_UP_TO = 60
+# The rest of the time is for handing in its tree.
+_SHARE_FOR_THE_SEARCH = 0.95
 
 
 @mpb.solver("lifetime", warm_up=True, multicast=True, category="metaheuristic")
@@ -33,5 +35,5 @@ def lifetime(instance: mpb.Instance, context: mpb.Context, prove: bool | None = 
     )
     spec = "exact" if (instance.n <= _PROVEN_UP_TO if prove is None else prove) else "anneal"
     seed = int(context.rng.integers(2**31))
-    seconds = max(0.95 * context.remaining(), 1e-6)
+    seconds = max(_SHARE_FOR_THE_SEARCH * context.remaining(), 1e-6)
     return mpb.solve(capped, spec, seed, seconds, start=prims.parent).parent

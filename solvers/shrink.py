@@ -9,6 +9,7 @@ from .common.deadline import seconds_left
 from .common.shrinking import shrunk
 
 _NODES_BETWEEN_REPORTS = 200
+_REPORTS_A_PASS = 20
 
 
 @mpb.improver(
@@ -70,7 +71,7 @@ def _improve(
         if not seconds_left(context):
             break
         # A report costs O(N).
-        if moves >= reported + _NODES_BETWEEN_REPORTS + instance.n // 20:
+        if moves >= reported + _NODES_BETWEEN_REPORTS + instance.n // _REPORTS_A_PASS:
             context.report(parent)
             reported = moves
     context.record(iterations=moves)

@@ -25,7 +25,7 @@ NOTE = (
 
 
 def credits_of(spec: str) -> list[Credit]:
-    """One for each stage that has any. Where `polish=false`, nothing was added."""
+    """Give one for each stage that has any. Where `polish=false`, nothing was added."""
     credits = {name: plugin.credit for (_, name), plugin in available().items() if plugin.credit}
     found = []
     for name, stage in zip(stage_names(spec), split_stages(spec), strict=True):

@@ -8,7 +8,7 @@ from ..plugins.syntax import joined, settings_in, split_stages, stage_names
 
 
 def short_names(solvers: Sequence[str], longest: int) -> dict[str, str]:
-    """As typed where that fits. Otherwise only what differs, and never two alike."""
+    """Keep each name as typed where that fits. Otherwise only what differs, and never two alike."""
     names = {solver: solver for solver in solvers}
     families: dict[tuple[str, ...], list[str]] = {}
     for solver in solvers:

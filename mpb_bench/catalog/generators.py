@@ -23,7 +23,7 @@ _NODES_IN_RANGE = 25
 
 
 def _presets(n: int) -> dict[str, dict[str, Any]]:
-    """Uniform networks with the settings of a stored set."""
+    """Give uniform networks with the settings of a stored set."""
     return {
         "multicast": {"destinations": [max(1, n // share) for share in (10, 5, 2)]},
         "fixed-cost": {"fixed_cost": SIDE**2 / n},
@@ -48,7 +48,7 @@ def generate(
     shadowing: float | None = None,
     side: float | None = None,
 ) -> list[Instance]:
-    """Random networks, each with a random source.
+    """Draw random networks, each with a random source.
 
     Parameters
     ----------

@@ -27,7 +27,7 @@ def merged(
     checked: bool = False,
     finding: Finding | None = None,
 ) -> Reference:
-    """The better tree and the better bound. `checked` says that the checker gave that bound.
+    """Give the better tree and the better bound. `checked` says that the checker gave that bound.
 
     Raises
     ------

@@ -23,13 +23,13 @@ def built_in_folder() -> Path:
 
 
 def list_sets() -> list[str]:
-    """The names of the built-in sets. `paper` alone stands for every `paper/...`."""
+    """Give the names of the built-in sets. `paper` alone stands for every `paper/...`."""
     files = _in_natural_order(built_in_folder().glob(f"*/*{SUFFIX}"))
     return [_set_name(file) for file in files]
 
 
 def load_set(name: str | os.PathLike[str], **reading: Any) -> list[Instance]:
-    """The networks of a built-in set, a set file, a folder or a single file.
+    """Give the networks of a built-in set, a set file, a folder or a single file.
 
     Keywords go to `read_instance`, for files that are not stored sets.
     """
@@ -51,7 +51,7 @@ def is_built_in(name: str) -> bool:
 
 
 def sets_named(names: Sequence[str]) -> list[str]:
-    """The built-in sets that these names stand for, such as five for `paper`."""
+    """Give the built-in sets that these names stand for, such as five for `paper`."""
     for name in names:
         if not is_built_in(name):
             raise unknown_name("built-in set", name, list_sets())
@@ -100,7 +100,7 @@ def read_set(file: Path) -> StoredSet:
 
 
 def _set_name(file: Path) -> str:
-    """`family/n25` for built-in sets and what `generate` writes, or else the file's own name."""
+    """Give `family/n25` for built-in sets and what `generate` writes, or else the file's name."""
     sized = re.fullmatch(r"n\d+", file.stem)
     folder = file.absolute().parent
     is_a_part = sized or folder.name == "challenge" or folder.parent == built_in_folder()

@@ -29,7 +29,7 @@ def standings_file(set_name: str) -> Path:
 
 
 def sets_with_standings(digests: set[str]) -> list[str]:
-    """Those that hold one of these networks."""
+    """Give those that hold one of these networks."""
     found = []
     for name in list_sets():
         if standings_file(name).exists():

@@ -22,7 +22,9 @@ def drop(
 
 
 def _options_of(spec: str) -> str:
-    """Empty for a solver that is not installed, which is then known by its text alone."""
+    """Give its options, or none for a solver that is not installed, which is then known by its text
+    alone.
+    """
     from ..plugins.spec import parse_spec
     from ..workers.packing import pack
 

@@ -93,7 +93,7 @@ def _prints_on_stderr() -> Iterator[None]:
 
 
 def _described(solution: "Solution") -> str:
-    """Transmitters in the order in which the message gets to them."""
+    """List the transmitters in the order in which the message gets to them."""
     from ..errors import some
 
     instance = solution.instance

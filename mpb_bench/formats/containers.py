@@ -26,7 +26,7 @@ def gunzipped(data: bytes) -> bytes:
 
 
 def kml_in(data: bytes) -> bytes | None:
-    """The main document of a KMZ file, or None for any other zip file."""
+    """Give the main document of a KMZ file, or None for any other zip file."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = [p for p in archive.infolist() if p.filename.lower().endswith(".kml")]
@@ -51,7 +51,7 @@ def _innermost(content: bytes) -> bytes:
 
 
 def declared_encoding(data: bytes) -> str | None:
-    """What an XML file says of itself, unless it has since been saved as UTF-8."""
+    """Give what an XML file says of itself, unless it has since been saved as UTF-8."""
     if (found := _DECLARATION.match(data)) and not found[1].lower().startswith(b"utf"):
         try:
             data.decode()
@@ -65,7 +65,7 @@ class _PrologEndsError(Exception):
 
 
 def parse_xml(text: str) -> Element:
-    """The root, with every tag stripped of its namespace."""
+    """Give the root, with every tag stripped of its namespace."""
 
     def refuse(*_: object) -> None:
         raise InputError("it declares XML entities, which are never expanded; remove its DOCTYPE")

@@ -76,7 +76,10 @@ def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> Network:
 
 
 def _labels(spellings: list[str], rule: str | None) -> dict[str, str]:
-    """The node that each spelling stands for. Two encodings of one accent are always one name."""
+    """Give the node that each spelling stands for.
+
+    Two encodings of one accent are always one name.
+    """
     first: dict[str, str] = {}
     labels = {}
     for spelling in spellings:

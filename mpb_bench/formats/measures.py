@@ -27,10 +27,11 @@ _NOTES = {
     "linear-gain": "gains as plain ratios, so power = 1 / gain",
     "adjacency": "0 is no link",
 }
+DBM_IN_A_WATT = 30
 
 
 def measure_in(name: str) -> str | None:
-    """What a column's name or a matrix's title says, as a value of `--measure`."""
+    """Give what a column's name or a matrix's title says, as a value of `--measure`."""
     text = " ".join(words_in(name))
     unit = unit_of(name)
     said = (kind for kind, words in _WORDS.items() if re.search(rf"\b({words})(db[mw]?)?\b", text))
@@ -72,7 +73,9 @@ def network_of_links(
     elif measure in DECIBELS:
         if (np.abs(values[linked]) > 1000).any():
             raise InputError("a value is too large for decibels; say what it is with --measure")
-        decibels = {"gain": -1}.get(measure, 1) * values[linked] + 30 * (measure == "dbw")
+        decibels = {"gain": -1}.get(measure, 1) * values[linked]
+        if measure == "dbw":
+            decibels = decibels + DBM_IN_A_WATT
         values[linked] = 10 ** (decibels / 10)
     units = {"dbm": "mW", "dbw": "mW"} | dict.fromkeys(("loss", "gain", "linear-gain"), "loss")
     return Network(
@@ -146,7 +149,7 @@ def _doubts_of_a_matrix(values: Floats, measure: str | None, file_name: str) -> 
 
 
 def _is_triangle(values: Floats, *blanks: float) -> bool:
-    """Whether all on one side of the diagonal is blank, and nothing on the other."""
+    """Say whether all on one side of the diagonal is blank, and nothing on the other."""
     return len(values) > 2 and any(
         all(
             np.isin(side[row, :row], blanks).all() and not np.isin(side[:row, row], blanks).any()

@@ -132,7 +132,7 @@ def reference_file(file: Path) -> Path:
 
 
 def stored_references(file: Path) -> list[Instance]:
-    """The certified networks from this file: one for each alpha, source and so on."""
+    """Give the certified networks from this file: one for each alpha, source and so on."""
     sidecar = reference_file(file)
     try:
         return parse_set(decode(read_bytes(sidecar)).content).instances if sidecar.exists() else []

@@ -15,7 +15,7 @@ Record = Mapping[str, Any]
 
 
 def coordinates_in(keys: Sequence[str]) -> Roles:
-    """Latitude and longitude if there are both, or else x, y and perhaps z."""
+    """Give latitude and longitude if there are both, or else x, y and perhaps z."""
     found = roles_in(keys)
     axes = ("lon", "lat") if {"lon", "lat"} <= set(found) else "xyz"
     return {a: found[a][0] for a in axes if a in found} if set(axes[:2]) <= set(found) else {}

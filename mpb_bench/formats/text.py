@@ -36,7 +36,7 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None) -> Text:
-    """The text, with `\\n` for every kind of line end."""
+    """Give the text, with `\\n` for every kind of line end."""
     declared = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     declared = declared or _unmarked_utf16(data)
     try:
@@ -97,7 +97,7 @@ def parse_json(text: str) -> Any:
 
 
 def data_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each line with its number, but for blank ones and comments."""
+    """Give each line with its number, but for blank ones and comments."""
     for number, line in enumerate(text.split("\n"), 1):
         if (content := line.strip()) and not content.startswith(("#", "%", "//")):
             yield number, content

@@ -91,13 +91,16 @@ def install_finder() -> None:
 
 
 def can_be_imported(name: str) -> bool:
-    """By another process. Not so a script, under any name, nor a module loaded by its path."""
+    """Say whether another process can import it.
+
+    Not so a script, under any name, nor a module loaded by its path.
+    """
     top = name.partition(".")[0]
     return top != "__main__" and any(finder.find_spec(top, None) for finder in sys.meta_path)
 
 
 def module_name(path: Path) -> str:
-    """The same in every process, as numba's cache and pickle need."""
+    """Give a name that is the same in every process, as numba's cache and pickle need."""
     stem = re.sub(r"\W", "_", path.stem, flags=re.ASCII)
     return f"{PLUGIN_PREFIX}{stem}_{hashlib.sha256(bytes(path)).hexdigest()[:8]}"
 
@@ -120,7 +123,7 @@ def import_file(path: Path) -> ModuleType:
 
 
 def helper_modules() -> list[ModuleType]:
-    """Those that were imported from beside the present plugin."""
+    """Give those that were imported from beside the present plugin."""
     return [sys.modules[name] for folder in _entered for name in folder.helpers & set(sys.modules)]
 
 
@@ -134,7 +137,7 @@ def environment_without_plugins() -> dict[str, str]:
 
 
 def plugin_being_imported() -> str | None:
-    """The nearest plugin file's module among the callers."""
+    """Give the nearest plugin file's module among the callers."""
     frame = inspect.currentframe()
     while frame is not None and frame.f_globals.get("__name__") not in plugin_files:
         frame = frame.f_back
@@ -164,7 +167,9 @@ def _stand_ins() -> tempfile.TemporaryDirectory[str]:
 
 
 def stand_in_for(home: str, path: str, sources: dict[str, bytes]) -> None:
-    """In a pool's process: put the plugin in the place of the module that calls this."""
+    """Make the stand-in, in a pool's process: put the plugin in the place of the module that calls
+    this.
+    """
     pinned_sources.update(sources)
     plugin_files[home] = Path(path)
     install_finder()

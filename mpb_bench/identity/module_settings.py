@@ -36,7 +36,7 @@ class Setting(NamedTuple):
 
 
 def settings_on(module: ModuleType) -> list[Setting]:
-    """The module's values that are not as its import left them."""
+    """Give the module's values that are not as its import left them."""
     spec, as_imported = vars(module).get(_AS_IMPORTED, (None, None))
     # A reload gives the module a new spec.
     if spec is not module.__spec__:
@@ -52,7 +52,7 @@ def settings_on(module: ModuleType) -> list[Setting]:
 
 
 def remember_as_imported(module: ModuleType) -> None:
-    """For a module that has only just been imported, which spares importing it again."""
+    """Remember a module that has only just been imported, which spares importing it again."""
     vars(module)[_AS_IMPORTED] = module.__spec__, hashes_of(module)
 
 
@@ -61,7 +61,7 @@ def hashes_of(module: ModuleType) -> dict[str, str]:
 
 
 def _values_in(module: ModuleType) -> Iterator[tuple[str, Any]]:
-    """All but the module's own definitions, for which its source stands."""
+    """Give all but the module's own definitions, for which its source stands."""
     for name, value in list(vars(module).items()):
         if name.startswith(("__", "@")) or isinstance(value, ModuleType):
             continue
@@ -83,7 +83,10 @@ def _is_defined_in(module: ModuleType, value: object, name: str) -> bool:
 
 
 def _from_a_new_import(name: str) -> dict[str, str] | None:
-    """In another process, since an import may do anything. None if it fails, as a worker's will."""
+    """Import it in another process, since an import may do anything.
+
+    None if it fails, as a worker's will.
+    """
     program = (
         "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
         f"from {__name__} import _write_hashes; _write_hashes(*sys.argv[2:])"

@@ -18,7 +18,7 @@ _CACHED = type(functools.cache(len))
 
 
 def recipe_for(value: Any) -> tuple[Any, ...] | None:
-    """How to make again a value that plain pickling would get wrong. None for the others."""
+    """Give how to make again a value that plain pickling would get wrong. None for the others."""
     for module in random, np.random:
         # `from random import shuffle` names a method of the generator that each run seeds.
         if value is _global_generator(module.__name__):
@@ -31,7 +31,7 @@ def recipe_for(value: Any) -> tuple[Any, ...] | None:
 
 
 def is_importable(value: Any) -> bool:
-    """Whether another process finds this function or class under its name."""
+    """Say whether another process finds this function or class under its name."""
     module = getattr(value, "__module__", None)
     name = getattr(value, "__qualname__", None)
     if not isinstance(module, str) or not isinstance(name, str) or module == "__main__":

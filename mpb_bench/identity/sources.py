@@ -23,7 +23,7 @@ class Source(NamedTuple):
 
 
 def sources_of(home: str, imported: Iterable[str]) -> dict[str, Source]:
-    """By module name: those imported, and all that they import in turn.
+    """Give the sources by module name: those imported, and all that they import in turn.
 
     Other people's libraries are left out. The package of the solver's `home` module is not.
     """
@@ -64,7 +64,7 @@ def _is_library(path: Path) -> bool:
 
 
 def _find(name: str, beside: list[str]) -> ModuleSpec | None:
-    """Without importing anything, since that would run it."""
+    """Find it without importing anything, since that would run it."""
     parent, _, last = name.rpartition(".")
     loaded: ModuleSpec | None = getattr(sys.modules.get(name), "__spec__", None)
     if not last or name in plugin_files:
@@ -83,7 +83,7 @@ def _find(name: str, beside: list[str]) -> ModuleSpec | None:
 
 @lru_cache(maxsize=1024)
 def _imports_in(content: bytes, package: str) -> list[str]:
-    """Every name that might be a module, imports inside functions included."""
+    """Give every name that might be a module, imports inside functions included."""
     try:
         tree = ast.parse(content)
     except (SyntaxError, ValueError):
@@ -103,7 +103,7 @@ def _imports_in(content: bytes, package: str) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def words_in(content: bytes) -> tuple[frozenset[str], frozenset[str]]:
-    """The strings in a source, and the names that it reads."""
+    """Give the strings in a source, and the names that it reads."""
     try:
         nodes = list(ast.walk(ast.parse(content)))
     except (SyntaxError, ValueError):

@@ -19,7 +19,7 @@ class Branches(NamedTuple):
 
 
 def branches_of(parent: Ints) -> Branches:
-    """With its own copy of the tree, in `parent`."""
+    """Make the linked lists, with their own copy of the tree, in `parent`."""
     own, first, following, previous = np.full((4, len(parent)), -1)
     tree = Branches(own, first, following, previous, np.zeros(len(parent) + 1, np.int64))
     _hang_all(tree, np.array(parent, np.int64))
@@ -57,7 +57,10 @@ def rehang(tree: Branches, child: int, parent: int) -> None:
 
 @step
 def farthest_child(links: Links, tree: Branches, node: int, but: int) -> tuple[int, float]:
-    """The costliest child other than `but`, the lowest of equals, and its cost. Or -1 and 0."""
+    """Give the costliest child other than `but`, the lowest of equals, and its cost.
+
+    Or -1 and 0.
+    """
     farthest = -1
     most = 0.0
     child = tree.first_child[node]

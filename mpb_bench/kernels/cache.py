@@ -39,7 +39,9 @@ _LONGEST_WAIT = 300
 
 
 def cache_folder(function: FunctionType, frozen: FrozenValues) -> Path | None:
-    """None for a notebook's cell, for a value that cannot be hashed, or with nowhere to write."""
+    """Give the folder, or None for a notebook's cell, for a value that cannot be hashed, or with
+    nowhere to write.
+    """
     if not frozen.is_complete:
         return None
     switches = [getattr(numba.config, name, None) for name in _SWITCHES]

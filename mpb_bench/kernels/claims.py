@@ -30,6 +30,8 @@ UNBEATABLE = -sys.float_info.max
 """The offer of a link that is given, and so is taken before all others."""
 _EVENTS_AT_A_TIME = 30_000
 _LONG_SEARCH = 20  # leaves
+# Twice the height of any index.
+_STACK_SIZE = 128
 
 
 class Growth(NamedTuple):
@@ -67,8 +69,8 @@ def grown_in_space(
         power=np.zeros(n),
         place=place,
         tied=np.empty(n, np.int64),
-        boxes=np.empty(128, np.int64),
-        gaps=np.empty(128),
+        boxes=np.empty(_STACK_SIZE, np.int64),
+        gaps=np.empty(_STACK_SIZE),
         surroundings=4 * np.square(index.corners[:, 3:] - index.corners[:, :3]).sum(axis=1),
         claimed=empty_queue(n),
         resting=empty_queue(n),
@@ -120,7 +122,7 @@ def _advance(links: Links, index: Index, growth: Growth, incremental: bool) -> b
 
 @step
 def _claim_next(links: Links, index: Index, growth: Growth, sender: int) -> int:
-    """Returns the number of leaves that it searched."""
+    """Give the number of leaves that it searched."""
     if sender == growth.loudest[0]:
         _claim_at_the_rim(links, index, growth, sender)
         return 0

@@ -76,7 +76,7 @@ class _Compiled:
         return self._dispatcher(*arguments, **keywords)
 
     def __reduce__(self) -> Any:
-        """By name where another process can import it, and from a notebook by value."""
+        """Pickle it by name where another process can import it, and from a notebook by value."""
         if is_importable(self):
             return self.py_func.__qualname__
         return _Compiled, (self.py_func, *self.targetoptions.values())

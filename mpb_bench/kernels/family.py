@@ -19,7 +19,7 @@ class Family(NamedTuple):
 
 @kernel
 def family_of(parent: Ints, source: int) -> Family:
-    """O(N). Each node's children are in ascending order."""
+    """Index the tree, in O(N). Each node's children are in ascending order."""
     n = len(parent)
     first_child = np.zeros(n + 2, np.int64)
     for node in range(n):
@@ -55,7 +55,7 @@ def family_of(parent: Ints, source: int) -> Family:
 
 @inline
 def in_subtree(family: Family, node: int, root: int) -> bool:
-    """Whether the node is the root or one of its descendants."""
+    """Say whether the node is the root or one of its descendants."""
     return bool(0 <= family.number[node] - family.number[root] < family.size[root])
 
 

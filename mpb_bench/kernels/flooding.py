@@ -9,10 +9,11 @@ from .spatial import Allowances, Index, allow, index_of, near
 
 UNREACHED = -2
 """The parent of a node that a flood does not get to."""
+_ANY_POWER = 1e300
 
 
 def flood(links: Links, power: Floats, index: Index | None = None) -> Ints:
-    """Each node's parent, or `UNREACHED`, if transmitters act in turn and adopt nearest first."""
+    """Give each node's parent, or `UNREACHED`, if transmitters adopt in turn, nearest first."""
     index = index or index_of(links)
     parent, order, found = np.full((3, links.n), UNREACHED)
     outside = Allowances(np.zeros(links.n), np.zeros(len(index.corners)))
@@ -56,10 +57,10 @@ def _flood(
 
 
 def any_tree(links: Links, index: Index | None = None) -> Ints:
-    """For when time is up: a poor tree, at once, over all that the source can reach.
+    """Give, for when time is up, a poor tree, at once, over all that the source can reach.
 
     The others have the parent -1.
     """
     if len(links.model) and np.isinf(links.table[:, 3]).all():
         return np.where(np.arange(links.n) == links.source, -1, links.source)
-    return np.maximum(flood(links, np.full(links.n, 1e300), index), -1)
+    return np.maximum(flood(links, np.full(links.n, _ANY_POWER), index), -1)

@@ -9,6 +9,8 @@ from ..problem.tree import verified
 
 _CLOSE_ENOUGH = 1e-7
 _OUTGROWN = 0.5
+# Rounding cannot lift a bound further above a tree.
+_MOST_EXCESS = 1e-6
 
 
 class Reporter(Protocol):
@@ -35,7 +37,7 @@ class Incumbent:
         return self.bound >= self.power * (1 - _CLOSE_ENOUGH)
 
     def far_below(self, power: float) -> bool:
-        """Whether scales and tolerances that were taken from this power must be taken again."""
+        """Say whether scales and tolerances that were taken from this power must be taken again."""
         return self.power < _OUTGROWN * power
 
     def offer(self, parent: Ints) -> bool:
@@ -50,7 +52,7 @@ class Incumbent:
 
     def raise_bound(self, bound: float) -> None:
         """A bound far above the tree is a fault in the solver, and must never pass for a proof."""
-        if bound > self.power * (1 + 1e-6):
+        if bound > self.power * (1 + _MOST_EXCESS):
             raise RuntimeError(f"the bound {bound!r} is above a tree of power {self.power!r}")
         self.bound = max(self.bound, min(bound, self.power))
         self._context.bound(self.bound)

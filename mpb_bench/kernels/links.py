@@ -22,6 +22,8 @@ _MARGIN = 1.5
 _ALPHA_AND_GLOBE = 0
 _FIXED_COST = 1
 _LEVELS = 2
+# The matrix, its sorted rows, and one working copy.
+_BYTES_A_LINK = 24
 
 
 class Links(NamedTuple):
@@ -39,7 +41,10 @@ class Links(NamedTuple):
 
 
 def links_of(instance: Instance, *, tabulate: bool = False) -> Links:
-    """With `tabulate`, costs are looked up in the matrix even where there are points."""
+    """Give the network as kernels take it.
+
+    With `tabulate`, costs are looked up in the matrix even where there are points.
+    """
     if instance.positions is None or tabulate:
         return links_of_matrix(instance.matrix, instance.source)
     table = np.empty((instance.n, 4))
@@ -56,10 +61,10 @@ def links_of(instance: Instance, *, tabulate: bool = False) -> Links:
 
 
 def links_of_matrix(matrix: Floats, source: int) -> Links:
-    """For a network that a solver has made up, such as a part of a larger one."""
+    """Give the links of a network that a solver has made up, such as a part of a larger one."""
     table = np.ascontiguousarray(matrix, np.float64).view()
     table.flags.writeable = False
-    return Links(len(table), int(source), table, np.empty((0, 2)), False)
+    return Links(len(table), int(source), table, model=np.empty((0, 2)), is_squared=False)
 
 
 def has_time_for_the_matrix(instance: Instance, remaining: Callable[[], float]) -> bool:
@@ -67,7 +72,7 @@ def has_time_for_the_matrix(instance: Instance, remaining: Callable[[], float]) 
 
     Raises `TooLargeError` if there is no room for it.
     """
-    require_memory(24 * instance.n**2, f"the matrices of {instance.n:,} nodes")
+    require_memory(_BYTES_A_LINK * instance.n**2, f"the matrices of {instance.n:,} nodes")
     if instance.n**2 <= _FEW_LINKS or remaining() == math.inf:
         return True
     senders = np.arange(1 + _FEW_LINKS // instance.n)
@@ -79,7 +84,7 @@ def has_time_for_the_matrix(instance: Instance, remaining: Callable[[], float]) 
 
 @inline
 def link_cost(links: Links, sender: int, receiver: int) -> float:
-    """`instance.matrix[sender, receiver]`, without the matrix."""
+    """Give `instance.matrix[sender, receiver]`, without the matrix."""
     table = links.table
     if not len(links.model):
         return float(table[sender, receiver])
@@ -94,7 +99,7 @@ def link_cost(links: Links, sender: int, receiver: int) -> float:
 
 @inline
 def cost_of_length(links: Links, squared: float, most_need: float) -> float:
-    """Between two nodes that lie so far apart. It never falls as that grows."""
+    """Give the cost between two nodes that lie so far apart. It never falls as that grows."""
     if links.is_squared:
         return squared if squared <= most_need else math.inf
     return _modelled(links.model, squared, most_need)
@@ -121,7 +126,7 @@ def _modelled(model: Floats, squared: float, most_need: float) -> float:
 
 
 def powers_of(links: Links, parent: Ints) -> Floats:
-    """Each node's power in the tree. In a kernel, use `fill_powers`."""
+    """Give each node's power in the tree. In a kernel, use `fill_powers`."""
     power = np.empty(links.n)
     # A copy, because a read-only array would be another type, and be compiled anew.
     fill_powers(links, np.array(parent, np.int64), power)

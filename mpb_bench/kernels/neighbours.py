@@ -12,6 +12,9 @@ from .links import Links, link_cost
 COMPLETE_UP_TO = 256
 _RECEIVERS = 64
 _SENDERS = 7
+_BYTES_AN_ENTRY = 40
+# As a share of the network's extent: enough to part equal points, and little more than rounding.
+_JITTER = 1e-13
 
 
 class Neighbours(NamedTuple):
@@ -23,18 +26,17 @@ class Neighbours(NamedTuple):
 
 
 def neighbours_of(links: Links, count: int = _RECEIVERS) -> Neighbours:
-    """The `count` cheapest for each node, or all of them in a small network."""
+    """List the `count` cheapest links of each node, or all of them in a small network."""
     n = links.n
     count = n - 1 if n <= COMPLETE_UP_TO else min(count, n - 1)
     if len(links.model):
         from scipy.spatial import KDTree
 
-        require_memory(40 * n * count, f"the neighbour lists of {n:,} nodes")
+        require_memory(_BYTES_AN_ENTRY * n * count, f"the neighbour lists of {n:,} nodes")
         # Many nodes at one place would make the search quadratic.
         points = links.table[:, :3]
-        points = points + np.random.default_rng(0).random((n, 3)) * 1e-13 * np.ptp(
-            points, axis=0
-        ).max(initial=1e-100)
+        extent = np.ptp(points, axis=0).max(initial=1e-100)
+        points = points + np.random.default_rng(0).random((n, 3)) * _JITTER * extent
         nearest = KDTree(points).query(points, np.arange(1, count + 2))[1]
         # Among repeated points a node need not come first in its own list.
         is_own = nearest == np.arange(n)[:, None]

@@ -18,13 +18,13 @@ class Queue(NamedTuple):
 
 
 def empty_queue(items: int) -> Queue:
-    """For the items 0 to `items` - 1."""
+    """Make a queue for the items 0 to `items` - 1."""
     return Queue(np.zeros(items + 1, _ENTRY), np.zeros(items, np.int32))
 
 
 @inline
 def is_queued(queue: Queue, item: int) -> bool:
-    """Whether the item waits in the queue."""
+    """Say whether the item waits in the queue."""
     return bool(queue.place[item] > 0)
 
 

@@ -15,6 +15,8 @@ from .links import Links, cost_of_length, link_cost
 _LEAF_NODES = 12
 _FEW_NODES = 200
 _SLACK = 1 + 1e-12
+# They scatter the pivots, so that no order of the points is the worst case.
+_PRIMES = (7919, 104729)
 
 
 class Index(NamedTuple):
@@ -34,7 +36,7 @@ class Allowances(NamedTuple):
 
 
 def index_of(links: Links) -> Index:
-    """O(N log N)."""
+    """Build the spatial index, in O(N log N)."""
     n = links.n
     has_boxes = len(links.model) and n > _FEW_NODES
     leaves = 1 << math.ceil(math.log2(n / _LEAF_NODES)) if has_boxes else 1
@@ -47,7 +49,7 @@ def index_of(links: Links) -> Index:
 
 
 def allowances_of(index: Index, values: Floats) -> Allowances:
-    """These values, which are not copied. Change them through `allow`."""
+    """Make allowances of these values, which are not copied. Change them through `allow`."""
     leaves = len(index.first) - 1
     boxes = np.zeros(2 * leaves)
     boxes[leaves:] = np.maximum.reduceat(values[index.order], index.first[:-1])
@@ -94,9 +96,10 @@ def _build(index: Index, points: Floats) -> None:
 
 @step
 def _select(points: Floats, order: Ints, axis: int, low: int, high: int, middle: int) -> None:
-    """Hoare's quickselect, which halves a run of equal values too."""
+    """Run Hoare's quickselect, which halves a run of equal values too."""
     while low < high:
-        pivot = points[low + (middle * 7919 + high * 104729) % (high - low + 1), axis]
+        scattered = middle * _PRIMES[0] + high * _PRIMES[1]
+        pivot = points[low + scattered % (high - low + 1), axis]
         left = low
         right = high
         while left <= right:

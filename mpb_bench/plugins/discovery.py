@@ -21,7 +21,7 @@ load_failures: dict[str, str] = {}
 
 
 def available() -> dict[tuple[Kind, str], Plugin]:
-    """Every registered plugin, those of installed packages included."""
+    """Give every registered plugin, those of installed packages included."""
     _load_entry_points()
     if displaced:
         raise InputError(name_taken(displaced.pop()))

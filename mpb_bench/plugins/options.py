@@ -93,7 +93,7 @@ class Option:
             return None
 
         def rank(hint: Any) -> tuple[bool, int]:
-            """The narrowest type first, since anything passes for text."""
+            """Put the narrowest type first, since anything passes for text."""
             takes_a_list = (typing.get_origin(hint) or hint) in _COLLECTIONS
             narrowness = [bool, int, float, None, Path, str]
             return takes_a_list != is_list(text), narrowness.index(
@@ -132,7 +132,7 @@ def _choices(hint: Any) -> dict[str, Any]:
 
 
 def plain(value: Any) -> Any:
-    """One form for the ways to write one value."""
+    """Give one form for the ways to write one value."""
     if isinstance(value, enum.Enum):
         return plain(value.value)
     if isinstance(value, PurePath):
@@ -176,7 +176,7 @@ def guessed(text: str) -> Any:
 
 
 def innermost(function: Any) -> Any:
-    """The function that a partial, a decorator or a callable object stands for."""
+    """Give the function that a partial, a decorator or a callable object stands for."""
     function = inspect.unwrap(function)
     if isinstance(function, functools.partial):
         return innermost(function.func)
@@ -184,7 +184,7 @@ def innermost(function: Any) -> Any:
 
 
 def options_of(function: Callable[..., Any], arguments: tuple[str, ...]) -> dict[str, Option]:
-    """The parameters that follow the fixed `arguments`."""
+    """Give the parameters that follow the fixed `arguments`."""
     signature = inspect.signature(function)
     try:
         signature.bind_partial(*arguments)

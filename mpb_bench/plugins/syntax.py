@@ -22,19 +22,19 @@ def stage_names(text: str) -> list[str]:
 
 
 def is_rung(spec: str) -> bool:
-    """Whether the spec is written as the rungs of the standings' ladder are."""
+    """Say whether the spec is written as the rungs of the standings' ladder are."""
     return re.fullmatch(r"anneal:steps_per_node=\d+", spec) is not None
 
 
 def settings_in(stage: str) -> list[tuple[str, str]]:
-    """Each option's name and its value as it was typed, which is empty if there is none."""
+    """Give each option's name and its value as it was typed, which is empty if there is none."""
     settings = stage.partition(":")[2]
     pairs = (part.partition("=") for part in _split(settings, _COMMA, _VALUE) if settings.strip())
     return [(key.strip(), value.strip()) for key, _, value in pairs]
 
 
 def joined(stages: list[tuple[str, list[tuple[str, str]]]]) -> str:
-    """The spec with these names and settings."""
+    """Give the spec with these names and settings."""
     return "+".join(
         name + (":" + ",".join(map("=".join, settings)) if settings else "")
         for name, settings in stages
@@ -42,7 +42,7 @@ def joined(stages: list[tuple[str, list[tuple[str, str]]]]) -> str:
 
 
 def items_in(text: str) -> list[str]:
-    """The items of `[2,3]`, `(2,3)` or `2,3`."""
+    """Give the items of `[2,3]`, `(2,3)` or `2,3`."""
     inner = text[1:-1] if re.fullmatch(_BRACKETED, text) else text
     return [item for item in _split(inner, _COMMA, _ITEM) if item]
 
@@ -56,7 +56,7 @@ def unquoted(text: str) -> str:
 
 
 def as_typed(value: object) -> str:
-    """How to write this value in a spec."""
+    """Give how to write this value in a spec."""
     if isinstance(value, list | tuple):
         return f"[{','.join(map(as_typed, value))}]"
     text = str(value).lower() if isinstance(value, bool) or value is None else str(value)

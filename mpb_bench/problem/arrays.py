@@ -13,6 +13,6 @@ Scalar = TypeVar("Scalar", bound=np.generic)
 
 
 def frozen(array: NDArray[Scalar]) -> NDArray[Scalar]:
-    """A read-only copy. It lies in a bytes object, so `setflags` cannot unlock it."""
+    """Give a read-only copy. It lies in a bytes object, so `setflags` cannot unlock it."""
     copy: NDArray[Any] = np.frombuffer(array.tobytes(), dtype=array.dtype)
     return copy.reshape(array.shape)

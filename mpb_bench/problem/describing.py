@@ -17,7 +17,7 @@ _MOST_PAIRS = 5_000_000
 def variant_text(
     destinations: int | None, fixed_cost: float, levels: Floats | None, radio: Radio | None
 ) -> str:
-    """The same for networks of one kind, and empty for the plain problem."""
+    """Give words that are the same for networks of one kind, and empty for the plain problem."""
     parts = []
     if destinations is not None:
         parts.append(counted(destinations, "destination").replace(",", ""))
@@ -47,7 +47,7 @@ def shortfalls(
     sites: Ints,
     label: Callable[[int], str],
 ) -> str:
-    """Each site with the decibels that it lacks, from the best of the nodes that are reached."""
+    """Give each site with the decibels that it lacks, from the best of the reached nodes."""
     lacking = []
     for site in sites[: max(_MOST_SITES, _MOST_PAIRS // len(senders))]:
         with np.errstate(all="ignore"):

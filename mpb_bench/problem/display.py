@@ -25,7 +25,7 @@ class Placed(Protocol):
 
 
 def flat_map(instance: Placed) -> Floats | None:
-    """N x 2 coordinates to draw at equal scale, or None for a matrix.
+    """Give N x 2 coordinates to draw at equal scale, or None for a matrix.
 
     Geographic networks are projected, in metres, so that distance and bearing from their centre
     are true (azimuthal equidistant). 3-D networks are seen from above.

@@ -12,7 +12,7 @@ CAP_SLACK = 1 + 1e-12
 
 
 def cartesian(points: Floats, geographic: bool) -> Floats:
-    """N x 3 positions whose straight distances are in the same order as the link costs."""
+    """Give N x 3 positions whose straight distances are in the same order as the link costs."""
     if geographic:
         longitude, latitude = np.radians(points).T
         ring = EARTH_RADIUS * np.cos(latitude)
@@ -25,7 +25,7 @@ def cartesian(points: Floats, geographic: bool) -> Floats:
 
 
 def power_between(here: Floats, there: Floats, alpha: float, geographic: bool) -> Floats:
-    """`distance ** alpha`. Even powers take no root, so that equal distances tie exactly."""
+    """Give `distance ** alpha`. Even powers take no root, so that equal distances tie exactly."""
     squares = (here - there) ** 2
     squared: Floats = squares[..., 0] + squares[..., 1] + squares[..., 2]
     if geographic:

@@ -103,7 +103,7 @@ class Instance:
         environment: str | None = None,
         margin: float | None = None,
     ) -> Instance:
-        """A network in which a link needs `distance ** alpha`.
+        """Make a network in which a link needs `distance ** alpha`.
 
         Parameters
         ----------
@@ -159,7 +159,7 @@ class Instance:
         unit: str = "",
         margin: float | None = None,
     ) -> Instance:
-        """A network in which the link from i to j needs `matrix[i, j]`, and `inf` is no link.
+        """Make a network in which the link from i to j needs `matrix[i, j]`, and `inf` is no link.
 
         The other parameters are those of `from_points`.
         """
@@ -180,7 +180,9 @@ class Instance:
         )._completed(destinations, fixed_cost, levels, radio)
 
     def variant(self, **changes: Any) -> Instance:
-        """The same nodes, with some keywords changed. The reference stays only if it still holds.
+        """Give the same nodes, with some keywords changed.
+
+        The reference stays only if it still holds.
 
         They are `destinations`, `fixed_cost`, `levels`, `radio`, `source`, `alpha`, `max_power`,
         `environment`, `margin` and `name`. None takes a setting away.
@@ -213,7 +215,7 @@ class Instance:
         return replace(other, set_name=self.set_name, origin=self.origin, reference=known)
 
     def broadcast_among(self, nodes: Ints) -> Instance:
-        """The broadcast problem on these nodes, renumbered. The source must reach them all."""
+        """Give the broadcast problem on these nodes, renumbered. The source must reach them all."""
         state: dict[str, Any] = self.__getstate__() | {"destinations": None, "reference": None}
         if len(nodes) < self.n:
             state |= {"n": len(nodes), "source": int(np.searchsorted(nodes, self.source))}
@@ -309,7 +311,9 @@ class Instance:
         return variant_text(count, self.fixed_cost, self.levels, self.radio)
 
     def needs(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
-        """`distance ** alpha`, or what the given matrix says, before levels and the fixed cost."""
+        """Give `distance ** alpha`, or what the given matrix says, before levels and the fixed
+        cost.
+        """
         if self.positions is None or self.alpha is None:
             return np.asarray(np.asarray(self._given_matrix)[senders, receivers])  # type: ignore[index]
         here = self.positions.take(np.asarray(senders), axis=0)
@@ -317,7 +321,7 @@ class Instance:
         return power_between(here, there, self.alpha, self.geographic)
 
     def costs(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
-        """`matrix[senders, receivers]`, computed without the matrix."""
+        """Give `matrix[senders, receivers]`, computed without the matrix."""
         i = np.asarray(senders)
         j = np.asarray(receivers)
         costs = self.needs(i, j)
@@ -328,7 +332,7 @@ class Instance:
         return costs
 
     def label(self, node: int) -> str:
-        """The node's name for display: its label, or else its index."""
+        """Give the node's name for display: its label, or else its index."""
         return str(node) if self.labels is None else self.labels[node]
 
     def _completed(

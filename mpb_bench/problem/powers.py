@@ -38,7 +38,7 @@ class Powers:
 
 
 def flooded(instance: Instance, powers: Floats) -> tuple[Ints, Floats]:
-    """Each node's parent in a breadth-first flood, or -1, and the power that it pays."""
+    """Give each node's parent in a breadth-first flood, or -1, and the power that it pays."""
     if len(powers) != instance.n:
         raise InvalidTreeError(f"there are {len(powers)} powers, but n is {instance.n}")
     parent = np.full(instance.n, -1)
@@ -67,7 +67,7 @@ def flooded(instance: Instance, powers: Floats) -> tuple[Ints, Floats]:
 
 
 def _surroundings(instance: Instance, powers: Floats) -> Callable[[int], Ints]:
-    """For a sender, some nodes in rising order, with all that it reaches among them."""
+    """Give, for a sender, some nodes in rising order, with all that it reaches among them."""
     positions = instance.positions
     everyone = np.arange(instance.n)
     if positions is None or instance.alpha is None or instance.n <= _FEW_NODES:

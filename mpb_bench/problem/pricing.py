@@ -7,7 +7,10 @@ from .geometry import CAP_SLACK
 
 
 def price_list(levels: Floats) -> Floats:
-    """The levels that are ever the cheapest for some need. Both their reach and their cost rise."""
+    """Give the levels that are ever the cheapest for some need.
+
+    Both their reach and their cost rise.
+    """
     farthest_first = levels[np.lexsort((levels[:, 1], -levels[:, 0]))]
     cheapest = np.minimum.accumulate(farthest_first[:, 1])
     return np.asarray(farthest_first[cheapest < np.append(np.inf, cheapest[:-1])][::-1])

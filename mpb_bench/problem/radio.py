@@ -87,7 +87,9 @@ class Radio:
         )
 
     def levels_for(self, unit: str, alpha: float | None) -> Floats:
-        """(the most need that it meets, mA) for each level, where needs are in `Instance.unit`."""
+        """Give (the most need that it meets, mA) for each level, where needs are in
+        `Instance.unit`.
+        """
         dbm, current = np.array(self.levels).T
         if unit == "mW":
             budget = dbm
@@ -104,7 +106,7 @@ class Radio:
         return np.column_stack([10 ** ((budget - self.margin) / 10), current])
 
     def setting(self, current: float) -> float:
-        """The strongest output in dBm that draws this current, or else the next higher one."""
+        """Give the strongest output in dBm that draws this current, or else the next higher one."""
         enough = [(drawn, -dbm) for dbm, drawn in self.levels if drawn >= current * (1 - 1e-9)]
         return -min(enough)[1] if enough else self.levels[-1][0]
 
@@ -136,7 +138,7 @@ def checked_radio(radio: object) -> Radio:
 
 
 def assuming(radio: object, environment: str | None, margin: float | None) -> Radio | None:
-    """The radio with this margin, and with the environment's loss at 1 m: that of free space."""
+    """Give the radio with this margin, and in an environment the free-space loss at 1 m."""
     if radio is None:
         if environment is not None or margin is not None:
             raise InputError("an environment or a margin needs a radio, such as --radio cc2420")

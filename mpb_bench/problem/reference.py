@@ -15,12 +15,15 @@ RECORD_MARGIN = 1e-9
 
 
 def proves(lower_bound: float | None, power: float) -> bool:
-    """Whether the bound meets the power. A bound above the power is false, and proves nothing."""
+    """Say whether the bound meets the power.
+
+    A bound above the power is false, and proves nothing.
+    """
     return lower_bound is not None and abs(power - lower_bound) <= PROOF_TOLERANCE * power
 
 
 def refutes(power: float, lower_bound: float) -> bool:
-    """Whether a tree of this power shows the bound to be false."""
+    """Say whether a tree of this power shows the bound to be false."""
     return lower_bound - power > PROOF_TOLERANCE * power
 
 
@@ -85,6 +88,6 @@ class WatchedReference:
 
 
 def unwatched_reference(instance: object) -> Reference | None:
-    """For the framework's own checks, which tell the solver nothing."""
+    """Give the reference for the framework's own checks, which tell the solver nothing."""
     known: Reference | None = vars(instance)["reference"]
     return known

@@ -20,7 +20,7 @@ class Verified(NamedTuple):
 
 
 def verify(instance: Instance, parent: object) -> float:
-    """The power of a tree, or of `Powers`. A multicast tree is pruned first.
+    """Give the power of a tree, or of `Powers`. A multicast tree is pruned first.
 
     Raises
     ------
@@ -31,7 +31,7 @@ def verify(instance: Instance, parent: object) -> float:
 
 
 def verified(instance: Instance, parent: object) -> Verified:
-    """A read-only copy of a valid tree, and its power."""
+    """Give a read-only copy of a valid tree, and its power."""
     if isinstance(parent, Powers):
         tree, paid = flooded(instance, parent.powers)
         tree = _pruned(instance, tree) if instance.is_multicast else tree
@@ -53,12 +53,12 @@ def verified(instance: Instance, parent: object) -> Verified:
 
 
 def node_powers(instance: Instance, parent: Ints) -> Floats:
-    """Each node's power in a valid tree: the cost of the link to its costliest child."""
+    """Give each node's power in a valid tree: the cost of the link to its costliest child."""
     return _powers(instance, _own_where_none(parent))
 
 
 def shapes(instance: Instance, parents: Ints) -> tuple[Floats, Ints]:
-    """For valid trees, one a row: each node's power, and each tree's depth in hops."""
+    """Give, for valid trees, one a row: each node's power, and each tree's depth in hops."""
     count, n = parents.shape
     senders = _own_where_none(parents)
     ancestors = (senders + n * np.arange(count)[:, None]).ravel()
@@ -83,7 +83,7 @@ def _powers(instance: Instance, senders: Ints) -> Floats:
 
 
 def _pruned(instance: Instance, tree: Ints) -> Ints:
-    """Without the branches that lead to no destination."""
+    """Give the tree without the branches that lead to no destination."""
     for node in np.flatnonzero((tree < -1) | (tree >= instance.n))[:1]:
         raise InvalidTreeError(f"node {node} has a parent out of range: {tree[node]}")
     needed = instance.wanted.copy()

@@ -118,19 +118,19 @@ def whole_number(name: str, value: object, least: int) -> int:
 
 
 def time_limit_and_basis(value: object) -> tuple[float | None, bool]:
-    """The seconds of a limit, and whether they are for each node, as in `2ms/node`."""
+    """Give the seconds of a limit, and whether they are for each node, as in `2ms/node`."""
     if isinstance(value, str) and (match := re.fullmatch(r"(.+?)\s*/\s*node\s*", value, re.I)):
         return checked_time_limit(match[1]), True
     return checked_time_limit(value), False
 
 
 def seconds_for(seconds_a_node: float, n: int) -> float:
-    """Rounded, so that two spellings of one limit give the same number."""
+    """Give the limit, rounded so that two spellings of one limit give the same number."""
     return float(f"{seconds_a_node * n:.12g}")
 
 
 def checked_time_limit(value: object) -> float | None:
-    """Seconds, or None for no limit. Text may have units, as in `90s`, `2m` or `1h30m`."""
+    """Give seconds, or None for no limit. Text may have units, as in `90s`, `2m` or `1h30m`."""
     if isinstance(value, str):
         value = _seconds_in(value)
     if value is None or value == math.inf:
@@ -144,7 +144,7 @@ def checked_time_limit(value: object) -> float | None:
 
 
 def _seconds_in(text: str) -> object:
-    """The text itself if it is no duration."""
+    """Give the text itself if it is no duration."""
     with suppress(ValueError):
         return float(text)
     part = r"\s*(\d+\.?\d*|\.\d+)\s*([a-z]+)\s*"

@@ -103,7 +103,7 @@ class Level(NamedTuple):
 
 
 def free_discs(network: Network) -> list[int]:
-    """What each node reaches at no cost."""
+    """Give what each node reaches at no cost."""
     free = [
         set_of([node, *(other for cost, other in links if cost == 0)])
         for node, links in enumerate(network.links)
@@ -114,7 +114,7 @@ def free_discs(network: Network) -> list[int]:
 
 
 def levels_of(network: Network, free: list[int], proof: dict[str, Any]) -> dict[int, Level]:
-    """Each power at which a node reaches someone new. Node i's k-th has the number i n + k.
+    """Give each power at which a node reaches someone new. Node i's k-th has the number i n + k.
 
     A weight is a cost with two terms that break ties: a markup for each node, and k. They are so
     small that the lightest solution is below the goal if any is. A lower level is always lighter.
@@ -165,7 +165,7 @@ def check_swap(level: Level, start: int, others: list[Level], given: Level | Non
 
 
 def columns_of(levels: dict[int, Level], free: list[int], proof: dict[str, Any]) -> list[int]:
-    """The numbers of the levels that THE SOLUTION may use, in rising order."""
+    """Give the numbers of the levels that THE SOLUTION may use, in rising order."""
     kept = set(proof["columns"])
     accounted = set(kept)
     for number, *others in proof["dominated"]:
@@ -244,7 +244,7 @@ class Graph:
     # Step 2: routes.
 
     def can_succeed(self, columns: int) -> bool:
-        """Whether these columns hold a route to every destination."""
+        """Say whether these columns hold a route to every destination."""
         seen = rim = self.roots & columns
         reached = 0
         while rim and self.missing & ~reached:
@@ -257,7 +257,7 @@ class Graph:
         return not self.missing & ~reached
 
     def cheapest_routes(self, alive: int, prices: dict[int, int]) -> Iterator[tuple[int, int]]:
-        """The least price of a route to each column, its own included, in rising order."""
+        """Give the least price of a route to each column, its own included, in rising order."""
         queue = [(0, -1)]
         seen = 0
         while queue:
@@ -282,7 +282,9 @@ class Case(NamedTuple):
 
 
 def propagated(graph: Graph, case: Case) -> Case:
-    """Without the columns that clash with every choice left to a node that transmits."""
+    """Give those left without the columns that clash with every choice left to a node that
+    transmits.
+    """
     alive = case.alive
     before = -1
     while alive != before:
@@ -298,7 +300,7 @@ def propagated(graph: Graph, case: Case) -> Case:
 def bounded(
     graph: Graph, case: Case, rows: list[tuple[int, int]], unit: Fraction, goal: int
 ) -> Case:
-    """Without the columns that would lift the cost to the goal.
+    """Give those left without the columns that would lift the cost to the goal.
 
     Each row is a cut and its multiplier, in `unit`s. A column's reduced cost is its cost less the
     multipliers of its cuts. A solution meets every cut, so it costs at least all the multipliers
@@ -361,7 +363,7 @@ def _no_fraction(text: str) -> None:
 
 
 def check(network_text: str, data: bytes) -> Fraction:
-    """The bound that the proof gives for this network."""
+    """Give the bound that the proof gives for this network."""
     try:
         network = read_network(network_text)
         text = zlib.decompressobj().decompress(data, _MOST_BYTES)
@@ -385,7 +387,7 @@ def check(network_text: str, data: bytes) -> Fraction:
 
 
 def rounded_down(bound: Fraction) -> float:
-    """The only floating-point number here, for printing."""
+    """Give the only floating-point number here, for printing."""
     nearest = float(min(bound, Fraction(10**300)))
     return nearest if nearest <= bound else math.nextafter(nearest, 0)
 

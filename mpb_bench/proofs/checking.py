@@ -17,7 +17,7 @@ _REFUSED = "the checker refuses the proof"
 
 
 def check_proof(instance: Instance, proof: bytes) -> float:
-    """The lower bound that a proof gives for this network, by the independent checker.
+    """Give the lower bound that a proof gives for this network, by the independent checker.
 
     Raises
     ------
@@ -33,7 +33,7 @@ def check_proof(instance: Instance, proof: bytes) -> float:
 
 
 def check_apart(instance: Instance, proof: bytes, tick: Callable[[], None]) -> float:
-    """`check_proof`, without holding up this process's other threads. `tick` may raise."""
+    """Run `check_proof`, without holding up this process's other threads. `tick` may raise."""
     with tempfile.TemporaryDirectory(prefix="mpb-proof-") as name:
         network = Path(name, "network")
         file = Path(name, "proof")

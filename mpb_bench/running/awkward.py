@@ -12,7 +12,9 @@ _SIZES = (3, 4, 5, 7, 9)
 
 
 def awkward_cases() -> Iterator[tuple[str, Instance]]:
-    """Smallest first within each kind, so that the first failure is easy to read."""
+    """Give the cases, the smallest first within each kind, so that the first failure is easy to
+    read.
+    """
     rng = np.random.default_rng(48)
     yield "one node", Instance.from_points([[0, 0]])
     yield "one node", Instance.from_matrix([[0]])
@@ -70,7 +72,7 @@ def _thinned(costs: Floats, rng: np.random.Generator) -> Floats:
 
 
 def least_power(instance: Instance) -> float:
-    """The optimum of a tiny network: a shortest path over the sets of nodes that are reached."""
+    """Give the optimum of a tiny network: a shortest path over the sets of reached nodes."""
     everyone = frozenset(range(instance.n))
     queue = [(0.0, [instance.source])]
     seen = set()
@@ -88,7 +90,7 @@ def least_power(instance: Instance) -> float:
 
 
 def as_code(instance: Instance) -> str:
-    """Python that makes the instance again."""
+    """Give Python that makes the instance again."""
     settings: dict[str, object] = {"source": instance.source}
     for key in "alpha", "max_power", "destinations", "fixed_cost", "levels":
         value = getattr(instance, key)

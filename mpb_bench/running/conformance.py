@@ -117,7 +117,7 @@ class _Checker:
         return "keeps the time limit", fault, f'mpb.generate("uniform", {_LARGE_N})[0]'
 
     def _starts(self, instance: Instance) -> list[Ints | None]:
-        """For an improver, a poor tree and a good one."""
+        """Give, for an improver, a poor tree and a good one."""
         if self.role == "solver":
             return [None]
         return [_grown(instance, thrifty=False), _grown(instance, thrifty=True)]

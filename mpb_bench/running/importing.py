@@ -37,7 +37,7 @@ def import_trees(
     with_runtime: bool,
     reading: dict[str, Any],
 ) -> tuple[int, int, list[str]]:
-    """The number of valid trees, the number of networks without a line, and each bad line.
+    """Give the number of valid trees, the number of networks without a line, and each bad line.
 
     A bad tree is stored as `invalid`, so that it counts against its solver. Further lines for one
     network are its repeats.

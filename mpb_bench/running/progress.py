@@ -21,7 +21,7 @@ def _in_notebook() -> bool:
 
 @contextmanager
 def progress_bar(total: int, shown: bool = True) -> Iterator[Callable[[int], None]]:
-    """Yields a function that is told how many are done."""
+    """Yield a function that is told how many are done."""
     if not shown or not total:
         yield lambda done: None
     elif _in_notebook():

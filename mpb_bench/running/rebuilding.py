@@ -91,7 +91,7 @@ def _with(suite: Suite, instances: object, solvers: list[str]) -> Suite:
 
 
 def _stored(rows: pd.DataFrame, traces: pd.DataFrame) -> dict[str, Any]:
-    """One solver's line of the file."""
+    """Give one solver's line of the file."""
     first = rows.iloc[0]
     package = pack(parse_spec(first["solver"]))
     line = {
@@ -119,7 +119,7 @@ def _stored(rows: pd.DataFrame, traces: pd.DataFrame) -> dict[str, Any]:
 
 
 def _thinned(trace: pd.DataFrame) -> list[list[float]]:
-    """The best tree at a few times that are evenly spread on a logarithmic axis."""
+    """Give the best tree at a few times that are evenly spread on a logarithmic axis."""
     seconds = trace["calibrated_seconds"].to_numpy()
     marks = np.geomspace(seconds[0], seconds[-1], _TRACE_POINTS)
     chosen = np.unique(np.searchsorted(seconds, marks * (1 + 1e-9), side="right") - 1)

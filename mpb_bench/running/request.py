@@ -36,7 +36,7 @@ class Request:
     """For each spec that was typed, the one that stands for its configuration."""
 
     def tasks(self, instances: list[Instance]) -> tuple[list[Task], set[Task]]:
-        """All of them, and those to skip.
+        """Give all of them, and those to skip.
 
         They go network by network, so that an interrupted run can already compare the solvers.
         """

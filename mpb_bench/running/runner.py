@@ -242,7 +242,7 @@ def _slots(plan: Plan) -> pd.DataFrame:
 
 
 def _code_of(suite: Suite) -> dict[str, object]:
-    """What a suite that repeats this run must load."""
+    """Give what a suite that repeats this run must load."""
     homes = {plugin.home for plugin in available().values()}
     return {
         "plugins": [str(file) for home, file in plugin_files.items() if home in homes],

@@ -9,7 +9,7 @@ from ..workers.tasks import Task
 
 
 def share_of(tasks: Sequence[Task], skipped: set[Task], shard: Shard) -> list[Task]:
-    """One shard's tasks. Every machine deals alike, whatever the order of its files.
+    """Give one shard's tasks. Every machine deals alike, whatever the order of its files.
 
     Nothing is known of a solver's speed. So each solver's runs are spread by themselves: the
     largest network goes first, to the shard that has the fewest nodes of that solver so far.
@@ -31,7 +31,7 @@ def share_of(tasks: Sequence[Task], skipped: set[Task], shard: Shard) -> list[Ta
 
 
 def study_hash(tasks: Sequence[Task]) -> str:
-    """The same for all the shards of one study."""
+    """Give a hash that is the same for all the shards of one study."""
     return hashlib.sha256(repr(sorted(map(_dealing_order, tasks))).encode()).hexdigest()[:16]
 
 

@@ -78,7 +78,7 @@ def built_in_suites() -> dict[str, Path]:
 
 
 def load_suite(name: str | os.PathLike[str]) -> Suite:
-    """A built-in suite, or a file. Paths in a file are relative to its folder."""
+    """Give a built-in suite, or a file. Paths in a file are relative to its folder."""
     file = built_in_suites().get(str(name)) or Path(name).expanduser()
     if not file.is_file():
         if is_built_in(str(name)) or file.is_dir():
@@ -135,7 +135,7 @@ def _texts(table: dict[str, Any], key: str) -> list[str]:
 
 
 def _expand(entry: Any) -> list[tuple[str, int | None]]:
-    """One spec for each point of the entry's grid."""
+    """Give one spec for each point of the entry's grid."""
     entry = {"spec": entry} if isinstance(entry, str) else entry
     _check(entry, _SOLVER_KEYS, "key of a solver")
     if "spec" not in entry:

@@ -34,7 +34,10 @@ class Timed:
 
 
 def running() -> tuple[Progress, ...]:
-    """Outermost first. A thread that a solver started has no runs of its own, and gets them all."""
+    """List the runs, the outermost first.
+
+    A thread that a solver started has no runs of its own, and gets them all.
+    """
     return _nested.get() or tuple(_everywhere)
 
 

@@ -91,11 +91,11 @@ class Context:
         return int(os.environ.get(THREADS, 1))
 
     def elapsed(self) -> float:
-        """Seconds since the run began, without compiling."""
+        """Give seconds since the run began, without compiling."""
         return self._progress.elapsed()
 
     def remaining(self) -> float:
-        """Seconds left of the time limit: never negative, and `inf` without a limit."""
+        """Give seconds left of the time limit: never negative, and `inf` without a limit."""
         return max(0.0, self._time_limit - self._progress.elapsed())
 
     def report(self, parent: object) -> None:

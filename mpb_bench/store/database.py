@@ -54,7 +54,7 @@ def _version_of(database: sqlite3.Connection, folder: Path) -> int:
 
 @contextmanager
 def reading(folder: Path) -> Iterator[sqlite3.Connection]:
-    """A snapshot in memory, so that a slow reader never holds up a run that is under way.
+    """Give a snapshot in memory, so that a slow reader never holds up a run that is under way.
 
     An older store is migrated in the snapshot alone.
     """
@@ -69,7 +69,7 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def rehearsing(folder: Path) -> Iterator[sqlite3.Connection]:
-    """The store as it would be opened for a run, in memory, so that nothing is written."""
+    """Give the store as it would be opened for a run, in memory, so that nothing is written."""
     if (folder / FILE_NAME).is_file():
         with reading(folder) as snapshot:
             yield snapshot

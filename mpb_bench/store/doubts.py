@@ -10,7 +10,7 @@ _SHORTEST_JUDGED = 0.1  # seconds; below this, one turn of another process would
 
 
 def doubts_about(rows: pd.DataFrame) -> list[str]:
-    """A sentence for each kind."""
+    """Give a sentence for each kind."""
     sentences = [starved_runs(rows)]
     for column in rows.columns.intersection(list(DOUBTS)):
         if solvers := list(rows.loc[rows[column].eq(1), "solver"].unique()):
@@ -19,7 +19,7 @@ def doubts_about(rows: pd.DataFrame) -> list[str]:
 
 
 def starved_runs(rows: pd.DataFrame) -> str:
-    """A sentence about the runs that got far less CPU than wall time, or nothing."""
+    """Give a sentence about the runs that got far less CPU than wall time, or nothing."""
     is_long = rows["runtime"] > _SHORTEST_JUDGED
     starved = rows[is_long & (rows["cpu_time"] < _LEAST_SHARE_OF_CPU * rows["runtime"])]
     if starved.empty:

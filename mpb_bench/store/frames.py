@@ -70,7 +70,7 @@ def completed(
 
 
 def option_table(solvers: list[tuple[str, str | None]]) -> pd.DataFrame:
-    """A row for each spec, and a column for each option that some spec sets.
+    """Give a row for each spec, and a column for each option that some spec sets.
 
     A spec comes with the JSON of all its options, if that is known, which gives the defaults.
     An option that one spec has in two stages is named `stage.option`.

@@ -27,7 +27,7 @@ Folder = str | os.PathLike[str]
 
 
 def load_results(folder: Folder = "results", superseded: bool = False) -> pd.DataFrame:
-    """Every current row of a result folder. docs/running.md lists the columns.
+    """Give every current row of a result folder. The reference lists the columns.
 
     With `superseded`, also the rows of earlier versions of a solver, a network or the limits,
     which are marked in a column of that name.
@@ -108,7 +108,7 @@ def networks_in(database: sqlite3.Connection) -> list[Instance]:
 
 
 def load_solution(folder: Folder, row: Any) -> Solution:
-    """The tree of one row of `load_results(folder)`, with its network, verified again."""
+    """Give the tree of one row of `load_results(folder)`, with its network, verified again."""
     if isinstance(row, pd.DataFrame):
         if len(row) != 1:
             raise InputError(f"load_solution takes one row, not {len(row)}")
@@ -138,7 +138,7 @@ def load_solution(folder: Folder, row: Any) -> Solution:
 
 
 def load_traces(folder: Folder = "results", standings: bool = False) -> pd.DataFrame:
-    """One row for each better tree of each run, with its `seconds`, `power` and `gap`.
+    """Give one row for each better tree of each run, with its `seconds`, `power` and `gap`.
 
     A run without a tree has one row of NaN, so that it is not forgotten. With `standings`, the
     stored solvers come too, on the networks that have any.
@@ -166,7 +166,7 @@ def traces_in(database: sqlite3.Connection, results: pd.DataFrame) -> pd.DataFra
 
 
 def load_provenance(folder: Folder = "results") -> pd.DataFrame:
-    """The command, machine, versions, `speed` and time of each `session` in the results."""
+    """Give the command, machine, versions, `speed` and time of each `session` in the results."""
     with reading(Path(folder)) as database:
         return provenance_in(database)
 

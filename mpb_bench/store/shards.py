@@ -47,7 +47,7 @@ def with_their_shards(folders: Sequence[Path]) -> list[Path]:
 
 
 def lacking_shards(database: sqlite3.Connection) -> list[str]:
-    """A sentence for each shard that is missing or unfinished, of any array in the store."""
+    """Give a sentence for each shard that is missing or unfinished, of any array in the store."""
     finished: dict[tuple[str, int], dict[int, bool]] = {}
     for (text,) in database.execute("SELECT details FROM sessions"):
         details = json.loads(text)

@@ -23,7 +23,7 @@ _BLANKS |= {"threads": 1, "session": SESSION, "id": 0}
 
 
 def load_standings(sets: str | Iterable[str] = "paper") -> pd.DataFrame:
-    """The built-in heuristics' stored rows on built-in sets, with the usual columns.
+    """Give the built-in heuristics' stored rows on built-in sets, with the usual columns.
 
     They were timed on another machine, which `host` names, so `timed_here` is False. Their
     `calibrated_runtime` compares with yours. The solvers `anneal:steps_per_node=...` are the rungs
@@ -76,7 +76,7 @@ def _facts_of(network: Instance) -> NetworkFacts:
 
 
 def with_standings(rows: pd.DataFrame) -> pd.DataFrame:
-    """The rows, and the standings on those of their networks that have any."""
+    """Give the rows, and the standings on those of their networks that have any."""
     names = sets_with_standings(set(rows["digest"]))
     if not names:
         return rows
@@ -89,7 +89,7 @@ def with_standings(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_stored_traces(traces: pd.DataFrame) -> pd.DataFrame:
-    """The traces, and on their networks those of the stored solvers that did not run here."""
+    """Give the traces, and on their networks those of the stored solvers that did not run here."""
     networks = traces.drop_duplicates("digest").set_index("digest")
     if traces["calibrated_seconds"].count() < traces["seconds"].count():
         return traces

@@ -100,7 +100,7 @@ def add_runs(
 
 
 def _encoded(outcome: Outcome) -> tuple[str | None, bytes | None, bytes | None, bytes]:
-    """The recorded numbers, the parents, the chosen powers and the trace."""
+    """Give the recorded numbers, the parents, the chosen powers and the trace."""
     stats = json.dumps(outcome.stats) if outcome.stats else None
     trace = np.array(outcome.trace, "<f8").tobytes()
     tree = outcome.tree

@@ -7,7 +7,7 @@ _GRANTS = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "LSB_DJOB_NUMPR
 
 
 def usable_cores(*, physical: bool = False) -> int:
-    """The cores that the affinity, a container's quota and a batch system all allow."""
+    """Give the cores that the affinity, a container's quota and a batch system all allow."""
     import joblib
 
     cores = int(joblib.cpu_count(only_physical_cores=physical))

@@ -47,7 +47,7 @@ def exclusively(path: Path, refusal: str) -> Iterator[None]:
 
 
 def users_lock(name: str) -> Path:
-    """A place for a lock that all of this user's processes agree on."""
+    """Give a place for a lock that all of this user's processes agree on."""
     folder = user_cache_path("mpb-bench") / "locks"
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,7 @@ _ALWAYS_FITS = 64 * 2**20
 
 
 def size_text(size: float) -> str:
-    """A number of bytes, for people."""
+    """Give a number of bytes, for people."""
     return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{size / 1e6:,.0f} MB"
 
 

@@ -31,7 +31,7 @@ class PeakMeter:
             self._floor = self._own_before = _own_peak()
 
     def end(self) -> tuple[int, int]:
-        """The run's peak with its largest child, and this process's peak if the run raised it."""
+        """Give the run's peak with its largest child, and the process's if the run raised it."""
         own = _own_peak()
         raised = own if own > self._own_before else 0
         if not raised and not self._can_reset:

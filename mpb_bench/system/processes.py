@@ -76,7 +76,7 @@ def kill_group(leader: int) -> None:
 
 
 def memory_of(processes: list[psutil.Process], *, shared_once: bool = False) -> int:
-    """Resident bytes. Counting the pages that forks share only once is slower."""
+    """Give resident bytes. Counting the pages that forks share only once is slower."""
     total = 0
     for process in processes:
         with suppress(psutil.Error):
@@ -98,7 +98,7 @@ def cpu_seconds_of(processes: list[psutil.Process]) -> float:
 
 
 def own_cpu_seconds() -> float:
-    """Of this process and all that it started, alive or not."""
+    """Give the CPU seconds of this process and all that it started, alive or not."""
     times = os.times()
     alive = cpu_seconds_of(descendants(psutil.Process())) if has_children() else 0.0
     return time.process_time() + times.children_user + times.children_system + alive
@@ -118,7 +118,7 @@ def describe_exit(code: int) -> str:
 
 
 def is_sent_from_outside(code: int) -> bool:
-    """Whether this return code stands for a signal that a batch system or a person may send."""
+    """Say whether this return code stands for a signal that a batch system or a person may send."""
     names = ("SIGTERM", "SIGKILL", "SIGHUP", "SIGINT", "SIGUSR1", "SIGUSR2")
     numbers = {getattr(signal, name, None) for name in names}
     return (-code if code < 0 else code - 128) in numbers

@@ -22,7 +22,7 @@ class Speed(NamedTuple):
     by_cpu: float
 
     def calibrated(self, runtime: float, cpu_time: float | None) -> float:
-        """The seconds that a run would have taken on the standings' machine.
+        """Give the seconds that a run would have taken on the standings' machine.
 
         A short run can slip between the turns of a busy neighbour, so its CPU time counts too.
         """
@@ -46,7 +46,7 @@ def measure_speed() -> Speed:
 
 
 def _one_round(costs: np.ndarray, parent: list[int], listed: list[float]) -> None:
-    """Compiled code that branches, as a search does, and then interpreted code."""
+    """Run compiled code that branches, as a search does, and then interpreted code."""
     # The stable sort has no version for vector units, which would flatter some processors.
     np.argsort(costs[: 4 * _NODES], kind="stable")
     power = [0.0] * _NODES

@@ -37,7 +37,7 @@ Numbered = list[tuple[int, Outcome]]
 
 @contextmanager
 def connected(client: Any) -> Iterator[Any]:
-    """A `distributed.Client`, from one or from a scheduler's address."""
+    """Give a `distributed.Client`, from one or from a scheduler's address."""
     if not isinstance(client, str):
         yield client
         return
@@ -119,7 +119,7 @@ class _ClusterRun:
                 self._collect(pickle.loads(future.result()))
 
     def _chunks(self) -> Iterator[_Chunk]:
-        """As many tasks as took a fraction of a second so far."""
+        """Give as many tasks as took a fraction of a second so far."""
         tasks: list[tuple[int, Task]] = []
         seconds = 0.0
         for number, task in enumerate(self.job.tasks):
@@ -143,7 +143,7 @@ class _ClusterRun:
 
 
 def _for_workers(name: str, argument: object) -> Callable[[], bytes]:
-    """A call that travels as plain bytes, so that the scheduler need not have this package."""
+    """Give a call that travels as plain bytes, so that the scheduler need not have this package."""
     module = __name__
     packed = pickle.dumps(argument)
 

@@ -93,7 +93,7 @@ class Connection:
         return messages
 
     def read_a_reference(self) -> bool:
-        """Whether the worker, or a child of it, has done so since this was last asked."""
+        """Say whether the worker, or a child of it, has done so since this was last asked."""
         marked = os.access(self._read_mark, os.F_OK)
         if marked:
             with suppress(OSError):

@@ -87,7 +87,7 @@ def carry_out(job: Job, executor: Executor, save: Callable[[Finished], None]) ->
 
 
 def _in_rounds(tasks: Sequence[Task]) -> list[Task]:
-    """As many plugins at a time as can keep their workers."""
+    """Run as many plugins at a time as can keep their workers."""
     companies = dict.fromkeys(task.package.company for task in tasks)
     rounds = {company: place // MOST_WORKERS for place, company in enumerate(companies)}
     return sorted(tasks, key=lambda task: rounds[task.package.company])

@@ -23,7 +23,7 @@ class Inbox:
         self._bytes = bytearray()
 
     def read(self) -> list[tuple[Any, ...]]:
-        """The messages that one read completes. Raises `EOFError` once the sender is gone."""
+        """Give the messages that one read completes. Raises `EOFError` once the sender is gone."""
         data = os.read(self.pipe, CHUNK)
         if not data:
             raise EOFError

@@ -47,7 +47,7 @@ class Package:
 
 
 def unpack(package: Package) -> list[Call]:
-    """In a worker: import exactly the code that was hashed."""
+    """Load the package, in a worker: import exactly the code that was hashed."""
     shared_disk = all(map(os.path.exists, package.files))
 
     def here(path: str | Path) -> Path:
@@ -83,5 +83,5 @@ def _loaded(pickles: tuple[tuple[str, bytes], ...]) -> Iterator[Any]:
 
 
 def source_hash(source: bytes) -> bytes:
-    """The same for either kind of line end."""
+    """Give a hash that is the same for either kind of line end."""
     return hashlib.sha256(source.replace(b"\r\n", b"\n")).digest()

@@ -27,7 +27,7 @@ _SHORTEST_STEM = 3
 
 
 def pack(spec: Spec) -> Package:
-    """The spec with its own code, and that of the solvers that it calls."""
+    """Give the spec with its own code, and that of the solvers that it calls."""
     code = _Code()
     calls = []
     for stage, call in zip(spec.stages, calls_of(spec), strict=True):
@@ -140,7 +140,10 @@ class _Code:
 
 
 def _called_by(caller: Plugin, texts: set[str]) -> list[Plugin]:
-    """The solvers that some string names. A user's also count by their stem, as in f"base{k}"."""
+    """Give the solvers that some string names.
+
+    A user's also count by their stem, as in f"base{k}".
+    """
     named = {name for text in texts if len(text) < _LONGEST_SPEC for name in stage_names(text)}
     stems = tuple(name for name in named - {caller.name} if len(name) >= _SHORTEST_STEM)
     plugins = [plugin for _, plugin in sorted(available().items())]
@@ -169,7 +172,7 @@ def _sent(value: object, home: str, name: str) -> tuple[str, bytes]:
 
 
 def _contents_hash(path: Path) -> bytes:
-    """Of the file or folder that an option names."""
+    """Hash the file or folder that an option names."""
     content = hashlib.sha256()
     for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
         if file.is_file() and os.access(file, os.R_OK):

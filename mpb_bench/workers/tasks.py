@@ -14,7 +14,7 @@ from .package import Package
 
 
 def bytes_in(size: str | float | None) -> int | None:
-    """`2G`, `500MB` or a number of bytes. The units are powers of 1024."""
+    """Read `2G`, `500MB` or a number of bytes. The units are powers of 1024."""
     if size is None:
         return None
     match = re.fullmatch(r"(\d+(?:\.\d*)?|\.\d+) *([KMGT]?)(?:I?B)?", str(size).strip().upper())

@@ -39,7 +39,10 @@ class Watch:
     _family: list[psutil.Process] = field(default_factory=list)
 
     def answer(self) -> Answer:
-        """The worker's answer, or one with `must_end`. Raises `EOFError` if the worker dies."""
+        """Give the worker's answer, or one with `must_end`.
+
+        Raises `EOFError` if the worker dies.
+        """
         self._started = last_look = time.monotonic()
         next_tick = last_look + _TICK
         ticks = 0

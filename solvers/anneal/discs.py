@@ -229,7 +229,9 @@ def _transmit(links: Links, forest: Forest, search: _Search, sender: int, power:
     set_power(forest, sender, max(power, nodes[sender]["power"]))
     _note_power(forest, search, sender)
     mark_ancestors(forest, sender)
-    count = near(links, search.boxes, search.everyone, sender, power, False, search.found)
+    count = near(
+        links, search.boxes, search.everyone, sender, power, inward=False, found=search.found
+    )
     search.visits[0] += _NODES_A_QUERY + count
     for node in search.found[:count]:
         parent = nodes[node]["parent"]
@@ -268,7 +270,9 @@ def _feed(
         best = likely
         least = extra_power(links, forest, likely, node)
     if least > 0:
-        count = near(links, search.boxes, search.loudness, node, least, True, search.found)
+        count = near(
+            links, search.boxes, search.loudness, node, least, inward=True, found=search.found
+        )
         search.visits[0] += _NODES_A_QUERY + count
         for sender in search.found[:count]:
             extra = extra_power(links, forest, sender, node)
@@ -306,7 +310,7 @@ def _trim(links: Links, forest: Forest, search: _Search, node: int) -> None:
 def _hand_over(links: Links, forest: Forest, search: _Search, child: int) -> bool:
     """Give the child to another transmitter that reaches it, outside its own subtree."""
     nodes = forest.nodes
-    count = near(links, search.boxes, search.loudness, child, 0.0, True, search.found)
+    count = near(links, search.boxes, search.loudness, child, 0.0, inward=True, found=search.found)
     search.visits[0] += _NODES_A_QUERY
     for sender in search.found[:count]:
         cost = link_cost(links, sender, child)

@@ -106,7 +106,9 @@ def _best_raise(links: Links, index: Index, cover: _Cover, sender: int) -> tuple
     while extra <= _LOOKAHEAD * best_extra and extra < math.inf and least_price > 0:
         gained = 0.0
         power = present
-        count = near(links, index, cover.uncovered, sender, present + extra, False, cover.found)
+        count = near(
+            links, index, cover.uncovered, sender, present + extra, inward=False, found=cover.found
+        )
         for node in cover.found[:count]:
             if cover.worth[node] > 0:
                 gained += cover.worth[node]
@@ -139,7 +141,7 @@ def _transmit(
 ) -> None:
     cover.power[sender] = power
     found = cover.found
-    count = near(links, index, cover.uncovered, sender, power, False, found)
+    count = near(links, index, cover.uncovered, sender, power, inward=False, found=found)
     for node in found[:count]:
         cover.parent[node] = sender
         allow(index, cover.uncovered, node, -math.inf)

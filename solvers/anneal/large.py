@@ -37,6 +37,8 @@ _WARM_DISCS = 0.5
 _COLD_DISCS = 0.1
 _SHARE_BEFORE_WEIGHTING = 0.3
 _SHARE_AS_A_BROADCAST = 0.25
+# The share of the hot turn of discs and short hops. A milder turn gets the rest.
+_FIRST_TURN = 0.7
 
 
 def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
@@ -155,7 +157,7 @@ class _Stages:
             with budget.part(1.0) as part:
                 # BIP's tree anneals to less power than Prim's, even where it starts with more.
                 return as_a_whole(instance, start, self.context, part)
-        for share, hot in (0.7, _HOT_DISCS), (1.0, _WARM_DISCS):
+        for share, hot in (_FIRST_TURN, _HOT_DISCS), (1.0, _WARM_DISCS):
             with budget.part(share) as turn:
                 with turn.part(self.share_of_discs(tree)) as part:
                     tree = self.discs_cooled(tree, hot, part)

@@ -37,6 +37,7 @@ _RAISES_TRIED = 40
 # So many operations on a word of bits take about as long as a step of annealing.
 _WORDS_A_STEP = 400
 _REAL_GAIN = 1 - 1e-9
+_LONG_AGO = -10
 
 
 class _Choices(NamedTuple):
@@ -90,7 +91,7 @@ def reweighted(
         level=level,
         best_level=level.copy(),
         weight=wanted.astype(float),
-        changed_at=np.full(links.n, -10),
+        changed_at=np.full(links.n, _LONG_AGO),
         relays=packed(np.count_nonzero(choices.reach[level], axis=1) > 0),
         reached=nothing.copy(),
         trial=nothing.copy(),

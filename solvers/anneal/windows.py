@@ -103,7 +103,10 @@ def _fill(
 
 @step
 def _ancestor_inside(tree: Branches, place: Ints, passed: Ints, stamp: int, start: int) -> int:
-    """Its place in the window, or 0. `passed` remembers it, so that no path is climbed twice."""
+    """Give its place in the window, or 0.
+
+    `passed` remembers it, so that no path is climbed twice.
+    """
     node = start
     while node >= 0 and not place[node] and passed[node, 0] != stamp:
         node = tree.parent[node]

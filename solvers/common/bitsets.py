@@ -13,7 +13,7 @@ Bits = NDArray[np.int64]
 
 
 def packed(flags: Flags) -> Bits:
-    """The sets along the last axis."""
+    """Give the sets along the last axis."""
     size = flags.shape[-1]
     words = np.zeros((*flags.shape[:-1], 8 * -(-size // 64)), np.uint8)
     words[..., : -(-size // 8)] = np.packbits(flags, axis=-1, bitorder="little")
@@ -92,7 +92,7 @@ def within(bits: Bits, other: Bits) -> bool:
 
 @inline
 def next_member(bits: Bits, start: int) -> int:
-    """The least member from `start` on, or -1."""
+    """Give the least member from `start` on, or -1."""
     word = start >> 6
     if word >= len(bits):
         return -1

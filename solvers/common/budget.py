@@ -42,7 +42,10 @@ class Budget:
         return self.ends - self.context.elapsed()
 
     def spent(self) -> float:
-        """From 0 to 1. A count of steps sets the pace alone, so that a seed gives one tree."""
+        """Give the share that is spent, from 0 to 1.
+
+        A count of steps sets the pace alone, so that a seed gives one tree.
+        """
         now = self.context.elapsed()
         of_time = (now - self.started) / (self.ends - self.started) if now < self.ends else 1.0
         of_steps = self.steps / self.most_steps

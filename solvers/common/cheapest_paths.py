@@ -32,7 +32,7 @@ def by_paths(
     wanted = instance.wanted & (np.arange(instance.n) != instance.source)
     if not wanted.any():
         return np.full(instance.n, -1)
-    search, is_done = _searched(links, wanted, incremental, remaining)
+    search, is_done = _searched(links, wanted, remaining, incremental=incremental)
     if is_done:
         return search.parent
     return grow(links, incremental=True, remaining=to_finish, begun=search.parent)
@@ -41,7 +41,7 @@ def by_paths(
 def shortest_paths(instance: mpb.Instance, remaining: Countdown, to_finish: Countdown) -> Ints:
     """Give each node its cheapest path from the source. BIP finishes when `remaining` is 0."""
     links = links_of(instance)
-    search, is_done = _searched(links, np.zeros(instance.n, bool), False, remaining)
+    search, is_done = _searched(links, np.zeros(instance.n, bool), remaining, incremental=False)
     if is_done:
         return search.previous
     settled = np.where(search.distance == -np.inf, search.previous, -1)
@@ -49,12 +49,18 @@ def shortest_paths(instance: mpb.Instance, remaining: Countdown, to_finish: Coun
 
 
 def _searched(
-    links: Links, wanted: Flags, incremental: bool, remaining: Callable[[], float]
+    links: Links, wanted: Flags, remaining: Countdown, *, incremental: bool
 ) -> tuple[Search, bool]:
     """Without destinations, one search goes on to its end. Says whether it got there."""
-    parent, offered_by, previous = np.full((3, links.n), -1)
-    offer, distance = np.full((2, links.n), np.inf)
-    search = Search(wanted, parent, np.zeros(links.n), offer, offered_by, distance, previous)
+    search = Search(
+        wanted=wanted,
+        parent=np.full(links.n, -1),
+        power=np.zeros(links.n),
+        offer=np.full(links.n, np.inf),
+        offered_by=np.full(links.n, -1),
+        distance=np.full(links.n, np.inf),
+        previous=np.full(links.n, -1),
+    )
     _attach(links, search, links.source, incremental)
     while _settle(links, search, incremental, 1 + _PAIRS_AT_A_TIME // links.n):
         if not remaining():

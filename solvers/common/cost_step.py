@@ -17,11 +17,13 @@ _MOST_MARKUP = 10_000
 # A bound may be too high by this share, through the tolerances of its solver.
 _BOUND_ERROR = 1e-6
 _LEAST_POWER = 1e-280
+# A step is sought among the costs, to so many digits of the power.
+_DIGITS = 8
 
 
 def cost_step_of(costs: Floats, power: float) -> float:
-    """The step, or 0 if there is none to speak of. No cost may be far above `power`."""
-    unit = 10.0 ** (math.floor(math.log10(power)) - 8)
+    """Give the step, or 0 if there is none to speak of. No cost may be far above `power`."""
+    unit = 10.0 ** (math.floor(math.log10(power)) - _DIGITS)
     if unit < 1e-300:
         return 0.0
     whole = np.round(costs / unit)
@@ -59,7 +61,7 @@ def refuse_tiny(power: float) -> None:
 
 
 def markups_for(n: int, cost_step: float) -> Ints:
-    """For each node, from 0 to `_MOST_MARKUP`."""
+    """Give each node a markup, from 0 to `_MOST_MARKUP`."""
     return np.random.default_rng(0).integers(_MOST_MARKUP if cost_step else 1, size=n)
 
 

@@ -19,6 +19,11 @@ NONE = -1
 _OVERSHOOT = 1.5
 _HOPELESS = 1.35
 _LOG_SIZE = 100_000
+# Knuth's linear congruential generator.
+_MULTIPLIER = 6364136223846793005
+_INCREMENT = 1442695040888963407
+# A noisy cover takes each cost from one to two times, in whole multiples of this part.
+_BIAS_UNIT = 1 << 16
 
 
 class Cover(NamedTuple):
@@ -73,7 +78,8 @@ def read_log(cover: Cover) -> Ints:
 
 @step
 def cover_cost(levels: Levels, cover: Cover, prepaid: int, budget: float, tries: int) -> float:
-    """The cost of a way to reach `needed` from `start`, if clearly below the budget, or else inf.
+    """Give the cost of a way to reach `needed` from `start`, if clearly below the budget, or else
+    inf.
 
     The `prepaid` level, if any, is in use already, so its node pays only for going higher.
     """
@@ -91,7 +97,7 @@ def cover_cost(levels: Levels, cover: Cover, prepaid: int, budget: float, tries:
 
 @inline
 def _list_useful(levels: Levels, cover: Cover, prepaid: int, budget: float) -> int:
-    """The affordable levels that reach more of the missing nodes than the level below."""
+    """Give the affordable levels that reach more of the missing nodes than the level below."""
     for word in range(len(cover.missing)):
         cover.missing[word] = cover.needed[word] & ~cover.start[word]
     count = 0
@@ -122,13 +128,13 @@ def _list_useful(levels: Levels, cover: Cover, prepaid: int, budget: float) -> i
 
 @inline
 def _head(bits: Bits) -> tuple[int, int]:
-    """The first two words, which then stay in registers. They hold all of 128 nodes."""
+    """Give the first two words, which then stay in registers. They hold all of 128 nodes."""
     return bits[0], bits[1] if len(bits) > 1 else 0
 
 
 @inline
 def _gain(levels: Levels, cover: Cover, head: tuple[int, int], level: int) -> int:
-    """How many of the missing nodes the level reaches."""
+    """Give how many of the missing nodes the level reaches."""
     disc = levels.disc[np.uint64(level)]
     words = len(cover.missing)
     gain: int = ones(disc[0] & head[0]) + ones(disc[np.uint64(words > 1)] & head[1])
@@ -205,10 +211,10 @@ def _flood(levels: Levels, cover: Cover, count: int) -> bool:
 
 @inline
 def _best_buy(levels: Levels, cover: Cover, untried: int, noisy: bool) -> tuple[int, int]:
-    """The best level, and how many levels can still gain anything."""
+    """Give the best level, and how many levels can still gain anything."""
     for word in range(len(cover.missing)):
         cover.missing[word] = cover.needed[word] & ~cover.reached[word]
-    cover.random[0] = cover.random[0] * 6364136223846793005 + 1442695040888963407
+    cover.random[0] = cover.random[0] * _MULTIPLIER + _INCREMENT
     salt = cover.random[0] | 1 if noisy else 0
     best = NONE
     best_worth = 0.0
@@ -220,7 +226,7 @@ def _best_buy(levels: Levels, cover: Cover, untried: int, noisy: bool) -> tuple[
         gain = _gain(levels, cover, head, level)
         cover.untried[np.uint64(kept)] = level
         kept += gain > 0
-        bias = 0x10000 + ((salt * (level + 1) >> 40) & 0xFFFF)
+        bias = _BIAS_UNIT + ((salt * (level + 1) >> 40) & (_BIAS_UNIT - 1))
         extra = (levels.cost[np.uint64(level)] - cover.paid[np.uint64(sender)]) * bias
         gain *= has(cover.reached, sender)
         if (gain > best_worth * extra) & (gain > 0) & (extra > 0):

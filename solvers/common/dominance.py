@@ -16,6 +16,8 @@ _HUBS = 8
 _TRIES_FOR_A_HUB = 2
 # The outlay worth trying for a hub, in multiples of what the level pays for as many nodes.
 _HUB_ALLOWANCE = 1.3
+# The work between two looks at the clock.
+_PAIRS_AT_A_TIME = 300_000
 
 
 def without_dominated(
@@ -33,7 +35,7 @@ def without_dominated(
     cover = new_cover(levels, ends=levels.first[:-1].copy())
 
     cheapest_first = np.argsort(levels.cost, kind="stable")
-    batch = 1 + min(300_000 // len(paths) ** 2, 1000)
+    batch = 1 + min(_PAIRS_AT_A_TIME // len(paths) ** 2, 1000)
     for start in range(0, len(kept), batch):
         _test(levels, survivors, cover, paths, cheapest_first[start : start + batch], kept)
         logs.append(read_log(cover))

@@ -29,7 +29,7 @@ class Levels(NamedTuple):
 
 
 def levels_of(instance: mpb.Instance, most: float) -> Levels:
-    """All the levels that cost no more than a known tree of power `most`."""
+    """Give all the levels that cost no more than a known tree of power `most`."""
     n = instance.n
     mpb.require_memory(n * n * (64 + n / 4), f"the power levels of {n:,} nodes")
     matrix = instance.matrix

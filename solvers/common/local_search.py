@@ -24,13 +24,13 @@ _REAL_GAIN = 1e-12
 
 
 def nearest_first(instance: mpb.Instance) -> Ints:
-    """[i] lists all nodes by their cost from i."""
+    """Give a table whose row i lists all nodes by their cost from i."""
     mpb.require_memory(8 * instance.n**2, f"sorting the links of {instance.n:,} nodes")
     return np.argsort(instance.matrix, axis=1, kind="stable")
 
 
 def polished(links: Links, nearest: Ints, parent: Ints, remaining: Callable[[], float]) -> Ints:
-    """`less` and `r-shrink:r=3` in turn, until both are stuck: the searches' local search."""
+    """Run `less` and `r-shrink:r=3` in turn, until both are stuck: the searches' local search."""
     moves = 1
     while moves and remaining():
         while remaining() and expand_best(links, nearest, parent):
@@ -87,7 +87,7 @@ def expand_best(links: Links, nearest: Ints, parent: Ints) -> bool:
 
 @kernel
 def _sort_children_farthest_first(links: Links, first: Ints, children: Ints) -> Floats:
-    """Returns the cost of the link at each place in `children`."""
+    """Give the cost of the link at each place in `children`."""
     link = np.zeros(links.n)
     for node in range(links.n):
         for end in range(first[node], first[node + 1]):

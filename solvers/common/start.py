@@ -15,7 +15,7 @@ def started(
     start: Ints | None = None,
     with_a_bound: bool = True,
 ) -> Incumbent:
-    """From the given tree, or else from `bip+r-shrink:r=3`."""
+    """Start from the given tree, or else from `bip+r-shrink:r=3`."""
     links = links_of(instance)
     prims = mpb.Solution(instance, grow(links, incremental=False, remaining=context.remaining))
     # A tree that is grown in haste is not Prim's.

@@ -27,6 +27,7 @@ _ASCENTS = 300
 _SECONDS_TO_REDUCE = 2e-8
 _SHARE_FOR_ANNEALING = 0.4
 _SHARE_FOR_WRITING = 0.08
+_BRIEF_ASCENTS = 20
 
 
 @mpb.solver("exact", warm_up=True, multicast=True, category="exact")
@@ -99,7 +100,7 @@ class _Prover:
     threads: int | None
 
     def remaining(self) -> float:
-        """Less the time to write a certificate."""
+        """Give the seconds left, less the time to write a certificate."""
         left = self.context.remaining()
         reserve = _SHARE_FOR_WRITING * self.context.elapsed() if self.proof else 0.0
         return max(0.0, left - reserve)
@@ -144,10 +145,10 @@ class _Prover:
         return self.remaining() > (0 if is_small else _SECONDS_TO_REDUCE * self.instance.n**4 / 10)
 
     def _ascend(self, best: Incumbent) -> None:
-        """Briefly if the search will give a better bound, and otherwise for all the time."""
+        """Ascend briefly if the search will give a better bound, and otherwise for all the time."""
         is_all = self.remaining() < _SECONDS_TO_REDUCE * self.instance.n**4
         for value in rising_bounds(
-            self.instance, self.context.rng, self.remaining, _ASCENTS if is_all else 20
+            self.instance, self.context.rng, self.remaining, _ASCENTS if is_all else _BRIEF_ASCENTS
         ):
             best.raise_bound(value)
 

@@ -25,12 +25,12 @@ _COST_BITS = 50
 
 
 def empty_certificate() -> bytes:
-    """It proves the bound 0."""
+    """Give a certificate that proves the bound 0."""
     return _packed({"goal": 0})
 
 
 def certificate(search: Search) -> tuple[float, bytes]:
-    """The bound that it proves, and the proof."""
+    """Give the bound that it proves, and the proof."""
     model = search.model
     scale = _scale_of(model)
     if model.cost_step:

@@ -19,6 +19,8 @@ _SECONDS_AN_ENTRY = 3e-6
 # The model has about N^3 entries.
 _MOST_NODES = 300
 _FEW_NODES = 10
+# CBC's tolerances are absolute, so the best tree is scaled to this power.
+_SCALED_POWER = 1000
 
 
 @mpb.solver(
@@ -80,7 +82,7 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
     # Writing the model takes about so long, and cannot be stopped.
     if context.remaining() < _SECONDS_AN_ENTRY * len(levels.cost) * instance.n:
         return
-    scale = 1000 / best.power
+    scale = _SCALED_POWER / best.power
     program = (CutModel if model == "cut" else FlowModel)(
         levels, instance.wanted, scale, context.remaining
     )

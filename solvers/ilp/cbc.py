@@ -24,7 +24,12 @@ from mpb_bench.kernels import Floats
 _EXACT = ("-ratioGap", "0", "-allowableGap", "0", "-increment", "1e-7", "-timeMode", "elapsed")
 _OVERRUN = 0.02
 # CBC's tolerances are absolute, so it cannot tell trees apart that differ by less than this.
-_BLUR = 2e-5
+_TOLERANCE = 2e-5
+# CBC overruns its limit, and then has to write its answer.
+_SHARE_OF_THE_TIME = 0.8
+# CBC prints its bound with three decimals.
+_LAST_DIGIT = 1e-3
+_RELAXATION_ERROR = 1e-6
 
 
 class Outcome(NamedTuple):
@@ -47,10 +52,10 @@ def cbc_path() -> str:
 def solve_with_cbc(
     problem: Any, wanted: list[Any], seconds: float, relaxed: bool = False
 ) -> Outcome:
-    """The values of the `wanted` variables, if CBC has a solution, and a true bound."""
+    """Give the values of the `wanted` variables, if CBC has a solution, and a true bound."""
     ends = time.monotonic() + seconds + _OVERRUN
     solver = pulp.COIN_CMD(path=cbc_path(), msg=False)
-    limit = [] if seconds == math.inf else ["-seconds", f"{0.8 * seconds:.3f}"]
+    limit = [] if seconds == math.inf else ["-seconds", f"{_SHARE_OF_THE_TIME * seconds:.3f}"]
     action = "-initialSolve" if relaxed else "-solve"
     command = [solver.path, "model.mps", *limit, *_EXACT, action, "-solution", "answer"]
     with tempfile.TemporaryDirectory(prefix="mpb-cbc-") as name:
@@ -83,13 +88,14 @@ def solve_with_cbc(
 def interpret(headline: str, log: str, values: Floats, relaxed: bool) -> Outcome:
     """PuLP calls a run that hit its limit "Optimal" too, so read what CBC itself wrote."""
     if headline.startswith("Optimal"):
-        bound = float(headline.split()[-1]) * (1 - 1e-6 * relaxed) - _BLUR
+        error = _RELAXATION_ERROR if relaxed else 0.0
+        bound = float(headline.split()[-1]) * (1 - error) - _TOLERANCE
         return Outcome(values, bound, optimal=True)
     if not headline.startswith("Stopped") or relaxed:
         # The model always has a solution. CBC says "infeasible" when time ends its preprocessing.
         return Outcome()
     printed = re.search(r"^Lower bound:\s+(\d+\.\d{3})", log, re.MULTILINE)
-    bound = float(printed[1]) - 1e-3 if printed else 0.0
+    bound = float(printed[1]) - _LAST_DIGIT if printed else 0.0
     if "no integer solution" in headline:
         return Outcome(None, bound)
     # A bound that equals the incumbent without the word "Optimal" is not one to rely on.

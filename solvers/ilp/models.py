@@ -14,6 +14,8 @@ from ..common.bitsets import unpacked
 from ..common.levels import Levels
 
 _FLOW_UNITS = 10**6
+# A cut that is violated by less gains too little.
+_NEARLY_WHOLE = 0.99
 
 
 class LevelModel:
@@ -72,7 +74,9 @@ class CutModel(LevelModel):
         return bool(sets)
 
     def _capacities(self, values: Floats) -> Any:
-        """A vertex for each node, and one for each level in use, between its node and its disc."""
+        """Give a vertex for each node, and one for each level in use, between its node and its
+        disc.
+        """
         used = np.flatnonzero(values > 1e-6)
         vertices = self.n + np.arange(len(used))
         capacity = np.zeros((self.n + len(used),) * 2, dtype=np.int32)
@@ -84,9 +88,9 @@ class CutModel(LevelModel):
 
 
 def _least_cut_sides(capacity: Any, source: int, target: int) -> list[Flags]:
-    """The smallest and the largest set around the source, or none if the flow is enough."""
+    """Give the smallest and the largest set around the source, or none if the flow is enough."""
     result = maximum_flow(capacity, source, target)
-    if result.flow_value >= 0.99 * _FLOW_UNITS:
+    if result.flow_value >= _NEARLY_WHOLE * _FLOW_UNITS:
         return []
     residual = capacity - result.flow > 0
     smallest = np.zeros(residual.shape[0], bool)

@@ -70,7 +70,7 @@ def lbip(node: mpb.Node, hops: Annotated[int, mpb.Range(2)] = 2) -> None:
 
 
 def _still_owed(root: int, order: Plan, promised: dict[int, tuple[Stamp, int]]) -> dict[int, int]:
-    """The paths from the root to the nodes below it that have no earlier promise."""
+    """Give the paths from the root to the nodes below it that have no earlier promise."""
     below: dict[int, int] = {}
     for child, own in order.parent.items():
         if own == root or own in below:
@@ -85,7 +85,9 @@ def _still_owed(root: int, order: Plan, promised: dict[int, tuple[Stamp, int]]) 
 def _additions(
     node: mpb.Node, hops: int, parent: dict[int, int], promised: Container[int]
 ) -> list[tuple[int, int]]:
-    """The part of BIP's tree that serves the nodes in this one's care, as children and senders."""
+    """Give the part of BIP's tree that serves the nodes in this one's care, as children and
+    senders.
+    """
     view = node.view.tolist()
     costs = node.costs_among(view, view)
     place = {other: at for at, other in enumerate(view)}
@@ -128,7 +130,7 @@ def _within(costs: Floats, start: int, hops: int) -> Flags:
 
 @kernel
 def _grown(costs: Floats, inside: Flags, is_open: Flags, power: Floats) -> Ints:
-    """BIP's links, in order, as far as the open nodes can be reached."""
+    """Give BIP's links, in order, as far as the open nodes can be reached."""
     n = len(costs)
     links = np.empty((n, 2), np.int64)
     count = 0

@@ -7,14 +7,14 @@ from mpb_bench.kernels import Flags, Floats, Ints, inline, kernel
 
 
 def link_weights(node: mpb.Node, nodes: Ints) -> Floats:
-    """The same from both ends, or the graph could fall apart."""
+    """Give weights that are the same from both ends, or the graph could fall apart."""
     costs = node.costs_among(nodes, nodes)
     return np.asarray(np.maximum(costs, costs.T))
 
 
 @kernel
 def tree_neighbours(weights: Floats, root: int, among: Flags) -> Flags:
-    """Prim's algorithm among some nodes. All nodes break ties alike, by the two ends."""
+    """Run Prim's algorithm among some nodes. All nodes break ties alike, by the two ends."""
     n = len(weights)
     outside = np.zeros(n, np.bool_)
     adjacent = np.zeros(n, np.bool_)

@@ -51,7 +51,7 @@ def size_label(results: pd.DataFrame) -> str:
 
 
 def absent_notes(summary: pd.DataFrame, value: str) -> dict[str, str]:
-    """For the legend: a point that is missing must not go unnoticed."""
+    """Give notes for the legend: a point that is missing must not go unnoticed."""
     drawn = summary[value].notna().groupby(summary["solver"]).sum()
     groups = len(summary[["n", "variant"]].drop_duplicates())
     return {
@@ -60,7 +60,7 @@ def absent_notes(summary: pd.DataFrame, value: str) -> dict[str, str]:
 
 
 def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Mean gap by N, variant and solver, with 95% intervals."""
+    """Draw mean gap by N, variant and solver, with 95% intervals."""
     ax = axes_or_new(ax)
     results, which = best_few(results, ax)
     summary = by_size(results, intervals=True)
@@ -131,7 +131,7 @@ def plot_spread(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
 
 
 def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = None) -> Axes:
-    """Dolan-Moré performance profiles of `power` or `runtime`. Higher is better."""
+    """Draw Dolan-Moré performance profiles of `power` or `runtime`. Higher is better."""
     ax = axes_or_new(ax)
     results = without_rungs(checked(results))
     curves = performance_profile(results, SECONDS if value == "runtime" else value)
@@ -165,7 +165,7 @@ def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = 
 
 
 def plot_versus(results: pd.DataFrame, solver: str, against: str, ax: Axes | None = None) -> Axes:
-    """One point for each network. Below the diagonal, `solver` is the better."""
+    """Draw one point for each network. Below the diagonal, `solver` is the better."""
     results = checked(results)
     require_solver(results, solver)
     require_solver(results, against)

@@ -28,7 +28,7 @@ _RESULT_COLUMNS = {column.name for column in COLUMNS}
 
 
 def varied_options(results: pd.DataFrame) -> list[str]:
-    """Those that take several values in specs that are otherwise the same."""
+    """Give those that take several values in specs that are otherwise the same."""
     rows = results[~results[FROM_STANDINGS]]
     names = option_table([(solver, None) for solver in solvers_in(rows)]).columns
     lines = (_lines(rows, name).groupby("line")["value"].nunique() for name in names)
@@ -36,7 +36,7 @@ def varied_options(results: pd.DataFrame) -> list[str]:
 
 
 def plot_option(results: pd.DataFrame, option: str, figure: Figure | None = None) -> Figure:
-    """Mean gap and mean runtime against an option, with a line for each setting of the others."""
+    """Draw mean gap and time against an option, with a line for each setting of the others."""
     rows, time_label = timed_rows(results)
     lines = _lines(rows, option.removeprefix("option."))
     if lines.empty:
@@ -92,7 +92,7 @@ def _lines_of_renamed(solvers: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def _lines(rows: pd.DataFrame, option: str) -> pd.DataFrame:
-    """For each solver with the option: its value, and the spec without it."""
+    """Give, for each solver with the option, its value, and the spec without it."""
     solvers = rows.drop_duplicates("solver")
     typed = option_table([(solver, None) for solver in solvers["solver"]])
     # The rows' own column also knows the defaults.

@@ -17,7 +17,8 @@ from .style import as_text, axes_or_new, best_few, finish, is_narrow, text_size
 
 
 def plot_ranks(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """A critical-difference diagram: mean ranks, and bars that join solvers with no win among them.
+    """Draw a critical-difference diagram: mean ranks, and bars that join solvers with no win among
+    them.
 
     A bar has a dot for each of its solvers. The winner is that of `verdict`. The other wins are
     many claims, so they have Holm's correction for all the pairs.
@@ -65,7 +66,7 @@ def draw_ranks(
 
 
 def _groups(tests: PairwiseTests, solvers: list[str], winner: str | None) -> list[list[int]]:
-    """The places of each largest group in which no solver beats one below it."""
+    """Give the places of each largest group in which no solver beats one below it."""
 
     def beats(solver: str, rival: str) -> bool:
         is_sure = solver == winner or tests.test(solver, rival).p_holm < LEVEL

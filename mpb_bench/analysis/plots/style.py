@@ -45,7 +45,7 @@ def as_text(label: str) -> str:
 
 
 def figure_axes(width: str = "column") -> Axes:
-    """New axes for any plot's `ax`, one "column" or one "page" of a two-column paper wide."""
+    """Give new axes for any plot's `ax`, one "column" or one "page" of a two-column paper wide."""
     if width not in SIZES:
         raise unknown_name("width", width, SIZES)
     return axes_or_new(
@@ -87,7 +87,7 @@ def _save_with_outlines(figure: Figure, fname: Any, **options: Any) -> None:
 
 
 def offscreen_axes(size: tuple[float, float] = SIZES["page"]) -> Axes:
-    """For files. pyplot never hears of it, so no window opens and no notebook shows it."""
+    """Give axes for a file. pyplot never hears of it, so no window or notebook shows it."""
     return for_a_journal(Figure(figsize=size, layout="constrained")).subplots()
 
 
@@ -111,7 +111,7 @@ def is_narrow(ax: Axes) -> bool:
 
 
 def best_few(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
-    """The rows of as many solvers as fit, and words for the legend if that is not all.
+    """Give the rows of as many solvers as fit, and words for the legend if that is not all.
 
     BIP always has a place, and the user's own solvers get up to half of them.
     """
@@ -188,7 +188,9 @@ def draw_lines(
 
 
 def logarithmic(ax: Axes, axis: Axis) -> None:
-    """With plain numbers, since an exponent would be smaller than a journal allows."""
+    """Make the axis logarithmic, with plain numbers, since an exponent would be smaller than a
+    journal allows.
+    """
     ax.set(**{"xscale" if axis is ax.xaxis else "yscale": "log"})
     low, high = axis.get_view_interval()
     steps = (1,) if high > 100 * low else (1, 2, 5) if high > 4 * low else range(1, 10)

@@ -56,7 +56,7 @@ def plot_tree(
 
 
 def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figure:
-    """Trees of one network side by side, marking the links that differ from the first.
+    """Draw trees of one network side by side, marking the links that differ from the first.
 
     With `chained`, each is compared with the one before it.
     """
@@ -69,7 +69,7 @@ def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figur
     places = _places(solutions[0])
     for place, solution in enumerate(solutions):
         against = solutions[place - 1 if chained else 0] if place else None
-        _draw(figure.add_subplot(rows, columns, place + 1), solution, places, against, False)
+        _draw(figure.add_subplot(rows, columns, place + 1), solution, places, against, labels=False)
     other = "the tree before" if chained else "the first tree"
     note = f"red: links and ranges that {other} does not have"
     figure.supxlabel(f"{as_text(solutions[0].instance.name)}; {note}", fontsize="small")
@@ -87,7 +87,7 @@ def draw_difference(figure: Figure, own: Solution, best: Solution) -> Figure:
 
 
 def plot_moves(start: Solution, most: int = 7) -> Figure:
-    """1-shrink move by move: the tree after `digraph`, and after each of the first moves."""
+    """Draw 1-shrink move by move: the tree after `digraph`, and after each of the first moves."""
     frames = []
     for moves in range(most + 1):
         frame = solve(start.instance, f"1-shrink:moves={moves}", start=start.parent)

@@ -29,7 +29,7 @@ def cell_text(value: object) -> str:
 
 
 def is_figures(column: pd.Series) -> bool:
-    """Whether to align the column on the right."""
+    """Say whether to align the column on the right."""
     return all(re.fullmatch(r"[-+<]? ?\d.*|", cell_text(value)) for value in column)
 
 
@@ -66,7 +66,7 @@ def latex_text(text: str) -> str:
 
 
 def to_latex(table: pd.DataFrame) -> str:
-    """A `tabular` for the booktabs package."""
+    """Give a `tabular` for the booktabs package."""
     rows, right = _cells(table)
     header, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in rows)
     opening = rf"\begin{{tabular}}{{{''.join('lr'[flag] for flag in right)}}}"
@@ -76,7 +76,7 @@ def to_latex(table: pd.DataFrame) -> str:
 
 
 def to_markdown(table: pd.DataFrame) -> str:
-    """A pipe table."""
+    """Give a pipe table."""
     rows, right = _cells(table)
     header, *body = (
         [re.sub(r"([\\`*_<>|\[\]$&~])", r"\\\1", cell) for cell in row] for row in rows

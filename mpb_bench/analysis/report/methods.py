@@ -19,7 +19,7 @@ _LIBRARIES = {"python": "Python", "numpy": "NumPy", "numba": "Numba", "scipy": "
 
 
 def _entries() -> dict[str, str]:
-    """Each entry's text, with its comment, by its key."""
+    """Give each entry's text, with its comment, by its key."""
     text = files(__package__).joinpath("templates/references.bib").read_text("utf-8")
     return {re.findall(r"@\w+\{(\w+)", entry)[0]: entry for entry in text.strip().split("\n\n")}
 

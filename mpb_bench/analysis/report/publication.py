@@ -30,7 +30,7 @@ _MOST_STANDINGS = 12
 def publication_table(
     results: pd.DataFrame, caption: str | None = None, label: str = "tab:gaps"
 ) -> str:
-    """A LaTeX float for booktabs: each solver's mean gap, with its 95% interval, for each N.
+    """Give a LaTeX float for booktabs: each solver's mean gap, with its 95% interval, for each N.
 
     The best of a column is bold, and a dagger marks those that are not significantly worse. Where
     the rows have BIP, a last column gives the mean change in power against it. `caption` is plain
@@ -101,7 +101,7 @@ def _heading(key: dict[str, object]) -> str:
 
 
 def _shown(results: pd.DataFrame, room: int) -> list[str]:
-    """Best first. Of the standings, only the best few and BIP."""
+    """List the solvers to show, the best first. Of the standings, only the best few and BIP."""
     order = best_first(results)
     ran_here = set(results.loc[~results[FROM_STANDINGS], "solver"])
     own = own_solvers(results)

@@ -21,7 +21,7 @@ _LIMITS = ["time_limit", "memory_limit", "threads"]
 def write_studies(
     database: sqlite3.Connection, results: pd.DataFrame, sessions: pd.DataFrame, folder: Path
 ) -> None:
-    """One file for each group of solvers with the same limits, seeds and networks."""
+    """Write one file for each group of solvers with the same limits, seeds and networks."""
     rows = results[results["timed_here"]]
     rows = rows.assign(time_limit=_limits_as_given(rows))
     studies: dict[tuple[Any, ...], list[str]] = {}
@@ -65,7 +65,7 @@ def _limits_as_given(rows: pd.DataFrame) -> pd.Series:
 
 
 def _set(database: sqlite3.Connection, rows: pd.DataFrame, folder: Path, study: str) -> str:
-    """A built-in set by its name. Any other networks are saved beside the suite."""
+    """Give a built-in set by its name. Any other networks are saved beside the suite."""
     name = rows["set"].iloc[0]
     if name in list_sets() and {net.digest for net in load_set(name)} == set(rows["digest"]):
         return str(name)

@@ -53,7 +53,9 @@ def _span(low: pd.Series, high: pd.Series, form: str) -> pd.Series:
 
 
 def _gap_interval(summary: pd.DataFrame) -> pd.Series:
-    """With a further digit where the upper end would round to zero, or else the reason."""
+    """Give the interval, with a further digit where the upper end would round to zero, or else the
+    reason.
+    """
     low = summary["gap_low"]
     high = summary["gap_high"]
     span = _span(low, high, ".2%").where(high >= 0.0005, _span(low, high, ".4%"))
@@ -98,7 +100,7 @@ def _add_fidelity(shown: pd.DataFrame, results: pd.DataFrame) -> None:
 
 
 def grouping(results: pd.DataFrame) -> Sequence[str]:
-    """By set and N, unless that would make a table too long to read."""
+    """Group by set and N, unless that would make a table too long to read."""
     for keys in [["set"]] if results["variant"].eq(MIXED).any() else [["set", "n"], ["set"]]:
         if len(results[keys].drop_duplicates()) <= _MOST_GROUPS:
             return keys

@@ -33,7 +33,7 @@ _NO_TREE = 1e200
 def compare(
     results: pd.DataFrame, solver: str | None = None, by: str | Sequence[str] = ()
 ) -> pd.DataFrame:
-    """Paired comparisons of `solver` against each of the others, or else of every pair.
+    """Make paired comparisons of `solver` against each of the others, or else of every pair.
 
     A run without a tree loses to any tree, by more than any other difference. A network that
     one of the two did not try is `left_out`, with a warning.
@@ -76,7 +76,7 @@ def compare_pairs(
 
 
 def relative_powers(results: pd.DataFrame) -> pd.DataFrame:
-    """`scores` of power, over the reference, or where that is zero, over the costliest tree."""
+    """Give `scores` of power over the reference, or where that is zero, over the costliest tree."""
     table = scores(results, "power")
     reference = results.groupby(NETWORK)["reference"].min().to_numpy()
     costliest = np.max(table.to_numpy(), axis=1, where=np.isfinite(table.to_numpy()), initial=0)
@@ -89,7 +89,7 @@ def layout_means(values: Floats, layout: Ints) -> Floats:
 
 
 def mean_change(own: Floats, other: Floats, layout: Ints) -> float:
-    """`inf` if the other had a tree for nothing, and the first did not."""
+    """Give the mean change, or `inf` if the other had a tree for nothing, and the first did not."""
     with np.errstate(divide="ignore", invalid="ignore"):
         changes = np.where(own == other, 0.0, own / other - 1)
     return float(layout_means(changes, layout).mean()) if len(own) else np.nan
@@ -113,7 +113,7 @@ def _paired(own: Floats, other: Floats, layout: Ints) -> tuple[float, ...]:
 
 
 def mean_ranks(results: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
-    """Each solver's mean rank over the networks, best first, with a Friedman test.
+    """Give each solver's mean rank over the networks, best first, with a Friedman test.
 
     Ties share their ranks. A solver that failed on a network ranks last there, and one that was
     not given every network has no rank. `missing` counts the networks without its tree. With two
@@ -144,7 +144,7 @@ def mean_ranks(results: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFr
 
 
 def best_first(results: pd.DataFrame) -> list[str]:
-    """An order for all the solvers, by the share of their pairings that they win."""
+    """Give an order for all the solvers, by the share of their pairings that they win."""
     table = relative_powers(results).round(9)
     rivals = table.count(axis=1) - 1
     lost = (table.rank(axis=1) - 1).div(rivals.where(rivals > 0), axis=0).mean()

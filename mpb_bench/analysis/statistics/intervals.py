@@ -23,7 +23,7 @@ class Interval(NamedTuple):
 
 
 def mean_interval(values: Floats) -> Interval:
-    """Student's interval, widened on the side of the tail by Hall's cubic transformation.
+    """Give Student's interval, widened on the side of the tail by Hall's cubic transformation.
 
     A small sample from a long tail mostly looks less skewed than the tail is. So the skewness is
     taken one standard error farther out than it was measured.
@@ -53,7 +53,7 @@ def mean_interval(values: Floats) -> Interval:
 
 
 def _untransformed(quantile: float, skewness: float, count: int) -> float:
-    """The value of Student's statistic that Hall's transformation takes to this quantile."""
+    """Give the value of Student's statistic that Hall's transformation takes to this quantile."""
     bend = skewness / (3 * math.sqrt(count))
     if bend < 1e-9:
         return quantile

@@ -85,7 +85,7 @@ class PairwiseTests:
         return np.asarray(self.relative[solver].notna() & self.relative[rival].notna())
 
     def change(self, solver: str, rival: str) -> float:
-        """In power, over the networks where both have a tree."""
+        """Give the mean change in power, over the networks where both have a tree."""
         own = self.relative[solver].to_numpy()
         other = self.relative[rival].to_numpy()
         both = np.isfinite(own) & np.isfinite(other)
@@ -144,7 +144,9 @@ class PairwiseTests:
         )
 
     def _dearer(self, solver: str, rival: str) -> str:
-        """By plain means and by mean gaps, and in each variant by itself."""
+        """Say where it has more power: by plain means and by mean gaps, and in each variant by
+        itself.
+        """
         both = np.asarray(np.isfinite(self.relative[[solver, rival]]).all(axis=1))
         for variant in np.unique(self._variants[both]):
             chosen = both & (self._variants == variant)

@@ -34,7 +34,7 @@ def _printed(figures: tuple[float, ...] | None, n: object) -> float:
 
 
 def _change(power: Floats, bip: Floats) -> tuple[float, float, float]:
-    """The change in mean power, and the ends of its interval by the delta method."""
+    """Give the change in mean power, and the ends of its interval by the delta method."""
     ratio = float(power.mean() / bip.mean())
     if np.isnan(ratio) or power is bip:
         return ratio - 1, ratio - 1, ratio - 1
@@ -48,7 +48,7 @@ def _in_the_papers_order(solvers: list[str]) -> list[str]:
 
 
 def paper_table(results: pd.DataFrame) -> pd.DataFrame:
-    """Table II: for each N and solver the `mean_power`, and its `change` against BIP's.
+    """Give Table II: for each N and solver the `mean_power`, and its `change` against BIP's.
 
     `change_low` to `change_high` is a paired 95% interval. `paper_power` and
     `paper_change` are the printed figures. The solver "best tree" is the reference, which
@@ -93,7 +93,9 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def paper_moves(results: pd.DataFrame) -> pd.DataFrame:
-    """For each N, 1-shrink's mean number of moves, and on how many networks it beats the sweep."""
+    """Give, for each N, 1-shrink's mean number of moves, and on how many networks it beats the
+    sweep.
+    """
     absent = {} if "iterations" in results else {"iterations": np.nan}
     table = []
     for key, rows in groups(checked(results).assign(**absent), "n"):

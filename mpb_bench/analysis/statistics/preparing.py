@@ -37,7 +37,7 @@ def warn(message: str) -> None:
 
 
 def checked(results: pd.DataFrame) -> pd.DataFrame:
-    """One name for each solver, one number and one reference for each network."""
+    """Give each solver one name, and each network one number and one reference."""
     if not isinstance(results, pd.DataFrame):
         raise InputError(f"expected the DataFrame from run or load_results, not {results!r:.60}")
     if results.empty:
@@ -96,7 +96,7 @@ def time_name(results: pd.DataFrame) -> str:
 
 
 def specs_of(results: pd.DataFrame) -> dict[str, str]:
-    """Each solver's spec, for rows that have been through `checked`."""
+    """Give each solver's spec, for rows that have been through `checked`."""
     return dict(results.drop_duplicates("solver")[["solver", SPEC]].to_numpy())
 
 

@@ -32,7 +32,7 @@ _KINDS |= dict.fromkeys(["seconds", "calibrated_seconds"], REAL) | {"superseded"
 
 
 def in_plain_form(results: pd.DataFrame) -> pd.DataFrame:
-    """A copy with NumPy's types, a plain index, and every column that the statistics read."""
+    """Give a copy with NumPy's types, a plain index, and every column that the statistics read."""
     rows = _with_its_keys(results)
     rows.attrs = {}
     missing = [column for column in _NEEDED if column not in rows]
@@ -51,7 +51,7 @@ def in_plain_form(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def solver_order(results: pd.DataFrame, names: pd.Series) -> pd.Series:
-    """A place for each row's solver: that in an ordered Categorical, or else by name."""
+    """Give a place for each row's solver: that in an ordered Categorical, or else by name."""
     given = getattr(results.get("solver"), "dtype", None)
     first = list(map(str, given.categories)) if getattr(given, "ordered", False) else []  # type: ignore[union-attr]
     ordered = dict.fromkeys([*first, *sorted(names.unique(), key=_natural)])

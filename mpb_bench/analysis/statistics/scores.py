@@ -15,7 +15,7 @@ TIE = 1e-9
 
 
 def solvers_in(results: pd.DataFrame) -> list[str]:
-    """In the order of `checked`."""
+    """List them in the order of `checked`."""
     return list(results["solver"].unique())
 
 
@@ -30,7 +30,7 @@ def has_result(results: pd.DataFrame) -> pd.Series:
 
 
 def scores(results: pd.DataFrame, value: str = "gap") -> pd.DataFrame:
-    """Networks by solvers, with repeats averaged.
+    """Give networks by solvers, with repeats averaged.
 
     A cell is `inf` if any repeat ended without a tree, and NaN if none was tried.
     The index is the layout and the network.
@@ -65,7 +65,7 @@ def by_layout(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def on_equal_terms(table: pd.DataFrame) -> pd.DataFrame:
-    """The solvers that were given every network, or with none, the networks given to all."""
+    """Give the solvers that were given every network, or with none, the networks given to all."""
     complete = table.notna().all()
     if complete.all():
         return table

@@ -12,7 +12,7 @@ _RESCALE_EVERY = 500
 
 
 def signed_rank_test(leads: Floats) -> tuple[float, float]:
-    """The rank-biserial correlation and the two-sided p-value, for differences other than 0."""
+    """Give the rank-biserial correlation and the two-sided p-value, for nonzero differences."""
     if not len(leads):
         return 0.0, 1.0
     doubled = (2 * stats.rankdata(without_rounding(np.abs(leads)))).astype(np.int64)
@@ -29,7 +29,9 @@ def signed_rank_test(leads: Floats) -> tuple[float, float]:
 
 
 def _chance_of_at_most(tail: int, ranks: Ints) -> float:
-    """That a random subset of the rising ranks sums to no more: one convolution for each."""
+    """Give the chance that a random subset of the rising ranks sums to no more: one convolution for
+    each.
+    """
     ways, spare = np.zeros((2, tail + 1))
     ways[0] = 1.0
     reach = 0
@@ -56,7 +58,7 @@ def without_rounding(values: Floats) -> Floats:
 
 
 def holm(p_values: Floats) -> Floats:
-    """Holm's step-down correction. A NaN is no test, and stays NaN."""
+    """Apply Holm's step-down correction. A NaN is no test, and stays NaN."""
     tested = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
     corrected = np.full(len(p_values), np.nan)
     scaled = p_values[tested] * np.arange(len(tested), 0, -1)

@@ -36,7 +36,7 @@ _COLUMNS = [
 
 
 def summarize(results: pd.DataFrame, by: str | Sequence[str] = ("set", "n")) -> pd.DataFrame:
-    """One row for each group and solver. Repeats are averaged first, and then each layout.
+    """Give one row for each group and solver. Repeats are averaged first, and then each layout.
 
     Variants of the problem are always kept apart. A solver that lacks a tree for any network of a
     group gets NaN for its means there, because a mean over the networks that it managed would

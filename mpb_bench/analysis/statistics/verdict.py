@@ -142,27 +142,25 @@ def _sentences(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> lis
     """Give the headline, and then the notes."""
     overall = _about_the_leader(tests, leader, evidence)
     if tests.provers:
-        is_apart = tests.provers[0] not in tests.contenders
-        overall = (
-            _about_the_reference(tests) + (" Among the heuristics: " if is_apart else " ") + overall
-        )
-    own = own_contenders(tests)
+        joint = "" if tests.provers[0] in tests.contenders else "Among the heuristics: "
+        overall = f"{_about_the_reference(tests)} {joint}{overall}"
+    own = sorted(own_contenders(tests), key=lambda solver: solver != leader)
     if not own:
         return [overall]
-    own.sort(key=lambda solver: solver != leader)
-    first, *others = (sentences_about(tests, solver) for solver in own[:_MOST_PLACED])
-    further = [" ".join(sentences) for sentences in others]
-    if not tests.results[FROM_STANDINGS].any():
-        headline, *notes = (
-            [overall, *first] if own[0] == leader else [f"{overall} {first[0]}", *first[1:]]
-        )
-    elif own[0] == leader and not tests.race.overtime(leader):
-        headline, *notes = f"{overall} {first[0]}", *first[1:]
+
+    headline, *notes = sentences_about(tests, own[0])
+    has_standings = tests.results[FROM_STANDINGS].any()
+    if own[0] == leader and not has_standings:
+        notes.insert(0, headline)
+        headline = overall
+    elif not has_standings or (own[0] == leader and evidence["beaten"].all()):
+        headline = f"{overall} {headline}"
     else:
-        headline, *notes = *first, overall
-    if others:
-        headline += f" Your other solvers are {some(own[1:], _MOST_NAMED)}."
-    return [headline, *notes, *further]
+        notes.append(overall)
+    if own[1:]:
+        headline += f" You also entered {some(own[1:], _MOST_NAMED)}."
+    notes += [" ".join(sentences_about(tests, solver)) for solver in own[1:_MOST_PLACED]]
+    return [headline, *notes]
 
 
 def _about_the_reference(tests: PairwiseTests) -> str:

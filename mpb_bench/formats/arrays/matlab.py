@@ -139,7 +139,7 @@ def _network(variables: dict[str, Any], hints: Hints, is_ours: bool) -> Network:
 
 
 def _records(variables: dict[str, Any], arrays: dict[str, Any]) -> list[dict[str, Any]]:
-    """From vectors such as x and y, or from an array of structures."""
+    """Make records from vectors such as x and y, or from an array of structures."""
     choices = [
         {
             n: v.ravel().tolist()

@@ -70,7 +70,10 @@ def read_networkx(text: str, hints: Hints) -> Network:
 
 
 def read_two_columns(table: Table, hints: Hints) -> Network | None:
-    """The graph, if the table is one. If it only could be one, it gets a doubt, and is left."""
+    """Give the graph, if the table is one.
+
+    If it only could be one, it gets a doubt, and is left.
+    """
     is_open = hints.layout in (None, "links") and not hints.columns and not hints.skip
     last = [cell for row in table.rows[-1:] for cell in row if cell]
     if not is_open or len(last) != 2 or (is_number(last[0]) and not _are_whole(last)):
@@ -149,7 +152,9 @@ def _numbered(first: int, count: int) -> list[str]:
 
 
 def _could_be_edges(rows: Sequence[Sequence[str]]) -> bool:
-    """Whole numbers that fill most of their range, with few loops and enough rows to connect."""
+    """Say whether these are whole numbers that fill most of their range, with few loops and enough
+    rows to connect.
+    """
     if len(rows) < 3 or not all(map(_are_whole, rows)):
         return False
     nodes = {int(cell) for row in rows for cell in row}
@@ -159,7 +164,7 @@ def _could_be_edges(rows: Sequence[Sequence[str]]) -> bool:
 
 
 def _could_be_counted(first: Sequence[str], body: Sequence[Sequence[str]]) -> list[str]:
-    """The nodes, if the first row counts them and the edges."""
+    """Give the nodes, if the first row counts them and the edges."""
     if len(first) > 2 or not _are_whole(first) or not all(map(_are_whole, body)):
         return []
     nodes = {int(cell) for row in body for cell in row}

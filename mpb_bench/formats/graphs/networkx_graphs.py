@@ -23,7 +23,7 @@ def from_networkx(
     weight: str | None = "weight",
     pos: str = "pos",
 ) -> Instance:
-    """A network from a graph.
+    """Give a network from a graph.
 
     Parameters
     ----------
@@ -41,7 +41,7 @@ def from_networkx(
 def network_of_graph(
     graph: Any, choices: Choices, weight: str | None = "weight", pos: str = "pos"
 ) -> tuple[Network, str, Choices]:
-    """The arguments for `build`. The source and the destinations are nodes of the graph."""
+    """Give the arguments for `build`. The source and the destinations are nodes of the graph."""
     nodes = list(graph.nodes)
     source = choices.source
     check_nodes(len(nodes))
@@ -80,7 +80,7 @@ def _powers(graph: Any, nodes: list[Any], weight: str) -> Any:
 
 
 def to_networkx(solution: Solution) -> Any:
-    """The tree as a `DiGraph`. Nodes have `power` and `pos`, and edges have `weight`."""
+    """Give the tree as a `DiGraph`. Nodes have `power` and `pos`, and edges have `weight`."""
     try:
         import networkx
     except ImportError:

@@ -25,7 +25,7 @@ def is_bonnmotion(start: str, hints: Hints) -> bool:
 
 
 def _fits(rows: list[list[str]], step: int) -> bool:
-    """Whether these are waypoints of so many numbers, with times that never fall."""
+    """Say whether these are waypoints of so many numbers, with times that never fall."""
     return all(
         len(row) % step == 0 and (np.diff([parse_number(t) for t in row[::step][:50]]) >= 0).all()
         for row in rows

@@ -26,7 +26,7 @@ _HEMISPHERES = {"N", "S", "E", "W", "NORTH", "SOUTH", "EAST", "WEST"}
 
 
 def is_spelt_out_place(cell: str) -> bool:
-    """An angle with its unit or hemisphere, or a point as WKT."""
+    """Say whether it is an angle with its unit or hemisphere, or a point as WKT."""
     is_angle = bool(_SIGN_OF_AN_ANGLE.search(cell[:40]) and _ANGLE.fullmatch(cell[:60]))
     return is_angle or (cell.startswith(("POINT", "SRID=")) and cell.endswith(")"))
 
@@ -40,7 +40,7 @@ def axis_by_letters(cells: list[str]) -> str | None:
 
 
 def degrees(table: Table, axis: str, place: int, header: list[str]) -> Floats:
-    """The column at `place`, with the columns that hold its minutes, seconds and hemisphere."""
+    """Give the column at `place`, with the columns of its minutes, seconds and hemisphere."""
     try:
         values = table.numbers(place, axis)
     except InputError:
@@ -94,7 +94,7 @@ def _angle(cell: str, line: int, axis: str, decimal: str) -> float:
 
 
 def _part_column(header: list[str], axis: str, after: int, names: tuple[str, ...]) -> int | None:
-    """`lat_min` anywhere, or `min` right after the degrees."""
+    """Give `lat_min` anywhere, or `min` right after the degrees."""
     for place, name in enumerate(header):
         words = [word for word in words_in(name) if not word.isdigit()]
         glued = "".join(words)
@@ -111,7 +111,7 @@ def _part_column(header: list[str], axis: str, after: int, names: tuple[str, ...
 
 
 def is_a_part(name: str) -> bool:
-    """Such as `lat (min)`, which is no latitude of its own."""
+    """Say whether it is a name such as `lat (min)`, which is no latitude of its own."""
     words = set(words_in(name))
     return bool(words & {"min", "minutes", "sec", "seconds"} and not words & {"deg", "degrees"})
 
@@ -158,7 +158,9 @@ def _with_hemisphere(
 
 
 def look_like_degrees(first: list[str], second: list[str], anywhere: bool = True) -> bool:
-    """Within the globe's range, and not spread out from the origin as plane coordinates are."""
+    """Say whether they are within the globe's range, and not spread out from the origin as plane
+    coordinates are.
+    """
     values = np.array(
         [[parse_number(c.replace(",", ".")) for c in cells[:1000]] for cells in (first, second)]
     )

@@ -41,7 +41,7 @@ class Table:
     """Comments and the sheet's name, which may say what the numbers are."""
 
     def texts(self, place: int) -> list[str]:
-        """A column of names. In a text file, they may be guarded against spreadsheets."""
+        """Give a column of names. In a text file, they may be guarded against spreadsheets."""
         cells = self.column(place)
         return cells if self.delimiter is None else list(map(unguarded, cells))
 
@@ -87,7 +87,7 @@ class Table:
     def numbers(
         self, place: int, what: str, missing: float | None = None, lenient: bool = False
     ) -> Floats:
-        """A column as numbers. Empty cells and `inf` are errors, unless `missing` is given.
+        """Give a column as numbers. Empty cells and `inf` are errors, unless `missing` is given.
 
         With `lenient`, as for measurements, `-inf` and NaN are missing too.
         """
@@ -113,7 +113,7 @@ class Table:
 
 
 def _plain_numbers(cells: list[str], decimal: str) -> Floats | None:
-    """The fast way, for a column in which every cell is an ordinary number."""
+    """Read the fast way, for a column in which every cell is an ordinary number."""
     joined = "".join(cells)
     if "_" in joined or (decimal == "," and "." in joined):
         return None
@@ -125,7 +125,7 @@ def _plain_numbers(cells: list[str], decimal: str) -> Floats | None:
 
 
 def parse_number(cell: str, decimal: str = ".") -> float:
-    """The number in the cell, or NaN."""
+    """Give the number in the cell, or NaN."""
     if not is_number(cell):
         return math.nan
     text = cell.replace("−", "-").replace("∞", "inf").rstrip("° ")

@@ -59,7 +59,7 @@ def words_in(name: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> str | None:
-    """`X [m]`, `x_location` and `PosX` all give "x"."""
+    """Give `X [m]`, `x_location` and `PosX` all give "x"."""
     bare = re.sub(r"[(\[].*", "", name[:200]) or name
     words = [word for word in words_in(bare) if word not in _UNITS and not _FILLERS.fullmatch(word)]
     if len(words) == 2 and words[1] in "nsew" and _ROLES.get(words[0]) in ("lat", "lon"):
@@ -90,7 +90,7 @@ def unit_of(name: str) -> str | None:
 
 
 def roles_in(header: Sequence[str]) -> dict[str, list[int]]:
-    """Every column that fits each role. For the id, the likeliest comes first."""
+    """Give every column that fits each role. For the id, the likeliest comes first."""
     found: dict[str, list[int]] = {}
     for place, name in enumerate(header):
         if role := role_of(name):
@@ -107,7 +107,7 @@ def roles_in(header: Sequence[str]) -> dict[str, list[int]]:
 
 
 def roles_given(columns: Sequence[str], header: Sequence[str] | None) -> Roles:
-    """Roles by position (`id,_,lat,lon`), or by the header's names (`x=east,y=north`)."""
+    """Give roles by position (`id,_,lat,lon`), or by the header's names (`x=east,y=north`)."""
     roles: Roles = {}
     names = [name.lower() for name in header or ()]
     for place, entry in enumerate(columns):

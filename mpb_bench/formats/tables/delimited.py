@@ -105,7 +105,7 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
 
 
 def _delimiter_of(text: str) -> str:
-    """The one that cuts the most lines into the same number of clean cells."""
+    """Give the one that cuts the most lines into the same number of clean cells."""
     lines = text[:2_000_000].split("\n", 5 * _SAMPLE_LINES)[: 5 * _SAMPLE_LINES]
     sample = [line for line in lines if line.strip() and not line.lstrip().startswith(_COMMENT)]
     sample = sample[:_SAMPLE_LINES]

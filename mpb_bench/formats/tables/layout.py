@@ -117,7 +117,7 @@ def _read_geometries(table: Table, first_data: int, place: int, hints: Hints) ->
 
 
 def other_roles(header: list[str], table: Table) -> Roles:
-    """The columns of a table of nodes that are no coordinates."""
+    """Give the columns of a table of nodes that are no coordinates."""
     found = roles_in(header)
     roles: dict[str, int] = {
         role: found[role][0] for role in ("max_power", "source", "destination") if role in found
@@ -135,7 +135,7 @@ def other_roles(header: list[str], table: Table) -> Roles:
 
 
 def could_hold_a_network(table: Table) -> int:
-    """2 if its header says so, 1 if it has rows of numbers, and otherwise 0."""
+    """Give 2 if its header says so, 1 if it has rows of numbers, and otherwise 0."""
     if _named_header(table, _first_data_row(table)) is not None or wkt_column(table.rows):
         return 2
     return int(any(sum(map(is_number, row[:100])) > 1 for row in table.rows[:_MOST_TITLE_ROWS]))
@@ -167,7 +167,7 @@ def _first_data_row(table: Table) -> int:
 
 
 def _named_header(table: Table, first_data: int) -> int | None:
-    """The last row that names the needed columns before the numbers begin in earnest."""
+    """Give the last row that names the needed columns before the numbers begin in earnest."""
     found = None
     for place, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
         numbers = sum(map(is_number, row[:100]))

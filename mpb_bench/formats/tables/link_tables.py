@@ -25,7 +25,7 @@ def read_links(
     table: Table, roles: Roles, header: list[str] | None, hints: Hints, directed: bool | None = None
 ) -> Network:
     def name_of(role: str) -> str:
-        """The header's name for it, unless --columns gives the column another meaning."""
+        """Give the header's name for it, unless --columns gives the column another meaning."""
         name = header[roles[role]] if header and roles[role] < len(header) else ""
         said = measure_in(name)
         return (
@@ -114,7 +114,7 @@ def _is_title(row: list[str], last: list[str]) -> bool:
 
 
 def _parts(table: Table) -> tuple[Table, list[str] | None, int] | None:
-    """The rows of a square matrix, its labels, and the place of its first column."""
+    """Give the rows of a square matrix, its labels, and the place of its first column."""
     table = _without_margins(table)
     height = len(table.rows)
     width = max(max(place for place, cell in enumerate(row) if cell) + 1 for row in table.rows)
@@ -164,7 +164,10 @@ def _is_cost(cell: str) -> bool:
 
 
 def looks_like_matrix(table: Table) -> bool:
-    """Square, with nothing on the diagonal. A small one could be points, and is refused."""
+    """Say whether it is square, with nothing on the diagonal.
+
+    A small one could be points, and is refused.
+    """
     parts = _parts(table)
     if parts is None:
         return False

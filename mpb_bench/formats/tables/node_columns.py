@@ -4,6 +4,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...problem.arrays import Floats
+from ..measures import DBM_IN_A_WATT
 from ..network import Doubt, Network
 from .cells import MISSING, Table
 from .columns import unit_of
@@ -65,7 +66,7 @@ def read_maxima(table: Table, place: int, name: str, network: Network) -> None:
     values = table.numbers(place, "max_power", missing=np.inf)
     unit = unit_of(name)
     if unit in ("db", "dbm", "dbw"):
-        network.max_dbm = values + 30 * (unit == "dbw")
+        network.max_dbm = values + DBM_IN_A_WATT if unit == "dbw" else values
         return
     table.refuse(
         values < 0, place, "max_power", "is negative; if in decibels, add (dBm) to its name"
@@ -78,7 +79,7 @@ def read_maxima(table: Table, place: int, name: str, network: Network) -> None:
 
 
 def constant(table: Table, header: list[str], name: str) -> float | None:
-    """A setting of the whole network, from a column of that name with one value throughout."""
+    """Give a setting of the whole network, from a column of that name with one value throughout."""
     if name not in header or len(set(table.column(header.index(name)))) != 1:
         return None
     values: Floats = table.below(len(table.rows) - 1).numbers(header.index(name), name, np.nan)

@@ -109,7 +109,7 @@ def columns_note(roles: Roles, header: list[str] | None) -> str:
 
 
 def roles_by_letters(table: Table) -> Roles:
-    """The latitude and the longitude, where the cells themselves say which they are."""
+    """Give the latitude and the longitude, where the cells themselves say which they are."""
     roles: Roles = {}
     top = replace(table, rows=table.rows[:20])
     for place in range(min(len(table.rows[0]), 50)):
@@ -122,7 +122,7 @@ def roles_by_letters(table: Table) -> Roles:
 
 
 def guess_roles(table: Table) -> Roles:
-    """For a table without a header: an optional id, then two or three coordinates."""
+    """Guess the roles without a header: an optional id, then two or three coordinates."""
     places = [place for place in range(len(table.rows[0])) if any(table.column(place))]
     if (globe := roles_by_letters(table)) and len(places) - 2 * any(
         c in ("N", "S") for c in table.rows[0]
@@ -171,7 +171,10 @@ def _doubt_the_last_column(table: Table, places: list[int], prefix: str) -> None
 
 
 def _is_id(cells: list[str], columns: int) -> bool:
-    """Text, or rising whole numbers. With two columns in all, both must be coordinates."""
+    """Say whether it holds text, or rising whole numbers.
+
+    With two columns in all, both must be coordinates.
+    """
     if 2 * sum(map(is_number, cells[:100])) <= len(cells[:100]):
         return True
     if columns < 3 or not all(

@@ -44,7 +44,7 @@ def are_pairs(start: str) -> bool:
 
 
 def are_bare_pairs(start: str) -> bool:
-    """A list or a dict of them, as Python or JSON prints it."""
+    """Say whether it is a list or a dict of them, as Python or JSON prints it."""
     opening = re.match(
         r"""\s*(?:\[|\{\s*(?:"[^"]{0,80}"|'[^']{0,80}'|\d{1,20})\s*:(?:\s*\[(?=\s*\[))?)\s*""",
         start,
@@ -100,7 +100,9 @@ def _nodes(table: Table, above: list[str], hints: Hints) -> Network:
         )
     has_ids = all(names) and (len(set(names)) > 1 or len(names) == 1)
     roles = {"id": 0} if has_ids else {}
-    said = [role_of(word) for word in _WORD.findall(" ".join([*above, names[0] * (not has_ids)]))]
+    said = [
+        role_of(word) for word in _WORD.findall(" ".join([*above, "" if has_ids else names[0]]))
+    ]
     axes = [role for role in dict.fromkeys(said) if role in ("lat", "lon", "x", "y")]
     if hints.columns:
         given = roles_given(hints.columns, None)

@@ -28,7 +28,7 @@ _UNCOMPUTED = re.compile(rb"f>(?<=</f>)\s*(?:</c>|<v\s*/>|<v></v>)")
 
 
 def read_sheets(data: bytes, wanted: str | None) -> dict[str, Rows]:
-    """The rows that are not empty, with their numbers, of one sheet or of all."""
+    """Give the rows that are not empty, with their numbers, of one sheet or of all."""
     if data.startswith(OLD_EXCEL):
         return _of_an_old_workbook(data, wanted)
     try:
@@ -58,7 +58,9 @@ def _of_an_old_workbook(data: bytes, wanted: str | None) -> dict[str, Rows]:
 
 
 def _is_plain(part: bytes) -> bool:
-    """Every cell says where it is, they fill much of their rectangle, and no count is false."""
+    """Say whether every cell says where it is, they fill much of their rectangle, and no count is
+    false.
+    """
     if any(int(count) > len(part) for count in _CLAIMED_STRINGS.findall(part)):
         return False
     if b"sheetData" not in part:

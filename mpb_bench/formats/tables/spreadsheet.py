@@ -12,7 +12,7 @@ _LONGEST_CELL = 32_767
 
 
 def guarded(text: str) -> str:
-    """For CSV, where an apostrophe in front is the only way to say "this is no formula"."""
+    """Guard text for CSV, where an apostrophe in front alone can say "this is no formula"."""
     return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
 

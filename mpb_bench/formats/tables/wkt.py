@@ -16,7 +16,7 @@ _GEOMETRY = re.compile(
 
 
 def wkt_column(rows: list[list[str]]) -> tuple[int, int] | None:
-    """The first row with a geometry, and its column."""
+    """Give the first row with a geometry, and its column."""
     for number, row in enumerate(rows[:50]):
         for place, cell in enumerate(row[:200]):
             if _GEOMETRY.fullmatch(cell):

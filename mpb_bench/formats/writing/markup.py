@@ -114,7 +114,7 @@ def as_graphml(solution: Solution, nodes: Records) -> str:
 
 
 def _simulated(instance: Instance) -> list[tuple[int, list[float]]]:
-    """Each node with its x, y and z. The source is first, as simulators have no other mark."""
+    """Give each node with its x, y and z. The source is first, as simulators have no other mark."""
     if instance.positions is None:
         raise InputError(f"{instance.name} has no coordinates, which a simulator's layout needs")
     places = flat_map(instance) if instance.geographic else instance.positions
@@ -130,7 +130,7 @@ COOJA_NOTE = (
 
 
 def _longest_range(instance: Instance) -> float:
-    """No more than it takes to cross the network."""
+    """Give the longest range, but no more than it takes to cross the network."""
     places = np.array([place for _, place in _simulated(instance)])
     across = float(np.linalg.norm(np.ptp(places, axis=0)))
     longest = instance.most_need.max() ** (1 / (instance.alpha or 2))

@@ -14,7 +14,7 @@ Records = list[dict[str, Any]]
 
 
 def node_records(instance: Instance) -> Records:
-    """The columns that `read_instance` needs to read a network of points again."""
+    """Give the columns that `read_instance` needs to read a network of points again."""
     columns: dict[str, Sequence[Any]] = {"id": instance.labels or list(map(str, range(instance.n)))}
     if instance.points is not None:
         unit = "" if instance.unit == "m" else f" ({instance.unit})"

@@ -13,7 +13,7 @@ _FORMATS = ("csv", "mat", "txt", "tsv", "xlsx", "csc", "tcl")
 
 
 def file_stem(name: str) -> str:
-    """A name that cannot lead out of its folder, or hide its file."""
+    """Give a name that cannot lead out of its folder, or hide its file."""
     return re.sub(r"^\.|[^\w .+=@#()-]", "_", name)[:150] or "_"
 
 

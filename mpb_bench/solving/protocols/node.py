@@ -26,7 +26,7 @@ class Message(NamedTuple):
 
 
 def _copier(sender: int, data: Any) -> Callable[[], Any]:
-    """A function that gives copies of the data as it is now."""
+    """Give a function that gives copies of the data as it is now."""
     if isinstance(data, int | float | str | bytes | None):
         return lambda: data
     # Unpickling is the quickest deep copy, but a class from a notebook has no importable name.
@@ -81,7 +81,7 @@ class Node:
         return self._look()[0]
 
     def costs_among(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
-        """A row of costs for each sender, with `inf` between nodes that are no neighbours."""
+        """Give a row of costs for each sender, with `inf` between nodes that are no neighbours."""
         nodes, costs = self._look()
         places = []
         for ends in np.asarray(senders, int), np.asarray(receivers, int):

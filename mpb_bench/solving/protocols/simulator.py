@@ -81,7 +81,7 @@ class _Simulated:
                 context.record(**{SHARED_STATE: 1})
 
     def _shared_state(self, options: dict[str, Any]) -> object:
-        """A hash of all that the function could keep from one node's turn to another's."""
+        """Give a hash of all that the function could keep from one node's turn to another's."""
         home = self.function.__module__
         if home.startswith("mpb_bench."):
             return None

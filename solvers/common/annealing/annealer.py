@@ -81,7 +81,7 @@ class Annealer:
         return float(powers_of(self.links, parent).sum())
 
     def held(self, parent: Ints) -> Flags:
-        """The nodes that keep their parents through a cooling."""
+        """Give the nodes that keep their parents through a cooling."""
         return held_by_giants(parent, self.near.costs.shape[1])
 
     def cool(

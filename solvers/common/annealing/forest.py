@@ -50,6 +50,8 @@ _TALLY = np.dtype(
     ],
     align=True,
 )
+# A power must fall below this share of another to differ by more than rounding.
+REAL_GAIN = 1 - 1e-12
 
 
 class Forest(NamedTuple):
@@ -89,7 +91,10 @@ def plant(links: Links, forest: Forest, parent: Ints) -> None:
 
 @inline
 def uniform(forest: Forest) -> float:
-    """A random number in [0, 1). A xorshift seeded from `context.rng` inlines, and that cannot."""
+    """Give a random number in [0, 1).
+
+    A xorshift seeded from `context.rng` inlines, and that cannot.
+    """
     state = forest.tally[0]["random"]
     state ^= state << np.uint64(13)
     state ^= state >> np.uint64(7)
@@ -195,7 +200,7 @@ def keep_step(forest: Forest) -> None:
             nodes[node]["unlike_best"] = True
             forest.unlike_best[tally["unlike_best"]] = node
             tally["unlike_best"] += 1
-    if tally["power"] < tally["best_power"] * (1 - 1e-12):
+    if tally["power"] < tally["best_power"] * REAL_GAIN:
         for node in forest.unlike_best[: tally["unlike_best"]]:
             nodes[node]["best_parent"] = nodes[node]["parent"]
             nodes[node]["unlike_best"] = False

@@ -20,6 +20,9 @@ _MOST_GIANTS = 40
 MOST_CHILDREN = 64
 """A node with more is a giant."""
 _RIM_NEIGHBOURS = 16
+# The ranges of the random factors on a whole plan's worths, and on each node's.
+_BOLDNESS = (0.95, 1.1)
+_NOISE = (0.5, 1.5)
 
 
 class _Disc(NamedTuple):
@@ -29,7 +32,7 @@ class _Disc(NamedTuple):
 
 
 def held_by_giants(parent: Ints, most_children: int) -> Flags:
-    """The source, each giant with its ancestors, and its children."""
+    """Give the source, each giant with its ancestors, and its children."""
     children = np.bincount(parent[parent >= 0], minlength=len(parent))
     held = parent < 0
     for node in np.flatnonzero(children > most_children):
@@ -40,7 +43,7 @@ def held_by_giants(parent: Ints, most_children: int) -> Flags:
 
 
 def rim_of(parent: Ints, near: Neighbours) -> Ints:
-    """The source, and the free nodes that lie next to a held one."""
+    """Give the source, and the free nodes that lie next to a held one."""
     held = held_by_giants(parent, near.costs.shape[1])
     beside_held = held[near.receivers[:, :_RIM_NEIGHBOURS]].any(axis=1)
     return np.flatnonzero((beside_held & ~held) | (parent < 0))
@@ -73,7 +76,7 @@ class Planner:
 
         parent = self.tree.copy()
         # The noise makes plans differ, in how bold they are and in where they aim.
-        worth = self.share * rng.uniform(0.95, 1.1) * rng.uniform(0.5, 1.5, len(parent))
+        worth = self.share * rng.uniform(*_BOLDNESS) * rng.uniform(*_NOISE, len(parent))
         covered = np.arange(len(parent)) == self.instance.source
         for _ in range(_MOST_GIANTS):
             if (~covered).sum() <= MOST_CHILDREN or not has_time():

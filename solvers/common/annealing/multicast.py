@@ -24,13 +24,19 @@ from mpb_bench.kernels import (
 )
 
 from ..budget import BATCH
-from .forest import Forest, empty_forest, uniform
+from .forest import REAL_GAIN, Forest, empty_forest, uniform
 
 _UNREACHED = -2
 _LOWERINGS = 0.4
 _RAISES = 0.4
 _HUGE_RAISES = 0.25
 _USUAL_LEVELS = 10
+# A shifted transmission has from this share of its power, up to so much more.
+_LEAST_SHIFTED = 0.6
+_SHIFTED_SPAN = 0.8
+# The share to silence is drawn from beyond 0 to 1, so that none and all are both common.
+_SILENCED_SPAN = 1.5
+_SILENCED_OFFSET = 0.2
 
 
 class Relays(NamedTuple):
@@ -55,9 +61,13 @@ class MulticastAnnealer:
         self.near = neighbours_of(links)
         self.links = links
         self._dice = empty_forest(0, rng)
-        numbers = np.zeros((5, n), np.int64)
         self._relays = Relays(
-            wanted.copy(), np.zeros((3, n)), numbers[:3], numbers[3], np.zeros(n), numbers[4]
+            wanted=wanted.copy(),
+            power=np.zeros((3, n)),
+            parent=np.zeros((3, n), np.int64),
+            order=np.zeros(n, np.int64),
+            distance=np.zeros(n),
+            previous=np.zeros(n, np.int64),
         )
 
     def power(self, parent: Ints) -> float:
@@ -92,7 +102,7 @@ def _take_steps(
             if total <= acceptable:
                 present = total
                 _copy(relays, _TRIAL, _PRESENT)
-            if total < least * (1 - 1e-12):
+            if total < least * REAL_GAIN:
                 least = total
                 _copy(relays, _TRIAL, _BEST)
 
@@ -114,7 +124,7 @@ def _copy(relays: Relays, row: int, into: int) -> None:
 
 @step
 def _ruin(near: Neighbours, relays: Relays, dice: Forest, reach: int) -> int:
-    """Returns the node that was raised, which must then be reached, or -1."""
+    """Give the node that was raised, which must then be reached, or -1."""
     power = relays.power[_TRIAL]
     n = len(relays.wanted)
     node = int(uniform(dice) * n)
@@ -131,7 +141,7 @@ def _ruin(near: Neighbours, relays: Relays, dice: Forest, reach: int) -> int:
         former = node
         rank = int(uniform(dice) ** 3 * n) - 1
         raised = node = node if rank < 0 else near.receivers[node, rank]
-        radius = power[former] * (0.6 + 0.8 * uniform(dice))
+        radius = power[former] * (_LEAST_SHIFTED + _SHIFTED_SPAN * uniform(dice))
         if move < _LOWERINGS + _RAISES:
             most = reach if uniform(dice) < _HUGE_RAISES else _USUAL_LEVELS
             radius = power[node]
@@ -143,7 +153,7 @@ def _ruin(near: Neighbours, relays: Relays, dice: Forest, reach: int) -> int:
         else:
             power[former] = 0.0
         power[node] = radius
-    silenced_share = 1.5 * uniform(dice) - 0.2
+    silenced_share = _SILENCED_SPAN * uniform(dice) - _SILENCED_OFFSET
     for rank in range(n - 1):
         if near.costs[node, rank] > radius:
             break
@@ -246,7 +256,8 @@ def _prune(near: Neighbours, relays: Relays, reached: int) -> None:
     is_needed = relays.previous
     for node in range(len(parent)):
         is_needed[node] = relays.wanted[node]
-        power[node] = power[node] * (parent[node] != _UNREACHED)
+        if parent[node] == _UNREACHED:
+            power[node] = 0.0
     for turn in range(reached - 1, -1, -1):
         sender = relays.order[turn]
         needed = 0.0

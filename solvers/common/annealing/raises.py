@@ -15,7 +15,7 @@ _MOST_OPTIMISM = 0.3
 
 @inline
 def random_level(near: Neighbours, forest: Forest, node: int, reach: int) -> float:
-    """Usually a few levels up, and now and then any number."""
+    """Go usually a few levels up, and now and then any number."""
     power: float = forest.nodes[node]["power"]
     most = reach if uniform(forest) < _HUGE_RAISES else min(reach, _USUAL_LEVELS)
     levels = int(uniform(forest) * most) + 1
@@ -32,7 +32,7 @@ def random_level(near: Neighbours, forest: Forest, node: int, reach: int) -> flo
 def aimed_level(
     links: Links, near: Neighbours, forest: Forest, node: int, reach: int, slack: float
 ) -> float:
-    """The level at which adopting all in range adds least power, if that is under `slack`."""
+    """Give the level at which adopting all in range adds least power, if that is under `slack`."""
     nodes = forest.nodes
     mark_ancestors(forest, node)
     optimism = 1 + _MOST_OPTIMISM * uniform(forest)
@@ -56,7 +56,7 @@ def aimed_level(
 
 @inline
 def _saved_by_adopting(links: Links, forest: Forest, node: int, child: int, cost: float) -> float:
-    """How far the child's parent can drop, when the node has all the nearer children already."""
+    """Give how far the child's parent can drop, once the node has all the nearer children."""
     nodes = forest.nodes
     link: float = nodes[child]["link"]
     needed = 0.0

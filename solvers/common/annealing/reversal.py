@@ -45,7 +45,7 @@ def reverse_branch(
 
 @inline
 def _best_top(links: Links, forest: Forest, sender: int, entry: int) -> tuple[int, float]:
-    """The ancestor at which to cut the old link, and the change in power that this gives."""
+    """Give the ancestor at which to cut the old link, and the change in power that this gives."""
     nodes = forest.nodes
     fork = sender
     while fork >= 0 and nodes[fork]["mark"] != forest.tally[0]["mark"]:

@@ -2,7 +2,7 @@
 
 from mpb_bench.kernels import Links, Neighbours, inline, step
 
-from .forest import ORPHANED, Forest, set_parent, set_power, uniform
+from .forest import ORPHANED, REAL_GAIN, Forest, set_parent, set_power, uniform
 from .raises import aimed_level, random_level
 from .repair import adopt_in_range, mark_ancestors
 from .reversal import reverse_branch
@@ -16,6 +16,11 @@ _RAISES = _AIMED_RAISES + _RANDOM_RAISES
 
 _NEIGHBOURHOOD = 10
 _RARELY = 0.15
+# Above 1, so that a third of the raises silence every transmitter in range.
+_MOST_SILENCED = 1.5
+# A shifted transmission has from this share of its power, up to so much more.
+_LEAST_SHIFTED = 0.7
+_SHIFTED_SPAN = 0.6
 
 
 @step
@@ -50,7 +55,7 @@ def _raise(near: Neighbours, forest: Forest, node: int, power: float) -> None:
     """Adopt all that is in range, and silence transmitters that this may make redundant."""
     nodes = forest.nodes
     _transmit(near, forest, node, power)
-    silenced_share = 1.5 * uniform(forest)
+    silenced_share = _MOST_SILENCED * uniform(forest)
     ancestors_too = uniform(forest) < _RARELY
     for rank in range(near.costs.shape[1]):
         if near.costs[node, rank] > power:
@@ -66,7 +71,7 @@ def _shift(near: Neighbours, forest: Forest, sender: int, reach: int) -> None:
     """Move a transmission to a neighbour, with about the same power."""
     rank = int(uniform(forest) ** 2 * min(near.costs.shape[1], _NEIGHBOURHOOD))
     heir = near.receivers[sender, rank]
-    wanted = forest.nodes[sender]["power"] * (0.7 + 0.6 * uniform(forest))
+    wanted = forest.nodes[sender]["power"] * (_LEAST_SHIFTED + _SHIFTED_SPAN * uniform(forest))
     power = 0.0
     for cost in near.costs[heir, :reach]:
         if cost > wanted:
@@ -81,7 +86,7 @@ def _lower_around(near: Neighbours, forest: Forest, node: int) -> None:
     """Lower the node's parent until it loses the node, and disturb a few neighbours."""
     nodes = forest.nodes
     transmitter = nodes[node]["parent"]
-    lower(forest, transmitter, nodes[node]["link"] * (1 - 1e-12))
+    lower(forest, transmitter, nodes[node]["link"] * REAL_GAIN)
     centre = transmitter if uniform(forest) < 0.5 else node
     count = int(uniform(forest) * (min(near.costs.shape[1], _NEIGHBOURHOOD) + 1))
     silenced_share = uniform(forest)

@@ -53,7 +53,7 @@ def search_small(
     report(min(trees, key=annealer.power))
 
     def reheated(tree: Ints, until: float) -> Ints:
-        """Gently at first. Where there is time for more coolings, they are hotter."""
+        """Reheat it, gently at first. Where there is time for more coolings, they are hotter."""
         steps = _MOST_STEPS_PER_SQUARED_NODE * size**2
         heats = itertools.cycle(_REHEATS)
         while budget.spent() < until:

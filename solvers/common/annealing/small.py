@@ -16,7 +16,7 @@ _POLISH_TEMPERATURES = (0.6, 0.05)
 
 
 def polisher(instance: mpb.Instance, context: mpb.Context) -> Callable[[Ints], Ints] | None:
-    """A short, cool search from a tree, for a small network."""
+    """Give a short, cool search from a tree, for a small network."""
     if not 2 < instance.n <= COMPLETE_UP_TO:
         return None
     annealer = annealer_for(instance, context, None)

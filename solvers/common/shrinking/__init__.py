@@ -11,7 +11,7 @@ from .tree import tree_of
 def shrunk(
     links: Links, parent: Ints, largest_r: int, most_moves: int | None = None
 ) -> Iterator[tuple[Ints, int]]:
-    """The tree and the number of moves so far, every few milliseconds until it is stuck."""
+    """Give the tree and the number of moves so far, every few milliseconds until it is stuck."""
     index = index_of(links)
     tree = tree_of(links, index, flood(links, powers_of(links, parent), index))
     moves = 0

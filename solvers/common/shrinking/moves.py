@@ -87,7 +87,10 @@ def _find_foster_parents(
 def _cheapest_adoption(
     links: Links, index: Index, tree: Tree, placed: int, r: int, budget: float
 ) -> tuple[int, int, float]:
-    """Which released child, which foster parent and what cost. The parent is -1 over budget."""
+    """Give which released child, which foster parent and what cost.
+
+    The parent is -1 over budget.
+    """
     found = tree.found
     children = tree.released
     parent = tree.branches.parent

@@ -52,20 +52,19 @@ class Tree(NamedTuple):
 
 def tree_of(links: Links, index: Index, parent: Ints) -> Tree:
     n = links.n
-    level, stuck_up_to, found, released, foster_parents = np.zeros((5, n), np.int64)
     tree = Tree(
         branches=branches_of(parent),
         in_order=np.full(n, 2 * n),
         power=allowances_of(index, powers_of(links, parent)),
         at_stake=allowances_of(index, np.full(n, -np.inf)),
-        level=level,
-        stuck_up_to=stuck_up_to,
+        level=np.zeros(n, np.int64),
+        stuck_up_to=np.zeros(n, np.int64),
         waiting=empty_queue(n),
         sorting=empty_queue(n),
         climbs=np.zeros((n + 1, 2), np.int64),
-        found=found,
-        released=released,
-        foster_parents=foster_parents,
+        found=np.zeros(n, np.int64),
+        released=np.zeros(n, np.int64),
+        foster_parents=np.zeros(n, np.int64),
         former_powers=np.zeros(n),
     )
     link = np.empty(n)
@@ -98,7 +97,7 @@ def schedule(tree: Tree, node: int, stuck_up_to: int) -> None:
 
 @step
 def _set_levels(tree: Tree, root: int, level: int) -> None:
-    """Depth first through the root's subtree."""
+    """Set them depth first, through the root's subtree."""
     branches = tree.branches
     node = root
     while True:
@@ -169,7 +168,10 @@ def sort_children(links: Links, tree: Tree, node: int) -> None:
 
 @step
 def ancestor_at(tree: Tree, start: int, level: int) -> int:
-    """The node itself if it is no deeper. One try asks for one level, and climbs no path twice."""
+    """Give the node itself if it is no deeper.
+
+    One try asks for one level, and climbs no path twice.
+    """
     this_try = tree.climbs[-1, 0]
     climbs = tree.climbs
     node = start
@@ -187,7 +189,13 @@ def ancestor_at(tree: Tree, start: int, level: int) -> int:
 def wake_parents_near(links: Links, index: Index, tree: Tree, changed: int) -> None:
     """A change of power matters to every parent that could afford to hand a child over."""
     count = near(
-        links, index, tree.at_stake, changed, tree.power.of_node[changed], False, tree.found
+        links,
+        index,
+        tree.at_stake,
+        changed,
+        tree.power.of_node[changed],
+        inward=False,
+        found=tree.found,
     )
     for child in tree.found[:count]:
         schedule(tree, tree.branches.parent[child], 0)

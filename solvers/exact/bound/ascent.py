@@ -31,6 +31,9 @@ _MOST_ENTRIES = 60_000_000
 _NEGLIGIBLE = 1e-3
 _FREED = 0.03
 _ROUNDING = 1e-9
+# Two primes break the ties between sets of one size, differently at each raise.
+_STRIDE = 7919
+_MODULUS = 1009
 
 
 class Ascent(NamedTuple):
@@ -51,7 +54,7 @@ class Ascent(NamedTuple):
 def rising_bounds(
     instance: mpb.Instance, rng: np.random.Generator, remaining: Callable[[], float], rounds: int
 ) -> Iterator[float]:
-    """A true lower bound after each ascent, and when time is up."""
+    """Give a true lower bound after each ascent, and when time is up."""
     n = instance.n
     cost, pool = _pooled(instance.matrix)
     targets = np.flatnonzero(instance.wanted & (np.arange(n) != instance.source))
@@ -109,7 +112,7 @@ def _bound_of(sets: Entries, multipliers: Floats, cost: Floats) -> float:
 
 
 def _pooled(matrix: Floats) -> tuple[Floats, NDArray[np.uint16]]:
-    """Each pool's cost, with `inf` for the last, and the pool of each link by its receiver."""
+    """Give each pool's cost, with `inf` for the last, and the pool of each link by its receiver."""
     n = len(matrix)
     ranks = np.ceil(_POOL_RATIO ** np.arange(np.log(n) / np.log(_POOL_RATIO) + 1))
     starts = np.unique(np.minimum(np.append(np.arange(_SINGLE_LEVELS), ranks), n - 1)).astype(int)
@@ -133,7 +136,8 @@ def _ascend(ascent: Ascent, source: int, most: int) -> bool:
         if ascent.size[target] == before:
             _raise(ascent, ascent.entry[target])
         # Sets of one size take turns in no fixed order.
-        enqueue(ascent.waiting, target, ascent.size[target] + ascent.raised[0] * 7919 % 1009 / 1009)
+        tie_break = ascent.raised[0] * _STRIDE % _MODULUS / _MODULUS
+        enqueue(ascent.waiting, target, ascent.size[target] + tie_break)
     return True
 
 

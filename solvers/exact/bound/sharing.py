@@ -20,6 +20,8 @@ _MULTIPLIER_PACE = 0.2
 _USAGE_PACE = 1.0
 _LEAN = 3.0
 _LEAST_USAGE = 1e-7
+# The weight of each step in the running mean of the multipliers.
+_AVERAGING = 0.1
 
 
 def charges(sets: Entries, multipliers: Floats, cost: Floats) -> Floats:
@@ -54,7 +56,7 @@ def shared_out(
         last_excess = excess
         _cover(sets, np.ascontiguousarray(usage[:, ::-1].cumsum(axis=1)[:, ::-1]), covered)
         multipliers *= np.clip(covered, 0.5, 2) ** -_MULTIPLIER_PACE
-        mean += 0.1 * (multipliers - mean)
+        mean += _AVERAGING * (multipliers - mean)
     # Each set shrinks by the worst overcharge among its own levels.
     load = np.maximum.accumulate((charges(sets, mean, cost) * per_cost)[:, ::-1], axis=1)[:, ::-1]
     _worst(sets, np.ascontiguousarray(load), covered)

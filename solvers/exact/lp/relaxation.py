@@ -29,6 +29,10 @@ from .simplex import (
 _MOST_ITERATIONS = 2000
 _TRIAL_ITERATIONS = 15
 _SPARE_ROWS = 300
+# A value of the solution below this is rounding.
+_ZERO = 1e-9
+# The simplex method goes this far past the cutoff, so that the safe bound still reaches it.
+_PAST_THE_CUTOFF = 1e-6
 
 
 class Basis(NamedTuple):
@@ -111,7 +115,7 @@ class Relaxation:
         return self._solved(self._tableau, self.alive, cutoff, _MOST_ITERATIONS)
 
     def trial(self, alive: Flags, extra_rows: Bits, cutoff: float) -> Outcome:
-        """A few iterations on a copy, with fewer levels and perhaps one more row."""
+        """Take a few iterations on a copy, with fewer levels and perhaps one more row."""
         spare = self._spare
         level = self._program.level
         copy_tableau(self._tableau, spare)
@@ -121,7 +125,7 @@ class Relaxation:
         return self._solved(spare, alive, cutoff, _TRIAL_ITERATIONS)
 
     def _solved(self, tableau: Tableau, alive: Flags, cutoff: float, iterations: int) -> Outcome:
-        iterate(self._program, tableau, cutoff * (1 + 1e-6), iterations)
+        iterate(self._program, tableau, cutoff * (1 + _PAST_THE_CUTOFF), iterations)
         x = np.zeros(len(alive))
         basic = tableau.basic[: tableau.sizes[ROWS]]
         x[self._program.level[basic[basic >= 0]]] = tableau.value[: len(basic)][basic >= 0]
@@ -130,12 +134,12 @@ class Relaxation:
             self._storage[tableau.tight[:tight]], tableau.multiplier[:tight].copy()
         )
         bound, reduced_cost = safe_bound(self.cost, alive, *multipliers)
-        return Outcome(bound, np.where(alive & (x > 1e-9), x, 0.0), reduced_cost, multipliers)
+        return Outcome(bound, np.where(alive & (x > _ZERO), x, 0.0), reduced_cost, multipliers)
 
 
 @kernel
 def safe_bound(cost: Floats, alive: Flags, rows: Bits, multipliers: Floats) -> tuple[float, Floats]:
-    """The Lagrangian bound over 0 <= x <= 1, less the most that rounding can have added."""
+    """Give the Lagrangian bound over 0 <= x <= 1, less the most that rounding can have added."""
     charged = np.zeros(len(cost))
     bound = 0.0
     for row in range(len(rows)):
@@ -159,7 +163,7 @@ def safe_bound(cost: Floats, alive: Flags, rows: Bits, multipliers: Floats) -> t
 
 @kernel
 def weights(rows: Bits, x: Floats) -> Floats:
-    """The sum of `x` over each row."""
+    """Give the sum of `x` over each row."""
     used = np.zeros(rows.shape[1], np.int64)
     for level in range(len(x)):
         used[level >> 6] |= (x[level] > 0) << (level & 63)

@@ -16,6 +16,8 @@ from ..reductions.graph import Graph
 _EMPTY = 1e-7
 _ENOUGH = 0.998
 _ENDS_A_SEARCH = 4
+# A prime, so that the turns begin at targets that lie far apart.
+_STRIDE = 7919
 
 
 class Support(NamedTuple):
@@ -39,7 +41,7 @@ class Support(NamedTuple):
 
 @kernel
 def violated_cuts(graph: Graph, x: Floats, salt: int, most: int) -> Bits:
-    """Two cuts for each target that gets less than one unit of flow, until there are `most`."""
+    """Give two cuts for each target that gets less than one unit of flow, up to `most`."""
     support = _support_of(graph, x)
     cuts = np.zeros((2 * len(graph.coverers), len(graph.roots)), np.int64)
     scratch = np.empty((3, len(graph.roots)), np.int64)
@@ -51,7 +53,7 @@ def violated_cuts(graph: Graph, x: Floats, salt: int, most: int) -> Bits:
     for turn in range(len(ends)):
         if count >= most:
             break
-        target = _next_target(support, ends, is_done, (salt + 7919 * turn) % len(ends))
+        target = _next_target(support, ends, is_done, (salt + _STRIDE * turn) % len(ends))
         coverers = graph.coverers[target]
         is_done[target] = True
         assign(support.last, ends[target])
@@ -71,7 +73,7 @@ def violated_cuts(graph: Graph, x: Floats, salt: int, most: int) -> Bits:
 
 @step
 def _next_target(support: Support, ends: Bits, is_done: Flags, first: int) -> int:
-    """The one that most of the present flow reaches as it is."""
+    """Give the one that most of the present flow reaches as it is."""
     holders = support.entered
     holders[:] = 0
     for vertex in range(len(support.level)):
@@ -80,7 +82,7 @@ def _next_target(support: Support, ends: Bits, is_done: Flags, first: int) -> in
     best = -1
     most = -1.0
     for turn in range(len(ends)):
-        target = first + turn - len(ends) * (first + turn >= len(ends))
+        target = first + turn if first + turn < len(ends) else first + turn - len(ends)
         if not is_done[target]:
             arrived = _arrived(support, ends[target], holders)
             if arrived > most:
@@ -287,7 +289,7 @@ def _cut_around(
     cut: Bits,
     scratch: Bits,
 ) -> None:
-    """The levels that border on one side and that the far end can get to.
+    """Give the levels that border on one side and that the far end can get to.
 
     The result separates the two ends whatever `side` is, so rounding in the flow can cost a
     violation but never validity.

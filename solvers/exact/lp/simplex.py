@@ -22,6 +22,12 @@ COLUMNS = 2
 _INFEASIBLE = 1e-9
 _LEAST_PIVOT = 1e-7
 _DUAL_SLACK = 1e-11
+# A stored basis is not used if it needs a smaller pivot, or leaves a reduced cost so far below 0.
+_LEAST_BASIS_PIVOT = 1e-6
+_DUAL_SLACK = 1e-5
+# An entry below this is not worth a pass over its row.
+_NEGLIGIBLE = 1e-13
+_LEAST_NORM = 1e-12
 
 
 class Program(NamedTuple):
@@ -135,7 +141,7 @@ def install(program: Program, tableau: Tableau, columns: Ints, is_slack: Flags) 
     for column in columns:
         _mark_tight_rows(program, tableau, column)
         best = -1
-        largest = 1e-6
+        largest = _LEAST_BASIS_PIVOT
         for line in range(len(is_slack)):
             basic = tableau.basic[line]
             if basic < 0 and not is_slack[-1 - basic]:
@@ -159,7 +165,7 @@ def install(program: Program, tableau: Tableau, columns: Ints, is_slack: Flags) 
             least = min(least, tableau.reduced_cost[column])
     for value in multiplier:
         least = min(least, value)
-    return least > -1e-5
+    return least > -_DUAL_SLACK
 
 
 @step
@@ -216,7 +222,7 @@ def _combine_rows(program: Program, tableau: Tableau, weights: Floats, plus_row:
     pivot_row[:] = 0.0
     for k in range(len(weights) + (plus_row >= 0)):
         weight = -weights[k] if k < len(weights) else 1.0
-        if abs(weight) > 1e-13:
+        if abs(weight) > _NEGLIGIBLE:
             runs = program.runs[tableau.tight[k] if k < len(weights) else plus_row]
             for place in range(1, runs[0], 2):
                 pivot_row[np.uint32(runs[place])] += weight
@@ -229,7 +235,7 @@ def _combine_rows(program: Program, tableau: Tableau, weights: Floats, plus_row:
 
 @inline
 def _ratio_test(tableau: Tableau, own: Floats, sign: float) -> tuple[int, float]:
-    """Harris's: the largest pivot among those whose ratio is all but the least.
+    """Run Harris's ratio test: the largest pivot among those whose ratio is all but the least.
 
     The entering variable is a column, or -1 - k for the k-th tight row's surplus.
     """
@@ -274,7 +280,10 @@ def _mark_tight_rows(program: Program, tableau: Tableau, entering: int) -> None:
 
 @inline
 def _coefficient(program: Program, tableau: Tableau, line: int, entering: int) -> float:
-    """Of the entering variable. Found just before its line changes, it reads that line once."""
+    """Give that of the entering variable.
+
+    Found just before its line changes, it reads that line once.
+    """
     if entering < 0:
         return float(tableau.pivot_column[line])
     basic = tableau.basic[line]
@@ -315,13 +324,13 @@ def _pivot(program: Program, tableau: Tableau, line: int, entering: int) -> None
     for k in range(tight):
         own[k] /= -pivot
     tableau.value[line] /= -pivot
-    tableau.norm[line] = dot(own, own) + (entering < 0) + 1e-12
+    tableau.norm[line] = dot(own, own) + (entering < 0) + _LEAST_NORM
     for other in range(tableau.sizes[ROWS]):
         factor = _coefficient(program, tableau, other, entering)
-        if other != line and abs(factor) > 1e-13:
+        if other != line and abs(factor) > _NEGLIGIBLE:
             tableau.value[other] += factor * tableau.value[line]
             squared = subtract(table[other, : len(own)], own, -factor)
-            tableau.norm[other] = squared + (tableau.basic[other] < 0) + 1e-12
+            tableau.norm[other] = squared + (tableau.basic[other] < 0) + _LEAST_NORM
 
 
 @step

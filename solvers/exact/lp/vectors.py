@@ -18,7 +18,7 @@ def padded(length: int) -> int:
 
 
 def aligned_zeros(rows: int, columns: int) -> Floats:
-    """With padded rows that begin where lines of the cache do."""
+    """Give zeros, with padded rows that begin where lines of the cache do."""
     width = padded(columns)
     room = np.zeros(rows * width + _BLOCK)
     start = -room.ctypes.data // room.itemsize % _BLOCK
@@ -26,7 +26,7 @@ def aligned_zeros(rows: int, columns: int) -> Floats:
 
 
 def _fused(typing_context: Any, total: Any, one: Any, other: Any) -> Any:
-    """`total + one * other`. The compiler may fuse the two, and add several terms at once."""
+    """Give `total + one * other`. The compiler may fuse the two, and add several terms at once."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         flags = "reassoc", "nsz", "contract"
@@ -48,7 +48,7 @@ def dot(one: Floats, other: Floats) -> float:
 
 @inline
 def subtract(values: Floats, other: Floats, factor: float) -> float:
-    """In place. Returns the result's squared length."""
+    """Subtract in place. Returns the result's squared length."""
     squared = 0.0
     for place in range(len(values)):
         value = _plus_product(values[place], -factor, other[place])

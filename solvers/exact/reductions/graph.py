@@ -34,14 +34,14 @@ def graph_of(levels: Levels, may_follow: Flags, wanted: Flags) -> Graph:
 
 
 def restricted(graph: Graph, alive: Flags) -> Graph:
-    """The graph without the other levels. The numbering stays."""
+    """Give the graph without the other levels. The numbering stays."""
     mask = packed(alive)
     return Graph(*(sets & mask for sets in graph))
 
 
 @kernel
 def cheapest_routes(graph: Graph, weight: Floats) -> Floats:
-    """The least weight of a route from the source to each level, with the level's own."""
+    """Give the least weight of a route from the source to each level, with the level's own."""
     route = np.full(len(weight), math.inf)
     seen = np.zeros_like(graph.roots)
     heap = [(0.0, -1)]

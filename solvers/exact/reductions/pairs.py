@@ -19,14 +19,16 @@ _SEARCH_SHARE = 0.5
 
 
 def any_order(levels: Levels) -> Flags:
-    """[a, b] says that b can transmit at some time after a, by the problem's rules alone."""
+    """Give a table in which [a, b] says that b can transmit at some time after a, by the problem's
+    rules alone.
+    """
     may_follow: Flags = levels.node[:, None] != levels.node
     may_follow[:, levels.node == levels.source] = False
     return may_follow
 
 
 def plain_orders(levels: Levels) -> Flags:
-    """`any_order` less the pairs in which one level could simply be lowered."""
+    """Give `any_order` less the pairs in which one level could simply be lowered."""
     may_follow = any_order(levels)
     for level in range(len(levels.cost)):
         _rule_out_by_lowering(levels, level, may_follow)

@@ -18,7 +18,7 @@ from ..lp.relaxation import Multipliers, Outcome, Relaxation
 from ..reductions.graph import cheapest_routes, restricted
 from ..reductions.model import Model
 from .branching import branch
-from .cutting import tighten
+from .cutting import is_fractional, tighten
 from .subproblem import Case, Subproblem
 
 # The simplex's tolerances are absolute, so costs are scaled until the first tree costs this much.
@@ -31,6 +31,8 @@ _ROOT_TAILING_OFF = 0.003
 _TAILING_OFF = 0.25
 _MOST_POOLS = 2000
 _POLISH_EVERY = 4
+# Levels are taken from ever lower values, until they cover the network.
+_ROUNDING_THRESHOLDS = (0.5, 0.3, 0.15, 0.05, 1e-6)
 
 
 class ThreadState(NamedTuple):
@@ -166,7 +168,7 @@ class Search:
     def _explore(
         self, problem: Subproblem, state: ThreadState
     ) -> tuple[Floats | None, list[Subproblem]]:
-        """A relaxed solution to round, and the subproblems that are left."""
+        """Give a relaxed solution to round, and the subproblems that are left."""
         outcome = self._bounded(
             problem, state, _ROOT_TAILING_OFF if problem.case is self.root else _TAILING_OFF
         )
@@ -198,9 +200,9 @@ class Search:
 
     def _round(self, x: Floats) -> None:
         """Take the levels with the most weight, as few as make a tree."""
-        is_whole = not ((x > 1e-3) & (x < 0.999)).any()
+        is_whole = not is_fractional(x).any()
         if is_whole or self._explored < _POLISH_EVERY or not self._explored % _POLISH_EVERY:
-            for least in 0.5, 0.3, 0.15, 0.05, 1e-6:
+            for least in _ROUNDING_THRESHOLDS:
                 if self._try(x >= least):
                     return
 

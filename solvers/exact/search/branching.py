@@ -10,9 +10,15 @@ from ...common.bitsets import packed
 from ...common.levels import Levels
 from ..lp.relaxation import Relaxation
 from ..reductions.graph import Graph
+from .cutting import WHOLE_WITHIN
 from .subproblem import Case, Subproblem
 
 _CANDIDATES = 5
+# A child that gains nothing must not hide what the other gains.
+_LEAST_GAIN = 1e-3
+_IN_USE = 1e-6
+# Costly levels move the bound most, so they weigh more than in proportion.
+_COST_EXPONENT = 1.5
 
 
 def branch(
@@ -23,7 +29,7 @@ def branch(
     x: Floats,
     cutoff: float,
 ) -> tuple[int, list[Subproblem]] | None:
-    """The level to split at and the two children, or None if no choice is left to split on.
+    """Give the level to split at and the two children, or None if no choice is left to split on.
 
     Strong branching: each candidate's children get a few simplex iterations, and the pair whose
     bounds rise most is taken. The relaxation must be as `tighten` left it for this subproblem.
@@ -39,7 +45,7 @@ def branch(
                 child.raise_bound(outcome.bound, outcome.multipliers)
             else:
                 child.bound = np.inf
-            score *= max(1e-3, min(child.bound, cutoff) - problem.bound)
+            score *= max(_LEAST_GAIN, min(child.bound, cutoff) - problem.bound)
         if max(child.bound for child in children) >= cutoff:
             return threshold, children
         if score > best_score:
@@ -54,7 +60,7 @@ def _choices(problem: Subproblem, levels: Levels, node: int) -> Ints:
 
 
 def _candidates(problem: Subproblem, levels: Levels, x: Floats) -> list[int]:
-    """For each node, the threshold with the most undecided power above it."""
+    """Give, for each node, the threshold with the most undecided power above it."""
     is_bound = np.zeros(len(levels.free), dtype=bool)
     is_bound[problem.must_transmit] = True
     scores, thresholds = _thresholds(levels.first, levels.cost, problem.alive, is_bound, x)
@@ -73,11 +79,11 @@ def _thresholds(
         share = 0.0
         spent = 0.0
         for level in range(first[node + 1] - 1, first[node] - 1, -1):
-            if x[level] > 1e-6 and alive[level]:
+            if x[level] > _IN_USE and alive[level]:
                 share = share + x[level]
                 spent = spent + x[level] * cost[level]
-                score = (spent / share / costliest) ** 1.5 * share * (1 - share)
-                if 1e-3 < share < 0.999 and score > scores[node]:
+                score = (spent / share / costliest) ** _COST_EXPONENT * share * (1 - share)
+                if WHOLE_WITHIN < share < 1 - WHOLE_WITHIN and score > scores[node]:
                     scores[node] = score
                     thresholds[node] = level
         # Unused levels between two used ones go with the nearer, or they would just stand in.
@@ -85,7 +91,7 @@ def _thresholds(
         below = 0.0
         has_lower = False
         for level in range(first[node], used if scores[node] else 0):
-            below = cost[level] if x[level] > 1e-6 and alive[level] else below
+            below = cost[level] if x[level] > _IN_USE and alive[level] else below
         for level in range(first[node], used + 1 if scores[node] else 0):
             if alive[level] and cost[level] >= (cost[used] + below) / 2:
                 thresholds[node] = level

@@ -20,6 +20,15 @@ _LEVELS_A_ROUND_OF_PATIENCE = 350
 _SLACK = 1.02
 # Cuts are sought at a running mean of the solutions, which zigzags far less than they do.
 _SMOOTHING = 0.6
+# A value of the relaxation counts as 0 or 1 within this.
+WHOLE_WITHIN = 1e-3
+# A whole solution leaves nothing to branch on, so cutting goes on for longer.
+_PATIENCE_WHEN_WHOLE = 30
+# Smaller values would only slow the maximum flow.
+_LEAST_IN_THE_MEAN = 2e-3
+# A cut with this weight is not handed down, and one below the second is violated.
+_NOT_TIGHT = 1.001
+_VIOLATED = 0.995
 
 
 def tighten(
@@ -51,12 +60,12 @@ def tighten(
         bounds.append(outcome.bound)
         if problem.bound >= cutoff or not remaining():
             return outcome
-        patience = usual_patience if is_fractional(outcome.x).any() else 30
-        gap = cutoff - outcome.bound
-        if len(bounds) >= patience and bounds[-1] - bounds[-patience] < worthwhile * gap:
+        patience = usual_patience if is_fractional(outcome.x).any() else _PATIENCE_WHEN_WHOLE
+        room = cutoff - outcome.bound
+        if len(bounds) >= patience and bounds[-1] - bounds[-patience] < worthwhile * room:
             break
         mean = outcome.x if mean is None else _SMOOTHING * mean + (1 - _SMOOTHING) * outcome.x
-        mean = np.where(mean < 2e-3, 0.0, mean)
+        mean = np.where(mean < _LEAST_IN_THE_MEAN, 0.0, mean)
         cuts = _new_cuts(graph, np.concatenate([obligations, problem.pool]), outcome.x, mean, rng)
         if not len(cuts):
             break
@@ -66,7 +75,7 @@ def tighten(
         dropped = relaxation.drop(weights(relaxation.rows, outcome.x) > _SLACK)
         problem.pool = np.concatenate([dropped, problem.pool])[:_POOL]
         relaxation.add(cuts)
-    dropped = relaxation.drop(weights(relaxation.rows, outcome.x) >= 1.001)
+    dropped = relaxation.drop(weights(relaxation.rows, outcome.x) >= _NOT_TIGHT)
     problem.pool = np.concatenate([dropped, problem.pool])[:_POOL]
     problem.rows = relaxation.rows.copy()
     problem.basis = relaxation.basis()
@@ -74,11 +83,11 @@ def tighten(
 
 
 def is_fractional(x: Floats) -> Flags:
-    return np.asarray((x > 1e-3) & (x < 1 - 1e-3))
+    return np.asarray((x > WHOLE_WITHIN) & (x < 1 - WHOLE_WITHIN))
 
 
 def _new_cuts(graph: Graph, known: Bits, x: Floats, mean: Floats, rng: np.random.Generator) -> Bits:
-    """The deepest violated cuts. Maximum flow runs only while cheaper sources give too few."""
+    """Give the deepest violated cuts. Maximum flow runs only while cheaper sources give too few."""
     cuts = _violated(known, x)
     for point, enough in (mean, 2 * _CUTS_A_ROUND), (x, _CUTS_A_ROUND // 3):
         if len(cuts) < enough:
@@ -92,4 +101,4 @@ def _new_cuts(graph: Graph, known: Bits, x: Floats, mean: Floats, rng: np.random
 
 
 def _violated(cuts: Bits, x: Floats) -> Bits:
-    return np.asarray(cuts[weights(cuts, x) < 0.995])
+    return np.asarray(cuts[weights(cuts, x) < _VIOLATED])

@@ -39,7 +39,7 @@ class Subproblem:
             self.multipliers = multipliers
 
     def obligations(self, level_node: Ints) -> Bits:
-        """One row for each node that must transmit."""
+        """Give one row for each node that must transmit."""
         return packed((level_node == self.must_transmit[:, None]) & self.alive)
 
     def propagate(self, graph: Graph, first: Ints) -> bool:
