@@ -12,7 +12,7 @@ from ..analysis.statistics.paper import paper_claims
 from ..analysis.statistics.preparing import ComparisonWarning, checked
 from ..analysis.statistics.roles import own_solvers
 from ..analysis.statistics.scores import has_result
-from ..analysis.statistics.verdict import verdict
+from ..analysis.statistics.verdict import tier_headlines, verdict
 from ..store.database import reading
 from ..store.records import records_news
 from ..store.stored_rivals import with_standings
@@ -38,7 +38,7 @@ def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
             shown.append(tables.leaderboard(field, _BEST_SHOWN, own_solvers(field)))
         for table in shown:
             print_table(table.title, table.shown, table.note)
-        print(verdict(field))
+        print(verdict(field), *tier_headlines(field), sep="\n")
     with reading(out) as database:
         for caution in cautions_for(database):
             print(f"warning: {caution}", file=sys.stderr)

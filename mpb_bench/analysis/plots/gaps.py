@@ -34,16 +34,15 @@ _MOST_DOTS = 300
 _GAP = "the gap"  # no solver can have this name
 
 
-def by_size(results: pd.DataFrame, intervals: bool, by_tier: bool = True) -> pd.DataFrame:
-    """Summarize by N and variant. A tier, or very many sizes, go under their median."""
+def by_size(results: pd.DataFrame, by_tier: bool) -> pd.DataFrame:
+    """Give the rows, with the `n` to draw them at: for a tier or very many sizes, a median."""
     size = results["n"]
     is_mixed = results["variant"].eq(MIXED) & by_tier
     size = size.mask(is_mixed, size.groupby(results["set"]).transform("median").round().astype(int))
     if size.nunique() > _MOST_SIZES:
         pool = pd.qcut(size.rank(method="dense"), _MOST_SIZES // 2, duplicates="drop")
         size = size.groupby(pool, observed=True).transform("median").round().astype(int)
-    summary = summary_by(results.assign(size=size), ["size", "variant"], intervals)
-    return summary.rename(columns={"size": "n"})
+    return results.assign(n=size)
 
 
 def size_label(results: pd.DataFrame) -> str:
@@ -63,7 +62,7 @@ def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """Draw mean gap by N, variant and solver, with 95% intervals."""
     ax = axes_or_new(ax)
     results, which = best_few(results, ax)
-    summary = by_size(results, intervals=True)
+    summary = summary_by(by_size(results, by_tier=True), ["n", "variant"])
     solvers = solvers_in(results)
     colours, markers = looks(solvers)
     groups = list(dict.fromkeys(zip(summary["n"], summary["variant"], strict=True)))

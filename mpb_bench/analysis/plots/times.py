@@ -9,7 +9,7 @@ from ..statistics.comparison import best_first
 from ..statistics.preparing import SECONDS, checked, specs_of, time_name
 from ..statistics.roles import ladder, own_solvers, without_rungs
 from ..statistics.scores import gap_target, solvers_in
-from ..statistics.summary import summary_by
+from ..statistics.summary import means_by
 from .gaps import absent_notes, by_size
 from .looks import line_styles, looks
 from .style import (
@@ -25,6 +25,7 @@ from .style import (
 
 SHORTEST = 1e-7
 _MOST_NAMED = 40
+_MOST_LETTERS = 450
 _WIDE_GAP = 0.5
 _WIDEST_GAP = 5.0
 # Gaps below this are on a linear part of the axis, so that 0 can be shown.
@@ -43,7 +44,7 @@ def plot_runtime(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     results, label = timed_rows(results)
     results, which = best_few(results, ax)
-    summary = by_size(results, intervals=False, by_tier=False)
+    summary = means_by(by_size(results, by_tier=False), ["n", "variant"])
     summary[SECONDS] = summary[SECONDS].clip(lower=SHORTEST)
     draw_lines(ax, summary, "n", SECONDS, solvers_in(results))
     if summary[SECONDS].notna().any():
@@ -61,7 +62,7 @@ def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """
     ax = axes_or_new(ax, (9.0, 4.8))
     results, label = timed_rows(results)
-    points = summary_by(results, ["variant"], intervals=False).dropna(subset=["mean_gap", SECONDS])
+    points = means_by(results, ["variant"]).dropna(subset=["mean_gap", SECONDS])
     points = points.assign(seconds=points[SECONDS].clip(lower=SHORTEST))
     points = points.sort_values(["seconds", "mean_gap"])
     # One very poor solver must not squash the rest.
@@ -108,7 +109,9 @@ def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
 def _named(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
     """Give the rows of those that get a place in the legend: the whole field where it fits."""
     rows = without_rungs(results)
-    if is_narrow(ax) or len(solvers_in(rows)) > _MOST_NAMED:
+    names = solvers_in(rows)
+    # Two columns of long names would leave the axes no room.
+    if is_narrow(ax) or len(names) > _MOST_NAMED or sum(map(len, names)) > _MOST_LETTERS:
         rows, which = best_few(rows, ax)
         return rows, which and f"{which}; dots: the rest"
     places = {solver: place for place, solver in enumerate(best_first(rows))}

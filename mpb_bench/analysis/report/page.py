@@ -28,7 +28,14 @@ from ..statistics.preparing import FROM_STANDINGS, MIXED, NETWORK, SPEC, Compari
 from ..statistics.proving import bounding_runs
 from ..statistics.roles import own_solvers, without_rungs
 from ..statistics.scores import solvers_in
-from ..statistics.verdict import Verdict, evidence_for, own_contenders, pairwise_tests, verdict_of
+from ..statistics.verdict import (
+    Verdict,
+    evidence_for,
+    own_contenders,
+    pairwise_tests,
+    tier_headlines,
+    verdict_of,
+)
 from . import tables
 from .cautions import cautions_for
 from .choosing import checked_names, labelled, only, with_baseline
@@ -113,6 +120,7 @@ def write_report(
     page = _template().render(
         name=out.resolve().name,
         verdict=verdict,
+        tiers=tier_headlines(tests.results),
         records=records_news(labelled(own, names), out),
         counts={"runs": len(own), "networks": len(proven), "proven": int(proven.sum())},
         standings=stored["solver"].nunique(),
@@ -185,7 +193,12 @@ def _tables(
         shown.append(tables.evidence_table(evidence))
     if losses is not None:
         shown.append(tables.explanation_table(losses.explanation))
-    shown += [tables.rank_table(results), tables.summary_table(results)]
+    shown.append(tables.summary_table(results))
+    # A BIP that was computed only for the gaps has no rank.
+    results = results[results["solver"].isin(tests.order)]
+    if results.empty:
+        return shown
+    shown.append(tables.rank_table(results))
     pairs = tests.pairs[tests.pairs[["solver", "against"]].isin(solvers_in(results)).all(axis=1)]
     if len(pairs):
         shown.append(tables.pair_table(pairs))

@@ -1,6 +1,7 @@
 """Means with intervals, shares and counts, for each group of networks and each solver."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -82,15 +83,29 @@ def with_variant(results: pd.DataFrame, by: str | Sequence[str]) -> list[str]:
     return keys
 
 
-def summary_by(results: pd.DataFrame, keys: Sequence[str], intervals: bool = True) -> pd.DataFrame:
+def means_by(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
+    """Give only the `mean_gap` and the mean time of each group and solver, which is far quicker."""
+    parts = []
+    for key, rows in groups(results, keys):
+        means = {"mean_gap": _observed(rows, "gap"), SECONDS: _observed(rows, SECONDS)}
+        table = pd.DataFrame({name: own.mean(skipna=False) for name, own in means.items()})
+        parts.append(table.reset_index(names="solver").assign(**key))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _observed(rows: pd.DataFrame, column: str) -> pd.DataFrame:
+    return by_layout(scores(rows, column).replace(np.inf, np.nan))
+
+
+def summary_by(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     parts = [
-        _summary(rows, intervals).assign(**key)[[*key, *_COLUMNS, SECONDS]]
+        _summary(rows).assign(**key)[[*key, *_COLUMNS, SECONDS]]
         for key, rows in groups(results, keys)
     ]
     return pd.concat(parts, ignore_index=True)
 
 
-def _summary(rows: pd.DataFrame, intervals: bool) -> pd.DataFrame:
+def _summary(rows: pd.DataFrame) -> pd.DataFrame:
     found = has_result(rows)
     skipped = rows["status"].eq("skipped")
     rows = rows.assign(
@@ -98,12 +113,10 @@ def _summary(rows: pd.DataFrame, intervals: bool) -> pd.DataFrame:
         to_bound=rows["power"] / rows["reference_bound"].where(rows["reference_bound"] > 0) - 1,
     )
 
-    def observed(column: str) -> pd.DataFrame:
-        return by_layout(scores(rows, column).replace(np.inf, np.nan))
-
+    observed = partial(_observed, rows)
     solved = np.isfinite(scores(rows, "power"))
     gaps = observed("gap")
-    measured = gaps.columns[gaps.notna().all() & intervals]
+    measured = gaps.columns[gaps.notna().all()]
     ends = [mean_interval(gaps[solver].to_numpy()) for solver in measured]
     interval = pd.DataFrame(ends, measured, ["low", "high", "reason"]).reindex(gaps.columns)
     proven = rows.groupby(NETWORK)["reference_proven"].all().to_numpy()

@@ -9,8 +9,9 @@ import pandas as pd
 from ...errors import counted, some
 from .pairwise import Outcome, PairwiseTests
 from .placing import sentences_about
-from .preparing import FROM_STANDINGS, SECONDS, checked
+from .preparing import FROM_STANDINGS, MIXED, SECONDS, checked
 from .roles import own_solvers
+from .scores import groups
 
 _EVIDENCE = [
     "solver",
@@ -99,6 +100,15 @@ def verdict_of(tests: PairwiseTests) -> Verdict:
     winner = leader if evidence["beaten"].all() else None
     headline, *notes = _sentences(tests, leader, evidence)
     return Verdict(winner, headline, evidence, (*notes, *_cautions(tests)), front)
+
+
+def tier_headlines(results: pd.DataFrame) -> list[str]:
+    """Give the headline of each tier by itself, where the rows hold several tiers."""
+    rows = checked(results)
+    tiers = list(groups(rows[rows["variant"].eq(MIXED)], "set"))
+    if len(tiers) < 2:
+        return []
+    return [f"On {key['set']}: {verdict(own).headline}" for key, own in tiers]
 
 
 def own_contenders(tests: PairwiseTests) -> list[str]:

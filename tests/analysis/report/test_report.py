@@ -46,7 +46,8 @@ def test_the_page_is_self_contained_and_sorts(report, tmp_path):
         assert column(0) == [NAME, "dmst", "bip", "bip+less"]
         assert MESSAGE in page.evaluate("document.body.innerText")
         assert (
-            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)")
+            == [True] * 10
         )
         urls = {event["request"]["url"] for event in page.seen("Network.requestWillBeSent")}
         assert {url for url in urls if not url.startswith("data:")} == {report.as_uri()}
@@ -66,7 +67,7 @@ def test_text_stays_text_in_every_table(report):
     assert (
         len(list(report.parent.glob("figures/*-column.pdf")))
         == len(list(report.parent.glob("figures/*.png")))
-        == 7
+        == 10
     )
 
 

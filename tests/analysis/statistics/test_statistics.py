@@ -8,8 +8,8 @@ from frames import results
 from pytest import approx
 
 import mpb_bench as mpb
+from mpb_bench.analysis.statistics.anytime import anytime_curves, on_one_clock
 from mpb_bench.analysis.statistics.preparing import ComparisonWarning
-from mpb_bench.analysis.statistics.profiles import anytime_curves
 from mpb_bench.analysis.statistics.signed_ranks import holm
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -119,7 +119,8 @@ def test_an_anytime_curve_starts_when_every_network_has_a_tree():
         id=range(4), seconds=[1, 2, 1, np.nan]
     )
     traces = pd.concat([traces, traces.iloc[[0]].assign(seconds=3, gap=0.1)], ignore_index=True)
-    assert anytime_curves(traces).values.tolist() == [["a", 2, approx(0.4)], ["a", 3, approx(0.2)]]
+    curves = anytime_curves(on_one_clock(traces)[0])
+    assert curves.values.tolist() == [["a", 2, approx(0.4)], ["a", 3, approx(0.2)]]
 
 
 def test_the_papers_table_compares_mean_powers():
