@@ -69,7 +69,7 @@ def make_plan(
     ):
         slot = row[3:7]
         stored = row[7:]
-        (row_id, state, status) = row[:3]
+        row_id, state, status = row[:3]
         task = wanted.get(slot)
         if task is None:
             if state == State.CURRENT and codes.get(slot[2], stored[1]) != stored[1]:
