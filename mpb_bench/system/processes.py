@@ -82,8 +82,8 @@ def memory_of(processes: list[psutil.Process], *, shared_once: bool = False) -> 
         with suppress(psutil.Error):
             info: Any = process.memory_info()
             if shared_once:
-                # macOS denies this for any process but one's own.
-                with suppress(psutil.AccessDenied):
+                # macOS denies this for any process but one's own, and Wine lacks it.
+                with suppress(psutil.AccessDenied, OSError):
                     info = process.memory_full_info()
             total += getattr(info, "pss", info.rss)
     return total
