@@ -37,13 +37,16 @@ def provers(results: pd.DataFrame) -> list[str]:
 
 
 def own_solvers(results: pd.DataFrame) -> list[str]:
-    """List the user's solvers: those without standings, or else those that are not built in."""
-    if results[FROM_STANDINGS].any():
-        return list(results.loc[~results[HAS_STANDINGS], "solver"].unique())
+    """List the user's solvers: those that are not built in, and heuristics without standings."""
     built_in = {name for (_, name), plugin in available().items() if plugin.built_in}
     specs = specs_of(results)
-    own = [solver for solver, spec in specs.items() if not set(stage_names(spec)) <= built_in]
-    return own if len(own) < len(specs) else []
+    plugins = [solver for solver, spec in specs.items() if not set(stage_names(spec)) <= built_in]
+    if not results[FROM_STANDINGS].any():
+        return plugins if len(plugins) < len(specs) else []
+    new = results[~results[HAS_STANDINGS]]
+    return list(
+        new.loc[new["solver"].isin(plugins) | new["category"].ne("exact"), "solver"].unique()
+    )
 
 
 def baseline(results: pd.DataFrame) -> str | None:
