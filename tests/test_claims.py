@@ -122,6 +122,14 @@ def test_a_plain_graph_is_a_network_of_unit_costs(text):
     assert found == set(GRAPH.to_directed().edges)
 
 
+@pytest.mark.parametrize("header", ["from,to", "source,target", "node1,node2"])
+@pytest.mark.parametrize("first", ["a,b", "m,s", "w,km"])
+def test_a_first_edge_whose_nodes_look_like_units_is_kept(header, first):
+    one, other = first.split(",")
+    net = mpb.read_instance(write("graph.csv", f"{header}\n{first}\n{other},mill\nmill,barn\n"))
+    assert net.labels == (one, other, "mill", "barn")
+
+
 def test_edges_that_could_be_points_get_a_warning():
     with pytest.warns(UserWarning, match="--layout"):
         assert mpb.read_instance(write("graph.txt", EDGES)).n == 24

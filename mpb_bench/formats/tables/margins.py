@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InputError, some
 from ..network import Doubt, Hints
 from .cells import MISSING, Table, is_number, parse_number
-from .columns import unit_of
+from .columns import role_of, unit_of
 
 _OTHER_UNITS = re.compile(
     r"°.?|deg(rees?)?|min(utes)?|sec(onds)?|[smh]|[kmµ]?[jwav]|%|#|units?|text", re.I
@@ -81,6 +81,10 @@ def with_units(header: list[str], table: Table) -> tuple[list[str], Table]:
     known = [
         unit for unit in said if (unit_of(unit) and len(unit) < 12) or _OTHER_UNITS.fullmatch(unit)
     ]
+    # Nodes may be called m, s or a, so a row that names nothing but a link's ends is that link.
+    roles = [role_of(name) for name, unit in zip(header, units, strict=False) if unit in said]
+    if len(roles) == 2 and set(roles) <= {"from", "to", "source", "destination"}:
+        return header, table
     has_units = known or set(units) <= {"", "-"}
     if (
         len(table.rows) < 2
