@@ -22,6 +22,35 @@ settings.load_profile("seeded")
 
 SHARED = Path(__file__).parents[2] / "shared"
 
+# These start workers, browsers, compilers or notebooks, or take long to search.
+SLOW = [
+    "analysis/report",
+    "catalog/test_challenge.py",
+    "cli",
+    "identity",
+    "kernels/test_compiling.py",
+    "plugins/test_real_plugins.py",
+    "proofs",
+    "running",
+    "solvers/test_exact.py",
+    "solvers/test_ilp.py",
+    "solving/test_executable.py",
+    "store",
+    "test_claims.py",
+    "test_notebooks.py",
+    "test_promises.py",
+    "test_second_release.py",
+    "test_wheel.py",
+    "workers",
+]
+
+
+def pytest_collection_modifyitems(items):
+    slow = [Path(__file__).parent / name for name in SLOW]
+    for item in items:
+        if any(item.path.is_relative_to(path) for path in slow):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture
 def shared():

@@ -11,15 +11,16 @@ def mine(instance, context):
 """
 
 
-def test_they_cover_every_set_and_every_heuristic_in_three_megabytes():
+def test_they_cover_every_set_and_every_heuristic_in_a_few_megabytes():
     rows = mpb.load_standings(mpb.list_sets())
     assert set(rows["set"]) == set(mpb.list_sets())
     stages = {stage.partition(":")[0] for spec in set(rows["solver"]) for stage in spec.split("+")}
     built_in = {name for (_, name), own in available().items() if own.built_in}
     assert built_in - stages == {"exact", "ilp", "bound"}
     assert (rows["gap"] >= 0).all()
+    assert rows["calibrated_runtime"].notna().all()
     assert not rows["timed_here"].any()
-    assert sum(file.stat().st_size for file in ROOT.glob("instances/*/*.standings")) < 3e6
+    assert sum(file.stat().st_size for file in ROOT.glob("instances/*/*.standings")) < 4e6
 
 
 @pytest.mark.parametrize("name", ["paper/n25", "multicast/n50", "cc2420/n50", "ranged/n50"])
@@ -28,6 +29,14 @@ def test_a_sample_repeats_exactly(name):
     stored = rows[rows["digest"] == net.digest].set_index("solver")["power"].to_dict()
     assert len(stored) >= 20
     assert {spec: mpb.solve(net, spec).power for spec in stored} == pytest.approx(stored, rel=1e-12)
+
+
+def test_the_ladder_spans_from_less_to_four_times_the_default():
+    seconds = mpb.load_standings("paper").groupby("solver")["calibrated_runtime"].mean()
+    rungs = seconds[seconds.index.str.startswith("anneal")].sort_values()
+    assert rungs.iloc[0] < 3 * seconds["bip+less"]
+    assert rungs.iloc[-1] > 3.5 * seconds["anneal"]
+    assert (rungs / rungs.shift()).max() < 5
 
 
 def test_a_new_solver_is_told_how_far_it_trails():

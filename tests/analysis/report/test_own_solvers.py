@@ -21,7 +21,6 @@ def headline(page):
     return re.search("<h1>(.*)</h1>", page)[1]
 
 
-@pytest.mark.slow
 def test_it_is_about_that_solver_whatever_is_shown():
     mpb.load_plugin(plugin("mine.py", MINE))
     rows = mpb.run("challenge/small", "mine:r=2", "out", time_limit="2ms/node")
@@ -52,7 +51,6 @@ def among_the_standings(rows):
     return pd.concat([rows, mpb.load_standings("challenge/small")])
 
 
-@pytest.mark.slow
 def test_bip_is_shown_on_networks_without_standings_and_is_no_rival():
     mpb.load_plugin(plugin("mine.py", MINE))
     mpb.run(mpb.generate("uniform", 20, 8), "mine", "out")
