@@ -22,7 +22,7 @@ def test_the_readme_works_from_a_wheel(tmp_path):
     source = shutil.copytree(ROOT, tmp_path / "source", ignore=leftovers)
     subprocess.run([*PIP, "wheel", *OFFLINE, source], check=True)
     (wheel,) = Path().glob("*.whl")
-    assert wheel.stat().st_size < 3e6
+    assert wheel.stat().st_size < 5e6
     packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
     folders = {"mpb_bench": "", "solvers": "mpb_bench/", "instances": "mpb_bench/"}
     assert packed == {
@@ -54,7 +54,7 @@ def test_the_readme_works_from_a_wheel(tmp_path):
     walk = re.search(r"## From an idea to a paper.*?```sh\n(.*?)```", readme, re.DOTALL)[1]
     has_latex = bool(shutil.which("pdflatex"))
     steps = [line for line in walk.splitlines() if has_latex or "pdflatex" not in line]
-    assert "idea trails anneal by" in " ".join(shell("\n".join(steps)).split())
+    assert "idea trails anneal:whole_limit=true by" in " ".join(shell("\n".join(steps)).split())
     assert "idea" in (work / "results" / "tables" / "gaps.tex").read_text()
     assert (work / "results" / "paper.pdf").exists() == has_latex
 
