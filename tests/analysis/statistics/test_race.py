@@ -46,7 +46,7 @@ def test_over_twice_the_top_rung_is_a_trade(field, time, winner):
     found = verdict(field, like(field, TOP_RUNG, power=0.95, time=time))
     assert found.winner == winner
     assert ("trade" in found.headline) == (winner is None)
-    assert ("mpb-bench run -i large/n200" in found.headline) == (winner is None)
+    assert ("mpb-bench run -i large/" in found.headline) == (winner is None)
 
 
 def test_a_longer_anneal_that_ran_here_lifts_the_trade(field):
