@@ -10,7 +10,7 @@ from nbconvert import MarkdownExporter
 
 ROOT = Path(__file__).parents[1]
 # The site holds these files too, since the pages link to them.
-EXTRAS = ["LICENSE", "CITATION.cff", "tests/fixtures/prim.c"]
+EXTRAS = ["LICENSE", "CITATION.cff", "tests/fixtures/prim.c", "mpb_bench/proofs/checker.py"]
 
 
 def for_the_site(page: str) -> str:

@@ -11,7 +11,7 @@ from ..analysis.report.cautions import cautions_for
 from ..analysis.statistics.paper import paper_claims
 from ..analysis.statistics.preparing import ComparisonWarning, checked
 from ..analysis.statistics.roles import own_solvers
-from ..analysis.statistics.scores import has_result
+from ..analysis.statistics.scores import has_result, solvers_in
 from ..analysis.statistics.verdict import tier_headlines, verdict
 from ..store.database import reading
 from ..store.records import records_news
@@ -35,7 +35,9 @@ def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
     with warnings.catch_warnings(action="ignore", category=ComparisonWarning):
         field = checked(with_standings(results)) if standings else own
         if len(field) > len(own):
-            shown.append(tables.leaderboard(field, _BEST_SHOWN, own_solvers(field)))
+            shown.append(
+                tables.leaderboard(field, _BEST_SHOWN, own_solvers(field), kept=solvers_in(own))
+            )
         for table in shown:
             print_table(table.title, table.shown, table.note)
         print(verdict(field), *tier_headlines(field), sep="\n")

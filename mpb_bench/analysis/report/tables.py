@@ -156,8 +156,16 @@ def rank_table(results: pd.DataFrame) -> Table:
     return Table("ranks", "Mean ranks", note, shown, exact)
 
 
-def leaderboard(results: pd.DataFrame, most: int | None = None, own: Sequence[str] = ()) -> Table:
-    """Rank over all the networks of each variant. Past the best `most`, only `own` and BIP stay."""
+def leaderboard(
+    results: pd.DataFrame,
+    most: int | None = None,
+    own: Sequence[str] = (),
+    kept: Sequence[str] = (),
+) -> Table:
+    """Rank over all the networks of each variant.
+
+    Past the best `most`, only BIP, `kept` and the user's `own` stay.
+    """
     results = without_rungs(checked(results))
     keys = with_variant(results, [])
     exact = summary_by(results, keys)
@@ -167,7 +175,7 @@ def leaderboard(results: pd.DataFrame, most: int | None = None, own: Sequence[st
     exact = exact.assign(order=order, gap=exact["mean_gap"].round(9))
     exact = exact.sort_values([*keys, "gap", "order"]).drop(columns=["order", "gap"])
     place = exact.groupby(keys).cumcount() if keys else pd.Series(range(len(exact)), exact.index)
-    is_kept = exact["solver"].isin([*own[:_MOST_OWN], baseline(results)])
+    is_kept = exact["solver"].isin([*own[:_MOST_OWN], *kept, baseline(results)])
     exact = exact[is_kept | (place < (most or len(exact)))]
 
     places = (place + 1).astype(object).where(exact["mean_gap"].notna(), "")
