@@ -1,16 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: paper test quick lint notebooks docs site benchmarks
+.PHONY: paper test test-all quick lint notebooks docs site benchmarks
 
 paper: .venv/.installed
 	$(BIN)/mpb-bench run paper
 
 test: .venv/.installed-test
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not exhaustive"
+
+test-all: .venv/.installed-test
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 quick: lint
-	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow and not exhaustive"
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .

@@ -43,6 +43,21 @@ SLOW = [
     "test_wheel.py",
     "workers",
 ]
+# Only `make test-all` runs these, which would take CI past its quarter of an hour.
+EXHAUSTIVE = [
+    "test_twenty_kills_lose_and_duplicate_nothing",
+    "test_every_built_in_solver_passes",
+    "test_a_notebook_runs_and_shows_plots_and_progress[1",
+    "test_a_notebook_runs_and_shows_plots_and_progress[2",
+    "test_a_notebook_runs_and_shows_plots_and_progress[4",
+    "test_the_examples_run[analysis",
+    "test_the_examples_run[running",
+    "test_the_examples_run[sets",
+    "test_publication.py",
+    "test_it_copes_with_very_little",
+    "test_a_killed_worker_costs_no_row",
+    "test_a_lead_of_one_percent_is_found",
+]
 
 
 def pytest_collection_modifyitems(items):
@@ -50,6 +65,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if any(item.path.is_relative_to(path) for path in slow):
             item.add_marker(pytest.mark.slow)
+        if any(name in item.nodeid for name in EXHAUSTIVE):
+            item.add_marker(pytest.mark.exhaustive)
 
 
 @pytest.fixture

@@ -59,7 +59,8 @@ class FrozenValues:
             self._add_module(value, names)
             return
         self._add_data(getattr(value, "targetoptions", None))
-        function = getattr(value, "py_func", value)
+        # An intrinsic holds a random id, so its definition stands for it.
+        function = getattr(value, "py_func", None) or getattr(value, "_defn", value)
         if isinstance(function, FunctionType) and not _is_known(function.__module__):
             self._add_function(function)
         elif methods := getattr(getattr(value, "class_type", None), "jit_methods", None):

@@ -83,10 +83,12 @@ def with_a_bound(
     Wong, "A dual ascent approach for Steiner tree problems on a directed graph", 1984. The repeated
     ascents are the project's own.
     """
-    refuse_tiny(mpb.verify(instance, parent))
+    power = mpb.verify(instance, parent)
+    refuse_tiny(power)
     if has_time_for_the_matrix(instance, context.remaining):
         for value in rising_bounds(instance, context.rng, context.remaining, rounds):
-            context.bound(value)
+            # Rounding up to the costs' step may pass the tree's power by a last digit.
+            context.bound(power if math.isclose(value, power, rel_tol=1e-12) else value)
     return parent
 
 

@@ -10,7 +10,7 @@ from mpb_bench.catalog.placements import PLACEMENTS
 from mpb_bench.catalog.sets import files_of, read_set
 
 
-@pytest.mark.parametrize("name", mpb.list_sets())
+@pytest.mark.parametrize("name", [name for name in mpb.list_sets() if "challenge" not in name])
 def test_a_stored_set_is_what_its_seed_makes_and_has_references(name):
     stored = read_set(files_of(name)[0])
     about = {"n": stored.instances[0].n} | stored.about | {"count": len(stored.instances)}

@@ -111,3 +111,13 @@ def test_of_two_processes_only_one_compiles(tmp_path):
     command = [sys.executable, write("kernel.py", KERNEL)]
     both = [subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) for _ in range(2)]
     assert sorted(int(process.communicate()[0]) for process in both) == [0, 1]
+
+
+def test_a_kernel_with_an_intrinsic_has_the_same_key_in_every_process():
+    code = """
+    from mpb_bench.identity.frozen_values import FrozenValues
+    from mpb_bench.solvers.common.bitsets import count_common
+
+    print(FrozenValues(count_common.py_func).digest)
+    """
+    assert script(code).stdout == script(code).stdout

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import plain
 import pytest
+from helpers import plugin
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from networks import network, networks, variants
@@ -185,10 +186,14 @@ def test_the_csplib_optima_pass(shared):
 
 
 def test_any_plugins_proof_counts_as_checked_and_a_forged_one_does_not():
+    proofs = {goal: packed(BY_HAND | {"goal": goal}) for goal in (2, 3)}
+    code = f"""
     @mpb.solver("prover")
     def prover(instance, context, goal: int = 2):
-        context.proof(packed(BY_HAND | {"goal": goal}))
+        context.proof({proofs!r}[goal])
         return [-1, 0, 1]
+    """
+    mpb.load_plugin(plugin("prover.py", code))
 
     line = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]])
     rows = mpb.run(line, ["prover", "prover:goal=3"], jobs=1)

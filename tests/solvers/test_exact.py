@@ -123,7 +123,7 @@ def test_the_simplex_agrees_with_scipy(seed):
     members, cost = rng.random((40, 70)) < 0.15, rng.integers(1, 4, 70) * 10.0
     members[:, 0], alive = True, (rng.random(70) < 0.8) | (np.arange(70) == 0)
     cost[0] = 900
-    relaxation = Relaxation(cost, blur=1e-9)
+    relaxation = Relaxation(cost, perturbation=1e-9)
     relaxation.load(alive, packed(members[:25]), None)
     relaxation.solve(cutoff=1e4)
     relaxation.add(packed(members[25:]))
