@@ -20,6 +20,9 @@ _NEIGHBOURS = 16
 _SETTING_UP = 0.5
 # What annealing gains on shrunk short hops, and so what a giant must beat to be worth having.
 _EXPECTED_GAIN = 0.11
+# With less than so many seconds a node, it gains only about this much.
+_HURRIED_SECONDS = 1e-3
+_HURRIED_GAIN = 0.05
 _SHARE_FOR_PLANS = 0.12
 _MOST_PLANS = 8
 _MOST_PLANS_WITHOUT_GIANTS = 2
@@ -50,6 +53,8 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
     if budget.seconds_left() < _SETTING_UP * context.elapsed():
         return best_start
     stages = _Stages(instance, index, context)
+    if budget.seconds_left() < _HURRIED_SECONDS * instance.n:
+        stages.expected_gain = _HURRIED_GAIN
     with budget.part(_SHARE_FOR_PLANS) as part:
         tree = stages.planned(short_hops, part)
     if stages.promise(wide_discs) < _WORTH_A_TRIAL * stages.promise(tree):
@@ -74,6 +79,7 @@ class _Stages:
         self.instance = instance
         self.index = index
         self.context = context
+        self.expected_gain = _EXPECTED_GAIN
         self.links = links_of(instance)
         self.neighbours = neighbours_of(self.links, _NEIGHBOURS)
         self.passes = Passes(instance, self.links, self.neighbours, context)
@@ -82,7 +88,7 @@ class _Stages:
         """Estimate the power that the tree will have once its short hops are annealed."""
         power = powers_of(self.links, tree)
         is_giant = _child_counts(tree) > MOST_CHILDREN
-        return float(power[is_giant].sum() + (1 - _EXPECTED_GAIN) * power[~is_giant].sum())
+        return float(power[is_giant].sum() + (1 - self.expected_gain) * power[~is_giant].sum())
 
     def is_wide(self, tree: Ints) -> Flags:
         """Say which transmissions reach beyond their neighbour lists."""
@@ -101,7 +107,7 @@ class _Stages:
 
     def planned(self, tree: Ints, budget: Budget) -> Ints:
         """Give the most promising of some plans that put giants into the tree."""
-        worth = powers_of(self.links, tree) * (1 - _EXPECTED_GAIN)
+        worth = powers_of(self.links, tree) * (1 - self.expected_gain)
         planner = Planner(self.instance, self.neighbours, tree, worth)
         best = tree
         without_giants = 0
