@@ -11,7 +11,7 @@ from ..common.annealing.schedule import search_small
 from ..common.annealing.small import annealer_for
 from ..common.budget import Budget
 from ..common.deadline import note_cut_short
-from .large import search_large
+from .large import SHARE_BEFORE_WEIGHTING, search_large
 from .starts import simple_trees
 from .weighting import has_few_costs, reweighted
 
@@ -20,7 +20,6 @@ Steps = Annotated[int | None, mpb.Range(1)]
 
 _STEPS_PER_NODE = 3000
 _MOST_STEPS = 3_000_000
-_SHARE_BEFORE_WEIGHTING = 0.3
 # What is kept back of the time limit, to hand in the tree.
 _SHARE_OF_THE_LIMIT = 0.99
 
@@ -107,7 +106,7 @@ def _search_small(
     entrants = simple_trees(instance, budget)
     if not has_few_costs(annealer.near):
         return search_small(annealer, start, budget, context.report, entrants)
-    with budget.part(_SHARE_BEFORE_WEIGHTING) as part:
+    with budget.part(SHARE_BEFORE_WEIGHTING) as part:
         annealed = search_small(annealer, start, part, context.report, entrants)
     with budget.part(1.0) as part:
         return reweighted(annealer.links, instance.wanted, annealed, part.batches(), context.rng)

@@ -5,7 +5,16 @@ import math
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Flags, Index, Ints, index_of, links_of, neighbours_of, powers_of
+from mpb_bench.kernels import (
+    Flags,
+    Index,
+    Ints,
+    Links,
+    index_of,
+    links_of,
+    neighbours_of,
+    powers_of,
+)
 
 from ..common.annealing.giants import MOST_CHILDREN, Planner
 from ..common.budget import Budget
@@ -38,7 +47,7 @@ _SHARES_OF_DISCS = (0.02, 0.9)
 _HOT_DISCS = 2.5
 _WARM_DISCS = 0.5
 _COLD_DISCS = 0.1
-_SHARE_BEFORE_WEIGHTING = 0.3
+SHARE_BEFORE_WEIGHTING = 0.3
 _SHARE_AS_A_BROADCAST = 0.25
 # The share of the hot turn of discs and short hops. A milder turn gets the rest.
 _FIRST_TURN = 0.7
@@ -52,7 +61,7 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
     best_start = best_of(instance, short_hops, wide_discs)
     if budget.seconds_left() < _SETTING_UP * context.elapsed():
         return best_start
-    stages = _Stages(instance, index, context)
+    stages = _Stages(instance, links, index, context)
     if budget.seconds_left() < _HURRIED_SECONDS * instance.n:
         stages.expected_gain = _HURRIED_GAIN
     with budget.part(_SHARE_FOR_PLANS) as part:
@@ -65,7 +74,7 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
         with budget.part(_SHARE_AS_A_BROADCAST) as part:
             tree = stages.as_a_broadcast(tree, part)
     if has_few_costs(stages.neighbours):
-        with budget.part(_SHARE_BEFORE_WEIGHTING) as part:
+        with budget.part(SHARE_BEFORE_WEIGHTING) as part:
             tree = stages.searched(tree, short_hops, start, part)
         with budget.part(1.0) as part:
             tree = stages.passes.reweighted(tree, part)
@@ -75,12 +84,14 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
 
 
 class _Stages:
-    def __init__(self, instance: mpb.Instance, index: Index, context: mpb.Context) -> None:
+    def __init__(
+        self, instance: mpb.Instance, links: Links, index: Index, context: mpb.Context
+    ) -> None:
         self.instance = instance
         self.index = index
         self.context = context
         self.expected_gain = _EXPECTED_GAIN
-        self.links = links_of(instance)
+        self.links = links
         self.neighbours = neighbours_of(self.links, _NEIGHBOURS)
         self.passes = Passes(instance, self.links, self.neighbours, context)
 

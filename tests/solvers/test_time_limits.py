@@ -11,7 +11,7 @@ from mpb_bench.plugins.discovery import available
 from mpb_bench.solving.context import Context
 
 PROTOCOLS = {"flood", "internal-nodes", "rbop", "lbop", "lbip"}
-SPECS = sorted({"dmst+" * (kind == "improver") + name for kind, name in available()})
+SPECS = sorted({f"dmst+{name}" if kind == "improver" else name for kind, name in available()})
 
 
 @pytest.mark.parametrize("spec", SPECS)

@@ -111,7 +111,8 @@ def write_report(
         pictures = write_figures(
             rows, only(labelled(traces, names), chosen), tests, losses, out / "figures"
         )
-    failures = _failures(labelled(own, names))
+    own = labelled(own, names)
+    failures = _failures(own)
     write_tables([*shown, failures], out)
     editions = editions_of(networks, installed=standings)
     _write_paper(rows, methods(tests.results, sessions, editions), verdict, out, tests.results)
@@ -121,7 +122,7 @@ def write_report(
         name=out.resolve().name,
         verdict=verdict,
         tiers=tier_headlines(tests.results),
-        records=records_news(labelled(own, names), out),
+        records=records_news(own, out),
         counts={"runs": len(own), "networks": len(proven), "proven": int(proven.sum())},
         standings=stored["solver"].nunique(),
         cautions=list(dict.fromkeys(cautions)),

@@ -27,7 +27,7 @@ _PAIR_COLUMNS = [
     "p_value",
     "layouts",
 ]
-_NO_TREE = 1e200
+NO_TREE = 1e200
 
 
 def compare(
@@ -98,11 +98,11 @@ def mean_change(own: Floats, other: Floats, layout: Ints) -> float:
 def _paired(own: Floats, other: Floats, layout: Ints) -> tuple[float, ...]:
     both = ~np.isnan(own) & ~np.isnan(other)
     left_out = int((np.isnan(own) != np.isnan(other)).sum())
-    own = np.minimum(own[both], _NO_TREE)
-    other = np.minimum(other[both], _NO_TREE)
+    own = np.minimum(own[both], NO_TREE)
+    other = np.minimum(other[both], NO_TREE)
     if not len(own):
         return 0, 0, 0, 0, left_out, np.nan, np.nan, np.nan, 0
-    failed = max(own.max(), other.max()) == _NO_TREE
+    failed = max(own.max(), other.max()) == NO_TREE
     change = np.nan if failed else mean_change(own, other, layout[both])
     lead = np.where(np.abs(other - own) > TIE * np.minimum(own, other), other - own, 0.0)
     wins = int((lead > 0).sum())
@@ -125,7 +125,7 @@ def mean_ranks(results: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFr
         table = on_equal_terms(everything)
         if len(failed := table.columns[np.isinf(table).any()]):
             warn(f"ranked last on the networks where it has no tree: {some(failed)}")
-        observed = by_layout(table.clip(upper=_NO_TREE)).to_numpy()
+        observed = by_layout(table.clip(upper=NO_TREE)).to_numpy()
         ranks = stats.rankdata(without_rounding(observed), axis=1) if observed.size else observed
         statistic, p_value = _friedman(ranks)
         part = {

@@ -8,7 +8,7 @@ from scipy import stats
 
 from ...errors import InputError, counted, some
 from ...problem.arrays import Floats, Ints
-from .comparison import LEVEL, relative_powers
+from .comparison import LEVEL, NO_TREE, relative_powers
 from .preparing import LAYOUT, NETWORK, checked, warn
 from .scores import TIE, require_solver
 from .signed_ranks import holm, without_rounding
@@ -17,7 +17,6 @@ _FEWEST_LAYOUTS = 4
 # Up to so many layouts, a p-value comes from shuffles. Beyond, Student's distribution is close.
 _SHUFFLED_UP_TO = 300
 _SHUFFLES = 4999
-_NO_TREE = 1e200
 
 
 def explain(
@@ -40,11 +39,9 @@ def explain(
     require_solver(results, solver)
     require_solver(results, against)
     powers = relative_powers(results)[list(dict.fromkeys([solver, against]))].dropna()
-    own = powers[solver].clip(upper=_NO_TREE)
-    other = powers[against].clip(upper=_NO_TREE)
-    difference = (
-        (own / other - 1).clip(upper=_NO_TREE).mask((own - other).abs() <= TIE * other, 0.0)
-    )
+    own = powers[solver].clip(upper=NO_TREE)
+    other = powers[against].clip(upper=NO_TREE)
+    difference = (own / other - 1).clip(upper=NO_TREE).mask((own - other).abs() <= TIE * other, 0.0)
     described = features_by_network(results, features).reindex(
         powers.index.get_level_values(NETWORK)
     )
