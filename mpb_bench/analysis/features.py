@@ -18,6 +18,8 @@ from ..store.results import is_result_folder, load_networks
 
 IDENTIFIERS = ("set", "instance", "digest")
 _NEIGHBOURS = 8
+# An axis with less than this share of the widest spread holds only rounding.
+_FLAT = 1e-9
 _SAMPLED_SENDERS = 40
 _SAMPLED_RECEIVERS = 500
 
@@ -81,21 +83,26 @@ def _nearest(positions: Floats) -> tuple[Ints, Floats]:
 def _of_the_places(network: Instance, positions: Floats, spacing: Floats) -> dict[str, float]:
     centred = positions - positions.mean(axis=0)
     spreads = np.linalg.svd(centred, compute_uv=False)
-    is_flat = network.geographic or spreads[2] <= 1e-9 * spreads[0]
-    dimensions = 1 if spreads[1] <= 1e-9 * spreads[0] else 2 if is_flat else 3
-    # The Clark-Evans ratio, against a box of uniform points that has the same spread on each axis.
-    sides = spreads[:dimensions] * math.sqrt(12 / network.n)
-    ball = math.pi ** (dimensions / 2) / math.gamma(dimensions / 2 + 1)
-    expected = math.gamma(1 + 1 / dimensions) * (sides.prod() / network.n / ball) ** (
-        1 / dimensions
-    )
+    dimensions = int(np.count_nonzero(spreads[1:] > _FLAT * spreads[0])) + 1
+    if network.geographic:
+        dimensions = min(dimensions, 2)
+    expected = _uniform_spacing(spreads[:dimensions], network.n)
     from_centre = np.square(centred).sum(axis=1)
     return {
         "dimensions": dimensions,
+        # One less the Clark-Evans ratio.
         "clustering": 1 - spacing.mean() / expected if expected else math.nan,
         "elongation": spreads[0] / spreads[1] if dimensions > 1 else math.nan,
         "source_centrality": (from_centre > from_centre[network.source]).mean(),
     }
+
+
+def _uniform_spacing(spreads: Floats, n: int) -> float:
+    """Give the mean distance to the nearest node, in a uniform box with these singular values."""
+    dimensions = len(spreads)
+    volume_a_node = (spreads * math.sqrt(12 / n)).prod() / n
+    unit_ball = math.pi ** (dimensions / 2) / math.gamma(dimensions / 2 + 1)
+    return float(math.gamma(1 + 1 / dimensions) * (volume_a_node / unit_ball) ** (1 / dimensions))
 
 
 def _of_the_costs(network: Instance, cheapest: Floats) -> dict[str, float]:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import takewhile
+from itertools import chain
 
 from ..plugins.syntax import joined, settings_in, split_stages, stage_names
 
@@ -17,8 +17,7 @@ def short_names(solvers: Sequence[str], longest: int) -> dict[str, str]:
         if len(family) > 1 and max(map(len, family)) > longest:
             names |= _what_differs(family, longest)
     too_long = [name for name in names.values() if len(name) > longest]
-    shared = sum(1 for _ in takewhile(lambda c: len(set(c)) == 1, zip(*too_long, strict=False)))
-    shared *= len(too_long) > 1
+    shared = _shared_letters(too_long) if len(too_long) > 1 else 0
     names = {solver: _cut(name, longest, shared) for solver, name in names.items()}
     counts = Counter(names.values())
     return {
@@ -28,25 +27,33 @@ def short_names(solvers: Sequence[str], longest: int) -> dict[str, str]:
 
 
 def _what_differs(family: list[str], longest: int) -> dict[str, str]:
+    """Name specs with the same stages by the settings that they do not all share."""
     settings = {solver: list(map(settings_in, split_stages(solver))) for solver in family}
     common = [set.intersection(*map(set, stage)) for stage in zip(*settings.values(), strict=True)]
-    stages = {
-        solver: [
-            (name, [setting for setting in given if setting not in same])
-            for name, given, same in zip(stage_names(solver), own, common, strict=True)
+    with_stages = {}
+    settings_alone = {}
+    for solver, own in settings.items():
+        differing = [
+            [setting for setting in given if setting not in same]
+            for given, same in zip(own, common, strict=True)
         ]
-        for solver, own in settings.items()
-    }
-    names = {solver: joined(own) for solver, own in stages.items()}
-    if max(map(len, names.values())) <= longest:
-        return names
-    return {
-        solver: "…" + ",".join("=".join(pair) for _, given in own for pair in given)
-        for solver, own in stages.items()
-    }
+        with_stages[solver] = joined(list(zip(stage_names(solver), differing, strict=True)))
+        settings_alone[solver] = "…" + ",".join(map("=".join, chain.from_iterable(differing)))
+    return with_stages if max(map(len, with_stages.values())) <= longest else settings_alone
+
+
+def _shared_letters(names: list[str]) -> int:
+    """Count the letters with which all the names begin."""
+    count = 0
+    for letters in zip(*names, strict=False):
+        if len(set(letters)) > 1:
+            break
+        count += 1
+    return count
 
 
 def _cut(name: str, longest: int, shared: int) -> str:
+    """Shorten a name, first in the `shared` letters with which all the long names begin."""
     if len(name) <= longest:
         return name
     if shared > longest // 2:

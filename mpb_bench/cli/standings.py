@@ -17,7 +17,8 @@ def standings(
     jobs: options.Jobs = None,
 ) -> None:
     """Show the built-in heuristics' stored results, or rebuild them."""
-    from ..analysis.report.tables import leaderboard, record_table
+    from ..analysis.report.record_table import record_table
+    from ..analysis.report.tables import leaderboard
     from ..catalog.sets import load_set, sets_named
     from ..running.rebuilding import rebuild_standings
     from ..store.stored_rivals import load_standings

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..analysis.report import tables
 from ..analysis.report.cautions import cautions_for
+from ..analysis.report.paper_tables import paper_tables
 from ..analysis.statistics.paper import paper_claims
 from ..analysis.statistics.preparing import ComparisonWarning, checked
-from ..analysis.statistics.roles import own_solvers
+from ..analysis.statistics.roles import baseline, own_solvers
 from ..analysis.statistics.scores import has_result, solvers_in
 from ..analysis.statistics.verdict import tier_headlines, verdict
 from ..store.database import reading
@@ -29,15 +30,15 @@ def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
     own = checked(results)
     is_paper = view == "paper" and has_result(own[own["solver"] == "bip"]).any()
     is_paper = is_paper and own["variant"].nunique() == 1
-    shown = tables.paper_tables(own) if is_paper else [tables.summary_table(own)]
+    shown = paper_tables(own) if is_paper else [tables.summary_table(own)]
     if view == "ranking":
         shown.append(tables.family_table(own))
     with warnings.catch_warnings(action="ignore", category=ComparisonWarning):
         field = checked(with_standings(results)) if standings else own
         if len(field) > len(own):
-            shown.append(
-                tables.leaderboard(field, _BEST_SHOWN, own_solvers(field), kept=solvers_in(own))
-            )
+            board = tables.leaderboard(field, own_solvers(field))
+            always = [*solvers_in(own), baseline(field)]
+            shown.append(tables.leaders_of(board, _BEST_SHOWN, always))
         for table in shown:
             print_table(table.title, table.shown, table.note)
         print(verdict(field), *tier_headlines(field), sep="\n")

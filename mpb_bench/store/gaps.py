@@ -1,5 +1,6 @@
 """References, gaps and proofs, worked out from all the rows on each network."""
 
+import numpy as np
 import pandas as pd
 
 from ..problem.reference import PROOF_TOLERANCE, RECORD_MARGIN
@@ -10,8 +11,17 @@ def gap_between(power: pd.Series, reference: pd.Series) -> pd.Series:
     return (power / reference - 1).mask(power == reference, 0.0)
 
 
+def with_least_reference(rows: pd.DataFrame, network: str) -> pd.DataFrame:
+    """Measure each gap to the least reference or power on its network. `network` is a column."""
+    least = np.fmin(rows["reference"], rows["power"]).groupby(rows[network]).transform("min")
+    return rows.assign(reference=least, gap=gap_between(rows["power"], least))
+
+
 def add_references(rows: pd.DataFrame, networks: pd.DataFrame) -> pd.DataFrame:
-    """`networks` has, by digest, the stored `best_power` and `lower_bound`, and `least_found`."""
+    """Add the reference, the gap, and what the bounds prove.
+
+    `networks` has, by digest, the stored `best_power` and `lower_bound`, and `least_found`.
+    """
     stored = networks.reindex(rows["digest"]).set_axis(rows.index)
     found = rows.groupby("digest")["power"].transform("min")
     reference = pd.concat([found, stored["best_power"]], axis=1).min(axis=1)

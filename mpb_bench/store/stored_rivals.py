@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..problem.instance import Instance
 from .columns import FLAG, LOADED, TEXT
 from .frames import NetworkFacts, completed
-from .gaps import gap_between
+from .gaps import with_least_reference
 
 SESSION = 0
 """No session in a result folder has this number."""
@@ -107,12 +107,11 @@ def with_stored_traces(traces: pd.DataFrame) -> pd.DataFrame:
     shared = ["set", "instance", "n", "reference", "reference_proven", "layout", "variant"]
     field = field.join(networks[shared], on="digest")
     both = pd.concat([traces, field.assign(seconds=field["calibrated_seconds"])], ignore_index=True)
-    least = np.fmin(both["reference"], both["power"]).groupby(both["digest"]).transform("min")
-    return both.assign(reference=least, gap=gap_between(both["power"], least))
+    return with_least_reference(both, "digest")
 
 
 def _points_of(solver: dict[str, Any], digests: list[str], kept: set[str]) -> list[dict[str, Any]]:
-    """A solver without a stored trace has its last tree alone."""
+    """List a stored solver's trace points. One without a trace has only its last trees."""
     ends = zip(solver["calibrated_runtime"], solver["power"], strict=True)
     earlier = solver.get("trace") or [[]] * len(digests)
     return [

@@ -10,12 +10,21 @@ from ...errors import unknown_name
 from ..statistics.explaining import features_by_network
 from ..statistics.preparing import NETWORK, specs_of
 from ..statistics.scores import gap_target, scores, solvers_in
-from .looks import looks
-from .style import as_text, axes_or_new, best_few, draw_lines, finish, legend, logarithmic
+from .looks import palette_of
+from .style import (
+    GAP,
+    as_text,
+    axes_or_new,
+    best_few,
+    draw_lines,
+    finish,
+    legend,
+    logarithmic,
+    spans_magnitudes,
+)
 
 _MOST_GROUPS = 6
 _MOST_DOTS = 5000
-_GAP = "the gap"  # no solver can have this name
 
 
 def plot_feature(
@@ -31,18 +40,18 @@ def plot_feature(
     if feature not in described:
         raise unknown_name("feature", feature, described.columns)
     table = scores(results)
-    gaps = table.melt(value_name=_GAP, ignore_index=False).reset_index()
+    gaps = table.melt(value_name=GAP, ignore_index=False).reset_index()
     gaps["value"] = gaps[NETWORK].map(described[feature])
-    gaps = gaps[np.isfinite(gaps[_GAP]) & np.isfinite(gaps["value"])]
+    gaps = gaps[np.isfinite(gaps[GAP]) & np.isfinite(gaps["value"])]
     solvers = solvers_in(results)
     if len(gaps):
         dots = gaps.sample(min(len(gaps), _MOST_DOTS), random_state=0)
         sns.scatterplot(
             dots,
             x="value",
-            y=_GAP,
+            y=GAP,
             hue="solver",
-            palette=looks(solvers)[0],
+            palette=palette_of(solvers),
             s=10,
             alpha=0.3,
             linewidth=0,
@@ -52,9 +61,9 @@ def plot_feature(
         group = gaps["value"]
         if group.nunique() > _MOST_GROUPS:
             group = pd.qcut(group, _MOST_GROUPS, labels=False, duplicates="drop")
-        trends = gaps.groupby(["solver", group.rename("group")])[["value", _GAP]].mean()
-        draw_lines(ax, trends.reset_index(), "value", _GAP, solvers)
-        if 0 < 20 * gaps["value"].min() < gaps["value"].max():
+        trends = gaps.groupby(["solver", group.rename("group")])[["value", GAP]].mean()
+        draw_lines(ax, trends.reset_index(), "value", GAP, solvers)
+        if spans_magnitudes(gaps["value"]):
             logarithmic(ax, ax.xaxis)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     failed = np.isinf(table).sum()

@@ -15,8 +15,9 @@ from ..statistics.profiles import performance_profile
 from ..statistics.roles import without_rungs
 from ..statistics.scores import TIE, gap_target, require_solver, scores, solvers_in
 from ..statistics.summary import summary_by
-from .looks import line_styles, looks
+from .looks import line_styles, looks, palette_of
 from .style import (
+    GAP,
     as_text,
     axes_or_new,
     best_few,
@@ -31,7 +32,6 @@ from .style import (
 _MOST_SIDE_BY_SIDE = 10
 _MOST_SIZES = 25
 _MOST_DOTS = 300
-_GAP = "the gap"  # no solver can have this name
 
 
 def by_size(results: pd.DataFrame, by_tier: bool) -> pd.DataFrame:
@@ -53,9 +53,8 @@ def absent_notes(summary: pd.DataFrame, value: str) -> dict[str, str]:
     """Give notes for the legend: a point that is missing must not go unnoticed."""
     drawn = summary[value].notna().groupby(summary["solver"]).sum()
     groups = len(summary[["n", "variant"]].drop_duplicates())
-    return {
-        s: "some N only" if count else "incomplete" for s, count in drawn.items() if count < groups
-    }
+    lacking = drawn[drawn < groups]
+    return {solver: "some N only" if count else "incomplete" for solver, count in lacking.items()}
 
 
 def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -70,37 +69,53 @@ def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     side_by_side = len(groups) <= _MOST_SIDE_BY_SIDE or has_variants
     points = summary.dropna(subset="mean_gap").assign(x=lambda rows: rows["n"])
     if side_by_side:
-        shift = dict(zip(solvers, np.linspace(-0.45, 0.45, len(solvers) + 2)[1:-1], strict=True))
+        shifts = np.linspace(-0.45, 0.45, len(solvers) + 2)[1:-1]
         points["x"] = [
-            groups.index((p.n, p.variant)) + shift[p.solver] for p in points.itertuples()
+            groups.index((point.n, point.variant)) + shifts[solvers.index(point.solver)]
+            for point in points.itertuples()
         ]
     for solver, own in points.groupby("solver"):
         ax.vlines(own["x"], own["gap_low"], own["gap_high"], color=colours[solver], linewidth=1.2)
     if len(points):
         sns.scatterplot(
-            points, x="x", y="mean_gap", hue="solver", style="solver", palette=colours,
-            markers=markers, s=24 if is_narrow(ax) else 42, linewidth=0, legend=False, zorder=3,
+            points,
+            x="x",
+            y="mean_gap",
+            hue="solver",
+            style="solver",
+            palette=colours,
+            markers=markers,
+            s=24 if is_narrow(ax) else 42,
+            linewidth=0,
+            legend=False,
+            zorder=3,
             ax=ax,
-        )  # fmt: skip
+        )
     finish(ax, size_label(results), f"mean gap to {gap_target(results)}")
     if side_by_side:
-        labels = [
-            f"{n:,}\n{as_text(kind or 'plain')}" if has_variants else f"{n:,}" for n, kind in groups
-        ]
-        crowded = len(groups) * max(map(len, labels)) > (52 if is_narrow(ax) else 85)
-        slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if crowded else {}
-        ax.set_xticks(
-            range(len(groups)), [t.replace("\n", ", ") if crowded else t for t in labels], **slant
-        )
-        ax.set_xlim(-0.5, len(groups) - 0.5)
-        ax.grid(False, axis="x")
-        for place in range(1, len(groups), 2):
-            ax.axvspan(place - 0.5, place + 0.5, color="0.96", zorder=0)
+        _name_the_groups(ax, groups, has_variants)
     else:
         size_axis(ax, sorted(summary["n"].unique()))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     legend(ax, specs_of(results), absent_notes(summary, "mean_gap"), which, linestyle="")
     return ax
+
+
+def _name_the_groups(ax: Axes, groups: list[tuple[int, str]], has_variants: bool) -> None:
+    """Give each N and variant a tick, and shade every other one."""
+    labels = [f"{n:,}" for n, _ in groups]
+    if has_variants:
+        labels = [f"{n:,}\n{as_text(variant or 'plain')}" for n, variant in groups]
+    letters_that_fit = 52 if is_narrow(ax) else 85
+    if len(groups) * max(map(len, labels)) > letters_that_fit:
+        labels = [label.replace("\n", ", ") for label in labels]
+        ax.set_xticks(range(len(groups)), labels, rotation=35, ha="right")
+    else:
+        ax.set_xticks(range(len(groups)), labels)
+    ax.set_xlim(-0.5, len(groups) - 0.5)
+    ax.grid(False, axis="x")
+    for place in range(1, len(groups), 2):
+        ax.axvspan(place - 0.5, place + 0.5, color="0.96", zorder=0)
 
 
 def plot_spread(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -109,12 +124,12 @@ def plot_spread(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     results, which = best_few(results, ax)
     table = scores(results)
     solvers = [solver for solver in best_first(results) if solver in table]
-    gaps = table.melt(value_name=_GAP)
-    gaps = gaps[np.isfinite(gaps[_GAP])]
-    shared: dict[str, Any] = {"x": _GAP, "y": "solver", "order": solvers, "legend": False, "ax": ax}
+    gaps = table.melt(value_name=GAP)
+    gaps = gaps[np.isfinite(gaps[GAP])]
+    shared: dict[str, Any] = {"x": GAP, "y": "solver", "order": solvers, "legend": False, "ax": ax}
     if len(gaps):
         is_few = len(table) <= _MOST_DOTS
-        colours = {"hue": "solver", "palette": looks(solvers)[0]}
+        colours = {"hue": "solver", "palette": palette_of(solvers)}
         sns.boxplot(
             gaps, fill=False, showfliers=not is_few, linewidth=1, fliersize=2, **colours, **shared
         )
@@ -122,8 +137,9 @@ def plot_spread(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
             sns.stripplot(gaps, size=2.5, alpha=0.4, jitter=False, **colours, **shared)
     names = short_names(solvers, 20 if is_narrow(ax) else 40)
     lacking = np.isinf(table).sum()
-    labels = [f"{names[s]} ({lacking[s]:,} failed)" if lacking[s] else names[s] for s in solvers]
-    ax.set_yticks(range(len(solvers)), map(as_text, labels))
+    for solver, count in lacking[lacking > 0].items():
+        names[solver] += f" ({count:,} failed)"
+    ax.set_yticks(range(len(solvers)), [as_text(names[solver]) for solver in solvers])
     ax.set_title(which, size=text_size(ax), loc="right")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     return finish(ax, f"gap to {gap_target(results)}", "")
@@ -154,12 +170,8 @@ def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = 
         logarithmic(ax, ax.xaxis)
     ax.set_ylim(-0.02, 1.02)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    legend(
-        ax,
-        specs_of(results),
-        dict.fromkeys(set(solvers) - set(curves["solver"]), "incomplete"),
-        which,
-    )
+    notes = dict.fromkeys(set(solvers) - set(curves["solver"]), "incomplete")
+    legend(ax, specs_of(results), notes, which)
     return finish(ax, f"{as_text(value)}, as a multiple of the best", "share of networks")
 
 
@@ -181,7 +193,7 @@ def plot_versus(results: pd.DataFrame, solver: str, against: str, ax: Axes | Non
     tie = np.abs(own - other) <= TIE * (1 + np.minimum(own, other))
     ax = axes_or_new(ax, (5.0, 5.0))
     colours, markers = looks([solver, against])
-    names = {s: as_text(name) for s, name in short_names([solver, against], 24).items()}
+    names = {spec: as_text(name) for spec, name in short_names([solver, against], 24).items()}
     ax.plot([0, top], [0, top], color="0.6", linewidth=1)
     for chosen, label, colour, marker in (
         (~tie & (own < other), f"{names[solver]} better", colours[solver], markers[solver]),
@@ -189,9 +201,16 @@ def plot_versus(results: pd.DataFrame, solver: str, against: str, ax: Axes | Non
         (~tie & (own > other), f"{names[against]} better", colours[against], markers[against]),
     ):
         ax.scatter(
-            other[chosen], own[chosen], 24, colour, marker=marker, alpha=0.7, linewidth=0,
-            label=f"{chosen.sum():,}: {label}", rasterized=len(own) > 2000,
-        )  # fmt: skip
+            other[chosen],
+            own[chosen],
+            s=24,
+            c=colour,
+            marker=marker,
+            alpha=0.7,
+            linewidth=0,
+            label=f"{chosen.sum():,}: {label}",
+            rasterized=len(own) > 2000,
+        )
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=text_size(ax))
     ax.set_aspect("equal")
     for axis in ax.xaxis, ax.yaxis:

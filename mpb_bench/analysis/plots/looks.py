@@ -45,15 +45,31 @@ _COLOURS = list(dict.fromkeys([*_SPARE, *(colour for colour, _ in _BUILT_IN.valu
 # Those of the solvers that are seldom on show come first.
 _MARKERS = [*"dHvp^<>PshXD8*o", *(marker for _, marker in _BUILT_IN.values())]
 _DASHES: list[Any] = ["-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5))]
+# The places in a look.
+_COLOUR = 0
+_MARKER = 1
 _assigned = dict(_BUILT_IN)
 
 
 def looks(solvers: Sequence[str]) -> tuple[dict[str, str], dict[str, Any]]:
     """Give the colours and the markers. A new solver takes the rarest among those on show."""
     for solver in sorted(set(solvers) - set(_assigned)):
-        _assigned[solver] = _rarest(0, _COLOURS, solvers), _rarest(1, _MARKERS, solvers)
-    colours = {solver: _assigned[solver][0] for solver in solvers}
-    return colours, {solver: _assigned[solver][1] for solver in solvers}
+        colour = _rarest(_COLOUR, _COLOURS, solvers)
+        marker = _rarest(_MARKER, _MARKERS, solvers)
+        _assigned[solver] = colour, marker
+    colours = {solver: _assigned[solver][_COLOUR] for solver in solvers}
+    markers = {solver: _assigned[solver][_MARKER] for solver in solvers}
+    return colours, markers
+
+
+def colour_of(solver: str) -> str:
+    colours, _ = looks([solver])
+    return colours[solver]
+
+
+def palette_of(solvers: Sequence[str]) -> dict[str, str]:
+    colours, _ = looks(solvers)
+    return colours
 
 
 def look_alike(label: str, solver: str) -> None:

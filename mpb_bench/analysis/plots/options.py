@@ -1,5 +1,7 @@
 """Parameter studies: gap and runtime against one option."""
 
+import math
+
 import pandas as pd
 from matplotlib import pyplot
 from matplotlib.figure import Figure
@@ -21,9 +23,11 @@ from .style import (
     finish,
     legend,
     logarithmic,
+    spans_magnitudes,
 )
 from .times import SHORTEST, timed_rows
 
+_MOST_TICKS = 6
 _RESULT_COLUMNS = {column.name for column in COLUMNS}
 
 
@@ -52,22 +56,21 @@ def plot_option(results: pd.DataFrame, option: str, figure: Figure | None = None
     shown, which = best_few(as_lines, gap_ax)
     styles = line_styles(solvers_in(shown))
     points = summary_by(rows, ["variant"]).merge(lines[lines["line"].isin(list(styles))])
-    numbers = pd.to_numeric(points["value"], errors="coerce")
-    is_numeric = numbers.abs().lt(float("inf")).all() and points["value"].dtype != bool
+    is_numeric = _are_numbers(points["value"])
     texts = points["value"].astype(str)
-    points["x"] = numbers if is_numeric else pd.factorize(texts)[0]
+    points["x"] = pd.to_numeric(points["value"]) if is_numeric else pd.factorize(texts)[0]
     for (line, _), own in points.sort_values("x").groupby(["line", "variant"]):
         gap_ax.vlines(
             own["x"], own["gap_low"], own["gap_high"], color=styles[line]["color"], alpha=0.5
         )
         gap_ax.plot(own["x"], own["mean_gap"], **styles[line])
         time_ax.plot(own["x"], own[SECONDS].clip(lower=SHORTEST), **styles[line])
-    if is_numeric and 0 < 20 * numbers.min() < numbers.max():
-        logarithmic(time_ax, time_ax.xaxis)
-    elif not is_numeric:
+    if not is_numeric:
         time_ax.set_xticks(range(texts.nunique()), map(as_text, texts.unique()))
-    elif numbers.nunique() <= 6:
-        time_ax.set_xticks(numbers.unique(), [f"{number:g}" for number in numbers.unique()])
+    elif spans_magnitudes(points["x"]):
+        logarithmic(time_ax, time_ax.xaxis)
+    elif len(ticks := points["x"].unique()) <= _MOST_TICKS:
+        time_ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
     if points[SECONDS].max() > 10 * points[SECONDS].min():
         logarithmic(time_ax, time_ax.yaxis)
     gap_ax.yaxis.set_major_formatter(PercentFormatter(1))
@@ -82,8 +85,13 @@ def plot_option(results: pd.DataFrame, option: str, figure: Figure | None = None
     return figure
 
 
+def _are_numbers(values: pd.Series) -> bool:
+    numbers = pd.to_numeric(values, errors="coerce")
+    return bool(values.dtype != bool and numbers.abs().lt(math.inf).all())
+
+
 def _lines_of_renamed(solvers: pd.DataFrame, column: str) -> pd.DataFrame:
-    """A label is no spec, so the stages in `configuration` tell the lines apart."""
+    """Give the lines of solvers that were renamed. Their `configuration` tells them apart."""
     solvers = solvers.dropna(subset=column)
     line = solvers.get("configuration", pd.Series("", solvers.index)).str.partition("#")[0]
     is_unique = not pd.concat([line, solvers[column]], axis=1).duplicated().any()
@@ -107,13 +115,13 @@ def _lines(rows: pd.DataFrame, option: str) -> pd.DataFrame:
     stage, _, key = option.rpartition(".")
 
     def without(spec: str) -> str:
-        stages = zip(stage_names(spec), map(settings_in, split_stages(spec)), strict=True)
-        return joined(
-            [
-                (name, [s for s in own if s[0] != key or stage not in ("", name)])
-                for name, own in stages
-            ]
-        )
+        stages = []
+        for name, text in zip(stage_names(spec), split_stages(spec), strict=True):
+            settings = settings_in(text)
+            if stage in ("", name):
+                settings = [(other, value) for other, value in settings if other != key]
+            stages.append((name, settings))
+        return joined(stages)
 
     lines = pd.DataFrame({"solver": solvers["solver"].to_numpy(), "value": values})
     return lines.assign(line=lines["solver"].map(without)).dropna(subset="value")

@@ -17,8 +17,7 @@ from .style import as_text, axes_or_new, best_few, finish, is_narrow, text_size
 
 
 def plot_ranks(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw a critical-difference diagram: mean ranks, and bars that join solvers with no win among
-    them.
+    """Draw a critical-difference diagram: mean ranks, with bars that join the solvers that tie.
 
     A bar has a dot for each of its solvers. The winner is that of `verdict`. The other wins are
     many claims, so they have Holm's correction for all the pairs.
@@ -29,14 +28,14 @@ def plot_ranks(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
 def draw_ranks(
     tests: PairwiseTests, ax: Axes | None = None, shown: pd.DataFrame | None = None
 ) -> Axes:
-    """`shown` has the rows of the solvers to draw. The ranks are among all."""
+    """Draw the solvers whose rows are `shown`, at their ranks among all the solvers."""
     ax = axes_or_new(ax)
     rows, which = best_few(tests.results if shown is None else shown, ax)
     ranks = mean_ranks(without_rungs(tests.results)).set_index("solver")["mean_rank"]
     winner = verdict_of(tests).winner
     chosen = set(solvers_in(rows)) & set(tests.order)
     solvers = sorted(
-        (s for s in ranks.index if s in chosen),
+        (solver for solver in ranks.index if solver in chosen),
         key=lambda solver: (solver not in tests.provers, solver != winner),
     )
     colours, markers = looks(solvers)
@@ -48,20 +47,20 @@ def draw_ranks(
         x = last + 0.06 * (last - 1) * (column + 0.5)
         ax.plot([x] * len(group), group, "o-", color="black", linewidth=1, markersize=4)
     names = short_names(solvers, 20 if is_narrow(ax) else 40)
-    labels = [as_text(f"{names[s]} (no rank)" if pd.isna(ranks[s]) else names[s]) for s in solvers]
+    labels = [
+        as_text(f"{names[solver]} (no rank)" if pd.isna(ranks[solver]) else names[solver])
+        for solver in solvers
+    ]
     ax.set_yticks(range(len(solvers)), labels)
     ax.set_ylim(len(solvers) - 0.5, -0.5)
     ticks = MaxNLocator(6, integer=True).tick_values(1, last)
     ax.set_xticks(sorted({1, *(tick for tick in ticks if 1.5 < tick <= last)}))
     ax.set_xlim(1 - 0.05 * (last - 1), last + 0.06 * (last - 1) * (len(groups) + 1.5))
-    title = "; ".join(
-        filter(
-            None, ["no winner" if winner is None else f"{names.get(winner, winner)} wins", which]
-        )
-    )
-    ax.set_title(
-        textwrap.fill(title, 24 if is_narrow(ax) else 70).replace("$", r"\$"), size=text_size(ax)
-    )
+    title = "no winner" if winner is None else f"{names.get(winner, winner)} wins"
+    if which:
+        title += f"; {which}"
+    title = textwrap.fill(title, 24 if is_narrow(ax) else 70)
+    ax.set_title(title.replace("$", r"\$"), size=text_size(ax))
     return finish(ax, "mean rank" + ("\n" if is_narrow(ax) else " ") + "(joined dots: no win)", "")
 
 

@@ -32,6 +32,9 @@ _TRUE_TYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
 SIZES = {"column": (3.48, 3.0), "page": (7.13, 3.4)}
 """Inches: one column of an IEEE paper, and both."""
 SMALLEST_TEXT = 8
+GAP = "the gap"
+"""The column of gaps in a melted table. No solver can have this name."""
+_WIDE_RATIO = 20
 _JOURNAL = "_mpb_journal"
 _LONGEST_LABEL = 60
 _DPI = 150
@@ -39,7 +42,7 @@ _MOST_IN_A_COLUMN = 20
 
 
 def as_text(label: str) -> str:
-    """matplotlib would read a pair of dollar signs as a formula."""
+    """Shorten a label, and escape the dollar signs that matplotlib would read as a formula."""
     shown = label if len(label) <= _LONGEST_LABEL else f"{label[:30]}…{label[-29:]}"
     return shown.replace("$", r"\$")
 
@@ -48,9 +51,8 @@ def figure_axes(width: str = "column") -> Axes:
     """Give new axes for any plot's `ax`, one "column" or one "page" of a two-column paper wide."""
     if width not in SIZES:
         raise unknown_name("width", width, SIZES)
-    return axes_or_new(
-        for_a_journal(pyplot.figure(figsize=SIZES[width], layout="constrained")).subplots()
-    )
+    figure = for_a_journal(pyplot.figure(figsize=SIZES[width], layout="constrained"))
+    return axes_or_new(figure.subplots())
 
 
 def for_a_journal(figure: Figure) -> Figure:
@@ -146,7 +148,7 @@ def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
 def legend(
     ax: Axes, specs: Mapping[str, str], notes: Mapping[str, str], title: str = "", **line: Any
 ) -> None:
-    """Put it beside the axes, or above them in one column. `specs` is by the solvers' names."""
+    """Put a legend beside the axes, or above narrow ones. `specs` is by the solvers' names."""
     solvers = list(specs)
     names = short_names(solvers, 30 if is_narrow(ax) else 36)
     notes = {s: "hybrid" for s in solvers if fidelity(specs[s]) is Fidelity.HYBRID} | dict(notes)
@@ -188,15 +190,22 @@ def draw_lines(
 
 
 def logarithmic(ax: Axes, axis: Axis) -> None:
-    """Make the axis logarithmic, with plain numbers, since an exponent would be smaller than a
-    journal allows.
-    """
+    """Make the axis logarithmic, with plain numbers: an exponent is too small for a journal."""
     ax.set(**{"xscale" if axis is ax.xaxis else "yscale": "log"})
     low, high = axis.get_view_interval()
-    steps = (1,) if high > 100 * low else (1, 2, 5) if high > 4 * low else range(1, 10)
+    steps: Sequence[int] = range(1, 10)
+    if high > 100 * low:
+        steps = (1,)
+    elif high > 4 * low:
+        steps = (1, 2, 5)
     axis.set_major_locator(LogLocator(subs=tuple(steps), numticks=6))
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.3g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def spans_magnitudes(values: pd.Series) -> bool:
+    """Say whether the values need a logarithmic axis."""
+    return bool(0 < _WIDE_RATIO * values.min() < values.max())
 
 
 def size_axis(ax: Axes, sizes: Sequence[int]) -> None:

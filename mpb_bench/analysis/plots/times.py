@@ -1,5 +1,7 @@
 """Plots of how long the solvers take, and what the time buys."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -11,7 +13,7 @@ from ..statistics.roles import ladder, own_solvers, without_rungs
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import means_by
 from .gaps import absent_notes, by_size
-from .looks import line_styles, looks
+from .looks import colour_of, line_styles
 from .style import (
     axes_or_new,
     best_few,
@@ -30,6 +32,13 @@ _WIDE_GAP = 0.5
 _WIDEST_GAP = 5.0
 # Gaps below this are on a linear part of the axis, so that 0 can be shown.
 _LINEAR_BELOW = 0.01
+_POINT: dict[str, Any] = {"linestyle": "", "markersize": 7, "markeredgewidth": 0}
+_OWN_POINT = _POINT | {
+    "markersize": 11,
+    "markeredgewidth": 1,
+    "markeredgecolor": "black",
+    "zorder": 4,
+}
 
 
 def timed_rows(results: pd.DataFrame) -> tuple[pd.DataFrame, str]:
@@ -62,48 +71,49 @@ def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """
     ax = axes_or_new(ax, (9.0, 4.8))
     results, label = timed_rows(results)
-    points = means_by(results, ["variant"]).dropna(subset=["mean_gap", SECONDS])
-    points = points.assign(seconds=points[SECONDS].clip(lower=SHORTEST))
-    points = points.sort_values(["seconds", "mean_gap"])
-    # One very poor solver must not squash the rest.
-    is_off_scale = points["mean_gap"] > max(_WIDEST_GAP, points["mean_gap"].median() * 10)
-    points["mean_gap"] = points["mean_gap"].mask(
-        is_off_scale, max(_WIDEST_GAP, points.loc[~is_off_scale, "mean_gap"].max())
-    )
+    points = _mean_points(results)
     rungs = ladder(results)
-    for _, own in points.groupby("variant"):
-        least = own[own["mean_gap"] < own["mean_gap"].cummin().shift(fill_value=np.inf)]
-        ax.step(least["seconds"], least["mean_gap"], where="post", color="0.6", linestyle="--")
-        if len(on_it := own[own["solver"].isin(rungs)]):
-            colour = looks(["anneal"])[0]["anneal"]
-            ax.plot(on_it["seconds"], on_it["mean_gap"], ".-", color=colour, linewidth=0.8)
-
+    for _, of_a_variant in points.groupby("variant"):
+        _draw_front_and_ladder(ax, of_a_variant, rungs)
     named, which = _named(results, ax)
     solvers = solvers_in(named)
     rest = points[~points["solver"].isin([*solvers, *rungs])]
     ax.plot(rest["seconds"], rest["mean_gap"], ".", color="0.6")
-    own_ones = own_solvers(results)
+    yours = own_solvers(results)
     styles = line_styles(solvers)
     for solver, own in points[points["solver"].isin(solvers)].groupby("solver"):
-        style = dict(styles[solver])
-        style.update(linestyle="", markersize=7, markeredgewidth=0)
-        if solver in own_ones:
-            style |= {
-                "markersize": 11,
-                "markeredgewidth": 1,
-                "markeredgecolor": "black",
-                "zorder": 4,
-            }
+        style = styles[solver] | (_OWN_POINT if solver in yours else _POINT)
         ax.plot(own["seconds"], own["mean_gap"], **style)
     if len(points):
         logarithmic(ax, ax.xaxis)
     gap_axis(ax, points["mean_gap"])
-    notes = dict.fromkeys(own_ones, "yours")
-    notes |= dict.fromkeys(points.loc[is_off_scale, "solver"], "off scale")
+    notes = dict.fromkeys(yours, "yours")
+    notes |= dict.fromkeys(points.loc[points["is_off_scale"], "solver"], "off scale")
     notes |= dict.fromkeys(set(solvers) - set(points["solver"]), "incomplete")
     legend(ax, specs_of(named), notes, which, linestyle="")
     label += "\ndashed: least gap; solid: ladder" if rungs else "\ndashed: least gap"
     return finish(ax, label, f"mean gap to {gap_target(results)}")
+
+
+def _mean_points(results: pd.DataFrame) -> pd.DataFrame:
+    """Give a point for each solver and variant, the quickest first."""
+    points = means_by(results, ["variant"]).dropna(subset=["mean_gap", SECONDS])
+    points = points.assign(seconds=points[SECONDS].clip(lower=SHORTEST))
+    points = points.sort_values(["seconds", "mean_gap"])
+    # One very poor solver must not squash the rest, so it is drawn at the top edge.
+    gaps = points["mean_gap"]
+    is_off_scale = gaps > max(_WIDEST_GAP, 10 * gaps.median())
+    top = max(_WIDEST_GAP, gaps[~is_off_scale].max())
+    return points.assign(mean_gap=gaps.mask(is_off_scale, top), is_off_scale=is_off_scale)
+
+
+def _draw_front_and_ladder(ax: Axes, points: pd.DataFrame, rungs: list[str]) -> None:
+    least_before = points["mean_gap"].cummin().shift(fill_value=np.inf)
+    front = points[points["mean_gap"] < least_before]
+    ax.step(front["seconds"], front["mean_gap"], where="post", color="0.6", linestyle="--")
+    steps = points[points["solver"].isin(rungs)]
+    if len(steps):
+        ax.plot(steps["seconds"], steps["mean_gap"], ".-", color=colour_of("anneal"), linewidth=0.8)
 
 
 def _named(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:

@@ -15,18 +15,22 @@ from matplotlib.patches import Circle
 from scipy.sparse import csgraph, csr_array
 
 from ...errors import InputError
-from ...problem.arrays import Floats
+from ...problem.arrays import Flags, Floats
 from ...problem.display import flat_map
+from ...problem.instance import Instance
 from ...problem.pricing import affordable
 from ...problem.solution import Solution
 from ...solving.pipeline import solve
-from .looks import looks
+from .looks import colour_of
 from .style import SMALLEST_TEXT, as_text, axes_or_new, embed_outlines
 
 TREE_SIZE = (6.0, 6.0)
 
 _CHANGED = "#CC3311"
+_SOURCE = "#F0E442"
 _MOST_LABELS = 60
+_LONGEST_LABEL = 16
+_METRES_A_KILOMETRE = 1000
 _PANEL = 3.8
 _COLUMNS = 4
 _PIVOTS = 60
@@ -79,10 +83,9 @@ def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figur
 def draw_difference(figure: Figure, own: Solution, best: Solution) -> Figure:
     """Draw two trees side by side, each with the transmissions marked that the other lacks."""
     places = _places(own)
-    for ax, (solution, other) in zip(
-        figure.subplots(1, 2), [(own, best), (best, own)], strict=True
-    ):
-        _draw(ax, solution, places, other, labels=False)
+    left, right = figure.subplots(1, 2)
+    _draw(left, own, places, against=best, labels=False)
+    _draw(right, best, places, against=own, labels=False)
     return figure
 
 
@@ -96,18 +99,20 @@ def plot_moves(start: Solution, most: int = 7) -> Figure:
         frames.append(replace(frame, solver="bip+1-shrink"))
     figure = plot_trees(frames, chained=True)
     for moves, (ax, frame) in enumerate(zip(figure.axes, frames, strict=True)):
-        ax.set_title(
-            f"{f'move {moves}' if moves else 'start'}: power {frame.power:.4g}", size="medium"
-        )
+        moment = f"move {moves}" if moves else "start"
+        ax.set_title(f"{moment}: power {frame.power:.4g}", size="medium")
     return figure
 
 
 def _places(solution: Solution) -> Floats:
-    """A matrix has no coordinates, so cheap routes are drawn short (pivot MDS)."""
-    instance = solution.instance
-    places = flat_map(instance)
-    if places is not None:
-        return places / 1000 if instance.geographic else places
+    places = flat_map(solution.instance)
+    if places is None:
+        return _places_by_cost(solution.instance)
+    return places / _METRES_A_KILOMETRE if solution.instance.geographic else places
+
+
+def _places_by_cost(instance: Instance) -> Floats:
+    """Lay out a network without coordinates by pivot MDS, so that cheap routes are drawn short."""
     lengths = np.sqrt(np.where(np.isfinite(instance.matrix), instance.matrix, np.nan))
     lengths = np.nan_to_num(lengths / (np.nanmax(lengths) or 1.0) + 0.02)
     pivots = np.linspace(0, instance.n - 1, min(instance.n, _PIVOTS)).astype(int)
@@ -125,80 +130,120 @@ def _draw(
     ax: Axes, solution: Solution, places: Floats, against: Solution | None, labels: bool | None
 ) -> Axes:
     instance = solution.instance
-    parent = solution.parent
-    power = solution.node_powers
     if against is not None and against.instance.digest != instance.digest:
         raise InputError(f"{against.instance.name} and {instance.name} are different networks")
-    colour = looks([solution.solver])[0][solution.solver]
-    thinning = min(1.0, 10 / math.sqrt(instance.n))
-    if instance.alpha is not None:
-        needs = affordable(power, instance.prices, instance.fixed_cost)
-        reach = np.minimum(needs, instance.most_need) ** (1 / instance.alpha)
-        radii = np.minimum(reach / (1000 if instance.geographic else 1), 2 * np.ptp(places))
-        # Among very many, only the widest can be seen.
-        widest = np.sort(
-            np.argsort(-radii * (power > 0))[: min(np.count_nonzero(power), _MOST_DISCS)]
-        )
-        discs = [Circle(tuple(places[node]), radii[node]) for node in widest]
-        differs = np.zeros(instance.n, bool)
-        if against is not None:
-            differs = ~np.isclose(power, against.node_powers, rtol=1e-9, atol=0)
-        fill = [to_rgba(_CHANGED if differs[node] else colour, 0.07) for node in widest]
-        edge = [
-            to_rgba(_CHANGED, 0.8) if differs[node] else to_rgba(colour, 0.45) for node in widest
-        ]
-        ranges = PatchCollection(discs, facecolor=fill, edgecolor=edge, linewidth=0.6 * thinning)
-        ax.add_collection(ranges, autolim=False)
-    changed = np.zeros(instance.n, bool) if against is None else parent != against.parent
-    changed = changed & (parent >= 0)
-    is_large = instance.n > _MOST_AS_VECTORS
-    for chosen, shade, width in ((parent >= 0) & ~changed, "0.3", 0.9), (changed, _CHANGED, 1.9):
-        links = np.stack([places[parent[chosen]], places[chosen]], axis=1)
-        if is_large:
-            # One line with gaps is drawn far faster than so many lines.
-            gapped = np.pad(links, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, 2)
-            ax.plot(*gapped.T, color=shade, linewidth=width * thinning**0.5, rasterized=True)
-        else:
-            ax.add_collection(
-                LineCollection(list(links), colors=shade, linewidths=width * thinning**0.5)
-            )
-    x, y = places.T
-    dot: dict[str, Any] = {"edgecolors": "0.2", "linewidths": 0.6 * thinning, "zorder": 3}
-    for chosen, shade in (power == 0, "white"), (power > 0, colour):
-        ax.scatter(x[chosen], y[chosen], 22 * thinning**1.5, shade, rasterized=is_large, **dot)
-    if instance.is_multicast:
-        wanted = instance.wanted & (np.arange(instance.n) != instance.source)
-        square: dict[str, Any] = dot | {"edgecolors": "black", "linewidths": 1.1 * thinning}
-        ax.scatter(x[wanted], y[wanted], 95 * thinning**1.5, "none", marker="s", **square)
-    ax.scatter(
-        x[instance.source],
-        y[instance.source],
-        s=200,
-        marker="*",
-        c="#F0E442",
-        edgecolors="black",
-        zorder=4,
-    )
-    short = instance.labels is not None and max(map(len, instance.labels)) <= 16
-    if labels or (labels is None and short and instance.n <= _MOST_LABELS):
-        for node, place in enumerate(places):
-            name = as_text(instance.label(node))
-            ax.annotate(
-                name, place, xytext=(3, 3), textcoords="offset points", size=SMALLEST_TEXT, zorder=5
-            )
-
-    total = f"{solution.power:.4g} mA" if instance.radio else f"power {solution.power:.4g}"
-    title = f"{solution.solver or 'tree'}: {total}"
-    if solution.optimal:
-        title += ", optimal"
-    ax.set_title("\n".join(map(as_text, filter(None, [title, instance.kind]))), size="medium")
+    drawing = _Drawing(ax, solution, places)
+    drawing.add_ranges(against)
+    drawing.add_links(against)
+    drawing.add_nodes()
+    if labels or (labels is None and _has_room_for_labels(instance)):
+        drawing.add_labels()
+    drawing.add_titles()
     ax.margins(0.08)
     ax.set_aspect("equal", adjustable="datalim")
     ax.tick_params(labelsize="small")
-    if instance.points is None:
-        ax.set(xticks=[], yticks=[], xlabel="no coordinates: laid out by link cost")
-    elif instance.geographic:
-        ax.set(xlabel="km east of the centre", ylabel="km north of the centre")
-    elif instance.points.shape[1] == 3:
-        ax.set(xlabel="3-D, seen from above")
     return ax
+
+
+def _has_room_for_labels(instance: Instance) -> bool:
+    if instance.labels is None or instance.n > _MOST_LABELS:
+        return False
+    return max(map(len, instance.labels)) <= _LONGEST_LABEL
+
+
+class _Drawing:
+    """The layers of one tree's picture."""
+
+    def __init__(self, ax: Axes, solution: Solution, places: Floats) -> None:
+        self.ax = ax
+        self.solution = solution
+        self.instance = solution.instance
+        self.places = places
+        self.colour = colour_of(solution.solver)
+        # Lines and dots shrink as the network grows beyond 100 nodes.
+        self.thinning = min(1.0, 10 / math.sqrt(self.instance.n))
+        self.is_large = self.instance.n > _MOST_AS_VECTORS
+
+    def add_ranges(self, against: Solution | None) -> None:
+        instance = self.instance
+        if instance.alpha is None:
+            return
+        power = self.solution.node_powers
+        needs = affordable(power, instance.prices, instance.fixed_cost)
+        reach = np.minimum(needs, instance.most_need) ** (1 / instance.alpha)
+        if instance.geographic:
+            reach = reach / _METRES_A_KILOMETRE
+        radii = np.minimum(reach, 2 * np.ptp(self.places))
+        differs = np.zeros(instance.n, bool)
+        if against is not None:
+            differs = ~np.isclose(power, against.node_powers, rtol=1e-9, atol=0)
+        # Among very many, only the widest can be seen.
+        count = min(np.count_nonzero(power), _MOST_DISCS)
+        widest = np.sort(np.argsort(-radii * (power > 0))[:count])
+        discs = []
+        for node in widest:
+            colour = _CHANGED if differs[node] else self.colour
+            disc = Circle(tuple(self.places[node]), radii[node], linewidth=0.6 * self.thinning)
+            disc.set_facecolor(to_rgba(colour, 0.07))
+            disc.set_edgecolor(to_rgba(colour, 0.8 if differs[node] else 0.45))
+            discs.append(disc)
+        self.ax.add_collection(PatchCollection(discs, match_original=True), autolim=False)
+
+    def add_links(self, against: Solution | None) -> None:
+        parent = self.solution.parent
+        has_link = parent >= 0
+        is_changed = np.zeros_like(has_link) if against is None else parent != against.parent
+        self._add_links_to(has_link & ~is_changed, "0.3", width=0.9)
+        self._add_links_to(has_link & is_changed, _CHANGED, width=1.9)
+
+    def _add_links_to(self, children: Flags, colour: str, width: float) -> None:
+        senders = self.solution.parent[children]
+        links = np.stack([self.places[senders], self.places[children]], axis=1)
+        width *= math.sqrt(self.thinning)
+        if not self.is_large:
+            self.ax.add_collection(LineCollection(list(links), colors=colour, linewidths=width))
+            return
+        # One line with gaps is drawn far faster than so many lines.
+        gapped = np.pad(links, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, 2)
+        self.ax.plot(*gapped.T, color=colour, linewidth=width, rasterized=True)
+
+    def add_nodes(self) -> None:
+        instance = self.instance
+        transmits = self.solution.node_powers > 0
+        scale = self.thinning**1.5
+        dot: dict[str, Any] = {"edgecolors": "0.2", "linewidths": 0.6 * self.thinning}
+        self._add_marks(~transmits, s=22 * scale, c="white", rasterized=self.is_large, **dot)
+        self._add_marks(transmits, s=22 * scale, c=self.colour, rasterized=self.is_large, **dot)
+        is_source = np.arange(instance.n) == instance.source
+        if instance.is_multicast:
+            square: dict[str, Any] = {"edgecolors": "black", "linewidths": 1.1 * self.thinning}
+            destinations = instance.wanted & ~is_source
+            self._add_marks(destinations, s=95 * scale, c="none", marker="s", **square)
+        self._add_marks(is_source, s=200, c=_SOURCE, marker="*", edgecolors="black")
+
+    def _add_marks(self, nodes: Flags, **look: Any) -> None:
+        self.ax.scatter(self.places[nodes, 0], self.places[nodes, 1], zorder=3, **look)
+
+    def add_labels(self) -> None:
+        for node, place in enumerate(self.places):
+            name = as_text(self.instance.label(node))
+            self.ax.annotate(
+                name, place, xytext=(3, 3), textcoords="offset points", size=SMALLEST_TEXT, zorder=5
+            )
+
+    def add_titles(self) -> None:
+        instance = self.instance
+        solution = self.solution
+        total = f"{solution.power:.4g} mA" if instance.radio else f"power {solution.power:.4g}"
+        title = as_text(f"{solution.solver or 'tree'}: {total}")
+        if solution.optimal:
+            title += ", optimal"
+        if instance.kind:
+            title += "\n" + as_text(instance.kind)
+        self.ax.set_title(title, size="medium")
+        if instance.points is None:
+            self.ax.set(xticks=[], yticks=[], xlabel="no coordinates: laid out by link cost")
+        elif instance.geographic:
+            self.ax.set(xlabel="km east of the centre", ylabel="km north of the centre")
+        elif instance.points.shape[1] == 3:
+            self.ax.set(xlabel="3-D, seen from above")

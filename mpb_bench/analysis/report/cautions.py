@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...errors import some
 from ...plugins.syntax import stage_names
+from ...store.doubts import doubts_about
 
 _MANY_SETTINGS = 4
 
@@ -14,8 +15,18 @@ def cautions_for(database: sqlite3.Connection) -> list[str]:
     return [*_tuned_on_the_test(database), *_mixed_machines(database)]
 
 
+def cautions_about(rows: pd.DataFrame) -> list[str]:
+    """Give those that `run` has already said, and that a report's reader has not heard."""
+    cautions = list(doubts_about(rows))
+    if rows["false_bound"].any():
+        cautions.append(
+            "a solver gave a false lower bound, so none of its bounds counts as a proof"
+        )
+    return cautions
+
+
 def _tuned_on_the_test(database: sqlite3.Connection) -> list[str]:
-    """Hidden and superseded rows count too, since their results were seen."""
+    """Name the methods with many settings. Hidden and superseded rows were seen, and so count."""
     query = "SELECT DISTINCT set_name, solver, options FROM runs WHERE status != 'skipped'"
     tried = pd.read_sql(query, database)
     tried = tried[~tried["set_name"].str.match("tuning(/|$)")]

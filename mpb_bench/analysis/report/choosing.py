@@ -1,27 +1,60 @@
 """Which solvers a report shows, and under which names. None of this changes its verdict."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from ...errors import InputError, some, unknown_name
 from ...problem.instance import Instance
 from ...solving.pipeline import solve
-from ...store.gaps import gap_between
+from ...store.gaps import with_least_reference
 from ..plots.looks import look_alike
 from ..statistics.preparing import HAS_STANDINGS, LAYOUT, NETWORK, SPEC
 from ..statistics.roles import BASELINE, baseline
 from ..statistics.scores import solvers_in
 
-_OF_THE_NETWORK = ["set", "instance", "n", "digest", "layout", "variant", NETWORK, LAYOUT]
-_OF_THE_NETWORK += ["reference", "reference_proven", "reference_bound"]
+_OF_THE_NETWORK = [
+    "set",
+    "instance",
+    "n",
+    "digest",
+    "layout",
+    "variant",
+    "reference",
+    "reference_proven",
+    "reference_bound",
+    NETWORK,
+    LAYOUT,
+]
 
 
-def checked_names(
+@dataclass(frozen=True)
+class Choice:
+    solvers: list[str] | None
+    """Those to show, by their labels; or None for all."""
+    labels: dict[str, str]
+    """The names to show, by spec."""
+
+    def labelled(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Rename the solvers of rows or traces, and keep their specs."""
+        for spec, label in self.labels.items():
+            look_alike(label, spec)
+        specs = rows.get(SPEC, rows["solver"])
+        return rows.assign(**{SPEC: specs, "solver": rows["solver"].replace(self.labels)})
+
+    def shown(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Give the labelled rows of the chosen solvers, and of BIP."""
+        rows = self.labelled(rows)
+        if self.solvers is None:
+            return rows
+        return rows[rows["solver"].isin(self.solvers) | rows[SPEC].eq(BASELINE)]
+
+
+def choice_of(
     results: pd.DataFrame, solvers: str | Iterable[str] | None, labels: Mapping[str, str] | None
-) -> tuple[list[str] | None, dict[str, str]]:
-    """Give the names to show, as labelled, and the labels. A solver goes by its spec or label."""
+) -> Choice:
+    """Check what the user asked for. A solver to show goes by its spec or by its label."""
     known = list(dict.fromkeys([*solvers_in(results), BASELINE]))
     labels = {spec: " ".join(str(label).split()) for spec, label in (labels or {}).items()}
     for spec, label in labels.items():
@@ -33,26 +66,14 @@ def checked_names(
     if names.duplicated().any():
         raise InputError(f"two solvers would be called {some(names[names.duplicated()])}")
     if solvers is None:
-        return None, labels
-    chosen = [
-        labels.get(name, name) for name in ([solvers] if isinstance(solvers, str) else solvers)
-    ]
-    for name in set(chosen) - set(names):
-        raise unknown_name("solver to show:", name, names)
-    return chosen, labels
-
-
-def labelled(rows: pd.DataFrame, labels: Mapping[str, str]) -> pd.DataFrame:
-    """Rename the solvers of rows or traces, and keep their specs."""
-    for spec, label in labels.items():
-        look_alike(label, spec)
-    specs = rows.get(SPEC, rows["solver"])
-    return rows.assign(**{SPEC: specs, "solver": rows["solver"].replace(dict(labels))})
-
-
-def only(rows: pd.DataFrame, chosen: Sequence[str] | None) -> pd.DataFrame:
-    """Keep the chosen solvers, and BIP."""
-    return rows if chosen is None else rows[rows["solver"].isin(chosen) | rows[SPEC].eq(BASELINE)]
+        return Choice(None, labels)
+    if isinstance(solvers, str):
+        solvers = [solvers]
+    chosen = [labels.get(name, name) for name in solvers]
+    for name in chosen:
+        if name not in set(names):
+            raise unknown_name("solver to show:", name, names)
+    return Choice(chosen, labels)
 
 
 def with_baseline(results: pd.DataFrame, networks: Iterable[Instance]) -> pd.DataFrame:
@@ -65,5 +86,4 @@ def with_baseline(results: pd.DataFrame, networks: Iterable[Instance]) -> pd.Dat
     rows = rows.assign(power=rows["digest"].map(powers), **{SPEC: BASELINE, HAS_STANDINGS: True})
     flags = results.select_dtypes(bool).columns.difference(rows.columns)
     both = pd.concat([results, rows.assign(**dict.fromkeys(flags, False))], ignore_index=True)
-    least = np.fmin(both["reference"], both["power"]).groupby(both[NETWORK]).transform("min")
-    return both.assign(reference=least, gap=gap_between(both["power"], least))
+    return with_least_reference(both, NETWORK)

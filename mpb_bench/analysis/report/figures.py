@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...formats.writing.sets import file_stem
+from ...problem.solution import Solution
 from ..plots.anytime import plot_anytime, plot_proofs, plot_targets
 from ..plots.features import plot_feature
 from ..plots.gaps import plot_gap, plot_profile, plot_spread, plot_versus
@@ -28,7 +29,12 @@ from ..statistics.scores import solvers_in
 from .losses import Losses
 
 _MOST_OPTIONS = 4
-_TALLER = {"versus": {"column": 3.9, "page": 4.5}, "tradeoff": {"column": 3.4, "page": 3.8}}
+_TALLER = {
+    "versus": {"column": 3.9, "page": 4.5},
+    "tradeoff": {"column": 3.4, "page": 3.8},
+    "option": {"column": 4.4},
+    "trees": {"page": 4.0},
+}
 
 
 @dataclass
@@ -47,42 +53,47 @@ def write_figures(
     losses: Losses | None,
     out: Path,
 ) -> dict[str, Picture]:
-    """NAME.pdf and NAME.png are a page wide, and NAME-column.pdf one column."""
+    """Write each as NAME.pdf and NAME.png, a page wide, and as NAME-column.pdf."""
     pictures = {}
     with warnings.catch_warnings(action="ignore", category=ComparisonWarning):
-        plots = (
-            _of_the_field(results, tests) | _of_time(results, traces) | _of_losses(results, losses)
-        )
+        plots = _of_the_field(results, tests)
+        plots |= _of_time(results, traces)
+        plots |= _of_losses(results, losses)
         for name, (caption, plot) in plots.items():
-            page, column = (
-                plot(
-                    ax=offscreen_axes(
-                        (SIZES[width][0], _TALLER.get(name, {}).get(width, SIZES[width][1]))
-                    )
-                )
-                for width in ("page", "column")
-            )
+            page = plot(ax=offscreen_axes(_size(name, "page")))
+            column = plot(ax=offscreen_axes(_size(name, "column")))
             pictures[name] = _saved(name, caption, page, column, out)
-        as_typed = results.assign(solver=results[SPEC])
-        for option in varied_options(as_typed)[:_MOST_OPTIONS]:
-            wide, narrow = (
-                plot_option(as_typed, option, _figure(size))
-                for size in (SIZES["page"], (SIZES["column"][0], 4.4))
-            )
-            name = f"option-{file_stem(option)}"
-            pictures[name] = _saved(name, f"Gap and time against {option}.", wide, narrow, out)
+        pictures |= _of_options(results, out)
     if losses is not None and losses.trees is not None:
-        own, best = losses.trees
+        pictures["trees"] = _of_trees(*losses.trees, out)
+    return pictures
+
+
+def _size(name: str, width: str) -> tuple[float, float]:
+    inches, usual_height = SIZES[width]
+    return inches, _TALLER.get(name, {}).get(width, usual_height)
+
+
+def _of_options(results: pd.DataFrame, out: Path) -> dict[str, Picture]:
+    as_typed = results.assign(solver=results[SPEC])
+    pictures = {}
+    for option in varied_options(as_typed)[:_MOST_OPTIONS]:
+        page = plot_option(as_typed, option, _figure(_size("option", "page")))
+        column = plot_option(as_typed, option, _figure(_size("option", "column")))
+        name = f"option-{file_stem(option)}"
+        pictures[name] = _saved(name, f"Gap and time against {option}.", page, column, out)
+    return pictures
+
+
+def _of_trees(own: Solution, best: Solution, out: Path) -> Picture:
+    caption = f"{own.instance.name}, where the best tree costs nothing."
+    if best.power:
         caption = (
             f"{own.instance.name}, where {own.solver} has {own.power / best.power - 1:.1%} more "
             "power than the best known tree. Red marks what the other tree does not have."
-            if best.power
-            else f"{own.instance.name}, where the best tree costs nothing."
         )
-        pictures["trees"] = _saved(
-            "trees", caption, draw_difference(_figure((7.13, 4.0)), own, best), None, out
-        )
-    return pictures
+    figure = draw_difference(_figure(_size("trees", "page")), own, best)
+    return _saved("trees", caption, figure, None, out)
 
 
 def _of_the_field(results: pd.DataFrame, tests: PairwiseTests) -> Plots:

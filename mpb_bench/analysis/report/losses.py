@@ -1,5 +1,6 @@
 """Why the user's solver loses: the features that go with it, and one tree to look at."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -39,7 +40,7 @@ def losses_of(
     rival = best_rival(tests, solver)
     if rival is None:
         return None
-    described = networks[:: -(-len(networks) // _MOST_DESCRIBED)]
+    described = networks[:: math.ceil(len(networks) / _MOST_DESCRIBED)]
     features = pd.DataFrame(map(features_of, described))
     rows = tests.results[tests.results["digest"].isin(features["digest"])]
     if not {solver, rival} <= set(rows["solver"]):

@@ -34,20 +34,22 @@ def is_figures(column: pd.Series) -> bool:
 
 
 def _heading(name: object) -> object:
-    """`groupby(...).agg` names a column by a tuple."""
+    """Give a column's name. `groupby(...).agg` names columns by tuples."""
     if isinstance(name, tuple):
         return " ".join(filter(None, map(cell_text, name)))
     return name
 
 
 def _cells(table: pd.DataFrame) -> tuple[list[list[str]], list[bool]]:
+    """Give the rows as text, the header first, and whether each column holds figures."""
     flat = table.reset_index() if any(table.index.names) else table
     rows = [list(map(_heading, flat.columns)), *flat.astype(object).to_numpy().tolist()]
-    return [list(map(cell_text, row)) for row in rows], [is_figures(c) for _, c in flat.items()]
+    texts = [list(map(cell_text, row)) for row in rows]
+    return texts, [is_figures(column) for _, column in flat.items()]
 
 
 def _latex_character(char: str) -> str:
-    """pdflatex stops at most characters beyond the Latin ones, so those show as their numbers."""
+    """Escape a character. pdflatex stops at most that are not Latin, so those show as numbers."""
     if char in _LATEX or " " <= char <= "~" or _is_accented_latin(char):
         return _LATEX.get(char, char)
     return rf"{{[}}U+{ord(char):04X}]"
@@ -61,6 +63,7 @@ def _is_accented_latin(char: str) -> bool:
 
 def latex_text(text: str) -> str:
     characters = "".join(map(_latex_character, " ".join(text.split())))
+    # Two hyphens would become a dash, and one before a number is a minus sign.
     escaped = re.sub("-(?=-)", "-{}", characters)
     return re.sub(r"(?<![^ ])-(?=\d)", "$-$", escaped)
 
@@ -69,10 +72,9 @@ def to_latex(table: pd.DataFrame) -> str:
     """Give a `tabular` for the booktabs package."""
     rows, right = _cells(table)
     header, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in rows)
-    opening = rf"\begin{{tabular}}{{{''.join('lr'[flag] for flag in right)}}}"
-    return "\n".join(
-        [opening, r"\toprule", header, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", ""]
-    )
+    alignment = "".join("r" if is_right else "l" for is_right in right)
+    opening = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule"]
+    return "\n".join([*opening, *body, r"\bottomrule", r"\end{tabular}", ""])
 
 
 def to_markdown(table: pd.DataFrame) -> str:

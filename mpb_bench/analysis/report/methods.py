@@ -74,7 +74,7 @@ def _listed(items: Iterable[str]) -> str:
 
 
 def _code(text: str) -> str:
-    """It may break after any of its joints, since a spec can be wider than a column."""
+    """Set text as code that may break after each joint, as a spec can be wider than a column."""
     parts = re.split(r"(?<=[+:,/])", text)
     return r"\texttt{" + r"\allowbreak{}".join(map(latex_text, filter(None, parts))) + "}"
 
@@ -92,14 +92,14 @@ def _cited(rows: pd.DataFrame) -> str:
 
 
 def _credit(results: pd.DataFrame) -> list[str]:
-    """Each published method is cited here, and nowhere without saying whose code ran."""
+    """Cite each published method, and say in the same sentence whose code ran."""
     stages = {stage for spec in specs_of(results).values() for stage in split_stages(spec)}
     kinds: dict[Fidelity, dict[str, str]] = {kind: {} for kind in Fidelity}
     added = set()
     for stage in sorted(stages):
-        name = (
-            stage if fidelity(stage) != fidelity(stage_names(stage)[0]) else stage_names(stage)[0]
-        )
+        (name,) = stage_names(stage)
+        if fidelity(stage) != fidelity(name):
+            name = stage
         kinds[fidelity(stage)][name] = _code(name) + _cite([stage])
         added |= {credit.added for credit in credits_of(stage) if credit.added}
     endings = {
@@ -170,15 +170,14 @@ def _machines(sessions: pd.DataFrame) -> str:
     for session in sessions.to_dict("records"):
         workers = session.get("dask_workers")
         machines += workers if isinstance(workers, list) else [session]
-    texts = {}
-    for machine in (m for m in machines if isinstance(m.get("versions"), dict)):
-        versions = machine["versions"]
-        software = [f"mpb-bench {versions['mpb-bench']}"]
-        software += [
-            f"{name} {versions[key]}" for key, name in _LIBRARIES.items() if key in versions
-        ]
-        system = machine["platform"].partition("-")[0]
-        texts[
-            f"{machine['cpu']} ({machine['cores']:g} cores, {system}) with {_listed(software)}"
-        ] = 1
+    known = [machine for machine in machines if isinstance(machine.get("versions"), dict)]
+    texts = dict.fromkeys(map(_machine_text, known))
     return f"They ran on {latex_text('; and on '.join(texts))}." if texts else ""
+
+
+def _machine_text(machine: dict[str, Any]) -> str:
+    versions = machine["versions"]
+    software = [f"mpb-bench {versions['mpb-bench']}"]
+    software += [f"{name} {versions[key]}" for key, name in _LIBRARIES.items() if key in versions]
+    system = machine["platform"].partition("-")[0]
+    return f"{machine['cpu']} ({machine['cores']:g} cores, {system}) with {_listed(software)}"

@@ -5,7 +5,7 @@ import os
 import sqlite3
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -18,40 +18,58 @@ from ..statistics.preparing import limits_per_node
 _LIMITS = ["time_limit", "memory_limit", "threads"]
 
 
+class _Terms(NamedTuple):
+    """What the solvers of one suite share."""
+
+    time_limit: float | str | None
+    memory_limit: int | None
+    threads: int
+    repeats: int
+    digests: frozenset[str]
+
+
 def write_studies(
     database: sqlite3.Connection, results: pd.DataFrame, sessions: pd.DataFrame, folder: Path
 ) -> None:
     """Write one file for each group of solvers with the same limits, seeds and networks."""
     rows = results[results["timed_here"]]
-    rows = rows.assign(time_limit=_limits_as_given(rows))
-    studies: dict[tuple[Any, ...], list[str]] = {}
-    for (solver, *limits), own in rows.groupby(["solver", *_LIMITS], dropna=False, sort=False):
-        networks = tuple(own.drop_duplicates(["set", "digest"]).index.map(own["digest"]))
-        settings = tuple(None if pd.isna(value) else value for value in limits)
-        ran = own.loc[own["status"] != "skipped", "n"]
-        entry = {"spec": solver, "max_n": int(ran.max()) if len(ran) else 1}
-        key = *settings, int(own["seed"].max()) + 1, frozenset(networks)
-        studies.setdefault(key, []).append(_toml(solver if len(ran) == len(own) else entry))
-    for number, ((seconds, memory, threads, repeats, digests), solvers) in enumerate(
-        studies.items(), 1
-    ):
+    for number, (terms, solvers) in enumerate(_solvers_by_terms(rows).items(), 1):
         name = "study" if number == 1 else f"study-{number}"
-        networks = rows[rows["digest"].isin(digests)].drop_duplicates(["set", "digest"])
+        networks = rows[rows["digest"].isin(terms.digests)].drop_duplicates(["set", "digest"])
+        sets = [_set(database, own, folder, name) for _, own in networks.groupby("set", sort=False)]
         keys = {
             "version": 1,
-            "instances": [
-                _set(database, own, folder, name) for _, own in networks.groupby("set", sort=False)
-            ],
-            "repeats": repeats,
-            "time_limit": seconds
-            if seconds is None or isinstance(seconds, str)
-            else float(seconds),
-            "memory_limit": memory and int(memory),
-            "threads": int(threads),
-        } | _code(sessions, folder)
+            "instances": sets,
+            "repeats": terms.repeats,
+            "time_limit": terms.time_limit,
+            "memory_limit": terms.memory_limit,
+            "threads": terms.threads,
+            **_code(sessions, folder),
+        }
         lines = [f"{key} = {_toml(value)}" for key, value in keys.items() if value]
         lines += ["solvers = [", *(f"    {solver}," for solver in solvers), "]", ""]
         write_text(folder / f"{name}.toml", "\n".join(lines))
+
+
+def _solvers_by_terms(rows: pd.DataFrame) -> dict[_Terms, list[str]]:
+    """Give each solver's entry for a suite, in TOML."""
+    rows = rows.assign(time_limit=_limits_as_given(rows))
+    by_limits = rows.groupby(["solver", *_LIMITS], dropna=False, sort=False)
+    studies: dict[_Terms, list[str]] = {}
+    for (solver, time_limit, memory_limit, threads), own in by_limits:
+        terms = _Terms(
+            time_limit=None if pd.isna(time_limit) else time_limit,
+            memory_limit=None if pd.isna(memory_limit) else int(memory_limit),
+            threads=int(threads),
+            repeats=int(own["seed"].max()) + 1,
+            digests=frozenset(own["digest"]),
+        )
+        sizes_run = own.loc[own["status"] != "skipped", "n"]
+        entry = solver
+        if len(sizes_run) < len(own):
+            entry = {"spec": solver, "max_n": int(max(sizes_run, default=1))}
+        studies.setdefault(terms, []).append(_toml(entry))
+    return studies
 
 
 def _limits_as_given(rows: pd.DataFrame) -> pd.Series:
@@ -70,37 +88,34 @@ def _set(database: sqlite3.Connection, rows: pd.DataFrame, folder: Path, study: 
     if name in list_sets() and {net.digest for net in load_set(name)} == set(rows["digest"]):
         return str(name)
     query = "SELECT record FROM networks WHERE digest = ?"
-    networks = [
-        replace(
-            instance_from_record(json.loads(database.execute(query, [digest]).fetchone()[0])),
-            name=own,
-        )
-        for own, digest in zip(rows["instance"], rows["digest"], strict=True)
-    ]
+    networks = []
+    for instance, digest in zip(rows["instance"], rows["digest"], strict=True):
+        (record,) = database.execute(query, [digest]).fetchone()
+        networks.append(replace(instance_from_record(json.loads(record)), name=instance))
     file = Path(study, *map(file_stem, (name or "networks").split("/")))
     save_set(networks, folder / f"{file}.jsonl")
     return f"{file.as_posix()}.jsonl"
 
 
 def _code(sessions: pd.DataFrame, folder: Path) -> dict[str, Any]:
+    """Give the suite's `plugins` and `executables`, with paths from the folder."""
+
     def relative(path: str) -> str:
         return Path(os.path.relpath(path, folder.resolve())).as_posix()
+
+    def moved(word: str, origin: str) -> str:
+        path = os.path.join(origin, word)
+        return relative(path) if os.path.isfile(path) and not os.path.isabs(word) else word
 
     plugins: list[str] = []
     executables = {}
     for session in sessions.to_dict("records"):
-        if isinstance(session.get("plugins"), list):
-            plugins += [relative(file) for file in session["plugins"] if os.path.isfile(file)]
-            for name, program in session["executables"].items():
-                places = (
-                    (word, os.path.join(session["executables_in"], word))
-                    for word in program["command"]
-                )
-                command = [
-                    relative(path) if os.path.isfile(path) and not os.path.isabs(word) else word
-                    for word, path in places
-                ]
-                executables[name] = program | {"command": command}
+        if not isinstance(session.get("plugins"), list):
+            continue
+        plugins += [relative(file) for file in session["plugins"] if os.path.isfile(file)]
+        for name, program in session["executables"].items():
+            command = [moved(word, session["executables_in"]) for word in program["command"]]
+            executables[name] = program | {"command": command}
     return {"plugins": list(dict.fromkeys(plugins)), "executables": executables}
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,20 +15,22 @@ from .scores import TIE, by_layout, groups, on_equal_terms, require_solver, scor
 from .signed_ranks import holm, signed_rank_test, without_rounding
 
 LEVEL = 0.05
-_PAIR_COLUMNS = [
-    "solver",
-    "against",
-    "networks",
-    "wins",
-    "ties",
-    "losses",
-    "left_out",
-    "mean_change",
-    "effect_size",
-    "p_value",
-    "layouts",
-]
 NO_TREE = 1e200
+"""Stands for the power of a run without a tree. Unlike `inf`, it can be subtracted from itself."""
+
+
+class _Pair(NamedTuple):
+    """The columns of `compare`, for one solver against one rival."""
+
+    networks: int = 0
+    wins: int = 0
+    ties: int = 0
+    losses: int = 0
+    left_out: int = 0
+    mean_change: float = np.nan
+    effect_size: float = np.nan
+    p_value: float = np.nan
+    layouts: int = 0
 
 
 def compare(
@@ -69,8 +72,10 @@ def compare_pairs(
         keys = list(key)
         layout = pd.factorize(table.index.get_level_values(LAYOUT))[0]
         powers = {name: column.to_numpy() for name, column in table.items()}
-        rows += [(*key.values(), a, b, *_paired(powers[a], powers[b], layout)) for a, b in pairs]
-    table = pd.DataFrame(rows, columns=[*keys, *_PAIR_COLUMNS])
+        for solver, rival in pairs:
+            pair = _paired(powers[solver], powers[rival], layout)
+            rows.append((*key.values(), solver, rival, *pair))
+    table = pd.DataFrame(rows, columns=[*keys, "solver", "against", *_Pair._fields])
     table.insert(len(table.columns) - 1, "p_holm", holm(table["p_value"].to_numpy(float)))
     return table
 
@@ -80,7 +85,8 @@ def relative_powers(results: pd.DataFrame) -> pd.DataFrame:
     table = scores(results, "power")
     reference = results.groupby(NETWORK)["reference"].min().to_numpy()
     costliest = np.max(table.to_numpy(), axis=1, where=np.isfinite(table.to_numpy()), initial=0)
-    return table.div(np.where(reference > 0, reference, np.where(costliest, costliest, 1)), axis=0)
+    fallback = np.where(costliest > 0, costliest, 1)
+    return table.div(np.where(reference > 0, reference, fallback), axis=0)
 
 
 def layout_means(values: Floats, layout: Ints) -> Floats:
@@ -95,21 +101,31 @@ def mean_change(own: Floats, other: Floats, layout: Ints) -> float:
     return float(layout_means(changes, layout).mean()) if len(own) else np.nan
 
 
-def _paired(own: Floats, other: Floats, layout: Ints) -> tuple[float, ...]:
+def _paired(own: Floats, other: Floats, layout: Ints) -> _Pair:
     both = ~np.isnan(own) & ~np.isnan(other)
     left_out = int((np.isnan(own) != np.isnan(other)).sum())
     own = np.minimum(own[both], NO_TREE)
     other = np.minimum(other[both], NO_TREE)
     if not len(own):
-        return 0, 0, 0, 0, left_out, np.nan, np.nan, np.nan, 0
+        return _Pair(left_out=left_out)
     failed = max(own.max(), other.max()) == NO_TREE
     change = np.nan if failed else mean_change(own, other, layout[both])
     lead = np.where(np.abs(other - own) > TIE * np.minimum(own, other), other - own, 0.0)
     wins = int((lead > 0).sum())
     losses = int((lead < 0).sum())
     observed = layout_means(lead, layout[both])
-    test = signed_rank_test(observed[np.abs(observed) > TIE / len(own)])
-    return len(own), wins, len(own) - wins - losses, losses, left_out, change, *test, len(observed)
+    effect_size, p_value = signed_rank_test(observed[np.abs(observed) > TIE / len(own)])
+    return _Pair(
+        networks=len(own),
+        wins=wins,
+        ties=len(own) - wins - losses,
+        losses=losses,
+        left_out=left_out,
+        mean_change=change,
+        effect_size=effect_size,
+        p_value=p_value,
+        layouts=len(observed),
+    )
 
 
 def mean_ranks(results: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
@@ -128,12 +144,10 @@ def mean_ranks(results: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFr
         observed = by_layout(table.clip(upper=NO_TREE)).to_numpy()
         ranks = stats.rankdata(without_rounding(observed), axis=1) if observed.size else observed
         statistic, p_value = _friedman(ranks)
+        means = pd.DataFrame(ranks, columns=table.columns).mean()
         part = {
             "solver": everything.columns,
-            "mean_rank": pd.DataFrame(ranks, columns=table.columns)
-            .mean()
-            .reindex(everything.columns)
-            .to_numpy(float),
+            "mean_rank": means.reindex(everything.columns).to_numpy(float),
             "networks": len(table),
             "missing": (~np.isfinite(everything)).sum().to_numpy(),
             "friedman_statistic": statistic,

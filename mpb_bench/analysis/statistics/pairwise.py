@@ -52,7 +52,7 @@ class PairwiseTests:
         self.relative = relative_powers(results)
         self.race = Race(results, self.relative)
         self._layout = pd.factorize(self.relative.index.get_level_values(LAYOUT))[0]
-        self._tests = {(p.solver, p.against): p for p in self.pairs.itertuples()}
+        self._tests = {(pair.solver, pair.against): pair for pair in self.pairs.itertuples()}
         self.peekers = set(results.loc[results["read_reference"], "solver"])
         self.provers = [solver for solver in provers(results) if solver not in self.peekers]
         heuristics = [solver for solver in self.order if solver not in self.provers]
@@ -107,9 +107,9 @@ class PairwiseTests:
         if not pair.networks:
             yield Outcome.APART, f"it shares no network with {rival}"
         shared = self.shared(solver, rival)
-        own, other = (
-            self._per_network["failed"][name].to_numpy()[shared] for name in (solver, rival)
-        )
+        failed_shares = self._per_network["failed"][shared]
+        own = failed_shares[solver].to_numpy()
+        other = failed_shares[rival].to_numpy()
         if np.count_nonzero(own) > np.count_nonzero(other) or own.sum() > other.sum() + TIE:
             failed = counted(int(np.count_nonzero(own)))
             yield (
@@ -117,7 +117,8 @@ class PairwiseTests:
                 f"it failed on {failed}, and {rival} on {np.count_nonzero(other):,}",
             )
         if rival == self.race.rung_for(solver) and (overtime := self.race.overtime(solver)):
-            yield Outcome.TRADE, f"it took {overtime[1]:,.1f} times as long as {overtime[0]}"
+            longest, ratio = overtime
+            yield Outcome.TRADE, f"it took {ratio:,.1f} times as long as {longest}"
         if not self.is_ahead(solver, rival):
             yield self._unproven(rival, pair)
         if where := self._dearer(solver, rival):
@@ -144,32 +145,37 @@ class PairwiseTests:
         )
 
     def _dearer(self, solver: str, rival: str) -> str:
-        """Say where it has more power: by plain means and by mean gaps, and in each variant by
-        itself.
-        """
+        """Say where it has more power, if anywhere. Each variant is judged by itself."""
         both = np.asarray(np.isfinite(self.relative[[solver, rival]]).all(axis=1))
         for variant in np.unique(self._variants[both]):
             chosen = both & (self._variants == variant)
             # Where each network has costs of its own scale, one of them would decide a plain mean.
-            for table in [self.relative] if variant == MIXED else [self._powers, self.relative]:
-                own, other = (
-                    layout_means(table[name].to_numpy()[chosen], self._layout[chosen]).mean()
-                    for name in (solver, rival)
-                )
-                if own > other * (1 + TIE):
-                    if len(set(self._variants)) == 1:
-                        return "on average"
-                    return f"on average with {variant or 'no variant'}"
+            tables = [self.relative] if variant == MIXED else [self._powers, self.relative]
+            if any(self._has_the_higher_mean(solver, rival, table, chosen) for table in tables):
+                if len(set(self._variants)) == 1:
+                    return "on average"
+                return f"on average with {variant or 'no variant'}"
         return ""
 
+    def _has_the_higher_mean(
+        self, solver: str, rival: str, table: pd.DataFrame, networks: Flags
+    ) -> bool:
+        layout = self._layout[networks]
+        own = layout_means(table[solver].to_numpy()[networks], layout).mean()
+        other = layout_means(table[rival].to_numpy()[networks], layout).mean()
+        return bool(own > other * (1 + TIE))
+
     def _longer(self, solver: str, rival: str, shared: Flags) -> str:
-        limit, runtime = (self._per_network[key][shared] for key in ("limit", "runtime"))
-        least = self._per_network["least_limit"][shared][rival]
+        """Name both time limits, if the solver had the longer one and used it."""
+        facts = self._per_network[shared]
+        limit = facts["limit"]
+        runtime = facts["runtime"]
+        least = facts["least_limit"][rival]
+        ran_longer = runtime[solver] > with_tolerance(least)
         # A runtime from elsewhere cannot show that the longer limit went unused.
-        used = (runtime[solver] > with_tolerance(least)) | (
-            runtime[solver].isna() & (runtime[rival] >= _PRESSED * least)
-        )
-        if not (longer := used & (limit[solver] > least)).any():
+        may_have = runtime[solver].isna() & (runtime[rival] >= _PRESSED * least)
+        longer = (ran_longer | may_have) & (limit[solver] > least)
+        if not longer.any():
             return ""
         given = limit[solver][longer].max()
         own = "no time limit" if given == np.inf else f"{given:g} s"

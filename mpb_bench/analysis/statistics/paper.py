@@ -93,9 +93,7 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def paper_moves(results: pd.DataFrame) -> pd.DataFrame:
-    """Give, for each N, 1-shrink's mean number of moves, and on how many networks it beats the
-    sweep.
-    """
+    """Give, for each N, 1-shrink's mean number of moves, and how often it beats the sweep."""
     absent = {} if "iterations" in results else {"iterations": np.nan}
     table = []
     for key, rows in groups(checked(results).assign(**absent), "n"):

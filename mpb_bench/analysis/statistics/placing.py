@@ -21,14 +21,14 @@ _MOST_NAMED = 3
 def sentences_about(tests: PairwiseTests, solver: str) -> list[str]:
     """Give at least one sentence. The first is the one for a headline."""
     field = tests.race.field_of(solver).drop(index=tests.provers, errors="ignore")
-    sentences = [_in_the_field(tests, solver)]
+    sentences = []
     if solver in field.index:
-        sentences[:0] = [
+        sentences = [
             _as_a_trade(tests, solver) or _in_its_time(tests, solver, field),
             _in_its_category(tests, solver, field),
             _on_the_front(tests, solver, field),
         ]
-    return list(filter(None, sentences))
+    return [*filter(None, sentences), _in_the_field(tests, solver)]
 
 
 def best_rival(tests: PairwiseTests, solver: str) -> str | None:
@@ -51,13 +51,16 @@ def _power_beside(tests: PairwiseTests, solver: str, rival: str) -> str:
     change = tests.change(solver, rival)
     if abs(change) <= TIE:
         return f"the same power as {rival}"
-    is_sure = tests.is_ahead(*((rival, solver) if change > 0 else (solver, rival)))
+    is_sure = tests.is_ahead(rival, solver) if change > 0 else tests.is_ahead(solver, rival)
     words = f"{_percent(abs(change))} {'more' if change > 0 else 'less'} power"
     return f"{words} than {rival}" if is_sure else f"{words} than {rival} (not significant)"
 
 
 def _duration(seconds: float) -> str:
-    return f"{seconds:,.1f} s" if seconds >= 1 else f"{float(f'{1000 * seconds:.2g}'):g} ms"
+    if seconds >= 1:
+        return f"{seconds:,.1f} s"
+    milliseconds = float(f"{1000 * seconds:.2g}")
+    return f"{milliseconds:g} ms"
 
 
 def _in_its_time(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str:
@@ -106,7 +109,9 @@ def _in_its_category(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> 
     if not (category := categories[solver]):
         has_peers = tests.results[FROM_STANDINGS].any()
         return "It names no category, so it is not placed among its own kind." if has_peers else ""
-    peers = [s for s in tests.contenders if s in field.index and categories[s] == category]
+    peers = [
+        peer for peer in tests.contenders if peer in field.index and categories[peer] == category
+    ]
     power = field.loc[peers, "power"]
     others = power.drop(solver)
     if others.empty:
@@ -131,9 +136,13 @@ def _on_the_front(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str
 
 
 def _in_the_field(tests: PairwiseTests, solver: str) -> str:
-    """These are many claims, so the tests are corrected for the number of rivals."""
+    """Count its wins and name those ahead. These are many claims, so they are corrected."""
     ran = tests.relative[solver].count()
-    rivals = [r for r in tests.contenders if r != solver and tests.shared(solver, r).sum() == ran]
+    rivals = [
+        rival
+        for rival in tests.contenders
+        if rival != solver and tests.shared(solver, rival).sum() == ran
+    ]
     pairs = [tests.test(solver, rival) for rival in rivals]
     is_sure = holm(np.array([pair.p_value for pair in pairs], float)) < LEVEL
     effects = np.array([pair.effect_size for pair in pairs]) * is_sure

@@ -8,7 +8,7 @@ import pandas as pd
 from ...errors import InputError, some
 from ...plugins.syntax import stage_names
 from ...problem.reference import PROOF_TOLERANCE
-from ...store.gaps import gap_between
+from ...store.gaps import with_least_reference
 from ...store.stored_rivals import SESSION
 from .reshaping import in_plain_form, solver_order
 
@@ -60,8 +60,7 @@ def checked(results: pd.DataFrame) -> pd.DataFrame:
     rows[SECONDS] = _comparable_seconds(rows)
     # One order, so that no answer depends on the order in which the rows came.
     keys = rows["seed"], rows[NETWORK], solver_order(results, rows["solver"])
-    rows = rows.iloc[np.lexsort(keys)].reset_index(drop=True)
-    return rows
+    return rows.iloc[np.lexsort(keys)].reset_index(drop=True)
 
 
 def _warn_of_mixtures(rows: pd.DataFrame) -> None:
@@ -101,20 +100,22 @@ def specs_of(results: pd.DataFrame) -> dict[str, str]:
 
 
 def _identities(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    """A network is its content, whatever its name, where the rows say what that is."""
+    """Number the networks and the layouts: by their content where it is known, or else by name."""
 
     def numbered(column: str, fallback: pd.Series) -> pd.Series:
-        numbers = pd.Series(
-            pd.factorize(rows[column], sort=True)[0] if column in rows else -1, rows.index
-        )
-        return numbers.where(numbers >= 0, -1 - fallback.abs())
+        """Number the column's values from 0, and the rows without one downwards from -1."""
+        codes = pd.factorize(rows[column], sort=True)[0] if column in rows else -1
+        numbers = pd.Series(codes, rows.index)
+        return numbers.where(numbers >= 0, -1 - fallback)
 
     by_name = rows.groupby(["set", "n", "instance"], dropna=False).ngroup()
     network = pd.Series(pd.factorize(numbered("digest", by_name), sort=True)[0])
-    return network, numbered("layout", network).groupby(network).transform("max")
+    layout = numbered("layout", network).groupby(network).transform("max")
+    return network, layout
 
 
 def _one_name_each(rows: pd.DataFrame) -> pd.Series:
+    """Give one name to specs that mean the same, and its own to each superseded version."""
     names = rows["solver"].astype("str")
     if "configuration" in rows:
         first: dict[str, str] = {}
@@ -131,7 +132,7 @@ def _one_name_each(rows: pd.DataFrame) -> pd.Series:
 
 
 def _without_repeated_standings(rows: pd.DataFrame) -> pd.DataFrame:
-    """A stored row gives way to its local repeat. One that was not repeated stays as a rival."""
+    """Drop each stored row that was repeated here, unless the solver now gives other powers."""
     stored = rows[FROM_STANDINGS]
     rows[HAS_STANDINGS] = rows["solver"].isin(rows.loc[stored, "solver"].unique())
     if stored.all() or not stored.any():
@@ -146,13 +147,12 @@ def _without_repeated_standings(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _with_one_reference(rows: pd.DataFrame) -> pd.DataFrame:
-    """Each folder has measured its gaps to the best tree that it happened to know."""
-    own = rows["reference"] if "reference" in rows else rows["power"] / (1 + rows["gap"])
-    least = np.fmin(own, rows["power"]).groupby(rows[NETWORK]).transform("min")
-    proves = rows["reference_proven"].astype(bool) & (own <= least * (1 + PROOF_TOLERANCE))
+    """Give each network one reference, since each folder used the best tree that it knew."""
+    given = rows["reference"] if "reference" in rows else rows["power"] / (1 + rows["gap"])
+    rows = with_least_reference(rows.assign(reference=given), NETWORK)
+    still_stands = given <= rows["reference"] * (1 + PROOF_TOLERANCE)
+    proves = rows["reference_proven"].astype(bool) & still_stands
     return rows.assign(
-        reference=least,
         reference_proven=proves.groupby(rows[NETWORK]).transform("any"),
         reference_bound=rows["reference_bound"].groupby(rows[NETWORK]).transform("max"),
-        gap=gap_between(rows["power"], least),
     )

@@ -8,8 +8,7 @@ from .scores import TIE, by_layout, on_equal_terms, scores
 
 
 def performance_profile(results: pd.DataFrame, value: str = "power") -> pd.DataFrame:
-    """Give Dolan-Moré profiles: the `share` of networks where a solver is within `ratio` of the
-    best.
+    """Give Dolan-Moré profiles: the `share` of networks within each `ratio` of the best solver.
 
     A solver that fails on some never reaches 1. One that was not given them all is left out.
     """

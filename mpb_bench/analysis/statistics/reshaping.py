@@ -53,7 +53,8 @@ def in_plain_form(results: pd.DataFrame) -> pd.DataFrame:
 def solver_order(results: pd.DataFrame, names: pd.Series) -> pd.Series:
     """Give a place for each row's solver: that in an ordered Categorical, or else by name."""
     given = getattr(results.get("solver"), "dtype", None)
-    first = list(map(str, given.categories)) if getattr(given, "ordered", False) else []  # type: ignore[union-attr]
+    is_ordered = isinstance(given, pd.CategoricalDtype) and given.ordered
+    first = list(map(str, results["solver"].cat.categories)) if is_ordered else []
     ordered = dict.fromkeys([*first, *sorted(names.unique(), key=_natural)])
     return names.map({name: place for place, name in enumerate(ordered)})
 
@@ -63,7 +64,7 @@ def _natural(name: str) -> tuple[str, str]:
 
 
 def _with_its_keys(results: pd.DataFrame) -> pd.DataFrame:
-    """A key may have moved into the index, or into the `name` that `groupby` gives a group."""
+    """Bring back each key that moved into the index, or into the `name` of a `groupby` group."""
     levels = [name for name in results.index.names if name in _KINDS and name not in results]
     rows = (results.reset_index(levels) if levels else results).reset_index(drop=True)
     name = vars(results).get("name")

@@ -15,7 +15,7 @@ TIE = 1e-9
 
 
 def solvers_in(results: pd.DataFrame) -> list[str]:
-    """List them in the order of `checked`."""
+    """List the solvers in the order that `checked` gave them."""
     return list(results["solver"].unique())
 
 
@@ -25,7 +25,7 @@ def require_solver(results: pd.DataFrame, solver: str) -> None:
 
 
 def has_result(results: pd.DataFrame) -> pd.Series:
-    """A tree that was reported before a timeout counts. One from a run that failed does not."""
+    """Say which runs gave a tree. One from before a timeout counts, unlike one before a crash."""
     return results["status"].isin(["ok", "timeout"]) & results["power"].notna()
 
 
@@ -58,7 +58,7 @@ def scores(results: pd.DataFrame, value: str = "gap") -> pd.DataFrame:
 
 
 def by_layout(table: pd.DataFrame) -> pd.DataFrame:
-    """One layout is one observation, however many names, sources or variants it was run with."""
+    """Average each layout, which is one observation whatever its names, sources or variants."""
     if table.index.get_level_values(LAYOUT).is_unique:
         return table
     return table.groupby(LAYOUT).mean().mask(table.isna().groupby(LAYOUT).any())
@@ -79,22 +79,28 @@ def on_equal_terms(table: pd.DataFrame) -> pd.DataFrame:
     return shared
 
 
+def families_of(results: pd.DataFrame) -> pd.Series:
+    """Give each row's family, which is its set's name up to the slash."""
+    return results["set"].str.replace(r"/.*", "", regex=True)
+
+
 def groups(
     results: pd.DataFrame, by: str | Sequence[str]
 ) -> Iterable[tuple[dict[str, object], pd.DataFrame]]:
-    """`family` is a set's name up to its slash."""
+    """Split the rows by columns, or by `family`. The groups with small networks come first."""
     keys = [by] if isinstance(by, str) else list(by)
     if not keys:
         return [({}, results)]
     if "family" in keys and "family" not in results:
-        results = results.assign(family=results["set"].str.replace(r"/.*", "", regex=True))
-    for key in set(keys) - set(results.columns):
-        raise unknown_name("column", key, [*results.columns, "family"])
+        results = results.assign(family=families_of(results))
+    for key in keys:
+        if key not in results:
+            raise unknown_name("column", key, [*results.columns, "family"])
     ordered = results.groupby(keys, dropna=False, observed=True)
     by_size = sorted(ordered, key=lambda group: group[1]["n"].min())
     return ((dict(zip(keys, values, strict=True)), rows) for values, rows in by_size)
 
 
 def gap_target(results: pd.DataFrame) -> str:
-    """A gap is "to optimal" only if every reference behind it is proven."""
+    """Say what the gaps are to. That is "optimal" only if every reference is proven."""
     return "optimal" if results["reference_proven"].all() else "best known"

@@ -15,8 +15,10 @@ def signed_rank_test(leads: Floats) -> tuple[float, float]:
     """Give the rank-biserial correlation and the two-sided p-value, for nonzero differences."""
     if not len(leads):
         return 0.0, 1.0
+    # Tied ranks can be halves. In their greatest common unit, all are small whole numbers.
     doubled = (2 * stats.rankdata(without_rounding(np.abs(leads)))).astype(np.int64)
-    ranks = np.sort(doubled // (unit := np.gcd.reduce(doubled)))
+    unit = np.gcd.reduce(doubled)
+    ranks = np.sort(doubled // unit)
     total = int(ranks.sum())
     ahead = int(doubled[leads > 0].sum() // unit)
     tail = min(ahead, total - ahead)
@@ -29,10 +31,12 @@ def signed_rank_test(leads: Floats) -> tuple[float, float]:
 
 
 def _chance_of_at_most(tail: int, ranks: Ints) -> float:
-    """Give the chance that a random subset of the rising ranks sums to no more: one convolution for
-    each.
+    """Give the chance that a random subset of the ranks, which rise, sums to at most `tail`.
+
+    `ways[total]` counts the subsets with that sum, and is scaled down before it can overflow.
     """
-    ways, spare = np.zeros((2, tail + 1))
+    ways = np.zeros(tail + 1)
+    spare = np.zeros(tail + 1)
     ways[0] = 1.0
     reach = 0
     halvings = len(ranks)
@@ -43,7 +47,7 @@ def _chance_of_at_most(tail: int, ranks: Ints) -> float:
         ways, spare = spare, ways
         if count % _RESCALE_EVERY == 0:
             ways = np.ldexp(ways, -_RESCALE_EVERY)
-            halvings = halvings - _RESCALE_EVERY
+            halvings -= _RESCALE_EVERY
     return float(np.ldexp(ways.sum(), -halvings))
 
 
