@@ -90,3 +90,11 @@ def test_a_solver_imports_only_its_own_folder_and_the_common_one():
 def test_the_checker_imports_only_the_standard_library():
     for module in set(FILES) & {"mpb_bench.proofs.checker"}:
         assert {name.partition(".")[0] for name in imports_of(module)} <= sys.stdlib_module_names
+
+
+def test_no_module_gives_one_constant_two_values():
+    for module, file in FILES.items():
+        statements = ast.parse(file.read_text("utf-8")).body
+        assignments = [node for node in statements if isinstance(node, ast.Assign)]
+        names = [ast.unparse(target) for node in assignments for target in node.targets]
+        assert len(names) == len(set(names)), module

@@ -16,15 +16,17 @@ from mpb_bench.kernels import Flags, Floats, Ints, inline, step
 from ...common.bitsets import Bits, has, lowest
 from .vectors import aligned_zeros, dot, padded, subtract
 
+# The places in `Tableau.sizes`.
 ROWS = 0
 TIGHT = 1
 COLUMNS = 2
 _INFEASIBLE = 1e-9
 _LEAST_PIVOT = 1e-7
+# Harris's ratio test lets a reduced cost fall so far below 0.
 _DUAL_SLACK = 1e-11
 # A stored basis is not used if it needs a smaller pivot, or leaves a reduced cost so far below 0.
 _LEAST_BASIS_PIVOT = 1e-6
-_DUAL_SLACK = 1e-5
+_MOST_DUAL_INFEASIBILITY = 1e-5
 # An entry below this is not worth a pass over its row.
 _NEGLIGIBLE = 1e-13
 _LEAST_NORM = 1e-12
@@ -59,17 +61,27 @@ class Tableau(NamedTuple):
 
 
 def empty_tableau(rows: int, columns: int) -> Tableau:
-    basic, tight = np.zeros((2, rows), np.int64)
     value, norm, multiplier, pivot_column, weights = aligned_zeros(5, rows + 1)
-    reduced_cost, pivot_row = np.zeros((2, columns + 1))
-    flags = np.zeros((2, columns), np.bool_)
-    lines = np.zeros(3, np.int64), basic, value, aligned_zeros(rows, rows), norm, tight, multiplier
-    return Tableau(*lines, reduced_cost, flags[0], flags[1], pivot_row, pivot_column, weights)
+    return Tableau(
+        sizes=np.zeros(3, np.int64),
+        basic=np.zeros(rows, np.int64),
+        value=value,
+        table=aligned_zeros(rows, rows),
+        norm=norm,
+        tight=np.zeros(rows, np.int64),
+        multiplier=multiplier,
+        reduced_cost=np.zeros(columns + 1),
+        may_enter=np.zeros(columns, np.bool_),
+        alive=np.zeros(columns, np.bool_),
+        pivot_row=np.zeros(columns + 1),
+        pivot_column=pivot_column,
+        weights=weights,
+    )
 
 
 @step
 def add_rows(program: Program, tableau: Tableau, rows: Bits) -> None:
-    """Each one's surplus becomes basic."""
+    """Add the rows, each with its surplus in the basis."""
     table = tableau.table
     tight = padded(tableau.sizes[TIGHT])
     for members in rows:
@@ -82,7 +94,8 @@ def add_rows(program: Program, tableau: Tableau, rows: Bits) -> None:
         tableau.sizes[ROWS] = row + 1
         table[row, :tight] = 0.0
         for line in range(row if tight else 0):
-            if tableau.basic[line] >= 0 and has(members, program.level[tableau.basic[line]]):
+            basic = tableau.basic[line]
+            if basic >= 0 and has(members, program.level[basic]):
                 tableau.value[row] += tableau.value[line]
                 subtract(table[row, :tight], table[line, :tight], -1.0)
         tableau.norm[row] = 1 + dot(table[row, :tight], table[row, :tight])
@@ -111,7 +124,7 @@ def _list_runs(program: Program, row: int) -> None:
 
 @step
 def drop_rows(program: Program, tableau: Tableau, renumbered: Ints) -> None:
-    """Rows with the new number -1 go. Their surpluses must be basic."""
+    """Renumber the rows, and drop those with the number -1, whose surpluses must be basic."""
     kept = 0
     tight = tableau.sizes[TIGHT]
     for row in range(tableau.sizes[ROWS]):
@@ -165,12 +178,12 @@ def install(program: Program, tableau: Tableau, columns: Ints, is_slack: Flags) 
             least = min(least, tableau.reduced_cost[column])
     for value in multiplier:
         least = min(least, value)
-    return least > -_DUAL_SLACK
+    return least > -_MOST_DUAL_INFEASIBILITY
 
 
 @step
 def iterate(program: Program, tableau: Tableau, cutoff: float, most: int) -> None:
-    """Until the solution is feasible, or the multipliers' sum passes the cutoff."""
+    """Pivot until the solution is feasible, or the multipliers' sum passes the cutoff."""
     for _ in range(most):
         bound = 0.0
         for k in range(tableau.sizes[TIGHT]):
@@ -280,10 +293,7 @@ def _mark_tight_rows(program: Program, tableau: Tableau, entering: int) -> None:
 
 @inline
 def _coefficient(program: Program, tableau: Tableau, line: int, entering: int) -> float:
-    """Give that of the entering variable.
-
-    Found just before its line changes, it reads that line once.
-    """
+    """Give the entering variable's coefficient in this line, after `_mark_tight_rows`."""
     if entering < 0:
         return float(tableau.pivot_column[line])
     basic = tableau.basic[line]
