@@ -20,8 +20,14 @@ class Branches(NamedTuple):
 
 def branches_of(parent: Ints) -> Branches:
     """Make the linked lists, with their own copy of the tree, in `parent`."""
-    own, first, following, previous = np.full((4, len(parent)), -1)
-    tree = Branches(own, first, following, previous, np.zeros(len(parent) + 1, np.int64))
+    n = len(parent)
+    tree = Branches(
+        parent=np.full(n, -1),
+        first_child=np.full(n, -1),
+        next_sibling=np.full(n, -1),
+        previous_sibling=np.full(n, -1),
+        mark=np.zeros(n + 1, np.int64),
+    )
     _hang_all(tree, np.array(parent, np.int64))
     return tree
 
@@ -57,9 +63,9 @@ def rehang(tree: Branches, child: int, parent: int) -> None:
 
 @step
 def farthest_child(links: Links, tree: Branches, node: int, but: int) -> tuple[int, float]:
-    """Give the costliest child other than `but`, the lowest of equals, and its cost.
+    """Give the costliest child other than `but`, and its cost; or -1 and 0 if there is none.
 
-    Or -1 and 0.
+    Of equal children, the lowest is given.
     """
     farthest = -1
     most = 0.0

@@ -39,8 +39,9 @@ _LONGEST_WAIT = 300
 
 
 def cache_folder(function: FunctionType, frozen: FrozenValues) -> Path | None:
-    """Give the folder, or None for a notebook's cell, for a value that cannot be hashed, or with
-    nowhere to write.
+    """Give the kernel's folder, or None if it cannot be cached.
+
+    That is so for a notebook's cell, for a value that cannot be hashed, and on a read-only disk.
     """
     if not frozen.is_complete:
         return None

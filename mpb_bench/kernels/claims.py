@@ -60,12 +60,12 @@ def grown_in_space(
     place = np.empty(n, np.int64)
     table.flags.writeable = False
     place[index.order] = np.arange(n)
-    claims = np.empty(n, _CLAIM)
-    worst = np.empty(len(index.corners), _CLAIM)
-    claims[:] = worst[:] = math.inf, -1
+    unclaimed = np.array((math.inf, -1), _CLAIM)
+    claims = np.full(n, unclaimed)
+    worst = np.full(len(index.corners), unclaimed)
     growth = Growth(
-        claims,
-        worst,
+        claims=claims,
+        worst=worst,
         power=np.zeros(n),
         place=place,
         tied=np.empty(n, np.int64),
@@ -98,7 +98,7 @@ def _claim_as_given(growth: Growth, parent: Ints) -> None:
 
 @step
 def _advance(links: Links, index: Index, growth: Growth, incremental: bool) -> bool:
-    """Says whether there is more to do."""
+    """Attach the claimed nodes and wake the resting senders, and say whether more are left."""
     for _ in range(_EVENTS_AT_A_TIME):
         wakes = least_key(growth.resting) <= least_key(growth.claimed)
         node = dequeue(growth.resting if wakes else growth.claimed)
@@ -122,7 +122,7 @@ def _advance(links: Links, index: Index, growth: Growth, incremental: bool) -> b
 
 @step
 def _claim_next(links: Links, index: Index, growth: Growth, sender: int) -> int:
-    """Give the number of leaves that it searched."""
+    """Make the sender's least offer that betters a claim, and count the leaves searched."""
     if sender == growth.loudest[0]:
         _claim_at_the_rim(links, index, growth, sender)
         return 0
@@ -135,7 +135,8 @@ def _claim_next(links: Links, index: Index, growth: Growth, sender: int) -> int:
     next_offer = math.inf
     tied = 0
     searched = 0
-    searched_box = growth.boxes[0] = index.box_of[sender]
+    searched_box = index.box_of[sender]
+    growth.boxes[0] = searched_box
     growth.gaps[0] = -1.0
     height = 1
     while height or searched_box > 1:

@@ -61,6 +61,6 @@ def in_subtree(family: Family, node: int, root: int) -> bool:
 
 @inline
 def child_count(family: Family, node: int) -> int:
-    """How many children the node has."""
+    """Count the node's children."""
     count: int = family.first_child[node + 1] - family.first_child[node]
     return count

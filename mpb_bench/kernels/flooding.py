@@ -15,12 +15,13 @@ _ANY_POWER = 1e300
 def flood(links: Links, power: Floats, index: Index | None = None) -> Ints:
     """Give each node's parent, or `UNREACHED`, if transmitters adopt in turn, nearest first."""
     index = index or index_of(links)
-    parent, order, found = np.full((3, links.n), UNREACHED)
+    parent = np.full(links.n, UNREACHED)
+    order = np.empty(links.n, np.int64)
+    found = np.empty(links.n, np.int64)
     outside = Allowances(np.zeros(links.n), np.zeros(len(index.corners)))
-    _flood(
-        links, index, outside, empty_queue(links.n), np.array(power, float), parent, order, found
-    )
-    return np.asarray(parent)
+    heard = empty_queue(links.n)
+    _flood(links, index, outside, heard, np.array(power, float), parent, order, found)
+    return parent
 
 
 @step
@@ -42,9 +43,8 @@ def _flood(
     while turn < reached < links.n:
         sender = order[turn]
         turn += 1
-        for place in range(
-            near(links, index, outside, sender, power[sender], inward=False, found=found)
-        ):
+        count = near(links, index, outside, sender, power[sender], inward=False, found=found)
+        for place in range(count):
             cost = link_cost(links, sender, found[place])
             if cost <= power[sender] and cost < np.inf:
                 enqueue(heard, found[place], cost)
@@ -57,9 +57,9 @@ def _flood(
 
 
 def any_tree(links: Links, index: Index | None = None) -> Ints:
-    """Give, for when time is up, a poor tree, at once, over all that the source can reach.
+    """Give a poor tree at once, for when time is up.
 
-    The others have the parent -1.
+    The nodes that the source cannot reach have the parent -1.
     """
     if len(links.model) and np.isinf(links.table[:, 3]).all():
         return np.where(np.arange(links.n) == links.source, -1, links.source)

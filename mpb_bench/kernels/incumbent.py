@@ -51,7 +51,10 @@ class Incumbent:
         return True
 
     def raise_bound(self, bound: float) -> None:
-        """A bound far above the tree is a fault in the solver, and must never pass for a proof."""
+        """Keep and report the bound if it is the best.
+
+        One far above the tree is a fault in the solver, and raises an error.
+        """
         if bound > self.power * (1 + _MOST_EXCESS):
             raise RuntimeError(f"the bound {bound!r} is above a tree of power {self.power!r}")
         self.bound = max(self.bound, min(bound, self.power))

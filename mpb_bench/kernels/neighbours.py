@@ -41,7 +41,8 @@ def neighbours_of(links: Links, count: int = _RECEIVERS) -> Neighbours:
         # Among repeated points a node need not come first in its own list.
         is_own = nearest == np.arange(n)[:, None]
         is_own[:, -1] |= ~is_own.any(axis=1)
-        receivers = senders = nearest[~is_own].reshape(n, count)
+        receivers = nearest[~is_own].reshape(n, count)
+        senders = receivers
         costs = np.empty((n, count))
         _fill_costs(links, receivers, costs)
     else:

@@ -39,7 +39,8 @@ def enqueue(queue: Queue, item: int, key: float) -> None:
     """Add the item, or change its key."""
     place = np.int64(queue.place[item])
     if not place:
-        place = queue.heap[0]["item"] = queue.heap[0]["item"] + 1
+        queue.heap[0]["item"] += 1
+        place = queue.heap[0]["item"]
     _settle(queue, int(place), item, key)
 
 

@@ -41,7 +41,12 @@ def index_of(links: Links) -> Index:
     has_boxes = len(links.model) and n > _FEW_NODES
     leaves = 1 << math.ceil(math.log2(n / _LEAF_NODES)) if has_boxes else 1
     first = np.arange(leaves + 1) * n // leaves if has_boxes else np.array([0, n])
-    index = Index(np.arange(n), first, np.ones(n, np.int64), np.zeros((2 * leaves, 6)))
+    index = Index(
+        order=np.arange(n),
+        first=first,
+        box_of=np.ones(n, np.int64),
+        corners=np.zeros((2 * leaves, 6)),
+    )
     if has_boxes:
         _build(index, links.table[:, :3].copy())
         index.box_of[index.order] = np.arange(leaves, 2 * leaves).repeat(np.diff(first))
@@ -61,7 +66,7 @@ def allowances_of(index: Index, values: Floats) -> Allowances:
 
 @step
 def _build(index: Index, points: Floats) -> None:
-    """`points` is sorted along with `index.order`."""
+    """Find each box's corners, and split it on its widest axis. `points` is sorted with it."""
     leaves = len(index.first) - 1
     span = len(index.first) - 1
     row = 1
@@ -74,7 +79,8 @@ def _build(index: Index, points: Floats) -> None:
         widest = 0
         corners = index.corners[box]
         for axis in range(3):
-            low = high = points[start, axis]
+            low = points[start, axis]
+            high = low
             for place in range(start, end):
                 value = points[place, axis]
                 low = value if value < low else low
@@ -84,14 +90,8 @@ def _build(index: Index, points: Floats) -> None:
             if high - low > corners[3 + widest] - corners[widest]:
                 widest = axis
         if box < leaves:
-            _select(
-                points,
-                index.order,
-                widest,
-                start,
-                end - 1,
-                index.first[(box - row) * span + span // 2],
-            )
+            middle = index.first[(box - row) * span + span // 2]
+            _select(points, index.order, widest, start, end - 1, middle)
 
 
 @step
@@ -122,7 +122,7 @@ def _select(points: Floats, order: Ints, axis: int, low: int, high: int, middle:
 
 @inline
 def squared_gap(links: Links, index: Index, node: int, box: int) -> float:
-    """No node in the box is nearer, rounding included."""
+    """Give the squared distance to the box. None of its nodes is nearer, even by rounding."""
     squared = 0.0
     for axis in range(3):
         below = index.corners[box, axis] - links.table[node, axis]
@@ -165,10 +165,10 @@ def near(
                 most = (limit + allowances.of_node[other]) * _SLACK
                 if most >= 0:
                     found[count] = other
-                    count += (
-                        link_cost(links, other if inward else node, node if inward else other)
-                        <= most
-                    )
+                    sender = other if inward else node
+                    receiver = node if inward else other
+                    count += link_cost(links, sender, receiver) <= most
+        # On to the next box to the right, or to 0 after the last.
         while box & 1:
             box >>= 1
         box += box > 0

@@ -55,7 +55,9 @@ class Callee:
         arguments = tuple(types.int64 if own in types.signed_domain else own for own in plain)
         if arguments not in self._translations:
             flags = compiler.Flags()
-            flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+            flags.no_compile = True
+            flags.no_cpython_wrapper = True
+            flags.no_cfunc_wrapper = True
             flags.nrt = self._allocates
             flags.forceinline = self._inlined
             flags.error_model = "numpy"

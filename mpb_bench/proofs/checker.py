@@ -131,7 +131,8 @@ def levels_of(network: Network, free: list[int], proof: dict[str, Any]) -> dict[
         reached = free[node]
         for power, other in sorted(links):
             if not reached >> other & 1:
-                reached = discs[power] = reached | free[other]
+                reached |= free[other]
+                discs[power] = reached
         for rank, (power, disc) in enumerate(discs.items()):
             cost = math.floor(power * scale)
             weight = cost * (large + markups[node]) * n * n + rank + 1
@@ -245,7 +246,8 @@ class Graph:
 
     def can_succeed(self, columns: int) -> bool:
         """Say whether these columns hold a route to every destination."""
-        seen = rim = self.roots & columns
+        rim = self.roots & columns
+        seen = rim
         reached = 0
         while rim and self.missing & ~reached:
             onward = 0
@@ -282,9 +284,7 @@ class Case(NamedTuple):
 
 
 def propagated(graph: Graph, case: Case) -> Case:
-    """Give those left without the columns that clash with every choice left to a node that
-    transmits.
-    """
+    """Rule out the columns that clash with every choice left to a node that must transmit."""
     alive = case.alive
     before = -1
     while alive != before:
@@ -300,7 +300,7 @@ def propagated(graph: Graph, case: Case) -> Case:
 def bounded(
     graph: Graph, case: Case, rows: list[tuple[int, int]], unit: Fraction, goal: int
 ) -> Case:
-    """Give those left without the columns that would lift the cost to the goal.
+    """Rule out the columns that would lift the cost to the goal.
 
     Each row is a cut and its multiplier, in `unit`s. A column's reduced cost is its cost less the
     multipliers of its cuts. A solution meets every cut, so it costs at least all the multipliers

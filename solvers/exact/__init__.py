@@ -149,9 +149,8 @@ class _Prover:
     def _ascend(self, best: Incumbent) -> None:
         """Ascend briefly if the search will give a better bound, and otherwise for all the time."""
         is_all = self.remaining() < _SECONDS_TO_REDUCE * self.instance.n**4
-        for value in rising_bounds(
-            self.instance, self.context.rng, self.remaining, _ASCENTS if is_all else _BRIEF_ASCENTS
-        ):
+        rounds = _ASCENTS if is_all else _BRIEF_ASCENTS
+        for value in rising_bounds(self.instance, self.context.rng, self.remaining, rounds):
             best.raise_bound(value)
 
     def _reduce_and_search(self, best: Incumbent) -> None:

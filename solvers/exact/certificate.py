@@ -67,7 +67,7 @@ def _packed(proof: dict[str, Any]) -> bytes:
 
 
 def _scale_of(model: Model) -> Fraction:
-    """The checker multiplies costs by this and rounds down: to granules, or else finely."""
+    """Give the factor by which the checker makes the costs whole: to their step, or else finely."""
     costs = model.all_levels.cost
     if not model.cost_step:
         return Fraction(2) ** (_COST_BITS - math.frexp(costs.min())[1])
@@ -86,13 +86,15 @@ def _cases(search: Search, enough: float, cuts: dict[bytes, int]) -> Iterator[li
     unwritten = [search.root]
     while unwritten:
         case = unwritten.pop()
-        last = next((k for k, (bound, _) in enumerate(case.bounds) if bound >= enough), None)
-        bounds = case.bounds if last is None else case.bounds[: last + 1]
-        yield [
-            [listed(multipliers) for _, multipliers in bounds],
-            case.split if last is None else None,
-        ]
-        unwritten += case.children[::-1] if last is None else []
+        written = []
+        for bound, multipliers in case.bounds:
+            written.append(listed(multipliers))
+            if bound >= enough:
+                yield [written, None]
+                break
+        else:
+            yield [written, case.split]
+            unwritten += reversed(case.children)
 
 
 class _Witnesses:
@@ -138,19 +140,19 @@ class _Witnesses:
         ]
 
     def of_pairs(self) -> list[list[int]]:
-        """A witness for a level also serves that node's higher ones, so only the lowest is kept."""
+        """List the pairs' witnesses. Only a node's lowest is kept, as it serves higher levels."""
         place = {number: at for at, number in enumerate(self._model.levels.number.tolist())}
         lowest = {}
         for level, given, with_a_path, others in self._entries(self._model.pair_logs):
             lowest[level, given // self._n, with_a_path] = given, others
-        return [
-            [
-                place[level],
-                place[given],
-                with_a_path,
-                *(other for other in others if other != given),
-            ]
-            + (self._path(level, given) if with_a_path else [])
-            for (level, node, with_a_path), (given, others) in lowest.items()
-            if with_a_path or given < lowest.get((level, node, 1), (math.inf,))[0]
-        ]
+        pairs = []
+        for (level, node, with_a_path), (given, others) in lowest.items():
+            # A witness with a path holds in either order, and so covers one from as high a level.
+            in_any_order = lowest.get((level, node, True))
+            if not with_a_path and in_any_order and in_any_order[0] <= given:
+                continue
+            witness = [other for other in others if other != given]
+            if with_a_path:
+                witness += self._path(level, given)
+            pairs.append([place[level], place[given], with_a_path, *witness])
+        return pairs

@@ -55,11 +55,26 @@ def rising_bounds(
     instance: mpb.Instance, rng: np.random.Generator, remaining: Callable[[], float], rounds: int
 ) -> Iterator[float]:
     """Give a true lower bound after each ascent, and when time is up."""
-    n = instance.n
     cost, pool = _pooled(instance.matrix)
-    targets = np.flatnonzero(instance.wanted & (np.arange(n) != instance.source))
+    targets = np.flatnonzero(instance.wanted & (np.arange(instance.n) != instance.source))
+    ascent = _empty_ascent(cost, pool)
+    usage = None
+    for done in range(rounds):
+        if done:
+            usage = shared_out(*_raised_sets(ascent), cost, usage, remaining)
+            _make_room(ascent)
+        _open_sets(ascent, cost, targets, rng)
+        while _ascend(ascent, instance.source, 1 + _LEVELS_AT_A_TIME // cost.size) and remaining():
+            pass
+        yield rounded_up(_bound_of(*_raised_sets(ascent), cost), instance.matrix)
+        if not remaining() or not ascent.raised[0]:
+            return
+
+
+def _empty_ascent(cost: Floats, pool: Entries) -> Ascent:
+    n = len(cost)
     room = min(_SETS_A_NODE * max(n, 100), _MOST_ENTRIES // n)
-    ascent = Ascent(
+    return Ascent(
         pool=pool,
         slack=cost.copy(),
         paid_off=np.zeros(n, np.int64),
@@ -71,40 +86,39 @@ def rising_bounds(
         multipliers=np.zeros(room),
         raised=np.zeros(1, np.int64),
     )
-    usage = None
-    for done in range(rounds):
-        sets = ascent.sets[: ascent.raised[0]]
-        multipliers = ascent.multipliers[: ascent.raised[0]]
-        if done:
-            usage = shared_out(sets, multipliers, cost, usage, remaining)
-            worth_keeping = np.count_nonzero(multipliers > _NEGLIGIBLE * multipliers.mean())
-            kept = np.sort(np.argsort(-multipliers)[: min(room // 2, worth_keeping)])
-            ascent.raised[0] = len(kept)
-            sets[: len(kept)] = sets[kept]
-            multipliers[: len(kept)] = multipliers[kept]
-            sets = sets[: len(kept)]
-            multipliers = multipliers[: len(kept)]
-            multipliers *= 1 - _FREED
-        left = cost - charges(sets, multipliers, cost)
-        ascent.slack[:, ::-1] = np.minimum.accumulate(left[:, ::-1], axis=1)
-        ascent.paid_off[:] = (ascent.slack <= 0).sum(axis=1) - 1
-        ascent.size[:] = 1
-        ascent.is_open[targets] = True
-        ascent.entry[:] = pool
-        np.fill_diagonal(ascent.entry, cost.shape[1])
-        for target in targets.tolist():
-            enqueue(ascent.waiting, target, 1 + rng.random())
-        while _ascend(ascent, instance.source, 1 + _LEVELS_AT_A_TIME // cost.size) and remaining():
-            pass
-        count = ascent.raised[0]
-        bound = _bound_of(ascent.sets[:count], ascent.multipliers[:count], cost)
-        yield rounded_up(bound, instance.matrix)
-        if not remaining() or not ascent.raised[0]:
-            return
+
+
+def _raised_sets(ascent: Ascent) -> tuple[Entries, Floats]:
+    count = ascent.raised[0]
+    return ascent.sets[:count], ascent.multipliers[:count]
+
+
+def _make_room(ascent: Ascent) -> None:
+    """Keep only the sets with the largest multipliers, and lower those a little."""
+    sets, multipliers = _raised_sets(ascent)
+    worth_keeping = np.count_nonzero(multipliers > _NEGLIGIBLE * multipliers.mean())
+    count = min(len(ascent.sets) // 2, int(worth_keeping))
+    kept = np.sort(np.argsort(-multipliers)[:count])
+    sets[:count] = sets[kept]
+    multipliers[:count] = multipliers[kept] * (1 - _FREED)
+    ascent.raised[0] = count
+
+
+def _open_sets(ascent: Ascent, cost: Floats, targets: Ints, rng: np.random.Generator) -> None:
+    """Begin an ascent, with each target as a set, on what the kept sets leave of the costs."""
+    left = cost - charges(*_raised_sets(ascent), cost)
+    ascent.slack[:, ::-1] = np.minimum.accumulate(left[:, ::-1], axis=1)
+    ascent.paid_off[:] = (ascent.slack <= 0).sum(axis=1) - 1
+    ascent.size[:] = 1
+    ascent.is_open[targets] = True
+    ascent.entry[:] = ascent.pool
+    np.fill_diagonal(ascent.entry, cost.shape[1])
+    for target in targets.tolist():
+        enqueue(ascent.waiting, target, 1 + rng.random())
 
 
 def _bound_of(sets: Entries, multipliers: Floats, cost: Floats) -> float:
-    """The charges are summed afresh, so that the bound rests on nothing but the sets."""
+    """Give the bound. The charges are summed afresh, so that it rests on nothing but the sets."""
     charged = charges(sets, multipliers, cost)
     with np.errstate(divide="ignore"):
         excess = (charged[charged > 0] / cost[charged > 0]).max(initial=1.0)

@@ -25,7 +25,7 @@ _AVERAGING = 0.1
 
 
 def charges(sets: Entries, multipliers: Floats, cost: Floats) -> Floats:
-    """What each pool of levels is charged."""
+    """Give what each pool of levels is charged."""
     entered = np.zeros(cost.shape)
     _enter(sets, multipliers, entered)
     entered[:, -1] = 0.0

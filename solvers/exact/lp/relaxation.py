@@ -72,25 +72,36 @@ class Relaxation:
     def load(self, alive: Flags, rows: Bits, basis: Basis | None) -> None:
         if len(rows) + _SPARE_ROWS // 2 > self._capacity:
             self._capacity = len(rows) + _SPARE_ROWS
-            self._tableau, self._spare = (empty_tableau(self._capacity, len(alive)) for _ in "ab")
+            self._tableau = empty_tableau(self._capacity, len(alive))
+            self._spare = empty_tableau(self._capacity, len(alive))
             self._storage = np.zeros((self._capacity, rows.shape[1]), np.int64)
             self._runs = np.zeros((self._capacity, len(alive) + 3), np.int32)
         present = alive.copy()
         self.alive = alive
         tableau = self._tableau
         # Basic levels that are ruled out stay as columns that must be 0, to keep the basis whole.
-        present[[] if basis is None else basis.levels] = True
+        if basis is not None:
+            present[basis.levels] = True
         level = np.flatnonzero(present)
         column = np.searchsorted(level, np.arange(64 * rows.shape[1] + 1))
-        self._program = Program(level, column, self._perturbed[level], self._storage, self._runs)
-        tableau.sizes[:] = 0, 0, len(level)
-        tableau.alive[: len(level)] = tableau.may_enter[: len(level)] = alive[level]
+        self._program = Program(
+            level=level,
+            column=column,
+            cost=self._perturbed[level],
+            rows=self._storage,
+            runs=self._runs,
+        )
+        tableau.sizes[:] = 0
+        tableau.sizes[COLUMNS] = len(level)
+        tableau.alive[: len(level)] = alive[level]
+        tableau.may_enter[: len(level)] = alive[level]
         tableau.reduced_cost[: len(level)] = self._program.cost
         add_rows(self._program, tableau, rows)
-        if basis is not None and not install(
-            self._program, tableau, column[basis.levels], basis.slack_rows
-        ):
-            self.load(alive, rows, None)
+        if basis is None:
+            return
+        is_usable = install(self._program, tableau, column[basis.levels], basis.slack_rows)
+        if not is_usable:
+            self.load(alive, rows, basis=None)
 
     def add(self, rows: Bits) -> None:
         if len(self.rows) + len(rows) + 2 >= self._capacity:

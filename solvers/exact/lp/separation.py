@@ -16,6 +16,9 @@ from ..reductions.graph import Graph
 _EMPTY = 1e-7
 _ENOUGH = 0.998
 _ENDS_A_SEARCH = 4
+# In a search, vertex v has the number 2 v plus one of these.
+_ENTRY = 0
+_EXIT = 1
 # A prime, so that the turns begin at targets that lie far apart.
 _STRIDE = 7919
 
@@ -73,7 +76,7 @@ def violated_cuts(graph: Graph, x: Floats, salt: int, most: int) -> Bits:
 
 @step
 def _next_target(support: Support, ends: Bits, is_done: Flags, first: int) -> int:
-    """Give the one that most of the present flow reaches as it is."""
+    """Give the target that most of the present flow reaches as it is."""
     holders = support.entered
     holders[:] = 0
     for vertex in range(len(support.level)):
@@ -108,20 +111,20 @@ def _support_of(graph: Graph, x: Floats) -> Support:
     size = len(level)
     words = size // 64 + 1
     support = Support(
-        level,
-        x[level],
-        np.zeros((size, words), np.int64),
-        np.zeros((size, words), np.int64),
-        np.zeros(words, np.int64),
-        np.zeros(words, np.int64),
-        np.zeros(size),
-        np.zeros(size),
-        np.empty((size, size)),
-        np.zeros((size, words), np.int64),
-        np.zeros(words, np.int64),
-        np.zeros(words, np.int64),
-        np.zeros(2 * size, np.int64),
-        np.zeros(2 * size, np.int64),
+        level=level,
+        capacity=x[level],
+        successors=np.zeros((size, words), np.int64),
+        predecessors=np.zeros((size, words), np.int64),
+        roots=np.zeros(words, np.int64),
+        last=np.zeros(words, np.int64),
+        through=np.zeros(size),
+        stranded=np.zeros(size),
+        flow=np.empty((size, size)),
+        feeders=np.zeros((size, words), np.int64),
+        entered=np.zeros(words, np.int64),
+        exited=np.zeros(words, np.int64),
+        came_from=np.zeros(2 * size, np.int64),
+        queue=np.zeros(2 * size, np.int64),
     )
     _restrict(support, graph.roots, support.roots)
     for vertex in range(size):
@@ -155,6 +158,7 @@ def _max_flow(support: Support) -> float:
 
 @inline
 def _search_from_source(support: Support) -> None:
+    """Search the residual graph breadth first: from stranded flow, and else from the source."""
     support.entered[:] = 0
     support.exited[:] = 0
     length = 0
@@ -171,7 +175,7 @@ def _search_from_source(support: Support) -> None:
         if turn == length:
             if from_the_source or found:
                 return
-            length = _visit(support, support.roots, support.entered, 0, -1, length)
+            length = _visit(support, support.roots, support.entered, _ENTRY, -1, length)
             from_the_source = True
             continue
         here = support.queue[turn]
@@ -182,11 +186,11 @@ def _search_from_source(support: Support) -> None:
                 found += 1
                 continue
             successors = support.successors[vertex]
-            length = _visit(support, successors, support.entered, 0, here, length)
+            length = _visit(support, successors, support.entered, _ENTRY, here, length)
             residual = support.through[vertex]
             seen = support.entered
         else:
-            length = _visit(support, support.feeders[vertex], support.exited, 1, here, length)
+            length = _visit(support, support.feeders[vertex], support.exited, _EXIT, here, length)
             residual = support.capacity[vertex] - support.through[vertex]
             seen = support.exited
         if residual > _EMPTY and not has(seen, vertex):
@@ -214,6 +218,7 @@ def _visit(
 
 @inline
 def _augment(support: Support, end: int) -> float:
+    """Send as much as fits along the path that the search found to `end`, and give the amount."""
     amount = 1.0
     here = end
     while support.came_from[here] >= 0:

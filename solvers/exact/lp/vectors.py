@@ -13,7 +13,7 @@ _BLOCK = 16
 
 @inline
 def padded(length: int) -> int:
-    """The compiler takes a block at a time, and what is left over costs it as much again."""
+    """Round up to whole blocks, since compiled code takes as long again for what is left over."""
     return (length + _BLOCK - 1) & -_BLOCK
 
 

@@ -30,7 +30,13 @@ def graph_of(levels: Levels, may_follow: Flags, wanted: Flags) -> Graph:
     arcs = covers[:, levels.node] & may_follow & ~roots
     companions = may_follow | may_follow.T
     np.fill_diagonal(companions, True)
-    return Graph(*map(packed, (roots, arcs, arcs.T, companions, covers.T[wanted & ~has_message])))
+    return Graph(
+        roots=packed(roots),
+        successors=packed(arcs),
+        predecessors=packed(arcs.T),
+        companions=packed(companions),
+        coverers=packed(covers.T[wanted & ~has_message]),
+    )
 
 
 def restricted(graph: Graph, alive: Flags) -> Graph:

@@ -19,9 +19,7 @@ _SEARCH_SHARE = 0.5
 
 
 def any_order(levels: Levels) -> Flags:
-    """Give a table in which [a, b] says that b can transmit at some time after a, by the problem's
-    rules alone.
-    """
+    """Give a table in which [a, b] says that the rules let level b transmit after level a."""
     may_follow: Flags = levels.node[:, None] != levels.node
     may_follow[:, levels.node == levels.source] = False
     return may_follow
@@ -58,7 +56,7 @@ def rule_out_orders(
 
 @step
 def _rule_out_by_lowering(levels: Levels, level: int, may_follow: Flags) -> None:
-    """A level is wasteful after one that has reached its farthest nodes."""
+    """Forbid the level after any that reaches its farthest nodes, as a lower one would then do."""
     price = levels.price[levels.node[level]]
     cost = levels.cost[level]
     for given in range(len(levels.cost)):
@@ -79,7 +77,7 @@ def _rule_out_by_lowering(levels: Levels, level: int, may_follow: Flags) -> None
 def _rule_out_by_covering(
     levels: Levels, cover: Cover, paths: Floats, alive: Flags, level: int, may_follow: Flags
 ) -> None:
-    """A level is wasteful after one that leaves only a cheaper job to do.
+    """Forbid the level after any that leaves only a cheaper job to do.
 
     That then holds for the other node's higher levels too, so bisection finds the lowest.
     """

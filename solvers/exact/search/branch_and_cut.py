@@ -23,7 +23,7 @@ from .subproblem import Case, Subproblem
 
 # The simplex's tolerances are absolute, so costs are scaled until the first tree costs this much.
 _SCALED_POWER = 1000.0
-# Well within what closing a subproblem allows for: a cost_step, or else rounding.
+# Well within what closing a subproblem allows for: a step of the costs, or else rounding.
 _PERTURBATION = 1e-10
 _PERTURBATION_WITH_A_COST_STEP = 1e-7
 _FIRST_TAILING_OFF = 0.03
@@ -81,19 +81,18 @@ class Search:
             for rng in self.context.rng.spawn(threads)
         ]
         tickets = itertools.count()
-        queue = [
-            (problem.bound, next(tickets), problem) for problem in self._first_problem(states[0])
-        ]
+        first = self._first_problem(states[0])
+        queue = [] if first is None else [(first.bound, next(tickets), first)]
         with ThreadPoolExecutor(threads) as pool:
             while queue and queue[0][0] < self.cutoff:
                 self._report_bound(queue[0][0])
                 if not self.remaining() or self.best.far_below(_SCALED_POWER / self.scale):
                     break
                 batch = [heapq.heappop(queue)[2] for _ in range(min(threads, len(queue)))]
+                each = pool.map if len(batch) > 1 else map
+                explored = list(each(self._explore, batch, states))
                 # Trees are tried only between batches, so that a seed gives one search.
-                for x, children in list(
-                    (pool.map if batch[1:] else map)(self._explore, batch, states)
-                ):
+                for x, children in explored:
                     self._explored += 1
                     if x is not None:
                         self._round(x)
@@ -107,22 +106,32 @@ class Search:
         for *_, problem in queue:
             self._close(problem)
 
-    def _first_problem(self, state: ThreadState) -> list[Subproblem]:
-        """A first bound rules out many levels, which spares them the costly tests of pairs."""
+    def _first_problem(self, state: ThreadState) -> Subproblem | None:
+        """Give the root, unless a first bound closes it.
+
+        That bound also rules out many levels, which spares them the costly tests of pairs.
+        """
         graph = self.model.graph
         no_cuts = graph.coverers[:0]
         alive = cheapest_routes(graph, self._cost) < self.cutoff
         self.root.bounds.append((0.0, Multipliers(no_cuts, np.zeros(0))))
-        root = Subproblem(0.0, alive, np.zeros(0, np.int64), no_cuts, no_cuts, case=self.root)
+        root = Subproblem(
+            bound=0.0,
+            alive=alive,
+            must_transmit=np.zeros(0, np.int64),
+            rows=no_cuts,
+            pool=no_cuts,
+            case=self.root,
+        )
         if self.model.reductions:
             outcome = self._bounded(root, state, _FIRST_TAILING_OFF)
             if outcome is None:
-                return []
+                return None
             self._report_bound(root.bound)
             if self.remaining():
                 self._round(outcome.x)
                 self.model.thin_out(root.alive)
-        return [root]
+        return root
 
     def _report_bound(self, scaled: float) -> None:
         bound = min(scaled, self.cutoff) / self.scale
@@ -154,9 +163,8 @@ class Search:
                 worthwhile,
             )
             if problem.bound < self.cutoff:
-                alive = problem.alive & (
-                    outcome.bound + cheapest_routes(graph, outcome.reduced_cost) < self.cutoff
-                )
+                with_each_level = outcome.bound + cheapest_routes(graph, outcome.reduced_cost)
+                alive = problem.alive & (with_each_level < self.cutoff)
                 if model.reductions and (alive != problem.alive).any():
                     problem.alive = alive
                     self._note(problem, outcome.bound, outcome.multipliers)
@@ -169,11 +177,12 @@ class Search:
         self, problem: Subproblem, state: ThreadState
     ) -> tuple[Floats | None, list[Subproblem]]:
         """Give a relaxed solution to round, and the subproblems that are left."""
-        outcome = self._bounded(
-            problem, state, _ROOT_TAILING_OFF if problem.case is self.root else _TAILING_OFF
-        )
-        if outcome is None or not self.remaining():
-            return None, [] if outcome is None else [problem]
+        worthwhile = _ROOT_TAILING_OFF if problem.case is self.root else _TAILING_OFF
+        outcome = self._bounded(problem, state, worthwhile)
+        if outcome is None:
+            return None, []
+        if not self.remaining():
+            return None, [problem]
         model = self.model
         alive = problem.alive
         split = branch(problem, model.levels, model.graph, state.relaxation, outcome.x, self.cutoff)
@@ -182,13 +191,14 @@ class Search:
             own_rows = packed(np.diag(alive)[alive])
             self._note(problem, self._cost[alive].sum(), Multipliers(own_rows, self._cost[alive]))
             return alive.astype(float), []
+        level, children = split
         if self._keeps_cases:
-            problem.case.children = [child.case for child in split[1]]
-            problem.case.split = split[0]
-        for child in split[1]:
+            problem.case.children = [child.case for child in children]
+            problem.case.split = level
+        for child in children:
             if child.bound >= self.cutoff:
                 self._close(child)
-        return outcome.x, [child for child in split[1] if child.bound < self.cutoff]
+        return outcome.x, [child for child in children if child.bound < self.cutoff]
 
     def _note(self, problem: Subproblem, bound: float, multipliers: Multipliers) -> None:
         if self._keeps_cases:

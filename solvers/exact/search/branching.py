@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mpb_bench.kernels import Flags, Floats, Ints, kernel
+from mpb_bench.kernels import Flags, Floats, Ints, kernel, step
 
 from ...common.bitsets import packed
 from ...common.levels import Levels
@@ -80,30 +80,40 @@ def _thresholds(
         spent = 0.0
         for level in range(first[node + 1] - 1, first[node] - 1, -1):
             if x[level] > _IN_USE and alive[level]:
-                share = share + x[level]
-                spent = spent + x[level] * cost[level]
+                share += x[level]
+                spent += x[level] * cost[level]
                 score = (spent / share / costliest) ** _COST_EXPONENT * share * (1 - share)
                 if WHOLE_WITHIN < share < 1 - WHOLE_WITHIN and score > scores[node]:
                     scores[node] = score
                     thresholds[node] = level
-        # Unused levels between two used ones go with the nearer, or they would just stand in.
-        used = thresholds[node]
-        below = 0.0
-        has_lower = False
-        for level in range(first[node], used if scores[node] else 0):
-            below = cost[level] if x[level] > _IN_USE and alive[level] else below
-        for level in range(first[node], used + 1 if scores[node] else 0):
-            if alive[level] and cost[level] >= (cost[used] + below) / 2:
-                thresholds[node] = level
-                break
-            has_lower |= alive[level]
-        if is_bound[node] and not has_lower:
-            scores[node] = 0.0
+        if scores[node]:
+            threshold, has_lower = _widened(cost, alive, x, first[node], thresholds[node])
+            thresholds[node] = threshold
+            if is_bound[node] and not has_lower:
+                scores[node] = 0.0
     return scores, thresholds
 
 
+@step
+def _widened(cost: Floats, alive: Flags, x: Floats, lowest: int, used: int) -> tuple[int, bool]:
+    """Lower the threshold halfway to the next level in use, and say whether any lies below it.
+
+    Unused levels then go with the nearer used one, for which they would otherwise just stand in.
+    """
+    below = 0.0
+    for level in range(lowest, used):
+        if x[level] > _IN_USE and alive[level]:
+            below = cost[level]
+    has_lower = False
+    for level in range(lowest, used + 1):
+        if alive[level] and cost[level] >= (cost[used] + below) / 2:
+            return level, has_lower
+        has_lower |= alive[level]
+    return used, has_lower
+
+
 def _any_open_choice(problem: Subproblem, levels: Levels) -> list[int]:
-    """The search must end even where the relaxation is of no help."""
+    """Give some level to split at, so that the search ends even where the relaxation is whole."""
     alive = np.flatnonzero(problem.alive)
     for level in alive[np.argsort(-levels.cost[alive], kind="stable")]:
         node = levels.node[level]
