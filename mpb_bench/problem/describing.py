@@ -30,7 +30,8 @@ def variant_text(
         parts.append(" ".join(filter(None, [radio.name, radio.environment, margin])))
     elif levels is not None:
         mark = hashlib.sha256(levels.tobytes()).hexdigest()[:6]
-        parts.append(f"{radio.name if radio else f'{len(levels)} levels'} #{mark}")
+        name = radio.name if radio else f"{len(levels)} levels"
+        parts.append(f"{name} #{mark}")
     return ", ".join(parts)
 
 

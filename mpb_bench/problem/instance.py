@@ -182,10 +182,9 @@ class Instance:
     def variant(self, **changes: Any) -> Instance:
         """Give the same nodes, with some keywords changed.
 
-        The reference stays only if it still holds.
-
-        They are `destinations`, `fixed_cost`, `levels`, `radio`, `source`, `alpha`, `max_power`,
-        `environment`, `margin` and `name`. None takes a setting away.
+        The keywords are `destinations`, `fixed_cost`, `levels`, `radio`, `source`, `alpha`,
+        `max_power`, `environment`, `margin` and `name`. None takes a setting away. The reference
+        stays only if it still holds.
         """
         if changes.keys() & {"environment", "margin"}:
             environment = changes.pop("environment", None)
@@ -311,9 +310,7 @@ class Instance:
         return variant_text(count, self.fixed_cost, self.levels, self.radio)
 
     def needs(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
-        """Give `distance ** alpha`, or what the given matrix says, before levels and the fixed
-        cost.
-        """
+        """Give `distance ** alpha`, or the given matrix: the cost before levels and fixed cost."""
         if self.positions is None or self.alpha is None:
             return np.asarray(np.asarray(self._given_matrix)[senders, receivers])  # type: ignore[index]
         here = self.positions.take(np.asarray(senders), axis=0)

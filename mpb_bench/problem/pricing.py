@@ -17,7 +17,7 @@ def price_list(levels: Floats) -> Floats:
 
 
 def priced(needs: Floats, prices: Floats | None, fixed_cost: float) -> Floats:
-    """`prices` is a `price_list`. A need that no level meets costs `inf`."""
+    """Give the costs of these needs under a `price_list`, and `inf` where no level meets one."""
     if prices is not None:
         level = np.searchsorted(prices[:, 0] * CAP_SLACK, needs)
         needs = np.where(needs < np.inf, np.append(prices[:, 1], np.inf)[level], np.inf)
@@ -25,7 +25,7 @@ def priced(needs: Floats, prices: Floats | None, fixed_cost: float) -> Floats:
 
 
 def affordable(powers: Floats, prices: Floats | None, fixed_cost: float) -> Floats:
-    """No link with a greater need than this costs at most these powers."""
+    """Give, for each power, a need beyond which no link costs so little."""
     spare = np.maximum(powers * (1 + 1e-9) - fixed_cost, 0.0)
     if prices is None:
         return spare

@@ -87,9 +87,7 @@ class Radio:
         )
 
     def levels_for(self, unit: str, alpha: float | None) -> Floats:
-        """Give (the most need that it meets, mA) for each level, where needs are in
-        `Instance.unit`.
-        """
+        """Give a row for each level: the most need that it meets, in the network's unit, and mA."""
         dbm, current = np.array(self.levels).T
         if unit == "mW":
             budget = dbm
@@ -159,5 +157,5 @@ def assuming(radio: object, environment: str | None, margin: float | None) -> Ra
 
 
 def alpha_of(environment: str | None, given: float | None) -> float | None:
-    """An alpha that was given takes the place of the environment's."""
+    """Give the alpha that was given, or else the environment's."""
     return ENVIRONMENTS.get(environment or "") if given is None else given

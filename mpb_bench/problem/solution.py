@@ -115,7 +115,8 @@ class Solution:
         return f"{self.solver or 'a tree'} on {self.instance.name}"
 
     def __str__(self) -> str:
-        return "\n".join([self._title(), *(f"  {k}: {v}" for k, v in self._facts().items())])
+        lines = [f"  {name}: {value}" for name, value in self._facts().items()]
+        return "\n".join([self._title(), *lines])
 
     def __repr__(self) -> str:
         return f"<Solution: {self._title()}, power {self._facts()['power']}>"

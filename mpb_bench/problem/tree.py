@@ -72,7 +72,7 @@ def shapes(instance: Instance, parents: Ints) -> tuple[Floats, Ints]:
 
 
 def _own_where_none(parent: Ints) -> Ints:
-    """A node's link to itself costs nothing."""
+    """Make each node without a parent its own, since a link to oneself costs nothing."""
     return np.where(parent < 0, np.arange(parent.shape[-1]), parent)
 
 

@@ -13,6 +13,9 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, unknown_name
 from .arrays import Floats, Ints, frozen
 
+_MOST_COST = 1e290
+"""A sum of costs below this cannot overflow."""
+_HALF_THE_GLOBE = 2.1e7  # metres
 _UNITS = {
     1e-6: "us",
     0.001: "ms",
@@ -52,8 +55,8 @@ def checked_points(values: ArrayLike, alpha: float, geographic: bool) -> Floats:
             for node in np.flatnonzero(np.abs(degrees) > limit)[:1]:
                 raise InputError(f"the {name} {degrees[node]:g} of node {node} is beyond ±{limit}")
     with np.errstate(over="ignore"):
-        span = 2.1e7 if geographic else math.hypot(*np.ptp(points, axis=0))
-    if span > 0 and math.log10(span) * max(alpha, 2) > 290:
+        span = _HALF_THE_GLOBE if geographic else math.hypot(*np.ptp(points, axis=0))
+    if span > 0 and math.log10(span) * max(alpha, 2) > math.log10(_MOST_COST):
         raise InputError(f"a distance of {span:g} overflows with alpha {alpha:g}; use larger units")
     return frozen(points)
 
@@ -68,7 +71,7 @@ def checked_matrix(values: ArrayLike) -> Floats:
         raise InputError(f"the cost from node {i} to node {j} is NaN; write inf for no link")
     for i, j in np.argwhere(matrix < 0)[:1]:
         raise InputError(f"the cost from node {i} to node {j} is negative: {matrix[i, j]:g}")
-    for i, j in np.argwhere((matrix > 1e290) & (matrix < np.inf))[:1]:
+    for i, j in np.argwhere((matrix > _MOST_COST) & (matrix < np.inf))[:1]:
         raise InputError(f"the cost from node {i} to node {j} overflows; write inf for no link")
     np.fill_diagonal(matrix, 0.0)
     return matrix
@@ -144,7 +147,7 @@ def checked_time_limit(value: object) -> float | None:
 
 
 def _seconds_in(text: str) -> object:
-    """Give the text itself if it is no duration."""
+    """Give the seconds that the text stands for, or the text itself if it is no duration."""
     with suppress(ValueError):
         return float(text)
     part = r"\s*(\d+\.?\d*|\.\d+)\s*([a-z]+)\s*"
@@ -167,7 +170,7 @@ def checked_destinations(values: object, n: int, labels: tuple[str, ...] | None)
 
 
 def _destination(name: object, n: int, index: dict[str, int]) -> int:
-    """Text is a label where there are labels. A whole number is always an index."""
+    """Give the node's index. Text is a label where there are labels, and a number is an index."""
     if isinstance(name, str) and index:
         if name not in index and name.strip() not in index:
             raise unknown_name("destination", name.strip(), index)
@@ -184,7 +187,7 @@ def _destination(name: object, n: int, index: dict[str, int]) -> int:
 def checked_fixed_cost(value: object) -> float:
     if value is None:
         return 0.0
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < 1e290:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < _MOST_COST:
         raise InputError(f"the fixed cost must be a finite number, and not negative: {value!r}")
     return float(value) + 0.0
 
@@ -197,6 +200,6 @@ def checked_levels(values: ArrayLike | None) -> Floats | None:
         raise InputError("the list of levels is empty; leave it out for a free choice of power")
     if levels.ndim != 2 or levels.shape[1] != 2:
         raise InputError("levels are pairs of (the most need that it meets, its cost)")
-    for reach, cost in levels[~((levels >= 0).all(axis=1) & (levels[:, 1] < 1e290))][:1]:
+    for reach, cost in levels[~((levels >= 0).all(axis=1) & (levels[:, 1] < _MOST_COST))][:1]:
         raise InputError(f"the level ({reach:g}, {cost:g}) has a negative or undefined value")
     return frozen(levels[np.lexsort(levels.T[::-1])])

@@ -39,9 +39,8 @@ def adopt_records(instances: Names, file: Path, **reading: Any) -> pd.DataFrame:
                     ) from None
                 if entry.instance is not before:
                     changed[entry.file] = entry.stored
-        if records and not {entry.instance.digest for entry in entries} & {
-            r.network for r in records
-        }:
+        digests = {entry.instance.digest for entry in entries}
+        if records and not any(record.network in digests for record in records):
             raise InputError(
                 f"{file} has no record of these networks; its first is of {records[0].set}"
             )

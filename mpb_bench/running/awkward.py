@@ -12,9 +12,7 @@ _SIZES = (3, 4, 5, 7, 9)
 
 
 def awkward_cases() -> Iterator[tuple[str, Instance]]:
-    """Give the cases, the smallest first within each kind, so that the first failure is easy to
-    read.
-    """
+    """Give each case with its kind. The smallest come first, as their faults are easy to read."""
     rng = np.random.default_rng(48)
     yield "one node", Instance.from_points([[0, 0]])
     yield "one node", Instance.from_matrix([[0]])
@@ -64,7 +62,7 @@ def _variants(
 
 
 def _thinned(costs: Floats, rng: np.random.Generator) -> Floats:
-    """Most links go, but a path through all the nodes stays."""
+    """Take most links away, but keep a path through all the nodes."""
     kept = np.triu(rng.random(costs.shape) < 0.2)
     path = rng.permutation(len(costs))
     kept[path[:-1], path[1:]] = True

@@ -1,6 +1,7 @@
 """Improving and proving the references of stored sets and of users' files."""
 
 import os
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ..formats.writing.sets import file_stem
 from ..plugins.discovery import available
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
+from ..problem.instance import Instance
 from ..problem.reference import Reference
 from ..problem.solution import Solution
 from ..problem.text import lines_of
@@ -61,26 +63,17 @@ def certify(
     solver = "exact:proof=true" if proofs and solver == "exact" else solver
     limits = checked_limits(time_limit, memory_limit)
     seed = whole_number("the seed", seed, 0)
-    from_scratch = pack(parse_spec(solver))
-    improves = ("improver", stage_names(solver)[0]) in available()
-    from_reference = pack(parse_spec(solver, has_start=True)) if improves else None
+    task_for = _task_maker(solver, seed)
     with locked_entries(instances, reading) as entries:
         tasks: dict[Task, Entry] = {}
         for entry in entries:
             known = entry.instance.reference
-            network = Network(entry.instance)
-            if (
-                known
-                and _is_settled(known, _effort(limits, entry), again, proofs)
-                and not _lacks(entry, keep)
-            ):
+            is_settled = known and _is_settled(known, _effort(limits, entry), again, proofs)
+            if is_settled and not _lacks(entry, keep):
                 continue
             if not os.access(entry.file.parent, os.W_OK) and not (proofs and known):
                 raise InputError(f"cannot write in {entry.file.parent}; certify a copy of the set")
-            if known and from_reference:
-                tasks[Task(network, from_reference, seed, known.parent)] = entry
-            else:
-                tasks[Task(network, from_scratch, seed)] = entry
+            tasks[task_for(entry.instance)] = entry
         if progress:
             for entry in entries:
                 if entry.instance.reading:
@@ -98,14 +91,27 @@ def certify(
                 if keep is not None and outcome.proof is not None:
                     _keep(entry, outcome.proof, keep)
 
-        carry_out_visibly(
-            Job(list(tasks), limits), on_this_machine(job_count(jobs)), save, progress
-        )
+        job = Job(list(tasks), limits)
+        carry_out_visibly(job, on_this_machine(job_count(jobs)), save, progress)
     return pd.DataFrame(map(row_of, entries))
 
 
+def _task_maker(solver: str, seed: int) -> Callable[[Instance], Task]:
+    """Give a function that makes a network's task. An improver starts from the stored tree."""
+    from_scratch = pack(parse_spec(solver))
+    improves = ("improver", stage_names(solver)[0]) in available()
+    from_reference = pack(parse_spec(solver, has_start=True)) if improves else None
+
+    def task_for(instance: Instance) -> Task:
+        if instance.reference and from_reference:
+            return Task(Network(instance), from_reference, seed, instance.reference.parent)
+        return Task(Network(instance), from_scratch, seed)
+
+    return task_for
+
+
 def _finder(entry: Entry, given: str | None) -> str:
-    """A set that names no finders stays so, and so in the version that older releases read."""
+    """Name the finder, or nobody in a set without finders, which older releases then still read."""
     known = entry.instance.reference
     return finder_or_user(given) if given is not None or (known and known.finder) else ""
 

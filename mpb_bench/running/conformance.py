@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -35,8 +36,14 @@ _SEED = "a seed gives one tree"
 _BOUNDS = "bounds are true"
 _IMPROVES = "never worsens a tree"
 
-Finding = tuple[str, str, str]
-"""The check, the fault or "", and the code of an example."""
+# A solver that took this share of its limit works until time is up.
+_MOST_OF_A_LIMIT = 0.8
+
+
+class _Trial(NamedTuple):
+    check: str
+    fault: str  # empty if it passed
+    example: str  # the Python of the network
 
 
 def check_solver(spec: str) -> pd.DataFrame:
@@ -48,18 +55,17 @@ def check_solver(spec: str) -> pd.DataFrame:
     first = stage_names(spec)[0]
     roles = [role for role in ("solver", "improver") if (role, first) in available()] or ["solver"]
     say_compiling = cache(lambda: say(COMPILING))
-    rows: dict[tuple[str, str], tuple[str, str]] = {}
+    rows = []
     for role in roles:
-        checker = _Checker(
-            pack(parse_spec(spec, has_start=role == "improver")), role, say_compiling
-        )
-        for check, fault, example in checker.findings():
-            if not rows.get((role, check), ("", ""))[0]:
-                rows[role, check] = fault, example if fault else ""
-    return pd.DataFrame(
-        [(*key, not fault, fault, example) for key, (fault, example) in rows.items()],
-        columns=["role", "check", "passed", "message", "example"],
-    )
+        package = pack(parse_spec(spec, has_start=role == "improver"))
+        by_check: dict[str, _Trial] = {}
+        for trial in _Checker(package, role, say_compiling).trials():
+            # The first fault is the one on the smallest network.
+            if trial.check not in by_check or not by_check[trial.check].fault:
+                by_check[trial.check] = trial
+        for check, fault, example in by_check.values():
+            rows.append((role, check, not fault, fault, example if fault else ""))
+    return pd.DataFrame(rows, columns=["role", "check", "passed", "message", "example"])
 
 
 @dataclass
@@ -68,44 +74,52 @@ class _Checker:
     role: str
     on_compile: Callable[[], None]
 
-    def findings(self) -> list[Finding]:
+    def trials(self) -> list[_Trial]:
         with self._supervisor() as first, self._supervisor() as second:
             return [*self._small_cases(first, second), self._time_limit(second)]
 
     def _supervisor(self) -> closing[Supervisor]:
         return closing(Supervisor(Limits(_SECONDS_FOR_A_TINY_CASE), on_compile=self.on_compile))
 
-    def _small_cases(self, first: Supervisor, second: Supervisor) -> Iterator[Finding]:
+    def _small_cases(self, first: Supervisor, second: Supervisor) -> Iterator[_Trial]:
         failed: set[str] = set()
         for kind, instance in awkward_cases():
-            for start in self._starts(instance) if kind not in failed else []:
+            if kind in failed:
+                continue
+            for start in self._starts(instance):
                 task = Task(Network(instance), self.package, 0, start)
-                example = as_code(instance) + (
-                    "" if start is None else f"  # start={start.tolist()}"
-                )
+                example = as_code(instance)
+                if start is not None:
+                    example += f"  # start={start.tolist()}"
                 outcome = first.run(task)
                 if ONE_WAY in outcome.message and not _is_symmetric(instance):
                     continue
-                yield kind, _failure(outcome), example
+                yield _Trial(kind, _failure(outcome), example)
                 # Waiting for it on every case would take minutes.
                 if outcome.status == "timeout":
                     return
                 if outcome.status != "ok":
                     failed.add(kind)
                     break
-                yield _BOUNDS, _false_bound(instance, outcome), example
-                if self.package.category == Category.PROTOCOL:
-                    leak = DOUBTS[SHARED_STATE] if SHARED_STATE in outcome.stats else ""
-                    yield "nodes share no state", leak, example
-                if start is not None:
-                    yield _IMPROVES, _worsening(instance, start, outcome), example
-                if (outcome.runtime or 0.0) < 0.8 * (first.limits.seconds or 0.0):
-                    yield _SEED, _difference(outcome, second.run(task)), example
+                for check, fault in self._faults(instance, start, outcome).items():
+                    yield _Trial(check, fault, example)
+                if (outcome.runtime or 0.0) < _MOST_OF_A_LIMIT * (first.limits.seconds or 0.0):
+                    yield _Trial(_SEED, _difference(outcome, second.run(task)), example)
                 else:
                     # It works until time is up, so it cannot repeat itself, and needs less.
                     first.limits = second.limits = Limits(_SHORT_LIMIT / 2)
 
-    def _time_limit(self, supervisor: Supervisor) -> Finding:
+    def _faults(self, instance: Instance, start: Ints | None, outcome: Outcome) -> dict[str, str]:
+        """Give the fault of each check that applies to a valid tree."""
+        faults = {_BOUNDS: _false_bound(instance, outcome)}
+        if self.package.category == Category.PROTOCOL:
+            leak = DOUBTS[SHARED_STATE] if SHARED_STATE in outcome.stats else ""
+            faults["nodes share no state"] = leak
+        if start is not None:
+            faults[_IMPROVES] = _worsening(instance, start, outcome)
+        return faults
+
+    def _time_limit(self, supervisor: Supervisor) -> _Trial:
         instance = generate("uniform", _LARGE_N)[0]
         supervisor.limits = Limits(_SHORT_LIMIT)
         outcome = supervisor.run(
@@ -114,7 +128,7 @@ class _Checker:
         fault = _failure(outcome)
         if outcome.status == "timeout":
             fault = f"given {_SHORT_LIMIT} s, it was {outcome.message}; heed context.remaining()"
-        return "keeps the time limit", fault, f'mpb.generate("uniform", {_LARGE_N})[0]'
+        return _Trial("keeps the time limit", fault, f'mpb.generate("uniform", {_LARGE_N})[0]')
 
     def _starts(self, instance: Instance) -> list[Ints | None]:
         """Give, for an improver, a poor tree and a good one."""
@@ -139,7 +153,7 @@ def _grown(instance: Instance, thrifty: bool) -> Ints:
 
 
 def _is_symmetric(instance: Instance) -> bool:
-    """A protocol cannot use a link that goes one way, and may refuse a network that needs one."""
+    """Say whether each link goes both ways. A protocol may refuse any other network."""
     linked = np.isfinite(instance.matrix)
     return bool((linked == linked.T).all())
 
@@ -149,9 +163,10 @@ def _failure(outcome: Outcome) -> str:
 
 
 def _false_bound(instance: Instance, outcome: Outcome) -> str:
-    if outcome.lower_bound is None or not refutes(
-        optimum := least_power(instance), outcome.lower_bound
-    ):
+    if outcome.lower_bound is None:
+        return ""
+    optimum = least_power(instance)
+    if not refutes(optimum, outcome.lower_bound):
         return ""
     return f"it gave the lower bound {outcome.lower_bound:.10g}, but the optimum is {optimum:.10g}"
 
@@ -159,11 +174,8 @@ def _false_bound(instance: Instance, outcome: Outcome) -> str:
 def _worsening(instance: Instance, start: Ints, outcome: Outcome) -> str:
     before = verify(instance, start)
     after = outcome.tree.power if outcome.tree else 0.0
-    return (
-        f"it made the power worse: {before:.10g} to {after:.10g}"
-        if after > before * (1 + 1e-9)
-        else ""
-    )
+    is_worse = after > before * (1 + 1e-9)
+    return f"it made the power worse: {before:.10g} to {after:.10g}" if is_worse else ""
 
 
 def _difference(first: Outcome, second: Outcome) -> str:

@@ -37,7 +37,7 @@ def import_trees(
     with_runtime: bool,
     reading: dict[str, Any],
 ) -> tuple[int, int, list[str]]:
-    """Give the number of valid trees, the number of networks without a line, and each bad line.
+    """Store the trees, and give the counts of valid ones and of absent networks, and the faults.
 
     A bad tree is stored as `invalid`, so that it counts against its solver. Further lines for one
     network are its repeats.
@@ -84,29 +84,33 @@ def import_trees(
 
 
 def _lines(data: bytes, names: dict[str, set[int]]) -> Iterator[tuple[int, str, list[str]]]:
-    first = True
+    """Give each tree's line number, network and cells. Comments and headers are passed over."""
+    has_begun = False
     for number, line in enumerate(decode(data).content.split("\n"), 1):
-        if line.strip(" ,;\t") and not line.lstrip().startswith(("#", "%", "sep=")):
-            bare = re.sub(r'"[^"]*"', "", line)
-            mark = max("\t;,", key=bare.count) if re.search("[\t;,]", bare) else " "
-            try:
-                cells = next(
-                    csv.reader(io.StringIO(line.strip()), delimiter=mark, skipinitialspace=True)
-                )
-            except csv.Error as error:
-                raise InputError(f"line {number}: {error}") from None
-            name, *values = (cell.strip() for cell in cells)
-            while values and not values[-1]:
-                values.pop()
-            if len(values) == 1:
-                values = values[0].strip("[]").split()
-            name = unguarded(name)
-            is_header = name.lower() in ("name", "network", "instance") or not any(
-                re.fullmatch(r"[-+.\de]+", value) for value in values
-            )
-            if name in names or not (first and is_header):
-                yield number, name, values
-                first = False
+        if not line.strip(" ,;\t") or line.lstrip().startswith(("#", "%", "sep=")):
+            continue
+        try:
+            name, values = _split(line)
+        except csv.Error as error:
+            raise InputError(f"line {number}: {error}") from None
+        has_numbers = any(re.fullmatch(r"[-+.\de]+", value) for value in values)
+        is_header = name.lower() in ("name", "network", "instance") or not has_numbers
+        if has_begun or name in names or not is_header:
+            yield number, name, values
+            has_begun = True
+
+
+def _split(line: str) -> tuple[str, list[str]]:
+    """Give the line's first cell and the others. One cell may hold a whole list of parents."""
+    unquoted = re.sub(r'"[^"]*"', "", line)
+    delimiter = max("\t;,", key=unquoted.count) if re.search("[\t;,]", unquoted) else " "
+    reader = csv.reader(io.StringIO(line.strip()), delimiter=delimiter, skipinitialspace=True)
+    name, *values = (cell.strip() for cell in next(reader))
+    while values and not values[-1]:
+        values.pop()
+    if len(values) == 1:
+        values = values[0].strip("[]").split()
+    return unguarded(name), values
 
 
 def _place(line: int, name: str, names: dict[str, set[int]]) -> int:

@@ -41,7 +41,7 @@ def progress_bar(total: int, shown: bool = True) -> Iterator[Callable[[int], Non
 
 
 def _notebook_bar(total: int) -> Callable[[int], None]:
-    """Plain HTML needs no widget extension."""
+    """Show a bar in plain HTML, which needs no widget extension."""
     from IPython.display import HTML, display
 
     def bar(done: int) -> Any:

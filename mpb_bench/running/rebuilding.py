@@ -30,7 +30,7 @@ _TRIAL_NETWORKS = 3
 
 
 def rebuild_standings(sets: Sequence[str], folder: Path, jobs: int | None) -> list[Path]:
-    """Set by set, through a result folder, so that an interrupted rebuild goes on."""
+    """Rebuild them set by set, through a result folder, so that an interrupted rebuild goes on."""
     how = Execution(jobs=jobs, retry_failed=True)
     names = sets_named(sets or list_sets())
     for name in names:
@@ -47,7 +47,7 @@ def rebuild_standings(sets: Sequence[str], folder: Path, jobs: int | None) -> li
 
 
 def _in_steps(name: str, folder: Path, how: Execution) -> pd.DataFrame:
-    """A solver runs on every size of a family, or on none."""
+    """Run the standings on a set. A solver runs on every size of a family, or on none."""
     suite = load_suite("standings")
     largest = max(network.n for network in load_set(name.partition("/")[0]))
     rows = run_suite(_with(suite, name, _fit_for(suite, largest)), folder, how)

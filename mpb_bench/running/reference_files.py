@@ -51,7 +51,7 @@ def locked_entries(instances: Names, reading: dict[str, Any]) -> Iterator[list[E
 
 
 def check_references(instances: Names, **reading: Any) -> pd.DataFrame:
-    """Reading verifies every stored tree, power and bound. A file that fails has a `fault`."""
+    """Verify every stored tree, power and bound. A file that fails gets a row with its `fault`."""
     rows: list[dict[str, Any]] = []
     for file in _files(instances):
         try:

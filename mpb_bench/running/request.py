@@ -73,9 +73,8 @@ def job_count(jobs: int | None, threads: int = 1) -> int:
 def load_solvers(suite: Suite) -> None:
     load_plugins(suite.plugins)
     for name, program in suite.executables.items():
-        register_executable(
-            name, program["command"], suite.folder, program.get("input") == "points"
-        )
+        wants_points = program.get("input") == "points"
+        register_executable(name, program["command"], suite.folder, wants_points)
 
 
 def make_request(suite: Suite) -> Request:
@@ -98,7 +97,7 @@ def make_request(suite: Suite) -> Request:
 
 
 def _with_grid(solvers: dict[str, int | None], grid: dict[str, Any]) -> dict[str, int | None]:
-    """An option, or `stage.option`, is varied in each spec that has it and does not set it."""
+    """Vary each option, or `stage.option`, in every spec that has it and does not set it."""
     expanded: dict[str, int | None] = {}
     unused = set(grid)
     for text, max_n in solvers.items():
@@ -112,7 +111,8 @@ def _with_grid(solvers: dict[str, int | None], grid: dict[str, Any]) -> dict[str
                     unused.discard(key)
                     break
         expanded |= dict.fromkeys(on_grid(text, own) if own else [text], max_n)
-    for key in unused:
+    if unused:
+        key = min(unused)
         raise InputError(f"the grid varies {key}, but none of the solvers has that option open")
     return expanded
 
@@ -127,7 +127,8 @@ def _gather(items: Iterable[Any], reading: dict[str, Any]) -> list[tuple[Instanc
         if isinstance(item, Instance):
             found.append((item, None))
         elif isinstance(item, str | os.PathLike):
-            found += [(i, file) for file in files_of(item) for i in load_file(file, **reading)]
+            for file in files_of(item):
+                found += [(network, file) for network in load_file(file, **reading)]
         elif isinstance(item, list | tuple):
             found += _gather(item, reading)
         else:
@@ -136,18 +137,21 @@ def _gather(items: Iterable[Any], reading: dict[str, Any]) -> list[tuple[Instanc
 
 
 def _named_apart(found: list[tuple[Instance, Path | None]]) -> list[tuple[str, Instance]]:
-    """Rows are known by set and name, so different networks must not share both."""
-    distinct = list(
-        {(i.set_name, i.name, i.digest, f and f.suffix): (i, f) for i, f in found}.values()
-    )
-    suffixes = Counter((i.set_name, i.name, f and f.suffix) for i, f in distinct)
-    names = Counter((i.set_name, i.name) for i, _ in distinct)
+    """Rename networks that share a set and a name, by which rows are known. Keep the old names.
+
+    Files that differ in their suffix are named with it, and other namesakes by their digests.
+    """
+    distinct = {
+        (network.set_name, network.name, file and file.suffix, network.digest): (network, file)
+        for network, file in found
+    }
+    with_suffix = Counter((set_name, name, suffix) for set_name, name, suffix, _ in distinct)
+    namesakes = Counter((set_name, name) for set_name, name, _, _ in distinct)
     unique: dict[tuple[str, str, str], tuple[str, Instance]] = {}
-    for instance, file in distinct:
-        key = instance.set_name, instance.name
-        if suffixes[*key, file and file.suffix] > 1:
-            instance = replace(instance, name=f"{instance.name}-{instance.digest[:8]}")
-        elif names[key] > 1 and file is not None and instance.reading:
-            instance = replace(instance, name=file.name)
-        unique.setdefault((instance.set_name, instance.name, instance.digest), (key[1], instance))
+    for (set_name, name, suffix, digest), (network, file) in distinct.items():
+        if with_suffix[set_name, name, suffix] > 1:
+            network = replace(network, name=f"{name}-{digest[:8]}")
+        elif namesakes[set_name, name] > 1 and file is not None and network.reading:
+            network = replace(network, name=file.name)
+        unique.setdefault((set_name, network.name, digest), (name, network))
     return list(unique.values())

@@ -3,6 +3,7 @@
 import sqlite3
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..store.rows import FAILURES, Limits
 from ..store.schema import State
@@ -11,14 +12,33 @@ from ..workers.tasks import Task
 Slot = tuple[str, str, str, int]
 """Set, instance, solver and seed. Each has at most one current row."""
 
-_REASONS = (
-    "the network changed",
-    "the solver's code changed",
-    "the solver's defaults changed",
-    "the time limit changed",
-    "the memory limit changed",
-    "the number of threads changed",
-    "the largest N changed",
+
+class _Terms(NamedTuple):
+    """A stored row is reused only if all of these are as they were."""
+
+    digest: str
+    code: str
+    options: str
+    time_limit: float | None
+    memory_limit: int | None
+    threads: int
+    is_skipped: bool
+
+
+_REASONS = {
+    "digest": "the network changed",
+    "code": "the solver's code changed",
+    "options": "the solver's defaults changed",
+    "time_limit": "the time limit changed",
+    "memory_limit": "the memory limit changed",
+    "threads": "the number of threads changed",
+    "is_skipped": "the largest N changed",
+}
+# The current row of a slot comes first, and then the superseded ones from the newest.
+_STORED_ROWS = (
+    "SELECT id, state, status, set_name, instance, solver, seed, digest, code, options, "
+    "time_limit, memory_limit, threads, status = 'skipped' "
+    f"FROM runs WHERE state != {State.DISCARDED} ORDER BY state, id DESC"
 )
 
 
@@ -43,9 +63,8 @@ class Plan:
 
     def __str__(self) -> str:
         why = ", ".join(f"{count:,} {reason}" for reason, count in self.reasons.most_common())
-        return f"{self.reused:,} rows reused, {len(self.to_do):,} to run" + (
-            f" ({why})" if why else ""
-        )
+        counts = f"{self.reused:,} rows reused, {len(self.to_do):,} to run"
+        return f"{counts} ({why})" if why else counts
 
 
 def make_plan(
@@ -61,24 +80,16 @@ def make_plan(
     codes = {task.package.spec: task.package.code for task in tasks}
     reusable: set[Task] = set()
     why_not: dict[Task, str] = {}
-    # The current row is met first, and then the superseded ones from the newest.
-    for row in database.execute(
-        "SELECT id, state, status, set_name, instance, solver, seed, digest, code, options, "
-        "time_limit, memory_limit, threads, status = 'skipped' "
-        f"FROM runs WHERE state != {State.DISCARDED} ORDER BY state, id DESC"
+    for row_id, state, status, set_name, name, solver, seed, *terms in database.execute(
+        _STORED_ROWS
     ):
-        slot = row[3:7]
-        stored = row[7:]
-        row_id, state, status = row[:3]
-        task = wanted.get(slot)
+        stored = _Terms(*terms)
+        task = wanted.get((set_name, name, solver, seed))
         if task is None:
-            if state == State.CURRENT and codes.get(slot[2], stored[1]) != stored[1]:
-                plan.outdated.add(slot[2])
+            if state == State.CURRENT and codes.get(solver, stored.code) != stored.code:
+                plan.outdated.add(solver)
             continue
-        package = task.package
-        asked = task.network.instance.digest, package.code, package.options
-        seconds = limits.on(task.network.instance).seconds
-        present = *asked, seconds, limits.memory, limits.threads, task in skipped
+        present = _terms_of(task, limits, is_skipped=task in skipped)
         if fresh or (stored == present and retry_failed and status in FAILURES):
             new_state = State.DISCARDED
             reason = "as --fresh asks" if fresh else "that had failed"
@@ -87,9 +98,8 @@ def make_plan(
             reason = ""
             reusable.add(task)
         else:
-            differences = (r for r, a, b in zip(_REASONS, stored, present, strict=True) if a != b)
             new_state = State.SUPERSEDED
-            reason = f"because {next(differences, 'a newer row exists')}"
+            reason = f"because {_what_changed(stored, present)}"
         why_not.setdefault(task, reason)
         if new_state != state:
             plan.changes.append((new_state, row_id))
@@ -97,3 +107,23 @@ def make_plan(
     plan.to_do = [task for task in tasks if task not in reusable]
     plan.reasons.update(why_not.get(task, "new") for task in plan.to_do)
     return plan
+
+
+def _terms_of(task: Task, limits: Limits, is_skipped: bool) -> _Terms:
+    instance = task.network.instance
+    return _Terms(
+        digest=instance.digest,
+        code=task.package.code,
+        options=task.package.options,
+        time_limit=limits.on(instance).seconds,
+        memory_limit=limits.memory,
+        threads=limits.threads,
+        is_skipped=is_skipped,
+    )
+
+
+def _what_changed(stored: _Terms, present: _Terms) -> str:
+    for term, reason in _REASONS.items():
+        if getattr(stored, term) != getattr(present, term):
+            return reason
+    return "a newer row exists"

@@ -146,7 +146,7 @@ def extended(suite: Suite, instances: Any, solvers: Any, plugins: Any, **setting
 
 
 def rehearse(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
-    """What `run_suite` would reuse and run."""
+    """List what `run_suite` would reuse, and what it would run."""
     request = make_request(suite)
     with database.rehearsing(how.folder_in(out)) as connection:
         plan = _planned(connection, request, how)

@@ -16,7 +16,9 @@ class _Ended(BaseException):
 def tidying_up_on_signals() -> Iterator[None]:
     """Run the `finally` clauses within, and only then let the signal end the process."""
     in_main = threading.current_thread() is threading.main_thread()
-    taken = [n for n in _SIGNALS if in_main and signal.getsignal(n) == signal.SIG_DFL]
+    taken = [
+        number for number in _SIGNALS if in_main and signal.getsignal(number) == signal.SIG_DFL
+    ]
     received: list[int] = []
 
     def unwind(number: int, _: object) -> None:

@@ -103,14 +103,14 @@ def _parse(table: dict[str, Any], folder: Path) -> Suite:
         raise unknown_name("show", table["show"], _VIEWS)
     for name, program in table.get("executables", {}).items():
         _check(program, _EXECUTABLE_KEYS, f"key of the executable {name}")
-        if not _texts(program, "command") or program.get("input", "matrix") not in (
-            "matrix",
-            "points",
-        ):
+        has_a_known_input = program.get("input", "matrix") in ("matrix", "points")
+        if not _texts(program, "command") or not has_a_known_input:
             raise InputError(
                 f'{name} needs command = ["./program"], and input is "matrix" or "points"'
             )
-    table["instances"] = [n if is_built_in(n) else folder / n for n in _texts(table, "instances")]
+    table["instances"] = [
+        name if is_built_in(name) else folder / name for name in _texts(table, "instances")
+    ]
     table["plugins"] = [folder / name for name in _texts(table, "plugins")]
     table["solvers"] = dict(pair for entry in table.get("solvers", []) for pair in _expand(entry))
     return Suite(**table, folder=folder)
@@ -145,7 +145,10 @@ def _expand(entry: Any) -> list[tuple[str, int | None]]:
 
 
 def on_grid(spec: str, grid: dict[str, Any]) -> list[str]:
-    """`r = [2, 3]` belongs to the last stage, and `anneal.steps = [...]` to the one named."""
+    """Give a spec for each point of the grid.
+
+    `r = [2, 3]` belongs to the last stage, and `anneal.steps = [...]` to the stage that it names.
+    """
     names = stage_names(spec)
     given = list(map(settings_in, split_stages(spec)))
     axes = []
@@ -159,6 +162,8 @@ def on_grid(spec: str, grid: dict[str, Any]) -> list[str]:
             axes.append([(place, (option, as_typed(choice))) for choice in choices])
     specs = []
     for point in itertools.product(*axes):
-        added = [[setting for at, setting in point if at == place] for place in range(len(names))]
-        specs.append(joined([(n, g + a) for n, g, a in zip(names, given, added, strict=True)]))
+        settings = [list(own) for own in given]
+        for place, setting in point:
+            settings[place].append(setting)
+        specs.append(joined(list(zip(names, settings, strict=True))))
     return specs

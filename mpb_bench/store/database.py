@@ -38,7 +38,7 @@ def _connect(folder: Path) -> closing[sqlite3.Connection]:
 
 
 def _version_of(database: sqlite3.Connection, folder: Path) -> int:
-    """0 for an empty file. Raises for a file that this version must not touch."""
+    """Give the store's version, or 0 if it is empty. Refuse one that must not be touched."""
     (version,) = database.execute("PRAGMA user_version").fetchone()
     if version > VERSION:
         raise InputError(
@@ -99,7 +99,10 @@ def writing(folder: Path) -> Iterator[sqlite3.Connection]:
 
 @contextmanager
 def _sole_writer(folder: Path) -> Iterator[None]:
-    """The folder's own lock outlasts a deleted `.lock`. Network disks can lock only the file."""
+    """Lock `.lock`, which works on network disks, and also the folder itself where that works.
+
+    The second lock holds even if someone deletes the file.
+    """
     refusal = f"another run is writing to {folder}; wait, or use --out"
     with exclusively(folder / ".lock", refusal), ExitStack() as stack:
         try:

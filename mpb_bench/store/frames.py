@@ -1,6 +1,7 @@
 """The DataFrame of results, from what is kept with each run and with each network."""
 
 import json
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -75,30 +76,35 @@ def option_table(solvers: list[tuple[str, str | None]]) -> pd.DataFrame:
     A spec comes with the JSON of all its options, if that is known, which gives the defaults.
     An option that one spec has in two stages is named `stage.option`.
     """
-    typed: dict[str, None] = {}
-    records = []
-    twice = set()
-    for spec, known in solvers:
-        values: dict[tuple[str, str], Any] = {}
-        stages = zip(stage_names(spec), split_stages(spec), strict=True)
-        for place, (stage, text) in enumerate(stages):
-            given = {key: guessed(value) for key, value in settings_in(text)}
-            typed |= dict.fromkeys(given)
-            everything = (json.loads(known or "[]")[place:] or [given])[0]
-            twice |= everything.keys() & {key for _, key in values}
-            values |= {(stage, key): value for key, value in everything.items()}
-        records.append(values)
-    table = pd.DataFrame(
-        [
-            {
-                f"{stage}.{key}" if key in twice else key: as_typed(value)
-                if isinstance(value, list)
-                else value
-                for (stage, key), value in values.items()
-                if key in typed
-            }
-            for values in records
-        ],
-        index=range(len(records)),
-    )
+    values = [_option_values(spec, known) for spec, known in solvers]
+    typed = {
+        option
+        for spec, _ in solvers
+        for text in split_stages(spec)
+        for option, _ in settings_in(text)
+    }
+    in_two_stages = set()
+    for own in values:
+        counts = Counter(option for _, option in own)
+        in_two_stages |= {option for option, count in counts.items() if count > 1}
+    rows = []
+    for own in values:
+        row = {}
+        for (stage, option), value in own.items():
+            if option in typed:
+                column = f"{stage}.{option}" if option in in_two_stages else option
+                row[column] = as_typed(value) if isinstance(value, list) else value
+        rows.append(row)
+    table = pd.DataFrame(rows, index=range(len(rows)))
     return table[sorted(table)]
+
+
+def _option_values(spec: str, known: str | None) -> dict[tuple[str, str], Any]:
+    """Give the values by stage and option: all that are known, or else those that were typed."""
+    stored = json.loads(known or "[]")
+    values: dict[tuple[str, str], Any] = {}
+    for place, (stage, text) in enumerate(zip(stage_names(spec), split_stages(spec), strict=True)):
+        typed = {option: guessed(value) for option, value in settings_in(text)}
+        own = stored[place] if place < len(stored) else typed
+        values |= {(stage, option): value for option, value in own.items()}
+    return values

@@ -13,9 +13,13 @@ from .schema import State
 
 
 def hide(folder: Path, specs: Iterable[tuple[str, str]], undo: bool) -> dict[str, int]:
-    """How many rows changed, by solver. Each spec comes with its hash of options, if known."""
+    """Hide the solvers' rows, or with `undo` show them again. Give the count for each solver.
+
+    Each spec comes with its hash of options, where that is known.
+    """
     require_store(folder)
-    old, new = (State.HIDDEN, State.CURRENT) if undo else (State.CURRENT, State.HIDDEN)
+    old = State.HIDDEN if undo else State.CURRENT
+    new = State.CURRENT if undo else State.HIDDEN
     counts = {}
     with writing(folder) as database:
         stored = solvers_stored(database)
@@ -37,6 +41,6 @@ def hide(folder: Path, specs: Iterable[tuple[str, str]], undo: bool) -> dict[str
 
 
 def _reading(spec: str) -> object:
-    """What the text says, whatever its order and spelling."""
+    """Give what a spec says, whatever the order and the spelling of its options."""
     stages = map(settings_in, split_stages(spec))
     return stage_names(spec), [{key: plain(guessed(text)) for key, text in own} for own in stages]

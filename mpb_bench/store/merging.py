@@ -3,8 +3,7 @@
 import json
 import math
 import sqlite3
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -44,6 +43,7 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
     If two folders hold the same run, the newer row is kept, even if its power is worse.
     """
     sources = [folder for folder in with_their_shards(folders) if folder.resolve() != out.resolve()]
+    # A bad folder is refused before anything is written.
     for folder in sources:
         with reading(folder):
             pass
@@ -67,56 +67,73 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
 
 def _add(out: sqlite3.Connection, source: sqlite3.Connection, folder: Path, merged: Merged) -> None:
     names = _network_names(out, source, folder, merged)
+    # Of several spellings of one solver, the one that `out` had first stands.
     solvers = [*solvers_stored(out), *solvers_stored(source)]
-    rename_solvers(source, {configuration(*solver): solver[0] for solver in reversed(solvers)})
-    seen = set(out.execute(f"SELECT {', '.join(_SLOT)}, host, finished FROM runs"))
-    current = {
-        _slot(row): row
-        for row in _rows(
-            out, f"id, {', '.join([*_SLOT, *_MUST_AGREE])}, finished", f"state = {State.CURRENT}"
-        )
-    }
-    clashes: Counter[tuple[str, str]] = Counter()
-    examples: dict[tuple[str, str], str] = {}
+    rename_solvers(source, {configuration(spec, own): spec for spec, own in reversed(solvers)})
+    adder = _RowAdder(out, merged)
     with out:
         _add_networks(out, source)
-        out.executemany(
-            "INSERT OR IGNORE INTO settings VALUES (?, ?)", source.execute("SELECT * FROM settings")
-        )
+        settings = source.execute("SELECT * FROM settings")
+        out.executemany("INSERT OR IGNORE INTO settings VALUES (?, ?)", settings)
         sessions = {
-            row[0]: _session(out, row[1:]) for row in source.execute("SELECT * FROM sessions")
+            number: _session(out, session)
+            for number, *session in source.execute("SELECT * FROM sessions")
         }
-        for row in _rows(source, "*", "1"):
-            row |= {"id": None, "session": sessions[row["session"]]}
+        for row in _rows(source.execute("SELECT * FROM runs")):
+            row["id"] = None
+            row["session"] = sessions[row["session"]]
             row["instance"] = names.get((row["set_name"], row["instance"]), row["instance"])
-            if (*_slot(row), row["host"], row["finished"]) in seen:
-                merged.repeated += 1
-                continue
-            if row["state"] == State.CURRENT and (rival := current.get(_slot(row))):
-                if difference := _difference(row, rival):
-                    clashes[row["solver"], difference] += 1
-                    examples.setdefault((row["solver"], difference), row["instance"])
-                merged.repeated += 1
-                if max(rival, row, key=lambda r: (r["status"] != "skipped", r["finished"])) is row:
-                    out.execute(
-                        "UPDATE runs SET state = ? WHERE id = ?", (State.SUPERSEDED, rival["id"])
-                    )
-                else:
-                    row["state"] = State.SUPERSEDED
-            else:
-                merged.added += row["state"] == State.CURRENT
-            places = ", ".join("?" * len(row))
-            out.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES ({places})", [*row.values()])
+            adder.add(row)
     merged.conflicts += [
-        f"{solver}: {count:,} rows of {folder}, such as on {examples[solver, what]}, differ in "
+        f"{solver}: {len(networks):,} rows of {folder}, such as on {networks[0]}, differ in "
         f"{what} from rows of the same runs; the later ones stand, and the others are superseded"
-        for (solver, what), count in clashes.items()
+        for (solver, what), networks in adder.clashes.items()
     ]
 
 
-def _rows(database: sqlite3.Connection, columns: str, condition: str) -> Any:
-    cursor = database.execute(f"SELECT {columns} FROM runs WHERE {condition}")
-    names = [column[0] for column in cursor.description]
+class _RowAdder:
+    """Adds the rows of one folder, and notes where they disagree with those that are there."""
+
+    def __init__(self, out: sqlite3.Connection, merged: Merged) -> None:
+        self._out = out
+        self._merged = merged
+        self._seen = set(out.execute(f"SELECT {', '.join(_SLOT)}, host, finished FROM runs"))
+        columns = ", ".join(["id", "finished", *_SLOT, *_MUST_AGREE])
+        current = out.execute(f"SELECT {columns} FROM runs WHERE state = {State.CURRENT}")
+        self._current = {_slot(row): row for row in _rows(current)}
+        self.clashes: dict[tuple[str, str], list[str]] = {}
+        """The networks, by the solver and by what differs."""
+
+    def add(self, row: Row) -> None:
+        if (*_slot(row), row["host"], row["finished"]) in self._seen:
+            self._merged.repeated += 1
+            return
+        if row["state"] == State.CURRENT:
+            if rival := self._current.get(_slot(row)):
+                self._supersede_the_older(row, rival)
+                self._merged.repeated += 1
+            else:
+                self._merged.added += 1
+        places = ", ".join("?" * len(row))
+        self._out.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES ({places})", [*row.values()])
+
+    def _supersede_the_older(self, row: Row, rival: Row) -> None:
+        if difference := _difference(row, rival):
+            self.clashes.setdefault((row["solver"], difference), []).append(row["instance"])
+        if _precedence(row) > _precedence(rival):
+            change = "UPDATE runs SET state = ? WHERE id = ?"
+            self._out.execute(change, (State.SUPERSEDED, rival["id"]))
+        else:
+            row["state"] = State.SUPERSEDED
+
+
+def _precedence(row: Row) -> tuple[bool, float]:
+    """Rank a run that was made above one that was skipped, and then the newer above the older."""
+    return row["status"] != "skipped", row["finished"]
+
+
+def _rows(cursor: sqlite3.Cursor) -> Iterator[Row]:
+    names = [name for name, *_ in cursor.description]
     return (dict(zip(names, row, strict=True)) for row in cursor)
 
 
@@ -128,9 +145,10 @@ def _difference(row: Row, rival: Row) -> str:
     if "skipped" in (row["status"], rival["status"]):
         return ""
     for column, words in _MUST_AGREE.items():
-        a = row[column]
-        b = rival[column]
-        if a != b and not (column == "power" and a and b and math.isclose(a, b)):
+        own = row[column]
+        other = rival[column]
+        is_rounding = column == "power" and own and other and math.isclose(own, other)
+        if own != other and not is_rounding:
             return words
     return ""
 
@@ -138,21 +156,14 @@ def _difference(row: Row, rival: Row) -> str:
 def _network_names(
     out: sqlite3.Connection, source: sqlite3.Connection, folder: Path, merged: Merged
 ) -> dict[tuple[str, str], str]:
+    """Give the name that each of the source's networks has in `out`, by its set and name."""
     query = (
         "SELECT set_name, instance, given, origin, record FROM names JOIN networks USING (digest)"
     )
-    networks = [
-        (
-            given,
-            replace(
-                instance_from_record(json.loads(record)),
-                set_name=set_name,
-                name=name,
-                origin=origin,
-            ),
-        )
-        for set_name, name, given, origin, record in source.execute(query)
-    ]
+    networks = []
+    for set_name, name, given, origin, record in source.execute(query):
+        network = instance_from_record(json.loads(record))
+        networks.append((given, replace(network, set_name=set_name, name=name, origin=origin)))
     names = {}
     for (_, old), new in zip(networks, name_networks(out, networks, edits=False), strict=True):
         names[old.set_name, old.name] = new.name
@@ -165,7 +176,7 @@ def _network_names(
 
 
 def _add_networks(out: sqlite3.Connection, source: sqlite3.Connection) -> None:
-    """A network that both have gets the better tree and the better bound."""
+    """Copy the networks. One that both stores have gets the better tree and the better bound."""
     out.executemany(
         """
         INSERT INTO networks VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
@@ -178,7 +189,7 @@ def _add_networks(out: sqlite3.Connection, source: sqlite3.Connection) -> None:
     )
 
 
-def _session(out: sqlite3.Connection, session: tuple[str, ...]) -> int:
+def _session(out: sqlite3.Connection, session: Sequence[str]) -> int:
     known = "SELECT id FROM sessions WHERE (started, command, details) = (?, ?, ?)"
     if found := out.execute(known, session).fetchone():
         return int(found[0])

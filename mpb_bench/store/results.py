@@ -15,7 +15,7 @@ from ..formats.set_file import instance_from_record
 from ..formats.tables.frames import write_csv
 from ..problem.instance import Instance
 from ..problem.solution import Solution
-from .columns import LOADED
+from .columns import LOADED, TEXT
 from .database import FILE_NAME, reading
 from .frames import NetworkFacts, completed
 from .gaps import gap_between
@@ -24,6 +24,25 @@ from .schema import State
 from .stored_rivals import with_stored_traces
 
 Folder = str | os.PathLike[str]
+
+_ROWS_AT_ONCE = 10_000
+_IN_TRACES = [
+    "set",
+    "instance",
+    "n",
+    "solver",
+    "seed",
+    "status",
+    "reference",
+    "reference_proven",
+    "id",
+    "digest",
+    "layout",
+    "variant",
+    "time_limit",
+    "timed_here",
+    "session",
+]
 
 
 def load_results(folder: Folder = "results", superseded: bool = False) -> pd.DataFrame:
@@ -48,7 +67,9 @@ def results_in(database: sqlite3.Connection, superseded: bool = False) -> pd.Dat
     cursor = database.execute(f"SELECT {selected}, stats, state FROM runs WHERE {wanted}")
     columns = [*LOADED, "stats", "state"]
     # In batches, so that a large folder is never in memory as Python objects all at once.
-    batches = [_typed(batch, columns) for batch in iter(lambda: cursor.fetchmany(10_000), [])]
+    batches = []
+    while batch := cursor.fetchmany(_ROWS_AT_ONCE):
+        batches.append(_typed(batch, columns))
     frame = pd.concat(batches or [_typed([], columns)], ignore_index=True)
     del batches
     stats = frame.pop("stats").dropna()
@@ -56,9 +77,8 @@ def results_in(database: sqlite3.Connection, superseded: bool = False) -> pd.Dat
     if superseded:
         frame["superseded"] = (state != State.CURRENT).astype(bool)
     recorded = pd.DataFrame(json.loads(f"[{','.join(stats)}]"), index=stats.index, dtype=float)
-    return completed(
-        frame, recorded, _network_facts(database), dict(database.execute("SELECT * FROM settings"))
-    )
+    settings = dict(database.execute("SELECT * FROM settings"))
+    return completed(frame, recorded, _network_facts(database), settings)
 
 
 def _network_facts(database: sqlite3.Connection) -> dict[str, NetworkFacts]:
@@ -76,7 +96,7 @@ def _network_facts(database: sqlite3.Connection) -> dict[str, NetworkFacts]:
 def _typed(rows: list[Any], columns: list[str]) -> pd.DataFrame:
     frame = pd.DataFrame(rows, columns=columns, dtype=object)
     for name, kind in LOADED.items():
-        if kind == "str":
+        if kind == TEXT:
             # Few of the texts differ, and each is then held once.
             codes, texts = pd.factorize(frame[name])
             frame[name] = texts.astype("str").take(codes)
@@ -119,10 +139,13 @@ def load_solution(folder: Folder, row: Any) -> Solution:
             "FROM runs JOIN networks USING (digest) WHERE id = ? AND digest = ?",
             (int(row.id), row.digest),
         ).fetchone()
-    known_as = (found[5], configuration(*found[5:])) if found else ()
-    if not {row.solver, getattr(row, "configuration", None)}.intersection(known_as):
-        raise InputError(f"that row of {row.solver} on {row.instance} is not from {folder}")
-    parent, chosen, stats, trace, record = found[:5]
+    stranger = InputError(f"that row of {row.solver} on {row.instance} is not from {folder}")
+    if found is None:
+        raise stranger
+    parent, chosen, stats, trace, record, solver, options = found
+    # A row that was renamed is still known by its configuration.
+    if row.solver != solver and getattr(row, "configuration", "") != configuration(solver, options):
+        raise stranger
     if parent is None:
         raise InputError(f"{row.solver} has no tree on {row.instance}: its status is {row.status}")
     return Solution(
@@ -152,13 +175,10 @@ def traces_in(database: sqlite3.Connection, results: pd.DataFrame) -> pd.DataFra
     nothing = np.full(2, np.nan, "<f8").tobytes()
     stored = dict(database.execute(f"SELECT id, trace FROM runs WHERE state = {State.CURRENT}"))
     blobs = [stored[row] or nothing for row in results["id"].tolist()]
-    kept = ["set", "instance", "n", "solver", "seed", "status", "reference", "reference_proven"]
-    kept += ["id", "digest", "layout", "variant", "time_limit", "timed_here", "session"]
     # A trace is scaled as its run's time is, so that it can stand beside the stored ones.
     results = results.assign(scale=results["calibrated_runtime"] / results["runtime"])
-    traces = results[[*kept, "scale"]].iloc[
-        np.arange(len(blobs)).repeat([len(blob) // 16 for blob in blobs])
-    ]
+    points = [len(blob) // len(nothing) for blob in blobs]
+    traces = results[[*_IN_TRACES, "scale"]].iloc[np.arange(len(blobs)).repeat(points)]
     seconds, power = np.frombuffer(b"".join(blobs), "<f8").reshape(-1, 2).T
     traces = traces.assign(seconds=seconds, power=power).reset_index(drop=True)
     traces["calibrated_seconds"] = traces["seconds"] * traces.pop("scale")

@@ -17,7 +17,7 @@ Seconds = TypeVar("Seconds")
 
 
 def with_tolerance(time_limit: Seconds) -> Seconds:
-    """A tenth of a second and 1% more, for noticing that time is up and handing in."""
+    """Add a tenth of a second and 1%, for noticing that time is up and handing in."""
     return time_limit * 1.01 + 0.1  # type: ignore[operator,return-value]
 
 
@@ -31,7 +31,7 @@ class Limits:
     """Whether `seconds` is for each node of the network."""
 
     def on(self, instance: Instance) -> "Limits":
-        """The limits of one run, with the time in plain seconds."""
+        """Give the limits of one run, with the time in plain seconds."""
         if not self.per_node or self.seconds is None:
             return self
         return replace(self, seconds=seconds_for(self.seconds, instance.n), per_node=False)

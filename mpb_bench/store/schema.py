@@ -50,6 +50,9 @@ CREATE TABLE names (
 );
 """
 _THIRD = "ALTER TABLE networks ADD attributes TEXT NOT NULL DEFAULT '{}'"
+# What each version added, besides the columns of `runs`, which follow from their table.
+_SCRIPTS = (_FIRST, _SECOND, _THIRD)
+
 _CURRENT_RUNS = f"""
 CREATE UNIQUE INDEX IF NOT EXISTS current_runs ON runs (set_name, instance, solver, seed)
     WHERE state = {State.CURRENT}
@@ -61,13 +64,14 @@ INSERT OR REPLACE INTO names
 
 
 def migrate(database: sqlite3.Connection, version: int) -> None:
-    """From that version, or from 0 for an empty file, in one transaction."""
+    """Bring a store of that version up to date, in one transaction. An empty file has 0."""
     if version == VERSION:
         return
     with database:
         database.execute("BEGIN IMMEDIATE")
-        for statement in ";".join([_FIRST, _SECOND, _THIRD][version:]).split(";"):
-            database.execute(statement)
+        for script in _SCRIPTS[version:]:
+            for statement in script.split(";"):
+                database.execute(statement)
         _add_missing_columns(database)
         database.execute(_CURRENT_RUNS)
         if version == 1:
@@ -94,7 +98,8 @@ def _fill_in_layouts_and_shapes(database: sqlite3.Connection) -> None:
         database.execute(
             "UPDATE networks SET layout = ? WHERE digest = ?", (instance.layout, digest)
         )
-        shapes = shape_columns(instance, [(np.frombuffer(p, "<i4"), None) for p in own.values()])
+        parents = [(np.frombuffer(parent, "<i4"), None) for parent in own.values()]
+        shapes = shape_columns(instance, parents)
         database.executemany(
             "UPDATE runs SET largest_node_power = ?, n_transmitters = ?, tree_depth = ? "
             "WHERE id = ?",

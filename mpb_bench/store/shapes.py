@@ -21,7 +21,7 @@ class Shape(NamedTuple):
 
 
 def shape_columns(instance: Instance, trees: Sequence[tuple[Ints, Floats | None]]) -> list[Shape]:
-    """For each parent array, with the node powers if they were chosen. Many at once are quicker."""
+    """Give the shape of each tree: a parent array, with the node powers if they were chosen."""
     found: list[Shape] = []
     batch = 1 + _NODES_AT_ONCE // instance.n
     for first in range(0, len(trees), batch):

@@ -43,9 +43,8 @@ def add_session(database: sqlite3.Connection, details: dict[str, object]) -> int
     command = shlex.join(sys.argv).encode(errors="backslashreplace").decode()
     with database:
         values = started, command, json.dumps(details)
-        return (
-            database.execute("INSERT INTO sessions VALUES (NULL, ?, ?, ?)", values).lastrowid or 0
-        )
+        cursor = database.execute("INSERT INTO sessions VALUES (NULL, ?, ?, ?)", values)
+    return cursor.lastrowid or 0
 
 
 def amend_session(database: sqlite3.Connection, session: int, **details: object) -> None:
@@ -56,7 +55,7 @@ def amend_session(database: sqlite3.Connection, session: int, **details: object)
 
 
 def add_networks(database: sqlite3.Connection, instances: Iterable[Instance]) -> None:
-    """They are kept whole, so that any row can be drawn and checked again."""
+    """Keep each network whole, so that any row can be drawn and checked again."""
     query = "SELECT digest, best_power, lower_bound FROM networks"
     stored = {digest: known for digest, *known in database.execute(query)}
     with database:
@@ -74,7 +73,7 @@ def add_networks(database: sqlite3.Connection, instances: Iterable[Instance]) ->
 
 
 def set_states(database: sqlite3.Connection, changes: Iterable[tuple[int, int]]) -> None:
-    """(state, row id) pairs. Rows leave before others come back into their place."""
+    """Apply pairs of a state and a row id. Rows leave before others come back in their place."""
     with database:
         ordered = sorted(changes, key=lambda change: change[0] == State.CURRENT)
         database.executemany("UPDATE runs SET state = ? WHERE id = ?", ordered)
@@ -86,7 +85,7 @@ def add_runs(
     limits: Limits,
     finished: Sequence[tuple[Run, Outcome]],
 ) -> None:
-    """A batch may be offered twice if Ctrl-C lands just after its commit."""
+    """Store the runs. A batch that is offered twice, as after Ctrl-C, is stored once."""
     if not finished:
         return
     rows = []
