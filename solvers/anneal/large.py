@@ -20,6 +20,7 @@ from ..common.annealing.giants import MOST_CHILDREN, Planner
 from ..common.budget import Budget
 from .discs import cool_discs
 from .passes import Passes
+from .rivals import affords_a_matrix, covered, swept
 from .starts import among_its_nodes, best_of, starts_of
 from .weighting import has_few_costs
 from .whole import as_a_whole
@@ -32,6 +33,8 @@ _EXPECTED_GAIN = 0.11
 # With less than so many seconds a node, it gains only about this much.
 _HURRIED_SECONDS = 1e-3
 _HURRIED_GAIN = 0.05
+# A rival's tree is a local optimum already, and so has less to gain.
+_GAIN_ON_A_RIVAL = 0.02
 _SHARE_FOR_PLANS = 0.12
 _MOST_PLANS = 8
 _MOST_PLANS_WITHOUT_GIANTS = 2
@@ -59,17 +62,23 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
     index = index_of(links)
     short_hops, wide_discs = starts_of(instance, links, index, start, budget)
     best_start = best_of(instance, short_hops, wide_discs)
-    if budget.seconds_left() < _SETTING_UP * context.elapsed():
+    if budget.seconds_left() < _SETTING_UP * budget.seconds_used():
         return best_start
     stages = _Stages(instance, links, index, context)
     if budget.seconds_left() < _HURRIED_SECONDS * instance.n:
         stages.expected_gain = _HURRIED_GAIN
+    has_a_matrix = affords_a_matrix(instance, budget)
+    if has_a_matrix:
+        stages.enter(swept(instance, start, budget))
     with budget.part(_SHARE_FOR_PLANS) as part:
         tree = stages.planned(short_hops, part)
     if stages.promise(wide_discs) < _WORTH_A_TRIAL * stages.promise(tree):
+        if has_a_matrix:
+            wide_discs = best_of(instance, wide_discs, stages.enter(covered(instance, budget)))
         with budget.part(_SHARE_FOR_A_TRIAL * stages.share_of_discs(wide_discs)) as part:
             wide_discs = stages.discs_cooled(wide_discs, _WARM_DISCS, part)
         tree = min(tree, wide_discs, key=stages.promise)
+    tree = stages.or_a_rival(tree)
     if instance.is_multicast:
         with budget.part(_SHARE_AS_A_BROADCAST) as part:
             tree = stages.as_a_broadcast(tree, part)
@@ -80,7 +89,7 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
             tree = stages.passes.reweighted(tree, part)
     else:
         tree = stages.searched(tree, short_hops, start, budget)
-    return best_of(instance, tree, best_start, wide_discs)
+    return best_of(instance, tree, best_start, wide_discs, *stages.rivals)
 
 
 class _Stages:
@@ -94,6 +103,20 @@ class _Stages:
         self.links = links
         self.neighbours = neighbours_of(self.links, _NEIGHBOURS)
         self.passes = Passes(instance, self.links, self.neighbours, context)
+        self.rivals: list[Ints] = []
+
+    def enter(self, rival: Ints) -> Ints:
+        self.rivals.append(rival)
+        self.context.report(rival)
+        return rival
+
+    def or_a_rival(self, tree: Ints) -> Ints:
+        """Give the tree, unless a rival has less power than annealing it promises."""
+        if not self.rivals:
+            return tree
+        rival = best_of(self.instance, *self.rivals)
+        hoped = (1 - _GAIN_ON_A_RIVAL) * powers_of(self.links, rival).sum()
+        return rival if hoped < self.promise(tree) else tree
 
     def promise(self, tree: Ints) -> float:
         """Estimate the power that the tree will have once its short hops are annealed."""
@@ -173,7 +196,7 @@ class _Stages:
         if instance.n <= _WHOLE_UP_TO and not (instance.is_multicast or needs_giants or has_giants):
             with budget.part(1.0) as part:
                 # BIP's tree anneals to less power than Prim's, even where it starts with more.
-                return as_a_whole(instance, start, self.context, part)
+                return as_a_whole(instance, start, self.rivals, self.context, part)
         for share, hot in (_FIRST_TURN, _HOT_DISCS), (1.0, _WARM_DISCS):
             with budget.part(share) as turn:
                 with turn.part(self.share_of_discs(tree)) as part:

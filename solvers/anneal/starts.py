@@ -16,6 +16,10 @@ from .greedy_cover import greedy_cover
 
 # The greedy cover is quick where it is good, as its discs are then large.
 _SHARE_FOR_THE_COVER = 0.06
+# As a multiple of the time that the first tree took.
+_GROWING_AND_COVERING = 1.5
+# In so many seconds, shrinking looks at the clock a few times, and so can stop in time.
+_A_FEW_LOOKS = 0.05
 # `mipf` takes about N^2 times the root of the number of destinations.
 _MOST_PATH_PAIRS = 10**8
 _SHARE_FOR_PATHS = 0.15
@@ -68,16 +72,23 @@ def starts_of(
     def seconds_left() -> float:
         return max(0.0, budget.seconds_left())
 
+    # A stage looks at the clock only now and then. So it begins only if one like it would fit.
+    seconds_to_grow = budget.seconds_used()
+    seconds_to_shrink = 0.0
+
     def polished(tree: Ints) -> Ints:
-        if seconds_left():
+        nonlocal seconds_to_shrink
+        if seconds_left() > min(seconds_to_shrink, _A_FEW_LOOKS):
+            began = budget.seconds_used()
             tree = best_of(instance, tree, _shrunk_in_time(instance, tree, budget))
+            seconds_to_shrink = budget.seconds_used() - began
         budget.context.report(tree)
         return tree
 
     short_hops = polished(given)
     wide_discs = best_of(instance, *source_alone(instance) or [short_hops])
     budget.context.report(wide_discs)
-    if not seconds_left():
+    if seconds_left() <= _GROWING_AND_COVERING * seconds_to_grow:
         return Starts(short_hops, wide_discs)
 
     prims = best_of(instance, grow(links, incremental=False, remaining=seconds_left))

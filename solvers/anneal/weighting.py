@@ -71,10 +71,8 @@ _WORK = 1
 def has_few_costs(neighbours: Neighbours) -> bool:
     """Say whether a node's nearest links mostly cost the same as one another."""
     is_link = neighbours.costs < np.inf
-    levels = (
-        is_link[:, 0].sum()
-        + (is_link[:, 1:] & (neighbours.costs[:, 1:] > neighbours.costs[:, :-1])).sum()
-    )
+    is_dearer = neighbours.costs[:, 1:] > neighbours.costs[:, :-1]
+    levels = is_link[:, 0].sum() + (is_link[:, 1:] & is_dearer).sum()
     return bool(is_link.sum() >= _LINKS_A_LEVEL * levels)
 
 

@@ -1,6 +1,6 @@
 """The search of a broadcast of short hops that is small enough to anneal as a whole."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -36,13 +36,27 @@ _PLANS_KEPT = 16
 _STILL_TO_GAIN = 0.005
 
 
-def as_a_whole(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
-    """Giants go into a finished tree, so that only their rims have to be searched again."""
+def as_a_whole(
+    instance: mpb.Instance,
+    start: Ints,
+    rivals: Sequence[Ints],
+    context: mpb.Context,
+    budget: Budget,
+) -> Ints:
+    """Anneal the start, and then try giants in it, of which only the rims are searched again.
+
+    The best rival is annealed too. Its wide transmissions would never move, so it cannot be the
+    only origin.
+    """
     annealer = Annealer(links_of(instance), context.rng, context.report)
     budget.count_from_here()
     plain = grow(annealer.links, incremental=True) if annealer.held(start).sum() > 1 else start
-    plain = annealer.cool(plain, budget.temperatures(WARM, COOL, _COOLING_ENDS))
-    plain = _by_regions(annealer, plain, budget, _REGIONS_END)
+    origins = [plain, min(rivals, key=annealer.power)] if rivals else [plain]
+    cooled = [
+        annealer.cool(origin, budget.temperatures(WARM, COOL, _COOLING_ENDS * turn / len(origins)))
+        for turn, origin in enumerate(origins, 1)
+    ]
+    plain = _by_regions(annealer, min(cooled, key=annealer.power), budget, _REGIONS_END)
     hopeless = annealer.power(plain) * (1 + _STILL_TO_GAIN)
     planned = sorted(
         _with_giants(instance, annealer, plain, budget, _PLANNING_ENDS), key=annealer.power
@@ -52,8 +66,8 @@ def as_a_whole(instance: mpb.Instance, start: Ints, context: mpb.Context, budget
     def by_rim(tree: Ints, until: float) -> Ints:
         return _by_regions(annealer, tree, budget, until, rim_of(tree, annealer.near))
 
-    if rivals := [plan for plan in planned[:_PLANS_KEPT] if annealer.power(plan) < hopeless]:
-        finalists.append(tournament(rivals, annealer.power, by_rim, budget, _TOURNAMENT_ENDS))
+    if hopefuls := [plan for plan in planned[:_PLANS_KEPT] if annealer.power(plan) < hopeless]:
+        finalists.append(tournament(hopefuls, annealer.power, by_rim, budget, _TOURNAMENT_ENDS))
     best = _by_regions(annealer, min(finalists, key=annealer.power), budget, _REHEATING_ENDS)
     return annealer.cool(best, budget.temperatures(COLD, FROZEN, until=1.0))
 

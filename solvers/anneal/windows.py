@@ -46,11 +46,14 @@ class Windows:
 
     def around(self, members: Ints) -> Window:
         size = len(members) + 1
-        self._opened = self._opened + 1
-        numbers = np.full((2, size), -1)
+        self._opened += 1
         window = Window(
-            np.append(-1, members), np.full((size, size), np.inf), *numbers, np.ones(size, bool)
-        )  # type: ignore[call-arg]
+            nodes=np.append(-1, members),
+            matrix=np.full((size, size), np.inf),
+            parent=np.full(size, -1),
+            entry=np.full(size, -1),
+            wanted=np.ones(size, bool),
+        )
         self._place[members] = np.arange(1, size)
         _fill(
             self._links, self._tree, self._wanted, self._place, self._passed, self._opened, window
@@ -92,9 +95,9 @@ def _fill(
         if parent >= 0 and place[parent]:
             window.parent[own] = place[parent]
         elif parent >= 0 or node == links.source:
-            entry = window.parent[own] = window.entry[own] = _ancestor_inside(
-                tree, place, passed, stamp, parent
-            )
+            entry = _ancestor_inside(tree, place, passed, stamp, parent)
+            window.parent[own] = entry
+            window.entry[own] = entry
             window.matrix[entry, own] = 0.0
         if node == links.source:
             window.matrix[1:, own] = np.inf
@@ -103,14 +106,16 @@ def _fill(
 
 @step
 def _ancestor_inside(tree: Branches, place: Ints, passed: Ints, stamp: int, start: int) -> int:
-    """Give its place in the window, or 0.
+    """Give the place in the window of the nearest ancestor that is in it, or 0.
 
-    `passed` remembers it, so that no path is climbed twice.
+    `passed` remembers the answer on the way, so that no path is climbed twice.
     """
     node = start
     while node >= 0 and not place[node] and passed[node, 0] != stamp:
         node = tree.parent[node]
-    found = 0 if node < 0 else place[node] if place[node] else passed[node, 1]
+    found = 0
+    if node >= 0:
+        found = place[node] if place[node] else passed[node, 1]
     while start != node:
         passed[start, 0] = stamp
         passed[start, 1] = found
@@ -122,7 +127,6 @@ def _ancestor_inside(tree: Branches, place: Ints, passed: Ints, stamp: int, star
 def _put_back(tree: Branches, window: Window, parent: Ints) -> None:
     for own in range(1, len(parent)):
         node = window.nodes[own]
-        if parent[own] != window.parent[own] and (
-            parent[own] < 0 or parent[own] != window.entry[own]
-        ):
+        is_the_free_link = parent[own] >= 0 and parent[own] == window.entry[own]
+        if parent[own] != window.parent[own] and not is_the_free_link:
             rehang(tree, node, window.nodes[parent[own]] if parent[own] > 0 else -1)

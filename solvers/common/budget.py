@@ -41,6 +41,9 @@ class Budget:
     def seconds_left(self) -> float:
         return self.ends - self.context.elapsed()
 
+    def seconds_used(self) -> float:
+        return self.context.elapsed() - self.started
+
     def spent(self) -> float:
         """Give the share that is spent, from 0 to 1.
 

@@ -1,11 +1,13 @@
 """The expanding sweep of `less`, and its turns with r-shrink."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 import mpb_bench as mpb
 from mpb_bench.kernels import (
+    Family,
     Floats,
     Ints,
     Links,
@@ -14,6 +16,7 @@ from mpb_bench.kernels import (
     in_subtree,
     kernel,
     link_cost,
+    step,
 )
 
 from .shrinking import fully_shrunk
@@ -39,50 +42,112 @@ def polished(links: Links, nearest: Ints, parent: Ints, remaining: Callable[[], 
     return parent
 
 
+class _Sweeps(NamedTuple):
+    """A tree, in the form in which its expanding sweeps are priced."""
+
+    parent: Ints
+    family: Family  # with each node's farthest child first
+    link: Floats  # the cost of the link to each of `family.children`
+    power: Floats
+    total: float
+    adopted_by: Ints
+    farthest_left: Ints  # for each parent, the place of its farthest child that is not adopted
+
+
 @kernel
 def expand_best(links: Links, nearest: Ints, parent: Ints) -> bool:
     """Make the best expanding sweep in place, and say whether there was one."""
+    sweeps = _sweeps_of(links, parent)
+    best_node = -1
+    best_power = 0.0
+    best_saving = sweeps.total * _REAL_GAIN
+    for node in range(links.n):
+        saving, power = _best_sweep_of(links, nearest, sweeps, node)
+        if saving > best_saving:
+            best_node = node
+            best_power = power
+            best_saving = saving
+    if best_node >= 0:
+        _expand(links, sweeps, best_node, best_power)
+    return best_node >= 0
+
+
+@kernel
+def expand_lazily(links: Links, nearest: Ints, parent: Ints, savings: Floats) -> bool:
+    """Do as `expand_best`, but price only the nodes whose last known `savings` lead.
+
+    One sweep seldom makes another save more, so this mostly finds the best, in a small part of the
+    time. Begin with savings of `inf`.
+    """
+    sweeps = _sweeps_of(links, parent)
+    best_node = -1
+    best_power = 0.0
+    best_saving = sweeps.total * _REAL_GAIN
+    for node in range(links.n):
+        if savings[node] > best_saving:
+            savings[node], power = _best_sweep_of(links, nearest, sweeps, node)
+            if savings[node] > best_saving:
+                best_node = node
+                best_power = power
+                best_saving = savings[node]
+    if best_node >= 0:
+        _expand(links, sweeps, best_node, best_power)
+    return best_node >= 0
+
+
+@kernel
+def _sweeps_of(links: Links, parent: Ints) -> _Sweeps:
     family = family_of(parent, links.source)
     power = np.empty(links.n)
     fill_powers(links, parent, power)
-    first = family.first_child
-    children = family.children
-    link = _sort_children_farthest_first(links, first, children)
-    total = power.sum()
-    adopted_by = np.full(links.n, -1)
-    farthest_left = np.empty(links.n, np.int64)
-    best_node = -1
-    best_power = 0.0
-    best_saving = total * _REAL_GAIN
-    for node in range(links.n):
-        for other in range(links.n):
-            farthest_left[other] = first[other]
-        saved = 0.0
-        for child in nearest[node]:
-            raised = max(power[node], link_cost(links, node, child))
-            if raised > total:
-                break
-            former = parent[child]
-            if former == node or in_subtree(family, node, child):
-                continue
-            adopted_by[child] = node
-            place = farthest_left[former]
-            before = link[place]
-            while place < first[former + 1] and adopted_by[children[place]] == node:
-                place += 1
-            saved += before - (link[place] if place < first[former + 1] else 0.0)
-            farthest_left[former] = place
-            if saved - (raised - power[node]) > best_saving:
-                best_node = node
-                best_power = raised
-                best_saving = saved - (raised - power[node])
-    if best_node < 0:
-        return False
+    return _Sweeps(
+        parent=parent,
+        family=family,
+        link=_sort_children_farthest_first(links, family.first_child, family.children),
+        power=power,
+        total=power.sum(),
+        adopted_by=np.full(links.n, -1),
+        farthest_left=np.empty(links.n, np.int64),
+    )
+
+
+@step
+def _best_sweep_of(links: Links, nearest: Ints, sweeps: _Sweeps, node: int) -> tuple[float, float]:
+    """Give the most that raising this node saves, and the power at which it does."""
+    first = sweeps.family.first_child
+    children = sweeps.family.children
+    for other in range(links.n):
+        sweeps.farthest_left[other] = first[other]
+    present = sweeps.power[node]
+    best_power = present
+    best_saving = 0.0
+    saved = 0.0
+    for child in nearest[node]:
+        raised = max(present, link_cost(links, node, child))
+        if raised > sweeps.total:
+            break
+        former = sweeps.parent[child]
+        if former == node or in_subtree(sweeps.family, node, child):
+            continue
+        sweeps.adopted_by[child] = node
+        place = sweeps.farthest_left[former]
+        before = sweeps.link[place]
+        while place < first[former + 1] and sweeps.adopted_by[children[place]] == node:
+            place += 1
+        saved += before - (sweeps.link[place] if place < first[former + 1] else 0.0)
+        sweeps.farthest_left[former] = place
+        if saved - (raised - present) > best_saving:
+            best_power = raised
+            best_saving = saved - (raised - present)
+    return best_saving, best_power
+
+
+@step
+def _expand(links: Links, sweeps: _Sweeps, node: int, power: float) -> None:
+    """Let the node adopt all in that range but its ancestors."""
     for child in range(links.n):
-        in_range = link_cost(links, best_node, child) <= best_power
-        if in_range and not in_subtree(family, best_node, child):
-            parent[child] = best_node
-    return True
+        if link_cost(links, node, child) <= power and not in_subtree(sweeps.family, node, child):
+            sweeps.parent[child] = node
 
 
 @kernel
