@@ -20,6 +20,7 @@ from mpb_bench.kernels import (
 from .common.deadline import countdown, matrix_is_in_time, seconds_left
 from .common.local_search import POLISH, nearest_first, polished
 
+_OUTSIDE = -2
 _CANDIDATES_PER_SENDER = 3
 # In typical costs. It keeps a free link from having an infinite appeal.
 _LEAST_EXTRA = 0.05
@@ -70,9 +71,15 @@ def acs(
         return best
     links = links_of(instance, tabulate=True)
     nearest = nearest_first(instance)
-    bip_power = best_power = float(powers_of(links, best).sum())
+    bip_power = float(powers_of(links, best).sum())
+    best_power = bip_power
     context.report(best)
-    colony = Colony(np.ones((n, n)), float(greed), float(evaporation), bip_power / n)
+    colony = Colony(
+        pheromone=np.ones((n, n)),
+        greed=float(greed),
+        evaporation=float(evaporation),
+        typical_cost=bip_power / n,
+    )
     children = np.flatnonzero(best >= 0)
     for ant in range(ants * iterations):
         if best_power == 0 or not seconds_left(context):
@@ -96,22 +103,23 @@ def acs(
 @kernel
 def _build_tree(links: Links, nearest: Ints, colony: Colony, rng: np.random.Generator) -> Ints:
     n = links.n
-    parent = np.full(n, -2)
+    parent = np.full(n, _OUTSIDE)
     power = np.zeros(n)
     parent[links.source] = -1
     first_outside = np.zeros(n, np.int64)  # in each node's list of the nearest
-    senders, receivers = np.empty((2, n * _CANDIDATES_PER_SENDER), np.int64)
+    senders = np.empty(n * _CANDIDATES_PER_SENDER, np.int64)
+    receivers = np.empty(n * _CANDIDATES_PER_SENDER, np.int64)
     appeal = np.empty(n * _CANDIDATES_PER_SENDER)
     for _ in range(n - 1):
         count = 0
         for sender in range(n):
-            if parent[sender] == -2:
+            if parent[sender] == _OUTSIDE:
                 continue
-            while parent[nearest[sender, first_outside[sender]]] != -2:
+            while parent[nearest[sender, first_outside[sender]]] != _OUTSIDE:
                 first_outside[sender] += 1
             for receiver in nearest[sender, first_outside[sender] :][:_CANDIDATES_PER_SENDER]:
                 extra = max(0.0, link_cost(links, sender, receiver) - power[sender])
-                if parent[receiver] == -2 and extra < math.inf:
+                if parent[receiver] == _OUTSIDE and extra < math.inf:
                     closeness = 1 / (min(extra / colony.typical_cost, 1e100) + _LEAST_EXTRA)
                     senders[count] = sender
                     receivers[count] = receiver

@@ -50,13 +50,15 @@ def baip(instance: mpb.Instance, context: mpb.Context) -> Ints:
 
 @step
 def _raise_the_best(links: Links, nearest: Ints, parent: Ints, power: Floats, outside: int) -> int:
-    """Give how many nodes that covers."""
+    """Make the raise with the least extra power for each new node, and count those nodes."""
     best_sender = -1
     best_power = 0.0
     least = np.inf
     for sender in range(links.n):
+        if parent[sender] == _OUTSIDE:
+            continue
         covered = 0
-        for rank in range(links.n if parent[sender] != _OUTSIDE else 0):
+        for rank in range(links.n):
             if parent[nearest[sender, rank]] == _OUTSIDE:
                 cost = link_cost(links, sender, nearest[sender, rank])
                 covered += 1

@@ -21,6 +21,9 @@ from .common.deadline import countdown, matrix_is_in_time, seconds_left
 from .common.local_search import POLISH, nearest_first, polished
 
 _HEADS_TRIED = 3
+_MOST_NEW_HEADS = 3
+# In the merge, a head counts as cheaper by this share of its power.
+_PREFERENCE_FOR_HEADS = 0.25
 # A round without a new best tree still goes on from its own, if that is no more than this worse.
 _DRIFT = 0.01
 # A round clusters anew from N to this power of nodes, up to all of them.
@@ -43,8 +46,8 @@ def cluster_merge(
 
     The cluster phase draws heads and gives each the radius with the least power for each node
     that it newly covers. The merge phase grows a tree in which the heads' power is paid already.
-    Each later round clusters one region anew, and keeps the
-    other clusters of a good tree. O(N^2) a round and a move; needs the matrix.
+    Each later round clusters one region anew, and keeps the other clusters of a good tree. O(N^2)
+    a round and a move; needs the matrix.
 
     The paper's title and the r-shrink paper give the two phases. All the rest is this project's
     reading, and it does without the paper's ants. By default it is a hybrid: we polish each tree
@@ -56,9 +59,8 @@ def cluster_merge(
     power broadcast problem in large scale wireless networks", MILCOM 2003.
     """
     has_time = matrix_is_in_time(instance, context)
-    best = Incumbent(
-        instance, context, grow(links_of(instance), incremental=True, remaining=countdown(context))
-    )
+    bip = grow(links_of(instance), incremental=True, remaining=countdown(context))
+    best = Incumbent(instance, context, bip)
     if not has_time:
         return best.parent
     links = links_of(instance, tabulate=True)
@@ -69,9 +71,8 @@ def cluster_merge(
         if not best.power or not seconds_left(context):
             break
         size = int(instance.n ** rng.uniform(_LEAST_EXPONENT, 1)) + 1 if done else instance.n
-        heads = _clustered(
-            links, nearest, kept, nearest[rng.integers(instance.n), :size].copy(), rng
-        )
+        region = nearest[rng.integers(instance.n), :size].copy()
+        heads = _clustered(links, nearest, kept, region, rng)
         parent = _merged(links, heads)
         if polish:
             parent = polished(links, nearest, parent, countdown(context))
@@ -95,7 +96,7 @@ def _clustered(
         power[node] = 0.0
         uncovered[node] = True
     smallest = 2 + rng.random() ** 2 * len(region) / 2
-    for _ in range(1 + int(3 * rng.random())):
+    for _ in range(1 + int(_MOST_NEW_HEADS * rng.random())):
         best_head = -1
         best_power = 0.0
         least = np.inf
@@ -123,7 +124,8 @@ def _merged(links: Links, heads: Floats) -> Ints:
     parent = np.full(links.n, -1)
     offer = np.full(links.n, np.inf)
     inside = np.zeros(links.n, np.bool_)
-    newcomer = sender = links.source
+    newcomer = links.source
+    sender = links.source
     for _ in range(links.n - 1):
         inside[newcomer] = True
         best = -1
@@ -136,7 +138,7 @@ def _merged(links: Links, heads: Floats) -> Ints:
                         offer[node] = extra
                         parent[node] = changed
                 # A head goes first, so that its cluster is not served twice.
-                merit = offer[node] - heads[node] / 4
+                merit = offer[node] - _PREFERENCE_FOR_HEADS * heads[node]
                 if merit < least:
                     best = node
                     least = merit

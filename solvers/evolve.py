@@ -56,9 +56,8 @@ def evolve(
     networks: optimizing using the viability lemma", IEEE ISCAS 2002.
     """
     has_time = matrix_is_in_time(instance, context)
-    best = Incumbent(
-        instance, context, grow(links_of(instance), incremental=True, remaining=countdown(context))
-    )
+    bip = grow(links_of(instance), incremental=True, remaining=countdown(context))
+    best = Incumbent(instance, context, bip)
     if not has_time:
         return best.parent
     links = links_of(instance, tabulate=True)
@@ -76,9 +75,8 @@ def evolve(
             parent = polished(links, nearest, parent, countdown(context))
         power = powers_of(links, parent).sum()
         worst = int(powers.argmax())
-        if power < powers[worst] and (
-            born < population or (abs(powers - power) > _SAME * power).all()
-        ):
+        is_a_twin = born >= population and (abs(powers - power) <= _SAME * power).any()
+        if power < powers[worst] and not is_a_twin:
             genes[worst] = _encoded(links, parent)
             powers[worst] = power
         if power < best.power:
@@ -101,7 +99,7 @@ def _child(genes: Floats, powers: Floats, nearest: Ints, rng: np.random.Generato
 
 @kernel
 def _decoded(links: Links, order: Ints) -> Ints:
-    """A node that no link leads to yet waits for a later pass."""
+    """Attach the nodes in this order. One that no link leads to yet waits for a later pass."""
     parent = np.full(links.n, _OUTSIDE)
     power = np.zeros(links.n)
     inside = np.empty(links.n, np.int64)
@@ -110,9 +108,11 @@ def _decoded(links: Links, order: Ints) -> Ints:
     count = 1
     while count < links.n:
         for node in order:
+            if parent[node] != _OUTSIDE:
+                continue
             best = -1
             least = np.inf
-            for sender in inside[: count if parent[node] == _OUTSIDE else 0]:
+            for sender in inside[:count]:
                 extra = link_cost(links, sender, node) - power[sender]
                 if extra < least:
                     best = sender

@@ -30,10 +30,12 @@ def lifetime(instance: mpb.Instance, context: mpb.Context, prove: bool | None = 
     if instance.prices is not None:
         # A level costs the same however much of its reach is used.
         most = instance.prices[np.searchsorted(instance.prices[:, 0] * (1 + 1e-12), most), 0]
-    capped = instance.variant(
-        max_power=np.minimum(most, np.inf if instance.max_power is None else instance.max_power)
-    )
-    spec = "exact" if (instance.n <= _PROVEN_UP_TO if prove is None else prove) else "anneal"
+    if instance.max_power is not None:
+        most = np.minimum(most, instance.max_power)
+    capped = instance.variant(max_power=most)
+    if prove is None:
+        prove = instance.n <= _PROVEN_UP_TO
+    spec = "exact" if prove else "anneal"
     seed = int(context.rng.integers(2**31))
     seconds = max(_SHARE_FOR_THE_SEARCH * context.remaining(), 1e-6)
     return mpb.solve(capped, spec, seed, seconds, start=prims.parent).parent

@@ -75,7 +75,12 @@ def local_shrink(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> 
     power = powers_of(links, parent)
     branches = branches_of(flood(links, power, index))
     counts = np.array([0, np.count_nonzero(power)])
-    talks = Talks(branches, allowances_of(index, powers_of(links, branches.parent)), parent, counts)
+    talks = Talks(
+        branches=branches,
+        power=allowances_of(index, powers_of(links, branches.parent)),
+        found=np.empty(instance.n, np.int64),
+        counts=counts,
+    )
     rounds = 0
     moves = -1
     while counts[_MOVES] > moves and seconds_left(context):
@@ -117,9 +122,8 @@ def _price(links: Links, talks: Talks, foster_parent: int, child: int) -> float:
 @step
 def _collect_offers(links: Links, index: Index, talks: Talks, child: int, saving: float) -> int:
     offers = 0
-    for place in range(
-        near(links, index, talks.power, child, saving, inward=True, found=talks.found)
-    ):
+    count = near(links, index, talks.power, child, saving, inward=True, found=talks.found)
+    for place in range(count):
         other = talks.found[place]
         hears_the_call = link_cost(links, child, other) < np.inf
         is_family = (

@@ -65,8 +65,10 @@ def _improve(
 ) -> Ints:
     moves = 0
     reported = 0
-    shrinking = shrunk(links_of(instance), parent, r, most_moves) if seconds_left(context) else ()
-    for tree, moves in shrinking:
+    if not seconds_left(context):
+        context.record(iterations=moves)
+        return parent
+    for tree, moves in shrunk(links_of(instance), parent, r, most_moves):
         parent = tree
         if not seconds_left(context):
             break

@@ -59,15 +59,8 @@ def sweep(
         for first in range(0, instance.n, _NODES_AT_A_TIME):
             if not seconds_left(context):
                 return tree.parent
-            _sweep(
-                links,
-                index,
-                everyone,
-                tree,
-                found,
-                first,
-                min(first + _NODES_AT_A_TIME, instance.n),
-            )
+            end = min(first + _NODES_AT_A_TIME, instance.n)
+            _sweep(links, index, everyone, tree, found, first, end)
         if before is None or np.array_equal(before, powers_of(links, tree.parent)):
             break
     return tree.parent
@@ -87,9 +80,8 @@ def _sweep(
         farthest, power = farthest_child(links, tree, transmitter, -1)
         if farthest < 0:
             continue
-        for place in range(
-            near(links, index, everyone, transmitter, power, inward=False, found=found)
-        ):
+        count = near(links, index, everyone, transmitter, power, inward=False, found=found)
+        for place in range(count):
             node = found[place]
             if (
                 tree.parent[node] != transmitter

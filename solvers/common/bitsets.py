@@ -1,5 +1,6 @@
 """Sets of small numbers, as arrays of 64-bit words."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,9 @@ Bits = NDArray[np.int64]
 def packed(flags: Flags) -> Bits:
     """Give the sets along the last axis."""
     size = flags.shape[-1]
-    words = np.zeros((*flags.shape[:-1], 8 * -(-size // 64)), np.uint8)
-    words[..., : -(-size // 8)] = np.packbits(flags, axis=-1, bitorder="little")
-    return words.view("<i8")
+    octets = np.zeros((*flags.shape[:-1], 8 * math.ceil(size / 64)), np.uint8)
+    octets[..., : math.ceil(size / 8)] = np.packbits(flags, axis=-1, bitorder="little")
+    return octets.view("<i8")
 
 
 def unpacked(bits: Bits, size: int) -> Flags:
@@ -26,10 +27,17 @@ def unpacked(bits: Bits, size: int) -> Flags:
 
 
 def _ones(typing_context: Any, word: Any) -> Any:
-    return types.int64(types.int64), lambda _, builder, __, values: builder.ctpop(values[0])
+    """Count the ones in a word, in one instruction."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.ctpop(values[0])
+
+    return types.int64(types.int64), generate
 
 
 def _lowest(typing_context: Any, word: Any) -> Any:
+    """Give the place of a word's lowest one, in one instruction."""
+
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return builder.cttz(values[0], context.get_constant(types.boolean, False))
 

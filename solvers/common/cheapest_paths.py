@@ -109,9 +109,8 @@ def _attach(links: Links, search: Search, end: int, incremental: bool) -> bool:
         search.offer[node] = -np.inf
         for other in range(links.n):
             offer = max(0.0, link_cost(links, node, other) - search.power[node])
-            if offer < search.offer[other] or (
-                offer == search.offer[other] and node < search.offered_by[other]
-            ):
+            wins_a_tie = offer == search.offer[other] and node < search.offered_by[other]
+            if offer < search.offer[other] or wins_a_tie:
                 search.offer[other] = offer
                 search.offered_by[other] = node
         node = sender

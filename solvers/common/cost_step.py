@@ -46,13 +46,14 @@ def rounded_up(bound: float, matrix: Floats) -> float:
         step = cost_step_of(cheap, bound)
         if not step and cheap.any():
             return bound
-    return (
-        max(bound, math.ceil(bound / step - _BOUND_ERROR * bound / step) * step) if step else bound
-    )
+    if not step:
+        return bound
+    steps = math.ceil(bound / step - _BOUND_ERROR * bound / step)
+    return max(bound, steps * step)
 
 
 def refuse_tiny(power: float) -> None:
-    """The exact solvers divide by the power, which must not overflow."""
+    """Refuse a power so small that dividing by it, as the exact solvers do, would overflow."""
     if 0 < power < _LEAST_POWER:
         raise mpb.InputError(
             f"a tree's power is {power:.3g} here, which is too small to bound or prove; "

@@ -46,20 +46,26 @@ class Cover(NamedTuple):
 
 def new_cover(levels: Levels, ends: Ints) -> Cover:
     n, words = levels.free.shape
-    start, needed, reached, missing = np.zeros((4, words), np.int64)
-    useful, untried = np.zeros((2, len(levels.cost)), np.int64)
-    level = np.full(n, NONE)
-    senders = np.zeros(n, np.int64)
-    random = np.ones(1, np.int64)
-    log = np.ones(_LOG_SIZE + 16 * n * (n + 8), np.int64)
-    bought = np.zeros(n + 1, np.int64)
-    sets = start, needed, ends, reached, missing
-    return Cover(*sets, level, np.zeros(n), senders, useful, untried, random, log, bought)
+    return Cover(
+        start=np.zeros(words, np.int64),
+        needed=np.zeros(words, np.int64),
+        ends=ends,
+        reached=np.zeros(words, np.int64),
+        missing=np.zeros(words, np.int64),
+        level=np.full(n, NONE),
+        paid=np.zeros(n),
+        senders=np.zeros(n, np.int64),
+        useful=np.zeros(len(levels.cost), np.int64),
+        untried=np.zeros(len(levels.cost), np.int64),
+        random=np.ones(1, np.int64),
+        log=np.ones(_LOG_SIZE + 16 * n * (n + 8), np.int64),
+        bought=np.zeros(n + 1, np.int64),
+    )
 
 
 @step
 def log_witness(cover: Cover, level: int, given: int, with_a_path: bool) -> None:
-    """The last cover does the level's job, after `given` or with a path to it."""
+    """Note that the last cover does the level's job, after `given` or with a path to it."""
     at = cover.log[0]
     count = cover.bought[0]
     cover.log[at] = level
@@ -78,8 +84,7 @@ def read_log(cover: Cover) -> Ints:
 
 @step
 def cover_cost(levels: Levels, cover: Cover, prepaid: int, budget: float, tries: int) -> float:
-    """Give the cost of a way to reach `needed` from `start`, if clearly below the budget, or else
-    inf.
+    """Give the cost of a way to reach `needed` from `start`, or `inf` if it is not below budget.
 
     The `prepaid` level, if any, is in use already, so its node pays only for going higher.
     """
@@ -196,7 +201,8 @@ def _flood(levels: Levels, cover: Cover, count: int) -> bool:
     waiting = True
     grew = True
     while waiting and grew:
-        waiting = grew = False
+        waiting = False
+        grew = False
         for sender in cover.senders[:count]:
             level = cover.level[sender]
             if level == NONE:

@@ -41,7 +41,15 @@ def levels_of(instance: mpb.Instance, most: float) -> Levels:
     first = np.searchsorted(node, np.arange(n + 1))
     number = node * n + np.arange(len(node)) - first[node]
     return Levels(
-        first, node, matrix[node, farthest], farthest, number, disc, free, price, instance.source
+        first=first,
+        node=node,
+        cost=matrix[node, farthest],
+        farthest=farthest,
+        number=number,
+        disc=disc,
+        free=free,
+        price=price,
+        source=instance.source,
     )
 
 
@@ -107,11 +115,8 @@ def _list_levels(
                 price[sender, member] = min(price[sender, member], needed)
                 member = next_member(free[receiver], member + 1)
             unite(reached, free[receiver])
-            if (
-                count == 0
-                or node[count - 1] != sender
-                or matrix[sender, farthest[count - 1]] != needed
-            ):
+            is_first = count == 0 or node[count - 1] != sender
+            if is_first or matrix[sender, farthest[count - 1]] != needed:
                 count += 1
             node[count - 1] = sender
             farthest[count - 1] = receiver

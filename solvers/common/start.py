@@ -30,8 +30,9 @@ def started(
 
 def first_tree(links: Links, remaining: Callable[[], float]) -> Ints:
     parent = grow(links, incremental=True, remaining=remaining)
-    if (parent < 0).sum() == 1:
-        for tree, _ in shrunk(links, parent, 3) if remaining() else ():
+    spans_all = (parent < 0).sum() == 1
+    if spans_all and remaining():
+        for tree, _ in shrunk(links, parent, 3):
             parent = tree
             if not remaining():
                 break

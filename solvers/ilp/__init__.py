@@ -6,7 +6,15 @@ from typing import Literal
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import UNREACHED, Incumbent, Ints, flood, has_time_for_the_matrix, links_of
+from mpb_bench.kernels import (
+    UNREACHED,
+    Floats,
+    Incumbent,
+    Ints,
+    flood,
+    has_time_for_the_matrix,
+    links_of,
+)
 
 from ..common.cost_step import rounded_up
 from ..common.deadline import note_cut_short
@@ -15,9 +23,9 @@ from ..common.levels import cheapest_paths, levels_of, powers_from
 from ..common.start import started
 
 _SECONDS_AN_ENTRY = 3e-6
-# So few have too few levels for dominance to be worth compiling.
 # The model has about N^3 entries.
 _MOST_NODES = 300
+# So few have too few levels for dominance to be worth compiling.
 _FEW_NODES = 10
 # CBC's tolerances are absolute, so the best tree is scaled to this power.
 _SCALED_POWER = 1000
@@ -39,10 +47,10 @@ def ilp(
     """The plain integer program, solved by CBC. `exact` is much faster.
 
     There is one binary for each node and power level. With `model=cut`, some node of every set
-    that holds the source, and lacks a destination, must transmit out of it, and
-    violated sets are added as they are found.
-    With `model=flow`, the source sends a unit of flow to each destination. At the time limit the
-    result is the best tree so far, with the best bound that CBC proved. Exponential time.
+    that holds the source, and lacks a destination, must transmit out of it. Violated sets are added
+    as they are found. With `model=flow`, the source sends a unit of flow to each destination.
+
+    It takes exponential time. At the time limit it gives the best tree and bound so far.
     Above 300 nodes it builds no model: it refuses, or under a time limit gives its first tree.
 
     References
@@ -76,16 +84,14 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
     first_power = best.power
     levels = levels_of(instance, best.power)
     if dominance and instance.n > _FEW_NODES:
-        levels = without_dominated(
-            levels, cheapest_paths(levels, context.remaining).cost, context.remaining, []
-        )
+        paths = cheapest_paths(levels, context.remaining)
+        levels = without_dominated(levels, paths.cost, context.remaining, logs=[])
     # Writing the model takes about so long, and cannot be stopped.
     if context.remaining() < _SECONDS_AN_ENTRY * len(levels.cost) * instance.n:
         return
     scale = _SCALED_POWER / best.power
-    program = (CutModel if model == "cut" else FlowModel)(
-        levels, instance.wanted, scale, context.remaining
-    )
+    kind = CutModel if model == "cut" else FlowModel
+    program = kind(levels, instance.wanted, scale, context.remaining)
     rounds = 0
     if isinstance(program, CutModel):
         # Most cuts can be found from the linear relaxation, at a fraction of the price.
@@ -100,14 +106,17 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
         outcome = solve_with_cbc(program.problem, program.levels_used, context.remaining())
         rounds += 1
         if outcome.values is not None:
-            parent = flood(
-                links_of(best.instance, tabulate=True), powers_from(levels, outcome.values > 0.5)
-            )
-            if not (parent == UNREACHED)[instance.wanted].any():
-                best.offer(np.maximum(parent, -1))
+            _offer_if_whole(best, powers_from(levels, outcome.values > 0.5))
         best.raise_bound(rounded_up(outcome.bound / scale, instance.matrix))
         if outcome.values is None or not outcome.optimal:
             break
         if not program.add_violated_cuts(np.round(outcome.values)):
             break
     context.record(rounds=rounds, levels=len(levels.cost))
+
+
+def _offer_if_whole(best: Incumbent, powers: Floats) -> None:
+    """Offer the tree of these powers, unless it misses a destination, as it can with few cuts."""
+    parent = flood(links_of(best.instance, tabulate=True), powers)
+    if not (parent == UNREACHED)[best.instance.wanted].any():
+        best.offer(np.maximum(parent, -1))

@@ -53,7 +53,7 @@ class LevelModel:
         return pulp.LpAffineExpression(terms)
 
     def require_exit(self, inside: Flags) -> None:
-        """`inside` holds the source, and all that its nodes reach for free."""
+        """Demand a transmission out of a set. It holds the source, and is closed to free links."""
         leaves = inside[self.levels.node] & self.covers[:, ~inside].any(axis=1)
         self.problem += self._sum(leaves) >= 1
 
@@ -66,17 +66,19 @@ class CutModel(LevelModel):
         """Add both sides of the least cut to each node that gets less than a unit of flow."""
         capacity = self._capacities(values)
         sets = {}
-        for target in (target for target in self.targets if self.remaining()):
+        for target in self.targets:
+            if not self.remaining():
+                break
             for inside in _least_cut_sides(capacity, self.levels.source, int(target)):
                 sets[inside[: self.n].tobytes()] = inside[: self.n]
-        for inside in (inside for inside in sets.values() if self.remaining()):
+        for inside in sets.values():
+            if not self.remaining():
+                break
             self.require_exit(inside)
         return bool(sets)
 
     def _capacities(self, values: Floats) -> Any:
-        """Give a vertex for each node, and one for each level in use, between its node and its
-        disc.
-        """
+        """Give a flow network in which each level in use is a vertex between its node and disc."""
         used = np.flatnonzero(values > 1e-6)
         vertices = self.n + np.arange(len(used))
         capacity = np.zeros((self.n + len(used),) * 2, dtype=np.int32)

@@ -51,8 +51,12 @@ def lbip(node: mpb.Node, hops: Annotated[int, mpb.Range(2)] = 2) -> None:
         for other, (stamp, age) in message.data.promised.items():
             known_stamp, known_age = promised.get(other, (stamp, _MEMORY))
             promised[other] = min(stamp, known_stamp), min(age + 1, known_age)
-    orders = [m.data for m in news if m.data.parent.get(node.id) == m.sender]
-    for order in [Plan({}, {}, {}, 0)] if node.is_source and not node.heard else orders:
+    orders = [
+        message.data for message in news if message.data.parent.get(node.id) == message.sender
+    ]
+    if node.is_source and not node.heard:
+        orders = [Plan(parent={}, stamps={}, promised={}, relays=0)]
+    for order in orders:
         parent = _still_owed(node.id, order, promised)
         stamps = {other: order.stamps[other] for other in parent}
         if "has_planned" not in node.memory:
@@ -85,9 +89,7 @@ def _still_owed(root: int, order: Plan, promised: dict[int, tuple[Stamp, int]]) 
 def _additions(
     node: mpb.Node, hops: int, parent: dict[int, int], promised: Container[int]
 ) -> list[tuple[int, int]]:
-    """Give the part of BIP's tree that serves the nodes in this one's care, as children and
-    senders.
-    """
+    """Give the part of BIP's tree that serves those in this node's care: (child, sender) pairs."""
     view = node.view.tolist()
     costs = node.costs_among(view, view)
     place = {other: at for at, other in enumerate(view)}
@@ -139,7 +141,9 @@ def _grown(costs: Floats, inside: Flags, is_open: Flags, power: Floats) -> Ints:
     changed = inside.copy()
     while True:
         for sender in range(n):
-            for child in range(n if changed[sender] else 0):
+            if not changed[sender]:
+                continue
+            for child in range(n):
                 extra = costs[sender, child] - power[sender]
                 if extra < offer[child] or (extra == offer[child] and sender < offered_by[child]):
                     offer[child] = extra

@@ -50,7 +50,8 @@ def _serve(node: mpb.Node, sparse: Callable[[mpb.Node], Flags], patience: int) -
     if "kept" not in node.memory:
         node.memory["kept"] = sparse(node)
     kept = node.memory["kept"]
-    over_a_kept_link = set(node.neighbours[kept].tolist()) & {m.sender for m in node.heard}
+    senders = {message.sender for message in node.heard}
+    over_a_kept_link = set(node.neighbours[kept].tolist()) & senders
     if not (node.is_source or over_a_kept_link or node.waited >= patience):
         node.wait(patience - node.waited)
         return

@@ -65,7 +65,13 @@ class Forest(NamedTuple):
 def empty_forest(n: int, rng: np.random.Generator) -> Forest:
     tally = np.zeros(1, _TALLY)
     tally["random"] = rng.integers(1, 2**63)
-    return Forest(np.zeros(n, _NODE), tally, *(np.zeros(n, np.int64) for _ in range(3)))
+    return Forest(
+        nodes=np.zeros(n, _NODE),
+        tally=tally,
+        journal=np.zeros(n, np.int64),
+        orphans=np.zeros(n, np.int64),
+        unlike_best=np.zeros(n, np.int64),
+    )
 
 
 @step
@@ -76,7 +82,8 @@ def plant(links: Links, forest: Forest, parent: Ints) -> None:
     for node in range(links.n):
         nodes[node]["power"] = 0.0
         nodes[node]["first_child"] = NOBODY
-        nodes[node]["parent"] = nodes[node]["best_parent"] = parent[node]
+        nodes[node]["parent"] = parent[node]
+        nodes[node]["best_parent"] = parent[node]
         nodes[node]["unlike_best"] = False
     for node in range(links.n):
         if parent[node] >= 0:
@@ -91,9 +98,9 @@ def plant(links: Links, forest: Forest, parent: Ints) -> None:
 
 @inline
 def uniform(forest: Forest) -> float:
-    """Give a random number in [0, 1).
+    """Give a random number in [0, 1), from a xorshift generator that `context.rng` seeded.
 
-    A xorshift seeded from `context.rng` inlines, and that cannot.
+    numba can inline this, unlike a call of `context.rng` itself.
     """
     state = forest.tally[0]["random"]
     state ^= state << np.uint64(13)
@@ -178,7 +185,8 @@ def set_parent(forest: Forest, child: int, parent: int, cost: float) -> None:
 def begin_step(forest: Forest) -> None:
     tally = forest.tally[0]
     tally["step"] += 1
-    tally["journal"] = tally["orphans"] = 0
+    tally["journal"] = 0
+    tally["orphans"] = 0
 
 
 @step

@@ -27,6 +27,8 @@ from ..budget import BATCH
 from .forest import REAL_GAIN, Forest, empty_forest, uniform
 
 _UNREACHED = -2
+_SETTLED = -1.0  # as a distance
+# The shares of the moves. The rest shift a transmission.
 _LOWERINGS = 0.4
 _RAISES = 0.4
 _HUGE_RAISES = 0.25
@@ -140,7 +142,9 @@ def _ruin(near: Neighbours, relays: Relays, dice: Forest, reach: int) -> int:
     else:
         former = node
         rank = int(uniform(dice) ** 3 * n) - 1
-        raised = node = node if rank < 0 else near.receivers[node, rank]
+        if rank >= 0:
+            node = near.receivers[node, rank]
+        raised = node
         radius = power[former] * (_LEAST_SHIFTED + _SHIFTED_SPAN * uniform(dice))
         if move < _LOWERINGS + _RAISES:
             most = reach if uniform(dice) < _HUGE_RAISES else _USUAL_LEVELS
@@ -193,59 +197,80 @@ def _reconnect(
 ) -> bool:
     """Buy the cheapest path to a missed node, until none is. False if that costs too much."""
     power = relays.power[_TRIAL]
-    parent = relays.parent[_TRIAL]
-    distance = relays.distance
-    previous = relays.previous
     noise = uniform(dice)
-    n = len(distance)
+    n = len(power)
     for _ in range(n):
         _flood(source, near, relays)
-        is_whole = True
-        for node in range(n):
-            distance[node] = math.inf if parent[node] == _UNREACHED else 0.0
-            previous[node] = -1
-            is_whole &= parent[node] != _UNREACHED or not (relays.wanted[node] or node == raised)
-        if is_whole:
+        if _reaches_all(relays, raised):
             return True
-        end = -1
-        limit = most * (1 + noise)
-        turn = 0
-        while True:
-            # The nodes that have the message go first, and need no search.
-            while turn < n and parent[turn] == _UNREACHED:
-                turn += 1
-            nearest = turn
-            least = 0.0
-            turn += 1
-            if nearest >= n:
-                nearest = -1
-                least = limit
-                for node in range(n):
-                    if 0 <= distance[node] < least:
-                        nearest = node
-                        least = distance[node]
-                if nearest < 0:
-                    break
-            distance[nearest] = -1.0
-            bias = 1 + noise * uniform(dice)
-            for rank in range(n - 1):
-                onward = least + bias * max(0.0, near.costs[nearest, rank] - power[nearest])
-                other = near.receivers[nearest, rank]
-                if onward >= limit:
-                    break
-                if onward < distance[other]:
-                    distance[other] = onward
-                    previous[other] = nearest * n + rank
-                    if relays.wanted[other] or other == raised:
-                        end = other
-                        limit = onward
+        end = _nearest_missed(near, relays, dice, raised, noise, most * (1 + noise))
         if end < 0:
             return False
-        while previous[end] >= 0:
-            rank = previous[end] % n
-            end = previous[end] // n
+        while relays.previous[end] >= 0:
+            rank = relays.previous[end] % n
+            end = relays.previous[end] // n
             power[end] = max(power[end], near.costs[end, rank])
     return False
+
+
+@inline
+def _reaches_all(relays: Relays, raised: int) -> bool:
+    for node in range(len(relays.wanted)):
+        if relays.parent[_TRIAL, node] == _UNREACHED and (relays.wanted[node] or node == raised):
+            return False
+    return True
+
+
+@step
+def _nearest_missed(
+    near: Neighbours, relays: Relays, dice: Forest, raised: int, noise: float, limit: float
+) -> int:
+    """Run Dijkstra's algorithm on noisy extra powers, from all the nodes that have the message.
+
+    Give the missed node with the cheapest path below `limit`, or -1. A link of that path is kept in
+    `previous`, as its sender times N plus its rank in the sender's neighbour list.
+    """
+    power = relays.power[_TRIAL]
+    parent = relays.parent[_TRIAL]
+    distance = relays.distance
+    n = len(distance)
+    for node in range(n):
+        distance[node] = math.inf if parent[node] == _UNREACHED else 0.0
+        relays.previous[node] = -1
+    end = -1
+    turn = 0
+    while True:
+        # The nodes that have the message go first, and need no search.
+        while turn < n and parent[turn] == _UNREACHED:
+            turn += 1
+        sender = turn if turn < n else _nearest_unsettled(distance, limit)
+        turn += 1
+        if sender < 0:
+            return end
+        so_far = distance[sender]
+        distance[sender] = _SETTLED
+        bias = 1 + noise * uniform(dice)
+        for rank in range(n - 1):
+            onward = so_far + bias * max(0.0, near.costs[sender, rank] - power[sender])
+            receiver = near.receivers[sender, rank]
+            if onward >= limit:
+                break
+            if onward < distance[receiver]:
+                distance[receiver] = onward
+                relays.previous[receiver] = sender * n + rank
+                if relays.wanted[receiver] or receiver == raised:
+                    end = receiver
+                    limit = onward
+
+
+@inline
+def _nearest_unsettled(distance: Floats, limit: float) -> int:
+    nearest = -1
+    for node in range(len(distance)):
+        if 0 <= distance[node] < limit:
+            nearest = node
+            limit = distance[node]
+    return nearest
 
 
 @step

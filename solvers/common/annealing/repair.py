@@ -64,13 +64,14 @@ def extra_power(links: Links, forest: Forest, sender: int, receiver: int) -> flo
 def _collect_relayed_offers(
     links: Links, near: Neighbours, forest: Forest, orphan: int, noise: float
 ) -> None:
-    """A neighbour that is cut off too can still help, if some connected node reaches it first."""
+    """Ask the neighbours that are cut off too, for whom some connected node would raise first."""
     nodes = forest.nodes
     for relay in near.senders[orphan]:
         onward = extra_power(links, forest, relay, orphan)
         if onward >= nodes[orphan]["offer"] or is_connected(forest, relay):
             continue
         bias = 1 + noise * uniform(forest)
+        # Each of its nearest senders, then that sender's parent, and last the orphan's old parent.
         for place in range(2 * _RELAY_SENDERS + 1):
             via = near.senders[relay, min(place // 2, near.senders.shape[1] - 1)]
             if place == 2 * _RELAY_SENDERS:
@@ -120,7 +121,7 @@ def _make_offer(links: Links, forest: Forest, sender: int, orphan: int, noise: f
 
 @inline
 def is_connected(forest: Forest, node: int) -> bool:
-    """Connected nodes are marked on the way, so a step walks each path only once."""
+    """Say whether the node has the message. Paths are marked, so a step walks each only once."""
     nodes = forest.nodes
     mark = forest.tally[0]["mark"]
     ancestor = node
@@ -189,6 +190,7 @@ def _farthest_child(forest: Forest, node: int) -> int:
 def _hand_over(links: Links, near: Neighbours, forest: Forest, child: int) -> bool:
     """Give the child to a nearby transmitter that reaches it for nothing."""
     nodes = forest.nodes
+    # Each near sender, and then its parent.
     for place in range(2 * near.senders.shape[1]):
         sender = near.senders[child, place // 2]
         if place % 2:

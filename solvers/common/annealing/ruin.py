@@ -27,7 +27,7 @@ _SHIFTED_SPAN = 0.6
 def ruin(
     links: Links, near: Neighbours, forest: Forest, node: int, reach: int, slack: float
 ) -> None:
-    """No transmission is made to reach more than `reach` nodes."""
+    """Make one random move at the node. No transmission is made to reach over `reach` nodes."""
     move = uniform(forest)
     if move < _REVERSALS:
         reverse_branch(links, near, forest, node, slack)

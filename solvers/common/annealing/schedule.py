@@ -15,6 +15,7 @@ from ..budget import Budget
 from .annealer import Annealer
 from .multicast import MulticastAnnealer
 
+# Temperatures, as multiples of the mean node power.
 HOT = 3.0
 WARM = 1.2
 COOL = 0.25

@@ -20,9 +20,8 @@ def polisher(instance: mpb.Instance, context: mpb.Context) -> Callable[[Ints], I
     if not 2 < instance.n <= COMPLETE_UP_TO:
         return None
     annealer = annealer_for(instance, context, None)
-    temperatures = np.geomspace(
-        *_POLISH_TEMPERATURES, 2 + _POLISH_STEPS_PER_NODE * instance.n // BATCH
-    ).tolist()
+    batches = 2 + _POLISH_STEPS_PER_NODE * instance.n // BATCH
+    temperatures = np.geomspace(*_POLISH_TEMPERATURES, batches).tolist()
     return lambda parent: annealer.cool(mpb.Solution(instance, parent).parent.copy(), temperatures)
 
 

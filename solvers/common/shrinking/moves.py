@@ -46,8 +46,9 @@ def shrink_some(links: Links, index: Index, tree: Tree, largest_r: int, most_mov
                 hang(links, tree, tree.released[place], tree.foster_parents[place])
             moves += 1
             continue
-        for child in tree.released[: r if decremental_cost > 0 else 0]:
-            allow(index, tree.at_stake, child, decremental_cost)
+        if decremental_cost > 0:
+            for child in tree.released[:r]:
+                allow(index, tree.at_stake, child, decremental_cost)
         tree.stuck_up_to[node] = r
         if r < largest_r:
             schedule(tree, node, r)
@@ -77,9 +78,8 @@ def _find_foster_parents(
         foster_parents[placed] = foster_parent
         former_powers[placed] = tree.power.of_node[foster_parent]
         if incremental_cost > 0:
-            allow(
-                index, tree.power, foster_parent, link_cost(links, foster_parent, children[placed])
-            )
+            raised_power = link_cost(links, foster_parent, children[placed])
+            allow(index, tree.power, foster_parent, raised_power)
     return True
 
 
@@ -87,9 +87,9 @@ def _find_foster_parents(
 def _cheapest_adoption(
     links: Links, index: Index, tree: Tree, placed: int, r: int, budget: float
 ) -> tuple[int, int, float]:
-    """Give which released child, which foster parent and what cost.
+    """Give the place of the released child that is cheapest to adopt, its parent and the cost.
 
-    The parent is -1 over budget.
+    The parent is -1 if every adoption is over the budget.
     """
     found = tree.found
     children = tree.released
@@ -97,11 +97,12 @@ def _cheapest_adoption(
     best_place = -1
     best_foster_parent = -1
     least = budget
-    for place in range(placed, r if budget > 0 else 0):
+    if budget <= 0:
+        return best_place, best_foster_parent, least
+    for place in range(placed, r):
         child = children[place]
-        for candidate in range(
-            near(links, index, tree.power, child, least, inward=True, found=found)
-        ):
+        count = near(links, index, tree.power, child, least, inward=True, found=found)
+        for candidate in range(count):
             foster_parent = found[candidate]
             cost = link_cost(links, foster_parent, child) - tree.power.of_node[foster_parent]
             cost = cost if cost > 0 else 0.0

@@ -168,9 +168,9 @@ def sort_children(links: Links, tree: Tree, node: int) -> None:
 
 @step
 def ancestor_at(tree: Tree, start: int, level: int) -> int:
-    """Give the node itself if it is no deeper.
+    """Give the node's ancestor at that level, or the node itself if it is no deeper.
 
-    One try asks for one level, and climbs no path twice.
+    One try always asks for the same level, so it need climb no path twice.
     """
     this_try = tree.climbs[-1, 0]
     climbs = tree.climbs
@@ -187,16 +187,9 @@ def ancestor_at(tree: Tree, start: int, level: int) -> int:
 
 @step
 def wake_parents_near(links: Links, index: Index, tree: Tree, changed: int) -> None:
-    """A change of power matters to every parent that could afford to hand a child over."""
-    count = near(
-        links,
-        index,
-        tree.at_stake,
-        changed,
-        tree.power.of_node[changed],
-        inward=False,
-        found=tree.found,
-    )
+    """Schedule each parent that could afford to hand a child to the node whose power changed."""
+    power = tree.power.of_node[changed]
+    count = near(links, index, tree.at_stake, changed, power, inward=False, found=tree.found)
     for child in tree.found[:count]:
         schedule(tree, tree.branches.parent[child], 0)
         allow(index, tree.at_stake, child, -np.inf)
@@ -204,9 +197,10 @@ def wake_parents_near(links: Links, index: Index, tree: Tree, changed: int) -> N
 
 @step
 def wake_parents_between(tree: Tree, old: int, new: int) -> None:
-    """A moved child changes the descendants of the nodes between its old and new parents.
+    """Schedule the parents on the path between a moved child's old and new parents.
 
-    Those on the new side lose foster parents by it, which cannot help a single child to move.
+    Their children's descendants have changed. Those on the new side lose foster parents by it,
+    which cannot help a single child to move.
     """
     parent = tree.branches.parent
     at_stake = tree.at_stake.of_node
