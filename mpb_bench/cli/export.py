@@ -18,8 +18,8 @@ def export(
     **reading: Any,
 ) -> None:
     """Write networks as files, one each, for programs in other languages."""
-    from ..formats.writing.markup import COOJA_NOTE
     from ..formats.writing.sets import export_networks
+    from ..formats.writing.simulators import COOJA_NOTE
     from ..running.request import gathered
 
     networks = [network for _, network in gathered(instances, reading)]

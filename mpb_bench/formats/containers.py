@@ -29,10 +29,12 @@ def kml_in(data: bytes) -> bytes | None:
     """Give the main document of a KMZ file, or None for any other zip file."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            parts = [p for p in archive.infolist() if p.filename.lower().endswith(".kml")]
+            parts = [part for part in archive.infolist() if part.filename.lower().endswith(".kml")]
             if not parts:
                 return None
-            main = min(parts, key=lambda p: (p.filename.count("/"), p.filename != "doc.kml"))
+            main = min(
+                parts, key=lambda part: (part.filename.count("/"), part.filename != "doc.kml")
+            )
             # zipfile stops at the declared size, so a false one cannot unpack to more.
             check_unpacked(main.file_size)
             with archive.open(main) as stream:
@@ -87,7 +89,8 @@ def parse_xml(text: str) -> Element:
     level = [root]
     depth = 0
     while level:
-        check_depth(depth := depth + 1)
+        depth += 1
+        check_depth(depth)
         for element in level:
             if element.tag[0] == "{":
                 element.tag = element.tag.rpartition("}")[2]

@@ -60,7 +60,8 @@ _XML_READERS |= dict.fromkeys(("Document", "Folder"), kml.read_kml)
 
 def could_be_a_network(file: Path) -> bool:
     suffix = _suffix(file)
-    if suffix in SUFFIXES - {".json"} or suffix not in ("", ".json", ".tcl", ".xml"):
+    # Files with these suffixes are often something else, so their content decides.
+    if suffix not in ("", ".json", ".tcl", ".xml"):
         return suffix in SUFFIXES
     with file.open("rb") as stream:
         start = stream.read(_START).replace(b"\0", b"").decode("latin-1")

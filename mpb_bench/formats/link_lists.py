@@ -4,15 +4,17 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import chain
 from unicodedata import normalize
 
 import numpy as np
 
 from ..errors import InputError
-from ..problem.arrays import Floats
+from ..problem.arrays import Floats, Ints
 from .limits import check_matrix_nodes
 from .measures import measure_in, network_of_links
 from .network import Hints, Network
+from .text import is_digits
 
 # As a spreadsheet may write one. An exponent needs its sign, since 1e02 is also a hexadecimal id.
 _WHOLE_NUMBER = re.compile(r"\+?[0-9]{1,40}(\.[0-9]{1,40})?(e\+[0-9]{1,2})?")
@@ -34,45 +36,52 @@ class LinkList:
 
 
 def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> Network:
-    spellings = list(
-        dict.fromkeys(
-            [
-                *links.nodes,
-                *(end for pair in zip(links.senders, links.receivers, strict=True) for end in pair),
-            ]
-        )
-    )
+    ends = chain.from_iterable(zip(links.senders, links.receivers, strict=True))
+    spellings = list(dict.fromkeys([*links.nodes, *ends]))
     label_of = _labels(spellings, "exact" if links.nodes else hints.names)
     labels = list(dict.fromkeys(label_of.values()))
-    check_matrix_nodes(n := len(labels))
-    if not links.nodes and all(s.isascii() and s.isdigit() and len(s) < 40 for s in labels):
+    n = len(labels)
+    check_matrix_nodes(n)
+    if not links.nodes and all(map(is_digits, labels)):
         labels.sort(key=int)
     place = {label: node for node, label in enumerate(labels)}
-    i, j = (
-        np.array([place[label_of[end]] for end in ends], int)
-        for ends in (links.senders, links.receivers)
-    )
-    matrix = np.full((n, n), np.inf)
-    cells, first, which = np.unique(i * n + j, return_index=True, return_inverse=True)
-    matrix.flat[cells] = links.values[first]
-    for row in np.flatnonzero(links.values != links.values[first][which])[:1]:
-        if (hints.measure or measure_in(links.title)) not in ("gain", "loss"):
-            link = f"the link from {links.senders[row]} to {links.receivers[row]}"
-            raise InputError(f"line {links.lines[row]}: {link} has a second cost")
-        heard = np.isfinite(links.values)
-        sums, counts = (np.bincount(which, np.where(heard, w, 0)) for w in (links.values, 1))
-        matrix.flat[cells] = np.where(counts, sums / np.maximum(counts, 1), np.inf)
-        notes.append("a link's repeated measurements averaged in dB")
+    senders = np.array([place[label_of[end]] for end in links.senders], int)
+    receivers = np.array([place[label_of[end]] for end in links.receivers], int)
+    cells = senders * n + receivers
+    matrix = _matrix_of(links, cells, n, hints, notes)
     directed = links.directed
     if directed is None:
-        directed = bool(np.isin(j * n + i, cells)[i != j].any())
-    why = ", because some are listed in both" if links.directed is None else ""
-    notes.append(f"each link goes one way{why}" if directed else "each link goes both ways")
-    network = network_of_links(
-        matrix if directed else np.minimum(matrix, matrix.T), links.title, hints, notes
-    )
+        is_listed_back = np.isin(receivers * n + senders, cells)
+        directed = bool(is_listed_back[senders != receivers].any())
+    if directed:
+        why = ", because some are listed in both" if links.directed is None else ""
+        notes.append(f"each link goes one way{why}")
+    else:
+        matrix = np.minimum(matrix, matrix.T)
+        notes.append("each link goes both ways")
+    network = network_of_links(matrix, links.title, hints, notes)
     network.labels = labels
     return network
+
+
+def _matrix_of(links: LinkList, cells: Ints, n: int, hints: Hints, notes: list[str]) -> Floats:
+    """Put each value into its cell. Only measurements may differ for one link, and are averaged."""
+    matrix = np.full((n, n), np.inf)
+    distinct, first, which = np.unique(cells, return_index=True, return_inverse=True)
+    matrix.flat[distinct] = links.values[first]
+    differing = np.flatnonzero(links.values != links.values[first][which])
+    if not len(differing):
+        return matrix
+    if (hints.measure or measure_in(links.title)) not in ("gain", "loss"):
+        row = differing[0]
+        link = f"the link from {links.senders[row]} to {links.receivers[row]}"
+        raise InputError(f"line {links.lines[row]}: {link} has a second cost")
+    heard = np.isfinite(links.values)
+    sums = np.bincount(which, np.where(heard, links.values, 0))
+    counts = np.bincount(which, heard)
+    matrix.flat[distinct] = np.where(counts, sums / np.maximum(counts, 1), np.inf)
+    notes.append("a link's repeated measurements averaged in dB")
+    return matrix
 
 
 def _labels(spellings: list[str], rule: str | None) -> dict[str, str]:
@@ -84,9 +93,8 @@ def _labels(spellings: list[str], rule: str | None) -> dict[str, str]:
     labels = {}
     for spelling in spellings:
         name = normalize("NFC", spelling)
-        labels[spelling] = known = first.setdefault(
-            name if rule == "exact" else _loosely(name), name
-        )
+        known = first.setdefault(name if rule == "exact" else _loosely(name), name)
+        labels[spelling] = known
         if known != name and rule is None:
             raise InputError(
                 f"the names {known!r} and {name!r} could be one node spelt in two ways; say "

@@ -27,7 +27,13 @@ _NOTES = {
     "linear-gain": "gains as plain ratios, so power = 1 / gain",
     "adjacency": "0 is no link",
 }
+_UNITS_OF_POWERS = {"dbm": "mW", "dbw": "mW", "loss": "loss", "gain": "loss", "linear-gain": "loss"}
 DBM_IN_A_WATT = 30
+_MOST_DECIBELS = 1000
+# Hardly any radio sends as weakly as this.
+_WEAKEST_OUTPUT_DBM = -40
+# Rounded distances break the triangle inequality by up to this factor.
+_ROUNDING_OF_DISTANCES = 1.03
 
 
 def measure_in(name: str) -> str | None:
@@ -44,7 +50,7 @@ def measure_in(name: str) -> str | None:
 def network_of_links(
     values: Floats, title: str, hints: Hints, notes: list[str], is_matrix: bool = False
 ) -> Network:
-    """`values` is square, with `inf` for no link. `title` is what the file calls them."""
+    """Turn a square of values, with `inf` for no link, into costs. `title` is their name."""
     measure = measure_in(title)
     unit = unit_of(title) or ""
     np.fill_diagonal(values, np.inf)
@@ -64,6 +70,12 @@ def network_of_links(
         values[values == 0] = np.inf
     if measure == "distance":
         return Network(notes, distances=values, unit=unit if unit in METRES else "")
+    _convert_to_powers(values, measure)
+    plain_unit = "mW" if unit == "mw" else ""
+    return Network(notes, powers=values, unit=_UNITS_OF_POWERS.get(measure or "", plain_unit))
+
+
+def _convert_to_powers(values: Floats, measure: str | None) -> None:
     if measure in ("adjacency", "linear-gain"):
         values[values == 0] = np.inf
     linked = np.isfinite(values)
@@ -71,16 +83,14 @@ def network_of_links(
         with np.errstate(over="ignore"):
             values[linked] = 1 / values[linked]
     elif measure in DECIBELS:
-        if (np.abs(values[linked]) > 1000).any():
+        decibels = values[linked]
+        if (np.abs(decibels) > _MOST_DECIBELS).any():
             raise InputError("a value is too large for decibels; say what it is with --measure")
-        decibels = {"gain": -1}.get(measure, 1) * values[linked]
-        if measure == "dbw":
+        if measure == "gain":
+            decibels = -decibels
+        elif measure == "dbw":
             decibels = decibels + DBM_IN_A_WATT
         values[linked] = 10 ** (decibels / 10)
-    units = {"dbm": "mW", "dbw": "mW"} | dict.fromkeys(("loss", "gain", "linear-gain"), "loss")
-    return Network(
-        notes, powers=values, unit=units.get(measure or "", "mW" if unit == "mw" else "")
-    )
 
 
 def _require_plausible(values: Floats, measure: str | None, unit: str) -> None:
@@ -96,7 +106,7 @@ def _require_plausible(values: Floats, measure: str | None, unit: str) -> None:
             "its losses are negative or below 1, which no radio link has in dB; say what they are "
             "with --measure gain, --measure power or --measure loss"
         )
-    if measure == "dbm" and values.max() < -40:
+    if measure == "dbm" and values.max() < _WEAKEST_OUTPUT_DBM:
         raise InputError(
             "its values in dBm are so low that they could be received strengths; say which with "
             "--measure gain, or --measure dbm for the power that each link needs"
@@ -109,7 +119,7 @@ def _require_plausible(values: Floats, measure: str | None, unit: str) -> None:
 
 
 def _doubts_of_a_matrix(values: Floats, measure: str | None, file_name: str) -> list[str]:
-    """The diagonal is `inf`."""
+    """Give what else the matrix could mean. Its diagonal is `inf`."""
     n = len(values)
     free = int(np.count_nonzero(values == 0))
     has_gaps = np.count_nonzero(np.isinf(values)) > n
@@ -118,11 +128,8 @@ def _doubts_of_a_matrix(values: Floats, measure: str | None, file_name: str) -> 
             "it holds only 0 and 1, like an adjacency matrix; say --measure adjacency if 0 is no "
             "link, or --measure power if 0 is a link that costs nothing"
         )
-    if (
-        free
-        and not has_gaps
-        and (measure is None or (measure in ("distance", "power") and free > n))
-    ):
+    zeros_are_odd = measure is None or (measure in ("distance", "power") and free > n)
+    if free and not has_gaps and zeros_are_odd:
         return [
             Doubt(
                 f"{free:,} zeros are read as links that cost nothing; say --measure adjacency if "
@@ -160,10 +167,12 @@ def _is_triangle(values: Floats, *blanks: float) -> bool:
 
 
 def _is_metric(values: Floats) -> bool:
-    """Distances keep the triangle inequality, and their squares hardly ever do."""
+    """Say whether the values keep the triangle inequality, as squared distances hardly ever do."""
     corner = values[:40, :40].copy()
     np.fill_diagonal(corner, 0.0)
     if len(corner) < 4 or not np.isfinite(corner).all() or not np.array_equal(corner, corner.T):
         return False
     detours = (corner[:, :, None] + corner).min(axis=1)
-    return len(np.unique(corner)) > len(corner) and bool((corner <= detours * 1.03).all())
+    return len(np.unique(corner)) > len(corner) and bool(
+        (corner <= detours * _ROUNDING_OF_DISTANCES).all()
+    )

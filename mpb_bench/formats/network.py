@@ -89,11 +89,22 @@ def counted_from_one(count: int) -> list[str]:
 
 
 def network_of(stored: Instance) -> Network:
-    same = "points unit geographic labels max_power alpha destinations fixed_cost levels radio"
-    network = Network(["a stored network"], **{key: getattr(stored, key) for key in same.split()})
+    network = Network(
+        notes=["a stored network"],
+        points=stored.points,
+        unit=stored.unit,
+        geographic=stored.geographic,
+        labels=stored.labels,
+        sources=[stored.source],
+        max_power=stored.max_power,
+        alpha=stored.alpha,
+        destinations=stored.destinations,
+        fixed_cost=stored.fixed_cost,
+        levels=stored.levels,
+        radio=stored.radio,
+    )
     if stored.points is None:
         network.powers = stored.needs(*np.ogrid[: stored.n, : stored.n])
-    network.sources = [stored.source]
     return network
 
 
@@ -106,7 +117,7 @@ def build(network: Network, name: str, choices: Choices) -> Instance:
     if network.powers is not None and choices.environment is not None:
         raise InputError("it holds no distances, so an environment does not apply; leave it out")
     given_alpha = alpha_of(choices.environment, choices.alpha)
-    alpha = checked_alpha(next(a for a in (given_alpha, network.alpha, 2.0) if a is not None))
+    alpha = checked_alpha(next(own for own in (given_alpha, network.alpha, 2.0) if own is not None))
     index = _source_index(network, choices.source)
     settings = _variant(network, choices)
     settings |= {"name": name, "labels": network.labels, "unit": network.unit}
@@ -178,22 +189,23 @@ def _reading(network: Network, instance: Instance, choices: Choices, alpha: floa
     notes.append(f"source {instance.label(instance.source)} ({why})")
     if network.powers is None:
         length = f"distance in {network.unit}" if network.unit else "distance"
-        notes.append(
-            f"power = {'great-circle metres' if network.geographic else length} ** {alpha:g}"
-        )
-    notes += [instance.kind] if instance.kind else []
+        if network.geographic:
+            length = "great-circle metres"
+        notes.append(f"power = {length} ** {alpha:g}")
     if (radio := instance.radio) is not None:
-        notes[-1] += f" (costs in mA, sensitivity {radio.sensitivity:g} dBm"
+        assumptions = ["costs in mA", f"sensitivity {radio.sensitivity:g} dBm"]
         if instance.unit in METRES:
-            notes[-1] += f", {radio.loss_at_1m:g} dB lost at 1 m"
+            assumptions.append(f"{radio.loss_at_1m:g} dB lost at 1 m")
             if not network.unit and not network.geographic:
-                notes[-1] += ", lengths taken as metres"
-        notes[-1] += ")"
+                assumptions.append("lengths taken as metres")
+        notes.append(f"{instance.kind} ({', '.join(assumptions)})")
+    elif instance.kind:
+        notes.append(instance.kind)
     return " ".join("; ".join(notes).split())
 
 
 def _source_index(network: Network, source: int | str | None) -> int:
-    """Text is a label where the file has labels. A whole number is always an index."""
+    """Give the source's index. Text is a label where there are labels, and a number an index."""
     labels = network.labels
     if source is None:
         if len(network.sources) > 1:

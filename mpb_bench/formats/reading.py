@@ -117,7 +117,7 @@ def read_instance(
 
 @contextmanager
 def _without_garbage_collection() -> Iterator[None]:
-    """A table is millions of small lists without cycles, which the collector would scan in vain."""
+    """Pause the collector, which would scan a table's millions of small lists in vain."""
     was_on = gc.isenabled()
     gc.disable()
     try:

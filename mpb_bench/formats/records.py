@@ -7,7 +7,7 @@ from ..errors import InputError, some
 from .limits import check_nodes
 from .network import Doubt, Hints, Network
 from .tables.cells import MISSING, Table
-from .tables.columns import Roles, role_of, roles_given, roles_in
+from .tables.columns import Roles, has_coordinates, role_of, roles_given, roles_in
 from .tables.layout import other_roles
 from .tables.node_table import read_nodes
 
@@ -18,13 +18,18 @@ def coordinates_in(keys: Sequence[str]) -> Roles:
     """Give latitude and longitude if there are both, or else x, y and perhaps z."""
     found = roles_in(keys)
     axes = ("lon", "lat") if {"lon", "lat"} <= set(found) else "xyz"
-    return {a: found[a][0] for a in axes if a in found} if set(axes[:2]) <= set(found) else {}
+    if not has_coordinates(found):
+        return {}
+    return {axis: found[axis][0] for axis in axes if axis in found}
 
 
 def nodes_of(
     records: Sequence[Record], notes: list[str], hints: Hints, thing: str, placed: bool = False
 ) -> Network:
-    """`thing` is the file's word for a record. With `placed`, each has "lon" and "lat" first."""
+    """Read the records as a table of nodes.
+
+    `thing` is the file's word for a record. With `placed`, each has "lon" and "lat" first.
+    """
     check_nodes(len(records))
     keys = list(dict.fromkeys(key for record in records for key in record))
     named = {entry.partition("=")[2].strip().lower() for entry in hints.columns or ()}
@@ -36,14 +41,15 @@ def nodes_of(
     given = roles_given(hints.columns, header) if hints.columns and "" not in named else {}
     axes = {role: place for role, place in given.items() if role in ("x", "y", "z", "lat", "lon")}
     axes = axes or ({"lon": 0, "lat": 1} if placed else coordinates_in(header))
-    if not ({"x", "y"} <= set(axes) or {"lat", "lon"} <= set(axes)):
+    if not has_coordinates(axes):
         raise InputError(
             f"its {thing}s have no x and y, and no latitude and longitude, but {some(keys)}"
         )
     roles = other_roles(header, table) | given | axes
     if "id" in roles and not any(table.column(roles["id"])):
         del roles["id"]
-    _leave_out_the_unplaced(table, roles, [p for axis, p in axes.items() if axis != "z"], thing)
+    places = [place for axis, place in axes.items() if axis != "z"]
+    _leave_out_the_unplaced(table, roles, places, thing)
     try:
         return read_nodes(table, roles, header, from_a_map=True)
     except InputError as error:
@@ -57,17 +63,14 @@ def _text(value: object) -> str:
 
 
 def _leave_out_the_unplaced(table: Table, roles: Roles, places: list[int], thing: str) -> None:
-    x, y = places[:2]
-    blank = [
-        k
-        for k, row in enumerate(table.rows)
-        if row[x].lower() in MISSING and row[y].lower() in MISSING
+    is_placed = [
+        any(row[place].lower() not in MISSING for place in places[:2]) for row in table.rows
     ]
-    if blank:
-        names = some((table.rows[k][roles["id"]] if "id" in roles else k + 1 for k in blank), 3)
-        table.notes.append(
-            Doubt(f"{len(blank):,} {thing}s with blank coordinates are left out: {names}")
-        )
-        kept = sorted(set(range(len(table.rows))) - set(blank))
-        table.rows = [table.rows[k] for k in kept]
-        table.lines = [table.lines[k] for k in kept]
+    if all(is_placed):
+        return
+    names = table.column(roles["id"]) if "id" in roles else range(1, len(table.rows) + 1)
+    blank = [name for name, placed in zip(names, is_placed, strict=True) if not placed]
+    table.notes.append(
+        Doubt(f"{len(blank):,} {thing}s with blank coordinates are left out: {some(blank, 3)}")
+    )
+    table.keep_rows(is_placed)

@@ -41,7 +41,7 @@ def is_set(text: str) -> bool:
 
 
 def parse_set(text: str) -> StoredSet:
-    """Every stored tree is verified as it is read."""
+    """Read a set, and verify every stored tree."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
     about = parse_json(lines[0][1]) if is_set(text) else None
     if not isinstance(about, dict) or about.pop("format", None) != FORMAT:
@@ -167,7 +167,7 @@ def _reference(instance: Instance, stored: dict[str, Any]) -> Reference:
 
 
 def _listed(values: Floats) -> Any:
-    """JSON has no inf, so null stands for it."""
+    """Give nested lists for JSON, with null for `inf`."""
     return np.where(np.isinf(values), None, values).tolist()  # type: ignore[call-overload]
 
 

@@ -67,7 +67,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _from_code_page(data: bytes) -> tuple[str, str]:
-    """A code page changes names and never numbers, so a guess that is announced is safe."""
+    """Guess the code page, and say so. A wrong one changes names, and never numbers."""
     from charset_normalizer import from_bytes
 
     as_utf8 = data.decode("utf-8", errors="replace")
@@ -101,3 +101,8 @@ def data_lines(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.split("\n"), 1):
         if (content := line.strip()) and not content.startswith(("#", "%", "//")):
             yield number, content
+
+
+def is_digits(text: str, most: int = 39) -> bool:
+    """Say whether it is a whole number of at most so many plain digits."""
+    return text.isascii() and text.isdigit() and len(text) <= most

@@ -10,22 +10,25 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, some, unknown_name
+from ...problem.arrays import Floats
 from ..limits import MOST_UNPACKED_BYTES, check_matrix_nodes, check_nodes, check_unpacked
 from ..measures import measure_in
 from ..network import Doubt, Hints, Network
 from ..records import coordinates_in, nodes_of
-from .npy import network_of_array
+from .npy import MOST_COLUMNS_OF_A_LIST, network_of_array
 
 _COMPRESSED = 15
 _PLACES = re.compile(r"coord|point|pos|loc|xy|node|sensor|lonlat|latlon", re.IGNORECASE)
+# In a file that we wrote, the first of these is the network. The mark alone means damage.
+_OUR_NETWORKS = ("lonlat", "points", "needs", "matrix", "mpb_bench")
 _SETTINGS = ("source", "alpha", "max_power", "destinations", "fixed_cost", "levels", "labels")
 
 
 def is_matlab(data: bytes, suffix: str) -> bool:
-    """Version 4 has no signature. Octave's text files go by the same ending."""
-    return (data[:6] == b"MATLAB" and data[126:128] in (b"IM", b"MI")) or (
-        suffix == ".mat" and b"\0" in data[:4] and b"\0\0" in data[:8]
-    )
+    if data[:6] == b"MATLAB" and data[126:128] in (b"IM", b"MI"):
+        return True
+    # Version 4 has no signature, and Octave's text files have the same suffix.
+    return suffix == ".mat" and b"\0" in data[:4] and b"\0\0" in data[:8]
 
 
 def read_matlab(data: bytes, hints: Hints) -> Network:
@@ -37,17 +40,10 @@ def read_matlab(data: bytes, hints: Hints) -> Network:
             raise unknown_name("variable", hints.sheet, variables)
         variables = {hints.sheet: variables[hints.sheet]}
     elif is_ours:
-        name = next(
-            name
-            for name in ("lonlat", "points", "needs", "matrix", "mpb_bench")
-            if name in variables
-        )
+        name = next(name for name in _OUR_NETWORKS if name in variables)
         variables = {name: variables[name]}
-        hints = (
-            hints
-            if name.endswith(("lat", "nts"))
-            else replace(hints, measure="power", layout="matrix")
-        )
+        if name not in ("lonlat", "points"):
+            hints = replace(hints, measure="power", layout="matrix")
     network = _network(variables, hints, is_ours)
     try:
         _apply(settings, network, is_ours)
@@ -86,50 +82,26 @@ def _check_its_size(data: bytes) -> None:
 
 
 def _network(variables: dict[str, Any], hints: Hints, is_ours: bool) -> Network:
-    arrays = {name: v for name, v in variables.items() if v.dtype.kind in "iufb" and v.ndim == 2}
-    if (
-        hints.layout in (None, "nodes")
-        and not hints.measure
-        and (records := _records(variables, arrays))
-    ):
+    arrays = {
+        name: value
+        for name, value in variables.items()
+        if value.dtype.kind in "iufb" and value.ndim == 2
+    }
+    may_be_nodes = hints.layout in (None, "nodes") and not hints.measure
+    if may_be_nodes and (records := _records(variables, arrays)):
         return nodes_of(records, ["MATLAB variables"], hints, "node")
-    tall = [
-        name for name, v in arrays.items() if min(v.shape) in (2, 3) or (is_ours and 1 in v.shape)
-    ]
-    square = [name for name, v in arrays.items() if v.shape[0] == v.shape[1] > 1]
-    named = [name for name in tall if _PLACES.search(name)]
     wants_links = hints.layout == "matrix" or bool(hints.measure)
-    likely = (square or tall) if wants_links else named or list(dict.fromkeys(tall + square))
-    likely = likely or (list(arrays) if hints.sheet or is_ours else [])
-    if len(likely) != 1:
+    name = _likeliest(arrays, wants_links, is_ours, is_chosen=bool(hints.sheet))
+    if name is None:
         raise InputError(
-            f"any of the variables {some(likely)} could be meant; choose with --sheet"
-            if likely
-            else f"none of its variables holds coordinates or a square matrix: {some(variables)}"
+            f"none of its variables holds coordinates or a square matrix: {some(variables)}"
         )
-    name = likely[0]
-    array = arrays[likely[0]]
-    (check_matrix_nodes if min(array.shape) > 10 else check_nodes)(max(array.shape))
-    is_sparse = not isinstance(array, np.ndarray)
-    array = np.array(array.toarray() if is_sparse else array, float)
-    if name in tall and array.shape[1] > 3:
-        array = array.T
-    if (
-        name in named
-        and not wants_links
-        and not hints.columns
-        and (is_ours or array.shape[1] == 2 or "node" not in name.lower())
-    ):
-        axes = {"lonlat": "lon,lat", "latlon": "lat,lon"}.get(
-            name.lower(), "x,y,z"[: 2 * array.shape[1] - 1]
-        )
-        hints = replace(
-            hints,
-            columns=axes.split(",") if is_ours or "lat" in axes or array.shape[1] == 3 else None,
-            layout="nodes",
-        )
-    if is_sparse and name in square:
-        array[array == 0] = np.inf
+    array = _dense(arrays[name])
+    if _is_tall(array, is_ours):
+        if array.shape[1] > 3:
+            array = array.T
+        if _PLACES.search(name) and not wants_links and not hints.columns:
+            hints = _hints_for_places(name, array.shape[1], hints, is_ours)
     network = network_of_array(array, name, f"{name}, a MATLAB", hints)
     if name == "D" and measure_in(name) is None and hints.measure is None:
         network.notes.append(
@@ -138,29 +110,63 @@ def _network(variables: dict[str, Any], hints: Hints, is_ours: bool) -> Network:
     return network
 
 
+def _is_tall(array: Any, is_ours: bool) -> bool:
+    """Say whether its shape is that of coordinates, either way round."""
+    return min(array.shape) in (2, 3) or (is_ours and 1 in array.shape)
+
+
+def _is_square(array: Any) -> bool:
+    return bool(array.shape[0] == array.shape[1] > 1)
+
+
+def _likeliest(
+    arrays: dict[str, Any], wants_links: bool, is_ours: bool, is_chosen: bool
+) -> str | None:
+    """Name the array that holds the network, by its shape and its name. Refuse if several fit."""
+    tall = [name for name, array in arrays.items() if _is_tall(array, is_ours)]
+    square = [name for name, array in arrays.items() if _is_square(array)]
+    if wants_links:
+        likely = square or tall
+    else:
+        likely = list(filter(_PLACES.search, tall)) or list(dict.fromkeys(tall + square))
+    if not likely and (is_chosen or is_ours):
+        likely = list(arrays)
+    if len(likely) > 1:
+        raise InputError(f"any of the variables {some(likely)} could be meant; choose with --sheet")
+    return likely[0] if likely else None
+
+
+def _dense(array: Any) -> Floats:
+    """Give an array of floats. What a sparse matrix leaves out is no link."""
+    check_size = check_matrix_nodes if min(array.shape) > MOST_COLUMNS_OF_A_LIST else check_nodes
+    check_size(max(array.shape))
+    if isinstance(array, np.ndarray):
+        return np.array(array, float)
+    dense = np.array(array.toarray(), float)
+    if _is_square(dense):
+        dense[dense == 0] = np.inf
+    return dense
+
+
+def _hints_for_places(name: str, width: int, hints: Hints, is_ours: bool) -> Hints:
+    """Settle the columns of an array whose name says that it holds coordinates."""
+    if width != 2 and "node" in name.lower() and not is_ours:
+        return hints  # Its first column may be an id.
+    axes = {"lonlat": ["lon", "lat"], "latlon": ["lat", "lon"]}.get(name.lower())
+    if axes is None and (is_ours or width == 3):
+        axes = list("xyz"[:width])
+    return replace(hints, columns=axes, layout="nodes")
+
+
 def _records(variables: dict[str, Any], arrays: dict[str, Any]) -> list[dict[str, Any]]:
     """Make records from vectors such as x and y, or from an array of structures."""
-    choices = [
-        {
-            n: v.ravel().tolist()
-            for n, v in arrays.items()
-            if isinstance(v, np.ndarray) and min(v.shape) == 1 < v.size
-        }
-    ]
-    for value in variables.values():
-        if value.dtype.names:
-            fields = {
-                name: [np.ravel(cell) for cell in value[name].ravel()] for name in value.dtype.names
-            }
-            choices.append(
-                {
-                    re.sub("^([xyz])d$", r"\1", name): [
-                        item for cell in cells for item in cell.tolist()
-                    ]
-                    for name, cells in fields.items()
-                }
-            )
-    for columns in choices:
+    vectors = {
+        name: array.ravel().tolist()
+        for name, array in arrays.items()
+        if isinstance(array, np.ndarray) and min(array.shape) == 1 < array.size
+    }
+    structures = [_fields_of(value) for value in variables.values() if value.dtype.names]
+    for columns in vectors, *structures:
         if axes := coordinates_in(list(columns)):
             lengths = {len(list(columns.values())[place]) for place in axes.values()}
             if len(lengths) > 1:
@@ -168,6 +174,16 @@ def _records(variables: dict[str, Any], arrays: dict[str, Any]) -> list[dict[str
             kept = {name: values for name, values in columns.items() if len(values) in lengths}
             return [dict(zip(kept, row, strict=True)) for row in zip(*kept.values(), strict=True)]
     return []
+
+
+def _fields_of(structures: Any) -> dict[str, list[Any]]:
+    """Give each field as a column. LEACH's well-known script calls its coordinates xd and yd."""
+    columns = {}
+    for name in structures.dtype.names:
+        cells = structures[name].ravel()
+        values = [value for cell in cells for value in np.ravel(cell).tolist()]
+        columns[re.sub("^([xyz])d$", r"\1", name)] = values
+    return columns
 
 
 def _apply(settings: dict[str, Any], network: Network, is_ours: bool) -> None:

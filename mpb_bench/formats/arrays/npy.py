@@ -17,6 +17,8 @@ from ..tables.cells import Table
 from ..tables.layout import read_table
 
 MAGIC = npy.MAGIC_PREFIX
+MOST_COLUMNS_OF_A_LIST = 10
+"""An array with more is a matrix, and no list of nodes or links."""
 
 
 def read_npy(data: bytes, hints: Hints) -> Network:
@@ -26,12 +28,8 @@ def read_npy(data: bytes, hints: Hints) -> Network:
 def network_of_array(array: Floats, title: str, origin: str, hints: Hints) -> Network:
     rows, columns = array.shape
     if hints.layout == "matrix" or (rows == columns and not hints.layout and not hints.columns):
-        if (
-            rows in (2, 3)
-            and not hints.layout
-            and np.isfinite(array).all()
-            and array.diagonal().any()
-        ):
+        could_be_points = rows in (2, 3) and np.isfinite(array).all() and array.diagonal().any()
+        if could_be_points and not hints.layout:
             raise InputError(
                 f"it could be {rows} points or a {rows} x {rows} matrix; say which with "
                 "--layout nodes or --layout matrix"
@@ -42,7 +40,7 @@ def network_of_array(array: Floats, title: str, origin: str, hints: Hints) -> Ne
             array[~np.isfinite(array)] = np.inf
         notes = [f"{origin} matrix from row to column"]
         return network_of_links(array, title, hints, notes, is_matrix=True)
-    if columns > 10:
+    if columns > MOST_COLUMNS_OF_A_LIST:
         raise InputError(f"a matrix must be square, but its shape is {array.shape}")
     cells = [[repr(value).removesuffix(".0") for value in row] for row in array.tolist()]
     table = Table(cells, list(range(1, rows + 1)), [f"{origin} array"])
@@ -51,7 +49,7 @@ def network_of_array(array: Floats, title: str, origin: str, hints: Hints) -> Ne
 
 
 def _array(data: bytes) -> Floats:
-    """The header is checked against the file's real size first. Pickles are never loaded."""
+    """Read the array, once its header fits the file's real size. Pickles are never loaded."""
     stream = io.BytesIO(data)
     try:
         with warnings.catch_warnings():
@@ -65,7 +63,8 @@ def _array(data: bytes) -> Floats:
         raise InputError(f"it holds {dtype} values, not real numbers; pickles are never loaded")
     if len(shape) != 2 or min(shape) < 1:
         raise InputError(f"the array must have rows and columns, but its shape is {shape}")
-    (check_matrix_nodes if shape[0] == shape[1] else check_nodes)(shape[0])
+    check_size = check_matrix_nodes if shape[0] == shape[1] else check_nodes
+    check_size(shape[0])
     if math.prod(shape) * dtype.itemsize > len(data) - stream.tell():
         raise InputError(f"it is cut short: its header claims the shape {shape}")
     values = np.frombuffer(data, dtype, math.prod(shape), stream.tell())

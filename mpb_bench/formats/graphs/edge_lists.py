@@ -11,7 +11,7 @@ from ..limits import check_matrix_nodes
 from ..link_lists import LinkList, network_of_list
 from ..network import Doubt, Hints, Network
 from ..tables.cells import Table, is_number
-from ..text import data_lines
+from ..text import data_lines, is_digits
 
 DIMACS = re.compile(r"^\s*p\s+(?:edges?|col)\s+(\S+)\s+(\S+)", re.MULTILINE | re.IGNORECASE)
 NETWORKX = re.compile(r"""\A(?:\s*#.*\n)*\s*[^\s{]+[\s,;]+[^\s{]+[\s,;]+"?\{(?:\}|'\w)""")
@@ -44,7 +44,7 @@ def read_dimacs(text: str, hints: Hints) -> Network:
 
 
 def read_networkx(text: str, hints: Hints) -> Network:
-    """`write_edgelist` ends each line with a dict, which is empty in a plain graph."""
+    """Read what `write_edgelist` writes: each line ends in a dict, empty in a plain graph."""
     edges = []
     numbers = []
     weights = []
@@ -70,10 +70,7 @@ def read_networkx(text: str, hints: Hints) -> Network:
 
 
 def read_two_columns(table: Table, hints: Hints) -> Network | None:
-    """Give the graph, if the table is one.
-
-    If it only could be one, it gets a doubt, and is left.
-    """
+    """Give the graph if the table surely is one. If it only may be, add a doubt to it."""
     is_open = hints.layout in (None, "links") and not hints.columns and not hints.skip
     last = [cell for row in table.rows[-1:] for cell in row if cell]
     if not is_open or len(last) != 2 or (is_number(last[0]) and not _are_whole(last)):
@@ -98,9 +95,14 @@ def read_two_columns(table: Table, hints: Hints) -> Network | None:
             table.notes.append(_doubt("counts and edges", "points"))
         notes = [*table.notes, "a line of counts, and then edges"]
         return _graph(body, lines[1:], hints, notes, nodes)
-    if len(first) != 2:
-        return None
-    edges = [first, *body]
+    return _without_a_header([first, *body], lines, table, hints) if len(first) == 2 else None
+
+
+def _without_a_header(
+    edges: list[list[str]], lines: list[int], table: Table, hints: Hints
+) -> Network | None:
+    """Give the graph if its nodes have names. Pairs of numbers stay points."""
+    first, *body = edges
     if hints.layout is None and _are_whole(first) and _miscounts(first, body):
         raise InputError(
             f"its first line may count {first[1]} edges, but {len(body):,} follow; mend it, or if "
@@ -122,7 +124,7 @@ def _graph(
     notes: list[str],
     nodes: Sequence[str] = (),
 ) -> Network:
-    """A file that counts its nodes holds an undirected graph."""
+    """Make a network of unit costs. A file that counts its nodes holds an undirected graph."""
     if hints.measure not in (None, "adjacency"):
         raise InputError(f"its edges have no values, so --measure {hints.measure} does not apply")
     links = LinkList(
@@ -143,7 +145,7 @@ def _doubt(reading: str, other: str) -> Doubt:
 
 
 def _are_whole(cells: Sequence[str]) -> bool:
-    return all(cell.isascii() and cell.isdigit() and len(cell) < 10 for cell in cells)
+    return all(is_digits(cell, most=9) for cell in cells)
 
 
 def _numbered(first: int, count: int) -> list[str]:
@@ -152,8 +154,9 @@ def _numbered(first: int, count: int) -> list[str]:
 
 
 def _could_be_edges(rows: Sequence[Sequence[str]]) -> bool:
-    """Say whether these are whole numbers that fill most of their range, with few loops and enough
-    rows to connect.
+    """Say whether the rows look like the edges of a connected graph.
+
+    Their whole numbers then fill most of their range, and few rows are loops.
     """
     if len(rows) < 3 or not all(map(_are_whole, rows)):
         return False
@@ -165,17 +168,17 @@ def _could_be_edges(rows: Sequence[Sequence[str]]) -> bool:
 
 def _could_be_counted(first: Sequence[str], body: Sequence[Sequence[str]]) -> list[str]:
     """Give the nodes, if the first row counts them and the edges."""
-    if len(first) > 2 or not _are_whole(first) or not all(map(_are_whole, body)):
+    if len(first) != 2 or not _are_whole(first) or not all(map(_are_whole, body)):
         return []
     nodes = {int(cell) for row in body for cell in row}
-    if len(first) != 2 or int(first[1]) != len(body) or not _spans(nodes, int(first[0])):
+    if int(first[1]) != len(body) or not _spans(nodes, int(first[0])):
         return []
     has_loops = any(row[0] == row[1] for row in body)
     return [] if has_loops and len(body) < _FEW_EDGES else _numbered(min(nodes), int(first[0]))
 
 
 def _miscounts(first: Sequence[str], body: Sequence[Sequence[str]]) -> bool:
-    """The first row counts the nodes, and its second number is too large to be one of them."""
+    """Say whether the first row counts the nodes, and has a wrong count of the edges."""
     if not _could_be_edges(body) or len(body) < _FEW_EDGES:
         return False
     nodes = {int(cell) for row in body for cell in row}

@@ -22,10 +22,9 @@ def read_gml(text: str, hints: Hints) -> Network:
     graph = next((value for key, value in _parsed(text) if key == "graph"), None)
     if not isinstance(graph, list):
         raise InputError("it has no graph [ ... ]")
-    nodes, edges = (
-        [_flat(value) for key, value in graph if key == kind and isinstance(value, list)]
-        for kind in ("node", "edge")
-    )
+    lists = [(key, value) for key, value in graph if isinstance(value, list)]
+    nodes = [_flat(value) for key, value in lists if key == "node"]
+    edges = [_flat(value) for key, value in lists if key == "edge"]
     return network_of_records(nodes, edges, ("directed", "1") in graph, "GML", hints)
 
 
@@ -52,8 +51,9 @@ def _parsed(text: str) -> Pairs:
 def _flat(pairs: Pairs) -> dict[str, Any]:
     record = {key: value for key, value in pairs if isinstance(value, str)}
     # networkx writes a tuple as one key many times.
-    if len(place := [v for key, v in pairs if key == "pos" and isinstance(v, str)]) > 1:
-        record["pos"] = " ".join(v for v in place if not v.startswith("_"))
+    place = [value for key, value in pairs if key == "pos" and isinstance(value, str)]
+    if len(place) > 1:
+        record["pos"] = " ".join(value for value in place if not value.startswith("_"))
     for key, inner in pairs:
         if key == "graphics" and isinstance(inner, list):
             drawn = dict(inner)

@@ -23,7 +23,7 @@ def read_graphml(root: Element, hints: Hints) -> Network:
             if key.get("for", "all") in (kind, "all") and key.find("default") is not None
         }
         # A node with a graph inside is a group of others.
-        elements = (e for e in graphs[0].iter(kind) if e.find("graph") is None)
+        elements = (element for element in graphs[0].iter(kind) if element.find("graph") is None)
         return [defaults | _record(element, names) for element in elements]
 
     directed = graphs[0].get("edgedefault") == "directed"

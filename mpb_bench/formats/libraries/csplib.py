@@ -27,7 +27,8 @@ def read_csplib(text: str) -> Network:
     if start is None:
         raise InputError("linkCosts is missing")
     essence = start[1] == "be"
-    matrix = (_from_function if essence else _from_array)(text, start.end(), n)
+    read_costs = _from_function if essence else _from_array
+    matrix = read_costs(text, start.end(), n)
     matrix[matrix == 0] = np.inf
     notes = [f"CSPLib 048 in {'Essence' if essence else 'MiniZinc'}, where 0 is no link"]
     return Network(notes, powers=matrix, labels=counted_from_one(n), sources=[source - 1])

@@ -83,14 +83,19 @@ def _keep_listed_edges(network: Network, section: Table, fields: dict[str, str])
     check_matrix_nodes(len(labels))
     place = {label: node for node, label in enumerate(labels)} | {"-1": -1}
     words = [word.lstrip("0") or "0" for row in section.rows for word in row]
-    for word in (word for word in words if word not in place):
-        raise InputError(f"EDGE_DATA_SECTION names {word[:40]!r}, which is no node")
+    for word in words:
+        if word not in place:
+            raise InputError(f"EDGE_DATA_SECTION names {word[:40]!r}, which is no node")
     ends = np.array([place[word] for word in words], int)
     runs = [run[run >= 0] for run in np.split(ends, np.flatnonzero(ends < 0))]
-    is_adjacent = sum(map(bool, map(len, runs))) > 1
+    runs = [run for run in runs if len(run)]
+    # Each list of neighbours ends with -1, and a list of edges has only one at its end.
+    is_by_node = (
+        fields.get("EDGE_DATA_FORMAT", "ADJ_LIST" if len(runs) > 1 else "").upper() == "ADJ_LIST"
+    )
     listed = np.zeros((len(labels),) * 2, dtype=bool)
-    for run in filter(len, runs):
-        if fields.get("EDGE_DATA_FORMAT", "ADJ_LIST" if is_adjacent else "").upper() == "ADJ_LIST":
+    for run in runs:
+        if is_by_node:
             listed[run[0], run[1:]] = True
         elif len(run) % 2:
             raise InputError("an edge in EDGE_DATA_SECTION has only one end")
@@ -120,7 +125,8 @@ def _parse(text: str) -> tuple[dict[str, str], dict[str, Table]]:
         if key.startswith("#"):
             continue
         if key.endswith("_SECTION"):
-            table = sections[key] = Table([], [], decimal=".")
+            table = Table([], [], decimal=".")
+            sections[key] = table
         elif table is None or words[1:2] == [":"]:
             fields[key] = " ".join(words[1:]).lstrip(": ")
         else:
@@ -132,7 +138,9 @@ def _parse(text: str) -> tuple[dict[str, str], dict[str, Table]]:
 def _weights(section: Table, n: int, layout: str) -> Floats:
     if layout != "FULL_MATRIX" and layout not in _TRIANGLES:
         raise InputError(f"EDGE_WEIGHT_FORMAT {layout[:40]!r} is not a TSPLIB matrix layout")
-    expected = n * n if layout == "FULL_MATRIX" else n * (n + (1 if "DIAG" in layout else -1)) // 2
+    expected = n * n
+    if layout in _TRIANGLES:
+        expected = n * (n + 1) // 2 if "DIAG" in layout else n * (n - 1) // 2
     count = sum(map(len, section.rows))
     if count != expected:
         raise InputError(f"DIMENSION {n} needs {expected:,} weights as {layout}, not {count:,}")
@@ -146,5 +154,6 @@ def _weights(section: Table, n: int, layout: str) -> Floats:
     indices, offset = _TRIANGLES[layout]
     rows, columns = indices(n, offset)
     matrix = np.zeros((n, n))
-    matrix[rows, columns] = matrix[columns, rows] = weights
+    matrix[rows, columns] = weights
+    matrix[columns, rows] = weights
     return matrix

@@ -20,9 +20,8 @@ def is_geojson(document: Any) -> bool:
 
 
 def read_geojson(document: dict[str, Any], hints: Hints) -> Network:
-    features = document.get(
-        "features", None if document.get("type") == "FeatureCollection" else [document]
-    )
+    is_a_collection = "features" in document or document.get("type") == "FeatureCollection"
+    features = document.get("features") if is_a_collection else [document]
     if not isinstance(features, list):
         raise InputError("the FeatureCollection has no list of features")
     records = []
@@ -32,21 +31,27 @@ def read_geojson(document: dict[str, Any], hints: Hints) -> Network:
             raise InputError(f"feature {number} is not an object with a geometry")
         positions = list(_positions(feature.get("geometry", feature), number, 0))
         others += not positions
-        properties = feature.get("properties")
-        own = (
-            {key: value for key, value in properties.items() if value is not None}
-            if isinstance(properties, dict)
-            else {}
-        )
-        if feature.get("id") is not None:
-            own.setdefault("id", feature["id"])
-        records += [{"lon": 0, "lat": 0} | own | {"lon": p[0], "lat": p[1]} for p in positions]
+        properties = _properties_of(feature)
+        for longitude, latitude, *_ in positions:
+            # The place comes first, and also wins over properties of the same names.
+            place = {"lon": longitude, "lat": latitude}
+            records.append(place | properties | place)
     if not records:
         raise InputError("it has no Point features")
     if document.get("crs") and _is_projected(str(document["crs"])[:500], records[0]):
         raise InputError("its coordinates are projected; export it as WGS 84 (EPSG:4326)")
     notes = ["GeoJSON points", f"{others:,} features without points skipped" if others else ""]
     return nodes_of(records, notes, hints, "point", placed=True)
+
+
+def _properties_of(feature: dict[str, Any]) -> dict[str, Any]:
+    given = feature.get("properties")
+    properties = {}
+    if isinstance(given, dict):
+        properties = {key: value for key, value in given.items() if value is not None}
+    if feature.get("id") is not None:
+        properties.setdefault("id", feature["id"])
+    return properties
 
 
 def _is_projected(system: str, point: dict[str, Any]) -> bool:
@@ -70,13 +75,14 @@ def _positions(geometry: Any, number: int, depth: int) -> Iterator[list[Any]]:
     elif kind in ("Point", "MultiPoint") and isinstance(geometry, dict):
         coordinates = geometry.get("coordinates")
         positions = [coordinates] if kind == "Point" and coordinates != [] else coordinates
-        if not isinstance(positions, list) or not all(
-            isinstance(p, list) and len(p) > 1 and isinstance(p[0], int | float | str)
-            for p in positions
-        ):
+        if not isinstance(positions, list) or not all(map(_is_position, positions)):
             raise InputError(
                 f"feature {number}: {str(coordinates)[:40]} is not [longitude, latitude]"
             )
         yield from positions
     elif kind not in _WITHOUT_POINTS:
         raise InputError(f"feature {number}: the geometry {str(kind)[:40]!r} is not a Point")
+
+
+def _is_position(value: Any) -> bool:
+    return isinstance(value, list) and len(value) > 1 and isinstance(value[0], int | float | str)

@@ -16,8 +16,9 @@ def read_kml(root: Element, hints: Hints) -> Network:
         others += not points
         own = {"name": placemark.findtext("name")}
         if (extra := placemark.find("ExtendedData")) is not None:
-            fields = {d.get("name", ""): d.findtext("value") for d in extra.iter("Data")}
-            own = fields | {d.get("name", ""): d.text for d in extra.iter("SimpleData")} | own
+            fields = {data.get("name", ""): data.findtext("value") for data in extra.iter("Data")}
+            fields |= {data.get("name", ""): data.text for data in extra.iter("SimpleData")}
+            own = fields | own
         for point in points:
             text = re.sub(r"\s*,\s*", ",", point.findtext("coordinates", "").strip()[:500])
             parts = text.split(",") if text else ["", ""]

@@ -14,14 +14,15 @@ from .cooja import in_metres
 
 
 def is_bonnmotion(start: str, hints: Hints) -> bool:
-    """Every node starts at time 0, and some has more waypoints."""
+    """Say whether every line starts at time 0, and some line has further waypoints."""
     rows = [line.split() for _, line in islice(data_lines(start), 20)]
     if hints.layout or hints.columns or len(rows) < 2 or any(row[0] != "0.0" for row in rows):
         return False
-    is_square = all(len(row) == len(rows[0]) for row in rows) and all(
-        r[k:][:1] == ["0.0"] for k, r in enumerate(rows)
-    )
-    return not is_square and max(map(len, rows)) >= 6 and any(_fits(rows[:-1], s) for s in (3, 4))
+    has_even_rows = all(len(row) == len(rows[0]) for row in rows)
+    has_a_zero_diagonal = all(row[node:][:1] == ["0.0"] for node, row in enumerate(rows))
+    if has_even_rows and has_a_zero_diagonal:
+        return False  # It is a matrix.
+    return max(map(len, rows)) >= 6 and any(_fits(rows[:-1], step) for step in (3, 4))
 
 
 def _fits(rows: list[list[str]], step: int) -> bool:

@@ -31,7 +31,7 @@ def read_cooja(root: Element, hints: Hints) -> Network:
 
 
 def in_metres(network: Network) -> Network:
-    """A simulator writes a z for every node, also where all lie in the plane."""
+    """Give a simulator's network its unit, and drop z where all nodes lie in the plane."""
     if network.points is not None and not network.points[:, 2:].any():
         network.points = network.points[:, :2]
     network.unit = "" if network.geographic else "m"

@@ -30,9 +30,8 @@ def read_ns2(text: str, hints: Hints) -> Network:
         nodes.setdefault(name, {"z": "0"})[axis.lower()] = value
     numbers = {name: re.sub(r"\D", "", name, flags=re.ASCII)[:18] for name in nodes}
     if all(numbers.values()) and len(set(map(int, numbers.values()))) == len(nodes):
-        nodes = {
-            numbers[name]: nodes[name] for name in sorted(nodes, key=lambda n: int(numbers[n]))
-        }
+        in_order = sorted(nodes, key=lambda name: int(numbers[name]))
+        nodes = {numbers[name]: nodes[name] for name in in_order}
     for name, place in nodes.items():
         if len(place) < 3:
             raise InputError(f"node {name} lacks its X_ or its Y_")

@@ -10,11 +10,11 @@ from ..tables.cells import Table
 from ..text import data_lines
 
 _LINK = re.compile(r"(gain\s+)?(\d+)\s+(\d+)\s+(\S+)(?:\s+#.*)?", re.IGNORECASE | re.ASCII)
-_STRONGEST = re.compile(r"-(?:[1-9]\d|[12]\d\d)(?:[.,]\d*)?")
+_WEAK_GAIN = re.compile(r"-(?:[1-9]\d|[12]\d\d)(?:[.,]\d*)?")
 
 
 def is_tossim(start: str, hints: Hints) -> bool:
-    """Without its words, it is told from points by its gains, and by pairs that come both ways."""
+    """Tell it by its words, or else by its gains and by pairs that come both ways."""
     if re.search(r"^[ \t]*(?:gain[ \t]+\d+[ \t]+\d|noise[ \t]+\d+[ \t]+-)", start, re.I | re.M):
         return True
     if hints.layout == "nodes" or hints.columns or hints.measure not in (None, "gain"):
@@ -24,8 +24,9 @@ def is_tossim(start: str, hints: Hints) -> bool:
         return False
     links = [found for line in lines if (found := _LINK.fullmatch(line))]
     pairs = {(link[2], link[3]) for link in links}
-    weak = sum(bool(_STRONGEST.fullmatch(link[4])) for link in links)
-    is_graph = any((b, a) in pairs for a, b in pairs if a != b) and all(a != b for a, b in pairs)
+    weak = sum(bool(_WEAK_GAIN.fullmatch(link[4])) for link in links)
+    has_loops = any(sender == receiver for sender, receiver in pairs)
+    is_graph = not has_loops and any((receiver, sender) in pairs for sender, receiver in pairs)
     return is_graph and weak >= 0.9 * len(links) and len(links) >= len(lines) - 1
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...problem.arrays import Floats
 from ..network import Doubt
-from .cells import Table, parse_number
+from .cells import Table, parse_number, rough_numbers
 from .columns import role_of, words_in
 
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
@@ -32,11 +32,19 @@ def is_spelt_out_place(cell: str) -> bool:
 
 
 def axis_by_letters(cells: list[str]) -> str | None:
-    """Which axis these angles are, if they carry their hemispheres."""
-    found = [_ANGLE.fullmatch(cell[:60]) for cell in cells[:20]]
-    letters = {((m[1] or m[6] or " ")[0].upper() if m else " ") for m in found}
+    """Say which axis these angles are, if they carry their hemispheres."""
+    letters = set(map(_hemisphere_in, cells[:20]))
     is_precise = any(re.search(r"\d[.,°º:\s]", cell) for cell in cells[:20])
-    return next((a for a, own in _LETTERS.items() if is_precise and letters <= set(own)), None)
+    for axis, own in _LETTERS.items():
+        if is_precise and letters <= set(own):
+            return axis
+    return None
+
+
+def _hemisphere_in(cell: str) -> str:
+    """Give the letter of an angle's hemisphere, or nothing."""
+    angle = _ANGLE.fullmatch(cell[:60])
+    return (angle[1] or angle[6] or "")[:1].upper() if angle else ""
 
 
 def degrees(table: Table, axis: str, place: int, header: list[str]) -> Floats:
@@ -81,13 +89,11 @@ def _angle(cell: str, line: int, axis: str, decimal: str) -> float:
     parts = [float(text.replace(",", ".")) for text in texts if text]
     letter = (before or after or _LETTERS[axis][0])[0].upper()
     is_negative = sign in ("-", "−")
-    if (
-        letter not in _LETTERS[axis]
-        or (before and after)
-        or (is_negative and (before or after) and letter in "NE")
-        or any(part > 60 for part in parts[1:])
-        or any(part % 1 for part in parts[:-1])
-    ):
+    contradicts_itself = (before and after) or (
+        is_negative and (before or after) and letter in "NE"
+    )
+    has_odd_parts = any(part > 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1])
+    if letter not in _LETTERS[axis] or contradicts_itself or has_odd_parts:
         raise InputError(f"line {line}: {cell[:40]!r} is no {_NAMES[axis]}")
     size = sum(part / 60**power for power, part in enumerate(parts))
     return float(-size if is_negative or letter in "SW" else size)
@@ -100,10 +106,9 @@ def _part_column(header: list[str], axis: str, after: int, names: tuple[str, ...
         glued = "".join(words)
         for word in (*names, names[0][0]):
             rest = glued.removesuffix(word) if glued.endswith(word) else glued.removeprefix(word)
-            is_named = len(word) > 1 or place == after + 1
-            if rest != glued and (
-                (role_of(rest) == axis and is_named) or (not rest and place == after + 1)
-            ):
+            is_next = place == after + 1
+            names_the_axis = role_of(rest) == axis and (len(word) > 1 or is_next)
+            if rest != glued and (names_the_axis or (is_next and not rest)):
                 return place
         if role_of(name) == axis and place == after + 1 and set(words) & set(names):
             return place
@@ -124,9 +129,7 @@ def _with_hemisphere(
         if word not in _HEMISPHERES or word[0] not in _LETTERS[axis]:
             continue
         words = words_in(header[place]) if place < len(header) else []
-        is_named = "".join(words) in ("ns", "sn", "ew", "we", "northsouth", "eastwest") or any(
-            word in _HEMISPHERE_WORDS or role_of(word.removesuffix("ref")) == axis for word in words
-        )
+        is_named = _names_hemispheres(words, axis)
         cells = [cell.upper() for cell in table.column(place)]
         if is_named or (not words and place in (first - 1, last + 1)):
             bad = [cell not in _HEMISPHERES or cell[0] not in _LETTERS[axis] for cell in cells]
@@ -136,11 +139,8 @@ def _with_hemisphere(
             table.refuse((values < 0) & ~is_negative, first, axis, "contradicts its hemisphere")
             table.notes.append(f"the hemisphere of {axis} from column {place + 1}")
             return np.where(is_negative, -np.abs(values), values)
-        if (
-            place == last + 1
-            and set(cells) <= _HEMISPHERES
-            and _LETTERS[axis][1] in {c[0] for c in cells}
-        ):
+        has_a_negative = any(cell.startswith(_LETTERS[axis][1]) for cell in cells)
+        if place == last + 1 and set(cells) <= _HEMISPHERES and has_a_negative:
             table.notes.append(
                 Doubt(
                     f"{header[place]!r} may hold hemispheres, and is ignored; "
@@ -148,22 +148,31 @@ def _with_hemisphere(
                 )
             )
     name = words_in(header[first]) if first < len(header) else []
-    if (
-        name[1:]
-        and name[-1] in {"lat": ("s", "south"), "lon": ("w", "west")}[axis]
-        and name[-2] not in "ne"
-    ):
-        return -np.abs(values) if (values >= 0).all() else values
+    if _counts_south_or_west(name, axis) and (values >= 0).all():
+        return -np.abs(values)
     return values
 
 
-def look_like_degrees(first: list[str], second: list[str], anywhere: bool = True) -> bool:
-    """Say whether they are within the globe's range, and not spread out from the origin as plane
-    coordinates are.
-    """
-    values = np.array(
-        [[parse_number(c.replace(",", ".")) for c in cells[:1000]] for cells in (first, second)]
+def _names_hemispheres(words: list[str], axis: str) -> bool:
+    if "".join(words) in ("ns", "sn", "ew", "we", "northsouth", "eastwest"):
+        return True
+    return any(
+        word in _HEMISPHERE_WORDS or role_of(word.removesuffix("ref")) == axis for word in words
     )
+
+
+def _counts_south_or_west(words: list[str], axis: str) -> bool:
+    """Say whether a column is named like `lon (W)`, and not like `lon (E/W)`."""
+    negative = ("s", "south") if axis == "lat" else ("w", "west")
+    return len(words) > 1 and words[-1] in negative and words[-2] not in ("n", "e", "ne")
+
+
+def look_like_degrees(first: list[str], second: list[str], anywhere: bool = True) -> bool:
+    """Say whether two columns look like places on the globe.
+
+    They then lie within its range, and are not spread out from the origin as in a plane.
+    """
+    values = np.array([rough_numbers(first), rough_numbers(second)])
     if not np.isfinite(values).all():
         return False
     narrower, wider = np.sort(np.abs(values).max(axis=1))
@@ -171,6 +180,7 @@ def look_like_degrees(first: list[str], second: list[str], anywhere: bool = True
         return False
     offset = np.abs(values).min(axis=1)
     spread = np.ptp(values, axis=1)
+    # Plane coordinates seldom have more than two decimals.
     fine = np.abs(values * 100 - np.round(values * 100)).max() > 1e-6
     a_town = offset.max() > 5 and 0 < spread.max() < 1
     # A few points may lie far from a plane's origin by chance, but hardly on its negative side.

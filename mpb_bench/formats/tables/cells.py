@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -20,6 +21,7 @@ _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[,'’ \xa0\u202f]\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[.'’ \xa0\u202f]\d{3})+(?:,\d*)?"),
 }
+_CELLS_FOR_A_GUESS = 1000
 _EITHER_WAY = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -47,6 +49,10 @@ class Table:
 
     def below(self, first: int) -> "Table":
         return replace(self, rows=self.rows[first:], lines=self.lines[first:])
+
+    def keep_rows(self, is_kept: Sequence[bool]) -> None:
+        self.rows = list(compress(self.rows, is_kept))
+        self.lines = list(compress(self.lines, is_kept))
 
     def column(self, place: int) -> list[str]:
         return [row[place] if place < len(row) else "" for row in self.rows]
@@ -97,9 +103,9 @@ class Table:
             values = np.array([parse_number(cell, self.decimal or ".") for cell in cells])
         for row in np.flatnonzero(~np.isfinite(values)):
             cell = cells[row]
-            if (missing is not None and cell.lower() in MISSING - {"nan"}) or (
-                missing is not None and lenient and (np.isinf(values[row]) or cell.lower() == "nan")
-            ):
+            is_blank = cell.lower() in MISSING - {"nan"}
+            is_unmeasured = lenient and (np.isinf(values[row]) or cell.lower() == "nan")
+            if missing is not None and (is_blank or is_unmeasured):
                 values[row] = missing
             elif missing is None or values[row] != math.inf:
                 fault = f"{cell[:40]!r} is not a finite number" if cell else "the value is missing"
@@ -137,3 +143,8 @@ def parse_number(cell: str, decimal: str = ".") -> float:
         return float(text.replace(decimal, "."))
     except ValueError:
         return math.nan
+
+
+def rough_numbers(cells: Sequence[str]) -> Floats:
+    """Read the first cells with either decimal mark, for a guess at what a column holds."""
+    return np.array([parse_number(cell.replace(",", ".")) for cell in cells[:_CELLS_FOR_A_GUESS]])

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 
 from ...errors import InputError, unknown_name
@@ -46,6 +46,7 @@ _GLUED_UNIT = re.compile(r"(.{2,}?)(dbm|dbw|db)$")
 _FILLERS = re.compile(
     r"coord(inate)?s?|pos(ition)?|loc(ation)?|deg(rees)?|dd|gps|wgs|84|utm|in|m?w"
 )
+_RANKS_OF_IDS = {"id": 0, "nodeid": 1, "name": 2, "label": 2, "node": 2}
 _IGNORED = ("", "_", "-", "skip")
 
 
@@ -59,7 +60,7 @@ def words_in(name: str) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> str | None:
-    """Give `X [m]`, `x_location` and `PosX` all give "x"."""
+    """Give the role that a column's name stands for: "x" for `X [m]`, `x_location` and `PosX`."""
     bare = re.sub(r"[(\[].*", "", name[:200]) or name
     words = [word for word in words_in(bare) if word not in _UNITS and not _FILLERS.fullmatch(word)]
     if len(words) == 2 and words[1] in "nsew" and _ROLES.get(words[0]) in ("lat", "lon"):
@@ -98,12 +99,14 @@ def roles_in(header: Sequence[str]) -> dict[str, list[int]]:
 
     def rank(place: int) -> int:
         name = "".join(words_in(header[place]))
-        keys = ("nodeid",)
-        names = ("name", "label", "node")
-        return 0 if name == "id" else 1 if name in keys else 2 if name in names else 3
+        return _RANKS_OF_IDS.get(name, max(_RANKS_OF_IDS.values()) + 1)
 
     found.get("id", []).sort(key=rank)
     return found
+
+
+def has_coordinates(roles: Collection[str | None]) -> bool:
+    return {"x", "y"} <= set(roles) or {"lat", "lon"} <= set(roles)
 
 
 def roles_given(columns: Sequence[str], header: Sequence[str] | None) -> Roles:

@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 from ...errors import InputError, counted
 from ..limits import MOST_COLUMNS, MOST_NODES
@@ -53,7 +54,8 @@ def tabulate(numbered_rows: Iterable[tuple[int, list[str]]], delimiter: str | No
             could_be_an_id = delimiter is None or re.match(r"#\S", row[0])
             if header is None and not (could_be_an_id and _is_data(row[1:])):
                 comments += 1
-                table.remarks += [] if table.rows else [" ".join(row)]
+                if not table.rows:
+                    table.remarks.append(" ".join(row))
                 continue
             row = header or row
         table.rows.append(row)
@@ -70,7 +72,7 @@ def _is_data(row: list[str]) -> bool:
 
 
 def _commented_header(row: list[str]) -> list[str] | None:
-    """numpy.savetxt writes its header as a comment, and a column may be called "#"."""
+    """Give the header in a comment, as `numpy.savetxt` writes it. A column may be called "#"."""
     first = row[0].lstrip("#%/ ")
     names = [first, *row[1:]]
     roles = [role_of(name) for name in names if name]
@@ -82,8 +84,10 @@ def _commented_header(row: list[str]) -> list[str] | None:
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
     if delimiter == " ":
         for number, line in enumerate(lines, 1):
-            quoted = '"' in line
-            yield number, [a or b for a, b in _WORD.findall(line)] if quoted else line.split()
+            if '"' in line:
+                yield number, [quoted or bare for quoted, bare in _WORD.findall(line)]
+            else:
+                yield number, line.split()
         return
     # A quotation mark in a comment must not swallow the lines after it.
     unquoted = (line.replace('"', "") if line.startswith(_COMMENT) else line for line in lines)
@@ -104,38 +108,48 @@ def _swallows_rows(cells: list[str], delimiter: str) -> bool:
     return any(_is_data([part.strip() for part in line.split(delimiter)]) for line in later_lines)
 
 
+class _Merit(NamedTuple):
+    """How well a delimiter fits a text. The earlier fields count first."""
+
+    makes_a_table: bool
+    makes_a_header: bool
+    even_rows: float  # the rows of numbers that have one length; clean cells count double
+    preference: int
+
+
 def _delimiter_of(text: str) -> str:
     """Give the one that cuts the most lines into the same number of clean cells."""
     lines = text[:2_000_000].split("\n", 5 * _SAMPLE_LINES)[: 5 * _SAMPLE_LINES]
     sample = [line for line in lines if line.strip() and not line.lstrip().startswith(_COMMENT)]
     sample = sample[:_SAMPLE_LINES]
+    present = [mark for mark in _NAMES if mark == "," or mark in "".join(sample)]
+    return max(present, key=lambda delimiter: _merit(delimiter, sample))
 
-    def merit(delimiter: str) -> tuple[bool, bool, float, int]:
-        try:
-            rows = [[cell.strip() for cell in row] for _, row in _rows(sample, delimiter)]
-        except InputError:
-            rows = [line.split(delimiter) for line in sample]
-        numeric = [row for row in rows if len(row) > 1 and any(map(_is_one_number, row))]
-        headers = [
-            place
-            for place, row in enumerate(rows[:20] if delimiter != " " else [])
-            if sum(role_of(cell) is not None for cell in row[:50]) >= 2
-        ]
-        # Such as over angles, whose spaces part more numbers than the true delimiter does.
-        heads_rows = any(
-            len(rows[place]) == len(rows[-1]) for place in headers if rows[place + 1 :]
-        )
-        count = max(Counter(map(len, numeric)).values(), default=0)
-        cells = [cell for row in numeric for cell in row[:50] if cell]
-        clean = sum(map(_is_one_number, cells)) / max(1, len(cells))
-        return (
-            count > 0 or heads_rows,
-            bool(headers),
-            round(count * (1 + clean), 1),
-            -list(_NAMES).index(delimiter),
-        )
 
-    return max((d for d in _NAMES if d == "," or d in "".join(sample)), key=merit)
+def _merit(delimiter: str, sample: list[str]) -> _Merit:
+    try:
+        rows = [[cell.strip() for cell in row] for _, row in _rows(sample, delimiter)]
+    except InputError:
+        rows = [line.split(delimiter) for line in sample]
+    numeric = [row for row in rows if len(row) > 1 and any(map(_is_one_number, row))]
+    headers = []
+    if delimiter != " ":
+        headers = [place for place, row in enumerate(rows[:20]) if _names_columns(row)]
+    # Such as over angles, whose spaces part more numbers than the true delimiter does.
+    heads_rows = any(len(rows[place]) == len(rows[-1]) for place in headers if rows[place + 1 :])
+    count = max(Counter(map(len, numeric)).values(), default=0)
+    cells = [cell for row in numeric for cell in row[:50] if cell]
+    clean_share = sum(map(_is_one_number, cells)) / max(1, len(cells))
+    return _Merit(
+        makes_a_table=count > 0 or heads_rows,
+        makes_a_header=bool(headers),
+        even_rows=round(count * (1 + clean_share), 1),
+        preference=-list(_NAMES).index(delimiter),
+    )
+
+
+def _names_columns(row: list[str]) -> bool:
+    return sum(role_of(cell) is not None for cell in row[:50]) >= 2
 
 
 def _is_one_number(cell: str) -> bool:

@@ -9,17 +9,16 @@ from ..graphs.edge_lists import read_two_columns
 from ..network import Doubt, Hints, Network
 from .angles import is_a_part, is_spelt_out_place, look_like_degrees
 from .cells import Table, is_number
-from .columns import Roles, role_of, roles_given, roles_in, unit_of, words_in
+from .columns import Roles, has_coordinates, role_of, roles_given, roles_in, unit_of, words_in
+from .guessing import guess_roles, roles_by_letters
 from .link_tables import (
     LINK_VALUES,
-    looks_like_matrix,
     read_links,
-    read_matrix,
-    refuse_unequal_labels,
 )
 from .margins import doubt_the_first_row, with_units, without_counts
+from .matrices import looks_like_matrix, read_matrix, refuse_unequal_labels
 from .node_columns import are_distinct
-from .node_table import guess_roles, read_nodes, roles_by_letters
+from .node_table import read_nodes
 from .wkt import spread_out, wkt_column
 
 _MOST_TITLE_ROWS = 50
@@ -34,9 +33,8 @@ def read_table(table: Table, hints: Hints) -> Network:
     named = _named_header(table, first_data)
     if named is None and (geometry := wkt_column(table.rows)):
         return _read_geometries(table, *geometry, hints)
-    if hints.layout == "matrix" or (
-        hints.layout is None and not hints.columns and named is None and looks_like_matrix(table)
-    ):
+    is_open = hints.layout is None and not hints.columns and named is None
+    if hints.layout == "matrix" or (is_open and looks_like_matrix(table)):
         return read_matrix(table, hints)
     header, table = _header_and_body(table, named, first_data)
     if hints.columns:
@@ -48,12 +46,16 @@ def read_table(table: Table, hints: Hints) -> Network:
     else:
         roles = guess_roles(table)
     _require_even_rows(table, len(header or max(table.rows[0], hints.columns or [], key=len)))
-    if hints.layout != "links" and _has_coordinates(roles):
+    if hints.layout != "links" and has_coordinates(roles):
         if hints.measure:
             raise InputError("it holds coordinates and no links, so --measure does not apply")
         if header is None and hints.skip is None:
             doubt_the_first_row(table)
         return read_nodes(table, roles, header)
+    return _read_as_links(table, roles, header, hints)
+
+
+def _read_as_links(table: Table, roles: Roles, header: list[str] | None, hints: Hints) -> Network:
     for end, other_name in ("to", "destination"), ("from", "source"):
         if end not in roles and other_name in roles:
             roles[end] = roles.pop(other_name)
@@ -97,22 +99,21 @@ def _header_and_body(
 
 def _read_geometries(table: Table, first_data: int, place: int, hints: Hints) -> Network:
     width = len(table.rows[first_data])
-    named = next(
-        (
-            row
-            for row in range(first_data)
-            if _filled(table.rows[row]) >= width - 1 and len(table.rows[row]) > place
-        ),
-        None,
-    )
+    could_be_headers = [
+        number
+        for number, row in enumerate(table.rows[:first_data])
+        if _filled(row) >= width - 1 and len(row) > place
+    ]
+    named = min(could_be_headers, default=None)
     header = [""] * width if named is None else list(table.rows[named])
     table = table.below(first_data if named is None else named + 1)
     _require_even_rows(table, len(header))
     coordinates = spread_out(table, place, header, settled=bool(hints.columns))
     roles = roles_given(hints.columns, header) if hints.columns else {}
-    roles = other_roles(header[:-3], table) | (
-        roles if _has_coordinates(roles) else coordinates | roles
-    )
+    if not has_coordinates(roles):
+        roles = coordinates | roles
+    # The last three columns are the coordinates that were just added.
+    roles = other_roles(header[:-3], table) | roles
     return read_nodes(table, roles, header, from_a_map=True)
 
 
@@ -126,12 +127,19 @@ def other_roles(header: list[str], table: Table) -> Roles:
         if words_in(header[place]) in (["dest"], ["dst"], ["target"], ["receiver"]):
             roles.setdefault("destination", place)
     if ids := found.get("id"):
-        # A key that repeats is a fault. Mere names that repeat give way to a key.
-        is_key = "id" in words_in(header[ids[0]]) and all(table.column(ids[0]))
-        distinct = (p for p in ids[: 1 if is_key else None] if are_distinct(table.column(p)))
-        filled = (place for place in ids if any(table.column(place)))
-        roles["id"] = ids[0] if len(ids) == 1 else next(distinct, next(filled, ids[0]))
+        roles["id"] = _best_id(ids, header, table)
     return roles
+
+
+def _best_id(ids: list[int], header: list[str], table: Table) -> int:
+    """Choose among the columns that could name the nodes. The likeliest comes first."""
+    # A key that repeats is a fault, and must show. Mere names that repeat give way to a key.
+    is_a_key = "id" in words_in(header[ids[0]]) and all(table.column(ids[0]))
+    if len(ids) == 1 or is_a_key:
+        return ids[0]
+    distinct = [place for place in ids if are_distinct(table.column(place))]
+    filled = [place for place in ids if any(table.column(place))]
+    return (distinct or filled or ids)[0]
 
 
 def could_hold_a_network(table: Table) -> int:
@@ -145,10 +153,6 @@ def _filled(row: list[str]) -> int:
     return sum(map(bool, row))
 
 
-def _has_coordinates(roles: Collection[str | None]) -> bool:
-    return {"x", "y"} <= set(roles) or {"lat", "lon"} <= set(roles)
-
-
 def _has_links(roles: Collection[str | None]) -> bool:
     found = set(roles)
     ends = found & {"from", "source"} and found & {"to", "destination"}
@@ -156,7 +160,7 @@ def _has_links(roles: Collection[str | None]) -> bool:
 
 
 def _first_data_row(table: Table) -> int:
-    """Titles are mostly words. A short row with a number may be a damaged node, so it is data."""
+    """Find the first row below the titles. A short row with a number may be a damaged node."""
     for place, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
         numbers = sum(is_number(cell) or is_spelt_out_place(cell) for cell in row[:100])
         following = table.rows[place + 1] if place + 1 < len(table.rows) else row
@@ -174,7 +178,7 @@ def _named_header(table: Table, first_data: int) -> int | None:
         if found is not None and numbers:
             break
         roles = [role_of(name) for name in row[:200]]
-        if _has_coordinates(roles) or _has_links([*roles, "power"] if _filled(row) == 2 else roles):
+        if has_coordinates(roles) or _has_links([*roles, "power"] if _filled(row) == 2 else roles):
             if numbers and place > first_data:
                 break
             found = place
@@ -186,7 +190,9 @@ def _aligned(header: list[str], table: Table) -> list[str]:
     if table.delimiter == " ":
         # "x (m)" is one name, and a lone "#" only opens the comment that holds the header.
         joined: list[str] = []
-        for word in header[header[0] == "#" and len(header) > width :]:
+        if header[0] == "#" and len(header) > width:
+            header = header[1:]
+        for word in header:
             if joined and word.startswith(("(", "[")):
                 joined[-1] += f" {word}"
             else:
@@ -200,21 +206,22 @@ def _aligned(header: list[str], table: Table) -> list[str]:
 
 
 def _settle_hash_rows(table: Table) -> None:
-    """A row such as "#3,1,2" is commented out, unless every row's id looks so."""
-    kept = [place for place, row in enumerate(table.rows) if not row[0].startswith("#")]
-    if table.delimiter and kept and (skipped := len(table.rows) - len(kept)):
-        table.notes.append(f"{counted(skipped, 'commented-out row')} skipped")
-        table.rows = [table.rows[k] for k in kept]
-        table.lines = [table.lines[k] for k in kept]
+    """Drop rows such as "#3,1,2" as commented out, unless every row's id looks so."""
+    is_kept = [not row[0].startswith("#") for row in table.rows]
+    if table.delimiter and any(is_kept) and not all(is_kept):
+        table.notes.append(f"{counted(is_kept.count(False), 'commented-out row')} skipped")
+        table.keep_rows(is_kept)
 
 
 def _roles_by_name(header: list[str], table: Table) -> Roles:
     found = roles_in(header)
     for axis in found.keys() & {"lat", "lon"}:
-        found[axis] = [p for p in found[axis] if not is_a_part(header[p])] or found[axis]
+        found[axis] = [place for place in found[axis] if not is_a_part(header[place])] or found[
+            axis
+        ]
     for role in "x", "y", "z", "lat", "lon", "max_power", *LINK_VALUES, "from", "to":
         places = found.get(role, [])
-        matters = role not in (*LINK_VALUES, "from", "to") or not _has_coordinates(found)
+        matters = role not in (*LINK_VALUES, "from", "to") or not has_coordinates(found)
         if len(places) > 1 and matters:
             names = " and ".join(repr(header[place]) for place in places)
             raise InputError(f"both {names} could be {role}; choose with --columns")
@@ -226,7 +233,7 @@ def _roles_by_name(header: list[str], table: Table) -> Roles:
     roles = {role: places[0] for role, places in found.items()}
     if "lat" not in roles and not _has_links(roles):
         roles |= roles_by_letters(table) or _degrees_under_x_and_y(header, table, roles)
-    if _has_coordinates(roles):
+    if has_coordinates(roles):
         roles |= other_roles(header, table)
     # An unnamed first column is a pandas index. If it holds text, that is the nodes' names.
     if "id" not in roles and not header[0] and table.rows[0][0] and not is_number(table.rows[0][0]):
@@ -237,7 +244,8 @@ def _roles_by_name(header: list[str], table: Table) -> Roles:
 def _degrees_under_x_and_y(header: list[str], table: Table, roles: Roles) -> Roles:
     if not {"x", "y"} <= set(roles):
         return {}
-    x, y = (header[roles[axis]] for axis in "xy")
+    x = header[roles["x"]]
+    y = header[roles["y"]]
     sample = replace(table, rows=table.rows[:1000])
     cells = sample.column(roles["x"]), sample.column(roles["y"])
     if re.search(r"deg|°|wgs|lon", x, re.IGNORECASE) or cells[0][0].endswith("°"):
@@ -256,7 +264,7 @@ def _degrees_under_x_and_y(header: list[str], table: Table, roles: Roles) -> Rol
 
 
 def _require_even_rows(table: Table, width: int) -> None:
-    """A row with an extra cell has probably been cut at a decimal comma or inside a name."""
+    """Refuse a row with an extra cell. It was probably cut at a decimal comma, or in a name."""
 
     for line, row in zip(table.lines, table.rows, strict=True):
         extra = [cell for cell in row[width:] if cell]

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...errors import InputError, some
 from ..network import Doubt, Hints
-from .cells import MISSING, Table, is_number, parse_number
+from .cells import MISSING, Table, is_number, rough_numbers
 from .columns import role_of, unit_of
 
 _OTHER_UNITS = re.compile(
@@ -17,7 +17,7 @@ _QUANTITY = re.compile(r"[-+−NSEW]?\s*\d")
 
 
 def without_counts(table: Table, hints: Hints) -> Table:
-    """Lines of numbers above the table proper go if one of them is its length."""
+    """Drop the lines of numbers above the table proper, if one of them counts its rows."""
     if hints.skip is not None:
         if hints.skip >= len(table.rows):
             raise InputError(f"--skip {hints.skip} leaves none of its {len(table.rows)} rows")
@@ -25,23 +25,17 @@ def without_counts(table: Table, hints: Hints) -> Table:
     filled = [[cell for cell in row if cell] for row in table.rows[:6]]
     width = len([cell for cell in table.rows[-1] if cell])
     top = 0
-    while (
-        top < len(filled) - 2
-        and len(filled[top]) < min(width, 4)
-        and all(map(is_number, filled[top]))
-    ):
+    for row in filled[:-2]:
+        if len(row) >= min(width, 4) or not all(map(is_number, row)):
+            break
         top += 1
     if top and all(sum(map(is_number, row)) >= 2 for row in filled[top:]):
-        if str(len(table.rows) - top) in (
-            cell for row in filled[:top] for cell in row if len(row) < 3
-        ):
+        counts = [cell for row in filled[:top] if len(row) < 3 for cell in row]
+        if str(len(table.rows) - top) in counts:
             table.notes.append(f"the count in line {table.lines[0]} skipped")
             return table.below(top)
-        if (
-            len(table.rows[0]) < len(table.rows[top])
-            and not hints.columns
-            and hints.layout != "matrix"
-        ):
+        is_short = len(table.rows[0]) < len(table.rows[top])
+        if is_short and not hints.columns and hints.layout != "matrix":
             raise InputError(
                 f"line {table.lines[0]} has {len(filled[0])} values, and line {table.lines[top]} "
                 f"has {len(filled[top])}; if it holds a count or a range, use --skip {top}, and "
@@ -51,14 +45,12 @@ def without_counts(table: Table, hints: Hints) -> Table:
 
 
 def doubt_the_first_row(table: Table) -> None:
-    """In a table without a header, it may be the count of the others and a range."""
+    """Warn or refuse if, without a header, the first row could count the others."""
     first = table.rows[0]
     others = len(table.rows) - 1
     if others < 3 or str(others) not in first[:2] or not all(map(is_number, filter(None, first))):
         return
-    values = np.array(
-        [[parse_number(c.replace(",", ".")) for c in [*row, ""][:2]] for row in table.rows[:1000]]
-    )
+    values = np.column_stack([rough_numbers(table.column(0)), rough_numbers(table.column(1))])
     low = values[1:].min(axis=0)
     high = values[1:].max(axis=0)
     stands_out = ((values[0] < 2 * low - high) | (values[0] > 2 * high - low)).any()
@@ -74,7 +66,7 @@ def doubt_the_first_row(table: Table) -> None:
 
 
 def with_units(header: list[str], table: Table) -> tuple[list[str], Table]:
-    """A row of units under the header joins its names."""
+    """Join a row of units below the header to its names."""
     row = table.rows[0]
     units = [cell.strip("()[] ") for cell in row]
     said = [unit for unit in units if unit.lower() not in MISSING]
@@ -85,20 +77,17 @@ def with_units(header: list[str], table: Table) -> tuple[list[str], Table]:
     roles = [role_of(name) for name, unit in zip(header, units, strict=False) if unit in said]
     if len(roles) == 2 and set(roles) <= {"from", "to", "source", "destination"}:
         return header, table
-    has_units = known or set(units) <= {"", "-"}
-    if (
-        len(table.rows) < 2
-        or any(is_number(cell) or _QUANTITY.match(cell) for cell in row)
-        or not has_units
-        or 2 * len(known) < len(said)
-    ):
+    has_units = (known or set(units) <= {"", "-"}) and 2 * len(known) >= len(said)
+    has_numbers = any(is_number(cell) or _QUANTITY.match(cell) for cell in row)
+    if len(table.rows) < 2 or has_numbers or not has_units:
         return header, table
     if table.delimiter == " ":
         # The names' column has no unit, and nothing marks its empty cell.
         units = [""] * (len(header) - len(units)) + units
     table.notes.append(f"units from line {table.lines[0]}")
     units += [""] * (len(header) - len(units))
-    return [
+    names = [
         f"{name} ({unit})" if unit in known else name
         for name, unit in zip(header, units, strict=False)
-    ], table.below(1)
+    ]
+    return names, table.below(1)

@@ -18,7 +18,7 @@ def are_distinct(cells: list[str]) -> bool:
 
 
 def labels_in(table: Table, place: int, is_key: bool, from_a_map: bool) -> list[str]:
-    """A key must be there, once. A mere name may repeat or be missing, and then gets a number."""
+    """Give the nodes' labels. A name that repeats or is missing gets a number; a key may not."""
     labels = table.texts(place)
     if are_distinct(labels):
         return labels

@@ -1,17 +1,14 @@
 """A table with one row for each node."""
 
-from dataclasses import replace
-from itertools import pairwise
-
 import numpy as np
 
-from ...errors import InputError, some
+from ...errors import InputError
 from ...problem.arrays import Floats
 from ...problem.radio import METRES
 from ..limits import check_nodes
 from ..network import Doubt, Network
-from .angles import axis_by_letters, degrees, look_like_degrees
-from .cells import Table, is_number, parse_number
+from .angles import degrees
+from .cells import Table, parse_number
 from .columns import Roles, role_of, unit_of, words_in
 from .node_columns import constant, labels_in, marked, read_maxima
 
@@ -22,7 +19,7 @@ _OTHER_ROLES = ("max_power", "source", "destination")
 def read_nodes(
     table: Table, roles: Roles, header: list[str] | None, from_a_map: bool = False
 ) -> Network:
-    """`from_a_map` is for files whose names and properties were not written with us in mind."""
+    """Read the nodes. `from_a_map` is for files that were not written with us in mind."""
     check_nodes(len(table.rows))
     geographic = {"lat", "lon"} <= set(roles)
     axes = ["lon", "lat"] if geographic else [axis for axis in "xyz" if axis in roles]
@@ -51,11 +48,8 @@ def read_nodes(
             marked(table, roles["destination"], "destination", from_a_map) or None
         )
     for name in header:
-        if (
-            role_of(name) == "power"
-            and unit_of(name) in ("dbm", "dbw")
-            and "max_power" not in roles
-        ):
+        is_an_output = role_of(name) == "power" and unit_of(name) in ("dbm", "dbw")
+        if is_an_output and "max_power" not in roles:
             advice = f"if it is each node's maximum, say so with --columns max_power={name}"
             table.notes.append(Doubt(f"{name!r} is ignored; {advice}"))
     network.alpha = constant(table, header, "alpha")
@@ -85,9 +79,9 @@ def _in_space(table: Table, axes: Roles, names: dict[str, str]) -> tuple[Floats,
 
 
 def _drop_totals(table: Table, place: int) -> None:
-    """A spreadsheet's last rows may sum up the others. A node that is only called Total stays."""
+    """Drop the last rows if they sum up the others. A node that is only called Total stays."""
     count = len(table.rows)
-    while count > 2 and _TOTALS.intersection(c.lower().rstrip(":") for c in table.rows[count - 1]):
+    while count > 2 and any(cell.lower().rstrip(":") in _TOTALS for cell in table.rows[count - 1]):
         count -= 1
     if count == len(table.rows):
         return
@@ -106,95 +100,3 @@ def columns_note(roles: Roles, header: list[str] | None) -> str:
     ordered = sorted(roles.items(), key=lambda item: item[1])
     listed = ", ".join(origin(role, place) for role, place in ordered)
     return f"columns {listed}" if header else f"no header, {listed}"
-
-
-def roles_by_letters(table: Table) -> Roles:
-    """Give the latitude and the longitude, where the cells themselves say which they are."""
-    roles: Roles = {}
-    top = replace(table, rows=table.rows[:20])
-    for place in range(min(len(table.rows[0]), 50)):
-        cells = top.column(place)
-        if place and set(cells) <= set("NSEW") and all(map(is_number, top.column(place - 1))):
-            roles.setdefault("lat" if cells[0] in "NS" else "lon", place - 1)
-        elif axis := axis_by_letters(cells):
-            roles.setdefault(axis, place)
-    return roles if len(roles) == 2 else {}
-
-
-def guess_roles(table: Table) -> Roles:
-    """Guess the roles without a header: an optional id, then two or three coordinates."""
-    places = [place for place in range(len(table.rows[0])) if any(table.column(place))]
-    if (globe := roles_by_letters(table)) and len(places) - 2 * any(
-        c in ("N", "S") for c in table.rows[0]
-    ) <= 3:
-        return globe | ({"id": places[0]} if places[0] not in globe.values() else {})
-    if len(places) == 3 and look_like_links(*map(table.column, places[:2])):
-        raise InputError(
-            "it has no header, and could hold points or links; say which with "
-            "--columns x,y,z or --columns from,to,power (or gain, loss or distance)"
-        )
-    roles: Roles = {}
-    if len(places) > 1 and _is_id(table.column(places[0]), len(places)):
-        roles["id"] = places.pop(0)
-    if len(places) not in (2, 3):
-        raise InputError(
-            f"it has no header, and line {table.lines[0]} is not two or three coordinates: "
-            f"{some(table.rows[0])}; say what the columns are, such as --columns id,x,y"
-        )
-    roles |= dict(zip("xyz", places, strict=False))
-    prefix = "id," if "id" in roles else ""
-    require_no_degrees(table, places, prefix)
-    if len(places) == 3:
-        _doubt_the_last_column(table, places, prefix)
-    return roles
-
-
-def require_no_degrees(table: Table, places: list[int], prefix: str) -> None:
-    if look_like_degrees(table.column(places[0]), table.column(places[1])):
-        raise InputError(
-            "it has no header, and its numbers look like degrees; say which with "
-            f"--columns {prefix}lat,lon or --columns {prefix}lon,lat or --columns {prefix}x,y"
-        )
-
-
-def _doubt_the_last_column(table: Table, places: list[int], prefix: str) -> None:
-    """It may hold an energy or a range. If it is the same throughout, that does no harm."""
-    x, y, z = (
-        np.ptp([parse_number(cell.replace(",", ".")) for cell in table.column(place)[:1000]])
-        for place in places
-    )
-    advice = f"say which with --columns {prefix}x,y,z or --columns {prefix}x,y,_"
-    if z > 3 * max(x, y) and len(table.rows) > 4:
-        raise InputError(f"it has no header, and its last column could be z or an energy; {advice}")
-    if len(set(table.column(places[2]))) > 1:
-        table.notes.append(Doubt(f"its last column is read as z, but could be an energy; {advice}"))
-
-
-def _is_id(cells: list[str], columns: int) -> bool:
-    """Say whether it holds text, or rising whole numbers.
-
-    With two columns in all, both must be coordinates.
-    """
-    if 2 * sum(map(is_number, cells[:100])) <= len(cells[:100]):
-        return True
-    if columns < 3 or not all(
-        cell.isascii() and cell.isdigit() and len(cell) < 40 for cell in cells
-    ):
-        return False
-    numbers = list(map(int, cells))
-    slips = sum(before >= after for before, after in pairwise(numbers))
-    # Counting with one repeat is an id column with a fault, and must not pass for a coordinate.
-    counts = sum(after == before + 1 for before, after in pairwise(numbers))
-    return slips == 0 or (slips == 1 and counts >= max(2, len(numbers) - 3))
-
-
-def look_like_links(first: list[str], second: list[str]) -> bool:
-    ends = set(first) | set(second)
-    if not all(end.isascii() and end.isdigit() and len(end) < 9 for end in ends):
-        return False
-    numbered = max(map(int, ends)) - min(map(int, ends)) + 1 == len(ends) <= len(first) + 1
-    return (
-        numbered
-        and len(set(first)) < len(first)
-        and all(a != b for a, b in zip(first, second, strict=True))
-    )

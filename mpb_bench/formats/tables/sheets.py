@@ -58,8 +58,9 @@ def _of_an_old_workbook(data: bytes, wanted: str | None) -> dict[str, Rows]:
 
 
 def _is_plain(part: bytes) -> bool:
-    """Say whether every cell says where it is, they fill much of their rectangle, and no count is
-    false.
+    """Say whether calamine can be trusted with this part of a workbook.
+
+    Every cell must say where it is, they must fill much of their rectangle, and no count be false.
     """
     if any(int(count) > len(part) for count in _CLAIMED_STRINGS.findall(part)):
         return False
@@ -97,7 +98,7 @@ def _by_openpyxl(data: bytes, wanted: str | None, uncomputed: bool) -> dict[str,
             return _cells(book[title], values_only=True)
         # A formula without a stored value shows as itself, and so never passes for an empty cell.
         return (
-            [c.value if c.value is not None or c.data_type != "n" else f.value for c, f in pairs]
+            [_value_or_formula(cell, formula) for cell, formula in pairs]
             for pairs in map(zip, _cells(book[title]), _cells(formulas[title]))
         )
 
@@ -107,6 +108,11 @@ def _by_openpyxl(data: bytes, wanted: str | None, uncomputed: bool) -> dict[str,
         formulas = load_workbook(io.BytesIO(data), read_only=True) if uncomputed else book
         titles = [sheet.title for sheet in book.worksheets]
         return {title: _as_text(title, values(title)) for title in _chosen(titles, wanted)}
+
+
+def _value_or_formula(cell: Any, formula: Any) -> object:
+    is_empty = cell.value is None and cell.data_type == "n"
+    return formula.value if is_empty else cell.value
 
 
 def _cells(sheet: Any, values_only: bool = False) -> Iterator[Sequence[Any]]:

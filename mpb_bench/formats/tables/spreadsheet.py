@@ -1,8 +1,10 @@
 """Keeping users' text as text in files that a spreadsheet will open."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 # The last three would make a row a comment when it is read again.
 _FORMULA = re.compile(r"[\t\r]|'*\s*([=+\-@]|#|%|//)")
@@ -21,25 +23,33 @@ def unguarded(text: str) -> str:
 
 
 def write_workbook(path: Path, sheets: dict[str, Iterable[Sequence[object]]]) -> None:
-    """Text is stored as text, so it shows exactly as typed."""
+    """Write the rows of each sheet. Text is stored as text, so it shows exactly as typed."""
     from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
 
     book = Workbook(write_only=True)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
         for row in rows:
-            cells = list(row)
-            for place, value in enumerate(cells):
-                if isinstance(value, str):
-                    text = FORBIDDEN_IN_XML.sub("\ufffd", value)[:_LONGEST_CELL]
-                    cell = cells[place] = WriteOnlyCell(sheet, text)
-                    cell.data_type = "s"
-                elif isinstance(value, float) and value - value != 0:
-                    cells[place] = None if value != value else str(value)
-                elif isinstance(value, float) and float(f"{value:.16g}") != value:
-                    # openpyxl would write 16 digits, and this one needs all 17.
-                    cell = cells[place] = WriteOnlyCell(sheet, repr(float(value)))
-                    cell.data_type = "n"
-            sheet.append(cells)
+            sheet.append([_cell(sheet, value) for value in row])
     book.save(path)
+
+
+def _cell(sheet: Any, value: object) -> object:
+    if isinstance(value, str):
+        return _typed_cell(sheet, FORBIDDEN_IN_XML.sub("\ufffd", value)[:_LONGEST_CELL], "s")
+    if not isinstance(value, float):
+        return value
+    if not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    if float(f"{value:.16g}") != value:
+        # openpyxl would write 16 digits, and this one needs all 17.
+        return _typed_cell(sheet, repr(float(value)), "n")
+    return value
+
+
+def _typed_cell(sheet: Any, text: str, data_type: str) -> object:
+    from openpyxl.cell import WriteOnlyCell
+
+    cell = WriteOnlyCell(sheet, text)
+    cell.data_type = data_type
+    return cell

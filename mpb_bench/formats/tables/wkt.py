@@ -51,15 +51,21 @@ def spread_out(table: Table, place: int, header: list[str], settled: bool) -> Ro
     name = header[place] or "wkt"
     first = len(header)
     header += [f"{name}.{axis}" for axis in (1, 2, 3)]
+    return _roles_of(table, first, name, settled, is_wgs84="4326" in systems)
+
+
+def _roles_of(table: Table, first: int, name: str, settled: bool, is_wgs84: bool) -> Roles:
+    """Decide whether the columns from `first` on are degrees or plane coordinates."""
     globe = {"lon": first, "lat": first + 1}
     plane = {"x": first, "y": first + 1, "z": first + 2}
     x = table.column(first)
     y = table.column(first + 1)
-    fits = all(abs(parse_number(c)) <= most for cells, most in ((x, 360), (y, 90)) for c in cells)
+    fits = all(abs(parse_number(cell)) <= 360 for cell in x)
+    fits = fits and all(abs(parse_number(cell)) <= 90 for cell in y)
     if not fits or settled:
         return plane
     is_fine = any(len(cell.partition(".")[2]) > 3 for cell in x[:1000])
-    if "4326" not in systems and not look_like_degrees(x, y):
+    if not is_wgs84 and not look_like_degrees(x, y):
         either = f"--columns lon={name}.1,lat={name}.2 or --columns x={name}.1,y={name}.2"
         read_as = "degrees" if is_fine else "plane coordinates"
         table.notes.append(Doubt(f"its points are read as {read_as}; say which with {either}"))

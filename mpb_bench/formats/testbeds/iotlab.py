@@ -13,11 +13,8 @@ def read_records(document: Any, hints: Hints) -> Network:
         records = document.get("items", document.get("nodes", document))
     if isinstance(records, dict) and all(isinstance(value, dict) for value in records.values()):
         records = [{"id": name} | record for name, record in records.items()]
-    if (
-        not isinstance(records, list)
-        or not records
-        or not all(isinstance(r, dict) for r in records)
-    ):
+    are_objects = isinstance(records, list) and all(isinstance(own, dict) for own in records)
+    if not records or not are_objects:
         raise InputError("it is JSON but not GeoJSON, and no list of nodes with coordinates")
     if "network_address" not in records[0]:
         return nodes_of(records, ["a JSON list of nodes"], hints, "node")
@@ -27,7 +24,8 @@ def read_records(document: Any, hints: Hints) -> Network:
     elif len(sites) > 1:
         raise InputError(f"each of the sites {some(sites)} has its own origin; choose with --sheet")
     nodes = [
-        {"id": r.get("network_address")} | {axis: r.get(axis) for axis in "xyz"} for r in records
+        {"id": record.get("network_address")} | {axis: record.get(axis) for axis in "xyz"}
+        for record in records
     ]
     network = nodes_of(nodes, ["FIT IoT-LAB nodes"], hints, "node")
     network.unit = "m"

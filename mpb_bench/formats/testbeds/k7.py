@@ -15,7 +15,7 @@ def is_k7(start: str) -> bool:
 
 
 def read_k7(text: str, hints: Hints) -> Network:
-    """A link's gain is the plain mean of its strengths in dBm, over channels and time."""
+    """Read a trace. A link's gain is the plain mean of its dBm, over channels and time."""
     table = split_table(re.sub(r"\{.*", "", text, count=1))
     header = table.rows[0]
     table = table.below(1)
@@ -25,8 +25,6 @@ def read_k7(text: str, hints: Hints) -> Network:
     except KeyError:
         raise InputError("a k7 trace needs the columns src, dst and mean_rssi") from None
     columns = zip(*(table.column(place) for place in roles.values()), strict=True)
-    heard = [k for k, cells in enumerate(columns) if all(cells) and cells[2].lower() not in MISSING]
-    table.rows = [table.rows[k] for k in heard]
-    table.lines = [table.lines[k] for k in heard]
+    table.keep_rows([all(cells) and cells[-1].lower() not in MISSING for cells in columns])
     table.notes[0] = "a k7 trace, where a pair that was never heard is no link"
     return read_links(table, roles, header, hints, directed=True)

@@ -11,8 +11,9 @@ from ...problem.instance import Instance
 from ...problem.text import lines_of
 from ...system.files import replacing, write_text
 from ..set_file import SUFFIX, StoredSet, write_set
-from .markup import as_cooja, as_geojson, as_kml, as_ns2
+from .markup import as_geojson, as_kml
 from .records import Records, node_records, write_records, write_rows
+from .simulators import as_cooja, as_ns2
 
 _MOST_NODES_WITH_A_MATRIX = 2000
 
@@ -70,7 +71,7 @@ def _write_matrix(instance: Instance, file: Path) -> None:
 
 
 def _write_matlab(instance: Instance, file: Path) -> None:
-    """Nodes count from 1. `matrix` holds the final costs."""
+    """Write the variables, with nodes counted from 1. `matrix` holds the final costs."""
     from scipy.io import savemat
 
     variables: dict[str, Any] = {"mpb_bench": 1.0, "source": instance.source + 1.0}

@@ -25,7 +25,10 @@ def export_networks(instances: Sequence[Instance], folder: Path, kind: str) -> N
         if count > 1:
             raise InputError(f"several networks would be {name}; export their sets one by one")
     origins = {instance.origin for instance in instances}
-    for file in (file for file in files if str(file.resolve()) in origins):
-        raise InputError(f"that would overwrite the network itself, {file}; choose another --to")
+    for file in files:
+        if str(file.resolve()) in origins:
+            raise InputError(
+                f"that would overwrite the network itself, {file}; choose another --to"
+            )
     for instance, file in zip(instances, files, strict=True):
         write_instance(instance, file)
