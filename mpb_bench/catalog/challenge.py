@@ -92,7 +92,7 @@ def _settings(
 
 
 def _need(length: float, alpha: float) -> float:
-    """Four digits are the same on every machine."""
+    """Give what a link of this length needs, to four digits, which every machine agrees on."""
     return float(f"{length**alpha:.4g}")
 
 

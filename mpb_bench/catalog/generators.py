@@ -18,6 +18,7 @@ from .placements import PLACEMENTS, SIDE
 
 _DECIMALS = 6
 _MOST_DRAWS = 1000
+_MOST_DRAWN_NODES = 200_000
 # With a radio, the square is so large that this many nodes lie within a node's longest range.
 _NODES_IN_RANGE = 25
 
@@ -78,11 +79,17 @@ def generate(
         raise unknown_name("family", family, families)
     count = validation.whole_number("count", count, 1)
     validation.whole_number("the seed", seed, 0)
-    given = {"alpha": alpha, "max_power": max_power, "destinations": destinations}
-    given |= {"fixed_cost": fixed_cost, "shadowing": shadowing, "side": side}
-    settings: dict[str, Any] = _presets(n).get(family, {}) | {
-        key: value for key, value in (given | {"radio": radio}).items() if value is not None
+    given = {
+        "alpha": alpha,
+        "max_power": max_power,
+        "destinations": destinations,
+        "fixed_cost": fixed_cost,
+        "shadowing": shadowing,
+        "side": side,
+        "radio": radio,
     }
+    settings: dict[str, Any] = _presets(n).get(family, {})
+    settings |= {key: value for key, value in given.items() if value is not None}
     if family == CHALLENGE:
         for keyword in settings:
             raise InputError(
@@ -96,7 +103,7 @@ def generate(
 
     def network(index: int) -> Instance:
         rng = np.random.default_rng([seed, zlib.crc32(family.encode()), n, index])
-        for _ in range(max(3, min(_MOST_DRAWS, 200_000 // n))):
+        for _ in range(max(3, min(_MOST_DRAWS, _MOST_DRAWN_NODES // n))):
             try:
                 return draw(rng, index, f"{name or family}-n{n}-{index:02d}")
             except InputError as error:

@@ -15,6 +15,8 @@ from ..formats.set_file import SUFFIX, StoredSet, parse_set, write_set
 from ..formats.text import decode, read_bytes
 from ..problem.instance import Instance
 
+RESULT_STORE = "results.sqlite"
+"""A folder with this file holds results, and no networks."""
 VARIANT_OPTIONS = ("destinations", "fixed_cost", "levels", "radio", "environment", "margin")
 
 
@@ -82,14 +84,16 @@ def files_of(name: str | os.PathLike[str]) -> list[Path]:
 def load_file(file: Path, **reading: Any) -> list[Instance]:
     if file.suffix != SUFFIX:
         return [replace(read_instance(file, **reading), set_name=file.absolute().parent.name)]
-    for option in {"source", "alpha", "max_power"} & {
-        k for k, v in reading.items() if v is not None
-    }:
-        raise InputError(f"{option} does not apply to {_set_name(file)}: a stored set has its own")
+    name = _set_name(file)
+    for option in "source", "alpha", "max_power":
+        if reading.get(option) is not None:
+            raise InputError(f"{option} does not apply to {name}: a stored set has its own")
     origin = "" if file.is_relative_to(built_in_folder()) else str(file.resolve())
-    nets = [replace(i, set_name=_set_name(file), origin=origin) for i in read_set(file).instances]
+    networks = [
+        replace(network, set_name=name, origin=origin) for network in read_set(file).instances
+    ]
     changes = {key: reading[key] for key in VARIANT_OPTIONS if reading.get(key) is not None}
-    return [net.variant(**changes) for net in nets] if changes else nets
+    return [network.variant(**changes) for network in networks] if changes else networks
 
 
 def read_set(file: Path) -> StoredSet:
@@ -111,12 +115,15 @@ def _is_network(file: Path, folder: Path) -> bool:
     hidden = any(part.startswith((".", "~$", "__")) for part in file.relative_to(folder).parts)
     if hidden or not file.is_file() or not could_be_a_network(file):
         return False
-    return file.stem.lower() not in ("readme", "license", "notes") and not any(
-        (parent / "results.sqlite").exists()
-        for parent in file.parents[:4]
-        if folder in parent.parents
-    )
+    inner_folders = [parent for parent in file.parents[:4] if folder in parent.parents]
+    is_a_result = any((inner / RESULT_STORE).exists() for inner in inner_folders)
+    return not is_a_result and file.stem.lower() not in ("readme", "license", "notes")
 
 
 def _in_natural_order(files: Iterable[Path]) -> list[Path]:
-    return sorted(files, key=lambda file: re.sub(r"\d+", lambda m: m[0].zfill(20), str(file)))
+    return sorted(files, key=lambda file: natural_key(str(file)))
+
+
+def natural_key(text: str) -> str:
+    """Give a key that sorts n25 before n100."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), text)

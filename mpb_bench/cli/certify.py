@@ -2,12 +2,15 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from ..errors import InputError
 from . import options
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @options.with_reading_options
@@ -72,6 +75,13 @@ def certify(
             finder=finder,
             **reading,
         )
+    _show(rows)
+
+
+def _show(rows: "pd.DataFrame") -> None:
+    """Print each set's counts and every fault. A fault makes the command fail."""
+    from .terminal import print_table
+
     rows["open"] = (1 - rows["lower_bound"] / rows["power"]).where(~rows["proven"])
     table = rows.groupby("set", sort=False).agg(
         networks=("instance", "count"),

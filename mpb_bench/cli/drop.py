@@ -17,14 +17,14 @@ def drop(
     """Hide a solver's rows. Nothing is deleted."""
     from ..store.hiding import hide
 
-    for name, count in hide(folder, [(spec, _options_of(spec)) for spec in specs], undo).items():
-        print(f"{name}: {count:,} rows {'shown again' if undo else 'hidden; --undo shows them'}")
+    counts = hide(folder, [(spec, _options_of(spec)) for spec in specs], undo)
+    change = "shown again" if undo else "hidden; --undo shows them"
+    for name, count in counts.items():
+        print(f"{name}: {count:,} rows {change}")
 
 
 def _options_of(spec: str) -> str:
-    """Give its options, or none for a solver that is not installed, which is then known by its text
-    alone.
-    """
+    """Give the hash of the spec's options, or nothing if its solver is not installed."""
     from ..plugins.spec import parse_spec
     from ..workers.packing import pack
 

@@ -56,19 +56,21 @@ def generate(
         files.setdefault(out if out.suffix == ".jsonl" else out / f"n{n}.jsonl", []).append(n)
     for file in filter(Path.exists, files):
         raise InputError(f"{file} exists, and may hold references; choose another --out")
-    given = {"alpha": alpha, "max_power": _caps(max_power), "destinations": _counts(destinations)}
-    given |= {"fixed_cost": fixed_cost, "shadowing": shadowing, "side": side}
-    settings: dict[str, Any] = {
-        key: value for key, value in (given | {"radio": radio}).items() if value is not None
+    given = {
+        "alpha": alpha,
+        "max_power": _caps(max_power),
+        "destinations": _counts(destinations),
+        "fixed_cost": fixed_cost,
+        "shadowing": shadowing,
+        "side": side,
+        "radio": radio,
     }
-    sets = {
-        file: [
-            network
-            for n in own_sizes
-            for network in generate_networks(family, n, count, seed, name=out.stem, **settings)
-        ]
-        for file, own_sizes in files.items()
-    }
+    settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    # All are drawn before any is saved, so that bad input leaves no file.
+    sets: dict[Path, list[Any]] = {file: [] for file in files}
+    for file, own_sizes in files.items():
+        for n in own_sizes:
+            sets[file] += generate_networks(family, n, count, seed, name=out.stem, **settings)
     for file, networks in sets.items():
         save_set(networks, file, family=family, seed=seed, **settings)
         print(f"{file}: {len(networks)} networks")

@@ -113,9 +113,8 @@ def new_solver(
         raise InputError(f"{target} exists already, and is left as it is")
     if any(known == name for _, known in available()):
         raise InputError(f"a solver called {name} exists already; choose another name")
-    if not package and (
-        name in sys.stdlib_module_names or (name.isidentifier() and find_spec(name))
-    ):
+    is_a_module = name in sys.stdlib_module_names or (name.isidentifier() and find_spec(name))
+    if is_a_module and not package:
         raise InputError(f"{target} would hide the Python module {name}; choose another name")
 
     module = f"mpb_solver_{name.replace('-', '_').lower()}"

@@ -53,7 +53,8 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def called(**given: Any) -> None:
-        command(**{k: v for k, v in given.items() if k not in _READING or v is not None})
+        unset = {name for name in _READING if given.get(name) is None}
+        command(**{name: value for name, value in given.items() if name not in unset})
 
     *parameters, _ = inspect.signature(command).parameters.values()
     for name, (kind, metavar, text) in _READING.items():

@@ -24,13 +24,12 @@ def report(
     """Write DIR/report.html, with tables and figures beside it."""
     from ..analysis.report.page import write_report
 
-    print(
-        write_report(folder, standings, solvers or None, _by_spec(labels or [], folder, standings))
-    )
+    names = _by_spec(labels or [], folder, standings)
+    print(write_report(folder, standings, solvers or None, names))
 
 
 def _by_spec(labels: list[str], folder: Path, standings: bool) -> dict[str, str]:
-    """A spec and a name may both hold "=", so the longest spec that fits decides."""
+    """Split each SPEC=NAME. Both may hold "=", so the longest spec that fits decides."""
     from ..store.results import load_results
     from ..store.stored_rivals import with_standings
 

@@ -3,12 +3,15 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from ..errors import InputError
 from . import options
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_FAILURES_SHOWN = 10
 
@@ -65,7 +68,6 @@ def run(
     """Run solvers over networks, reusing the rows that are stored."""
     from ..running.runner import Execution, extended, rehearse, run_suite
     from ..running.suite import Suite, load_suite
-    from ..store.rows import FAILURES
     from ..store.shards import checked_shard
 
     asked = extended(
@@ -102,10 +104,18 @@ def run(
         # A shard has only some solvers on each network, so it settles no comparison.
         advice = f"When all shards are done: mpb-bench merge {out} --out {out}"
     print(f"The rows are in {how.folder_in(out) / 'results.csv'}. {advice}", file=sys.stderr)
+    _show_failures(results)
+
+
+def _show_failures(results: "pd.DataFrame") -> None:
+    """Print an example of each kind of failure. Any failure makes the command fail."""
+    from ..store.rows import FAILURES
+
     failed = results[results["status"].isin(FAILURES)]
     kinds = failed.groupby(["solver", "status"], sort=False)
     for (solver, status), rows in list(kinds)[:_MOST_FAILURES_SHOWN]:
-        example = f"{rows['instance'].iloc[0]}: {rows['message'].iloc[0].partition(chr(10))[0]}"
+        first_line = rows["message"].iloc[0].partition("\n")[0]
+        example = f"{rows['instance'].iloc[0]}: {first_line}"
         print(f"{solver}: {len(rows):,} x {status}, such as on {example}", file=sys.stderr)
     if len(failed):
         raise Exit(1)

@@ -78,7 +78,7 @@ def solve(
 
 @contextmanager
 def _prints_on_stderr() -> Iterator[None]:
-    """stdout is for the result alone, whatever a solver prints and in whichever language."""
+    """Keep stdout for the result, whatever a solver prints and in whichever language."""
     from ..system.processes import flush_c_output
 
     stdout = os.dup(1)
@@ -107,17 +107,13 @@ def _described(solution: "Solution") -> str:
     # With `Powers`, a node may transmit and have no child.
     senders += [node for node in powers.nonzero()[0].tolist() if node not in children]
     settings = solution.settings
-    lines = [
-        f"{instance.label(node)} at "
-        + (
-            f"{settings[node]:g} dBm, {powers[node]:g} mA"
-            if settings
-            else f"power {powers[node]:.6g}"
-        )
-        + " -> "
-        + some(map(instance.label, children.get(node, [])), 12)
-        for node in senders[: _MOST_SETTINGS_SHOWN if settings else _MOST_TRANSMITTERS_SHOWN]
-    ]
+    lines = []
+    for node in senders[: _MOST_SETTINGS_SHOWN if settings else _MOST_TRANSMITTERS_SHOWN]:
+        power = f"power {powers[node]:.6g}"
+        if settings:
+            power = f"{settings[node]:g} dBm, {powers[node]:g} mA"
+        receivers = some(map(instance.label, children.get(node, [])), 12)
+        lines.append(f"{instance.label(node)} at {power} -> {receivers}")
     if len(senders) > len(lines):
         lines.append(f"and {len(senders) - len(lines):,} more; --out tree.csv saves them all")
     if settings:

@@ -10,7 +10,7 @@ from ..analysis.report.markup import cell_text, is_figures
 
 
 def print_table(title: str, frame: pd.DataFrame, note: str = "") -> None:
-    """Where the first column repeats, it is shown once for each block of rows."""
+    """Print the table. Where its first column repeats, each block of rows shows it once."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
     for name, column in frame.items():
         table.add_column(Text(str(name)), justify="right" if is_figures(column) else "left")

@@ -81,7 +81,7 @@ class Fingerprint:
         return self._object_parts(value)
 
     def _object_parts(self, value: Any) -> list[object]:
-        """What pickling the value would keep."""
+        """Give what pickling the value would keep."""
         if isinstance(value, cached_property):
             return [value.func]
         # numba keeps the function that matters in an attribute.

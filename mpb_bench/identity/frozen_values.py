@@ -54,7 +54,7 @@ class FrozenValues:
                 self._add(function.__globals__[name], names)
 
     def _add(self, value: Any, names: list[str]) -> None:
-        """`names` are the attributes that the reading function may take from a module."""
+        """Add a value. `names` are the attributes that its reader may take from a module."""
         if isinstance(value, ModuleType):
             self._add_module(value, names)
             return

@@ -91,10 +91,7 @@ def install_finder() -> None:
 
 
 def can_be_imported(name: str) -> bool:
-    """Say whether another process can import it.
-
-    Not so a script, under any name, nor a module loaded by its path.
-    """
+    """Say whether another process can import it, unlike a script or a module loaded by path."""
     top = name.partition(".")[0]
     return top != "__main__" and any(finder.find_spec(top, None) for finder in sys.meta_path)
 
@@ -119,7 +116,8 @@ def import_file(path: Path) -> ModuleType:
         return importlib.import_module(name)
     finally:
         for key, value in os.environ.items() - before.items():
-            environment_changes[key] = environment_changes.get(key, (before.get(key),))[0], value
+            original, _ = environment_changes.get(key, (before.get(key), value))
+            environment_changes[key] = original, value
 
 
 def helper_modules() -> list[ModuleType]:
@@ -130,9 +128,12 @@ def helper_modules() -> list[ModuleType]:
 def environment_without_plugins() -> dict[str, str]:
     environment = dict(os.environ)
     for key, (before, after) in environment_changes.items():
-        if environment.get(key) == after:
+        if environment.get(key) != after:
+            continue
+        if before is None:
             del environment[key]
-            environment |= {} if before is None else {key: before}
+        else:
+            environment[key] = before
     return environment
 
 
@@ -151,7 +152,7 @@ def enter_home(home: str) -> None:
 
 @cache
 def share_with_children(home: str) -> None:
-    """A pool's new process imports a function by its module's name, so that name gets a file."""
+    """Give the plugin's module name a file, by which a pool's new process can import it."""
     if home in plugin_files:
         arguments = home, str(plugin_files[home]), pinned_sources
         stand_in = f"from {__name__} import stand_in_for\nstand_in_for{arguments!r}\n"
@@ -167,9 +168,7 @@ def _stand_ins() -> tempfile.TemporaryDirectory[str]:
 
 
 def stand_in_for(home: str, path: str, sources: dict[str, bytes]) -> None:
-    """Make the stand-in, in a pool's process: put the plugin in the place of the module that calls
-    this.
-    """
+    """Put the plugin in the place of the stand-in module that calls this, in a pool's process."""
     pinned_sources.update(sources)
     plugin_files[home] = Path(path)
     install_finder()

@@ -83,10 +83,7 @@ def _is_defined_in(module: ModuleType, value: object, name: str) -> bool:
 
 
 def _from_a_new_import(name: str) -> dict[str, str] | None:
-    """Import it in another process, since an import may do anything.
-
-    None if it fails, as a worker's will.
-    """
+    """Hash the module's values in another process, as an import may do anything; or give None."""
     program = (
         "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
         f"from {__name__} import _write_hashes; _write_hashes(*sys.argv[2:])"

@@ -45,7 +45,7 @@ def is_importable(value: Any) -> bool:
 
 
 def pickled(value: object, home: str = "__main__") -> bytes:
-    """cloudpickle takes every loaded module but `__main__` to be importable, unless it is told."""
+    """Pickle the value, with its home module by value if no other process can import that."""
     with ExitStack() as stack:
         is_told = home in cloudpickle.list_registry_pickle_by_value()
         if home in sys.modules and not is_told and not can_be_imported(home):

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
+from types import ModuleType
 from typing import NamedTuple
 
 from .local_modules import plugin_files
@@ -40,7 +41,8 @@ def sources_of(home: str, imported: Iterable[str]) -> dict[str, Source]:
         seen.add(name)
         if top == "mpb_bench" and not name.startswith(("mpb_bench.solvers.", "mpb_bench.kernels")):
             continue
-        unread += [name.rpartition(".")[0]] if "." in name else []
+        if "." in name:
+            unread.append(name.rpartition(".")[0])
         spec = _find(name, beside)
         path = plugin_files.get(name) or (Path(spec.origin) if spec and spec.origin else None)
         if path is None or not path.is_file():
@@ -119,8 +121,8 @@ def _name_of(function: ast.expr) -> str:
 
 
 def _modules_held_by(name: str) -> list[str]:
-    """A plugin may have imported a helper under a name that it computed."""
-    values = (
-        vars(sys.modules[name]).values() if name in plugin_files and name in sys.modules else ()
-    )
-    return [value.__name__ for value in values if isinstance(value, type(sys))]
+    """List the modules among a plugin's globals, which it may have imported by a computed name."""
+    if name not in plugin_files or name not in sys.modules:
+        return []
+    values = vars(sys.modules[name]).values()
+    return [value.__name__ for value in values if isinstance(value, ModuleType)]

@@ -22,6 +22,8 @@ REQUIRED = inspect.Parameter.empty
 
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SCALARS = {bool: "true or false", int: "a whole number", float: "a number"}
+# None stands for every other type.
+_NARROWEST_FIRST = [bool, int, float, None, Path, str]
 _COLLECTIONS: dict[Any, type] = {kind: kind for kind in (list, tuple, set, frozenset)}
 _COLLECTIONS |= dict.fromkeys((collections.abc.Sequence, collections.abc.Iterable), list)
 
@@ -95,10 +97,8 @@ class Option:
         def rank(hint: Any) -> tuple[bool, int]:
             """Put the narrowest type first, since anything passes for text."""
             takes_a_list = (typing.get_origin(hint) or hint) in _COLLECTIONS
-            narrowness = [bool, int, float, None, Path, str]
-            return takes_a_list != is_list(text), narrowness.index(
-                hint if hint in narrowness else None
-            )
+            narrowness = _NARROWEST_FIRST.index(hint if hint in _NARROWEST_FIRST else None)
+            return takes_a_list != is_list(text), narrowness
 
         *others, last = sorted((hint for hint in hints if hint is not types.NoneType), key=rank)
         for hint in others:
@@ -214,8 +214,8 @@ def _option(parameter: inspect.Parameter, namespace: dict[str, Any]) -> Option:
 def _hint_for(default: Any) -> Any:
     if isinstance(default, list | tuple) and len(set(map(type, default))) == 1:
         item = _hint_for(default[0])
-        return types.GenericAlias(
-            *((list, item) if type(default) is list else (tuple, (item, ...)))
-        )
+        if type(default) is list:
+            return types.GenericAlias(list, item)
+        return types.GenericAlias(tuple, (item, ...))
     # Without a hint, `noise=0` may well be meant to take 0.5.
     return int | float if type(default) is int else type(default)

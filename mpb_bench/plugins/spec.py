@@ -31,6 +31,10 @@ class Spec:
     stages: tuple[Stage, ...]
 
     @property
+    def is_built_in(self) -> bool:
+        return all(stage.plugin.built_in for stage in self.stages)
+
+    @property
     def category(self) -> str:
         """Empty if some stage of the user's names none."""
         plugins = [stage.plugin for stage in self.stages]

@@ -48,7 +48,7 @@ class BroadcastView(Context):
         self._outer.report(self.lifted(parent))
 
     def bound(self, value: float) -> None:
-        """It is a bound for another problem."""
+        """Drop the bound, which is for another problem."""
 
     def proof(self, data: bytes) -> None:
-        """It is a proof for another problem."""
+        """Drop the proof, which is for another problem."""

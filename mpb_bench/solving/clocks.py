@@ -73,7 +73,10 @@ def _announce(compiled: dict[str, Any]) -> None:
     if running() and not module.startswith("numba"):
         outermost = running()[0]
         name = module.removeprefix("mpb_bench.") if module.startswith("mpb_bench.") else "a plugin"
-        say_compiling(name) if outermost.listener is None else outermost.tell("compiling", name)
+        if outermost.listener is None:
+            say_compiling(name)
+        else:
+            outermost.tell("compiling", name)
 
 
 def _watch_numba() -> None:

@@ -60,7 +60,7 @@ class Progress:
             yield
         finally:
             seconds = self.elapsed() - began
-            self.paused = self.paused + seconds
+            self.paused += seconds
             self._is_paused = False
             self.tell("resume", seconds)
 

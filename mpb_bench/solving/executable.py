@@ -50,13 +50,11 @@ class Executable:
                 errors="replace",
             ) as program:
                 try:
-                    trees = (
-                        _heed(line, instance.n, context, same_costs)
-                        for line in program.stdout or ()
-                    )
                     last = None
-                    for tree in trees:
-                        last = last if tree is None else tree
+                    for line in program.stdout or ():
+                        tree = _heed(line, instance.n, context, same_costs)
+                        if tree is not None:
+                            last = tree
                 except BaseException:
                     program.kill()
                     raise
@@ -80,10 +78,14 @@ def register_executable(name: str, command: Sequence[str], folder: Path, points:
     if program is None:
         raise InputError(f"{name}: {command[0]!r} is not an executable file in {folder} or on PATH")
     files = [Path(program), *(folder / argument for argument in command[1:] if len(argument) < 250)]
-    contents = tuple(hashlib.sha256(f.read_bytes()).hexdigest() for f in files if f.is_file())
-    solver(name)(
-        Executable((str(Path(program).absolute()), *command[1:]), str(folder), points, contents)
+    hashes = [hashlib.sha256(file.read_bytes()).hexdigest() for file in files if file.is_file()]
+    executable = Executable(
+        command=(str(Path(program).absolute()), *command[1:]),
+        folder=str(folder),
+        points=points,
+        contents=tuple(hashes),
     )
+    solver(name)(executable)
 
 
 def _write_problem(stream: IO[str], instance: Instance, context: Context, points: bool) -> None:

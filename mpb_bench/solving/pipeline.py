@@ -28,7 +28,7 @@ _used_before: set[tuple[str, bool]] = set()
 def run_stages(
     calls: list[Call], instance: Instance, start: Ints | None, context: Context, progress: Progress
 ) -> object:
-    """What the last stage returns. The trees between stages are verified, off the clock."""
+    """Give what the last stage returns. The trees between stages are verified, off the clock."""
     with Timed(progress):
         parent = start
         for call in calls[:-1]:
@@ -42,7 +42,7 @@ def run_stages(
 
 
 def _prepared(spec: str, has_start: bool) -> tuple[Spec, list[Call]]:
-    """A solver may itself call `solve`. It does not pay for loading and compiling that spec."""
+    """Parse and warm up the spec. A solver that calls `solve` does not pay for that."""
     key = str(spec), has_start
     if not running() and (compiling := sys.modules.get("mpb_bench.kernels.compiling")):
         compiling.forget_stale_kernels()
@@ -84,7 +84,7 @@ def solve(
     first = None if start is None else verified(instance, start)
     parsed, calls = _prepared(spec, start is not None)
 
-    with nullcontext() if all(s.plugin.built_in for s in parsed.stages) else seeded(seed):
+    with nullcontext() if parsed.is_built_in else seeded(seed):
         progress = Progress()
         if first is not None:
             progress.offer(first, 0.0)
@@ -95,29 +95,35 @@ def solve(
     progress.offer(tree, runtime)
     for doubt in DOUBTS.keys() & progress.stats.keys():
         warnings.warn(f"{parsed.text}: {DOUBTS[doubt]}", stacklevel=2)
-    bound = progress.lower_bound
-    # The built-in solvers state the bound of their proof, and checking is left to the caller.
-    if progress.proof is not None and not all(s.plugin.built_in for s in parsed.stages):
-        try:
-            bound = max(bound or 0.0, check_proof(instance, progress.proof))
-        except InputError as error:
-            warnings.warn(f"{parsed.text}: {error}", stacklevel=2)
-    stored = unwatched_reference(instance)
-    known = min(progress.trace[-1][1], stored.power if stored else tree.power)
-    if bound is not None and refutes(known, bound):
-        warnings.warn(f"{parsed.text}: {false_bound_message(bound, known)}", stacklevel=2)
-        bound = None
     return Solution(
         instance,
         tree.parent,
         chosen=tree.chosen,
         proof=progress.proof,
         solver=parsed.text,
-        lower_bound=bound,
+        lower_bound=_believed_bound(instance, parsed, progress),
         runtime=runtime,
         stats=progress.stats,
         trace=tuple(progress.trace),
     )
+
+
+def _believed_bound(instance: Instance, spec: Spec, progress: Progress) -> float | None:
+    """Give the solver's bound, or its proof's if that is higher; or None if a tree refutes it."""
+    bound = progress.lower_bound
+    # The built-in solvers state the bound of their proof, and checking is left to the caller.
+    if progress.proof is not None and not spec.is_built_in:
+        try:
+            bound = max(bound or 0.0, check_proof(instance, progress.proof))
+        except InputError as error:
+            warnings.warn(f"{spec.text}: {error}", stacklevel=3)
+    _, least_power = progress.trace[-1]
+    if stored := unwatched_reference(instance):
+        least_power = min(least_power, stored.power)
+    if bound is not None and refutes(least_power, bound):
+        warnings.warn(f"{spec.text}: {false_bound_message(bound, least_power)}", stacklevel=3)
+        return None
+    return bound
 
 
 def false_bound_message(bound: float, power: float) -> str:

@@ -27,7 +27,7 @@ def seed_everything(seed: int) -> None:
 
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
-    """The caller's own random numbers go on afterwards as if nothing had happened."""
+    """Seed the generators for a while. The caller's own numbers go on afterwards, undisturbed."""
     python = random.getstate()
     numpy = np.random.get_state()
     compiled = [(state, _helpers().rnd_get_state(state)) for state in _numba_generators()]
@@ -53,7 +53,7 @@ def seeded(seed: int) -> Iterator[None]:
 
 
 def _helpers() -> Any:
-    """numba's public way to seed is a compiled call, which would cost every user the compiling."""
+    """Give numba's C helpers. Its public way to seed would make every user wait for a compiler."""
     return sys.modules.get("numba._helperlib")
 
 

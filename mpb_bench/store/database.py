@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
+from ..catalog.sets import RESULT_STORE
 from ..errors import InputError
 from ..system.files import exclusively
 from ..system.locks import locked
 from .schema import APPLICATION_ID, VERSION, migrate
 
-FILE_NAME = "results.sqlite"
 _BUSY_SECONDS = 60
 
 
@@ -27,14 +27,14 @@ def _explained(folder: Path) -> Iterator[None]:
                 "; if the disk is full, make room, and the same command goes on from the rows "
                 "that are stored"
             )
-        raise InputError(f"cannot use {folder / FILE_NAME}: {error}{advice}") from error
+        raise InputError(f"cannot use {folder / RESULT_STORE}: {error}{advice}") from error
     except sqlite3.DatabaseError as error:
-        raise InputError(f"{folder / FILE_NAME} is not a sound result store: {error}") from error
+        raise InputError(f"{folder / RESULT_STORE} is not a sound result store: {error}") from error
 
 
 def _connect(folder: Path) -> closing[sqlite3.Connection]:
     # The default journal is kept, because write-ahead logs do not work on network disks.
-    return closing(sqlite3.connect(folder / FILE_NAME, timeout=_BUSY_SECONDS))
+    return closing(sqlite3.connect(folder / RESULT_STORE, timeout=_BUSY_SECONDS))
 
 
 def _version_of(database: sqlite3.Connection, folder: Path) -> int:
@@ -48,7 +48,7 @@ def _version_of(database: sqlite3.Connection, folder: Path) -> int:
     if not database.execute("SELECT 1 FROM sqlite_master").fetchone():
         return 0
     if database.execute("PRAGMA application_id").fetchone() != (APPLICATION_ID,):
-        raise InputError(f"{folder / FILE_NAME} is some other program's database")
+        raise InputError(f"{folder / RESULT_STORE} is some other program's database")
     return int(version)
 
 
@@ -70,7 +70,7 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
 @contextmanager
 def rehearsing(folder: Path) -> Iterator[sqlite3.Connection]:
     """Give the store as it would be opened for a run, in memory, so that nothing is written."""
-    if (folder / FILE_NAME).is_file():
+    if (folder / RESULT_STORE).is_file():
         with reading(folder) as snapshot:
             yield snapshot
     else:
@@ -80,8 +80,8 @@ def rehearsing(folder: Path) -> Iterator[sqlite3.Connection]:
 
 
 def require_store(folder: Path) -> None:
-    if not (folder / FILE_NAME).is_file():
-        raise InputError(f"there are no results in {folder}: it has no {FILE_NAME}")
+    if not (folder / RESULT_STORE).is_file():
+        raise InputError(f"there are no results in {folder}: it has no {RESULT_STORE}")
 
 
 @contextmanager

@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..catalog.sets import RESULT_STORE
 from ..errors import InputError
 from ..formats.set_file import instance_from_record
 from ..formats.tables.frames import write_csv
 from ..problem.instance import Instance
 from ..problem.solution import Solution
 from .columns import LOADED, TEXT
-from .database import FILE_NAME, reading
+from .database import reading
 from .frames import NetworkFacts, completed
 from .gaps import gap_between
 from .naming import configuration
@@ -106,7 +107,7 @@ def _typed(rows: list[Any], columns: list[str]) -> pd.DataFrame:
 
 
 def is_result_folder(folder: Path) -> bool:
-    return (folder / FILE_NAME).is_file()
+    return (folder / RESULT_STORE).is_file()
 
 
 def load_networks(folder: Folder) -> list[Instance]:

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ..catalog.sets import RESULT_STORE
 from ..errors import InputError
 from ..problem.validation import whole_number
-from .database import FILE_NAME
 
 
 class Shard(NamedTuple):
@@ -39,8 +39,8 @@ def checked_shard(value: object) -> Shard:
 def with_their_shards(folders: Sequence[Path]) -> list[Path]:
     found = []
     for folder in folders:
-        shards = sorted(store.parent for store in folder.glob(f"shard-*-of-*/{FILE_NAME}"))
-        if not shards or (folder / FILE_NAME).exists():
+        shards = sorted(store.parent for store in folder.glob(f"shard-*-of-*/{RESULT_STORE}"))
+        if not shards or (folder / RESULT_STORE).exists():
             found.append(folder)
         found += shards
     return list(dict.fromkeys(found))

@@ -28,7 +28,8 @@ class PeakMeter:
                 control.write("5")
                 control.flush()
                 self._can_reset = True
-            self._floor = self._own_before = _own_peak()
+            self._own_before = _own_peak()
+            self._floor = self._own_before
 
     def end(self) -> tuple[int, int]:
         """Give the run's peak with its largest child, and the process's if the run raised it."""

@@ -110,7 +110,7 @@ def flush_c_output() -> None:
 
 
 def describe_exit(code: int) -> str:
-    """`code` is a return code, with a signal as its negative or as 128 more."""
+    """Say how a process ended. Its return code may hold a signal, as its negative or 128 more."""
     with suppress(ValueError):
         number = signal.Signals(-code if code < 0 else code - 128)
         return f"killed by {number.name} ({signal.strsignal(number)})"

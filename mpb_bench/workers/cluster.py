@@ -119,7 +119,7 @@ class _ClusterRun:
                 self._collect(pickle.loads(future.result()))
 
     def _chunks(self) -> Iterator[_Chunk]:
-        """Give as many tasks as took a fraction of a second so far."""
+        """Cut the tasks into chunks that should each take a fraction of a second."""
         tasks: list[tuple[int, Task]] = []
         seconds = 0.0
         for number, task in enumerate(self.job.tasks):
@@ -134,7 +134,7 @@ class _ClusterRun:
                 seconds = 0.0
 
     def _collect(self, outcomes: Numbered) -> None:
-        """An outcome can arrive twice: early, and with its chunk, or from a chunk run again."""
+        """Pass each outcome on once. It may come early and with its chunk, or from a second try."""
         for number, outcome in outcomes:
             if (task := self.unfinished.pop(number, None)) is not None:
                 spec = task.package.spec
@@ -219,7 +219,7 @@ def _take_supervisor(chunk: _Chunk) -> Supervisor:
 
 
 def _rest(supervisor: Supervisor, run: str) -> None:
-    """Keep it for the next chunk, but not for long: the client may have been killed."""
+    """Keep the supervisor for the next chunk, but not for long: the client may have been killed."""
     timer = threading.Timer(0 if run in _ended else _IDLE_SECONDS, _retire, [supervisor])
     timer.daemon = True
     with _lock:

@@ -81,7 +81,7 @@ class Connection:
             send(self._pipes[0].fileno(), *message)
 
     def receive(self, seconds: float) -> list[tuple[Any, ...]]:
-        """Raises `EOFError` once the worker is dead."""
+        """Give the messages that come in this time. Raises `EOFError` once the worker is dead."""
         ready = self._both.ready(seconds)
         if self._output in ready:
             self._printed.add(os.read(self._output, CHUNK))

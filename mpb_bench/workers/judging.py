@@ -22,15 +22,20 @@ def note(progress: Progress, event: str, value: Any, deadline: float) -> None:
     """Keep what the solver told in time."""
     if event == "stats":
         progress.stats = value
-    elif event in ("tree", "bound", "proof") and value[1] <= deadline:
+    elif event in ("tree", "bound", "proof"):
+        found, seconds = value
+        if seconds > deadline:
+            return
         if event == "tree":
-            progress.offer(*value)
+            progress.offer(found, seconds)
+        elif event == "bound":
+            progress.lower_bound = found
         else:
-            setattr(progress, "proof" if event == "proof" else "lower_bound", value[0])
+            progress.proof = found
 
 
 def judged(instance: Instance, answer: Answer, progress: Progress, deadline: float) -> Outcome:
-    """The tree is verified here, on an instance that the solver has never had in its hands."""
+    """Give the outcome. Its tree is verified on an instance that the solver never had."""
     outcome = Outcome(
         answer["status"],
         answer.get("message", ""),
@@ -39,8 +44,8 @@ def judged(instance: Instance, answer: Answer, progress: Progress, deadline: flo
         stats=answer.get("stats", progress.stats),
         traceback=answer.get("traceback", ""),
         read_reference=answer.get("read_reference", False),
+        peak_memory=answer.get("peak") or None,
     )
-    outcome.peak_memory = answer.get("peak") or None
     if outcome.stats.pop(CUT_SHORT, False):
         outcome.cut_short = True
         outcome.message = outcome.message or "cut short by the time limit"
@@ -74,7 +79,7 @@ def _what_counts(outcome: Outcome, answer: Answer, progress: Progress) -> object
 
 
 def check_its_proof(instance: Instance, outcome: Outcome, tick: Callable[[], None]) -> None:
-    """A bound counts as checked if the proof gives as much as was claimed."""
+    """Mark the bound as checked if the proof gives as much as was claimed."""
     if outcome.proof is None:
         return
     try:

@@ -16,7 +16,7 @@ def send(pipe: int, *message: object) -> None:
 
 
 class Inbox:
-    """Never waits for the rest of a message, since its sender may be stuck halfway."""
+    """The reading end. It never waits for the rest of a message, whose sender may be stuck."""
 
     def __init__(self, pipe: int) -> None:
         self.pipe = pipe

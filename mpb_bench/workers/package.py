@@ -61,7 +61,8 @@ def unpack(package: Package) -> list[Call]:
             here(path).write_bytes(content)
     local_modules.plugin_files |= {name: here(file) for name, file in package.plugin_files.items()}
     local_modules.install_finder()
-    sys.path[:0] = [str(here(p)) for p in package.import_path if str(here(p)) not in sys.path]
+    folders = [str(here(folder)) for folder in package.import_path]
+    sys.path[:0] = [folder for folder in folders if folder not in sys.path]
     sys.path_importer_cache.clear()
 
     for setting in _loaded(package.module_settings):

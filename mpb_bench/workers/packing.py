@@ -33,14 +33,18 @@ def pack(spec: Spec) -> Package:
     for stage, call in zip(spec.stages, calls_of(spec), strict=True):
         code.add(stage.plugin, stage.options.values())
         calls.append(_sent(call, stage.plugin.home, stage.plugin.name))
-    settings = [{key: plain(value) for key, value in s.options.items()} for s in spec.stages]
+    settings = [
+        {key: plain(value) for key, value in stage.options.items()} for stage in spec.stages
+    ]
     options = Fingerprint()
     options_hash = options.of([stage.options for stage in spec.stages])
     if unhashed := code.unhashed | options.unhashed:
         code.hash.update(secrets.token_bytes())
         code.notes.append(f"a {some(sorted(unhashed))} cannot be hashed, so no row is reused")
     folders = {str(file.parent) for file in local_modules.plugin_files.values()}
-    import_path = [p for p in sys.path if p not in folders or sys.path.count(p) > 1]
+    # A plugin's folder is on the path only while that plugin runs, unless the user put it there
+    # too.
+    import_path = [entry for entry in sys.path if entry not in folders or sys.path.count(entry) > 1]
     return Package(
         spec=spec.text,
         options=options_hash,
@@ -87,26 +91,28 @@ class _Code:
         self._add_sources(home, sources)
         self.unhashed |= fingerprint.unhashed
 
-        texts = set(fingerprint.texts)
-        names = set(fingerprint.names)
-        for module, source in sources.items():
-            if not module.startswith("mpb_bench.kernels"):
-                own_texts, own_names = words_in(source.content)
-                texts |= own_texts
-                names |= own_names
+        texts, names = _words_of(fingerprint, sources)
         if names & {"environ", "getenv"}:
-            environment = local_modules.environment_without_plugins()
-            read = sorted((key, environment[key]) for key in texts & environment.keys())
-            self.hash.update(repr(read).encode(errors="replace"))
-        for other in _called_by(plugin, texts) if "solve" in names else []:
-            if not other.built_in and other not in self.called:
-                self.called.append(other)
-            if other not in self._added:
-                self.add(other, [option.default for option in other.options.values()])
+            self._add_variables(texts)
+        if "solve" in names:
+            self._add_called(_called_by(plugin, texts))
         local_modules.enter_home(home)
 
+    def _add_variables(self, texts: set[str]) -> None:
+        """Hash the environment's variables that some string in the code names."""
+        environment = local_modules.environment_without_plugins()
+        read = sorted((key, environment[key]) for key in texts & environment.keys())
+        self.hash.update(repr(read).encode(errors="replace"))
+
+    def _add_called(self, plugins: list[Plugin]) -> None:
+        for plugin in plugins:
+            if not plugin.built_in and plugin not in self.called:
+                self.called.append(plugin)
+            if plugin not in self._added:
+                self.add(plugin, [option.default for option in plugin.options.values()])
+
     def _sources_with_settings(self, home: str, fingerprint: Fingerprint) -> dict[str, Source]:
-        """A setting may be a function that brings in further modules, with their own settings."""
+        """Gather sources and settings in turn, since a setting may bring in further modules."""
         own_file = {home} & set(local_modules.plugin_files)
         seen: set[str] = set()
         while True:
@@ -137,6 +143,18 @@ class _Code:
                 self.files[str(source.path)] = source.content
         for name in {home, *sources} & set(local_modules.plugin_files):
             self.plugin_files[name] = local_modules.plugin_files[name]
+
+
+def _words_of(fingerprint: Fingerprint, sources: dict[str, Source]) -> tuple[set[str], set[str]]:
+    """Give the strings in a solver's code, and the names that it reads."""
+    texts = set(fingerprint.texts)
+    names = set(fingerprint.names)
+    for module, source in sources.items():
+        if not module.startswith("mpb_bench.kernels"):
+            own_texts, own_names = words_in(source.content)
+            texts |= own_texts
+            names |= own_names
+    return texts, names
 
 
 def _called_by(caller: Plugin, texts: set[str]) -> list[Plugin]:

@@ -10,7 +10,7 @@ import cloudpickle
 
 
 def send_homeless_code_by_value() -> None:
-    """Such code came to the worker by value, so no process can import it by name."""
+    """Have pools pickle by value what came here by value, as no process can import it by name."""
     ForkingPickler.reducer_override = _by_value  # type: ignore[method-assign]
 
 

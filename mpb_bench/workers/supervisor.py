@@ -20,6 +20,7 @@ from .watching import COMPILING_MEMORY, Watch, over_memory
 _LOADING_SECONDS = 120.0
 _WARM_UP_SECONDS = 30.0
 _MOST_SUSPENSIONS = 10
+_MOST_GROWTH = 0.1  # as a share of the memory limit
 # The load on a machine changes during a long study.
 _SECONDS_BETWEEN_CALIBRATIONS = 30.0
 MOST_WORKERS = 6
@@ -65,10 +66,11 @@ class Supervisor:
     def close(self) -> None:
         self._end_worker()
         while self._idle:
-            self._idle.popitem()[1].close()
+            _, connection = self._idle.popitem()
+            connection.close()
 
     def _turn_to(self, company: tuple[str, ...]) -> None:
-        """No process can undo all that a solver may do to it, so two plugins never share one."""
+        """Take this plugin's own worker. No process can undo all that another solver did to it."""
         if self._connection is not None:
             self._idle[self._company] = self._connection
         self._connection = self._idle.pop(company, None)
@@ -82,7 +84,7 @@ class Supervisor:
         return 0 if connection is None else connection.close()
 
     def run(self, task: Task) -> Outcome:
-        """A run that was suspended is done again. So is one that a signal ended, but only once."""
+        """Run the task. It is done again if it was suspended, and once if a signal ended it."""
         self._forgives_a_signal = True
         limits = self.limits.on(task.network.instance)
         try:
@@ -122,7 +124,7 @@ class Supervisor:
             self._printed.take()
 
     def _calibrate(self) -> None:
-        """All supervisors begin at once, so each measures under the load of the others."""
+        """Measure the speed when due. All supervisors begin at once, under each other's load."""
         if time.monotonic() < self._next_calibration:
             return
         self._speed = self._ask(("calibrate",), _LOADING_SECONDS).get("speed", self._speed)
@@ -180,11 +182,11 @@ class Supervisor:
         return answer
 
     def _has_grown(self, connection: Connection) -> bool:
-        """What one run leaks must not count against the next."""
+        """Say whether a run has leaked so much that it would count against the next."""
         if self.limits.memory is None or connection.worker is None:
             return False
         growth = processes.memory_of([connection.worker]) - connection.resting_memory
-        return growth > self.limits.memory / 10
+        return growth > _MOST_GROWTH * self.limits.memory
 
     def _ask(
         self,

@@ -12,14 +12,16 @@ from ..problem.validation import time_limit_and_basis, whole_number
 from ..store.rows import Limits, Run
 from .package import Package
 
+_UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
+
 
 def bytes_in(size: str | float | None) -> int | None:
     """Read `2G`, `500MB` or a number of bytes. The units are powers of 1024."""
     if size is None:
         return None
     match = re.fullmatch(r"(\d+(?:\.\d*)?|\.\d+) *([KMGT]?)(?:I?B)?", str(size).strip().upper())
-    count = 0 if match is None else int(float(match[1]) * 1024 ** " KMGT".index(match[2] or " "))
-    if count < 2**20:
+    count = 0 if match is None else int(float(match[1]) * _UNITS[match[2]])
+    if count < _UNITS["M"]:
         raise InputError(f"the memory limit must be a size such as 500M or 2G, not {size!r}")
     return count
 
@@ -46,16 +48,21 @@ class Task:
     def run(self) -> Run:
         package = self.package
         return Run(
-            self.network.instance,
-            package.spec,
-            self.seed,
-            package.options,
-            package.code,
-            package.settings,
-            package.category,
+            instance=self.network.instance,
+            solver=package.spec,
+            seed=self.seed,
+            options=package.options,
+            code=package.code,
+            settings=package.settings,
+            category=package.category,
         )
 
 
 def checked_limits(time_limit: object, memory_limit: str | int | None, threads: int = 1) -> Limits:
     seconds, per_node = time_limit_and_basis(time_limit)
-    return Limits(seconds, bytes_in(memory_limit), whole_number("threads", threads, 1), per_node)
+    return Limits(
+        seconds=seconds,
+        memory=bytes_in(memory_limit),
+        threads=whole_number("threads", threads, 1),
+        per_node=per_node,
+    )

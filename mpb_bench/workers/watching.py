@@ -43,7 +43,8 @@ class Watch:
 
         Raises `EOFError` if the worker dies.
         """
-        self._started = last_look = time.monotonic()
+        self._started = time.monotonic()
+        last_look = self._started
         next_tick = last_look + _TICK
         ticks = 0
         while True:

@@ -130,7 +130,7 @@ class Worker:
         }
 
     def _turn_to(self, key: object) -> None:
-        """Settings of one plugin share a worker, and do not see what the others set."""
+        """Undo what the last spec set, since one plugin's specs share a worker."""
         if key != self.serving:
             self.serving = key
             self.settings.restore()

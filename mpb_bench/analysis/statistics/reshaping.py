@@ -1,11 +1,11 @@
 """Undoing what pandas, CSV and Arrow do to the rows, so that their form changes no answer."""
 
-import re
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
+from ...catalog.sets import natural_key
 from ...errors import InputError, some
 from ...store.columns import COLUMNS, FLAG, REAL, TEXT
 
@@ -55,12 +55,8 @@ def solver_order(results: pd.DataFrame, names: pd.Series) -> pd.Series:
     given = getattr(results.get("solver"), "dtype", None)
     is_ordered = isinstance(given, pd.CategoricalDtype) and given.ordered
     first = list(map(str, results["solver"].cat.categories)) if is_ordered else []
-    ordered = dict.fromkeys([*first, *sorted(names.unique(), key=_natural)])
+    ordered = dict.fromkeys([*first, *sorted(sorted(names.unique()), key=natural_key)])
     return names.map({name: place for place, name in enumerate(ordered)})
-
-
-def _natural(name: str) -> tuple[str, str]:
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name), name
 
 
 def _with_its_keys(results: pd.DataFrame) -> pd.DataFrame:

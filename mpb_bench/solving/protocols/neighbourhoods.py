@@ -25,12 +25,12 @@ class Neighbourhoods:
         return self._receivers[own][self._costs[own] <= power]
 
     def neighbours(self, node: int) -> tuple[Ints, Floats]:
-        """Those that it has a link to and from, in rising order, and the cost to each."""
+        """Give the nodes that it has a link to and from, in rising order, and the cost to each."""
         own = slice(self._first[node], self._first[node + 1])
         return self._receivers[own][self._mutual[own]], self._costs[own][self._mutual[own]]
 
     def view(self, node: int, hops: int) -> tuple[Ints, Floats]:
-        """The nodes within so many hops, in rising order, and the costs between neighbours."""
+        """Give the nodes within so many hops, in rising order, and the costs between neighbours."""
         seen = {node}
         rim = {node}
         for _ in range(hops):
@@ -44,7 +44,7 @@ class Neighbourhoods:
 
 
 def _links(instance: Instance) -> tuple[Ints, Ints]:
-    """Sorted by sender, and then by receiver."""
+    """Give the two ends of every link, sorted by sender and then by receiver."""
     n = instance.n
     positions = instance.positions
     if positions is None or instance.alpha is None or n <= _FEW_NODES:

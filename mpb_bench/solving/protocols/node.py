@@ -91,7 +91,7 @@ class Node:
         return np.asarray(costs[places[0][:, None], places[1]])
 
     def uncovered(self) -> Flags:
-        """Which of its neighbours no message that it heard from a neighbour has reached."""
+        """Say which neighbours no message that it heard from a neighbour has reached."""
         known = set(self.neighbours.tolist())
         heard = [message for message in self.heard if message.sender in known]
         costs = self.costs_among([message.sender for message in heard], self.neighbours)

@@ -73,7 +73,7 @@ class _Simulated:
         decide = partial(self.function, **options)
         before = self._shared_state(options)
         try:
-            return _simulate(instance, context, decide, options.get("hops", default))
+            return _Simulation(instance, context, decide, options.get("hops", default)).run()
         finally:
             if self._shared_state(options) != before:
                 _leaky.add(self.function)
@@ -93,50 +93,78 @@ class _Simulated:
             return own, [hashes_of(sys.modules[name]) for name in local if name in sys.modules]
 
 
-def _simulate(
-    instance: Instance, context: Context, decide: Callable[[Node], object], hops: int
-) -> Powers:
-    world = Neighbourhoods(instance)
-    # Only the view of the node whose turn it is is kept.
-    look = lru_cache(maxsize=1)(partial(world.view, hops=hops))
-    nodes: dict[int, tuple[Node, int]] = {}
-    due: defaultdict[int, defaultdict[int, list[Message]]] = defaultdict(lambda: defaultdict(list))
-    due[0][instance.source] = []
-    powers = np.zeros(instance.n)
-    messages = 0
-    rounds = 0
-    turns = 0
-    while due:
-        if (turns := turns + 1) > _MOST_ROUNDS_A_NODE * instance.n:
-            raise InvalidTreeError(f"the protocol has not come to rest after {turns:,} rounds")
-        now = min(due)
-        for index, arrived in sorted(due.pop(now).items()):
-            if not context.remaining():
-                raise OutOfTimeError("time was up before the protocol had come to rest")
-            if index not in nodes:
-                own = Node(
-                    index, index == instance.source, world.neighbours(index), partial(look, index)
+class _Simulation:
+    """One broadcast, round by round."""
+
+    def __init__(
+        self, instance: Instance, context: Context, decide: Callable[[Node], object], hops: int
+    ) -> None:
+        self._instance = instance
+        self._context = context
+        self._decide = decide
+        self._world = Neighbourhoods(instance)
+        # Only the view of the node whose turn it is is kept.
+        self._look = lru_cache(maxsize=1)(partial(self._world.view, hops=hops))
+        self._nodes: dict[int, Node] = {}
+        self._first_heard: dict[int, int] = {}
+        # For each coming round, the nodes that get a turn, with what arrives at them.
+        self._due: defaultdict[int, dict[int, list[Message]]] = defaultdict(dict)
+        self._powers = np.zeros(instance.n)
+        self._messages = 0
+        self._rounds = 0
+
+    def run(self) -> Powers:
+        instance = self._instance
+        self._due[0][instance.source] = []
+        busy_rounds = 0
+        while self._due:
+            busy_rounds += 1
+            if busy_rounds > _MOST_ROUNDS_A_NODE * instance.n:
+                raise InvalidTreeError(
+                    f"the protocol has not come to rest after {busy_rounds:,} rounds"
                 )
-                nodes[index] = own, now
-            node, since = nodes[index]
-            node.heard += arrived
-            node.waited = now - since
-            node._alarm = 0
-            before = len(node.sent)
-            decide(node)
-            if node._alarm:
-                due[now + node._alarm].setdefault(index, [])
-            for message, copy_of_data in zip(node.sent[before:], node._copiers, strict=True):
-                powers[index] += message.power
-                messages += 1
-                rounds = now + 1
-                for hearer in world.hearers(index, message.power).tolist():
-                    due[now + 1][hearer].append(Message(index, message.power, copy_of_data()))
-            node._copiers.clear()
-    context.record(messages=messages, rounds=rounds)
-    if instance.n > 2 and len(look(instance.source)[0]) == instance.n:
-        context.record(**{WHOLE_VIEW: 1})
-    if missed := [instance.label(node) for node in range(instance.n) if node not in nodes]:
-        cause = f"; {ONE_WAY}, and this network has others" if world.has_one_way_links else ""
-        raise InvalidTreeError(f"the message never got to node {some(missed)}{cause}")
-    return Powers(powers)
+            now = min(self._due)
+            for index, arrived in sorted(self._due.pop(now).items()):
+                if not self._context.remaining():
+                    raise OutOfTimeError("time was up before the protocol had come to rest")
+                self._give_a_turn(index, arrived, now)
+        self._context.record(messages=self._messages, rounds=self._rounds)
+        in_view, _ = self._look(instance.source)
+        if instance.n > 2 and len(in_view) == instance.n:
+            self._context.record(**{WHOLE_VIEW: 1})
+        self._require_that_all_have_heard()
+        return Powers(self._powers)
+
+    def _give_a_turn(self, index: int, arrived: list[Message], now: int) -> None:
+        if index not in self._nodes:
+            self._first_heard[index] = now
+            self._nodes[index] = Node(
+                index,
+                is_source=index == self._instance.source,
+                links=self._world.neighbours(index),
+                look=partial(self._look, index),
+            )
+        node = self._nodes[index]
+        node.heard += arrived
+        node.waited = now - self._first_heard[index]
+        node._alarm = 0
+        sent_before = len(node.sent)
+        self._decide(node)
+        if node._alarm:
+            self._due[now + node._alarm].setdefault(index, [])
+        for message, copy_of_data in zip(node.sent[sent_before:], node._copiers, strict=True):
+            self._powers[index] += message.power
+            self._messages += 1
+            self._rounds = now + 1
+            for hearer in self._world.hearers(index, message.power).tolist():
+                copy = Message(index, message.power, copy_of_data())
+                self._due[now + 1].setdefault(hearer, []).append(copy)
+        node._copiers.clear()
+
+    def _require_that_all_have_heard(self) -> None:
+        instance = self._instance
+        missed = [instance.label(node) for node in range(instance.n) if node not in self._nodes]
+        if missed:
+            has_others = self._world.has_one_way_links
+            cause = f"; {ONE_WAY}, and this network has others" if has_others else ""
+            raise InvalidTreeError(f"the message never got to node {some(missed)}{cause}")
