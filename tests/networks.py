@@ -81,7 +81,8 @@ def networks(most, least=1):
 
 def variant(net, seed):
     """With any mix of destinations, a fixed cost and levels, and perhaps a node out of reach."""
-    rng, changes = np.random.default_rng(seed), {}
+    rng = np.random.default_rng(seed)
+    changes = {}
     needs = net.matrix[np.isfinite(net.matrix)]
     if rng.random() < 0.5:
         changes["fixed_cost"] = float(rng.choice(needs))

@@ -31,7 +31,8 @@ def optimum(net):
         ]
         for row in net.matrix.tolist()
     ]
-    queue, seen = [(0.0, 1 << net.source)], set()
+    queue = [(0.0, 1 << net.source)]
+    seen = set()
     wanted = range(net.n) if net.destinations is None else net.destinations.tolist()
     while True:
         power, reached = heapq.heappop(queue)
@@ -46,7 +47,8 @@ def optimum(net):
 
 
 def grow(net, incremental):
-    parent, power = {net.source: -1}, np.zeros(net.n)
+    parent = {net.source: -1}
+    power = np.zeros(net.n)
     while len(parent) < net.n:
         outside = [j for j in range(net.n) if j not in parent]
         _, j, i = min((net.matrix[i, j] - power[i], j, i) for i in parent for j in outside)
@@ -57,7 +59,9 @@ def grow(net, incremental):
 
 
 def digraph(net, tree):
-    power, parent, queue = powers(net, tree), {net.source: -1}, [net.source]
+    power = powers(net, tree)
+    parent = {net.source: -1}
+    queue = [net.source]
     for i in queue:
         for j in sorted(range(net.n), key=lambda j: net.matrix[i, j]):
             if j not in parent and net.matrix[i, j] <= power[i]:
@@ -91,7 +95,9 @@ def best_expansion(net, parent):
 
 
 def shrink(net, tree, largest_r):
-    parent, moves, r = digraph(net, tree), 0, 1
+    parent = digraph(net, tree)
+    moves = 0
+    r = 1
     while r <= largest_r:
         order = sorted(range(net.n), key=lambda node: -len(ancestors(parent, node)))
         better = next(filter(None, (_shrunk(net, parent, node, r) for node in order)), None)
@@ -105,7 +111,8 @@ def _shrunk(net, parent, node, r):
     )
     if len(children) - (node == net.source) < r:
         return None
-    trial, released = list(parent), children[:r]
+    trial = list(parent)
+    released = children[:r]
     for child in released:
         trial[child] = -2
     saving = powers(net, parent)[node] - powers(net, trial)[node]
@@ -127,7 +134,9 @@ def _shrunk(net, parent, node, r):
 
 def ewma(net):
     mst = grow(net, incremental=False)
-    planned, covered, settled = powers(net, mst), {net.source}, set()
+    planned = powers(net, mst)
+    covered = {net.source}
+    settled = set()
     while len(covered) < net.n:
 
         def waiting(covered):
@@ -154,7 +163,8 @@ def ewma(net):
 
 
 def baip(net):
-    parent, power = {net.source: -1}, np.zeros(net.n)
+    parent = {net.source: -1}
+    power = np.zeros(net.n)
     while len(parent) < net.n:
         outside = [j for j in range(net.n) if j not in parent]
         _, i, level = min(
@@ -190,7 +200,8 @@ def spt(net):
 
 
 def path_first(net, incremental):
-    parent, power = {net.source: -1}, np.zeros(net.n)
+    parent = {net.source: -1}
+    power = np.zeros(net.n)
     while missing := set(np.flatnonzero(net.wanted)) - set(parent):
         previous, node = _dijkstra(net, set(parent), power, missing)
         while node not in parent:

@@ -203,6 +203,7 @@ class _Stages:
                     tree = self.discs_cooled(tree, hot, part)
                 with turn.part(1.0) as part:
                     tree = self.passes.annealed(tree, part)
+            tree = best_of(instance, tree, *self.rivals)
         return tree
 
 

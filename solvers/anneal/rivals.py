@@ -4,6 +4,7 @@ Both price every transmission exactly. So they find the wide ones that join clus
 a neighbour list nor a sampled plan does.
 """
 
+import copy
 import math
 
 import numpy as np
@@ -13,6 +14,7 @@ from mpb_bench.kernels import Ints, links_of
 
 from ..common.budget import Budget
 from ..common.local_search import expand_lazily, nearest_first
+from ..common.shrinking import shrunk
 from .starts import among_its_nodes, best_of
 
 _MATRIX_UP_TO = 2000
@@ -20,6 +22,7 @@ _MATRIX_UP_TO = 2000
 _SECONDS_A_PAIR = 1e-7
 _STEPS_A_PAIR = 0.025
 _MOST_SHARE = 0.25
+_LARGEST_R = 3
 # Up to this size every node is priced for every sweep. Beyond it, ever more seldom.
 _EXACT_UP_TO = 400
 
@@ -34,7 +37,7 @@ def affords_a_matrix(instance: mpb.Instance, budget: Budget) -> bool:
 
 
 def swept(instance: mpb.Instance, start: Ints, budget: Budget) -> Ints:
-    """Make the expanding sweeps of `less`, pricing them lazily."""
+    """Make the expanding sweeps of `less`, pricing them lazily, and then shrink the tree."""
 
     def sweep(network: mpb.Instance, parent: Ints) -> Ints:
         links = links_of(network, tabulate=True)
@@ -47,6 +50,11 @@ def swept(instance: mpb.Instance, start: Ints, budget: Budget) -> Ints:
             for _ in range(sweeps_a_pricing - 1):
                 if not expand_lazily(links, nearest, parent, savings):
                     break
+        # Where a few long links hold most of the power, annealing is too hot to do this.
+        for tree, _ in shrunk(links_of(network), parent, _LARGEST_R):
+            parent = tree
+            if part.seconds_left() <= 0:
+                break
         return parent
 
     with budget.part(_MOST_SHARE) as part:
@@ -57,4 +65,5 @@ def covered(instance: mpb.Instance, budget: Budget) -> Ints:
     """Give the tree of `baip+1-shrink`, which is quick where its discs are wide."""
     seconds = max(_MOST_SHARE * budget.seconds_left(), _SECONDS_A_PAIR)
     limit = seconds if seconds < math.inf else None
-    return mpb.solve(instance, "baip+1-shrink", time_limit=limit).parent.copy()
+    # On a copy, so that the caller's network does not go on holding the matrix.
+    return mpb.solve(copy.copy(instance), "baip+1-shrink", time_limit=limit).parent.copy()

@@ -38,7 +38,8 @@ def test_maps_are_in_degrees(name):
 
 @pytest.mark.parametrize("name", [*TRIANGLES, "gains.txt", "trace.k7", "map.kml"])
 def test_messy_copies_under_any_name_read_the_same(name):
-    text, clean = SAMPLES[name], sample(name)
+    text = SAMPLES[name]
+    clean = sample(name)
     for data in (
         text.replace("\n", "\r\n").encode("utf-8-sig"),
         f"\n{text}\n\n".replace("\n", " \n").encode("utf-16"),

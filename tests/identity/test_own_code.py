@@ -134,6 +134,7 @@ def test_a_kernel_in_a_cell_follows_its_constant(cell):
 def test_a_script_is_reused_by_its_next_run():
     text = "from random import shuffle, random" + SEEING % "random()"
     text += "print(mpb.run(mpb.load_set('paper/n10')[:2], 'mine', jobs=1).seen.tolist())"
-    first, second = script(text), script(text)
+    first = script(text)
+    second = script(text)
     assert first.stdout == second.stdout
     assert "2 rows reused" in second.stderr

@@ -11,7 +11,8 @@ from mpb_bench import kernels
 
 @given(st.lists(st.tuples(st.integers(-1, 9), st.integers(0, 4))))
 def test_the_queue_gives_the_least_key_and_the_lowest_of_equals(actions):
-    queue, model = kernels.empty_queue(10), {}
+    queue = kernels.empty_queue(10)
+    model = {}
     for item, key in actions:
         if item >= 0:
             kernels.enqueue(queue, item, float(key))
@@ -44,7 +45,8 @@ def test_the_index_changes_no_tree(net):
     links = kernels.links_of(net)
     twin = mpb.Instance.from_matrix(all_costs(links), net.source)
     for spec in "bip", "dmst", "dmst+digraph", "dmst+sweep", "bip+1-shrink", "dmst+r-shrink:r=3":
-        fast, slow = mpb.solve(net, spec), mpb.solve(twin, spec)
+        fast = mpb.solve(net, spec)
+        slow = mpb.solve(twin, spec)
         assert (fast.parent.tolist(), fast.stats) == (slow.parent.tolist(), slow.stats), spec
 
 

@@ -11,7 +11,8 @@ import mpb_bench as mpb
 from mpb_bench.problem.display import flat_map
 from mpb_bench.problem.reachability import reached_by_rows, reached_in_space
 
-POINTS, MATRIX = mpb.Instance.from_points, mpb.Instance.from_matrix
+POINTS = mpb.Instance.from_points
+MATRIX = mpb.Instance.from_matrix
 LINE = [[0, 0], [3, 4], [6, 8]]
 
 

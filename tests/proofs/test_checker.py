@@ -47,7 +47,8 @@ def test_a_search_that_branches_is_accepted(net):
 
 @given(variants(8), st.integers(0, 10**6))
 def test_on_a_cheaper_network_it_refuses_or_is_still_right(net, seed):
-    data, rng = mpb.solve(net, PROVER).proof, np.random.default_rng(seed)
+    data = mpb.solve(net, PROVER).proof
+    rng = np.random.default_rng(seed)
     for share in 0.02, 0.2, 1:
         factors = np.where(rng.random((net.n, net.n)) < share, rng.choice([1e-30, 0.5, 0.999]), 1)
         cheaper = mpb.Instance.from_matrix(
@@ -75,7 +76,8 @@ def corrupt(value, rng):
 
 @given(variants(8), st.integers(0, 10**6))
 def test_no_change_to_a_proof_gives_a_false_bound(net, seed):
-    data, rng = mpb.solve(net, PROVER).proof, np.random.default_rng(seed)
+    data = mpb.solve(net, PROVER).proof
+    rng = np.random.default_rng(seed)
     for _ in range(20):
         proof = opened(data)
         proof["goal"] += [0, 1, proof["goal"] // 50][rng.integers(3)]

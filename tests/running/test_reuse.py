@@ -10,7 +10,8 @@ import mpb_bench as mpb
 from mpb_bench.identity.fingerprint import Fingerprint
 
 NET = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]], name="line")
-STAR, CHAIN = [-1, 0, 0], [-1, 0, 1]
+STAR = [-1, 0, 0]
+CHAIN = [-1, 0, 1]
 
 
 @pytest.fixture

@@ -12,7 +12,8 @@ import mpb_bench as mpb
 
 LINE = [[0, 0], [1, 0], [2, 0]]
 NET = mpb.Instance.from_points(LINE, name="line")
-STAR, CHAIN = [-1, 0, 0], [-1, 0, 1]
+STAR = [-1, 0, 0]
+CHAIN = [-1, 0, 1]
 
 
 def test_rows_depend_on_neither_jobs_nor_order():
@@ -21,7 +22,8 @@ def test_rows_depend_on_neither_jobs_nor_order():
         context.record(draw=context.rng.random() + random.random() + np.random.rand())
         return mpb.solve(instance, "bip").parent
 
-    nets, specs = mpb.generate("uniform", 30, count=4), ["dice", "anneal:steps=300"]
+    nets = mpb.generate("uniform", 30, count=4)
+    specs = ["dice", "anneal:steps=300"]
     mpb.run(nets, specs, "one", jobs=1, repeats=2)
     rows = mpb.run(nets[::-1], specs[::-1], "two", jobs=2, repeats=2)
     columns = ["instance", "solver", "seed", "power", "gap", "draw"]

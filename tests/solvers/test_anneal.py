@@ -8,6 +8,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import links_of, neighbours_of
 from mpb_bench.solvers.common.annealing.annealer import Annealer
 from mpb_bench.solvers.common.annealing.giants import Planner, rim_of
+from mpb_bench.solvers.common.local_search import expand_lazily, nearest_first
 
 
 @given(networks(9))
@@ -44,7 +45,8 @@ def test_a_plan_with_giants_is_a_tree_that_a_cooling_keeps_whole(kind):
     # Powers are overstated, so that giants always look worth their cost.
     planner = Planner(net, annealer.near, tree.parent.copy(), tree.node_powers * 20)
     plan = planner.plan(annealer.rng, lambda: True)
-    cooled, held = annealer.cool(plan, np.geomspace(2, 0.1, 20)), annealer.held(plan)
+    cooled = annealer.cool(plan, np.geomspace(2, 0.1, 20))
+    held = annealer.held(plan)
     assert mpb.verify(net, cooled) <= mpb.verify(net, plan)
     assert cooled[held].tolist() == plan[held].tolist()
 
@@ -146,3 +148,35 @@ def test_steps_per_node_and_the_whole_limit():
     assert mpb.solve(net, "anneal:whole_limit=true").stats == mpb.solve(net, "anneal").stats
     with pytest.raises(mpb.InputError, match="not both"):
         mpb.solve(net, "anneal:steps=5,steps_per_node=5")
+
+
+@pytest.mark.parametrize(("n", "seed"), [(300, 5), (300, 6), (700, 3)])
+def test_between_clusters_it_is_no_worse_than_expanding_sweeps(n, seed):
+    net = mpb.generate("clustered", n, 1, seed)[0]
+    assert mpb.solve(net, "anneal:steps_per_node=150").power <= mpb.solve(net, "bip+less").power
+
+
+def test_with_one_level_it_is_no_worse_than_baip_and_keeps_no_matrix():
+    net = mpb.generate("clustered", 600, 1, 4)[0]
+    net = net.variant(levels=[[2 * mpb.solve(net, "dmst").node_powers.max(), 1]])
+    found = mpb.solve(net, "anneal:steps_per_node=80")
+    assert "matrix" not in vars(net)
+    assert found.power <= mpb.solve(net, "baip+1-shrink").power
+
+
+@given(networks(12))
+def test_lazy_sweeps_that_price_every_node_are_those_of_less(net):
+    links = links_of(net, tabulate=True)
+    parent = mpb.solve(net, "bip").parent.copy()
+    while expand_lazily(links, nearest_first(net), parent, np.full(net.n, np.inf)):
+        pass
+    assert parent.tolist() == mpb.solve(net, "bip+less").parent.tolist()
+
+
+def test_on_a_huge_square_a_plan_finds_the_inscribed_disc():
+    net = mpb.Instance.from_points(np.random.default_rng(0).random((30_000, 2)))
+    tree = mpb.solve(net, "bip+1-shrink")
+    planner = Planner(net, neighbours_of(links_of(net), 16), tree.parent.copy(), tree.node_powers)
+    plan = mpb.Solution(net, planner.plan(np.random.default_rng(0), lambda: True))
+    assert plan.node_powers.max() == pytest.approx(0.5**2, rel=0.15)
+    assert plan.power < 0.91 * tree.power

@@ -89,7 +89,8 @@ def test_testing_pairs_leaves_half_of_the_time_to_the_search():
     net = mpb.load_set("paper/n25")[0]
     clock = iter(range(200, 0, -1))
     levels = levels_of(net, net.reference.power)
-    paths, alive = cheapest_paths(levels, lambda: 1).cost, np.ones(len(levels.cost), bool)
+    paths = cheapest_paths(levels, lambda: 1).cost
+    alive = np.ones(len(levels.cost), bool)
     rule_out_orders(levels, paths, alive, plain_orders(levels), lambda: next(clock, 0), [])
     assert 80 <= next(clock, 0) <= 100
 
@@ -120,8 +121,10 @@ def test_the_bound_of_a_triangle_cover_is_one_and_a_half():
 @pytest.mark.parametrize("seed", range(20))
 def test_the_simplex_agrees_with_scipy(seed):
     rng = np.random.default_rng(seed)
-    members, cost = rng.random((40, 70)) < 0.15, rng.integers(1, 4, 70) * 10.0
-    members[:, 0], alive = True, (rng.random(70) < 0.8) | (np.arange(70) == 0)
+    members = rng.random((40, 70)) < 0.15
+    cost = rng.integers(1, 4, 70) * 10.0
+    members[:, 0] = True
+    alive = (rng.random(70) < 0.8) | (np.arange(70) == 0)
     cost[0] = 900
     relaxation = Relaxation(cost, perturbation=1e-9)
     relaxation.load(alive, packed(members[:25]), None)

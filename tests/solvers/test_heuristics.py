@@ -91,7 +91,8 @@ def test_less_makes_the_move_that_saves_most(net):
 )
 def test_ewma_equals_its_definition(kind, n, seed):
     net = network(kind, n, seed)
-    solution, planned = mpb.solve(net, "ewma"), plain.ewma(net)
+    solution = mpb.solve(net, "ewma")
+    planned = plain.ewma(net)
     assert (solution.node_powers <= planned).all()
     assert solution.power <= mpb.solve(net, "dmst").power * (1 + 1e-12)
 

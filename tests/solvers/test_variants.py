@@ -35,7 +35,8 @@ def test_ilp_agrees_with_brute_force(net):
 
 @given(variants(8))
 def test_anneal_finds_the_optimum_and_dual_ascent_stays_below_it(net):
-    solution, optimum = mpb.solve(net, "anneal+bound:rounds=3"), plain.optimum(net)
+    solution = mpb.solve(net, "anneal+bound:rounds=3")
+    optimum = plain.optimum(net)
     assert solution.power == close(optimum)
     assert optimum / net.n <= solution.lower_bound * (1 + 1e-6) and solution.lower_bound <= optimum
 

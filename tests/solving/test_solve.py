@@ -8,7 +8,8 @@ import mpb_bench as mpb
 from mpb_bench.plugins.discovery import load_plugins
 
 NET = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]])
-STAR, CHAIN = [-1, 0, 0], [-1, 0, 1]
+STAR = [-1, 0, 0]
+CHAIN = [-1, 0, 1]
 
 
 def test_a_name_can_be_both_solver_and_improver():

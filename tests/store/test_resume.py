@@ -41,7 +41,9 @@ def all_rows():
 
 
 def test_twenty_kills_lose_and_duplicate_nothing():
-    arguments, moments, kept = command("-s", "slow", "--repeats", "10"), random.Random(0), set()
+    arguments = command("-s", "slow", "--repeats", "10")
+    moments = random.Random(0)
+    kept = set()
     for kill in range(20):
         started = len(finished())
         with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE) as process:

@@ -25,7 +25,8 @@ def test_they_cover_every_set_and_every_heuristic_in_a_few_megabytes():
 
 @pytest.mark.parametrize("name", ["paper/n25", "multicast/n50", "cc2420/n50", "ranged/n50"])
 def test_a_sample_repeats_exactly(name):
-    net, rows = mpb.load_set(name)[3], mpb.load_standings(name)
+    net = mpb.load_set(name)[3]
+    rows = mpb.load_standings(name)
     stored = rows[rows["digest"] == net.digest].set_index("solver")["power"].to_dict()
     assert len(stored) >= 20
     assert {spec: mpb.solve(net, spec).power for spec in stored} == pytest.approx(stored, rel=1e-12)
@@ -42,7 +43,8 @@ def test_the_ladder_spans_from_less_to_four_times_the_default():
 def test_a_new_solver_is_told_how_far_it_trails():
     command = "run", "-i", "paper/n50", "-s", "mine", "--plugin", plugin("mine.py", WRAPPER)
     printed = " ".join(cli(*command).stdout.split())
-    rows, field = mpb.load_results("results"), mpb.load_standings("paper/n50")
+    rows = mpb.load_results("results")
+    field = mpb.load_standings("paper/n50")
     assert set(rows["solver"]) == {"mine"}
     best = field.loc[field["solver"] == "anneal", "power"].to_numpy()
     assert f"mine trails anneal by {(rows['power'] / best).mean() - 1:.1%}" in printed

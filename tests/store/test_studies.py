@@ -15,7 +15,8 @@ NETS = mpb.generate("uniform", 8, 4, name="net")
 
 
 def test_merging_keeps_rows_and_provenance_and_can_be_repeated():
-    first, second = run(NETS[:3], "bip", "a"), run(NETS, "dmst", "b")
+    first = run(NETS[:3], "bip", "a")
+    second = run(NETS, "dmst", "b")
     for _ in range(2):
         cli("merge", "a", "b", "--out", "all")
     rows = mpb.load_results("all")

@@ -34,7 +34,8 @@ def moody(instance, context, sulk: int = 0):
 def cluster(tmp_path):
     """A real scheduler and two workers on loopback, in a folder of their own."""
     (home := tmp_path / "cluster").mkdir()
-    dask, local = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--no-dashboard"]
+    dask = [sys.executable, "-m", "dask"]
+    local = ["--host", "127.0.0.1", "--no-dashboard"]
     contact = home / "scheduler.json"
     common = [*local, "--dashboard-address", "127.0.0.1:0", "--scheduler-file", contact]
     commands = [[*dask, "scheduler", "--port", "0", *common]]
@@ -77,10 +78,8 @@ def test_a_killed_worker_costs_no_row_and_no_disk_is_shared(cluster, solvers):
             assert run.wait(120) == 1
         finally:
             run.kill()
-    rows, columns = (
-        mpb.load_results("results"),
-        ["instance", "solver", "status", "power", "draw", "code"],
-    )
+    rows = mpb.load_results("results")
+    columns = ["instance", "solver", "status", "power", "draw", "code"]
     pd.testing.assert_frame_equal(rows[columns], mpb.load_results("local")[columns])
     assert set(rows["status"]) == {"ok", "crash", "timeout"}
     wait_until(lambda: not any(is_alive(int(pid)) for pid in rows["pid"].dropna().unique()), 20)

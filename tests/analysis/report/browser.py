@@ -16,7 +16,9 @@ QUIET = [
 
 class Page:
     def __init__(self, socket):
-        self.socket, self.events, self.session = socket, [], {}
+        self.socket = socket
+        self.events = []
+        self.session = {}
         target = self.call("Target.createTarget", url="about:blank")
         self.session = self.call("Target.attachToTarget", flatten=True, **target)
         for domain in "Network", "Log", "Runtime", "Page":

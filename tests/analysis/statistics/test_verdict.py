@@ -40,7 +40,8 @@ def test_a_longer_limit_spoils_a_win_only_if_it_was_used(used, winner):
 
 def named(gaps, seed):
     """The winners of 100 studies; benchmarks/conclusions.py has 1,000. Differences spread by 1%."""
-    rng, names = np.random.default_rng(seed), "abc"[: len(gaps)]
+    rng = np.random.default_rng(seed)
+    names = "abc"[: len(gaps)]
     rows = results(dict.fromkeys(names, [110] * 50)).drop(columns="gap")
     for _ in range(100):
         noise = rng.normal(0, 0.5**0.5, (len(gaps), 50))
