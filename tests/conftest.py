@@ -49,27 +49,10 @@ SLOW = [
 EXHAUSTIVE = [
     "test_twenty_kills_lose_and_duplicate_nothing",
     "test_every_built_in_solver_passes",
-    "test_a_notebook_runs_and_shows_plots_and_progress[1",
     "test_a_notebook_runs_and_shows_plots_and_progress[2",
-    "test_a_notebook_runs_and_shows_plots_and_progress[4",
-    "test_the_examples_run[analysis",
-    "test_the_examples_run[running",
-    "test_the_examples_run[sets",
     "test_publication.py",
     "test_it_copes_with_very_little",
-    "test_cluster.py",
-    "test_reuse.py",
-    "test_real_plugins.py",
-    "test_a_suspension_leaves_no_timeout",
-    "test_a_bad_file_changes_nothing",
     "test_bip_is_shown_on_networks_without_standings",
-    "test_run_paper_agrees_with_an_independent_implementation",
-    "test_the_paper_says_whose_results_they_are",
-    "test_the_examples_run[proofs",
-    "test_the_examples_run[challenge",
-    "test_nothing_outlives_the_parent",
-    "test_certify.py",
-    "test_a_lead_of_one_percent_is_found",
 ]
 
 

@@ -11,8 +11,15 @@ from samples import SAMPLES
 import mpb_bench as mpb
 
 TRIANGLES = [
-    *("old.csc", "new.csc", "scenario.tcl", "walk.movements", "pairs.txt", "shapes.csv"),
-    *("drawn.gml", "drawn.graphml", "testbed.json"),
+    "old.csc",
+    "new.csc",
+    "scenario.tcl",
+    "walk.movements",
+    "pairs.txt",
+    "shapes.csv",
+    "drawn.gml",
+    "drawn.graphml",
+    "testbed.json",
 ]
 
 
