@@ -28,6 +28,8 @@ _PLANNING_ENDS = 0.7
 _TOURNAMENT_ENDS = 0.86
 _REHEATING_ENDS = 0.98
 
+# A rival is worth annealing if it has at most so many times the power of the annealed start.
+_NEARLY = 1.01
 _REGION_NODES = 24
 _REGION_STEPS = 600
 _MOST_PLANS_WITHOUT_GIANTS = 10
@@ -45,22 +47,21 @@ def as_a_whole(
 ) -> Ints:
     """Anneal the start, and then try giants in it, of which only the rims are searched again.
 
-    The best rival is annealed too. Its wide transmissions would never move, so it cannot be the
-    only origin.
+    A rival that is nearly as good is annealed too, and competes with the plans. They are not made
+    from it, since its wide transmissions would stand in the way of better ones.
     """
     annealer = Annealer(links_of(instance), context.rng, context.report)
     budget.count_from_here()
     plain = grow(annealer.links, incremental=True) if annealer.held(start).sum() > 1 else start
-    origins = [plain, min(rivals, key=annealer.power)] if rivals else [plain]
-    cooled = [
-        annealer.cool(origin, budget.temperatures(WARM, COOL, _COOLING_ENDS * turn / len(origins)))
-        for turn, origin in enumerate(origins, 1)
-    ]
-    plain = _by_regions(annealer, min(cooled, key=annealer.power), budget, _REGIONS_END)
+    plain = annealer.cool(plain, budget.temperatures(WARM, COOL, _COOLING_ENDS))
+    entrants = []
+    rival = min(rivals, key=annealer.power, default=None)
+    if rival is not None and annealer.power(rival) < _NEARLY * annealer.power(plain):
+        entrants.append(annealer.cool(rival, budget.temperatures(WARM, COOL, _REGIONS_END)))
+    plain = _by_regions(annealer, plain, budget, _REGIONS_END)
+    entrants += _with_giants(instance, annealer, plain, budget, _PLANNING_ENDS)
     hopeless = annealer.power(plain) * (1 + _STILL_TO_GAIN)
-    planned = sorted(
-        _with_giants(instance, annealer, plain, budget, _PLANNING_ENDS), key=annealer.power
-    )
+    planned = sorted(entrants, key=annealer.power)
     finalists = [start, plain]
 
     def by_rim(tree: Ints, until: float) -> Ints:
