@@ -23,6 +23,14 @@ def test_they_cover_every_set_and_every_heuristic_in_a_few_megabytes():
     assert sum(file.stat().st_size for file in ROOT.glob("instances/*/*.standings")) < 4e6
 
 
+def test_no_standing_beats_a_stored_tree():
+    """Or whoever repeats that run would be told of a record."""
+    for name in mpb.list_sets():
+        stored = {net.digest: net.reference.power for net in mpb.load_set(name)}
+        least = mpb.load_standings(name).groupby("digest")["power"].min()
+        assert (least >= least.index.map(stored) * (1 - 1e-9)).all(), name
+
+
 @pytest.mark.parametrize("name", ["paper/n25", "multicast/n50", "cc2420/n50", "ranged/n50"])
 def test_a_sample_repeats_exactly(name):
     net = mpb.load_set(name)[3]
