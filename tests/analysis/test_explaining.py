@@ -69,3 +69,27 @@ def test_odd_networks_and_result_folders_are_described(points):
     net = mpb.Instance.from_points(points)
     mpb.run([net, mpb.Instance.from_matrix(net.matrix)], "bip", "out", jobs=1)
     assert mpb.features("out")["size"].tolist() == [len(points)] * 2
+
+
+def test_the_finding_says_in_which_direction_the_solver_gets_worse(table):
+    rising = np.linspace(1, 2, len(table))
+    own = table[["digest"]].assign(up=rising, down=-rising)
+    finding = mpb.explain(study(table, rising), own.set_index("digest"), "mine").attrs["finding"]
+    assert "where up is high (rank correlation +1.00), and where down is low" in finding
+
+
+def test_the_lead_is_a_ratio_to_the_rival_whatever_the_rivals_own_gap(table):
+    rising = np.linspace(1, 2, len(table))
+    rows = study(table, 1 + rising / 100)
+    rows["power"] *= np.tile(1 / rising, 2) + 1
+    found = mpb.explain(rows, table[["digest"]].assign(up=rising), "mine")
+    assert found["correlation"].item() == pytest.approx(1)
+    assert found["p_value"].item() == 1 / 5000
+
+
+def test_networks_without_features_are_named_and_left_out(table):
+    rows = study(table, np.linspace(1, 2, len(table)))
+    with pytest.warns(UserWarning, match="lack 6 networks"):
+        mpb.explain(rows, table[6:], "mine")
+    with pytest.raises(mpb.InputError, match="describe none"):
+        mpb.explain(rows, table.assign(digest="other"), "mine")

@@ -136,3 +136,10 @@ def test_flooding_many_points_agrees_with_flooding_their_matrix(settings):
     answer = mpb.Powers(mpb.solve(net, "dmst").node_powers)
     twin = mpb.Instance.from_matrix(net.matrix, net.source)
     assert mpb.Solution(net, answer).parent.tolist() == mpb.Solution(twin, answer).parent.tolist()
+
+
+@pytest.mark.parametrize("sender", [-2, 4])
+def test_a_parent_out_of_range_is_refused_even_on_a_branch_that_is_pruned(sender):
+    net = mpb.Instance.from_points(LINE, destinations=[1])
+    with pytest.raises(mpb.InvalidTreeError, match="node 3 has a parent out of range"):
+        mpb.verify(net, [-1, 0, 1, sender])

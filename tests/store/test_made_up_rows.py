@@ -321,3 +321,26 @@ def test_the_standings_join_a_stored_network_under_the_users_name_for_it():
     expected = rows.groupby("solver").first()
     assert ends["gap"].tolist() == pytest.approx(expected["gap"].tolist())
     assert ends["seconds"].tolist() == pytest.approx(expected["calibrated_runtime"].tolist())
+
+
+def test_calibrated_seconds_and_the_share_of_cpu_are_ratios_to_the_runtime():
+    add("out", "a", CHAIN, runtime=4.0, cpu_time=2.0, calibrated=2.0, trace=[(3.0, 3.0)])
+    assert mpb.load_traces("out")["calibrated_seconds"].tolist() == [1.5]
+    assert "for only 50%" in doubts_about(mpb.load_results("out"))[0]
+
+
+def test_the_standings_are_measured_against_the_stored_tree_and_bound():
+    known = {net.name: net.reference for net in mpb.load_set("large/n200")}
+    for row in mpb.load_standings("large/n200").itertuples():
+        assert row.reference == pytest.approx(known[row.instance].power)
+        assert row.gap_to_bound == pytest.approx(row.power / known[row.instance].lower_bound - 1)
+
+
+def test_stored_traces_come_only_on_request_and_keep_their_runs_apart():
+    net = mpb.load_set("paper/n10")[7]
+    tree = mpb.solve(net, "bip")
+    add("out", "bip", tree.parent, on=net, calibrated=1.0, trace=[(1.0, tree.power)])
+    assert set(mpb.load_traces("out")["solver"]) == {"bip"}
+    both = mpb.load_traces("out", standings=True)
+    assert both["id"].nunique() == both["solver"].nunique() > 1
+    assert not both.loc[both["solver"] != "bip", "timed_here"].any()

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ...errors import InputError, counted, some
+from ...errors import InputError, counted
 from ...problem.arrays import Floats, Ints
 from .comparison import LEVEL, NO_TREE, relative_powers
 from .preparing import LAYOUT, NETWORK, checked, warn
@@ -14,6 +14,7 @@ from .scores import TIE, require_solver
 from .signed_ranks import holm, without_rounding
 
 _FEWEST_LAYOUTS = 4
+_MOST_NAMED = 3
 # Up to so many layouts, a p-value comes from shuffles. Beyond, Student's distribution is close.
 _SHUFFLED_UP_TO = 300
 _SHUFFLES = 4999
@@ -116,4 +117,8 @@ def _finding(table: pd.DataFrame, solver: str, against: str, layouts: int) -> st
         f"(rank correlation {row.correlation:+.2f})"
         for row in found.itertuples()
     ]
-    return f"Against {against}, {solver} does worse where {some(trends, 3)}."
+    named = ", and where ".join(trends[:_MOST_NAMED])
+    finding = f"Against {against}, {solver} does worse where {named}."
+    if others := trends[_MOST_NAMED:]:
+        finding += f" The table has {counted(len(others), 'more such feature')}."
+    return finding

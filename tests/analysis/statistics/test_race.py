@@ -5,8 +5,16 @@ import pandas as pd
 import pytest
 from frames import results
 from helpers import plugin
+from scipy.stats import wilcoxon
 
 import mpb_bench as mpb
+from mpb_bench.analysis.statistics.anytime import (
+    anytime_curves,
+    integrals_of,
+    on_one_clock,
+    target_curves,
+)
+from mpb_bench.analysis.statistics.signed_ranks import signed_rank_test
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 TOP_RUNG = "anneal:steps_per_node=12000"
@@ -109,8 +117,6 @@ def test_among_25_equals_a_winner_is_rare():
 
 
 def test_the_primal_integral_and_the_targets_by_hand():
-    from mpb_bench.analysis.statistics.anytime import integrals_of, on_one_clock, target_curves
-
     traces = results({"a": [150] * 3, "b": ["error"]}).assign(
         id=[1, 1, 1, 2],
         instance="net",
@@ -150,9 +156,33 @@ def test_the_proof_table_by_hand():
 
 
 def test_the_p_value_of_a_very_large_sample_is_that_of_scipy():
-    from scipy.stats import wilcoxon
-
-    from mpb_bench.analysis.statistics.signed_ranks import signed_rank_test
-
     leads = np.random.default_rng(0).normal(0.03, 1, 3000)
     assert signed_rank_test(leads)[1] == pytest.approx(wilcoxon(leads).pvalue, rel=1e-3)
+
+
+def test_the_proof_table_is_ordered_by_proofs_and_then_by_time():
+    rows = results({"few": [100, 110], "slow": [100, 100], "quick": [100, 100]})
+    rows = rows.assign(lower_bound=100.0, optimal=rows["power"].eq(100), time_limit=9.0)
+    rows["runtime"] = rows["solver"].map({"few": 0.1, "slow": 5.0, "quick": 4.0})
+    assert mpb.proof_table(rows)["solver"].tolist() == ["quick", "slow", "few"]
+
+
+def test_the_command_for_equal_time_scales_the_steps_of_the_top_rung(field):
+    mine = like(field, TOP_RUNG, power=0.95, time=3)
+    steps = int(verdict(field, mine).headline.rpartition("anneal:steps_per_node=")[2])
+    assert steps == pytest.approx(3 * 12_000, rel=0.01)
+
+
+def test_a_solver_with_more_time_and_more_power_is_not_said_to_trade(field):
+    assert "mine is no better" in str(verdict(field, like(field, TOP_RUNG, power=1.05, time=3)))
+
+
+def test_an_anytime_curve_needs_a_tree_on_every_network_and_a_common_clock():
+    rows = results({"a": [120, "error"], "b": [120, 110]})
+    traces = rows.assign(id=range(4), seconds=[1, np.nan, 1, 2], timed_here=True)
+    points, clock = on_one_clock(traces.assign(calibrated_seconds=traces["seconds"] * 3))
+    assert clock == "calibrated time"
+    (curve,) = anytime_curves(points).itertuples()
+    assert (curve.solver, curve.seconds, curve.gap) == ("b", 6, pytest.approx(0.15))
+    points, clock = on_one_clock(traces.assign(timed_here=rows["solver"].eq("b")))
+    assert (clock, set(points["solver"])) == ("time", {"b"})
