@@ -333,7 +333,7 @@ def test_the_standings_are_measured_against_the_stored_tree_and_bound():
     known = {net.name: net.reference for net in mpb.load_set("large/n200")}
     for row in mpb.load_standings("large/n200").itertuples():
         assert row.reference == pytest.approx(known[row.instance].power)
-        assert row.gap_to_bound == pytest.approx(row.power / known[row.instance].lower_bound - 1)
+        assert row.reference_bound == pytest.approx(known[row.instance].lower_bound)
 
 
 def test_stored_traces_come_only_on_request_and_keep_their_runs_apart():

@@ -33,6 +33,8 @@ _LONGEST_LABEL = 16
 _METRES_A_KILOMETRE = 1000
 _PANEL = 3.8
 _COLUMNS = 4
+_STRIP = 3
+"""Trees this many times as wide as high come out larger one above the other."""
 _PIVOTS = 60
 _MOST_DISCS = 2000
 _MOST_AS_VECTORS = 3000
@@ -81,11 +83,13 @@ def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figur
 
 
 def draw_difference(figure: Figure, own: Solution, best: Solution) -> Figure:
-    """Draw two trees side by side, each with the transmissions marked that the other lacks."""
+    """Draw two trees together, each with the transmissions marked that the other lacks."""
     places = _places(own)
-    left, right = figure.subplots(1, 2)
-    _draw(left, own, places, against=best, labels=False)
-    _draw(right, best, places, against=own, labels=False)
+    width, height = np.ptp(places, axis=0)
+    is_strip = width > _STRIP * height
+    first, second = figure.subplots(2, 1) if is_strip else figure.subplots(1, 2)
+    _draw(first, own, places, against=best, labels=False)
+    _draw(second, best, places, against=own, labels=False)
     return figure
 
 
