@@ -344,3 +344,9 @@ def test_stored_traces_come_only_on_request_and_keep_their_runs_apart():
     both = mpb.load_traces("out", standings=True)
     assert both["id"].nunique() == both["solver"].nunique() > 1
     assert not both.loc[both["solver"] != "bip", "timed_here"].any()
+
+
+def test_a_missing_first_shard_is_named():
+    details = {"shard": (2, 2), "study": "s", "complete": True}
+    add(Path("out", Shard(2, 2).folder_name), "x", CHAIN, details=details)
+    assert merged("out").lacking == ["shard-1-of-2 is missing; run --shard 1/2, and merge it"]

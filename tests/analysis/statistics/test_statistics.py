@@ -6,11 +6,12 @@ import pandas as pd
 import pytest
 from frames import results
 from pytest import approx
+from scipy.stats import binomtest
 
 import mpb_bench as mpb
 from mpb_bench.analysis.statistics.anytime import anytime_curves, on_one_clock
 from mpb_bench.analysis.statistics.preparing import ComparisonWarning
-from mpb_bench.analysis.statistics.signed_ranks import holm
+from mpb_bench.analysis.statistics.signed_ranks import holm, signed_rank_test
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -145,3 +146,37 @@ def test_the_verdict_claims_no_more_than_the_tests_show(powers, headline):
     table = results(powers)
     with warnings.catch_warnings(action="ignore"):
         assert headline in mpb.verdict(table).headline
+
+
+def test_the_exact_p_value_survives_the_rescaling_of_a_large_sample():
+    """With 1,200 leads of one size it is a sign test, whose counts would overflow a float."""
+    leads = np.repeat([1.0, -1.0], [640, 560])
+    assert signed_rank_test(leads) == approx((80 / 1200, binomtest(640, 1200).pvalue))
+
+
+def test_no_p_value_is_above_one():
+    assert signed_rank_test(np.array([1.0, -1.0])) == (0, 1)
+    assert signed_rank_test(np.array([])) == (0, 1)
+    assert holm(np.array([0.6, 0.9])).tolist() == [1, 1]
+
+
+def test_a_comparison_does_not_depend_on_the_unit_of_each_network():
+    rows = results({"a": [100, 100, 100, 150, 120], "b": [110, 130, 140, 145, 120]})
+    unit = rows["instance"].map({"net0": 1, "net1": 1e-3, "net2": 1e-12, "net3": 1e9, "net4": 1})
+    scaled = rows.assign(power=rows["power"] * unit, reference=rows["reference"] * unit)
+    pd.testing.assert_frame_equal(mpb.compare(scaled), mpb.compare(rows))
+
+
+def test_a_layout_counts_once_in_the_mean_change_and_a_tie_counts_as_none():
+    rows = results({"a": [110, 130, 100], "b": [100, 100, 100]})
+    rows["layout"] = rows["instance"].map({"net0": "x", "net1": "x", "net2": "y"})
+    (pair,) = mpb.compare(rows).itertuples()
+    assert (pair.layouts, pair.mean_change) == (2, approx(0.1))
+
+
+def test_groups_by_family_join_their_sets_and_the_small_networks_come_first():
+    rows = results({"a": [100] * 3, "b": [110] * 3})
+    rows["set"] = rows["instance"].map({"net0": "big/n90", "net1": "tiny/n5", "net2": "tiny/n6"})
+    rows["n"] = rows["set"].str.partition("/n")[2].astype(int)
+    table = mpb.compare(rows, by="family")
+    assert table[["family", "networks"]].to_numpy().tolist() == [["tiny", 2], ["big", 1]]
