@@ -89,3 +89,11 @@ def test_a_node_that_the_flood_misses_has_no_parent_and_pays_nothing():
     net = mpb.Instance.from_points([[0, 0], [1, 0], [5, 0]], destinations=[1])
     parent, paid = flooded(net, np.array([1.0, 0.0, 7.0]))
     assert (parent.tolist(), paid.tolist()) == ([-1, 0, -1], [1, 0, 0])
+
+
+def test_parents_may_be_floats_only_if_they_are_whole():
+    net = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]])
+    assert mpb.verify(net, [-1.0, 0.0, 1.0]) == 2
+    for odd in 0.5, np.nan, 1e300:
+        with pytest.raises(mpb.InvalidTreeError, match="node 2"):
+            mpb.verify(net, [-1.0, 0.0, odd])

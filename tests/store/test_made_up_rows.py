@@ -350,3 +350,14 @@ def test_a_missing_first_shard_is_named():
     details = {"shard": (2, 2), "study": "s", "complete": True}
     add(Path("out", Shard(2, 2).folder_name), "x", CHAIN, details=details)
     assert merged("out").lacking == ["shard-1-of-2 is missing; run --shard 1/2, and merge it"]
+
+
+@pytest.mark.parametrize("unit", [1e-3, 1e3])
+@pytest.mark.parametrize(
+    ("excess", "optimal", "false_bound"),
+    [(-2e-6, False, False), (-5e-7, True, False), (5e-7, True, False), (2e-6, False, True)],
+)
+def test_a_bound_is_judged_relative_to_the_power(unit, excess, optimal, false_bound):
+    net = mpb.Instance.from_points(LINE.points * unit, name="scaled")
+    add("out", "a", CHAIN, on=net, lower_bound=3 * unit**2 * (1 + excess))
+    assert (column("optimal"), column("false_bound")) == ([optimal], [false_bound])

@@ -7,11 +7,14 @@ import pytest
 from frames import results
 from pytest import approx
 from scipy.stats import binomtest
+from scipy.stats import t as student
 
 import mpb_bench as mpb
 from mpb_bench.analysis.statistics.anytime import anytime_curves, on_one_clock
-from mpb_bench.analysis.statistics.preparing import ComparisonWarning
+from mpb_bench.analysis.statistics.intervals import mean_interval
+from mpb_bench.analysis.statistics.preparing import MIXED, ComparisonWarning, checked
 from mpb_bench.analysis.statistics.signed_ranks import holm, signed_rank_test
+from mpb_bench.analysis.statistics.summary import changes_from_bip
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -180,3 +183,37 @@ def test_groups_by_family_join_their_sets_and_the_small_networks_come_first():
     rows["n"] = rows["set"].str.partition("/n")[2].astype(int)
     table = mpb.compare(rows, by="family")
     assert table[["family", "networks"]].to_numpy().tolist() == [["tiny", 2], ["big", 1]]
+
+
+@pytest.mark.parametrize(
+    "values", [[1, 2, 3, 4, 5, 6, 7, 8], [0, 0, 0, 1, 2, 3, 5, 8, 13, 21, 90]], ids=["even", "tail"]
+)
+def test_halls_transformation_takes_an_intervals_ends_to_students_quantile(values):
+    values = np.array(values, float)
+    count = len(values)
+    spread = values.std(ddof=1)
+    skewness = np.mean((values - values.mean()) ** 3) / spread**3
+    doubt = math.sqrt(6 / np.count_nonzero(values))
+    low, high, _ = mean_interval(values)
+    for distance, skew in (high - values.mean(), skewness), (values.mean() - low, -skewness):
+        statistic = -distance / spread * math.sqrt(count)
+        bend = max(skew + doubt, 0) / (3 * math.sqrt(count))
+        transformed = statistic + bend * statistic**2 + bend**2 * statistic**3 / 3 + bend / 2
+        assert transformed == approx(student.ppf(0.025, count - 1))
+
+
+def test_the_gap_to_the_bound_and_the_change_from_bip_by_hand():
+    rows = results({"bip": [200, 100], "a": [100, 100], "b": [100, "error"]}, proven=False)
+    with pytest.warns(ComparisonWarning, match="no tree on some networks from b"):
+        summary = mpb.summarize(rows.assign(reference_bound=80.0)).set_index("solver")
+    assert summary["gap_to_bound"][["bip", "a"]].tolist() == approx([0.875, 0.25])
+    assert summary.loc["b", ["mean_power", "mean_runtime", "gap_to_bound"]].isna().all()
+    changes = changes_from_bip(checked(rows))
+    assert changes[["bip", "a", "b"]].tolist() == approx([0, -0.25, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(("variant", "winner"), [("", None), (MIXED, "a")])
+def test_one_costly_network_decides_a_mean_only_where_all_have_one_scale(variant, winner):
+    rows = results({"a": [100] * 19 + [101], "b": [110] * 19 + [100]}).assign(variant=variant)
+    rows.loc[rows["instance"] == "net19", ["power", "reference"]] *= 1e6
+    assert mpb.verdict(rows).winner == winner
