@@ -28,6 +28,8 @@ from .whole import as_a_whole
 _NEIGHBOURS = 16
 # The searches take about so many times as long to set up as the starts took.
 _SETTING_UP = 0.5
+# With fewer seconds left than this, the searches would be over the limit before they look at it.
+_FEWEST_SECONDS = 0.025
 # What annealing gains on shrunk short hops, and so what a giant must beat to be worth having.
 _EXPECTED_GAIN = 0.11
 # With less than so many seconds a node, it gains only about this much.
@@ -62,7 +64,7 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
     index = index_of(links)
     short_hops, wide_discs = starts_of(instance, links, index, start, budget)
     best_start = best_of(instance, short_hops, wide_discs)
-    if budget.seconds_left() < _SETTING_UP * budget.seconds_used():
+    if budget.seconds_left() < max(_SETTING_UP * budget.seconds_used(), _FEWEST_SECONDS):
         return best_start
     stages = _Stages(instance, links, index, context)
     if budget.seconds_left() < _HURRIED_SECONDS * instance.n:
@@ -72,7 +74,9 @@ def search_large(instance: mpb.Instance, start: Ints, context: mpb.Context, budg
         stages.enter(swept(instance, start, budget))
     with budget.part(_SHARE_FOR_PLANS) as part:
         tree = stages.planned(short_hops, part)
-    if stages.promise(wide_discs) < _WORTH_A_TRIAL * stages.promise(tree):
+    discs_have_promise = stages.promise(wide_discs) < _WORTH_A_TRIAL * stages.promise(tree)
+    # With few costs, one transmission more or less in the rough cover can hide that promise.
+    if discs_have_promise or (has_a_matrix and has_few_costs(stages.neighbours)):
         if has_a_matrix:
             wide_discs = best_of(instance, wide_discs, stages.enter(covered(instance, budget)))
         with budget.part(_SHARE_FOR_A_TRIAL * stages.share_of_discs(wide_discs)) as part:

@@ -164,6 +164,13 @@ def test_with_one_level_it_is_no_worse_than_baip_and_keeps_no_matrix():
     assert found.power <= mpb.solve(net, "baip+1-shrink").power
 
 
+def test_it_tries_baip_even_where_a_rough_cover_has_too_many_transmitters():
+    net = mpb.generate("clustered", 300, 1, 314182, alpha=3)[0]
+    net = net.variant(levels=[[1.3**3 * mpb.solve(net, "dmst").node_powers.max(), 1]])
+    found = mpb.solve(net, "anneal:steps_per_node=40")
+    assert found.power <= mpb.solve(net, "baip+1-shrink").power
+
+
 @given(networks(12))
 def test_lazy_sweeps_that_price_every_node_are_those_of_less(net):
     links = links_of(net, tabulate=True)
