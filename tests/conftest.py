@@ -32,8 +32,10 @@ SLOW = [
     "plugins/test_real_plugins.py",
     "proofs",
     "running",
+    "solvers/test_anneal.py",
     "solvers/test_exact.py",
     "solvers/test_ilp.py",
+    "solvers/test_time_limits.py",
     "solving/test_executable.py",
     "store/test_resume.py",
     "store/test_standings.py",
@@ -44,6 +46,15 @@ SLOW = [
     "test_second_release.py",
     "test_wheel.py",
     "workers",
+]
+# Slow tests in files that are otherwise quick.
+SLOW_TESTS = [
+    "test_a_lead_of_one_percent_is_found",
+    "test_among_equals_a_winner_is_rare",
+    "test_odd_networks_and_result_folders_are_described",
+    "test_the_examples_run",
+    "test_the_form_of_the_rows_changes_no_answer",
+    "test_the_index_changes_no_tree",
 ]
 # Only `make test-all` runs these, which would take CI past its quarter of an hour.
 EXHAUSTIVE = [
@@ -59,7 +70,7 @@ EXHAUSTIVE = [
 def pytest_collection_modifyitems(items):
     slow = [Path(__file__).parent / name for name in SLOW]
     for item in items:
-        if any(item.path.is_relative_to(path) for path in slow):
+        if item.originalname in SLOW_TESTS or any(map(item.path.is_relative_to, slow)):
             item.add_marker(pytest.mark.slow)
         if any(name in item.nodeid for name in EXHAUSTIVE):
             item.add_marker(pytest.mark.exhaustive)
