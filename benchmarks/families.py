@@ -54,7 +54,7 @@ def cells(n: int, seed: int) -> None:
             mpb.solve(net, "anneal:whole_limit=true", time_limit="2ms/node").power / power
         )
         show(f"  N = {n}, {placement}, alpha = {alpha}, {variant}", f"{ratios[-1]:.3f} of {rival}")
-    figure = f"mean {np.mean(ratios):.3f}, worst {max(ratios):.4f}"
+    figure = f"mean {np.mean(ratios):.3f}, worst {max(ratios):.5f}"
     show(f"N = {n}", figure, "none above 1", max(ratios) <= 1 + 1e-9)
 
 
