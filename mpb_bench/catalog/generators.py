@@ -11,6 +11,7 @@ from ..errors import InputError, unknown_name
 from ..formats.limits import check_matrix_nodes, check_nodes
 from ..problem import validation
 from ..problem.arrays import Floats
+from ..problem.geometry import raised
 from ..problem.instance import Instance
 from ..problem.radio import Radio, checked_radio
 from .challenge import CHALLENGE, challenge_network
@@ -155,7 +156,7 @@ def _drawing(
         if not shadowing:
             return Instance.from_points(points, source, alpha, caps, **variant)
         needs = Instance.from_points(points, alpha=alpha).matrix
-        shadowed = needs * 10 ** (rng.normal(0, shadowing, needs.shape) / 10)
+        shadowed = needs * raised(10.0, rng.normal(0, shadowing, needs.shape) / 10)
         # Five digits are the same on every machine, and keep a stored set small.
         rounded = np.char.mod("%.5g", shadowed).astype(float)
         return Instance.from_matrix(rounded, source, caps, unit="m", **variant)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem.arrays import Floats
+from ..problem.geometry import raised
 from ..problem.radio import METRES
 from .network import Doubt, Hints, Network
 from .tables.columns import unit_of, words_in
@@ -90,7 +91,7 @@ def _convert_to_powers(values: Floats, measure: str | None) -> None:
             decibels = -decibels
         elif measure == "dbw":
             decibels = decibels + DBM_IN_A_WATT
-        values[linked] = 10 ** (decibels / 10)
+        values[linked] = raised(10.0, decibels / 10)
 
 
 def _require_plausible(values: Floats, measure: str | None, unit: str) -> None:

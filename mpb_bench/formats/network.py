@@ -12,11 +12,14 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, some, unknown_name
 from ..problem.arrays import Floats
+from ..problem.geometry import raised
 from ..problem.instance import Instance
 from ..problem.radio import ENVIRONMENTS, METRES, Radio, alpha_of, assuming, checked_radio
 from ..problem.validation import checked_alpha, checked_matrix, whole_number
 
 MEASURES = ("power", "distance", "adjacency", "dbm", "dbw", "db", "loss", "gain", "linear-gain")
+# A node at 0, 0 has no fix if the nearest other node is this many degrees away.
+_FAR_FROM_NO_FIX = 1.0
 
 
 class Doubt(str):
@@ -128,6 +131,8 @@ def build(network: Network, name: str, choices: Choices) -> Instance:
         caps = _caps(network, settings["radio"], settings["unit"], alpha)
     if network.points is not None:
         settings["geographic"] = network.geographic
+        if network.geographic:
+            _warn_of_nodes_without_a_fix(network)
         instance = Instance.from_points(network.points, index, alpha, caps, **settings)
     else:
         powers = network.powers
@@ -137,11 +142,26 @@ def build(network: Network, name: str, choices: Choices) -> Instance:
             settings["unit"] = "m" if settings["radio"] or settings["unit"] == "m" else ""
             distances = checked_matrix(network.distances) * metres
             with np.errstate(over="ignore"):
-                powers = np.where(distances < np.inf, np.minimum(distances**alpha, 1e300), np.inf)
+                powers = np.minimum(raised(distances, alpha), 1e300)
+            powers[np.isinf(distances)] = np.inf
         instance = Instance.from_matrix(np.asarray(powers), index, caps, **settings)
     if isinstance(choices.radio, str) and choices.environment is None and instance.unit in METRES:
         _warn_of_the_default_model(instance, alpha)
     return replace(instance, reading=_reading(network, instance, choices, alpha))
+
+
+def _warn_of_nodes_without_a_fix(network: Network) -> None:
+    """A receiver that has no position reports latitude and longitude 0."""
+    offsets = np.abs(np.asarray(network.points, float)).max(axis=1)
+    unplaced = np.flatnonzero(offsets == 0).tolist()
+    if not 0 < len(unplaced) < len(offsets) or offsets[offsets != 0].min() < _FAR_FROM_NO_FIX:
+        return
+    names = some(network.labels[node] if network.labels else node for node in unplaced)
+    warnings.warn(
+        f"node {names} is at latitude and longitude 0, far from all others, so it probably has no "
+        "fix; give its place, or remove it",
+        stacklevel=4,
+    )
 
 
 def _warn_of_the_default_model(instance: Instance, alpha: float) -> None:

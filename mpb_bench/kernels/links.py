@@ -113,7 +113,9 @@ def _modelled(model: Floats, squared: float, most_need: float) -> float:
         half_chord = math.sqrt(need) / _DIAMETER
         arc = _DIAMETER * math.asin(half_chord if half_chord < 1 else 1.0)
         need = arc * arc
-    if alpha != 2:
+    if alpha == 1:
+        need = math.sqrt(need)
+    elif alpha != 2:
         need = need * need if alpha == 4 else math.pow(need, alpha / 2)
     if need > most_need:
         return math.inf

@@ -1,4 +1,10 @@
-"""Link costs between points, in space or on the globe."""
+"""Link costs between points, in space or on the globe.
+
+NumPy's `power` and `arcsin` differ in their last bit on a processor with AVX-512. So all that
+decides a cost or a digest goes through the C library, as the kernels do.
+"""
+
+import math
 
 import numpy as np
 
@@ -9,6 +15,19 @@ EARTH_RADIUS = 6_371_008.8
 
 CAP_SLACK = 1 + 1e-12
 """A link that costs exactly the maximum power must survive the rounding of its length."""
+
+
+def raised(base: Floats | float, exponent: Floats | float) -> Floats:
+    """Give `base ** exponent`, the same on every processor."""
+    if np.ndim(exponent) == 0 and exponent in (0.5, 1, 2):
+        # NumPy takes a root or a product for these, which is exact to the last bit.
+        return np.asarray(np.asarray(base) ** exponent)
+    return np.asarray(np.float_power(base, exponent))
+
+
+def _arcsine(values: Floats) -> Floats:
+    angles = map(math.asin, np.ravel(values).tolist())
+    return np.fromiter(angles, np.float64, np.size(values)).reshape(np.shape(values))
 
 
 def cartesian(points: Floats, geographic: bool) -> Floats:
@@ -30,7 +49,7 @@ def power_between(here: Floats, there: Floats, alpha: float, geographic: bool) -
     squared: Floats = squares[..., 0] + squares[..., 1] + squares[..., 2]
     if geographic:
         half_chord = np.minimum(np.sqrt(squared) / (2 * EARTH_RADIUS), 1.0)
-        squared = (2 * EARTH_RADIUS * np.arcsin(half_chord)) ** 2
+        squared = (2 * EARTH_RADIUS * _arcsine(half_chord)) ** 2
     if alpha == 2:
         return squared
-    return squared * squared if alpha == 4 else squared ** (alpha / 2)
+    return squared * squared if alpha == 4 else raised(squared, alpha / 2)

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import InputError, unknown_name
 from .arrays import Floats
+from .geometry import raised
 
 METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "mi": 1609.344}
 
@@ -19,6 +20,8 @@ ENVIRONMENTS = {"free-space": 2.0, "outdoor": 2.7, "urban": 3.5, "indoor": 4.0}
 _SPEED_OF_LIGHT = 299_792_458
 # In MHz: the middle of the 2.4 GHz band, and LoRa's European band.
 _BANDS = {"cc2420": 2440.0, "nrf52840": 2440.0, "sx1276": 868.0}
+_EUROPEAN_BAND = (863, 870)
+_EUROPEAN_LIMIT_DBM = 14
 
 
 @dataclass(frozen=True, init=False)
@@ -101,7 +104,7 @@ class Radio:
                 "a radio needs coordinates, distances or losses, and these link costs have no "
                 'unit; name it with --measure, or with unit="loss" in from_matrix'
             )
-        return np.column_stack([10 ** ((budget - self.margin) / 10), current])
+        return np.column_stack([raised(10.0, (budget - self.margin) / 10), current])
 
     def setting(self, current: float) -> float:
         """Give the strongest output in dBm that draws this current, or else the next higher one."""
@@ -123,6 +126,23 @@ RADIOS = {
     )
 }
 RADIOS["sx1276"] = RADIOS["sx1276-sf7"]
+
+
+def legal_caution(radio: Radio, outputs: Iterable[float]) -> str:
+    """Give a sentence if some output in dBm is above what Europe's LoRa band usually allows."""
+    strongest = max(outputs, default=-math.inf)
+    low, high = _EUROPEAN_BAND
+    if not low <= (_band_of(radio) or 0) <= high or strongest <= _EUROPEAN_LIMIT_DBM:
+        return ""
+    return (
+        f"this plan sends at {strongest:g} dBm, and Europe's usual limit at 868 MHz is "
+        f"{_EUROPEAN_LIMIT_DBM} dBm; check your region's rules, or give the nodes a column "
+        "`max power (dBm)`"
+    )
+
+
+def _band_of(radio: Radio) -> float | None:
+    return radio.band or _BANDS.get(radio.name.partition("-")[0])
 
 
 def checked_radio(radio: object) -> Radio:
@@ -148,7 +168,7 @@ def assuming(radio: object, environment: str | None, margin: float | None) -> Ra
         return chosen
     if environment not in ENVIRONMENTS:
         raise unknown_name("environment", str(environment), ENVIRONMENTS)
-    band = chosen.band or _BANDS.get(chosen.name.partition("-")[0])
+    band = _band_of(chosen)
     if band is None:
         raise InputError(f"an environment needs the band of {chosen.name}: Radio(..., band=868)")
     wavelength = _SPEED_OF_LIGHT / (band * 1e6)

@@ -9,6 +9,7 @@ from .arrays import Floats, Ints
 from .display import card
 from .instance import Instance
 from .powers import Powers
+from .radio import legal_caution
 from .reference import proves, unwatched_reference
 from .tree import node_powers, verified
 
@@ -98,6 +99,8 @@ class Solution:
         facts = {"power": f"{self.power:.10g}" + (" (proven optimal)" if self.optimal else "")}
         if self.instance.radio is not None:
             facts["total current"] = f"{self.power:.6g} mA"
+            if caution := legal_caution(self.instance.radio, self.settings.values()):
+                facts["caution"] = caution
         if weakest := self.weakest_link:
             ends = " -> ".join(map(self.instance.label, weakest[:2]))
             facts["weakest link"] = f"{ends}, with {weakest[2]:.2f} dB to spare"
