@@ -20,6 +20,10 @@ SAMPLES = {
 """,
     "points.tsp": "NAME: p\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\n"
     "NODE_COORD_SECTION\n1 0 0\n2 1.5 0\n3 1.5 2\nEOF\n",
+    "edges.stp": "33D32945 STP File\nSECTION Graph\nNodes 4\nEdges 3\nE 1 2 3\nE 2 3 5\nE 2 4 20\n"
+    "END\nSECTION Terminals\nTerminals 2\nT 1\nT 3\nEND\nEOF\n",
+    "aligned.txt": "Node ID    X    Y   Ready Time\n      1    0    0            9\n"
+    "      2  1.5    0           17\n      3  1.5    2            4\n",
     "weights.tsp": "DIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\n"
     "EDGE_WEIGHT_SECTION\n1 2\n3\nEOF\n",
     "meb.dzn": "% a comment\nnumberNodes = 3;\n"

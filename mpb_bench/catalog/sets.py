@@ -1,23 +1,31 @@
 """Stored sets, built in or the user's own, and everything else that `instances` may name."""
 
+import inspect
 import os
 import re
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, unknown_name
+from ..errors import InputError, counted, some, unknown_name
 from ..formats.detection import SUFFIXES, could_be_a_network
 from ..formats.reading import read_instance
 from ..formats.set_file import SUFFIX, StoredSet, parse_set, write_set
 from ..formats.text import decode, read_bytes
 from ..problem.instance import Instance
+from ..problem.reference import unwatched_reference
 
 RESULT_STORE = "results.sqlite"
 """A folder with this file holds results, and no networks."""
 VARIANT_OPTIONS = ("destinations", "fixed_cost", "levels", "radio", "environment", "margin")
+# Nobody expects these files to be read as networks, so leaving them out needs no word.
+_NEVER_NETWORKS = re.compile(
+    r"\.(reference|standings|proof|network|md|rst|pdf|png|jpe?g|svg|html?|py|ipynb|toml|sh|log)$",
+    re.IGNORECASE,
+)
 
 
 def built_in_folder() -> Path:
@@ -35,6 +43,9 @@ def load_set(name: str | os.PathLike[str], **reading: Any) -> list[Instance]:
 
     Keywords go to `read_instance`, for files that are not stored sets.
     """
+    keywords = list(inspect.signature(read_instance).parameters)[1:]
+    for keyword in reading.keys() - set(keywords):
+        raise unknown_name("keyword", keyword, keywords)
     return [instance for file in files_of(name) for instance in load_file(file, **reading)]
 
 
@@ -70,10 +81,7 @@ def files_of(name: str | os.PathLike[str]) -> list[Path]:
         return [built_in_folder() / f"{known}{SUFFIX}" for known in sets_named([name])]
     path = Path(name).expanduser()
     if path.is_dir():
-        files = _in_natural_order(file for file in path.rglob("*") if _is_network(file, path))
-        if not files:
-            raise InputError(f"the folder {name} holds no networks ({' '.join(sorted(SUFFIXES))})")
-        return files
+        return _networks_in(path)
     for file in path, Path(f"{path}{SUFFIX}"):
         if file.exists():
             return [file]
@@ -90,7 +98,8 @@ def load_file(file: Path, **reading: Any) -> list[Instance]:
             raise InputError(f"{option} does not apply to {name}: a stored set has its own")
     origin = "" if file.is_relative_to(built_in_folder()) else str(file.resolve())
     networks = [
-        replace(network, set_name=name, origin=origin) for network in read_set(file).instances
+        replace(network, set_name=name, origin=origin, reference=unwatched_reference(network))
+        for network in read_set(file).instances
     ]
     changes = {key: reading[key] for key in VARIANT_OPTIONS if reading.get(key) is not None}
     return [network.variant(**changes) for network in networks] if changes else networks
@@ -111,9 +120,23 @@ def _set_name(file: Path) -> str:
     return f"{folder.name}/{file.stem}" if is_a_part else file.stem
 
 
-def _is_network(file: Path, folder: Path) -> bool:
+def _networks_in(folder: Path) -> list[Path]:
+    files = _in_natural_order(file for file in folder.rglob("*") if _is_data(file, folder))
+    networks = list(filter(could_be_a_network, files))
+    if not networks:
+        raise InputError(f"the folder {folder} holds no networks ({' '.join(sorted(SUFFIXES))})")
+    if others := _in_natural_order(set(files) - set(networks)):
+        warnings.warn(
+            f"{folder}: {counted(len(others), 'file')} of an unknown kind left out: "
+            f"{some(file.name for file in others)}; name one by itself to have it read",
+            stacklevel=3,
+        )
+    return networks
+
+
+def _is_data(file: Path, folder: Path) -> bool:
     hidden = any(part.startswith((".", "~$", "__")) for part in file.relative_to(folder).parts)
-    if hidden or not file.is_file() or not could_be_a_network(file):
+    if hidden or not file.is_file() or _NEVER_NETWORKS.search(file.name):
         return False
     inner_folders = [parent for parent in file.parents[:4] if folder in parent.parents]
     is_a_result = any((inner / RESULT_STORE).exists() for inner in inner_folders)

@@ -34,6 +34,7 @@ _READING = {
     "max_power": (float, "P", "The greatest power of any node."),
     "destinations": (str, "ID,ID", "Multicast to these nodes, by label or else by index."),
     "fixed_cost": (float, "C", "What each transmitter pays once."),
+    "levels": (str, "REACH:COST,...", "Power levels: the most need that each meets, and its cost."),
     "radio": (str, "NAME", "cc2420, nrf52840 or sx1276-sf7 to -sf12; power is then current."),
     "environment": (str, "NAME", "free-space, outdoor, urban or indoor: the radio's path loss."),
     "margin": (float, "DB", "What the radio keeps in hand on every link."),

@@ -8,7 +8,7 @@ from ..problem.instance import Instance
 from . import containers, plain_text
 from .arrays import matlab, npy
 from .graphs import edge_lists, gml, graphml
-from .libraries import csplib, tsplib
+from .libraries import csplib, steinlib, tsplib
 from .maps import geojson, kml
 from .network import Hints, Network
 from .set_file import is_set, parse_set
@@ -43,6 +43,8 @@ SUFFIXES = {
     ".tsp",
     ".atsp",
     ".hcp",
+    ".vrp",
+    ".stp",
     ".param",
     ".dzn",
     ".csc",
@@ -105,6 +107,8 @@ def _read_text(text: str, suffix: str, hints: Hints) -> Network:
                 f"it is XML, but <{root.tag[:40]}> opens no Cooja, KML or GraphML file"
             )
         return _XML_READERS[root.tag](root, hints)
+    if suffix == ".stp" or steinlib.SIGNATURE.search(start):
+        return steinlib.read_steinlib(text, hints)
     if edge_lists.DIMACS.search(start):
         return edge_lists.read_dimacs(text, hints)
     if edge_lists.NETWORKX.match(start):

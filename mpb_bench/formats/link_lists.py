@@ -33,6 +33,8 @@ class LinkList:
     """If the file does not say, links go both ways unless some pair is listed in both."""
     nodes: Sequence[str] = field(default_factory=list)
     """In order, if the file lists them."""
+    has_parallel_edges: bool = False
+    """Whether a pair may be listed with several costs, of which the cheapest counts."""
 
 
 def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> Network:
@@ -48,6 +50,8 @@ def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> Network:
     senders = np.array([place[label_of[end]] for end in links.senders], int)
     receivers = np.array([place[label_of[end]] for end in links.receivers], int)
     cells = senders * n + receivers
+    if links.directed is False:
+        cells = np.minimum(cells, receivers * n + senders)
     matrix = _matrix_of(links, cells, n, hints, notes)
     directed = links.directed
     if directed is None:
@@ -72,7 +76,12 @@ def _matrix_of(links: LinkList, cells: Ints, n: int, hints: Hints, notes: list[s
     differing = np.flatnonzero(links.values != links.values[first][which])
     if not len(differing):
         return matrix
-    if (hints.measure or measure_in(links.title)) not in ("gain", "loss"):
+    measure = hints.measure or measure_in(links.title)
+    if links.has_parallel_edges and measure not in ("gain", "loss", "linear-gain"):
+        np.minimum.at(matrix.reshape(-1), cells, links.values)
+        notes.append("of parallel edges, the cheapest counts")
+        return matrix
+    if measure not in ("gain", "loss"):
         row = differing[0]
         link = f"the link from {links.senders[row]} to {links.receivers[row]}"
         raise InputError(f"line {links.lines[row]}: {link} has a second cost")

@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..errors import InputError
-from ..problem.text import PROTOCOL_VERSION
 from .limits import check_nodes
 from .network import Network
 from .text import data_lines
@@ -13,8 +12,8 @@ def read_plain_text(text: str) -> Network:
     lines = [line.split() for _, line in data_lines(text)]
     last = next((k for k, words in enumerate(lines) if words[0] in ("matrix", "points")), 0)
     fields = {words[0]: words[1:] for words in lines[: last + 1]}
-    if fields.get("mpb-instance") != [str(PROTOCOL_VERSION)]:
-        raise InputError(f"this mpb-bench reads mpb-instance {PROTOCOL_VERSION} alone; upgrade it")
+    if fields.get("mpb-instance") != ["1"]:
+        raise InputError("only mpb-instance 1 is read as a network, as `export` writes it")
     try:
         n = int(fields["n"][0])
         values = np.array(lines[last + 1 :], float)

@@ -46,6 +46,17 @@ def write_records(path: Path, records: list[Record]) -> None:
     write_text(path, "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines))
 
 
+def add_records(path: Path, records: list[Record]) -> None:
+    """Write the records, and keep those in the file that are as good or bring a proof."""
+    old = read_records(path) if path.exists() else []
+    best: dict[str, Record] = {}
+    for record in [*old, *records]:
+        if record.network not in best or record.power < best[record.network].power:
+            best[record.network] = record
+    proofs = [record for record in old if record.proof and best[record.network] is not record]
+    write_records(path, [*best.values(), *proofs])
+
+
 def read_records(path: Path) -> list[Record]:
     """Check the form of every line. The trees are not verified yet."""
     try:

@@ -2,13 +2,14 @@
 
 import json
 import math
+import warnings
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, unknown_name
 from ..problem.arrays import Floats
 from ..problem.instance import Instance
 from ..problem.radio import Radio
@@ -27,6 +28,10 @@ SUFFIX = ".jsonl"
 _NOTES = ("found_by", "bound_by", "bound_seconds", "effort", "checked")
 _FINDING = ("finder", "found_on", "found_seed", "found_seconds")
 _ASSUMPTIONS = ("band", "environment", "margin")
+_NODES = ("name", "source", "labels", "points", "alpha", "geographic", "matrix", "unit")
+_VARIANT = ("max_power", "destinations", "fixed_cost", "levels", "radio")
+_KEYS = (*_NODES, *_VARIANT, "attributes", "reference")
+_REFERENCE_KEYS = ("power", "lower_bound", "proven", "network", "parent", *_NOTES, *_FINDING)
 
 
 @dataclass
@@ -55,14 +60,31 @@ def parse_set(text: str) -> StoredSet:
     if count != len(lines) - 1 or not count:
         raise InputError(f"the header says {count} networks, but there are {len(lines) - 1}")
     instances = []
+    doubts: dict[str, int] = {}
     for number, line in lines[1:]:
         try:
-            instances.append(instance_from_record(parse_json(line)))
+            record = parse_json(line)
+            instances.append(instance_from_record(record))
+            for doubt in _unknown_keys(record):
+                doubts.setdefault(doubt, number)
         except InputError as error:
             raise InputError(f"line {number}: {error}") from None
         except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
             raise InputError(f"line {number}: a field is missing or malformed: {error}") from None
+    for doubt, number in doubts.items():
+        warnings.warn(f"line {number} of a set: {doubt} (it is ignored)", stacklevel=2)
     return StoredSet(about, instances)
+
+
+def _unknown_keys(record: dict[str, Any]) -> list[str]:
+    """Name each key that is not read. A misspelt one would change the problem in silence."""
+    parts = (record, _KEYS), (record.get("reference", {}), _REFERENCE_KEYS)
+    return [
+        str(unknown_name("key", key, known))
+        for fields, known in parts
+        for key in fields
+        if key not in known
+    ]
 
 
 def write_set(path: Path, stored: StoredSet) -> None:

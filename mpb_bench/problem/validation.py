@@ -195,11 +195,15 @@ def checked_fixed_cost(value: object) -> float:
 def checked_levels(values: ArrayLike | None) -> Floats | None:
     if values is None:
         return None
+    if isinstance(values, str):
+        values = [pair.split(":") for pair in values.split(",")]
     levels = _numbers(values, "levels")
     if levels.size == 0:
         raise InputError("the list of levels is empty; leave it out for a free choice of power")
     if levels.ndim != 2 or levels.shape[1] != 2:
-        raise InputError("levels are pairs of (the most need that it meets, its cost)")
+        raise InputError(
+            "levels are pairs of (the most need that it meets, its cost), or text such as 4:1,9:2.5"
+        )
     for reach, cost in levels[~((levels >= 0).all(axis=1) & (levels[:, 1] < _MOST_COST))][:1]:
         raise InputError(f"the level ({reach:g}, {cost:g}) has a negative or undefined value")
     return frozen(levels[np.lexsort(levels.T[::-1])])

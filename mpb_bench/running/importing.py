@@ -83,16 +83,30 @@ def import_trees(
     return len(finished) - len(faults), len(networks) - len(seeds), faults
 
 
+def _logical_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Give the numbered lines. NumPy breaks a long array within its cell, and that is undone."""
+    number = 1
+    for line in re.findall(r'((?:"\[[^"\]]*\]"|[^\n])*)\n?', text):
+        yield number, line.replace("\n", " ")
+        number += 1 + line.count("\n")
+
+
 def _lines(data: bytes, names: dict[str, set[int]]) -> Iterator[tuple[int, str, list[str]]]:
     """Give each tree's line number, network and cells. Comments and headers are passed over."""
     has_begun = False
-    for number, line in enumerate(decode(data).content.split("\n"), 1):
+    has_an_index = False
+    for number, line in _logical_lines(decode(data).content):
         if not line.strip(" ,;\t") or line.lstrip().startswith(("#", "%", "sep=")):
             continue
         try:
-            name, values = _split(line)
+            cells = _split(line)
         except csv.Error as error:
             raise InputError(f"line {number}: {error}") from None
+        # pandas writes its index first, under no name.
+        has_an_index = has_an_index or not (has_begun or cells[0])
+        name, *values = cells[1:] if has_an_index and unguarded(cells[0]) not in names else cells
+        name = unguarded(name)
+        values = [word for value in values for word in _items_of(value)]
         has_numbers = any(re.fullmatch(r"[-+.\de]+", value) for value in values)
         is_header = name.lower() in ("name", "network", "instance") or not has_numbers
         if has_begun or name in names or not is_header:
@@ -100,17 +114,22 @@ def _lines(data: bytes, names: dict[str, set[int]]) -> Iterator[tuple[int, str, 
             has_begun = True
 
 
-def _split(line: str) -> tuple[str, list[str]]:
-    """Give the line's first cell and the others. One cell may hold a whole list of parents."""
+def _split(line: str) -> list[str]:
+    """Give the line's cells, without the empty ones at its end."""
     unquoted = re.sub(r'"[^"]*"', "", line)
     delimiter = max("\t;,", key=unquoted.count) if re.search("[\t;,]", unquoted) else " "
-    reader = csv.reader(io.StringIO(line.strip()), delimiter=delimiter, skipinitialspace=True)
-    name, *values = (cell.strip() for cell in next(reader))
-    while values and not values[-1]:
-        values.pop()
-    if len(values) == 1:
-        values = values[0].strip("[]").split()
-    return unguarded(name), values
+    reader = csv.reader(io.StringIO(line.strip(" ")), delimiter=delimiter, skipinitialspace=True)
+    cells = [cell.strip() for cell in next(reader)]
+    while len(cells) > 2 and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _items_of(cell: str) -> list[str]:
+    """Give the parents in a cell that holds a list, as Python or NumPy prints one."""
+    plain = re.sub(r"np\.int\d+\((-?\d+)\)", r"\1", cell)
+    is_a_list = plain.startswith(("[", "(")) or " " in plain
+    return re.findall(r"[^\s,\[\]()]+", plain) if is_a_list else [cell]
 
 
 def _place(line: int, name: str, names: dict[str, set[int]]) -> int:

@@ -25,7 +25,8 @@ def read_gml(text: str, hints: Hints) -> Network:
     lists = [(key, value) for key, value in graph if isinstance(value, list)]
     nodes = [_flat(value) for key, value in lists if key == "node"]
     edges = [_flat(value) for key, value in lists if key == "edge"]
-    return network_of_records(nodes, edges, ("directed", "1") in graph, "GML", hints)
+    crs = next((value for key, value in graph if key == "crs"), None)
+    return network_of_records(nodes, edges, ("directed", "1") in graph, "GML", hints, crs)
 
 
 def _parsed(text: str) -> Pairs:

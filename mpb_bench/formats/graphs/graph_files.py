@@ -11,12 +11,13 @@ from ..tables.cells import Table
 from ..tables.columns import role_of
 from ..tables.link_tables import LINK_VALUES
 from ..tables.node_columns import are_distinct
+from .crs import is_in_degrees
 
 Records = list[dict[str, Any]]
 
 
 def network_of_records(
-    nodes: Records, edges: Records, directed: bool, kind: str, hints: Hints
+    nodes: Records, edges: Records, directed: bool, kind: str, hints: Hints, crs: object
 ) -> Network:
     """Use the places of the nodes, or else the edges. Those have a "source" and a "target"."""
     for node in nodes:
@@ -34,6 +35,9 @@ def network_of_records(
             either = "say which with --layout nodes or --layout links"
             notes[1] = Doubt(f"its nodes' places are used, and not its edges' {costs[0]}; {either}")
         named = [node | {"id": name} for node, name in zip(nodes, names, strict=True)]
+        if is_in_degrees(crs) and "lat" not in coordinates_in(keys) and not hints.columns:
+            notes.append("x and y are degrees, by its crs")
+            named = list(map(_with_x_and_y_as_degrees, named))
         return nodes_of(named, notes, hints, "node")
     if not costs and hints.measure != "adjacency" and any("value" in edge for edge in edges):
         costs = ["value"]
@@ -46,6 +50,11 @@ def network_of_records(
         raise InputError("a node's id is missing or repeated")
     name_of = dict(zip(ids, names, strict=True))
     return _by_edges(edges, name_of, directed, costs, [f"{kind} edges"], hints)
+
+
+def _with_x_and_y_as_degrees(node: dict[str, Any]) -> dict[str, Any]:
+    names = {"x": "lon", "y": "lat"}
+    return {names.get(role_of(key) or "", key): value for key, value in node.items()}
 
 
 def _distinct_names(nodes: Records) -> list[str]:
@@ -67,6 +76,7 @@ def _by_edges(
 ) -> Network:
     links: list[list[str]] = []
     numbers = []
+    is_one_way = any(edge.get("directed", directed) for edge in edges)
     for number, edge in enumerate(edges, 1):
         ends = [str(edge.get(end)) for end in ("source", "target")]
         for end in ends:
@@ -76,7 +86,7 @@ def _by_edges(
         cost = str(edge.get(costs[0], "")) if costs else "1"
         links.append([sender, receiver, cost])
         numbers.append(number)
-        if not edge.get("directed", directed):
+        if is_one_way and not edge.get("directed", directed):
             links.append([receiver, sender, cost])
             numbers.append(number)
     title = costs[0] if costs else "adjacency"
@@ -91,7 +101,8 @@ def _by_edges(
             values=table.numbers(2, title),
             title=title,
             lines=numbers,
-            directed=True,
+            directed=is_one_way,
+            has_parallel_edges=True,
             nodes=list(names.values()),
         )
         return network_of_list(listed, hints, notes)

@@ -27,7 +27,9 @@ def read_graphml(root: Element, hints: Hints) -> Network:
         return [defaults | _record(element, names) for element in elements]
 
     directed = graphs[0].get("edgedefault") == "directed"
-    return network_of_records(records("node"), records("edge"), directed, "GraphML", hints)
+    about = {names.get(data.get("key")): data.text for data in graphs[0].findall("data")}
+    nodes = records("node")
+    return network_of_records(nodes, records("edge"), directed, "GraphML", hints, about.get("crs"))
 
 
 def _record(element: Element, names: dict[str | None, str]) -> dict[str, Any]:

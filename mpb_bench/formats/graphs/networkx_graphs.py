@@ -12,6 +12,7 @@ from ...problem.instance import Instance
 from ...problem.solution import Solution
 from ..limits import check_matrix_nodes, check_nodes
 from ..network import Choices, Network, build
+from .crs import is_in_degrees
 
 
 def from_networkx(
@@ -32,8 +33,10 @@ def from_networkx(
     weight
         The edge attribute that holds each link's power. A missing edge is no link.
     pos
-        The node attribute with coordinates. It is used if the graph has no edges or `weight` is
-        None, and then every pair is linked at `distance ** alpha`.
+        The node attribute with coordinates; without it, `x` and `y` are taken. They are used if
+        `weight` is None, if the graph has no edges, or if it has a `crs` and no edge has a weight,
+        as from OSMnx. Every pair is then linked at `distance ** alpha`. A `crs` in degrees makes
+        the network geographic.
     """
     return build(*network_of_graph(graph, Choices(source, alpha, max_power), weight, pos))
 
@@ -48,20 +51,30 @@ def network_of_graph(
     if source is not None and source not in graph:
         raise InputError(f"the source {source!r} is not a node of the graph")
     network = Network(labels=[str(node) for node in nodes])
+    crs = graph.graph.get("crs")
+    if crs is not None and all(power is None for *_, power in graph.edges(data=weight or "")):
+        weight = None
     if weight is not None and (graph.number_of_edges() or len(nodes) == 1):
         network.powers = _powers(graph, nodes, weight)
         network.notes.append(f"a networkx graph, with the edges' {weight!r} as power")
     else:
-        for node, place in graph.nodes(data=pos):
-            if place is None:
-                raise InputError(f"node {node!r} has no attribute {pos!r} with its coordinates")
-        network.points = [place for _, place in graph.nodes(data=pos)]  # type: ignore[assignment]
-        network.notes.append(f"a networkx graph, with the nodes' {pos!r} as coordinates")
+        places: Any = [_place(node, about, pos) for node, about in graph.nodes(data=True)]
+        network.points = places
+        network.geographic = is_in_degrees(crs)
+        network.notes.append("a networkx graph, with the nodes' coordinates")
     index = None if source is None else nodes.index(source)
     wanted = choices.destinations
     if wanted is not None and not isinstance(wanted, str):
         wanted = list(map(str, wanted))
     return network, str(graph.name), replace(choices, source=index, destinations=wanted)
+
+
+def _place(node: object, attributes: dict[str, Any], pos: str) -> Any:
+    if attributes.get(pos) is not None:
+        return attributes[pos]
+    if {"x", "y"} <= attributes.keys():
+        return [attributes[axis] for axis in "xyz" if axis in attributes]
+    raise InputError(f"node {node!r} has no attribute {pos!r} with its coordinates, and no x and y")
 
 
 def _powers(graph: Any, nodes: list[Any], weight: str) -> Any:

@@ -41,6 +41,13 @@ class Table:
     decimal: str | None = None
     remarks: list[str] = field(default_factory=list)
     """Comments and the sheet's name, which may say what the numbers are."""
+    first_lines: Sequence[str] = ()
+    """Of text that is separated by spaces, where a cell's place in its line can matter."""
+
+    def text_of(self, line: int) -> str:
+        """Give one of the `first_lines`, with blanks for a comment's mark."""
+        text = self.first_lines[line - 1].expandtabs() if line <= len(self.first_lines) else ""
+        return re.sub(r"^\s*[#%/]+", lambda mark: " " * len(mark[0]), text)
 
     def texts(self, place: int) -> list[str]:
         """Give a column of names. In a text file, they may be guarded against spreadsheets."""

@@ -32,6 +32,8 @@ def split_table(text: str) -> Table:
         raise InputError(f"it has more than {_MOST_ROWS:,} lines, which is the limit")
     delimiter = declared[1] if declared else _delimiter_of(text)
     table = tabulate(_rows(io.StringIO(text), delimiter), delimiter)
+    if delimiter == " ":
+        table.first_lines = _first_lines(text)
     table.notes.insert(0, f"{_NAMES.get(delimiter, repr(delimiter))}-separated")
     return table
 
@@ -117,9 +119,13 @@ class _Merit(NamedTuple):
     preference: int
 
 
+def _first_lines(text: str) -> list[str]:
+    return text[:2_000_000].split("\n", 5 * _SAMPLE_LINES)[: 5 * _SAMPLE_LINES]
+
+
 def _delimiter_of(text: str) -> str:
     """Give the one that cuts the most lines into the same number of clean cells."""
-    lines = text[:2_000_000].split("\n", 5 * _SAMPLE_LINES)[: 5 * _SAMPLE_LINES]
+    lines = _first_lines(text)
     sample = [line for line in lines if line.strip() and not line.lstrip().startswith(_COMMENT)]
     sample = sample[:_SAMPLE_LINES]
     present = [mark for mark in _NAMES if mark == "," or mark in "".join(sample)]

@@ -19,6 +19,7 @@ from .margins import doubt_the_first_row, with_units, without_counts
 from .matrices import looks_like_matrix, read_matrix, refuse_unequal_labels
 from .node_columns import are_distinct
 from .node_table import read_nodes
+from .spaced_header import names_of_columns
 from .wkt import spread_out, wkt_column
 
 _MOST_TITLE_ROWS = 50
@@ -36,7 +37,7 @@ def read_table(table: Table, hints: Hints) -> Network:
     is_open = hints.layout is None and not hints.columns and named is None
     if hints.layout == "matrix" or (is_open and looks_like_matrix(table)):
         return read_matrix(table, hints)
-    header, table = _header_and_body(table, named, first_data)
+    header, table = _header_and_body(table, named, first_data, hints)
     if hints.columns:
         roles = roles_given(hints.columns, header)
     elif header is not None:
@@ -77,7 +78,7 @@ def _read_as_links(table: Table, roles: Roles, header: list[str] | None, hints: 
 
 
 def _header_and_body(
-    table: Table, named: int | None, first_data: int
+    table: Table, named: int | None, first_data: int, hints: Hints
 ) -> tuple[list[str] | None, Table]:
     header = None
     if named is not None:
@@ -88,11 +89,15 @@ def _header_and_body(
     if titles := first_data - (header is not None):
         table.notes.append(f"{counted(titles, 'title line')} skipped")
         table.remarks += [" ".join(row).strip() for row in table.rows[:titles]]
+    header_line = table.lines[first_data - 1]
     table = table.below(first_data)
     if not table.rows:
         raise InputError("it has a header but no rows of data")
+    if header is not None and table.delimiter == " ":
+        is_by_place = bool(hints.columns) and "=" not in "".join(hints.columns or ())
+        header = names_of_columns(header, header_line, table, must_match=not is_by_place)
     if header is not None:
-        header, table = with_units(_aligned(header, table), table)
+        header, table = with_units(header, table)
     _settle_hash_rows(table)
     return header, table
 
@@ -183,26 +188,6 @@ def _named_header(table: Table, first_data: int) -> int | None:
                 break
             found = place
     return found
-
-
-def _aligned(header: list[str], table: Table) -> list[str]:
-    width = len(table.rows[0])
-    if table.delimiter == " ":
-        # "x (m)" is one name, and a lone "#" only opens the comment that holds the header.
-        joined: list[str] = []
-        if header[0] == "#" and len(header) > width:
-            header = header[1:]
-        for word in header:
-            if joined and word.startswith(("(", "[")):
-                joined[-1] += f" {word}"
-            else:
-                joined.append(word)
-        header = joined
-        # R and pandas print no name over their index column.
-        counts_rows = table.column(0)[:3] in (list("012"), list("123"))
-        if len(header) == width - 1 and counts_rows:
-            return ["", *header]
-    return header
 
 
 def _settle_hash_rows(table: Table) -> None:

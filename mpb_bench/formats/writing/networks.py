@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...problem.instance import Instance
-from ...problem.text import lines_of
+from ...problem.text import first_form
 from ...system.files import replacing, write_text
 from ..set_file import SUFFIX, StoredSet, write_set
 from .markup import as_geojson, as_kml
@@ -35,7 +35,7 @@ def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
         case ".mat":
             _write_matlab(instance, file)
         case ".txt":
-            write_text(file, "".join(lines_of(instance)))
+            write_text(file, "".join(first_form(instance)))
         case ".csc":
             write_text(file, as_cooja(instance))
         case ".tcl" | ".ns_movements" | ".ns2" | ".scen":
