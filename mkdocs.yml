@@ -30,6 +30,7 @@ nav:
       - variants.md
       - protocols.md
       - kernels.md
+      - programs.md
   - Background:
       - sets.md
       - algorithms.md

@@ -44,6 +44,7 @@ SLOW = [
     "test_notebooks.py",
     "test_promises.py",
     "test_second_release.py",
+    "test_third_release.py",
     "test_wheel.py",
     "workers",
 ]

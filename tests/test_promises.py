@@ -95,7 +95,7 @@ def test_a_program_in_another_language_gets_the_same_input(kind):
     assert Path("got").read_text() == Path(f"input-{kind}.txt").read_text()
 
 
-@pytest.mark.parametrize("release", ["a4d8dd1", "3d7d0c0"])
+@pytest.mark.parametrize("release", ["a4d8dd1", "3d7d0c0", "f717dd9"])
 def test_every_released_parameter_and_flag_is_still_in_its_place(release):
     commands = typer.main.get_command(app).commands
     for name, released in json.loads((FIXTURES / release / "surface.json").read_text()).items():

@@ -2,13 +2,14 @@
 
 import re
 import sys
+from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
-from ..errors import InputError
+from ..errors import InputError, unknown_name
 
 _PLUGIN = '''"""A solver for mpb-bench."""
 
@@ -90,6 +91,19 @@ dependencies = ["numpy"]
 packages = ["{module}"]
 """
 
+_SUITE = """version = 1
+instances = ["challenge"]
+time_limit = "2ms/node"
+solvers = ["{name}", "bip"]
+
+[executables.{name}]
+command = ["./{name}"]
+version = 2
+category = "construction"
+multicast = true
+"""
+_LANGUAGES = {"python": "python", "py": "python", "c++": "c++", "cpp": "c++", "cxx": "c++"}
+
 
 def new_solver(
     name: Annotated[str, Argument(help="The solver's name.")],
@@ -99,36 +113,72 @@ def new_solver(
     protocol: Annotated[
         bool, Option("--protocol", help="Write a localized protocol, which runs at each node.")
     ] = False,
+    language: Annotated[
+        str, Option(metavar="python|c++", help="With c++, write NAME.cpp and the suite NAME.toml.")
+    ] = "python",
 ) -> None:
-    """Write NAME.py, a short working plugin."""
+    """Write a short working solver to start from."""
     from ..plugins.discovery import available
 
-    name = name.removesuffix(".py")
+    if language.lower() not in _LANGUAGES:
+        raise unknown_name("language", language, _LANGUAGES.values())
+    is_python = _LANGUAGES[language.lower()] == "python"
+    if not is_python and (package or protocol):
+        raise InputError("--package and --protocol are for Python alone")
+    name = name.removesuffix(".py" if is_python else ".cpp")
     if not re.fullmatch(r"[A-Za-z0-9]([\w-]{0,60}[A-Za-z0-9])?", name, re.ASCII):
         raise InputError(
             f"{name!r} cannot name a solver: use letters, digits, and - or _ between them"
         )
-    target = Path(name if package else f"{name}.py")
-    if target.exists() or target.is_symlink():
-        raise InputError(f"{target} exists already, and is left as it is")
     if any(known == name for _, known in available()):
         raise InputError(f"a solver called {name} exists already; choose another name")
+    if is_python:
+        _write_plugin(name, package, protocol)
+    else:
+        _write_program(name)
+
+
+def _write_program(name: str) -> None:
+    code = files(__package__).joinpath("templates/solver.cpp").read_text("utf-8")
+    source = Path(f"{name}.cpp")
+    suite = Path(f"{name}.toml")
+    _refuse_existing(source, suite)
+    _write({source: code.replace("NAME", name), suite: _SUITE.format(name=name)})
+    print(f"Wrote {source} and {suite}. Next:")
+    print(f"  g++ -O2 -o {name} {source}")
+    print(f"  mpb-bench check-solver {name} --suite {suite}")
+    print(f"  mpb-bench run {suite}")
+
+
+def _refuse_existing(*targets: Path) -> None:
+    for target in targets:
+        if target.exists() or target.is_symlink():
+            raise InputError(f"{target} exists already, and is left as it is")
+
+
+def _write(texts: dict[Path, str]) -> None:
+    for file, text in texts.items():
+        try:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            with file.open("x", encoding="utf-8") as stream:
+                stream.write(text)
+        except OSError as error:
+            raise InputError(f"cannot write {file}: {error.strerror}") from None
+
+
+def _write_plugin(name: str, package: bool, protocol: bool) -> None:
+    target = Path(name if package else f"{name}.py")
+    _refuse_existing(target)
     is_a_module = name in sys.stdlib_module_names or (name.isidentifier() and find_spec(name))
     if is_a_module and not package:
         raise InputError(f"{target} would hide the Python module {name}; choose another name")
 
     module = f"mpb_solver_{name.replace('-', '_').lower()}"
     code = _PROTOCOL if protocol else _PLUGIN
-    files = {target: code}
+    templates = {target: code}
     if package:
-        files = {target / "pyproject.toml": _PROJECT, target / module / "__init__.py": code}
-    try:
-        for file, template in files.items():
-            file.parent.mkdir(parents=True, exist_ok=True)
-            with file.open("x", encoding="utf-8") as stream:
-                stream.write(template.format(name=name, module=module))
-    except OSError as error:
-        raise InputError(f"cannot write {target}: {error.strerror}") from None
+        templates = {target / "pyproject.toml": _PROJECT, target / module / "__init__.py": code}
+    _write({file: text.format(name=name, module=module) for file, text in templates.items()})
     plugin = "" if package else f" --plugin {target}"
     print(f"Wrote {target}. Next:")
     if package:

@@ -13,14 +13,14 @@ from . import options
 def records(
     folder: Annotated[Path, Argument(metavar="DIR", help="A result folder.")] = Path("results"),
     out: Annotated[
-        Path | None, Option("--out", "-o", metavar="FILE", help="Write their trees to this file.")
+        Path | None, Option("--out", "-o", metavar="FILE", help="Add their trees to this file.")
     ] = None,
     finder: options.Finder = None,
 ) -> None:
     """List the trees of a result folder that beat the stored ones."""
     import pandas as pd
 
-    from ..formats.record_file import is_record_file, write_records
+    from ..formats.record_file import add_records, is_record_file
     from ..store.records import records_of
     from .terminal import print_table
 
@@ -44,7 +44,7 @@ def records(
     )
     print_table("Records", table)
     if out is not None:
-        write_records(out, [record for record, _ in found])
+        add_records(out, [record for record, _ in found])
         print(
             f"{out}: {counted(len(found), 'record')}, found by {found[0][0].finder}",
             file=sys.stderr,

@@ -3,7 +3,6 @@
 import os
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from .arrays import Ints
@@ -70,17 +69,18 @@ class Reference:
 
 
 READ_MARK = "MPB_READ_MARK"
-"""In a worker and all that it starts, this variable names the file that tells of a look."""
+"""In a worker and all that it starts, this variable names a file that lists the layouts whose
+stored answer was read."""
 
 
 class WatchedReference:
     """The attribute `Instance.reference`. A solver that reads the answer leaves a mark."""
 
-    def __get__(self, instance: object, owner: object = None) -> Reference | None:
+    def __get__(self, instance: Any, owner: object = None) -> Reference | None:
         known: Reference | None = None if instance is None else vars(instance)["reference"]
         if known is not None and READ_MARK in os.environ:
-            with suppress(OSError):
-                Path(os.environ[READ_MARK]).touch()
+            with suppress(OSError), open(os.environ[READ_MARK], "a", encoding="ascii") as marks:
+                marks.write(f"{instance.layout}\n")
         return known
 
     def __set__(self, instance: object, value: Any) -> None:

@@ -1,25 +1,63 @@
-"""A network as the plain text that a solver in another language reads, and the checker too."""
+"""A network as the plain text that a solver in another language reads, and the checker too.
 
-from collections.abc import Iterator
+docs/programs.md describes both forms.
+"""
+
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from .geometry import CAP_SLACK
 from .instance import Instance
 
-PROTOCOL_VERSION = 1
+INPUT_VERSIONS = (1, 2)
 
 
-def lines_of(
+def has_plain_points(instance: Instance) -> bool:
+    """Say whether straight distances between its points decide its costs."""
+    return instance.positions is not None and not instance.geographic
+
+
+def first_form(
     instance: Instance, seed: int = 0, seconds: float = np.inf, points: bool = False
 ) -> Iterator[str]:
-    yield f"mpb-instance {PROTOCOL_VERSION}\nn {instance.n}\nsource {instance.source}\n"
-    yield f"seed {seed}\ntime_limit {seconds:.3f}\n"
-    if instance.is_multicast:
-        yield f"destinations {' '.join(map(str, np.flatnonzero(instance.wanted)))}\n"
+    """Give the lines. With `points` they say nothing of a fixed cost or of levels."""
+    yield from _head(1, instance, seed, seconds)
     if points and instance.positions is not None:
         yield f"points {instance.alpha!r}\n"
         rows = np.column_stack([instance.positions, instance.most_need])
     else:
         yield "matrix\n"
         rows = instance.matrix
-    yield from (" ".join(map(repr, row.tolist())) + "\n" for row in rows)
+    yield from (f"{_joined(row.tolist())}\n" for row in rows)
+
+
+def second_form(
+    instance: Instance, seed: int = 0, seconds: float = np.inf, points: bool = True
+) -> Iterator[str]:
+    """Give lines that each start with a keyword, and tell all that decides the problem."""
+    yield from _head(2, instance, seed, seconds)
+    yield f"fixed_cost {instance.fixed_cost!r}\n"
+    # The slack is included, so that a plain `need <= reach` agrees with the verifier.
+    for reach, cost in [] if instance.prices is None else instance.prices.tolist():
+        yield f"level {reach * CAP_SLACK!r} {cost!r}\n"
+    if points and has_plain_points(instance):
+        yield f"alpha {instance.alpha!r}\n"
+        rows = np.column_stack([np.asarray(instance.positions), instance.most_need * CAP_SLACK])
+        yield from (f"node {node} {_joined(row)}\n" for node, row in enumerate(rows.tolist()))
+    else:
+        everyone = np.arange(instance.n)
+        for node in everyone:
+            yield f"row {node} {_joined(instance.costs(node, everyone).tolist())}\n"
+    yield "end\n"
+
+
+def _head(version: int, instance: Instance, seed: int, seconds: float) -> Iterator[str]:
+    yield f"mpb-instance {version}\nn {instance.n}\nsource {instance.source}\n"
+    yield f"seed {seed}\ntime_limit {seconds:.3f}\n"
+    if instance.is_multicast:
+        yield f"destinations {_joined(np.flatnonzero(instance.wanted).tolist())}\n"
+
+
+def _joined(numbers: Iterable[float]) -> str:
+    return " ".join(map(repr, numbers))

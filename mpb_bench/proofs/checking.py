@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..problem.instance import Instance
-from ..problem.text import lines_of
+from ..problem.text import first_form
 from . import checker
 
 _REFUSED = "the checker refuses the proof"
@@ -27,7 +27,7 @@ def check_proof(instance: Instance, proof: bytes) -> float:
     if not isinstance(proof, bytes | bytearray):
         raise InputError(f"a proof is bytes, not {proof!r:.40}; ask for one with exact:proof=true")
     try:
-        return checker.rounded_down(checker.check("".join(lines_of(instance)), bytes(proof)))
+        return checker.rounded_down(checker.check("".join(first_form(instance)), bytes(proof)))
     except checker.RefusedError as error:
         raise InputError(f"{_REFUSED}: {error}") from None
 
@@ -37,7 +37,7 @@ def check_apart(instance: Instance, proof: bytes, tick: Callable[[], None]) -> f
     with tempfile.TemporaryDirectory(prefix="mpb-proof-") as name:
         network = Path(name, "network")
         file = Path(name, "proof")
-        network.write_text("".join(lines_of(instance)))
+        network.write_text("".join(first_form(instance)))
         file.write_bytes(proof)
         command = [sys.executable, "-I", checker.__file__, str(network), str(file)]
         pipe = subprocess.PIPE

@@ -25,8 +25,11 @@ def adopt_records(instances: Names, file: Path, **reading: Any) -> pd.DataFrame:
     with locked_entries(instances, reading) as entries:
         rows = []
         changed = {}
+        by_digest: dict[str, list[Entry]] = {}
+        for entry in entries:
+            by_digest.setdefault(entry.instance.digest, []).append(entry)
         for record in records:
-            matches = [entry for entry in entries if entry.instance.digest == record.network]
+            matches = by_digest.get(record.network, [])
             if not matches:
                 rows.append(_row(record, "not kept: no such network among those named"))
             for entry in matches:
@@ -39,8 +42,7 @@ def adopt_records(instances: Names, file: Path, **reading: Any) -> pd.DataFrame:
                     ) from None
                 if entry.instance is not before:
                     changed[entry.file] = entry.stored
-        digests = {entry.instance.digest for entry in entries}
-        if records and not any(record.network in digests for record in records):
+        if records and not any(record.network in by_digest for record in records):
             raise InputError(
                 f"{file} has no record of these networks; its first is of {records[0].set}"
             )

@@ -1,6 +1,7 @@
 """Improving and proving the references of stored sets and of users' files."""
 
 import os
+import time
 from collections.abc import Callable
 from datetime import date
 from pathlib import Path
@@ -10,7 +11,7 @@ import pandas as pd
 
 from ..catalog.references import Finding, merged
 from ..errors import InputError
-from ..formats.set_file import write_set
+from ..formats.set_file import StoredSet, write_set
 from ..formats.writing.sets import file_stem
 from ..plugins.discovery import available
 from ..plugins.spec import parse_spec
@@ -18,7 +19,7 @@ from ..plugins.syntax import stage_names
 from ..problem.instance import Instance
 from ..problem.reference import Reference
 from ..problem.solution import Solution
-from ..problem.text import lines_of
+from ..problem.text import first_form
 from ..problem.validation import whole_number
 from ..store.records import finder_or_user
 from ..store.rows import Limits, Outcome
@@ -30,8 +31,11 @@ from .progress import say
 from .reference_files import Entry, Names, locked_entries, row_of
 from .request import job_count
 from .runner import carry_out_visibly
+from .stopping import tidying_up_on_signals
 
 _NO_LIMIT = 1e9  # as an effort in seconds, since JSON has no inf
+_LEAST_SECONDS_BETWEEN_SAVES = 2.0
+_WORK_TO_SAVING = 20  # the ratio of their times, for a large set
 
 
 def certify(
@@ -49,7 +53,7 @@ def certify(
     finder: str | None = None,
     **reading: Any,
 ) -> pd.DataFrame:
-    """Improve and prove references in place, saving after each network. One row for each.
+    """Improve and prove references in place, saving every few seconds. One row for each.
 
     A set file is rewritten, and any other file gets a `.reference` file beside it. A reference
     never gets worse. Proven networks are passed over, and so are those where a proof has been
@@ -80,20 +84,49 @@ def certify(
                     say(f"Read {entry.instance.reading}")
             say(f"{len(tasks):,} to certify; {len(entries) - len(tasks):,} proven or tried before")
 
+        saver = _Saver()
+
         def save(finished: Finished) -> None:
             for task, outcome in finished:
                 entry = tasks[task]
                 finding = Finding(_finder(entry, finder), date.today().isoformat(), seed)
-                _save(entry, outcome, task.package.spec, _effort(limits, entry), finding)
+                _improve(entry, outcome, task.package.spec, _effort(limits, entry), finding)
+                # A referee may check the proofs of an install that is read-only.
+                if outcome.tree is not None and os.access(entry.file.parent, os.W_OK):
+                    saver.unsaved[entry.file] = entry.stored
                 if proofs and not outcome.bound_checked and not entry.fault:
                     cause = outcome.message or "the solver gave no proof of its bound"
                     entry.fault = f"{entry.instance.name}: {cause}"
                 if keep is not None and outcome.proof is not None:
                     _keep(entry, outcome.proof, keep)
+            saver.save_if_due()
 
         job = Job(list(tasks), limits)
-        carry_out_visibly(job, on_this_machine(job_count(jobs)), save, progress)
+        with tidying_up_on_signals():
+            try:
+                carry_out_visibly(job, on_this_machine(job_count(jobs)), save, progress)
+            finally:
+                saver.save()
     return pd.DataFrame(map(row_of, entries))
+
+
+class _Saver:
+    """Writes changed sets now and then. Writing one for each of its networks is quadratic."""
+
+    def __init__(self) -> None:
+        self.unsaved: dict[Path, StoredSet] = {}
+        self._due = 0.0
+
+    def save_if_due(self) -> None:
+        if self.unsaved and (began := time.monotonic()) > self._due:
+            self.save()
+            pause = _WORK_TO_SAVING * (time.monotonic() - began)
+            self._due = began + max(_LEAST_SECONDS_BETWEEN_SAVES, pause)
+
+    def save(self) -> None:
+        for file, stored in self.unsaved.items():
+            write_set(file, stored)
+        self.unsaved.clear()
 
 
 def _task_maker(solver: str, seed: int) -> Callable[[Instance], Task]:
@@ -137,12 +170,12 @@ def _lacks(entry: Entry, folder: str | os.PathLike[str] | None) -> bool:
 
 def _keep(entry: Entry, proof: bytes, folder: str | os.PathLike[str]) -> None:
     file = _proof_file(entry, folder)
-    write_text(file.with_suffix(".network"), "".join(lines_of(entry.instance)))
+    write_text(file.with_suffix(".network"), "".join(first_form(entry.instance)))
     with replacing(file) as draft:
         draft.write_bytes(proof)
 
 
-def _save(entry: Entry, outcome: Outcome, spec: str, effort: float, finding: Finding) -> None:
+def _improve(entry: Entry, outcome: Outcome, spec: str, effort: float, finding: Finding) -> None:
     if outcome.status not in ("ok", "timeout") or outcome.tree is None:
         entry.fault = f"{entry.instance.name}: {outcome.status}: {outcome.message}"
     if outcome.tree is None:
@@ -160,6 +193,3 @@ def _save(entry: Entry, outcome: Outcome, spec: str, effort: float, finding: Fin
         entry.fault = f"{entry.instance.name}: {error}"
         return
     entry.keep(reference)
-    # A referee may check the proofs of an install that is read-only.
-    if os.access(entry.file.parent, os.W_OK):
-        write_set(entry.file, entry.stored)

@@ -19,7 +19,7 @@ from ..problem.instance import Instance
 from ..problem.reference import refutes
 from ..problem.tree import verified, verify
 from ..solving.clocks import COMPILING
-from ..solving.protocols.doubts import DOUBTS, SHARED_STATE
+from ..solving.doubts import DOUBTS, SHARED_STATE
 from ..solving.protocols.simulator import ONE_WAY
 from ..store.rows import Limits, Outcome
 from ..workers.package import Package

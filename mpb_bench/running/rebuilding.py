@@ -17,7 +17,7 @@ from ..plugins.syntax import is_rung
 from ..solving.protocols.simulator import ONE_WAY
 from ..store.provenance import this_machine
 from ..store.results import load_traces
-from ..system.speed import WORKLOAD
+from ..workers.calibration import WORKLOAD
 from ..workers.packing import pack
 from .runner import Execution, run_suite
 from .suite import Suite, load_suite

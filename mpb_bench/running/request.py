@@ -73,8 +73,7 @@ def job_count(jobs: int | None, threads: int = 1) -> int:
 def load_solvers(suite: Suite) -> None:
     load_plugins(suite.plugins)
     for name, program in suite.executables.items():
-        wants_points = program.get("input") == "points"
-        register_executable(name, program["command"], suite.folder, wants_points)
+        register_executable(name, program, suite.folder)
 
 
 def make_request(suite: Suite) -> Request:

@@ -1,12 +1,15 @@
 """Deciding which stored rows still stand, and saying why the others do not."""
 
+import json
 import sqlite3
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from ..store.rows import FAILURES, Limits
 from ..store.schema import State
+from ..workers.opened_files import ABSENT, WRITTEN, content_hash
 from ..workers.tasks import Task
 
 Slot = tuple[str, str, str, int]
@@ -36,7 +39,7 @@ _REASONS = {
 }
 # The current row of a slot comes first, and then the superseded ones from the newest.
 _STORED_ROWS = (
-    "SELECT id, state, status, set_name, instance, solver, seed, digest, code, options, "
+    "SELECT id, state, status, session, set_name, instance, solver, seed, digest, code, options, "
     "time_limit, memory_limit, threads, status = 'skipped' "
     f"FROM runs WHERE state != {State.DISCARDED} ORDER BY state, id DESC"
 )
@@ -80,7 +83,8 @@ def make_plan(
     codes = {task.package.spec: task.package.code for task in tasks}
     reusable: set[Task] = set()
     why_not: dict[Task, str] = {}
-    for row_id, state, status, set_name, name, solver, seed, *terms in database.execute(
+    changed_files = _changed_files(database, {task.package.options_and_code for task in tasks})
+    for row_id, state, status, session, set_name, name, solver, seed, *terms in database.execute(
         _STORED_ROWS
     ):
         stored = _Terms(*terms)
@@ -93,6 +97,11 @@ def make_plan(
         if fresh or (stored == present and retry_failed and status in FAILURES):
             new_state = State.DISCARDED
             reason = "as --fresh asks" if fresh else "that had failed"
+        elif stored == present and (
+            file := changed_files.get((session, task.package.options_and_code))
+        ):
+            new_state = State.SUPERSEDED
+            reason = f"because the solver's file {file} changed"
         elif stored == present and task not in reusable:
             new_state = State.CURRENT
             reason = ""
@@ -107,6 +116,23 @@ def make_plan(
     plan.to_do = [task for task in tasks if task not in reusable]
     plan.reasons.update(why_not.get(task, "new") for task in plan.to_do)
     return plan
+
+
+def _changed_files(database: sqlite3.Connection, solvers: set[str]) -> dict[tuple[int, str], str]:
+    """Name, by session and solver, a file that the solver opened then and that differs now."""
+    present_hash = cache(content_hash)
+    changed = {}
+    for session, text in database.execute("SELECT id, details FROM sessions"):
+        details = json.loads(text)
+        opened = details.get("opened", {})
+        for solver in solvers & opened.keys():
+            for path, then in opened[solver].items():
+                if then == WRITTEN or present_hash(path) == then:
+                    continue
+                # A cluster's own disks cannot be seen from here.
+                if "dask_workers" not in details or present_hash(path) != ABSENT:
+                    changed[session, solver] = path
+    return changed
 
 
 def _terms_of(task: Task, limits: Limits, is_skipped: bool) -> _Terms:

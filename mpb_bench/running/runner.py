@@ -2,7 +2,6 @@
 
 import os
 import sqlite3
-import statistics
 import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, suppress
@@ -13,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError, some
+from ..errors import InputError, counted, some
 from ..identity.local_modules import plugin_files
 from ..plugins.discovery import available
 from ..problem.instance import Instance
@@ -23,14 +22,14 @@ from ..store.doubts import doubts_about
 from ..store.naming import configuration, name_networks, rename_solvers
 from ..store.provenance import this_machine
 from ..store.results import copy_as_csv
-from ..store.rows import Limits, Outcome
+from ..store.rows import Outcome
 from ..store.shards import Shard, checked_shard
-from ..system.speed import WORKLOAD, measure_speed
 from ..workers.cluster import connected, machines_of, on_cluster
 from ..workers.local import Executor, Finished, Job, carry_out, on_this_machine
 from .progress import progress_bar, say
 from .request import Request, job_count, listed, make_request
 from .reuse import Plan, make_plan, slot_of
+from .session import Session
 from .sharding import share_of, study_hash
 from .stopping import tidying_up_on_signals
 from .suite import Suite, load_suite
@@ -172,7 +171,7 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
         plan = _planned(connection, request, how)
         if how.shard is not None:
             details |= {"shard": how.shard, "study": plan.study}
-        session = _Session(connection, details, request.limits)
+        session = Session(connection, details, request.limits)
         writer.add_networks(connection, (task.network.instance for task in plan.tasks))
         writer.set_states(connection, plan.changes)
         reason = "past the suite's largest N for this solver"
@@ -195,31 +194,6 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
     for doubt in doubts_about(rows):
         say(f"warning: {doubt}")
     return rows
-
-
-class _Session:
-    """Saves one command's rows, and the speed that its workers measured."""
-
-    def __init__(
-        self, connection: sqlite3.Connection, details: dict[str, object], limits: Limits
-    ) -> None:
-        self._connection = connection
-        self._limits = limits
-        self._number = writer.add_session(connection, details | {"workload": WORKLOAD})
-        self._speeds: set[tuple[str, float]] = set()
-
-    def save(self, finished: Finished) -> None:
-        rows = [(task.run, outcome) for task, outcome in finished]
-        writer.add_runs(self._connection, self._number, self._limits, rows)
-        speeds = {(outcome.host, outcome.speed) for _, outcome in rows if outcome.speed}
-        if not speeds <= self._speeds:
-            self._speeds |= speeds
-            speed = statistics.median(speed for _, speed in self._speeds)
-            writer.amend_session(self._connection, self._number, speed=speed)
-
-    def complete(self) -> None:
-        speed = {} if self._speeds else {"speed": measure_speed().by_wall}
-        writer.amend_session(self._connection, self._number, complete=True, **speed)
 
 
 def _planned(connection: sqlite3.Connection, request: Request, how: Execution) -> Plan:
@@ -282,6 +256,13 @@ def _announce(request: Request, plan: Plan, tell: Callable[[str], None]) -> None
     seconds = request.limits.seconds
     basis = " a node" if request.limits.per_node else ""
     tell(f"{plan}; " + ("no time limit" if seconds is None else f"time limit {seconds:g} s{basis}"))
+    multicasts = sum(instance.is_multicast for _, instance in request.networks)
+    unaware = {name for package, _ in request.packages for name in package.without_multicast}
+    if multicasts and unaware:
+        tell(
+            f"note: on {counted(multicasts, 'multicast')}, {some(sorted(unaware))} gets a "
+            "broadcast and its tree is pruned; with multicast=True it would get the destinations"
+        )
     for package, _ in request.packages:
         for note in package.notes:
             say(f"warning: {package.spec}: {note}")

@@ -31,7 +31,14 @@ _KEYS = {
     "show": str,
 }
 _SOLVER_KEYS = {"spec": str, "grid": dict, "max_n": int}
-_EXECUTABLE_KEYS = {"command": list, "input": str}
+_EXECUTABLE_KEYS = {
+    "command": list,
+    "input": str,
+    "version": int,
+    "category": str,
+    "multicast": bool,
+    "problems": list,
+}
 _READING_KEYS = {
     "source": (str, int),
     "alpha": _NUMBER,
@@ -43,6 +50,7 @@ _READING_KEYS = {
     "skip": int,
     "destinations": (str, list),
     "fixed_cost": _NUMBER,
+    "levels": (str, list),
 }
 _WORDS = {
     int: "a whole number",
@@ -50,6 +58,7 @@ _WORDS = {
     list: "a list",
     dict: "a table",
     float: "a number",
+    bool: "true or false",
 }
 _VIEWS = ("summary", "paper", "ranking")
 
@@ -103,6 +112,7 @@ def _parse(table: dict[str, Any], folder: Path) -> Suite:
         raise unknown_name("show", table["show"], _VIEWS)
     for name, program in table.get("executables", {}).items():
         _check(program, _EXECUTABLE_KEYS, f"key of the executable {name}")
+        _texts(program, "problems")
         has_a_known_input = program.get("input", "matrix") in ("matrix", "points")
         if not _texts(program, "command") or not has_a_known_input:
             raise InputError(
@@ -122,7 +132,7 @@ def _check(table: object, kinds: dict[str, Any], what: str) -> None:
     for key, value in table.items():
         if key not in kinds:
             raise unknown_name(what, key, kinds)
-        if isinstance(value, bool) or not isinstance(value, kinds[key]):
+        if isinstance(value, bool) != (kinds[key] is bool) or not isinstance(value, kinds[key]):
             kind = kinds[key][-1] if isinstance(kinds[key], tuple) else kinds[key]
             raise InputError(f"{key} must be {_WORDS[kind]}, not {value!r}")
 

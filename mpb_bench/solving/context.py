@@ -12,7 +12,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem.instance import Instance
+from ..problem.reference import RECORD_MARGIN
 from ..problem.tree import Verified, verified
+from .doubts import WORSE_ANSWER
 
 Listener = Callable[[str, object], None]
 
@@ -20,6 +22,7 @@ THREADS = "MPB_THREADS"
 CUT_SHORT = "cut_short"
 """The recorded number that says that the time limit ended a solver's work."""
 _MOST_TRACE_POINTS = 400
+_TRACE_MARKS = 100
 
 
 class Progress:
@@ -29,6 +32,7 @@ class Progress:
         self.listener = listener
         self.started = time.perf_counter()
         self.paused = 0.0
+        self.paused_cpu = 0.0
         self._is_paused = False
         self.best: Verified | None = None
         self.proof: bytes | None = None
@@ -43,30 +47,52 @@ class Progress:
         if self.best is None or tree.power < self.best.power:
             self.best = tree
             if len(self.trace) >= _MOST_TRACE_POINTS:
-                del self.trace[1::2]
+                self.trace = _thinned(self.trace)
             self.trace.append((seconds, tree.power))
             self.tell("tree", (tree, seconds))
 
+    def finish(self, answer: Verified, seconds: float) -> None:
+        """Take the solver's answer, and note it if an earlier tree was better."""
+        if self.best is not None and self.best.power < answer.power * (1 - RECORD_MARGIN):
+            self.stats[WORSE_ANSWER] = 1
+        self.offer(answer, seconds)
+
     @contextmanager
-    def pause(self) -> Iterator[None]:
-        """Stop the clock, the supervisor's too."""
+    def pause(self, tell: bool = True) -> Iterator[None]:
+        """Stop the clock, and with `tell` the supervisor's too."""
         if self._is_paused:
             yield
             return
         began = self.elapsed()
+        cpu_began = time.process_time()
         self._is_paused = True
-        self.tell("pause", None)
+        if tell:
+            self.tell("pause", None)
         try:
             yield
         finally:
             seconds = self.elapsed() - began
             self.paused += seconds
+            # Waiting for another process to compile takes time, and no CPU.
+            self.paused_cpu += time.process_time() - cpu_began
             self._is_paused = False
-            self.tell("resume", seconds)
+            if tell:
+                self.tell("resume", seconds)
 
     def tell(self, event: str, value: object) -> None:
         if self.listener is not None:
             self.listener(event, value)
+
+
+def _thinned(trace: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Keep points that are evenly spread in time, in its logarithm, and in power."""
+    seconds, power = np.array(trace).T
+    first = max(seconds[0], 1e-9)
+    times = [space(first, seconds[-1], _TRACE_MARKS) for space in (np.linspace, np.geomspace)]
+    by_time = np.searchsorted(seconds, np.concatenate(times), side="right") - 1
+    by_power = np.searchsorted(-power, -np.linspace(power[0], power[-1], _TRACE_MARKS))
+    kept = np.union1d(by_time, by_power).clip(0, len(trace) - 1)
+    return [trace[place] for place in np.unique(kept)]
 
 
 class Context:

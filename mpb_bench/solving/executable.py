@@ -6,10 +6,11 @@ import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -17,10 +18,16 @@ from ..errors import InputError, InvalidTreeError
 from ..plugins.registry import solver
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
-from ..problem.text import lines_of
+from ..problem.reference import unwatched_reference
+from ..problem.text import INPUT_VERSIONS, first_form, has_plain_points, second_form
+from ..problem.tree import verify
+from .clocks import untimed
 from .context import Context
+from .doubts import UNTOLD_COSTS
 
 _INDEX = re.compile(r"-?\d{1,18}")
+# C's printf and C++'s streams give so many digits by default, and leave out zeros at the end.
+_USUAL_DIGITS = 6
 
 
 class ProgramKilledError(RuntimeError):
@@ -34,13 +41,16 @@ class Executable:
     points: bool
     contents: tuple[str, ...]
     """Hashes of the files in the command, so that a rebuilt program is run again."""
+    version: int = 1
 
     def __call__(self, instance: Instance, context: Context) -> Ints:
-        # Points tell a program which links exist, but nothing of levels or a fixed cost.
-        same_costs = not (self.points and instance.is_priced)
+        knows_the_costs = not (self.version == 1 and self.points and instance.is_priced)
+        if not knows_the_costs:
+            context.record(**{UNTOLD_COSTS: 1})
+        output = _Output(instance, context, knows_the_costs)
         with tempfile.TemporaryFile("w+") as problem:
-            _write_problem(problem, instance, context, self.points)
-            problem.seek(0)
+            with untimed():
+                self._write_input(problem, instance, context)
             with subprocess.Popen(
                 self.command,
                 cwd=self.folder,
@@ -50,11 +60,8 @@ class Executable:
                 errors="replace",
             ) as program:
                 try:
-                    last = None
                     for line in program.stdout or ():
-                        tree = _heed(line, instance.n, context, same_costs)
-                        if tree is not None:
-                            last = tree
+                        output.heed(line)
                 except BaseException:
                     program.kill()
                     raise
@@ -64,16 +71,23 @@ class Executable:
             raise RuntimeError(
                 f"{Path(self.command[0]).name} exited with status {program.returncode}"
             )
-        if last is None:
-            raise InvalidTreeError(
-                f"the program printed no parent array: a line of {instance.n} whole numbers, "
-                "with -1 for the source"
-            )
-        return last
+        return output.answer()
+
+    def _write_input(self, stream: IO[str], instance: Instance, context: Context) -> None:
+        if self.version == 1 and self.points and not has_plain_points(instance):
+            raise InputError(f"{instance.name} has no Cartesian points; use version = 2")
+        form = first_form if self.version == 1 else second_form
+        seed = int(context.rng.integers(2**31))
+        stream.writelines(form(instance, seed, context.remaining(), self.points))
+        stream.seek(0)
 
 
-def register_executable(name: str, command: Sequence[str], folder: Path, points: bool) -> None:
-    """Make the program a solver. It runs in `folder`, without a shell."""
+def register_executable(name: str, table: Mapping[str, Any], folder: Path) -> None:
+    """Make a suite's `[executables.NAME]` a solver. It runs in `folder`, without a shell."""
+    command = table["command"]
+    version = table.get("version", 1)
+    if version not in INPUT_VERSIONS:
+        raise InputError(f"{name}: the version of its input is 1 or 2, not {version}")
     program = shutil.which(str(folder / command[0])) or shutil.which(command[0])
     if program is None:
         raise InputError(f"{name}: {command[0]!r} is not an executable file in {folder} or on PATH")
@@ -82,36 +96,66 @@ def register_executable(name: str, command: Sequence[str], folder: Path, points:
     executable = Executable(
         command=(str(Path(program).absolute()), *command[1:]),
         folder=str(folder),
-        points=points,
+        points=table.get("input", "matrix" if version == 1 else "points") == "points",
         contents=tuple(hashes),
+        version=version,
     )
-    solver(name)(executable)
+    traits = {key: table[key] for key in ("category", "multicast") if key in table}
+    solver(name, **traits)(executable)
 
 
-def _write_problem(stream: IO[str], instance: Instance, context: Context, points: bool) -> None:
-    if points and (instance.positions is None or instance.geographic):
-        raise InputError(f'{instance.name} has no Cartesian points; use input = "matrix"')
-    seed = int(context.rng.integers(2**31))
-    stream.writelines(lines_of(instance, seed, context.remaining(), points))
+@dataclass
+class _Output:
+    """Acts on the lines that a program prints."""
+
+    instance: Instance
+    context: Context
+    knows_the_costs: bool
+    last_tree: Ints | None = None
+    printed_bound: float | None = None
+
+    def heed(self, line: str) -> None:
+        match line.split():
+            case ["bound", value] if _is_number(value):
+                if self.knows_the_costs:
+                    self.printed_bound = max(float(value), self.printed_bound or 0.0)
+                    self.context.bound(float(value) - _rounding_of(value))
+            case ["proof", path] if Path(path).is_absolute() and Path(path).is_file():
+                self.context.proof(Path(path).read_bytes())
+            case ["record", name, value] if _is_number(value) or value.lower().endswith("nan"):
+                self.context.record(**{name: float(value)})
+            case [*words] if self._is_a_tree(words):
+                self.last_tree = np.array(words, dtype=np.int64)
+                self.context.report(self.last_tree)
+            case _:
+                print(line, end="")
+
+    def _is_a_tree(self, words: list[str]) -> bool:
+        has_a_root = len(words) == self.instance.n and "-1" in words
+        return has_a_root and all(map(_INDEX.fullmatch, words))
+
+    def answer(self) -> Ints:
+        """Give the last tree. A bound stands as printed, unless a tree is below it."""
+        if self.last_tree is None:
+            raise InvalidTreeError(
+                f"the program printed no parent array: a line of {self.instance.n} whole numbers, "
+                "with -1 for the source"
+            )
+        if self.printed_bound is not None:
+            known = unwatched_reference(self.instance)
+            least = min(verify(self.instance, self.last_tree), known.power if known else math.inf)
+            if self.printed_bound <= least:
+                self.context.bound(self.printed_bound)
+        return self.last_tree
 
 
-def _heed(line: str, n: int, context: Context, same_costs: bool) -> Ints | None:
-    """Act on one line of the program's output, and return it if it is a tree."""
-    match line.split():
-        case ["bound", value] if _is_number(value):
-            if same_costs:
-                context.bound(float(value))
-        case ["proof", path] if Path(path).is_absolute() and Path(path).is_file():
-            context.proof(Path(path).read_bytes())
-        case ["record", name, value] if _is_number(value) or value.lower().endswith("nan"):
-            context.record(**{name: float(value)})
-        case [*words] if len(words) == n and "-1" in words and all(map(_INDEX.fullmatch, words)):
-            parent = np.array(words, dtype=np.int64)
-            context.report(parent)
-            return parent
-        case _:
-            print(line, end="")
-    return None
+def _rounding_of(number: str) -> float:
+    """Give half a unit of the last digit that the program can have printed."""
+    printed = Decimal(number)
+    if not printed.is_finite() or math.isinf(float(number)):
+        return 0.0
+    digits = max(len(printed.as_tuple().digits), _USUAL_DIGITS)
+    return 0.5 * 10.0 ** (printed.adjusted() + 1 - digits)
 
 
 def _is_number(word: str) -> bool:

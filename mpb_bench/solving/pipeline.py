@@ -18,7 +18,7 @@ from ..proofs.checking import check_proof
 from .call import Call, calls_of
 from .clocks import Timed, running, untimed
 from .context import Context, Progress
-from .protocols.doubts import DOUBTS
+from .doubts import DOUBTS
 from .seeding import seeded
 from .warm_up import warm_up
 
@@ -34,10 +34,10 @@ def run_stages(
         for call in calls[:-1]:
             returned = call(instance, parent, context)
             seconds = progress.elapsed()
-            tree = verified(instance, returned)
-            progress.offer(tree, seconds)
+            with progress.pause(tell=False):
+                tree = verified(instance, returned)
+                progress.offer(tree, seconds)
             parent = tree.parent
-            progress.paused += progress.elapsed() - seconds
         return calls[-1](instance, parent, context)
 
 
@@ -92,7 +92,7 @@ def solve(
         answer = run_stages(calls, instance, first.parent if first else None, context, progress)
         runtime = progress.elapsed()
     tree = verified(instance, answer)
-    progress.offer(tree, runtime)
+    progress.finish(tree, runtime)
     for doubt in DOUBTS.keys() & progress.stats.keys():
         warnings.warn(f"{parsed.text}: {DOUBTS[doubt]}", stacklevel=2)
     return Solution(

@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import InputError
 from ..formats.set_file import instance_from_record
 from .database import reading, writing
-from .naming import configuration, name_networks, rename_solvers, solvers_stored
+from .naming import NetworkNames, configuration, rename_solvers, solvers_stored
 from .results import copy_as_csv
 from .schema import State
 from .shards import lacking_shards, with_their_shards
@@ -51,9 +51,10 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
         raise InputError("name at least one result folder other than --out")
     merged = Merged()
     with writing(out) as database:
+        merger = _Merger(database, merged)
         for folder in sources:
             with reading(folder) as source:
-                _add(database, source, folder, merged)
+                merger.add_folder(source, folder)
         for solver, count in database.execute(
             "SELECT solver, COUNT(DISTINCT code) FROM runs "
             f"WHERE state = {State.CURRENT} GROUP BY solver"
@@ -65,66 +66,102 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
     return merged
 
 
-def _add(out: sqlite3.Connection, source: sqlite3.Connection, folder: Path, merged: Merged) -> None:
-    names = _network_names(out, source, folder, merged)
-    # Of several spellings of one solver, the one that `out` had first stands.
-    solvers = [*solvers_stored(out), *solvers_stored(source)]
-    rename_solvers(source, {configuration(spec, own): spec for spec, own in reversed(solvers)})
-    adder = _RowAdder(out, merged)
-    with out:
-        _add_networks(out, source)
-        settings = source.execute("SELECT * FROM settings")
-        out.executemany("INSERT OR IGNORE INTO settings VALUES (?, ?)", settings)
-        sessions = {
-            number: _session(out, session)
-            for number, *session in source.execute("SELECT * FROM sessions")
-        }
-        for row in _rows(source.execute("SELECT * FROM runs")):
-            row["id"] = None
-            row["session"] = sessions[row["session"]]
-            row["instance"] = names.get((row["set_name"], row["instance"]), row["instance"])
-            adder.add(row)
-    merged.conflicts += [
-        f"{solver}: {len(networks):,} rows of {folder}, such as on {networks[0]}, differ in "
-        f"{what} from rows of the same runs; the later ones stand, and the others are superseded"
-        for (solver, what), networks in adder.clashes.items()
-    ]
-
-
-class _RowAdder:
-    """Adds the rows of one folder, and notes where they disagree with those that are there."""
+class _Merger:
+    """Adds folder after folder. What `out` holds is indexed once, so the time is linear."""
 
     def __init__(self, out: sqlite3.Connection, merged: Merged) -> None:
         self._out = out
         self._merged = merged
-        self._seen = set(out.execute(f"SELECT {', '.join(_SLOT)}, host, finished FROM runs"))
-        columns = ", ".join(["id", "finished", *_SLOT, *_MUST_AGREE])
-        current = out.execute(f"SELECT {columns} FROM runs WHERE state = {State.CURRENT}")
-        self._current = {_slot(row): row for row in _rows(current)}
-        self.clashes: dict[tuple[str, str], list[str]] = {}
+        self._names = NetworkNames(out)
+        self._spellings: dict[str, str] = {}
+        self._learn_spellings(out)
+        columns = ", ".join(["id", "state", "host", "finished", *_SLOT, *_MUST_AGREE])
+        rows = list(_rows(out.execute(f"SELECT {columns} FROM runs")))
+        self._known = {_identity(row): row for row in rows}
+        self._current = {_slot(row): row for row in rows if row["state"] == State.CURRENT}
+        self._clashes: dict[tuple[str, str], list[str]] = {}
         """The networks, by the solver and by what differs."""
 
-    def add(self, row: Row) -> None:
-        if (*_slot(row), row["host"], row["finished"]) in self._seen:
+    def add_folder(self, source: sqlite3.Connection, folder: Path) -> None:
+        out = self._out
+        names = _network_names(self._names, source, folder, self._merged)
+        self._learn_spellings(source)
+        rename_solvers(source, self._spellings)
+        self._clashes.clear()
+        with out:
+            _add_networks(out, source)
+            settings = source.execute("SELECT * FROM settings")
+            out.executemany("INSERT OR IGNORE INTO settings VALUES (?, ?)", settings)
+            sessions = {
+                number: _session(out, session)
+                for number, *session in source.execute("SELECT * FROM sessions")
+            }
+            # The rows that the folder has set aside leave before others take their place.
+            for row in _rows(source.execute("SELECT * FROM runs ORDER BY state DESC, id")):
+                row["session"] = sessions[row["session"]]
+                row["instance"] = names.get((row["set_name"], row["instance"]), row["instance"])
+                self._add_row(row)
+        self._merged.conflicts += [
+            f"{solver}: {len(networks):,} rows of {folder}, such as on {networks[0]}, differ in "
+            f"{what} from rows of the same runs; the later ones stand, and the rest are superseded"
+            for (solver, what), networks in self._clashes.items()
+        ]
+
+    def _learn_spellings(self, database: sqlite3.Connection) -> None:
+        """Of several spellings of one solver, the one that came first stands."""
+        for spec, options in solvers_stored(database):
+            self._spellings.setdefault(configuration(spec, options), spec)
+
+    def _add_row(self, row: Row) -> None:
+        if twin := self._known.get(_identity(row)):
             self._merged.repeated += 1
+            self._follow(twin, row["state"])
             return
         if row["state"] == State.CURRENT:
             if rival := self._current.get(_slot(row)):
-                self._supersede_the_older(row, rival)
                 self._merged.repeated += 1
+                if difference := _difference(row, rival):
+                    self._clashes.setdefault((row["solver"], difference), []).append(
+                        row["instance"]
+                    )
             else:
                 self._merged.added += 1
-        places = ", ".join("?" * len(row))
-        self._out.execute(f"INSERT INTO runs ({', '.join(row)}) VALUES ({places})", [*row.values()])
+            if not self._make_room_for(row):
+                row["state"] = State.SUPERSEDED
+        row["id"] = None
+        insert = f"INSERT INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
+        row["id"] = self._out.execute(insert, [*row.values()]).lastrowid
+        kept = {key: row[key] for key in ("id", "state", "finished", *_SLOT, *_MUST_AGREE)}
+        self._known[_identity(row)] = kept
+        if row["state"] == State.CURRENT:
+            self._current[_slot(row)] = kept
 
-    def _supersede_the_older(self, row: Row, rival: Row) -> None:
-        if difference := _difference(row, rival):
-            self.clashes.setdefault((row["solver"], difference), []).append(row["instance"])
-        if _precedence(row) > _precedence(rival):
-            change = "UPDATE runs SET state = ? WHERE id = ?"
-            self._out.execute(change, (State.SUPERSEDED, rival["id"]))
+    def _follow(self, twin: Row, state: int) -> None:
+        """A row that was merged before leaves or comes back, as it has in its own folder."""
+        if twin["state"] == State.CURRENT and state in (State.SUPERSEDED, State.DISCARDED):
+            self._set_state(twin, State(state))
+        is_back = twin["state"] == State.SUPERSEDED and state == State.CURRENT
+        if is_back and self._make_room_for(twin):
+            self._set_state(twin, State.CURRENT)
+
+    def _make_room_for(self, row: Row) -> bool:
+        """Supersede an older row of the same run, and say whether this one may now stand."""
+        rival = self._current.get(_slot(row))
+        if rival is not None and _precedence(row) > _precedence(rival):
+            self._set_state(rival, State.SUPERSEDED)
+        return _slot(row) not in self._current
+
+    def _set_state(self, row: Row, state: State) -> None:
+        self._out.execute("UPDATE runs SET state = ? WHERE id = ?", (state, row["id"]))
+        row["state"] = state
+        if state == State.CURRENT:
+            self._current[_slot(row)] = row
         else:
-            row["state"] = State.SUPERSEDED
+            del self._current[_slot(row)]
+
+
+def _identity(row: Row) -> tuple[Any, ...]:
+    return *_slot(row), row["host"], row["finished"]
 
 
 def _precedence(row: Row) -> tuple[bool, float]:
@@ -154,7 +191,7 @@ def _difference(row: Row, rival: Row) -> str:
 
 
 def _network_names(
-    out: sqlite3.Connection, source: sqlite3.Connection, folder: Path, merged: Merged
+    known: NetworkNames, source: sqlite3.Connection, folder: Path, merged: Merged
 ) -> dict[tuple[str, str], str]:
     """Give the name that each of the source's networks has in `out`, by its set and name."""
     query = (
@@ -165,7 +202,7 @@ def _network_names(
         network = instance_from_record(json.loads(record))
         networks.append((given, replace(network, set_name=set_name, name=name, origin=origin)))
     names = {}
-    for (_, old), new in zip(networks, name_networks(out, networks, edits=False), strict=True):
+    for (_, old), new in zip(networks, known.name(networks, edits=False), strict=True):
         names[old.set_name, old.name] = new.name
         if old.name != new.name and new.name.endswith(old.digest[:8]):
             merged.conflicts.append(

@@ -23,50 +23,62 @@ class _Entry(NamedTuple):
 
 
 def name_networks(
-    database: sqlite3.Connection, networks: Iterable[tuple[str, Instance]], edits: bool = True
+    database: sqlite3.Connection, networks: Iterable[tuple[str, Instance]]
 ) -> list[Instance]:
     """Give each network under the name that it has in this folder.
 
     Each comes with the name that its file gave it. A network that the folder has keeps its name.
-    With `edits`, so does a changed one from the same file, whose rows are then superseded. Another
-    file or variant gets a name of its own.
+    So does a changed one from the same file, whose rows are then superseded. Another file or
+    variant gets a name of its own.
     """
-    listed = list(networks)
-    wanted = [
-        _Entry(net.set_name, net.name, given, net.origin, _problem(net), net.digest)
-        for given, net in listed
-    ]
-    free = _FreeNames(starmap(_Entry, database.execute("SELECT * FROM names")))
-    # Every unchanged network finds its name before an edited one may claim any.
-    found = [free.take_old(new, same=attrgetter("digest")) for new in wanted]
-    if edits:
-        for place, new in enumerate(wanted):
-            if found[place] is None:
-                found[place] = free.take_old(new, same=attrgetter("origin", "problem"))
-    names = [
-        free.take_new(new) if name is None else name
-        for new, name in zip(wanted, found, strict=True)
-    ]
-    with database:
-        entries = [new._replace(instance=name) for new, name in zip(wanted, names, strict=True)]
-        database.executemany("INSERT OR REPLACE INTO names VALUES (?, ?, ?, ?, ?, ?)", entries)
-    return [
-        net if net.name == name else replace(net, name=name)
-        for (_, net), name in zip(listed, names, strict=True)
-    ]
+    return NetworkNames(database).name(networks, edits=True)
 
 
-class _FreeNames:
-    """Gives out each name of a set once."""
+class NetworkNames:
+    """A folder's names, held in memory so that many batches of networks can be named."""
 
-    def __init__(self, stored: Iterable[_Entry]) -> None:
-        self._stored = {(entry.set_name, entry.instance): entry for entry in stored}
+    def __init__(self, database: sqlite3.Connection) -> None:
+        self._database = database
+        self._stored: dict[tuple[str, str], _Entry] = {}
         self._by_given: dict[tuple[str, str], list[str]] = {}
-        for entry in self._stored.values():
-            self._by_given.setdefault((entry.set_name, entry.given), []).append(entry.instance)
         self._taken: set[tuple[str, str]] = set()
+        self._remember(starmap(_Entry, database.execute("SELECT * FROM names")))
 
-    def take_old(self, new: _Entry, same: Callable[[_Entry], object]) -> str | None:
+    def name(self, networks: Iterable[tuple[str, Instance]], edits: bool) -> list[Instance]:
+        """Give out each name once. Without `edits`, a changed network gets a new one."""
+        listed = list(networks)
+        wanted = [
+            _Entry(net.set_name, net.name, given, net.origin, _problem(net), net.digest)
+            for given, net in listed
+        ]
+        self._taken.clear()
+        # Every unchanged network finds its name before an edited one may claim any.
+        found = [self._take_old(new, same=attrgetter("digest")) for new in wanted]
+        if edits:
+            for place, new in enumerate(wanted):
+                if found[place] is None:
+                    found[place] = self._take_old(new, same=attrgetter("origin", "problem"))
+        entries = [
+            new._replace(instance=self._take_new(new) if name is None else name)
+            for new, name in zip(wanted, found, strict=True)
+        ]
+        with self._database:
+            insert = "INSERT OR REPLACE INTO names VALUES (?, ?, ?, ?, ?, ?)"
+            self._database.executemany(insert, entries)
+        self._remember(entries)
+        return [
+            net if net.name == entry.instance else replace(net, name=entry.instance)
+            for (_, net), entry in zip(listed, entries, strict=True)
+        ]
+
+    def _remember(self, entries: Iterable[_Entry]) -> None:
+        for entry in entries:
+            self._stored[entry.set_name, entry.instance] = entry
+            namesakes = self._by_given.setdefault((entry.set_name, entry.given), [])
+            if entry.instance not in namesakes:
+                namesakes.append(entry.instance)
+
+    def _take_old(self, new: _Entry, same: Callable[[_Entry], object]) -> str | None:
         """Take the name of a stored network that agrees with the new one in `same`."""
         namesakes = self._by_given.get((new.set_name, new.given), [])
         for name in new.instance, new.given, _marked(new), *namesakes:
@@ -77,7 +89,7 @@ class _FreeNames:
                 return name
         return None
 
-    def take_new(self, new: _Entry) -> str:
+    def _take_new(self, new: _Entry) -> str:
         key = new.set_name, new.instance
         name = _marked(new) if key in self._stored or key in self._taken else new.instance
         self._taken.add((new.set_name, name))

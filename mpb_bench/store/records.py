@@ -5,18 +5,34 @@ import shlex
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from ..catalog.sets import load_set
+from ..catalog.standings_file import sets_with_standings
 from ..errors import InputError, counted, some
 from ..formats.record_file import Record
+from ..problem.reference import RECORD_MARGIN
 from ..problem.tree import verify
 from .results import load_results, load_solution
 
 
 def record_rows(rows: pd.DataFrame) -> pd.DataFrame:
-    """Give the best such row of each network. Of equals, the earliest stands."""
+    """Give the best such row of each network. Of equals, the earliest stands.
+
+    A row must also beat the record that is installed now, which may have fallen since it ran.
+    """
     broken = rows[rows["record"]].sort_values(["power", "finished"], kind="stable")
+    installed = broken["digest"].map(_installed_records(set(broken["digest"]))).astype(float)
+    broken = broken.assign(installed=installed)
+    broken = broken[~(broken["power"] >= installed * (1 - RECORD_MARGIN))]
     return broken.drop_duplicates("digest").sort_values(["set", "n", "instance"])
+
+
+def _installed_records(digests: set[str]) -> dict[str, float]:
+    names = sets_with_standings(digests) if digests else []
+    networks = (network for name in names for network in load_set(name))
+    return {network.digest: network.reference.power for network in networks if network.reference}
 
 
 def records_news(rows: pd.DataFrame, folder: Path) -> list[str]:
@@ -36,7 +52,7 @@ def records_of(folder: Path, finder: str | None) -> list[tuple[Record, float]]:
     """Give each record of the folder, verified again, with the power that it beats."""
     finder = finder_or_user(finder)
     found = []
-    for row in record_rows(load_results(folder)).itertuples():
+    for row in record_rows(load_results(folder, superseded=True)).itertuples():
         solution = load_solution(folder, row)
         assert solution.instance.reference is not None
         record = Record(
@@ -52,7 +68,7 @@ def records_of(folder: Path, finder: str | None) -> list[tuple[Record, float]]:
             date=row.finished.date().isoformat(),
             parent=solution.parent.tolist(),
         )
-        found.append((record, solution.instance.reference.power))
+        found.append((record, float(np.fmin(solution.instance.reference.power, row.installed))))
     return found
 
 

@@ -64,11 +64,14 @@ class Outcome:
     output: str = ""
     host: str = ""
     finished: float = 0.0
-
     peak_memory: int | None = None
     cut_short: bool = False
     speed: float | None = None
     calibrated: float | None = None
+    opened: dict[str, str] | None = None
+    """The hash of each data file that the solver has newly opened, by its path."""
+    machine: dict[str, object] | None = None
+    """On a cluster, where it ran."""
 
     @property
     def power(self) -> float | None:

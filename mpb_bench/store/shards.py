@@ -49,12 +49,13 @@ def with_their_shards(folders: Sequence[Path]) -> list[Path]:
 def lacking_shards(database: sqlite3.Connection) -> list[str]:
     """Give a sentence for each shard that is missing or unfinished, of any array in the store."""
     finished: dict[tuple[str, int], dict[int, bool]] = {}
-    for (text,) in database.execute("SELECT details FROM sessions"):
+    for (text,) in database.execute("SELECT details FROM sessions ORDER BY started, id"):
         details = json.loads(text)
         if "shard" in details:
             number, total = details["shard"]
             array = finished.setdefault((details["study"], total), {})
-            array[number] = array.get(number, False) or details.get("complete", False)
+            # A later submission may have set aside the rows of one that was complete.
+            array[number] = details.get("complete", False)
     sentences = []
     for (_, total), array in finished.items():
         for number in range(1, total + 1):

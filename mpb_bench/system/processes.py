@@ -99,9 +99,17 @@ def cpu_seconds_of(processes: list[psutil.Process]) -> float:
 
 def own_cpu_seconds() -> float:
     """Give the CPU seconds of this process and all that it started, alive or not."""
-    times = os.times()
     alive = cpu_seconds_of(descendants(psutil.Process())) if has_children() else 0.0
-    return time.process_time() + times.children_user + times.children_system + alive
+    return time.process_time() + _cpu_seconds_of_ended_children() + alive
+
+
+def _cpu_seconds_of_ended_children() -> float:
+    if sys.platform == "win32":
+        return 0.0
+    import resource
+
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def flush_c_output() -> None:

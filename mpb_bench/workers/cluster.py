@@ -12,6 +12,7 @@ import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -171,6 +172,7 @@ _idle: dict[Supervisor, tuple[str, threading.Timer]] = {}
 _ended: set[str] = set()
 
 
+@cache
 def _machine(_: None) -> dict[str, object]:
     return this_machine()
 
@@ -200,7 +202,9 @@ def _run_chunk(chunk: _Chunk) -> Numbered:
     try:
         for number, task in chunk.tasks:
             tick()
-            outcomes.append((number, supervisor.run(task)))
+            outcome = supervisor.run(task)
+            outcome.machine = _machine(None)
+            outcomes.append((number, outcome))
     except StoppedError:
         supervisor.close()
     else:

@@ -69,6 +69,7 @@ class Connection:
         self._output_only = processes.PipeWatcher(self._output)
         self._printed = printed
         self._read_mark = ""
+        self._layouts_read: set[str] = set()
         self.worker: psutil.Process | None = None
         self.loaded: set[object] = set()
         self.resting_memory = 0
@@ -92,13 +93,13 @@ class Connection:
                 self.worker = psutil.Process(pid)
         return messages
 
-    def read_a_reference(self) -> bool:
-        """Say whether the worker, or a child of it, has done so since this was last asked."""
-        marked = os.access(self._read_mark, os.F_OK)
-        if marked:
-            with suppress(OSError):
+    def layouts_read(self) -> set[str]:
+        """Give the layouts whose stored answer the worker, or a child of it, has ever read."""
+        if os.access(self._read_mark, os.F_OK):
+            with suppress(OSError), open(self._read_mark, encoding="ascii") as marks:
+                self._layouts_read.update(marks.read().split())
                 os.unlink(self._read_mark)
-        return marked
+        return self._layouts_read
 
     def drain_output(self) -> None:
         for _ in range(_MOST_READS_TO_DRAIN):

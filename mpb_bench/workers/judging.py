@@ -36,14 +36,17 @@ def note(progress: Progress, event: str, value: Any, deadline: float) -> None:
 
 def judged(instance: Instance, answer: Answer, progress: Progress, deadline: float) -> Outcome:
     """Give the outcome. Its tree is verified on an instance that the solver never had."""
+    layouts_read = answer.get("layouts_read")
+    progress.stats = answer.get("stats", progress.stats)
     outcome = Outcome(
         answer["status"],
         answer.get("message", ""),
         runtime=answer.get("runtime"),
         cpu_time=answer.get("cpu_time"),
-        stats=answer.get("stats", progress.stats),
+        stats=progress.stats,
         traceback=answer.get("traceback", ""),
-        read_reference=answer.get("read_reference", False),
+        read_reference=bool(layouts_read and instance.layout in layouts_read),
+        opened=answer.get("opened"),
         peak_memory=answer.get("peak") or None,
     )
     if outcome.stats.pop(CUT_SHORT, False):
@@ -62,7 +65,7 @@ def judged(instance: Instance, answer: Answer, progress: Progress, deadline: flo
         outcome.message = str(error)
         return outcome
     if outcome.status == "ok" and outcome.tree is not None:
-        progress.offer(outcome.tree, outcome.runtime or math.nan)
+        progress.finish(outcome.tree, outcome.runtime or math.nan)
     outcome.lower_bound = progress.lower_bound
     outcome.trace = progress.trace
     outcome.proof = progress.proof

@@ -25,8 +25,12 @@ class Package:
     settings: str
     """Those values as JSON, for each stage."""
     category: str
-    company: tuple[str, ...]
-    """The stages that are not built in. Only specs with the same ones share a worker."""
+    company: str
+    """Empty for the built-in specs, which share a worker. Any other has one to itself."""
+    without_multicast: tuple[str, ...]
+    """The user's stages that are given a broadcast in place of a multicast."""
+    script_classes: tuple[tuple[str, bytes], ...]
+    """The classes of the user's script or notebook, if the code may load a pickle of one."""
     calls: tuple[tuple[str, bytes], ...]
     """The home module and the pickle of each stage."""
     called: tuple[tuple[str, bytes], ...]
@@ -44,6 +48,11 @@ class Package:
     @property
     def key(self) -> tuple[str, str, str]:
         return self.spec, self.options, self.code
+
+    @property
+    def options_and_code(self) -> str:
+        """What a solver is known by, however its spec is spelt."""
+        return f"{self.options} {self.code}"
 
 
 def unpack(package: Package) -> list[Call]:
@@ -69,6 +78,8 @@ def unpack(package: Package) -> list[Call]:
         setting.apply()
     for plugin in _loaded(package.called):
         registered[plugin.kind, plugin.name] = plugin
+    for own_class in _loaded(package.script_classes):
+        setattr(sys.modules["__main__"], own_class.__name__, own_class)
     calls = list(_loaded(package.calls))
     for name, expected in package.installed.items():
         file = getattr(sys.modules.get(name), "__file__", None)

@@ -6,6 +6,7 @@ import os
 import secrets
 import sys
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError, some
@@ -24,6 +25,7 @@ from .package import Package, source_hash
 
 _LONGEST_SPEC = 300
 _SHORTEST_STEM = 3
+_UNPICKLING = {"load", "loads", "read_pickle", "Unpickler"}
 
 
 def pack(spec: Spec) -> Package:
@@ -51,7 +53,13 @@ def pack(spec: Spec) -> Package:
         code=code.hash.hexdigest()[:16],
         settings=json.dumps(settings, default=lambda value: type(value).__name__, skipkeys=True),
         category=spec.category,
-        company=tuple(stage.plugin.name for stage in spec.stages if not stage.plugin.built_in),
+        company="" if spec.is_built_in else spec.text,
+        without_multicast=tuple(
+            stage.plugin.name
+            for stage in spec.stages
+            if not stage.plugin.built_in and not stage.plugin.multicast
+        ),
+        script_classes=tuple(code.script_classes.values()),
         calls=tuple(calls),
         called=tuple(_sent(plugin, plugin.home, plugin.name) for plugin in code.called),
         module_settings=tuple(code.module_settings),
@@ -73,6 +81,7 @@ class _Code:
         self.plugin_files: dict[str, Path] = {}
         self.called: list[Plugin] = []
         self.module_settings: list[tuple[str, bytes]] = []
+        self.script_classes: dict[str, tuple[str, bytes]] = {}
         self.unhashed: set[str] = set()
         self.notes: list[str] = []
         self._added: set[Plugin] = set()
@@ -87,6 +96,8 @@ class _Code:
         fingerprint.of(values)
         for path in paths_in(values):
             self.hash.update(_contents_hash(path))
+        if home == "__main__" and fingerprint.names & _UNPICKLING:
+            self._add_script_classes(fingerprint)
         sources = self._sources_with_settings(home, fingerprint)
         self._add_sources(home, sources)
         self.unhashed |= fingerprint.unhashed
@@ -97,6 +108,15 @@ class _Code:
         if "solve" in names:
             self._add_called(_called_by(plugin, texts))
         local_modules.enter_home(home)
+
+    def _add_script_classes(self, fingerprint: Fingerprint) -> None:
+        """A pickle names its class, which the code that loads it need not mention."""
+        for name, value in sorted(vars(sys.modules["__main__"]).items()):
+            if isinstance(value, type) and (value.__module__, value.__name__) == ("__main__", name):
+                # A class that cannot travel is missed only if a pickle needs it.
+                with suppress(InputError):
+                    self.script_classes[name] = _sent(value, "__main__", name)
+                    self.hash.update(fingerprint.of(value).encode())
 
     def _add_variables(self, texts: set[str]) -> None:
         """Hash the environment's variables that some string in the code names."""

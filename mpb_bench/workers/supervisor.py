@@ -9,7 +9,7 @@ from typing import Any
 from ..solving.context import Progress
 from ..store.rows import Limits, Outcome
 from ..system import processes
-from ..system.speed import Speed
+from .calibration import Speedometer
 from .connection import Connection, Printed
 from .judging import Answer, check_its_proof, judged
 from .package import Package
@@ -21,10 +21,8 @@ _LOADING_SECONDS = 120.0
 _WARM_UP_SECONDS = 30.0
 _MOST_SUSPENSIONS = 10
 _MOST_GROWTH = 0.1  # as a share of the memory limit
-# The load on a machine changes during a long study.
-_SECONDS_BETWEEN_CALIBRATIONS = 30.0
 MOST_WORKERS = 6
-"""A supervisor keeps a worker for each of so many plugins, and all but one are idle."""
+"""A supervisor keeps a worker for each of so many specs, and all but one are idle."""
 
 
 class StoppedError(Exception):
@@ -36,7 +34,7 @@ class _DisturbedError(Exception):
 
 
 class Supervisor:
-    """Owns a worker for each plugin, and replaces one that cannot be trusted with another run.
+    """Owns a worker for each of the user's specs, and replaces one that is no longer clean.
 
     `tick` is called often while a task runs, and `on_compile` when numba starts to compile.
     """
@@ -51,17 +49,15 @@ class Supervisor:
         self.tick = tick
         self.on_compile = on_compile
         self._connection: Connection | None = None
-        self._company: tuple[str, ...] = ()
-        self._idle: dict[tuple[str, ...], Connection] = {}
+        self._company = ""
+        self._idle: dict[str, Connection] = {}
         self._printed = Printed()
         self._host = socket.gethostname()
         self._unloadable: dict[object, Answer] = {}
         self._left_cold: set[object] = set()
         self._compiled: set[object] = set()
-
         self._forgives_a_signal = True
-        self._speed: Speed | None = None
-        self._next_calibration = 0.0
+        self._speedometer = Speedometer()
 
     def close(self) -> None:
         self._end_worker()
@@ -69,8 +65,8 @@ class Supervisor:
             _, connection = self._idle.popitem()
             connection.close()
 
-    def _turn_to(self, company: tuple[str, ...]) -> None:
-        """Take this plugin's own worker. No process can undo all that another solver did to it."""
+    def _turn_to(self, company: str) -> None:
+        """Take this spec's own worker. No process can undo all that another solver did to it."""
         if self._connection is not None:
             self._idle[self._company] = self._connection
         self._connection = self._idle.pop(company, None)
@@ -98,9 +94,10 @@ class Supervisor:
         outcome.output = self._printed.take()
         outcome.host = self._host
         outcome.finished = time.time()
-        if self._speed is not None and outcome.runtime is not None:
-            outcome.speed = self._speed.by_wall
-            outcome.calibrated = self._speed.calibrated(outcome.runtime, outcome.cpu_time)
+        if outcome.runtime is not None:
+            speed = self._speedometer.speed()
+            outcome.speed = speed.by_wall
+            outcome.calibrated = speed.calibrated(outcome.runtime, outcome.cpu_time)
         return outcome
 
     def _undisturbed(self, task: Task, limits: Limits) -> tuple[Answer, Progress]:
@@ -109,7 +106,6 @@ class Supervisor:
         while True:
             progress = Progress()
             try:
-                self._calibrate()
                 answer = self._prepare(task.package) or self._solve(task, limits, progress)
             except _DisturbedError:
                 self.tick()
@@ -122,15 +118,6 @@ class Supervisor:
             else:
                 return answer, progress
             self._printed.take()
-
-    def _calibrate(self) -> None:
-        """Measure the speed when due. All supervisors begin at once, under each other's load."""
-        if time.monotonic() < self._next_calibration:
-            return
-        self._speed = self._ask(("calibrate",), _LOADING_SECONDS).get("speed", self._speed)
-        self._next_calibration = time.monotonic() + _SECONDS_BETWEEN_CALIBRATIONS
-        if self._connection is not None:
-            self._connection.cpu_seconds = processes.cpu_seconds_of(self._connection.family())
 
     def _prepare(self, package: Package) -> Answer | None:
         """Have a worker with the package loaded and warm, or return why that failed."""
@@ -152,9 +139,7 @@ class Supervisor:
             if answer["status"] != "ok":
                 # The real runs will show the fault, each with its own true status.
                 self._left_cold.add(key)
-            elif answer.get("compiled") and self.limits.memory and key not in self._compiled:
-                # The compiler's memory is not the solver's. A new worker reads the cache.
-                self._compiled.add(key)
+            elif self._is_first_compilation(key, answer):
                 self._end_worker()
             elif connection := self._connection:
                 connection.loaded.add(key)
@@ -162,6 +147,13 @@ class Supervisor:
                 connection.cpu_seconds = processes.cpu_seconds_of(connection.family())
             self._printed.take()
         return None
+
+    def _is_first_compilation(self, key: object, answer: Answer) -> bool:
+        """The compiler's memory is not the solver's, so a new worker should read the cache."""
+        if not answer.get("compiled") or key in self._compiled:
+            return False
+        self._compiled.add(key)
+        return True
 
     def _solve(self, task: Task, limits: Limits, progress: Progress) -> Answer:
         request = (
@@ -175,9 +167,13 @@ class Supervisor:
         answer = self._ask(request, limits.kill_after, limits.memory, progress, limits.deadline)
         if limits.memory and answer.get("raised_peak", 0) > limits.memory:
             answer |= over_memory(limits.memory)
+        if answer.get("compiled"):
+            answer["peak"] = None
         if (connection := self._connection) is not None:
             connection.cpu_seconds += answer["cpu_time"]
-            if answer["leftovers"] or answer["status"] == "memory" or self._has_grown(connection):
+            is_swollen = answer["status"] == "memory" or self._has_grown(connection)
+            has_compiled = self._is_first_compilation((task.package.key, "run"), answer)
+            if answer["leftovers"] or is_swollen or has_compiled:
                 self._end_worker()
         return answer
 

@@ -105,7 +105,7 @@ class Watch:
 
     def _completed(self, answer: Answer) -> Answer:
         answer["compiled"] = self._compiled
-        answer["read_reference"] = self.connection.read_a_reference()
+        answer["layouts_read"] = self.connection.layouts_read()
         answer["peak"] = max(self._peak, answer.get("peak", 0))
         if self._absent and "runtime" in answer:
             # If the worker went on meanwhile, only this thread was held up.

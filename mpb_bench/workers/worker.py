@@ -8,7 +8,6 @@ import tempfile
 import threading
 import time
 import traceback
-import warnings
 from contextlib import suppress
 from typing import Any
 
@@ -27,8 +26,8 @@ from ..solving.seeding import seed_everything
 from ..solving.warm_up import warm_up
 from ..system import processes
 from ..system.peak import PeakMeter
-from ..system.speed import measure_speed
 from .messages import Inbox, send
+from .opened_files import OpenedFiles
 from .package import Package, unpack
 from .pools import send_homeless_code_by_value
 
@@ -51,9 +50,7 @@ class Worker:
         self.calls: dict[object, list[Call]] = {}
         self.sending = threading.Lock()
         self.stats_sent = 0.0
-        self.serving: object = None
-        self.settings = _Settings()
-
+        self.opened: OpenedFiles | None = None
         self.peak = PeakMeter()
 
     def serve(self) -> None:
@@ -65,6 +62,8 @@ class Worker:
                     os._exit(0)
                 self._tidy_up()
                 leftovers = processes.has_children() or threading.active_count() > 1
+                if self.opened is not None and request == "run":
+                    answer["opened"] = self.opened.news()
                 self.tell("done", answer | {"leftovers": leftovers})
 
     def tell(self, event: str, value: object = None) -> None:
@@ -78,15 +77,12 @@ class Worker:
 
     def load(self, package: Package) -> dict[str, Any]:
         try:
-            self._turn_to(package.key)
+            if package.company and self.opened is None:
+                self.opened = OpenedFiles()
             self.calls[package.key] = unpack(package)
-            self.settings = _Settings()
         except BaseException as error:
             return _failure(error)
         return {"status": "ok"}
-
-    def calibrate(self) -> dict[str, Any]:
-        return {"status": "ok", "speed": measure_speed()}
 
     def warm_up(self, key: object) -> dict[str, Any]:
         warm_up(self.calls[key], self.tell)
@@ -99,7 +95,6 @@ class Worker:
         # Each run gets its own instance, and the global generators too depend on its seed alone.
         instance = pickle.loads(pickled)
         seed_everything(seed)
-        self._turn_to(key)
         self.stats_sent = 0.0
         if time.perf_counter() > received + _SLOW_LOADING:
             self.tell("started")
@@ -112,7 +107,7 @@ class Worker:
                 returned = run_stages(self.calls[key], instance, start, context, progress)
             finally:
                 runtime = progress.elapsed()
-                cpu_time = max(0.0, processes.own_cpu_seconds() - cpu_before - progress.paused)
+                cpu_time = max(0.0, processes.own_cpu_seconds() - cpu_before - progress.paused_cpu)
             answer: dict[str, Any] = {"status": "ok"}
             if isinstance(returned, Powers):
                 answer["powers"] = np.asarray(returned.powers, np.float64).tobytes()
@@ -129,33 +124,11 @@ class Worker:
             "raised_peak": raised_peak,
         }
 
-    def _turn_to(self, key: object) -> None:
-        """Undo what the last spec set, since one plugin's specs share a worker."""
-        if key != self.serving:
-            self.serving = key
-            self.settings.restore()
-
     def _tidy_up(self) -> None:
         sys.stdout, sys.stderr = self.streams
         processes.flush_c_output()
         with suppress(OSError):
             os.chdir(self.folder)
-
-
-class _Settings:
-    def __init__(self) -> None:
-        self._errors = np.geterr()
-        self._filters = list(warnings.filters)
-        self._environment = dict(os.environ)
-
-    def restore(self) -> None:
-        np.seterr(**self._errors)
-        if warnings.filters != self._filters:
-            warnings.resetwarnings()
-            warnings.filters[:] = self._filters  # type: ignore[index]
-        if os.environ != self._environment:
-            os.environ.clear()
-            os.environ.update(self._environment)
 
 
 def _failure(error: BaseException) -> dict[str, Any]:

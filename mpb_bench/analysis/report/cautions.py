@@ -7,12 +7,20 @@ import pandas as pd
 from ...errors import some
 from ...plugins.syntax import stage_names
 from ...store.doubts import doubts_about
+from ...store.shards import lacking_shards
+from ...workers.calibration import WORKLOAD
 
 _MANY_SETTINGS = 4
 
 
 def cautions_for(database: sqlite3.Connection) -> list[str]:
-    return [*_tuned_on_the_test(database), *_mixed_machines(database)]
+    kinds = part_of_a_study, _tuned_on_the_test, _mixed_machines, _earlier_workload
+    return [caution for kind in kinds for caution in kind(database)]
+
+
+def part_of_a_study(database: sqlite3.Connection) -> list[str]:
+    lacking = [sentence.partition(";")[0] for sentence in lacking_shards(database)]
+    return [f"these rows are only part of the study: {some(lacking, 5)}"] if lacking else []
 
 
 def cautions_about(rows: pd.DataFrame) -> list[str]:
@@ -38,6 +46,16 @@ def _tuned_on_the_test(database: sqlite3.Connection) -> list[str]:
         "one here"
         for method, count in most[most >= _MANY_SETTINGS].items()
     ]
+
+
+def _earlier_workload(database: sqlite3.Connection) -> list[str]:
+    query = (
+        "SELECT 1 FROM sessions WHERE json_extract(details, '$.workload') < ? "
+        "AND id IN (SELECT session FROM runs WHERE state = 0 AND calibrated_runtime NOT NULL)"
+    )
+    if not database.execute(query, [WORKLOAD]).fetchone():
+        return []
+    return ["some times were calibrated by the first workload, which can be off by a factor of 2"]
 
 
 def _mixed_machines(database: sqlite3.Connection) -> list[str]:

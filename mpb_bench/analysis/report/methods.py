@@ -35,7 +35,12 @@ def bibliography(results: pd.DataFrame) -> str:
     return "\n\n".join(entries).replace("VERSION", __version__) + "\n"
 
 
-def methods(results: pd.DataFrame, sessions: pd.DataFrame, editions: Mapping[str, str]) -> str:
+def methods(
+    results: pd.DataFrame,
+    sessions: pd.DataFrame,
+    editions: Mapping[str, str],
+    cautions: Iterable[str],
+) -> str:
     """Give the paragraph in LaTeX. `results` has been through `checked`."""
     own = results[~results[FROM_STANDINGS]]
     stored = results[results[FROM_STANDINGS]]
@@ -58,11 +63,15 @@ def methods(results: pd.DataFrame, sessions: pd.DataFrame, editions: Mapping[str
     sentences.append(
         "Every tree was verified apart from its solver. Repeats are averaged, and each layout is "
         r"one observation. Intervals are 95\% Student intervals, widened for skew by "
-        "Hall's transformation, and are left out where fewer than eight values differ. Solvers "
+        "Hall's transformation, with the skew taken one standard error farther than in his method. "
+        "They are left out where fewer than eight values differ. Solvers "
         "are compared by two-sided Wilcoxon signed-rank tests on the networks that they share, and "
         "a run without a tree counts as a loss. A winner passes the test against every rival at "
-        "the level 0.05; all other comparisons have Holm's correction."
+        "the level 0.05. That test, and the one against the best rival in equal time, are single "
+        "claims and are not corrected. Tables and counts of several comparisons have Holm's "
+        "correction."
     )
+    sentences += [f"Note that {latex_text(caution)}." for caution in cautions if caution]
     return "\n".join(filter(None, sentences)) + "\n"
 
 

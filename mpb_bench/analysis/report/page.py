@@ -17,6 +17,7 @@ from ...catalog.references import editions_of
 from ...errors import InputError
 from ...problem.instance import Instance
 from ...store.database import reading
+from ...store.doubts import starved_runs
 from ...store.records import records_news
 from ...store.results import networks_in, provenance_in, results_in, traces_in
 from ...store.stored_rivals import with_standings, with_stored_traces
@@ -34,7 +35,7 @@ from ..statistics.verdict import (
     verdict_of,
 )
 from . import tables
-from .cautions import cautions_about, cautions_for
+from .cautions import cautions_about, cautions_for, part_of_a_study
 from .choosing import choice_of, with_baseline
 from .contents import MOST_FAILURES_SHOWN, failure_table, tables_for, write_tables
 from .figures import write_figures
@@ -58,6 +59,8 @@ class _Study:
     traces: pd.DataFrame  # of the largest networks
     integrals: pd.DataFrame | None
     cautions: list[str]
+    limitations: list[str]
+    """The cautions that the reader of a paper needs too."""
 
 
 def write_report(
@@ -104,9 +107,8 @@ def write_report(
     with matplotlib.style.context("default"):
         pictures = write_figures(shown, choice.shown(traces), tests, losses, out / "figures")
     editions = editions_of(study.networks, installed=standings)
-    _write_paper(
-        shown, methods(tests.results, study.sessions, editions), verdict, out, tests.results
-    )
+    methods_text = methods(tests.results, study.sessions, editions, study.limitations)
+    _write_paper(shown, methods_text, verdict, out, tests.results)
 
     page = _template().render(
         name=out.resolve().name,
@@ -145,6 +147,7 @@ def _read(folder: Path) -> _Study:
             traces=traces_in(database, _of_the_largest(rows)),
             integrals=integrals_of(traces_in(database, rows)) if _has_a_race(rows) else None,
             cautions=[*cautions_for(database), *cautions_about(rows)],
+            limitations=[*part_of_a_study(database), starved_runs(rows)],
         )
 
 

@@ -99,6 +99,10 @@ def summary_table(results: pd.DataFrame) -> Table:
         shown["gap to bound"] = formatted(exact["gap_to_bound"], ".2%")
     if exact["optimal_share"].notna().any():
         shown["at optimum"] = formatted(exact["optimal_share"], ".0%")
+    if results["solver"].nunique() == 1:
+        # Without a stored reference, the solver would be measured against itself.
+        is_alone = [rows["reference_bound"].isna().any() for _, rows in groups(results, keys)]
+        shown.loc[is_alone, ["gap", "95% interval", "gap is"]] = ["", "", "no reference"]
     shown["seconds"] = _runtimes(timed, results)
     for count in "failures", "timeouts":
         if exact[count].any():

@@ -15,7 +15,8 @@ from .signed_ranks import holm, without_rounding
 
 _FEWEST_LAYOUTS = 4
 _MOST_NAMED = 3
-# Up to so many layouts, a p-value comes from shuffles. Beyond, Student's distribution is close.
+# A p-value comes from shuffles, unless on both sides more values than this differ from the
+# commonest one. Student's distribution is then close.
 _SHUFFLED_UP_TO = 300
 _SHUFFLES = 4999
 
@@ -93,16 +94,28 @@ def _correlation(values: Floats, differences: Floats) -> tuple[float, float]:
     if not scale:
         return np.nan, np.nan
     correlation = float(first @ second / scale)
-    if count > _SHUFFLED_UP_TO:
+    # With centred ranks, only the values that differ from the commonest one add to the product.
+    sides = [(_beyond_the_commonest(first), second), (_beyond_the_commonest(second), first)]
+    few, others = min(sides, key=lambda side: len(side[0]))
+    if len(few) > _SHUFFLED_UP_TO:
         return correlation, float(stats.pearsonr(first, second).pvalue)
-    shuffled = np.abs(second[_shuffles(count)] @ first / scale)
+    shuffled = np.abs(others[_shuffles(count)[:, : len(few)]] @ few / scale)
     as_far = np.count_nonzero(shuffled >= abs(correlation) - TIE)
     return correlation, (as_far + 1) / (_SHUFFLES + 1)
 
 
+def _beyond_the_commonest(ranks: Floats) -> Floats:
+    distinct, counts = np.unique(ranks, return_counts=True)
+    offsets = ranks - distinct[counts.argmax()]
+    return np.asarray(offsets[offsets != 0])
+
+
 @lru_cache(maxsize=4)
 def _shuffles(count: int) -> Ints:
-    return np.random.default_rng(0).permuted(np.tile(np.arange(count), (_SHUFFLES, 1)), axis=1)
+    """Give the first places of many random orders."""
+    rng = np.random.default_rng(0)
+    places = min(count, _SHUFFLED_UP_TO)
+    return np.array([rng.choice(count, places, replace=False) for _ in range(_SHUFFLES)])
 
 
 def _finding(table: pd.DataFrame, solver: str, against: str, layouts: int) -> str:

@@ -13,7 +13,7 @@ from ...errors import counted
 from ...problem.arrays import Flags
 from ...store.rows import with_tolerance
 from .comparison import LEVEL, best_first, compare_pairs, layout_means, mean_change, relative_powers
-from .preparing import LAYOUT, MIXED, NETWORK
+from .preparing import LAYOUT, MIXED, NETWORK, PRESSED
 from .race import Race
 from .roles import provers, without_rungs
 from .scores import TIE, has_result, scores
@@ -33,8 +33,8 @@ class Outcome(StrEnum):
     BEATEN = "beaten"
 
 
-# A run that took this share of its limit was probably cut short by it.
-_PRESSED = 0.8
+# A run whose CPU time is so many times its runtime had several cores.
+_SEVERAL_CORES = 1.5
 
 
 def p_relation(p: float) -> str:
@@ -125,6 +125,8 @@ class PairwiseTests:
             yield Outcome.POWER, f"it takes more power than {rival} {where}"
         if limits := self._longer(solver, rival, shared):
             yield Outcome.TIME, f"it trades time against power: {limits}"
+        if cores := self._on_more_cores(solver, rival, shared):
+            yield Outcome.TIME, f"it trades CPU time against power: {cores}"
 
     def _unproven(self, rival: str, pair: Any) -> tuple[Outcome, str]:
         if pair.p_value < LEVEL:
@@ -139,10 +141,8 @@ class PairwiseTests:
                 Outcome.FEW,
                 f"{counted(pair.layouts, unit)} {verb} too few to tell it from {rival}",
             )
-        return (
-            Outcome.TIED,
-            f"its lead over {rival} is not significant (p {p_relation(pair.p_value)})",
-        )
+        side = "lead over" if pair.effect_size > 0 else "difference from"
+        return Outcome.TIED, f"its {side} {rival} is not significant (p {p_relation(pair.p_value)})"
 
     def _dearer(self, solver: str, rival: str) -> str:
         """Say where it has more power, if anywhere. Each variant is judged by itself."""
@@ -173,13 +173,25 @@ class PairwiseTests:
         least = facts["least_limit"][rival]
         ran_longer = runtime[solver] > with_tolerance(least)
         # A runtime from elsewhere cannot show that the longer limit went unused.
-        may_have = runtime[solver].isna() & (runtime[rival] >= _PRESSED * least)
+        may_have = runtime[solver].isna() & facts["pressed"][rival].eq(1)
         longer = (ran_longer | may_have) & (limit[solver] > least)
         if not longer.any():
             return ""
         given = limit[solver][longer].max()
         own = "no time limit" if given == np.inf else f"{given:g} s"
         return f"it had {own}, and {rival} had {least[longer].min():g} s"
+
+    def _on_more_cores(self, solver: str, rival: str, shared: Flags) -> str:
+        """Name the cores, if they gave the solver more CPU time than the rival could have had."""
+        facts = self._per_network[shared]
+        cpu_time = facts["cpu_time"][solver]
+        cores = cpu_time / facts["runtime"][solver]
+        threads = facts["threads"][rival]
+        allowed = with_tolerance(facts["least_limit"][rival]) * threads
+        more = (cores > _SEVERAL_CORES * threads) & (cpu_time > allowed)
+        if not more.any():
+            return ""
+        return f"it used {cores[more].median():.0f} cores, and {rival} had {threads[more].max():g}"
 
     @cached_property
     def _powers(self) -> pd.DataFrame:
@@ -197,6 +209,9 @@ class PairwiseTests:
                 "failed": ~has_result(rows),
                 "limit": rows["time_limit"].astype(float).fillna(np.inf),
                 "runtime": rows["runtime"].where(rows["timed_here"]),
+                "pressed": rows[PRESSED].astype(float),
+                "cpu_time": rows.get("cpu_time", np.nan),
+                "threads": rows.get("threads", 1),
             }
         ).groupby([rows[NETWORK], rows["solver"]])
         table = facts.agg(
@@ -204,5 +219,8 @@ class PairwiseTests:
             limit=("limit", "max"),
             least_limit=("limit", "min"),
             runtime=("runtime", "max"),
+            pressed=("pressed", "max"),
+            cpu_time=("cpu_time", "max"),
+            threads=("threads", "max"),
         )
         return table.unstack().reindex(self.relative.index.get_level_values(NETWORK))

@@ -24,6 +24,10 @@ SPEC = "_spec"
 """An added column: the spec that a row ran, whatever its solver is called now."""
 SECONDS = "_seconds"
 """An added column: a time that compares with those of the other rows, or NaN."""
+PRESSED = "_pressed"
+"""An added column: whether the run used up its time limit, on whichever machine."""
+# A run that took this share of its limit was probably cut short by it.
+_MOST_OF_A_LIMIT = 0.8
 MIXED = "mixed"
 """The variant of the challenge's networks: they are one population, whatever their costs."""
 
@@ -55,6 +59,7 @@ def checked(results: pd.DataFrame) -> pd.DataFrame:
     if "problem" in rows and "placement" in rows:
         rows["variant"] = rows["variant"].mask(rows["problem"].notna(), MIXED)
     _warn_of_mixtures(rows[~rows[FROM_STANDINGS]])
+    rows[PRESSED] = rows["runtime"] >= _MOST_OF_A_LIMIT * rows["time_limit"].astype(float)
     if rows["timed_here"].any():
         rows["runtime"] = rows["runtime"].where(rows["timed_here"])
     rows[SECONDS] = _comparable_seconds(rows)
