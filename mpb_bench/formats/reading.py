@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
@@ -22,6 +23,7 @@ from .text import decode, read_bytes
 
 REFERENCE_SUFFIX = ".reference"
 """`certify sites.csv` keeps its result in sites.csv.reference, and never edits the user's file."""
+_LAST_BIT = 5e-16
 
 
 def read_instance(
@@ -141,5 +143,23 @@ def stored_references(file: Path) -> list[Instance]:
 
 
 def _with_reference_from(stored: list[Instance], instance: Instance) -> Instance:
-    same = [other.reference for other in stored if other.digest == instance.digest]
+    same = [other.reference for other in stored if _is_the_same_problem(other, instance)]
     return replace(instance, reference=same[0]) if same else instance
+
+
+def _is_the_same_problem(one: Instance, other: Instance) -> bool:
+    """Allow for the last bit of a computed cost, which in version 0.3 depended on the processor."""
+    if one.digest == other.digest:
+        return True
+    for name in "n", "source", "alpha", "geographic", "fixed_cost", "points", "wanted":
+        if not np.array_equal(getattr(one, name), getattr(other, name)):
+            return False
+    pairs = [(one.levels, other.levels), (one.max_power, other.max_power)]
+    if one.points is None:
+        everyone = np.ogrid[: one.n, : one.n]
+        pairs.append((one.needs(*everyone), other.needs(*everyone)))
+    return all(
+        np.shape(own) == np.shape(others)
+        and (own is None or others is None or np.allclose(own, others, rtol=_LAST_BIT, atol=0))
+        for own, others in pairs
+    )

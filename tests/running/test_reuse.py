@@ -92,9 +92,9 @@ def test_more_repeats_run_only_the_new_seeds(run):
 
 
 def test_failures_are_run_again_only_on_request(run):
-    mpb.solver("mine")(lambda instance, context: eval(Path("tree.txt").read_text()))
+    mpb.solver("mine")(lambda instance, context: STAR if Path("mended").exists() else 1 / 0)
     assert run()[0]["status"].item() == "error"
-    write("tree.txt", str(STAR))
+    write("mended", "")
     assert run()[0]["status"].item() == "error"
     assert run(retry_failed=True)[0]["status"].item() == "ok"
     assert "1 rows reused" in run(retry_failed=True)[1]

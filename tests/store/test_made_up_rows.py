@@ -15,7 +15,7 @@ from mpb_bench.store.database import rehearsing, writing
 from mpb_bench.store.doubts import doubts_about
 from mpb_bench.store.hiding import hide
 from mpb_bench.store.merging import merge
-from mpb_bench.store.naming import name_networks
+from mpb_bench.store.naming import NetworkNames, name_networks
 from mpb_bench.store.records import finder_or_user, records_news, records_of
 from mpb_bench.store.results import load_networks
 from mpb_bench.store.rows import Limits, Outcome, Run
@@ -169,7 +169,7 @@ def test_hiding_finds_a_solver_by_its_spelling_or_its_options():
 def test_an_edited_file_keeps_its_name_and_a_namesake_gets_another():
     def names(*networks, edits=True):
         with writing(Path("out")) as database:
-            named = name_networks(database, [("line", net) for net in networks], edits)
+            named = NetworkNames(database).name([("line", net) for net in networks], edits)
         return [net.name for net in named]
 
     first = replace(LINE, origin="here.csv")
