@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Exit, Option
 
 from ..errors import InputError
+from ..plugins.syntax import DEFAULT_SOLVER
 from . import options
 
 if TYPE_CHECKING:
@@ -24,7 +25,9 @@ _MOST_SETTINGS_SHOWN = 500
 @options.with_reading_options
 def solve(
     file: Annotated[Path, Argument(help="A network: CSV, xlsx, GeoJSON, TSPLIB and more.")],
-    spec: Annotated[str, Option("--solver", "-s", metavar="SPEC", help="The solver.")] = "anneal",
+    spec: Annotated[
+        str, Option("--solver", "-s", metavar="SPEC", help="The solver.")
+    ] = DEFAULT_SOLVER,
     plugins: options.Plugins = None,
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,

@@ -159,7 +159,7 @@ def _is_the_same_problem(one: Instance, other: Instance) -> bool:
         everyone = np.ogrid[: one.n, : one.n]
         pairs.append((one.needs(*everyone), other.needs(*everyone)))
     return all(
-        np.shape(own) == np.shape(others)
+        np.asarray(own).shape == np.asarray(others).shape
         and (own is None or others is None or np.allclose(own, others, rtol=_LAST_BIT, atol=0))
         for own, others in pairs
     )

@@ -3,6 +3,9 @@
 import re
 from itertools import pairwise
 
+DEFAULT_SOLVER = "anneal"
+"""The one solver that the framework names: what `solve` runs without a spec."""
+
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _FLAT = rf"""{_QUOTED}|[^][()"']"""
 _BRACKETED = rf"[\[(](?:{_FLAT}|[\[(](?:{_FLAT})*[])])*[])]"
@@ -23,7 +26,7 @@ def stage_names(text: str) -> list[str]:
 
 def is_rung(spec: str) -> bool:
     """Say whether the spec is written as the rungs of the standings' ladder are."""
-    return re.fullmatch(r"anneal:steps_per_node=\d+", spec) is not None
+    return re.fullmatch(r"[\w-]+:steps_per_node=\d+", spec) is not None
 
 
 def settings_in(stage: str) -> list[tuple[str, str]]:

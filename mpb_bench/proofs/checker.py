@@ -9,6 +9,15 @@ The argument, which docs/proofs.md gives in prose, is by contradiction. Suppose 
 costs less than the goal. Among those, fix one of least weight, and call it THE SOLUTION. Fix also
 an order in which its nodes transmit: the source first, and each node once it has the message.
 
+Version 2 begins with the parent-aware bound, which may already reach the goal:
+
+A. Witnesses show that each node's level lies in one of a few pools.
+B. Multipliers on cuts bound the cost of a solution in which a node hears first from a given parent
+   and sends in a given pool. Where that reaches the goal, this choice is ruled out.
+C. A tree of branches splits on whether a node sends in some pool or above.
+
+Version 1 is a search. In version 2, one closes each branch in which some choices are left:
+
 1. Witnesses show that THE SOLUTION uses only certain levels, the columns, and that some columns
    cannot transmit before others. Otherwise a swap would make it lighter.
 2. So it holds a route along the remaining arcs to every destination, and meets every cut.
@@ -25,7 +34,10 @@ import math
 import re
 import sys
 import zlib
-from collections.abc import Iterable, Iterator
+from array import array
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 from operator import and_, or_
@@ -33,7 +45,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 FORMAT = "mpb-proof"
-VERSION = 1
+VERSIONS = (1, 2)
 _MOST_BYTES = 2**30
 
 
@@ -67,28 +79,350 @@ def transposed(rows: list[int], width: int) -> list[int]:
 # The network.
 
 
+class Row(NamedTuple):
+    """A node's links to the others, by rising cost. A link's place in this order is its rank."""
+
+    receivers: Sequence[int]
+    costs: list[int]
+    """Times the proof's scale, and rounded down."""
+    reach: Sequence[int]
+    """How many receivers the node reaches at each link's true cost."""
+    free: int
+    """How many cost nothing."""
+
+
 class Network(NamedTuple):
     source: int
     wanted: int
-    links: list[list[tuple[Fraction, int]]]
-    """For each node, the cost and the receiver of each of its links."""
+    rows: list[Row]
 
 
-def read_network(text: str) -> Network:
+def read_network(text: str, scale: Fraction) -> Network:
     heading, _, table = text.partition("\nmatrix")
     fields = {words[0]: words[1:] for words in map(str.split, heading.splitlines()) if words}
     require(fields.get("mpb-instance") == ["1"], "the network is not mpb-instance 1")
     n = int(fields["n"][0])
     source = int(fields["source"][0])
-    words = table.split()
-    require(len(words) == n * n, "the network has no matrix of n x n costs")
+    lines = table.strip().splitlines()
+    is_square = len(lines) == n and all(len(line.split()) == n for line in lines)
+    require(is_square, "the network has no matrix of n x n costs")
     wanted = [source, *map(int, fields.get("destinations", range(n)))]
     require(all(0 <= node < n for node in wanted), "the source or a destination is no node")
+    require(scale > 0, "the scale is not positive")
+    rows = [read_row(node, line.split(), scale) for node, line in enumerate(lines)]
+    return Network(source, set_of(wanted), rows)
+
+
+def read_row(node: int, words: list[str], scale: Fraction) -> Row:
     is_cost = re.compile(r"inf|\d{1,400}(\.\d{0,400})?([eE][-+]?\d{1,3})?").fullmatch
     require(all(map(is_cost, words)), "a cost is negative, or no number")
-    rows = [enumerate(words[node * n : node * n + n]) for node in range(n)]
-    links = [[(Fraction(cost), other) for other, cost in row if cost != "inf"] for row in rows]
-    return Network(source, set_of(wanted), links)
+    # Decimals are exact, since they are only compared and turned into fractions.
+    exact = list(map(Decimal, words))
+    receivers = [other for other, word in enumerate(words) if word != "inf" and other != node]
+    receivers.sort(key=exact.__getitem__)
+    costs = [exact[other] for other in receivers]
+    reach = {cost: rank + 1 for rank, cost in enumerate(map(Decimal.as_integer_ratio, costs))}
+    times, over = scale.as_integer_ratio()
+    whole: list[int] = []
+    reaches = array("i")
+    for (numerator, denominator), end in reach.items():
+        reaches.extend([end] * (end - len(whole)))
+        whole += [numerator * times // (denominator * over)] * (end - len(whole))
+    return Row(array("i", receivers), whole, reaches, reach.get((0, 1), 0))
+
+
+# Step A: pools.
+
+
+class Pool(NamedTuple):
+    """The ranks from `start` up to `end`. It counts as its least cost and its longest reach."""
+
+    start: int
+    end: int
+
+
+def pools_of(network: Network, proof: dict[str, Any]) -> list[list[Pool]]:
+    """Give each node's pools. If THE SOLUTION uses a link, its costliest one lies in a pool."""
+    pools = []
+    accounted = [bytearray(len(row.costs)) for row in network.rows]
+    for row, ranks, marks in zip(network.rows, proof["pools"], accounted, strict=True):
+        own = [Pool(0, 0)]
+        for first, last in zip(ranks[::2], ranks[1::2], strict=True):
+            start = bisect_right(row.reach, first)
+            require(own[-1].end <= start <= last, "the pools overlap")
+            own.append(Pool(start, row.reach[last]))
+            marks[start : row.reach[last]] = b"\1" * (row.reach[last] - start)
+        pools.append(own[1:])
+    for node, reach, *witness in proof["witnesses"]:
+        require(min(node, reach, *witness) >= 0, "a witness has a negative number")
+        row = network.rows[node]
+        end = row.reach[reach - 1]
+        # It dominates each level within that reach that costs more.
+        start = min(end, bisect_right(row.costs, flood_cost(network, node, end, witness)))
+        accounted[node][start:end] = b"\1" * (end - start)
+    for row, marks in zip(network.rows, accounted, strict=True):
+        below_the_goal = bisect_left(row.costs, proof["goal"])
+        require(all(marks[:below_the_goal]), "a link is in no pool, and has no witness")
+    return pools
+
+
+def flood_cost(network: Network, node: int, end: int, witness: list[int]) -> int:
+    """Give what these senders pay to flood the node's first `end` receivers, starting from it."""
+    waiting = dict(zip(witness[::2], witness[1::2], strict=True))
+    reached = {node}
+    senders = [node] if node in waiting else []
+    cost = 0
+    for sender in senders:
+        row = network.rows[sender]
+        cost += row.costs[waiting[sender] - 1]
+        fresh = set(row.receivers[: row.reach[waiting[sender] - 1]]) - reached
+        reached |= fresh
+        senders += [other for other in fresh if other in waiting]
+    require(reached.issuperset(network.rows[node].receivers[:end]), "a flood misses a node")
+    return cost
+
+
+# Step B: the parent-aware bound.
+
+NEVER = 2**15 - 1
+"""The level of a link that no pool reaches, and a threshold that is infinite."""
+_GUARD_BIT = 15
+_LANE_BITS = 64
+_MOST_CHARGE = 2**46
+
+
+def packed(values: Iterable[int]) -> int:
+    """Put small numbers side by side in one integer, so that one operation treats them all."""
+    return int.from_bytes(array("Q", values), sys.byteorder)
+
+
+Choices = dict[tuple[int, int], set[int] | None]
+"""The parents that THE SOLUTION may have, by node and pool. None stands for all."""
+
+
+class Branch(NamedTuple):
+    """What is assumed of THE SOLUTION."""
+
+    choices: Choices
+    sending: tuple[tuple[int, int], ...]
+    """Each of these nodes sends in this pool or a higher one."""
+
+
+class Multipliers(NamedTuple):
+    """By node: its cuts by their thresholds, its link rows by level, and those by parent."""
+
+    cuts_from: list[dict[int, Any]]
+    sending: list[dict[int, Any]]
+    hearing: list[dict[int, Any]]
+    total: int
+
+
+class ParentBound:
+    """The charges of the choices (parent, node, pool). Node n stands for the source's parent.
+
+    A cut is a destination t and a threshold for each node, no higher than the pool at which that
+    node reaches t. It holds a choice if the pool is at or above the node's threshold, and the
+    parent reaches the node below its own. The first node at or above its threshold, on the path to
+    t, has such a choice. So THE SOLUTION is charged every cut's multiplier at least once.
+
+    A link row charges i for reaching j, and pays j back for hearing from i. In sum that is never
+    negative for a tree.
+    """
+
+    def __init__(self, network: Network, proof: dict[str, Any]) -> None:
+        n = len(network.rows)
+        self.network = network
+        self.pools = pools_of(network, proof)
+        self.unit = Fraction(*proof["worth"])
+        require(self.unit > 0 and max(map(len, self.pools)) < NEVER, "the unit or a pool is unfit")
+        self.level: list[dict[int, int]] = [{} for _ in range(n)]
+        """[j][i] is i's lowest pool that reaches j."""
+        for sender, (row, pools) in enumerate(zip(network.rows, self.pools, strict=True)):
+            for level, pool in enumerate(pools):
+                for receiver in row.receivers[pools[level - 1].end if level else 0 : pool.end]:
+                    self.level[receiver][sender] = level
+        self.level[network.source] = {n: 0}
+        self.cuts = [self._thresholds(*cut) for cut in proof["parent_cuts"]]
+        self._targets = [cut[0] for cut in proof["parent_cuts"]]
+        self._for_everyone: dict[object, int] = {}
+
+    def _thresholds(self, target: int, *pairs: int) -> dict[int, int]:
+        """Give a cut's finite thresholds. The target -1 is for a branch's own assumption."""
+        network = self.network
+        is_wanted = target == -1 or (network.wanted >> target & 1 and target != network.source)
+        require(is_wanted, "a cut is for no destination")
+        thresholds = {} if target == -1 else self.level[target].copy()
+        for node, threshold in zip(pairs[::2], pairs[1::2], strict=True):
+            require(0 <= node < len(self.level) and threshold >= 0, "a threshold is out of range")
+            thresholds[node] = min(threshold, thresholds.get(node, NEVER))
+        return thresholds
+
+    def multipliers(self, listed: dict[str, Any], branch: Branch) -> Multipliers:
+        read = Multipliers(
+            cuts_from=[{} for _ in self.level],
+            sending=[{} for _ in self.level],
+            hearing=[{} for _ in self.level],
+            total=sum(listed["multipliers"]),
+        )
+        for number, multiplier in zip(listed["cuts"], listed["multipliers"], strict=True):
+            thresholds = self.cuts[number]
+            is_assumed = any(thresholds == {node: pool} for node, pool in branch.sending)
+            require(self._targets[number] >= 0 or is_assumed, "a branch does not assume its cut")
+            for node, threshold in thresholds.items():
+                read.cuts_from[node].setdefault(threshold, []).append((number, multiplier))
+        for parent, node, multiplier in listed["links"]:
+            require(node >= 0, "a link row is for no node")
+            level = self.level[node][parent]
+            read.sending[parent][level] = read.sending[parent].get(level, 0) + multiplier
+            read.hearing[node][parent] = read.hearing[node].get(parent, 0) + multiplier
+        values = [*listed["multipliers"], *(row[2] for row in listed["links"])]
+        is_in_range = min(values, default=0) >= 0 and sum(values) < _MOST_CHARGE
+        require(is_in_range, "a multiplier of the bound is negative, or vast")
+        return read
+
+    def _lanes(self, key: object, values: dict[int, int], parents: Sequence[int]) -> int:
+        """Pack a value for each parent. What is packed for all nodes is kept for the next."""
+        if key in self._for_everyone and isinstance(parents, range):
+            return self._for_everyone[key]
+        lanes = packed([values.get(parent, NEVER) for parent in parents])
+        if isinstance(parents, range):
+            self._for_everyone[key] = lanes
+        return lanes
+
+    def overcharges(
+        self, node: int, multipliers: Multipliers, choices: Choices
+    ) -> Iterator[tuple[int, Sequence[int], Sequence[int], int]]:
+        """Give each pool that is left, with some parents, a number for each, and a base.
+
+        The choice's charge less its cost is that number less the base. A choice that THE SOLUTION
+        cannot have gets the number 0. Adding the guard bit and subtracting compares all lanes.
+        """
+        own = self.level[node]
+        n = len(self.level)
+        parents = range(n + 1) if 10 * len(own) > n else list(own)
+        ones = packed([1] * len(parents))
+        guards = ones << _GUARD_BIT
+        past_levels = guards - ones - self._lanes(("level", node), own, parents)
+        has_a_link = (NEVER * ones + past_levels) & guards
+        paid_back = packed(multipliers.hearing[node].get(parent, 0) for parent in parents)
+        charges = (_MOST_CHARGE * ones - paid_back) << _GUARD_BIT
+        surely_below = packed(self._surely_below(parent, own) for parent in parents)
+        row = self.network.rows[node]
+        for level, pool in enumerate(self.pools[node]):
+            for number, multiplier in multipliers.cuts_from[node].get(level, ()):
+                thresholds = self._lanes(number, self.cuts[number], parents)
+                charges += ((thresholds + past_levels) & guards) * multiplier
+            charges += multipliers.sending[node].get(level, 0) * guards
+            if (node, level) not in choices:
+                continue
+            # If the parent reaches all who need this pool, the node could send lower.
+            is_needed = 0
+            for other in set(row.receivers[pool.start : pool.end]) - {self.network.source}:
+                levels = self._lanes(("level", other), self.level[other], parents)
+                is_missed = (levels + guards - surely_below) & guards
+                if other in own:
+                    is_missed &= ~packed_one(parents.index(other), len(parents))
+                is_needed |= is_missed
+            is_possible = (is_needed & has_a_link) >> _GUARD_BIT
+            numbers = (charges >> _GUARD_BIT) & is_possible * (2**_LANE_BITS - 1)
+            octets = numbers.to_bytes(len(parents) * _LANE_BITS // 8, sys.byteorder)
+            base = _MOST_CHARGE + math.floor(row.costs[pool.start] / self.unit)
+            yield level, parents, array("Q", octets), base
+
+    def _surely_below(self, parent: int, levels: dict[int, int]) -> int:
+        """A parent reaches all that its lower pools do. A pool of a single cost counts too."""
+        level = levels.get(parent, 0)
+        if parent not in levels or parent == len(self.level):
+            return 0
+        pool = self.pools[parent][level]
+        return level + (self.network.rows[parent].reach[pool.start] == pool.end)
+
+    def choices_left(self, multipliers: Multipliers, choices: Choices, goal: int) -> Choices:
+        """Rule out the choices that would lift the cost to the goal.
+
+        THE SOLUTION costs at least the multipliers' total less each node's largest overcharge. On
+        top come the reduced costs on the route to any of its choices, by which they miss that.
+        """
+        nodes = range(len(self.level))
+        largest = [0] * len(nodes)
+        for node in nodes:
+            for _, _, numbers, base in self.overcharges(node, multipliers, choices):
+                largest[node] = max(largest[node], max(numbers) - base)
+        # Costs are whole numbers, so THE SOLUTION costs at most goal - 1.
+        room = math.floor((goal - 1) / self.unit) - (multipliers.total - sum(largest))
+        children: list[list[tuple[int, int, int, int]]] = [[] for _ in range(len(nodes) + 1)]
+        for node in nodes if room >= 0 else ():
+            for pool, parents, numbers, base in self.overcharges(node, multipliers, choices):
+                least = max(1, base + largest[node] - room)
+                for parent, number in zip(parents, numbers, strict=True):
+                    if number >= least:
+                        reduced_cost = largest[node] - (number - base)
+                        children[parent].append(
+                            (self.level[node][parent], node, pool, reduced_cost)
+                        )
+        for own in children:
+            own.sort(reverse=True)
+        left: dict[tuple[int, int], set[int]] = {}
+        queue = [(0, len(nodes), 0)]
+        while queue:
+            route, parent, level = heapq.heappop(queue)
+            while children[parent] and children[parent][-1][0] <= level:
+                _, node, pool, reduced_cost = children[parent].pop()
+                if route + reduced_cost <= room:
+                    left.setdefault((node, pool), set()).add(parent)
+                    heapq.heappush(queue, (route + reduced_cost, node, pool))
+        return dict(left)
+
+
+def packed_one(place: int, lanes: int) -> int:
+    """Give the guard bit of one lane."""
+    lane = place if sys.byteorder == "little" else lanes - 1 - place
+    return 1 << lane * _LANE_BITS + _GUARD_BIT
+
+
+# Step C: branches.
+
+
+def check_branches(network: Network, proof: dict[str, Any]) -> None:
+    """The proof lists them depth first, each with its multipliers, and a split or a search."""
+    require(network.wanted != 1 << network.source, "only the source is wanted, for nothing")
+    bound = ParentBound(network, proof)
+    pools = [(node, pool) for node, own in enumerate(bound.pools) for pool in range(len(own))]
+    open_branches = [Branch(dict.fromkeys(pools), ())]
+    for listed in proof["branches"]:
+        branch = open_branches.pop()
+        left = bound.choices_left(bound.multipliers(listed, branch), branch.choices, proof["goal"])
+        if "split" in listed:
+            node, pool = listed["split"]
+            quiet = {key: own for key, own in left.items() if key[0] != node or key[1] < pool}
+            loud = {key: own for key, own in left.items() if key[0] != node or key[1] >= pool}
+            open_branches.append(Branch(loud, (*branch.sending, (node, pool))))
+            open_branches.append(Branch(quiet, branch.sending))
+        elif left:
+            require("search" in listed, "the bound does not reach the goal")
+            search = listed["search"] | {key: proof[key] for key in ("goal", "markups")}
+            check_cases(Graph(network, Pooling(bound.pools, left), search), search)
+    require(not open_branches, "a branch is missing")
+
+
+class Pooling(NamedTuple):
+    """What a branch leaves to a search."""
+
+    pools: list[list[Pool]]
+    choices: Choices
+
+    def end(self, node: int) -> int:
+        """Give the rank from which none of the node's links is used."""
+        return max(self.pools[node], default=Pool(0, 0)).end
+
+    def parents(self, node: int, rank: int) -> set[int] | None:
+        """Give those from which the node may first hear, if this is its costliest link."""
+        pool = bisect_right(self.pools[node], (rank, math.inf)) - 1
+        is_within = pool >= 0 and rank < self.pools[node][pool].end
+        return self.choices.get((node, pool), set()) if is_within else set()
+
+
+# The levels of a search.
 
 
 class Level(NamedTuple):
@@ -100,43 +434,44 @@ class Level(NamedTuple):
     weight: int
     disc: int
     """The nodes that it reaches, with further hops at no cost."""
+    parents: set[int] | None = None
+    """Those from which its node may first hear, where that is known."""
 
 
 def free_discs(network: Network) -> list[int]:
     """Give what each node reaches at no cost."""
-    free = [
-        set_of([node, *(other for cost, other in links if cost == 0)])
-        for node, links in enumerate(network.links)
-    ]
+    free = [set_of([node, *row.receivers[: row.free]]) for node, row in enumerate(network.rows)]
     for via in range(len(free)):
         free = [disc | free[via] if disc >> via & 1 else disc for disc in free]
     return free
 
 
-def levels_of(network: Network, free: list[int], proof: dict[str, Any]) -> dict[int, Level]:
+def levels_of(
+    network: Network, free: list[int], pooling: Pooling | None, proof: dict[str, Any]
+) -> dict[int, Level]:
     """Give each power at which a node reaches someone new. Node i's k-th has the number i n + k.
 
     A weight is a cost with two terms that break ties: a markup for each node, and k. They are so
     small that the lightest solution is below the goal if any is. A lower level is always lighter.
     """
-    scale = Fraction(*proof["scale"])
     markups = proof["markups"]
     n = len(free)
-    require(scale > 0, "the scale is not positive")
     require(min(markups) >= 0, "a markup is negative")
     large = proof["goal"] * (max(markups) + 1)
     levels = {}
-    for node, links in enumerate(network.links):
+    for node, row in enumerate(network.rows):
         discs = {}
         reached = free[node]
-        for power, other in sorted(links):
+        receivers = row.receivers[: pooling.end(node)] if pooling else row.receivers
+        for other, reach in zip(receivers, row.reach, strict=False):
             if not reached >> other & 1:
                 reached |= free[other]
-                discs[power] = reached
-        for rank, (power, disc) in enumerate(discs.items()):
-            cost = math.floor(power * scale)
-            weight = cost * (large + markups[node]) * n * n + rank + 1
-            levels[node * n + rank] = Level(node, cost, weight, disc)
+                discs[reach - 1] = reached
+        for place, (rank, disc) in enumerate(discs.items()):
+            cost = row.costs[rank]
+            weight = cost * (large + markups[node]) * n * n + place + 1
+            parents = pooling.parents(node, rank) if pooling else None
+            levels[node * n + place] = Level(node, cost, weight, disc, parents)
     return levels
 
 
@@ -173,8 +508,9 @@ def columns_of(levels: dict[int, Level], free: list[int], proof: dict[str, Any])
         level = levels[number]
         check_swap(level, free[level.node], [levels[other] for other in others], None)
         accounted.add(number)
+    others = (level for number, level in levels.items() if number not in accounted)
     require(
-        all(number in accounted or level.cost >= proof["goal"] for number, level in levels.items()),
+        all(level.cost >= proof["goal"] or level.parents == set() for level in others),
         "a level is left out without a witness",
     )
     return sorted(kept)
@@ -183,9 +519,9 @@ def columns_of(levels: dict[int, Level], free: list[int], proof: dict[str, Any])
 class Graph:
     """The columns, and the arcs along which THE SOLUTION can hand the message on."""
 
-    def __init__(self, network: Network, proof: dict[str, Any]) -> None:
+    def __init__(self, network: Network, pooling: Pooling | None, proof: dict[str, Any]) -> None:
         free = free_discs(network)
-        levels = levels_of(network, free, proof)
+        levels = levels_of(network, free, pooling, proof)
         numbers = columns_of(levels, free, proof)
         self.columns = [levels[number] for number in numbers]
         self.discs = [column.disc for column in self.columns]
@@ -209,11 +545,23 @@ class Graph:
             self.everything & ~(a | b) for a, b in zip(self.never_before, mirrored, strict=True)
         ]
         after = transposed(before, len(numbers))
+        listeners = self._listeners(network)
         self.successors = [
-            later & union(self.of_node, disc) & ~self.roots
-            for later, disc in zip(after, self.discs, strict=True)
+            later & union(self.of_node, column.disc) & listeners[column.node] & ~self.roots
+            for later, column in zip(after, self.columns, strict=True)
         ]
         self.companions = [before[place] | after[place] | 1 << place for place in range(len(after))]
+
+    def _listeners(self, network: Network) -> list[int]:
+        """Give the columns that may first hear from each node, or else over a free link."""
+        by_free_links = {other for row in network.rows for other in row.receivers[: row.free]}
+        nodes = range(len(network.rows))
+        listeners = [0] * (len(nodes) + 1)
+        for place, column in enumerate(self.columns):
+            is_open = column.parents is None or column.node in by_free_links
+            for parent in nodes if is_open else column.parents or ():
+                listeners[parent] |= 1 << place
+        return listeners
 
     def _rule_out_by_lowering(
         self, levels: dict[int, Level], numbers: list[int], free: list[int]
@@ -365,15 +713,22 @@ def _no_fraction(text: str) -> None:
 def check(network_text: str, data: bytes) -> Fraction:
     """Give the bound that the proof gives for this network."""
     try:
-        network = read_network(network_text)
         text = zlib.decompressobj().decompress(data, _MOST_BYTES)
         proof = json.loads(text, parse_float=_no_fraction, parse_constant=_no_fraction)
-        require((proof["format"], proof["version"]) == (FORMAT, VERSION), "its version is unknown")
+        require(
+            proof["format"] == FORMAT and proof["version"] in VERSIONS, "its version is unknown"
+        )
+        scale = Fraction(*proof.get("scale", [1]))
+        network = read_network(network_text, scale)
         if proof["goal"] <= 0:
             return Fraction(0)
-        check_cases(Graph(network, proof), proof)
-        return Fraction(proof["goal"] / Fraction(*proof["scale"]))
+        if proof["version"] == 1:
+            check_cases(Graph(network, None, proof), proof)
+        else:
+            check_branches(network, proof)
+        return Fraction(proof["goal"] / scale)
     except (
+        AttributeError,
         LookupError,
         TypeError,
         ValueError,

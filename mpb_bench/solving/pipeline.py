@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..plugins.spec import Spec, parse_spec
+from ..plugins.syntax import DEFAULT_SOLVER
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.reference import refutes, unwatched_reference
@@ -56,7 +57,7 @@ def _prepared(spec: str, has_start: bool) -> tuple[Spec, list[Call]]:
 
 def solve(
     instance: Instance,
-    spec: str = "anneal",
+    spec: str = DEFAULT_SOLVER,
     seed: int = 0,
     time_limit: float | str | None = None,
     *,

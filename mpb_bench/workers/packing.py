@@ -19,7 +19,7 @@ from ..plugins.discovery import available
 from ..plugins.options import paths_in, plain
 from ..plugins.registry import Plugin
 from ..plugins.spec import Spec
-from ..plugins.syntax import stage_names
+from ..plugins.syntax import DEFAULT_SOLVER, stage_names
 from ..solving.call import calls_of
 from .package import Package, source_hash
 
@@ -195,7 +195,7 @@ def _called_by(caller: Plugin, texts: set[str]) -> list[Plugin]:
     if any(plugin is not caller for plugin in found):
         return found
     # The spec is the default, or is computed, so it could be any of these.
-    return [plugin for plugin in plugins if not plugin.built_in or plugin.name == "anneal"]
+    return [plugin for plugin in plugins if not plugin.built_in or plugin.name == DEFAULT_SOLVER]
 
 
 def _sent(value: object, home: str, name: str) -> tuple[str, bytes]:

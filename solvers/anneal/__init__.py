@@ -1,30 +1,44 @@
-"""Ruin-and-recreate search with annealing acceptance."""
+"""`anneal`: a population of trees under one search by ruin and repair."""
 
+import inspect
 import math
+from collections.abc import Callable
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import mpb_bench as mpb
-from mpb_bench.kernels import COMPLETE_UP_TO, Ints, grow, links_of
+from mpb_bench.kernels import Ints, grow, links_of
 
-from ..common.annealing.schedule import search_small
-from ..common.annealing.small import annealer_for
-from ..common.budget import Budget
 from ..common.deadline import note_cut_short
-from .large import SHARE_BEFORE_WEIGHTING, search_large
-from .starts import simple_trees
-from .weighting import has_few_costs, reweighted
+from .annealer import Annealer
+from .budget import Budget
+from .population import Population
+from .settings import Settings
+from .starts import source_alone
 
 Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
 Steps = Annotated[int | None, mpb.Range(1)]
 
-_STEPS_PER_NODE = 3000
-_MOST_STEPS = 3_000_000
+_STEPS_PER_NODE = 1000
+_MOST_STEPS = 2_000_000
 # What is kept back of the time limit, to hand in the tree.
 _SHARE_OF_THE_LIMIT = 0.99
+# Setting up takes about so many times as long as growing the first tree.
+_SETTING_UP = 2.0
+
+
+def _with_settings(function: Callable[..., Ints]) -> Callable[..., Ints]:
+    """Show the fields of `Settings` as options, in the place of `**settings`."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    tuned = inspect.signature(Settings).parameters.values()
+    vars(function)["__signature__"] = signature.replace(parameters=[*own, *tuned])
+    function.__annotations__ |= Settings.__annotations__
+    return function
 
 
 @mpb.solver("anneal", warm_up=True, multicast=True, category="metaheuristic")
+@_with_settings
 def anneal(
     instance: mpb.Instance,
     context: mpb.Context,
@@ -32,24 +46,25 @@ def anneal(
     steps: Steps = None,
     steps_per_node: Steps = None,
     whole_limit: bool = False,
+    **settings: Any,
 ) -> Ints:
-    """Ruin and recreate with annealing acceptance: the strongest heuristic here.
+    """Ruin and repair with annealing acceptance, on a population: the strongest heuristic here.
 
-    A step raises, lowers or shifts a transmission, or turns a branch around. It then reconnects
-    what was cut off, and trims spare power. It costs what it touches, and needs no matrix. Where
-    costs are few and most moves are ties, a weighting search follows. The method is the project's
+    A step lowers some transmitters, raises one, or copies a part of another tree. It then
+    reconnects what was cut off by cheap paths, and trims spare power. The method is the project's
     own.
 
-    By default it takes 3,000 steps a node, up to 3 million, so that a seed gives one tree. `steps`
+    By default it takes 1,000 steps a node, up to 2 million, so that a seed gives one tree. `steps`
     or `steps_per_node` sets another number, and `seconds` a time. With `whole_limit` it searches
-    until the run's time limit, if there is one.
+    until the run's time limit, if there is one. The other options tune the search.
     """
     budget = _budget(instance, context, seconds, steps, steps_per_node, whole_limit)
     start = grow(links_of(instance), incremental=True, remaining=context.remaining)
-    return _search(instance, start, context, budget)
+    return _search(instance, start, context, budget, Settings(**settings))
 
 
 @mpb.improver("anneal", warm_up=True, multicast=True, category="metaheuristic")
+@_with_settings
 def anneal_from(
     instance: mpb.Instance,
     parent: Ints,
@@ -58,10 +73,11 @@ def anneal_from(
     steps: Steps = None,
     steps_per_node: Steps = None,
     whole_limit: bool = False,
+    **settings: Any,
 ) -> Ints:
-    """Ruin and recreate with annealing acceptance, starting from the given tree."""
+    """Ruin and repair with annealing acceptance, with the given tree in the population."""
     budget = _budget(instance, context, seconds, steps, steps_per_node, whole_limit)
-    return _search(instance, parent, context, budget)
+    return _search(instance, parent, context, budget, Settings(**settings))
 
 
 def _budget(
@@ -83,30 +99,21 @@ def _budget(
     return Budget(context, steps or math.inf, seconds)
 
 
-def _search(instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget) -> Ints:
-    # The warm-up then loads them, and no timed run pays for it.
-    for library in "scipy.spatial", "scipy.sparse.csgraph":
-        import_module(library)
+def _search(
+    instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget, settings: Settings
+) -> Ints:
+    # The warm-up then loads it, and no timed run pays for it.
+    import_module("scipy.sparse.csgraph")
     context.report(start)
     tree = mpb.Solution(instance, start)
     best = tree.parent.copy()
-    if instance.n > 2 and tree.power and budget.is_left():
-        search = search_large if instance.n > COMPLETE_UP_TO else _search_small
-        best = search(instance, best, context, budget)
-    context.record(steps=budget.steps)
+    if instance.n > 2 and tree.power:
+        if budget.seconds_left() > _SETTING_UP * budget.seconds_used():
+            annealer = Annealer(instance, settings, budget, context.rng)
+            best = Population(annealer, context.report).evolved(best)
+        elif (alone := source_alone(instance)).power < tree.power:
+            best = alone.parent
+    context.record(steps=int(min(budget.steps, budget.most_steps)))
     if budget.steps < budget.most_steps < math.inf and not context.remaining():
         note_cut_short(context)
     return best
-
-
-def _search_small(
-    instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget
-) -> Ints:
-    annealer = annealer_for(instance, context, context.report)
-    entrants = simple_trees(instance, budget)
-    if not has_few_costs(annealer.near):
-        return search_small(annealer, start, budget, context.report, entrants)
-    with budget.part(SHARE_BEFORE_WEIGHTING) as part:
-        annealed = search_small(annealer, start, part, context.report, entrants)
-    with budget.part(1.0) as part:
-        return reweighted(annealer.links, instance.wanted, annealed, part.batches(), context.rng)

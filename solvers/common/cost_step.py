@@ -7,7 +7,7 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import Floats, Ints
 
-from .levels import Levels
+from .levels import ROUNDING, Levels
 
 # A finer step gains nothing, and would come too close to the rounding error.
 _FINEST = 1e-5
@@ -33,23 +33,25 @@ def cost_step_of(costs: Floats, power: float) -> float:
     return step if step >= _FINEST * power else 0.0
 
 
-def rounded_up(bound: float, matrix: Floats) -> float:
-    """Raise a lower bound to the next power that a tree can have.
+def cost_step_in(instance: mpb.Instance, power: float) -> float:
+    """Give the step of all the links that a tree of this power can afford, without the matrix."""
+    if instance.prices is not None:
+        costs = instance.prices[:, 1] + instance.fixed_cost
+        return cost_step_of(costs[costs <= power * (1 + ROUNDING)], power)
+    everyone = np.arange(instance.n)
+    step = 0.0
+    for node in everyone:
+        costs = instance.costs(node, everyone)
+        cheap = costs[costs <= power * (1 + ROUNDING)]
+        # The first row is enough to see that most networks have no step.
+        if cheap.any() and not (step := cost_step_of(np.append(cheap, step), power)):
+            break
+    return step
 
-    A tree with a link above twice the bound is above the result anyway, so those do not count.
-    """
-    if not 0 < bound < math.inf:
-        return bound
-    # The first row is enough to see that most networks have no step.
-    for costs in matrix[0], matrix:
-        cheap = costs[costs <= 2 * bound]
-        step = cost_step_of(cheap, bound)
-        if not step and cheap.any():
-            return bound
-    if not step:
-        return bound
-    steps = math.ceil(bound / step - _BOUND_ERROR * bound / step)
-    return max(bound, steps * step)
+
+def rounded_up(bound: float, cost_step: float) -> float:
+    """Raise a lower bound to the next power that a tree can have."""
+    return math.ceil(bound / cost_step * (1 - _BOUND_ERROR)) * cost_step if cost_step else bound
 
 
 def refuse_tiny(power: float) -> None:

@@ -1,4 +1,12 @@
-"""Dropping the levels that no optimal tree uses."""
+"""Dominance: dropping the levels that no optimal tree uses. It is a reduction test.
+
+Write D(a) for the disc of level a, and c(a) for its cost. A set W of levels is a *witness* against
+a, if a flood from a's node by W reaches all of D(a), and the sum of c over W is below c(a). W can
+then replace a in any tree, for less.
+
+W is sought by the greedy rule of weighted set cover, among the cheaper levels that survived. If
+that fails, it is tried again with a *hub*: one wide level at another node, and a path to that node.
+"""
 
 import math
 from collections.abc import Callable

@@ -28,16 +28,19 @@ class Levels(NamedTuple):
     source: int
 
 
-def levels_of(instance: mpb.Instance, most: float) -> Levels:
-    """Give all the levels that cost no more than a known tree of power `most`."""
+def levels_of(instance: mpb.Instance, most: float | Floats) -> Levels:
+    """Give the levels that cost no more than `most`, which may differ by node."""
     n = instance.n
-    mpb.require_memory(n * n * (64 + n / 4), f"the power levels of {n:,} nodes")
+    mpb.require_memory(48 * n * n, f"the power levels of {n:,} nodes")
     matrix = instance.matrix
+    ceiling = np.full(n, most)
+    links = int((matrix <= ceiling[:, None]).sum())
+    mpb.require_memory(links * (16 + n / 4), f"the power levels of {n:,} nodes")
     free = packed(matrix == 0)
     _close(free)
     order = np.argsort(matrix, axis=1, kind="stable")
     price = np.where(unpacked(free, n), 0.0, np.inf)
-    node, farthest, disc = _list_levels(matrix, order, free, price, most)
+    node, farthest, disc = _list_levels(matrix, order, free, price, ceiling, links)
     first = np.searchsorted(node, np.arange(n + 1))
     number = node * n + np.arange(len(node)) - first[node]
     return Levels(
@@ -93,12 +96,12 @@ def _close(reach: Bits) -> None:
 
 @kernel
 def _list_levels(
-    matrix: Floats, order: Ints, free: Bits, price: Floats, most: float
+    matrix: Floats, order: Ints, free: Bits, price: Floats, ceiling: Floats, links: int
 ) -> tuple[Ints, Ints, Bits]:
     n, words = free.shape
-    node = np.empty(n * n, np.int64)
-    farthest = np.empty(n * n, np.int64)
-    disc = np.empty((n * n, words), np.int64)
+    node = np.empty(links, np.int64)
+    farthest = np.empty(links, np.int64)
+    disc = np.empty((links, words), np.int64)
     reached = np.empty(words, np.int64)
     count = 0
     for sender in range(n):
@@ -106,7 +109,7 @@ def _list_levels(
         for rank in range(n):
             receiver = order[sender, rank]
             needed = matrix[sender, receiver]
-            if needed > most * (1 + ROUNDING):
+            if needed > ceiling[sender]:
                 break
             if has(reached, receiver):
                 continue

@@ -73,29 +73,6 @@ def expand_best(links: Links, nearest: Ints, parent: Ints) -> bool:
 
 
 @kernel
-def expand_lazily(links: Links, nearest: Ints, parent: Ints, savings: Floats) -> bool:
-    """Do as `expand_best`, but price only the nodes whose last known `savings` lead.
-
-    One sweep seldom makes another save more, so this mostly finds the best, in a small part of the
-    time. Begin with savings of `inf`.
-    """
-    sweeps = _sweeps_of(links, parent)
-    best_node = -1
-    best_power = 0.0
-    best_saving = sweeps.total * _REAL_GAIN
-    for node in range(links.n):
-        if savings[node] > best_saving:
-            savings[node], power = _best_sweep_of(links, nearest, sweeps, node)
-            if savings[node] > best_saving:
-                best_node = node
-                best_power = power
-                best_saving = savings[node]
-    if best_node >= 0:
-        _expand(links, sweeps, best_node, best_power)
-    return best_node >= 0
-
-
-@kernel
 def _sweeps_of(links: Links, parent: Ints) -> _Sweeps:
     family = family_of(parent, links.source)
     power = np.empty(links.n)

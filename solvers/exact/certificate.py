@@ -1,4 +1,4 @@
-"""Writing down a finished or stopped search for the independent checker. See docs/proofs.md."""
+"""Writing down a bound, and a finished or stopped search, for the checker. See docs/proofs.md."""
 
 import json
 import math
@@ -13,11 +13,14 @@ import numpy as np
 from mpb_bench.kernels import Ints
 
 from ..common.bitsets import unpacked
-from ..common.cost_step import markups_for
+from ..common.cost_step import markups_for, rounded_up
 from ..common.covering import NONE
 from ..common.levels import ROUNDING
+from .bound.pricing import Duals
+from .bound.relaxation import Relaxation
+from .branches import Branch
 from .lp.relaxation import Multipliers
-from .reductions.model import Model
+from .reductions.model import ReducedModel
 from .search.branch_and_cut import Search
 
 _MULTIPLIER_BITS = 36
@@ -29,16 +32,82 @@ def empty_certificate() -> bytes:
     return _packed({"goal": 0})
 
 
-def certificate(search: Search) -> tuple[float, bytes]:
-    """Give the bound that it proves, and the proof."""
+def certificate_of_search(search: Search) -> bytes:
+    """Give the proof of the bound of a search on the whole network, in version 1."""
     model = search.model
-    scale = _scale_of(model)
-    if model.cost_step:
-        goal = round(search.bound / model.cost_step)
+    scale = _scale_of(model.all_levels.cost.min(), model.cost_step)
+    head = _head(model.instance.n, search.bound, scale, model.cost_step)
+    return (
+        _packed(head | _search(search, head["goal"], scale)) if head["goal"] > 0 else _packed(head)
+    )
+
+
+def certificate_of_branches(
+    relaxation: Relaxation, root: Branch, bound: float, cost_step: float
+) -> bytes:
+    """Give the proof of the bound, which may have been rounded up to the step."""
+    pooled = relaxation.pooled
+    scale = _scale_of(pooled.least_cost, cost_step)
+    head = _head(pooled.model.n, bound, scale, cost_step)
+    numbers: dict[tuple[int, int], int] = {}
+    cuts: list[list[int]] = []
+    branches = []
+    unwritten = [root]
+    while unwritten:
+        branch = unwritten.pop()
+        assert branch.duals is not None
+        listed = _multipliers(branch.duals, numbers, cuts)
+        # A branch whose own bound is enough needs none of what was found below it.
+        if rounded_up(branch.bound, cost_step) < bound * (1 - ROUNDING / 100):
+            if branch.children:
+                listed["split"] = branch.split
+                unwritten += reversed(branch.children)
+            elif branch.search is not None:
+                listed["search"] = _search(branch.search, head["goal"], scale)
+        branches.append(listed)
+    ends = pairwise(pooled.model.first_level)
+    return _packed(
+        head
+        | {
+            "version": 2,
+            "pools": [pooled.ranks[first:end].ravel().tolist() for first, end in ends],
+            "witnesses": [witness for log in pooled.witnesses for witness in _in_log(log.tolist())],
+            "worth": (scale * Fraction(relaxation.unit)).as_integer_ratio(),
+            "parent_cuts": cuts,
+            "branches": branches,
+        }
+    )
+
+
+def _head(n: int, bound: float, scale: Fraction, cost_step: float) -> dict[str, Any]:
+    if cost_step:
+        goal = round(bound / cost_step)
     else:
-        goal = math.floor(Fraction(search.bound * (1 - ROUNDING / 10)) * scale)
-    if goal <= 0:
-        return 0.0, empty_certificate()
+        goal = math.floor(Fraction(bound * (1 - ROUNDING / 10)) * scale)
+    markups = markups_for(n, cost_step).tolist()
+    return {"scale": scale.as_integer_ratio(), "goal": goal, "markups": markups}
+
+
+def _multipliers(
+    duals: Duals, numbers: dict[tuple[int, int], int], cuts: list[list[int]]
+) -> dict[str, Any]:
+    """List a branch's multipliers. Cuts that no branch had before are added to `cuts`."""
+    own = duals.cuts
+    thresholds = np.column_stack([own.node, own.threshold])
+    names = list(zip(own.target.tolist(), own.key.tolist(), strict=True))
+    for name, (first, end) in zip(names, pairwise(own.first), strict=True):
+        if name not in numbers:
+            numbers[name] = len(cuts)
+            cuts.append([name[0], *thresholds[first:end].ravel().tolist()])
+    return {
+        "cuts": [numbers[name] for name in names],
+        "multipliers": duals.of_cuts.tolist(),
+        "links": np.column_stack([duals.link_parent, duals.link_node, duals.of_links]).tolist(),
+    }
+
+
+def _search(search: Search, goal: int, scale: Fraction) -> dict[str, Any]:
+    model = search.model
     # A subproblem whose own bound reaches this needs none of what was found below it.
     enough = search.scale * (
         float(goal / scale) * (1 + ROUNDING / 20) - model.cost_step * (1 - 1e-4)
@@ -46,34 +115,35 @@ def certificate(search: Search) -> tuple[float, bytes]:
     cuts: dict[bytes, int] = {}
     cases = list(_cases(search, enough, cuts))
     witnesses = _Witnesses(model)
-    return float(goal / scale), _packed(
-        {
-            "scale": scale.as_integer_ratio(),
-            "goal": goal,
-            "markups": markups_for(model.instance.n, model.cost_step).tolist(),
-            "columns": model.levels.number.tolist(),
-            "dominated": witnesses.of_dominance(float(goal / scale)),
-            "pairs": witnesses.of_pairs(),
-            "cuts": [format(int.from_bytes(cut, "little"), "x") for cut in cuts],
-            "unit": (scale / Fraction(search.scale) / 2**_MULTIPLIER_BITS).as_integer_ratio(),
-            "cases": cases,
-        }
-    )
+    return {
+        "columns": model.levels.number.tolist(),
+        "dominated": witnesses.of_dominance(float(goal / scale)),
+        "pairs": witnesses.of_pairs(),
+        "cuts": [format(int.from_bytes(cut, "little"), "x") for cut in cuts],
+        "unit": (scale / Fraction(search.scale) / 2**_MULTIPLIER_BITS).as_integer_ratio(),
+        "cases": cases,
+    }
 
 
 def _packed(proof: dict[str, Any]) -> bytes:
     text = json.dumps({"format": "mpb-proof", "version": 1} | proof, separators=(",", ":"))
-    return zlib.compress(text.encode(), 4)
+    return zlib.compress(text.encode(), 3)
 
 
-def _scale_of(model: Model) -> Fraction:
+def _scale_of(least_cost: float, cost_step: float) -> Fraction:
     """Give the factor by which the checker makes the costs whole: to their step, or else finely."""
-    costs = model.all_levels.cost
-    if not model.cost_step:
-        return Fraction(2) ** (_COST_BITS - math.frexp(costs.min())[1])
-    scale = 1 / Fraction(f"{model.cost_step:.12g}")
-    is_exact = all((Fraction(repr(cost)) * scale).denominator == 1 for cost in set(costs.tolist()))
-    return scale if is_exact else scale * (1 + Fraction(1, 10**11))
+    if not cost_step:
+        return Fraction(2) ** (_COST_BITS - math.frexp(least_cost)[1])
+    # A cost may lie just below its multiple of the step, and must not be rounded down from there.
+    return (1 + Fraction(1, 10**11)) / Fraction(f"{cost_step:.12g}")
+
+
+def _in_log(log: list[int]) -> Iterator[list[int]]:
+    at = 0
+    while at < len(log):
+        node, reach, count = log[at : at + 3]
+        yield [node, reach, *log[at + 3 : at + 3 + 2 * count]]
+        at += 3 + 2 * count
 
 
 def _cases(search: Search, enough: float, cuts: dict[bytes, int]) -> Iterator[list[Any]]:
@@ -98,7 +168,7 @@ def _cases(search: Search, enough: float, cuts: dict[bytes, int]) -> Iterator[li
 
 
 class _Witnesses:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: ReducedModel) -> None:
         self._model = model
         self._n = model.instance.n
         levels = model.all_levels

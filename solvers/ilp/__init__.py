@@ -16,10 +16,10 @@ from mpb_bench.kernels import (
     links_of,
 )
 
-from ..common.cost_step import rounded_up
+from ..common.cost_step import cost_step_in, rounded_up
 from ..common.deadline import note_cut_short
 from ..common.dominance import without_dominated
-from ..common.levels import cheapest_paths, levels_of, powers_from
+from ..common.levels import ROUNDING, cheapest_paths, levels_of, powers_from
 from ..common.start import started
 
 _SECONDS_AN_ENTRY = 3e-6
@@ -82,7 +82,8 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
 
     instance = best.instance
     first_power = best.power
-    levels = levels_of(instance, best.power)
+    levels = levels_of(instance, best.power * (1 + ROUNDING))
+    cost_step = cost_step_in(instance, best.power)
     if dominance and instance.n > _FEW_NODES:
         paths = cheapest_paths(levels, context.remaining)
         levels = without_dominated(levels, paths.cost, context.remaining, logs=[])
@@ -99,7 +100,7 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
             outcome = solve_with_cbc(
                 program.problem, program.levels_used, context.remaining(), relaxed=True
             )
-            best.raise_bound(rounded_up(outcome.bound / scale, instance.matrix))
+            best.raise_bound(rounded_up(outcome.bound / scale, cost_step))
             if outcome.values is None or not program.add_violated_cuts(outcome.values):
                 break
     while context.remaining() and not best.proven and not best.far_below(first_power):
@@ -107,7 +108,7 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
         rounds += 1
         if outcome.values is not None:
             _offer_if_whole(best, powers_from(levels, outcome.values > 0.5))
-        best.raise_bound(rounded_up(outcome.bound / scale, instance.matrix))
+        best.raise_bound(rounded_up(outcome.bound / scale, cost_step))
         if outcome.values is None or not outcome.optimal:
             break
         if not program.add_violated_cuts(np.round(outcome.values)):

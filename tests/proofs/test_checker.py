@@ -61,10 +61,12 @@ def test_on_a_cheaper_network_it_refuses_or_is_still_right(net, seed):
 
 
 def corrupt(value, rng):
-    """Change or remove one thing somewhere inside a list."""
+    """Change or remove one thing somewhere inside a list or a dictionary."""
     place = rng.integers(len(value))
+    if isinstance(value, dict):
+        place = list(value)[place]
     item = value[place]
-    if isinstance(item, list) and item and rng.random() < 0.8:
+    if isinstance(item, list | dict) and item and rng.random() < 0.8:
         corrupt(item, rng)
     elif isinstance(item, int) and rng.random() < 0.8:
         value[place] = [item + 1, item - 1, 2 * item, -item, 0][rng.integers(5)]
@@ -74,9 +76,10 @@ def corrupt(value, rng):
         del value[place]
 
 
+@pytest.mark.parametrize("spec", [PROVER, "exact+bound:rounds=12,proof=true"])
 @given(variants(8), st.integers(0, 10**6))
-def test_no_change_to_a_proof_gives_a_false_bound(net, seed):
-    data = mpb.solve(net, PROVER).proof
+def test_no_change_to_a_proof_gives_a_false_bound(spec, net, seed):
+    data = mpb.solve(net, spec).proof
     rng = np.random.default_rng(seed)
     for _ in range(20):
         proof = opened(data)
@@ -112,7 +115,7 @@ FORGERIES = {
         {},
     ),
     "a cost is negative, or no number": (LINE.replace("4 1 0", "4 -1 0"), {}),
-    "its version is unknown": (LINE, {"version": 2}),
+    "its version is unknown": (LINE, {"version": 3}),
     "the proof holds a number that is not whole": (LINE, {"goal": 1.5}),
     "the scale is not positive": (LINE, {"scale": [-1, 1]}),
     "a markup is negative": (LINE, {"markups": [0, -9, 0]}),
@@ -136,8 +139,50 @@ FORGERIES = {
 }
 
 
-def test_a_proof_by_hand():
-    assert checker.check(LINE, packed(BY_HAND)) == 2
+def branches(**changes):
+    return {"branches": [{"cuts": [0, 1], "multipliers": [1, 1], "links": []} | changes]}
+
+
+# The source sends at all. And it reaches node 2 itself, or else node 1 does.
+SECOND_BY_HAND = {
+    "format": "mpb-proof",
+    "version": 2,
+    "scale": [1, 1],
+    "goal": 2,
+    "markups": [0, 0, 0],
+    "pools": [[0, 0], [0, 1], [0, 0]],
+    "witnesses": [],
+    "worth": [1, 1],
+    "parent_cuts": [[1], [2]],
+    **branches(),
+}
+SECOND_FORGERIES = {
+    "the pools overlap": (LINE, {"pools": [[0, 0, 0, 1], [0, 1], [0, 0]]}),
+    "a witness has a negative number": (LINE, {"witnesses": [[0, 2, 0, -1]]}),
+    "a link is in no pool, and has no witness": (LINE, {"pools": [[0, 0], [], [0, 0]]}),
+    "a flood misses a node": (LINE, {"witnesses": [[0, 2, 0, 1]]}),
+    "the unit or a pool is unfit": (LINE, {"worth": [-1, 1]}),
+    "a cut is for no destination": (LINE, {"parent_cuts": [[1], [0]]}),
+    "a threshold is out of range": (LINE, {"parent_cuts": [[1], [2, 1, -1]]}),
+    "a branch does not assume its cut": (LINE, {"parent_cuts": [[1], [-1, 2, 0]]}),
+    "a link row is for no node": (LINE, branches(links=[[1, -1, 1]])),
+    "a multiplier of the bound is negative": (LINE, branches(multipliers=[3, -1])),
+    "only the source is wanted": (LINE.replace("matrix", "destinations 0\nmatrix"), {}),
+    "the bound does not reach the goal": (LINE, {"goal": 3}),
+    "a branch is missing": (LINE, {"goal": 3, **branches(split=[1, 0])}),
+}
+
+
+@pytest.mark.parametrize("proof", [BY_HAND, SECOND_BY_HAND])
+def test_a_proof_by_hand(proof):
+    assert checker.check(LINE, packed(proof)) == 2
+
+
+@pytest.mark.parametrize("cause", SECOND_FORGERIES)
+def test_each_check_of_the_bound_stops_its_forgery(cause):
+    text, changes = SECOND_FORGERIES[cause]
+    with pytest.raises(checker.RefusedError, match=re.escape(cause)):
+        checker.check(text, packed(SECOND_BY_HAND | changes))
 
 
 @pytest.mark.parametrize("cause", FORGERIES)
@@ -148,9 +193,9 @@ def test_each_check_stops_its_forgery(cause):
 
 
 def test_the_checker_is_short_and_every_check_has_a_forgery():
-    assert len(SOURCE.splitlines()) <= 500
+    assert len(SOURCE.splitlines()) <= 800
     # Beside these there are its definition and the check of the command's arguments.
-    assert SOURCE.count("require(") == len(FORGERIES) + 2
+    assert SOURCE.count("require(") == len(FORGERIES) + len(SECOND_FORGERIES) + 2
 
 
 def test_it_runs_alone():

@@ -1,14 +1,18 @@
+import dataclasses
+import math
+from types import SimpleNamespace
+
 import numpy as np
 import plain
 import pytest
 from hypothesis import given
-from networks import network, networks
+from networks import network, networks, variants
 
 import mpb_bench as mpb
-from mpb_bench.kernels import links_of, neighbours_of
-from mpb_bench.solvers.common.annealing.annealer import Annealer
-from mpb_bench.solvers.common.annealing.giants import Planner, rim_of
-from mpb_bench.solvers.common.local_search import expand_lazily, nearest_first
+from mpb_bench.solvers.anneal.annealer import Annealer
+from mpb_bench.solvers.anneal.budget import Budget
+from mpb_bench.solvers.anneal.settings import Settings
+from mpb_bench.solvers.anneal.starts import noisy_bip
 
 
 @given(networks(9))
@@ -35,26 +39,6 @@ def test_it_finds_giant_transmissions_in_three_dimensions(max_power):
     assert np.bincount(solution.parent + 1).max() > 300
     assert solution.power < 0.5 * mpb.solve(net, "bip").power
     assert mpb.solve(net, "anneal:steps=4000", start=solution.parent).power <= solution.power
-
-
-@pytest.mark.parametrize("kind", ["repeated", "capped", "sparse", "asymmetric"])
-def test_a_plan_with_giants_is_a_tree_that_a_cooling_keeps_whole(kind):
-    net = network(kind, 300, seed=3)
-    annealer = Annealer(links_of(net), np.random.default_rng(0))
-    tree = mpb.solve(net, "bip")
-    # Powers are overstated, so that giants always look worth their cost.
-    planner = Planner(net, annealer.near, tree.parent.copy(), tree.node_powers * 20)
-    plan = planner.plan(annealer.rng, lambda: True)
-    cooled = annealer.cool(plan, np.geomspace(2, 0.1, 20))
-    held = annealer.held(plan)
-    assert mpb.verify(net, cooled) <= mpb.verify(net, plan)
-    assert cooled[held].tolist() == plan[held].tolist()
-
-
-def test_the_rim_is_the_source_and_the_free_nodes_next_to_a_giant():
-    net = mpb.Instance.from_points([[x, 0] for x in range(300)])
-    giant_then_chain = np.array([-1] + [0] * 100 + list(range(100, 299)))
-    assert rim_of(giant_then_chain, neighbours_of(links_of(net))).tolist() == [0, *range(101, 109)]
 
 
 @pytest.mark.parametrize("n", [200, 400])
@@ -86,7 +70,7 @@ def test_time_ends_the_search(spec, limit):
 
 
 @pytest.mark.parametrize("settings", [{}, {"destinations": 40}, {"radio": "cc2420"}])
-def test_windows_improve_a_large_network_without_its_matrix(settings):
+def test_it_improves_a_large_network_without_its_matrix(settings):
     net = mpb.generate("uniform", 3200, **settings)[0]
     assert mpb.solve(net, "anneal:steps=6000").power < mpb.solve(net, "bip").power
     assert "matrix" not in vars(net)
@@ -114,7 +98,7 @@ def varied(seed, n):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_on_any_kind_of_network_it_is_no_worse_than_its_starts_and_repeats(seed):
+def test_on_any_kind_of_network_it_is_no_worse_than_simple_solvers_and_repeats(seed):
     net = varied(seed, 60 if seed % 3 == 0 else 300)
     found, again = (mpb.solve(net, "anneal:steps_per_node=60", seed) for _ in range(2))
     alone = net.costs(net.source, np.flatnonzero(net.wanted)).max()
@@ -164,26 +148,50 @@ def test_with_one_level_it_is_no_worse_than_baip_and_keeps_no_matrix():
     assert found.power <= mpb.solve(net, "baip+1-shrink").power
 
 
-def test_it_tries_baip_even_where_a_rough_cover_has_too_many_transmitters():
-    net = mpb.generate("clustered", 300, 1, 314182, alpha=3)[0]
-    net = net.variant(levels=[[1.3**3 * mpb.solve(net, "dmst").node_powers.max(), 1]])
-    found = mpb.solve(net, "anneal:steps_per_node=40")
-    assert found.power <= mpb.solve(net, "baip+1-shrink").power
+def annealer_of(net, steps, **settings):
+    clock = SimpleNamespace(elapsed=lambda: 0.0, remaining=lambda: math.inf)
+    budget = Budget(clock, steps, math.inf)
+    annealer = Annealer(net, Settings(**settings), budget, np.random.default_rng(0))
+    start = mpb.solve(net, "bip").parent.copy()
+    annealer.make_room_for(start)
+    annealer.load(start)
+    return annealer
 
 
-@given(networks(12))
-def test_lazy_sweeps_that_price_every_node_are_those_of_less(net):
-    links = links_of(net, tabulate=True)
-    parent = mpb.solve(net, "bip").parent.copy()
-    while expand_lazily(links, nearest_first(net), parent, np.full(net.n, np.inf)):
-        pass
-    assert parent.tolist() == mpb.solve(net, "bip+less").parent.tolist()
+@given(variants(40))
+def test_the_state_holds_a_tree_at_its_power_after_any_steps(net):
+    annealer = annealer_of(net, 2000)
+    for turn in range(1, 11):
+        annealer.cool(3.0, 1.0, until=turn / 11)
+        annealer.cross(mpb.Solution(net, noisy_bip(annealer)).parent.copy())
+        present = annealer.present()
+        assert mpb.verify(net, present.parent) <= present.power * (1 + 1e-12)
+        assert annealer.state.nodes["power"].sum() >= present.power * (1 - 1e-12)
+        assert mpb.verify(net, annealer.best().parent) <= present.power * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_without_noise_a_new_tree_is_bips(seed):
+    net = mpb.generate("uniform", 60, 1, seed)[0]
+    grown = noisy_bip(annealer_of(net, 1, start_noise=0))
+    assert grown.tolist() == mpb.solve(net, "bip").parent.tolist()
 
 
 def test_on_a_huge_square_a_plan_finds_the_inscribed_disc():
-    net = mpb.Instance.from_points(np.random.default_rng(0).random((30_000, 2)))
-    tree = mpb.solve(net, "bip+1-shrink")
-    planner = Planner(net, neighbours_of(links_of(net), 16), tree.parent.copy(), tree.node_powers)
-    plan = mpb.Solution(net, planner.plan(np.random.default_rng(0), lambda: True))
-    assert plan.node_powers.max() == pytest.approx(0.5**2, rel=0.15)
-    assert plan.power < 0.91 * tree.power
+    net = mpb.Instance.from_points(np.random.default_rng(0).random((20_000, 2)))
+    found = mpb.solve(net, "anneal:steps=20000")
+    assert found.node_powers.max() == pytest.approx(0.5**2, rel=0.15)
+
+
+def test_each_tuned_number_is_an_option_that_changes_the_search():
+    net = mpb.generate("3d", 150, 1, 1, alpha=3)[0]
+    fields = dataclasses.fields(Settings)
+    assert len(fields) <= 30
+    defaults = ",".join(f"{field.name}={field.default}" for field in fields)
+    usual, spelt_out, lowering_alone = (
+        mpb.solve(net, f"anneal:steps=300{options}").parent.tolist()
+        for options in ("", f",{defaults}", ",raising=0,path_nodes=0")
+    )
+    assert usual == spelt_out != lowering_alone
+    with pytest.raises(mpb.InputError, match="raising"):
+        mpb.solve(net, "anneal:raising=2")

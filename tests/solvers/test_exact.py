@@ -1,22 +1,26 @@
 import json
+import os
 
 import numpy as np
 import plain
 import pytest
 from hypothesis import given, settings
-from networks import KINDS, network, networks, poor_tree
+from networks import KINDS, network, networks, poor_tree, variant
 from scipy.optimize import linprog
 
 import mpb_bench as mpb
 from mpb_bench.solvers.common.bitsets import packed
 from mpb_bench.solvers.common.cost_step import cost_step_of
 from mpb_bench.solvers.common.levels import cheapest_paths, levels_of
+from mpb_bench.solvers.exact import prover
 from mpb_bench.solvers.exact.lp.relaxation import Multipliers, Outcome, Relaxation, safe_bound
 from mpb_bench.solvers.exact.reductions.pairs import plain_orders, rule_out_orders
 from mpb_bench.solving.context import Context
 
 # From a poor tree and without annealing, the search itself must find the optimum.
 UNAIDED = "dmst+exact:annealing=false"
+# Of each kind. Set $AWKWARD_NETWORKS for a longer search.
+AWKWARD_NETWORKS = int(os.environ.get("AWKWARD_NETWORKS", 24))
 BARE = f"{UNAIDED},reductions=false"
 
 
@@ -149,7 +153,7 @@ def test_the_granule_divides_every_cost(costs, step):
     assert cost_step_of(np.array(costs, float), sum(costs)) == pytest.approx(step, rel=1e-12, abs=0)
 
 
-def test_further_ascents_raise_the_bound():
+def test_further_rounds_raise_the_bound():
     net = mpb.load_set("paper/n75")[0]
     once, often = (mpb.solve(net, f"bip+bound:rounds={k}").lower_bound for k in (1, 30))
     assert 1.02 * once < often <= net.reference.power
@@ -161,3 +165,34 @@ def test_two_threads_prove_the_same_optimum(place):
     found = mpb.solve(net, "exact:threads=2,annealing=false,proof=true")
     assert found.power == pytest.approx(net.reference.power, rel=1e-9)
     assert mpb.check_proof(net, found.proof) == pytest.approx(found.power, rel=1e-6)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_bound_is_true_and_checked_on_many_awkward_networks(kind):
+    tight = 0
+    for seed in range(AWKWARD_NETWORKS):
+        scale = [1.0, 1e-8, 1e12][seed % 3]
+        net = variant(network(kind, 1 + seed % 8, seed, scale), seed)
+        optimum = plain.optimum(net)
+        found = mpb.solve(net, "dmst+bound:rounds=12,proof=true", seed)
+        assert found.lower_bound <= optimum * (1 + 1e-12)
+        checked = mpb.check_proof(net, found.proof)
+        assert checked == pytest.approx(found.lower_bound, rel=1e-6, abs=0)
+        tight += found.lower_bound >= 0.97 * optimum
+    assert tight > 0.8 * AWKWARD_NETWORKS
+
+
+@settings(max_examples=60)
+@given(networks(24, least=8))
+def test_branching_on_the_bound_agrees_with_the_simplex_search(monkeypatch, net):
+    monkeypatch.setattr(prover, "_FEW_LEVELS", 0)
+    found = mpb.solve(net, f"{UNAIDED},proof=true")
+    assert_proves(found, mpb.solve(net, BARE).power)
+    assert mpb.check_proof(net, found.proof) == pytest.approx(found.power, rel=1e-6, abs=0)
+
+
+def test_the_bound_of_a_large_network_is_close_and_needs_no_matrix():
+    net = mpb.generate("uniform", 500, alpha=3)[0]
+    found = mpb.solve(net, "anneal:steps_per_node=100+bound:rounds=40")
+    assert found.lower_bound > 0.94 * found.power
+    assert "matrix" not in vars(net)

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
+from ...plugins.syntax import DEFAULT_SOLVER
 from ..statistics.comparison import best_first
 from ..statistics.preparing import SECONDS, checked, specs_of, time_name
 from ..statistics.roles import ladder, own_solvers, without_rungs
@@ -113,7 +114,13 @@ def _draw_front_and_ladder(ax: Axes, points: pd.DataFrame, rungs: list[str]) -> 
     ax.step(front["seconds"], front["mean_gap"], where="post", color="0.6", linestyle="--")
     steps = points[points["solver"].isin(rungs)]
     if len(steps):
-        ax.plot(steps["seconds"], steps["mean_gap"], ".-", color=colour_of("anneal"), linewidth=0.8)
+        ax.plot(
+            steps["seconds"],
+            steps["mean_gap"],
+            ".-",
+            color=colour_of(DEFAULT_SOLVER),
+            linewidth=0.8,
+        )
 
 
 def _named(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:

@@ -8,9 +8,10 @@ import pandas as pd
 
 from ...catalog.sets import is_built_in
 from ...errors import counted, some
+from ...plugins.syntax import stage_names
 from .comparison import LEVEL
 from .pairwise import PairwiseTests
-from .preparing import FROM_STANDINGS
+from .preparing import FROM_STANDINGS, SPEC
 from .race import TELLING_RATIO
 from .scores import TIE
 from .signed_ranks import holm
@@ -90,15 +91,16 @@ def _as_a_trade(tests: PairwiseTests, solver: str) -> str:
 
 
 def _equal_time(tests: PairwiseTests, solver: str, longest: str, ratio: float) -> str:
-    """Give the command that runs `anneal` for about as long as the solver ran."""
+    """Give the command that runs the ladder's method for about as long as the solver ran."""
     rows = tests.results
     own = rows[rows["solver"] == solver]
     rung = rows[rows["solver"] == longest]
+    (method,) = stage_names(rung[SPEC].iloc[0])
     if "steps" in rung and rung["steps"].notna().all():
         steps = math.ceil(ratio * rung["steps"].sum() / rung["n"].sum())
-        spec = f"anneal:steps_per_node={steps}"
+        spec = f"{method}:steps_per_node={steps}"
     else:
-        spec = f"anneal:seconds={own['runtime'].mean():.3g}"
+        spec = f"{method}:seconds={own['runtime'].mean():.3g}"
     sets = [name if is_built_in(name) else "NETWORKS" for name in own["set"].unique()]
     choice = " ".join(f"-i {shlex.quote(name)}" for name in dict.fromkeys(sets))
     return f"mpb-bench run {choice} -s {spec}"

@@ -7,7 +7,6 @@ from ...plugins.syntax import is_rung, stage_names
 from .preparing import FROM_STANDINGS, HAS_STANDINGS, SPEC, specs_of
 
 BASELINE = "bip"
-_LADDER_METHOD = ["anneal"]
 
 
 def without_rungs(results: pd.DataFrame) -> pd.DataFrame:
@@ -18,15 +17,15 @@ def without_rungs(results: pd.DataFrame) -> pd.DataFrame:
 
 
 def annealers(results: pd.DataFrame) -> list[str]:
-    """List the solvers that are `anneal` at some budget, stored or not."""
-    specs = specs_of(results)
-    return [solver for solver, spec in specs.items() if stage_names(spec) == _LADDER_METHOD]
+    """List the solvers that are the method of the stored rungs at some budget, stored or not."""
+    rungs = filter(is_rung, results.loc[results[HAS_STANDINGS], SPEC].unique())
+    methods = [stage_names(rung) for rung in rungs]
+    return [solver for solver, spec in specs_of(results).items() if stage_names(spec) in methods]
 
 
 def ladder(results: pd.DataFrame) -> list[str]:
-    """List `anneal` at each stored budget. There is none without the rungs."""
-    stored = results[results[HAS_STANDINGS]]
-    return annealers(stored) if any(map(is_rung, stored[SPEC].unique())) else []
+    """List that method at each stored budget. There is none without the rungs."""
+    return annealers(results[results[HAS_STANDINGS]])
 
 
 def provers(results: pd.DataFrame) -> list[str]:

@@ -1,4 +1,9 @@
-"""The linear program: cover every row at least once, at least cost.
+"""The linear program of the simplex search: a set cover whose rows are cuts.
+
+    minimise c x   subject to   A x >= 1,   0 <= x <= 1
+
+x has an entry for each level, c holds their costs, and a row of A marks the levels of one cut. For
+multipliers y >= 0 on the rows, the Lagrangian bound is  sum of y + sum of min(0, c - y A).
 
 The simplex method is trusted for nothing. Its multipliers are only a suggestion, from which the
 bound is computed here, and any multipliers at all give a true bound.

@@ -1,4 +1,9 @@
-"""The graph of levels along which the message can travel in an optimal tree."""
+"""The graph of levels along which the message can travel in an optimal tree.
+
+There is an arc from level a to level b if b's node lies in a's disc, a may transmit before b, and
+the bound has left a's node as a parent for b. A tree holds a path in this graph from the source's
+levels to each destination. So the problem is a directed Steiner tree with costs on the vertices.
+"""
 
 import heapq
 import math
@@ -22,12 +27,13 @@ class Graph(NamedTuple):
     coverers: Bits  # [target]: they reach this node, a destination that is not reached for free
 
 
-def graph_of(levels: Levels, may_follow: Flags, wanted: Flags) -> Graph:
+def graph_of(levels: Levels, may_follow: Flags, may_hear: Flags, wanted: Flags) -> Graph:
+    """Give the graph. `may_hear[i, b]` says that level b's node may first hear from node i."""
     n = len(levels.free)
     covers = unpacked(levels.disc, n)
     has_message = unpacked(levels.free[levels.source], n)
     roots = has_message[levels.node]
-    arcs = covers[:, levels.node] & may_follow & ~roots
+    arcs = covers[:, levels.node] & may_follow & may_hear[levels.node] & ~roots
     companions = may_follow | may_follow.T
     np.fill_diagonal(companions, True)
     return Graph(

@@ -1,4 +1,13 @@
-"""Which levels can stand together in an optimal tree, and in which order."""
+"""Which levels can stand together in an optimal tree, and in which order.
+
+These are exchange arguments. Write D(a) for the disc of level a, and c(a) for its cost.
+
+- Order: a does not transmit before b, if levels that cost less than c(b) together can flood
+  D(b) - D(a), starting from D(a) and b's node.
+- Conflict: a and b do not stand together, if that also holds when starting from b's node alone.
+
+In either case, those levels could replace b, and the tree would not be optimal.
+"""
 
 import math
 from collections.abc import Callable

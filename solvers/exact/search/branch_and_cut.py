@@ -1,4 +1,9 @@
-"""The branch-and-cut loop, best bound first."""
+"""Branch-and-cut on the graph of levels, with the simplex method: best bound first.
+
+A subproblem's bound is that of the linear program in `lp.relaxation`, on the levels that it has
+left. It is closed once that bound reaches the best tree, and otherwise it is split in two. The
+least bound of the open subproblems holds for the whole network.
+"""
 
 import heapq
 import itertools
@@ -9,14 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-import mpb_bench as mpb
 from mpb_bench.kernels import UNREACHED, Flags, Floats, Incumbent, Ints, flood, links_of
 
 from ...common.bitsets import packed
 from ...common.levels import ROUNDING, powers_from
 from ..lp.relaxation import Multipliers, Outcome, Relaxation
 from ..reductions.graph import cheapest_routes, restricted
-from ..reductions.model import Model
+from ..reductions.model import ReducedModel
 from .branching import branch
 from .cutting import is_fractional, tighten
 from .subproblem import Case, Subproblem
@@ -46,20 +50,21 @@ class Search:
     def __init__(
         self,
         best: Incumbent,
-        context: mpb.Context,
+        rng: np.random.Generator,
         remaining: Callable[[], float],
-        model: Model,
+        model: ReducedModel,
         polish: Callable[[Ints], Ints] | None,
         keeps_cases: bool,
     ) -> None:
         self.best = best
-        self.context = context
+        self._rng = rng
         self.remaining = remaining
         self.model = model
         self._polish = polish
         self._keeps_cases = keeps_cases
         self._links = links_of(best.instance, tabulate=True)
-        self._explored = 0
+        self.explored = 0
+        self.is_finished = False
         self.scale = _SCALED_POWER / best.power
         self._cost = model.levels.cost * self.scale
         self.root = Case()
@@ -74,11 +79,11 @@ class Search:
             power * (1 + ROUNDING) - max(self.model.cost_step, 2 * ROUNDING * power)
         )
 
-    def run(self, threads: int) -> None:
+    def run(self, threads: int, most_subproblems: float = math.inf) -> None:
         perturbation = _PERTURBATION_WITH_A_COST_STEP if self.model.cost_step else _PERTURBATION
         states = [
             ThreadState(Relaxation(self._cost, perturbation), rng)
-            for rng in self.context.rng.spawn(threads)
+            for rng in self._rng.spawn(threads)
         ]
         tickets = itertools.count()
         first = self._first_problem(states[0])
@@ -86,22 +91,23 @@ class Search:
         with ThreadPoolExecutor(threads) as pool:
             while queue and queue[0][0] < self.cutoff:
                 self._report_bound(queue[0][0])
-                if not self.remaining() or self.best.far_below(_SCALED_POWER / self.scale):
+                is_outgrown = self.best.far_below(_SCALED_POWER / self.scale)
+                if not self.remaining() or is_outgrown or self.explored >= most_subproblems:
                     break
                 batch = [heapq.heappop(queue)[2] for _ in range(min(threads, len(queue)))]
                 each = pool.map if len(batch) > 1 else map
                 explored = list(each(self._explore, batch, states))
                 # Trees are tried only between batches, so that a seed gives one search.
                 for x, children in explored:
-                    self._explored += 1
+                    self.explored += 1
                     if x is not None:
                         self._round(x)
                     for child in children:
                         if len(queue) > _MOST_POOLS:
                             child.pool = child.pool[:0]
                         heapq.heappush(queue, (child.bound, next(tickets), child))
-                self.context.record(subproblems=self._explored)
             else:
+                self.is_finished = True
                 self._report_bound(self.cutoff)
         for *_, problem in queue:
             self._close(problem)
@@ -141,7 +147,6 @@ class Search:
         elif cost_step:
             bound = math.ceil(bound / cost_step * (1 - ROUNDING)) * cost_step
         self.bound = bound
-        self.best.raise_bound(bound)
 
     def _bounded(
         self, problem: Subproblem, state: ThreadState, worthwhile: float
@@ -211,7 +216,7 @@ class Search:
     def _round(self, x: Floats) -> None:
         """Take the levels with the most weight, as few as make a tree."""
         is_whole = not is_fractional(x).any()
-        if is_whole or self._explored < _POLISH_EVERY or not self._explored % _POLISH_EVERY:
+        if is_whole or self.explored < _POLISH_EVERY or not self.explored % _POLISH_EVERY:
             for least in _ROUNDING_THRESHOLDS:
                 if self._try(x >= least):
                     return

@@ -1,4 +1,9 @@
-"""Splitting a subproblem on "this node transmits at this level or higher"."""
+"""Splitting a subproblem on "this node transmits at this level or higher".
+
+Let s be the sum of x over node i's levels from k up. Where 0 < s < 1, one child demands s = 0 and
+the other s = 1. The choice is by strong branching: a few candidates are solved, and the one that
+lifts both children's bounds most is taken.
+"""
 
 from dataclasses import replace
 

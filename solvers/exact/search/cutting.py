@@ -1,4 +1,9 @@
-"""Raising a subproblem's bound with rounds of cuts."""
+"""Raising a subproblem's bound with rounds of cuts: the cutting-plane method.
+
+A round solves the linear program, and adds the cuts with x(cut) < 1. They are sought at a running
+mean of the solutions x, which takes fewer rounds. Reduced-cost fixing then drops each level whose
+cheapest route from the source, in reduced costs, lifts the bound to the best tree.
+"""
 
 from collections.abc import Callable
 

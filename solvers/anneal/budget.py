@@ -1,0 +1,48 @@
+"""A budget of steps or seconds, spent from the share 0 to the share 1."""
+
+import math
+
+import mpb_bench as mpb
+
+# A first guess, which the search soon replaces by its own count.
+_STEPS_A_SECOND = 300_000
+_SECONDS_OF_THE_GUESS = 0.002
+# Only a run that is this far into its time, and behind with its steps, is paced by the clock.
+_HURRY_FROM = 0.3
+
+
+class Budget:
+    """A count of steps sets the pace alone while it can, so that a seed gives one tree."""
+
+    def __init__(self, context: mpb.Context, steps: float, seconds: float) -> None:
+        self.most_steps = steps
+        self.steps = 0
+        self._clock = context.elapsed
+        self._started = context.elapsed()
+        self._seconds = min(seconds, context.remaining())
+
+    def seconds_left(self) -> float:
+        return max(0.0, self._started + self._seconds - self._clock())
+
+    def seconds_used(self) -> float:
+        return self._clock() - self._started
+
+    def expected_steps(self) -> float:
+        if self.most_steps < math.inf:
+            return self.most_steps
+        return self.seconds_left() * _STEPS_A_SECOND
+
+    def spent(self) -> float:
+        return max(self.steps / self.most_steps, self._hurry())
+
+    def share_of_a_step(self) -> float:
+        if self._hurry() <= self.steps / self.most_steps and self.most_steps < math.inf:
+            return 1 / self.most_steps
+        seconds = self._clock() - self._started + _SECONDS_OF_THE_GUESS
+        steps = self.steps + _STEPS_A_SECOND * _SECONDS_OF_THE_GUESS
+        return min(seconds / steps, 1 / _STEPS_A_SECOND * 10) / max(self._seconds, seconds)
+
+    def _hurry(self) -> float:
+        used = self._clock() - self._started
+        share = used / self._seconds if used < self._seconds else 1.0
+        return share if self.most_steps == math.inf or share > _HURRY_FROM else 0.0

@@ -1,0 +1,69 @@
+"""The tuned numbers of `anneal`. Each one is also an option of the solver."""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import mpb_bench as mpb
+
+MOST_SIBLINGS = 100
+
+Share = Annotated[float, mpb.Range(0, 1)]
+Factor = Annotated[float, mpb.Range(0, 1000)]
+Temperature = Annotated[float, mpb.Range(1e-6, 1000)]
+Count = Annotated[int, mpb.Range(1, 10**6)]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Temperatures and the allowance are in units of power / sqrt(nodes * transmitters)."""
+
+    hot: Temperature = 0.5
+    """The temperature at which a new tree starts."""
+    reheat: Temperature = 0.16
+    """The temperature at which a tree starts in each generation."""
+    cold: Temperature = 0.07
+    """The temperature at which each cooling ends."""
+    raising: Share = 0.4
+    """The share of ruins that raise a transmitter. The others lower some."""
+    raise_size: Factor = 0.25
+    """The median raise, in receivers, as a share of two more than the node's parent has."""
+    silencing: Share = 0.5
+    """The mean share of the transmitters in range that a raise silences."""
+    lowering_fully: Share = 0.7
+    """The chance that a lowered transmitter falls silent."""
+    lowering_more: Annotated[float, mpb.Range(0, 0.99)] = 0.5
+    """The chance that one more transmitter is lowered."""
+    giant_size: Factor = 10.0
+    """A giant has so many times the receivers of a mean transmitter. It is seldom ruined."""
+    noise: Share = 0.2
+    """The mean spread of the random factor on a link's cost, in a repair."""
+    sharing: Factor = 1.0
+    """How much each further orphan that a path's first hop covers takes off its cost."""
+    path_nodes: Annotated[int, mpb.Range(0, 500)] = 15
+    """The fewest nodes that a path search may visit. With 0, a path is one link."""
+    siblings: Annotated[int, mpb.Range(0, MOST_SIBLINGS)] = 20
+    """So many of an orphan's former siblings are tried as its parent."""
+    most_paths: Count = 40
+    """A repair gives up after so many paths."""
+    allowance: Factor = 2.5
+    """The power that a repair may overspend, in the hope that pruning wins it back."""
+    trees: Annotated[int, mpb.Range(1, 1000)] = 20
+    """The population at 1,000 steps a node. It grows with the square root of the budget."""
+    start_noise: Annotated[float, mpb.Range(0, 20)] = 3.0
+    """A new tree is BIP's, with each sender's costs scaled by up to e to this power."""
+    first_share: Annotated[float, mpb.Range(0.01, 1)] = 0.3
+    """The share of the budget that makes and cools the first trees."""
+    generations: Count = 24
+    """How often each tree is reheated and crossed."""
+    crossing: Factor = 0.4
+    """The crossovers with a donor, for each node whose level differs from the donor's."""
+    crossing_size: Annotated[int, mpb.Range(2, 10**6)] = 80
+    """The most levels that a crossover copies."""
+    most_lag: Factor = 0.1
+    """A tree leaves the population if its power is above the best by more than this share."""
+    planning: Share = 0.25
+    """The share of the first trees that get planned wide discs, where those pay."""
+    expected_gain: Share = 0.11
+    """What the search saves on short hops, and so what a planned disc must save."""
+    listing: Factor = 10.0
+    """The links that each step earns, by which the lists of neighbours may grow."""

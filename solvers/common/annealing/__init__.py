@@ -1,1 +1,0 @@
-"""Ruin and recreate with annealing acceptance, for `anneal` and `exact`."""
