@@ -347,7 +347,7 @@ class ParentBound:
         largest = [0] * len(nodes)
         for node in nodes:
             for _, _, numbers, base in self.overcharges(node, multipliers, choices):
-                largest[node] = max(largest[node], max(numbers) - base)
+                largest[node] = max(largest[node], max(numbers, default=0) - base)
         # Costs are whole numbers, so THE SOLUTION costs at most goal - 1.
         room = math.floor((goal - 1) / self.unit) - (multipliers.total - sum(largest))
         children: list[list[tuple[int, int, int, int]]] = [[] for _ in range(len(nodes) + 1)]

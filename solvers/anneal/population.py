@@ -7,6 +7,7 @@ from mpb_bench.kernels import Ints
 
 from .annealer import Annealer, Tree
 from .starts import first_trees, source_alone
+from .weighting import has_few_costs, reweighted
 
 # The budget at which the population is `Settings.trees`.
 _STEPS_A_NODE = 1000
@@ -25,6 +26,9 @@ class Population:
         self._settings = annealer.settings
         self._budget = annealer.budget
         self._report = report
+        self._weighs = has_few_costs(annealer) and self._settings.weighting > 0
+        # The share of the budget at which the generations end.
+        self._end = 1 - _QUENCH - self._weighs * self._settings.weighting
         self._trees: list[Tree] = []
         self._best = source_alone(annealer.instance)
 
@@ -35,17 +39,17 @@ class Population:
         annealer.load(given)
         self._offer(annealer.best())
         self._found(given)
-        for generation in range(settings.generations):
-            if self._budget.spent() >= 1 - _QUENCH or len(self._trees) < 2:
+        for generations_left in range(settings.generations, 0, -1):
+            if self._budget.spent() >= self._end or len(self._trees) < 2:
                 break
-            self._breed(settings.generations - generation)
+            self._breed(generations_left)
         annealer.make_room_for(self._best.parent)
         annealer.load(self._best.parent)
-        if self._budget.spent() < 1 - 2 * _QUENCH:
-            annealer.cool(settings.reheat, settings.cold, 1 - _QUENCH)
-        annealer.cool(settings.cold, _QUENCH_TEMPERATURE * settings.cold, 1.0)
+        if self._budget.spent() < self._end - _QUENCH:
+            annealer.cool(settings.reheat, settings.cold, self._end)
+        annealer.cool(settings.cold, _QUENCH_TEMPERATURE * settings.cold, self._end + _QUENCH)
         self._offer(annealer.best())
-        return self._best.parent
+        return reweighted(annealer, self._best.parent) if self._weighs else self._best.parent
 
     def _found(self, given: Ints) -> None:
         """Make the first trees, and cool each of them."""
@@ -54,7 +58,7 @@ class Population:
         steps_a_node = self._budget.expected_steps() / annealer.instance.n
         relative = steps_a_node / _STEPS_A_NODE
         size = max(1, int(settings.trees * min(math.sqrt(relative), relative / _SHORT_BUDGET)))
-        share = settings.first_share if size > 1 else 1 - _QUENCH
+        share = self._end * (settings.first_share if size > 1 else 1)
         starts = first_trees(annealer, given)
         for left in range(size, 0, -1):
             annealer.load(next(starts))
@@ -70,9 +74,9 @@ class Population:
         most = (1 + settings.most_lag) * min(tree.power for tree in self._trees)
         order = annealer.rng.permutation(len(self._trees))
         self._trees = trees = [self._trees[i] for i in order if self._trees[i].power <= most]
-        ends = self._turn_ends(1 - _QUENCH, generations_left)
+        ends = self._turn_ends(self._end, generations_left)
         for place, tree in enumerate(trees):
-            if self._budget.spent() >= 1 - _QUENCH:
+            if self._budget.spent() >= self._end:
                 return
             annealer.load(tree.parent)
             annealer.cool(settings.reheat, settings.cold, self._turn_ends(ends, len(trees) - place))

@@ -47,7 +47,7 @@ class Settings:
     """A repair gives up after so many paths."""
     allowance: Factor = 2.5
     """The power that a repair may overspend, in the hope that pruning wins it back."""
-    trees: Annotated[int, mpb.Range(1, 1000)] = 20
+    trees: Annotated[int, mpb.Range(1, 1000)] = 16
     """The population at 1,000 steps a node. It grows with the square root of the budget."""
     start_noise: Annotated[float, mpb.Range(0, 20)] = 3.0
     """A new tree is BIP's, with each sender's costs scaled by up to e to this power."""
@@ -65,5 +65,7 @@ class Settings:
     """The share of the first trees that get planned wide discs, where those pay."""
     expected_gain: Share = 0.11
     """What the search saves on short hops, and so what a planned disc must save."""
+    weighting: Annotated[float, mpb.Range(0, 0.6)] = 0.3
+    """The share of the budget for the weighting search, on a matrix with few costs."""
     listing: Factor = 10.0
     """The links that each step earns, by which the lists of neighbours may grow."""

@@ -35,7 +35,8 @@ def empty_certificate() -> bytes:
 def certificate_of_search(search: Search) -> bytes:
     """Give the proof of the bound of a search on the whole network, in version 1."""
     model = search.model
-    scale = _scale_of(model.all_levels.cost.min(), model.cost_step)
+    costs = model.all_levels.cost
+    scale = _scale_of(costs.min(), model.cost_step, set(costs.tolist()))
     head = _head(model.instance.n, search.bound, scale, model.cost_step)
     return (
         _packed(head | _search(search, head["goal"], scale)) if head["goal"] > 0 else _packed(head)
@@ -130,12 +131,15 @@ def _packed(proof: dict[str, Any]) -> bytes:
     return zlib.compress(text.encode(), 3)
 
 
-def _scale_of(least_cost: float, cost_step: float) -> Fraction:
+def _scale_of(least_cost: float, cost_step: float, all_costs: set[float] | None = None) -> Fraction:
     """Give the factor by which the checker makes the costs whole: to their step, or else finely."""
     if not cost_step:
         return Fraction(2) ** (_COST_BITS - math.frexp(least_cost)[1])
+    scale = 1 / Fraction(f"{cost_step:.12g}")
+    if all_costs and all((Fraction(repr(cost)) * scale).denominator == 1 for cost in all_costs):
+        return scale
     # A cost may lie just below its multiple of the step, and must not be rounded down from there.
-    return (1 + Fraction(1, 10**11)) / Fraction(f"{cost_step:.12g}")
+    return scale * (1 + Fraction(1, 10**11))
 
 
 def _in_log(log: list[int]) -> Iterator[list[int]]:

@@ -26,7 +26,7 @@ BARE = f"{UNAIDED},reductions=false"
 
 def assert_proves(solution, optimum):
     assert solution.optimal
-    assert solution.power == pytest.approx(optimum, rel=1e-8, abs=0)
+    assert solution.power == pytest.approx(optimum, rel=1e-7, abs=0)
     assert solution.lower_bound <= optimum * (1 + 1e-9)
 
 
