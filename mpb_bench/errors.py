@@ -12,6 +12,10 @@ class InvalidTreeError(InputError):
     """A parent array that is not a broadcast tree of its network."""
 
 
+class RuleError(InputError):
+    """A rule that failed, or whose code is missing. It is never the solver's fault."""
+
+
 class TooLargeError(InputError, MemoryError):
     """Work that is refused because it cannot fit in memory."""
 

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from mpb_bench.plugins.discovery import available, load_failures
+from mpb_bench.plugins.registry import registered
 
 gc.set_threshold(50_000)
 matplotlib.use("agg")
@@ -93,7 +94,8 @@ def cases(shared):
 @pytest.fixture(autouse=True)
 def _own_folder_and_registry(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    registry = available()
+    available()
+    registry = registered
     before = dict(registry)
     yield
     registry.clear()

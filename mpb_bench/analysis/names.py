@@ -1,7 +1,8 @@
-"""Short names for solvers, for where there is little room."""
+"""Other names for solvers: short ones where there is little room, and plain ones for a paper."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from ..plugins.syntax import joined, settings_in, split_stages, stage_names
@@ -61,3 +62,44 @@ def _cut(name: str, longest: int, shared: int) -> str:
         name = f"{name[:6]}…{name[start:]}"
     head = (longest - 1) // 2
     return name if len(name) <= longest else f"{name[:head]}…{name[head + 1 - longest :]}"
+
+
+_ACRONYMS = {"bip", "baip", "dmst", "spt", "spf", "mipf", "ewma", "acs", "less", "ilp"}
+_ACRONYMS |= {"rbop", "lbop", "lbip"}
+_IN_WORDS = {
+    "whole_limit": "to the time limit",
+    "steps_per_node": "{} steps a node",
+    "steps": "{} steps",
+    "seconds": "{} s",
+}
+
+
+def paper_names(specs: Mapping[str, str]) -> dict[str, str]:
+    """Name solvers as prose would, such as "BIP + r-shrink (r = 3)". A user's label stays."""
+    names = {
+        solver: " + ".join(map(_in_prose, split_stages(spec))) if solver == spec else solver
+        for solver, spec in specs.items()
+    }
+    counts = Counter(names.values())
+    return {solver: name if counts[name] == 1 else solver for solver, name in names.items()}
+
+
+def _in_prose(stage: str) -> str:
+    (name,) = stage_names(stage)
+    settings = []
+    for option, value in settings_in(stage):
+        words = option.replace("_", " ")
+        if value.lower() == "false":
+            settings.append(f"without {words}")
+        else:
+            usual = f"with {words}" if value.lower() == "true" else f"{words} = {value}"
+            settings.append(_IN_WORDS[option].format(value) if option in _IN_WORDS else usual)
+    name = name.upper() if name in _ACRONYMS else name
+    return f"{name} ({', '.join(settings)})" if settings else name
+
+
+def renamed(text: str, names: Mapping[str, str]) -> str:
+    """Replace whole names in a text, in one pass."""
+    pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    whole = rf"(?<![\w+:=-])({pattern})(?![\w+=-]|:\S)"
+    return re.sub(whole, lambda found: names[found[0]], text)

@@ -1,6 +1,7 @@
 """Improving a reference with what a solver found, and naming the state of a set's references."""
 
 import hashlib
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -18,6 +19,26 @@ class Finding:
     finder: str = ""
     date: str = ""
     seed: int = 0
+
+
+def one_network(network: Instance | str | os.PathLike[str]) -> Instance:
+    """Give the network itself, or the one of this name or file."""
+    if isinstance(network, Instance):
+        return network
+    if not isinstance(network, str | os.PathLike):
+        raise InputError(f"expected an Instance or a network's name, not {network!r:.60}")
+    first, *others = load_set(network)
+    if others:
+        raise InputError(f"{network} holds several networks; name one, such as {first.name}")
+    return first
+
+
+def best_known(instance: Instance | str | os.PathLike[str]) -> Solution:
+    """Give the stored tree of a network, or of its name, with the best known lower bound."""
+    network = one_network(instance)
+    if (known := network.reference) is None:
+        raise InputError(f"{network.name} has no stored tree; `certify` stores one")
+    return Solution(network, known.parent, solver="best known", lower_bound=known.lower_bound)
 
 
 def merged(

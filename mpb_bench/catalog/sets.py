@@ -6,7 +6,6 @@ import re
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +13,8 @@ from ..errors import InputError, counted, some, unknown_name
 from ..formats.detection import SUFFIXES, could_be_a_network
 from ..formats.reading import read_instance
 from ..formats.set_file import SUFFIX, StoredSet, parse_set, write_set
+from ..formats.stored_names import built_in_folder as built_in_folder
+from ..formats.stored_names import set_holding
 from ..formats.text import decode, read_bytes
 from ..problem.instance import Instance
 from ..problem.reference import unwatched_reference
@@ -28,10 +29,6 @@ _NEVER_NETWORKS = re.compile(
 )
 
 
-def built_in_folder() -> Path:
-    return Path(import_module("mpb_bench.instances").__path__[0])
-
-
 def list_sets() -> list[str]:
     """Give the names of the built-in sets. `paper` alone stands for every `paper/...`."""
     files = _in_natural_order(built_in_folder().glob(f"*/*{SUFFIX}"))
@@ -39,14 +36,32 @@ def list_sets() -> list[str]:
 
 
 def load_set(name: str | os.PathLike[str], **reading: Any) -> list[Instance]:
-    """Give the networks of a built-in set, a set file, a folder or a single file.
+    """Give the networks of a built-in set, a set file or a folder, or one by its file or name.
 
     Keywords go to `read_instance`, for files that are not stored sets.
     """
     keywords = list(inspect.signature(read_instance).parameters)[1:]
     for keyword in reading.keys() - set(keywords):
         raise unknown_name("keyword", keyword, keywords)
-    return [instance for file in files_of(name) for instance in load_file(file, **reading)]
+    return [network for network, _ in networks_named(name, reading)]
+
+
+def networks_named(
+    name: str | os.PathLike[str], reading: dict[str, Any]
+) -> list[tuple[Instance, Path]]:
+    """Give the networks of a set, a file or a folder, or one stored network, with their files."""
+    only = stored_name(name)
+    return [
+        (network, file)
+        for file in files_of(name)
+        for network in load_file(file, **reading)
+        if only in (None, network.name)
+    ]
+
+
+def stored_name(name: str | os.PathLike[str]) -> str | None:
+    """Give the name if it is a stored network's."""
+    return os.fspath(name) if set_holding(name) else None
 
 
 def save_set(instances: Iterable[Instance], path: str | os.PathLike[str], **about: object) -> None:
@@ -85,6 +100,8 @@ def files_of(name: str | os.PathLike[str]) -> list[Path]:
     for file in path, Path(f"{path}{SUFFIX}"):
         if file.exists():
             return [file]
+    if holder := set_holding(name):
+        return [holder]
     families = [known.partition("/")[0] for known in list_sets()]
     raise unknown_name("set, file or folder", str(name), [*list_sets(), *families])
 

@@ -13,6 +13,7 @@ from ..errors import InputError
 from . import (
     certify,
     check_solver,
+    compiling,
     drop,
     export,
     generate,
@@ -23,6 +24,7 @@ from . import (
     records,
     report,
     run,
+    show,
     solve,
     standings,
 )
@@ -39,6 +41,7 @@ app = typer.Typer(
 )
 app.command("run")(run.run)
 app.command("solve")(solve.solve)
+app.command("show")(show.show)
 app.command("report")(report.report)
 app.command("list")(listing.list_all)
 app.command("generate")(generate.generate)
@@ -51,6 +54,7 @@ app.command("export")(export.export)
 app.command("import")(import_trees.import_trees)
 app.command("new-solver")(new_solver.new_solver)
 app.command("check-solver")(check_solver.check_solver)
+app.command("compile")(compiling.compile_all)
 
 
 def _show_version(asked: bool) -> None:

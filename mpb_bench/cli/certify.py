@@ -33,6 +33,7 @@ def certify(
     finder: options.Finder = None,
     spec: Annotated[str, Option("--solver", "-s", metavar="SPEC", help="The solver.")] = "exact",
     plugins: options.Plugins = None,
+    problem: options.Problem = None,
     time_limit: options.TimeLimit = "60",
     memory_limit: options.MemoryLimit = None,
     jobs: options.Jobs = None,
@@ -51,17 +52,17 @@ def certify(
     from .terminal import print_table
 
     proofs = proofs or keep is not None
+    load_plugins(plugins or [])
     if records is not None:
         if not instances or check or proofs:
             raise InputError("--from takes the sets to improve, and no --check, --proofs or --keep")
-        print_table("Records", adopt_records(instances, records, **reading))
+        print_table("Records", adopt_records(instances, records, problem, **reading))
         return
     if check and not proofs:
-        rows = check_references(instances or list_sets(), **reading)
+        rows = check_references(instances or list_sets(), problem, **reading)
     elif not instances:
         raise InputError("name the sets, files or folders to certify")
     else:
-        load_plugins(plugins or [])
         rows = references.certify(
             instances,
             spec,
@@ -73,6 +74,7 @@ def certify(
             proofs=proofs,
             keep=keep,
             finder=finder,
+            problem=problem,
             **reading,
         )
     _show(rows)

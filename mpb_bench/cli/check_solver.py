@@ -11,6 +11,7 @@ from . import options
 def check_solver(
     name: Annotated[str, Argument(help="A solver, an improver or a whole spec.")],
     plugins: options.Plugins = None,
+    problem: options.Problem = None,
     suite: Annotated[
         str | None, Option(metavar="FILE", help="Load this suite's plugins and executables.")
     ] = None,
@@ -22,7 +23,7 @@ def check_solver(
 
     given = Suite() if suite is None else load_suite(suite)
     load_solvers(replace(given, plugins=given.plugins + (plugins or [])))
-    findings = conformance.check_solver(name)
+    findings = conformance.check_solver(name, problem or given.problem)
     for role, rows in findings.groupby("role", sort=False):
         print(f"{name} as {'an' if role == 'improver' else 'a'} {role}")
         for row in rows.itertuples():

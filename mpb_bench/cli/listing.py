@@ -4,16 +4,22 @@ from . import options
 
 
 def list_all(plugins: options.Plugins = None) -> None:
-    """List the solvers with their options, the sets and the suites."""
+    """List the solvers and rules with their options, the sets and the suites."""
     from ..catalog.sets import list_sets, load_set
-    from ..plugins.discovery import available, load_plugins
+    from ..plugins.discovery import all_plugins, load_plugins
+    from ..problem.rules import RULE_KINDS
     from ..running.suite import built_in_suites, load_suite
 
     load_plugins(plugins or [])
-    for kind, heading in ("solver", "Solvers"), ("improver", "Improvers, as in bip+NAME"):
+    headings: dict[str, list[str]] = {
+        "Solvers": ["solver"],
+        "Improvers, as in bip+NAME": ["improver"],
+        "Rules, as in --problem NAME": list(RULE_KINDS),
+    }
+    for heading, kinds in headings.items():
         print(heading)
-        for (own_kind, name), plugin in sorted(available().items()):
-            if own_kind == kind:
+        for (kind, name), plugin in sorted(all_plugins().items()):
+            if kind in kinds:
                 print(f"  {name:<14} {plugin.summary}".rstrip())
                 if plugin.options:
                     print(f"  {'':<14} options: {', '.join(map(str, plugin.options.values()))}")

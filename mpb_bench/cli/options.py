@@ -8,6 +8,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from ..errors import InputError
+
+_PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps")
+
 Plugins = Annotated[
     list[Path] | None, Option("--plugin", metavar="FILE", help="A plugin file to load.")
 ]
@@ -24,6 +28,9 @@ Standings = Annotated[
 ]
 Finder = Annotated[
     str | None, Option(metavar="NAME", help="Who is named for a record; your user name by default.")
+]
+Problem = Annotated[
+    str | None, Option(metavar="RULES", help="Rules for every network, such as hops:limit=3.")
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
 
@@ -47,6 +54,11 @@ _READING = {
     "encoding": (str, "NAME", "The text encoding, such as cp1252."),
     "sheet": (str, "NAME", "A workbook's sheet, a MATLAB variable or a testbed's site."),
 }
+
+
+def check_plot_path(plot: Path | None) -> None:
+    if plot is not None and plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise InputError(f"cannot draw to {plot}: use one of {', '.join(_PLOT_SUFFIXES)}")
 
 
 def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -35,6 +35,7 @@ def run(
         Option("--solver", "-s", metavar="SPEC", help="A solver, beside the suite's."),
     ] = None,
     plugins: options.Plugins = None,
+    problem: options.Problem = None,
     grid: Annotated[
         list[str] | None,
         Option(metavar="r=1,2,10", help="Try these values in each solver that has the option."),
@@ -79,6 +80,7 @@ def run(
         memory_limit=memory_limit,
         repeats=repeats,
         threads=threads,
+        problem=problem,
         grid=dict(map(_axis, grid or [])),
     )
     asked = replace(asked, reading=asked.reading | reading)

@@ -17,18 +17,20 @@ from . import options
 if TYPE_CHECKING:
     from ..problem.solution import Solution
 
-_PLOT_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".eps")
 _MOST_TRANSMITTERS_SHOWN = 40
 _MOST_SETTINGS_SHOWN = 500
 
 
 @options.with_reading_options
 def solve(
-    file: Annotated[Path, Argument(help="A network: CSV, xlsx, GeoJSON, TSPLIB and more.")],
+    file: Annotated[
+        Path, Argument(help="A stored network's name, or CSV, xlsx, GeoJSON and more.")
+    ],
     spec: Annotated[
         str, Option("--solver", "-s", metavar="SPEC", help="The solver.")
     ] = DEFAULT_SOLVER,
     plugins: options.Plugins = None,
+    problem: options.Problem = None,
     time_limit: options.TimeLimit = None,
     seed: options.Seed = 0,
     plot: Annotated[
@@ -47,21 +49,23 @@ def solve(
     **reading: Any,
 ) -> None:
     """Find a broadcast tree for one network."""
+    from ..catalog.problems import with_problem
     from ..errors import InvalidTreeError
     from ..formats.reading import read_instance
     from ..formats.writing.trees import check_tree_path, tree_as_json, write_tree
     from ..plugins.discovery import load_plugins
     from ..solving.pipeline import solve as solve_instance
 
-    if plot is not None and plot.suffix.lower() not in _PLOT_SUFFIXES:
-        raise InputError(f"cannot draw to {plot}: use one of {', '.join(_PLOT_SUFFIXES)}")
+    options.check_plot_path(plot)
     if out is not None and out.resolve() == file.resolve():
         raise InputError(f"--out would overwrite the network itself, {file}; choose another name")
+    load_plugins(plugins or [])
     instance = read_instance(file, **reading)
+    if problem:
+        instance = with_problem(instance, problem)
     if out is not None:
         check_tree_path(instance, out)
     print(f"Read {instance.reading}", file=sys.stderr)
-    load_plugins(plugins or [])
     try:
         with _prints_on_stderr():
             solution = solve_instance(instance, spec, seed, time_limit)

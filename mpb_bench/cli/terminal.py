@@ -1,5 +1,8 @@
 """Tables on stdout."""
 
+import shutil
+import textwrap
+
 import pandas as pd
 from rich import box
 from rich.console import Console
@@ -8,12 +11,52 @@ from rich.text import Text
 
 from ..analysis.report.markup import cell_text, is_figures
 
+_USUAL_WIDTH = 100
+_BETWEEN_COLUMNS = 2
+
 
 def print_table(title: str, frame: pd.DataFrame, note: str = "") -> None:
-    """Print the table. Where its first column repeats, each block of rows shows it once."""
+    """Print the table, in several parts if it is wider than the terminal and than 100 columns."""
+    console = Console(highlight=False)
+    console.print(Text(title, style="bold"), soft_wrap=True)
+    widths = {name: _width(name, column) for name, column in frame.items()}
+    for number, columns in enumerate(_parts(widths)):
+        if number:
+            console.print()
+        # Wide enough never to cut a number short.
+        Console(width=10_000).print(_table(frame[columns], widths))
+    if note:
+        console.print(Text(note, style="dim"))
+    console.print()
+
+
+def _width(name: str, column: pd.Series) -> int:
+    """A heading is broken into lines, and a cell is not."""
+    return max(map(len, [*str(name).split(), *map(cell_text, column)]), default=1)
+
+
+def _parts(widths: dict[str, int]) -> list[list[str]]:
+    """Share out the columns. Each part repeats those that name a row."""
+    room = max(_USUAL_WIDTH, shutil.get_terminal_size().columns) + _BETWEEN_COLUMNS
+    names = list(widths)
+    keys = names[: names.index("solver") + 1 if "solver" in names else 1]
+    parts = [keys]
+    for name in names[len(keys) :]:
+        needed = sum(widths[own] + _BETWEEN_COLUMNS for own in [*parts[-1], name])
+        if needed > room and parts[-1] != keys:
+            parts.append(keys)
+        parts[-1] = [*parts[-1], name]
+    return parts
+
+
+def _table(frame: pd.DataFrame, widths: dict[str, int]) -> Table:
+    """Where the first column repeats, each block of rows shows it once."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
+    with_whole_headings = (max(widths[name], len(str(name))) + _BETWEEN_COLUMNS for name in frame)
+    has_room = sum(with_whole_headings) <= _USUAL_WIDTH
     for name, column in frame.items():
-        table.add_column(Text(str(name)), justify="right" if is_figures(column) else "left")
+        heading = str(name) if has_room else textwrap.fill(str(name), widths[name])
+        table.add_column(Text(heading), justify="right" if is_figures(column) else "left")
     previous = None
     in_blocks = frame.iloc[:, 0].duplicated().any()
     for first, *others in frame.itertuples(index=False):
@@ -22,10 +65,4 @@ def print_table(title: str, frame: pd.DataFrame, note: str = "") -> None:
         repeated = first == previous
         previous = first
         table.add_row(*(Text(cell_text(value)) for value in ("" if repeated else first, *others)))
-    console = Console(highlight=False)
-    console.print(Text(title, style="bold"), soft_wrap=True)
-    # Wide enough never to cut a number short.
-    Console(width=10_000).print(table)
-    if note:
-        console.print(Text(note, style="dim"))
-    console.print()
+    return table

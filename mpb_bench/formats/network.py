@@ -1,7 +1,7 @@
 """What a reader finds in a file, and how the user's options turn that into an instance."""
 
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
@@ -85,6 +85,8 @@ class Network:
     fixed_cost: float = 0.0
     levels: Floats | None = None
     radio: Radio | None = None
+    other_columns: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    """As they stand in the file. They are read only if a rule names them."""
 
 
 def counted_from_one(count: int) -> list[str]:
@@ -147,7 +149,8 @@ def build(network: Network, name: str, choices: Choices) -> Instance:
         instance = Instance.from_matrix(np.asarray(powers), index, caps, **settings)
     if isinstance(choices.radio, str) and choices.environment is None and instance.unit in METRES:
         _warn_of_the_default_model(instance, alpha)
-    return replace(instance, reading=_reading(network, instance, choices, alpha))
+    reading = _reading(network, instance, choices, alpha)
+    return replace(instance, reading=reading, _other_columns=network.other_columns)
 
 
 def _warn_of_nodes_without_a_fix(network: Network) -> None:
@@ -245,3 +248,8 @@ def _source_index(network: Network, source: int | str | None) -> int:
     if text not in labels:
         raise InputError(f"the source {text!r} is not among the labels: {some(labels)}")
     return labels.index(text)
+
+
+def columns_of_records(records: Sequence[Mapping[Any, object]]) -> dict[str, list[object]]:
+    keys = dict.fromkeys(key for record in records for key in record)
+    return {str(key): [record.get(key) for record in records] for key in keys}

@@ -13,12 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from ..problem.applying import under, without_problem
 from ..problem.instance import Instance
 from ..problem.radio import Radio
 from .detection import read_any
 from .graphs.networkx_graphs import network_of_graph
 from .network import Choices, Doubt, Hints, Network, build, network_of
 from .set_file import parse_set
+from .stored_names import set_holding
 from .text import decode, read_bytes
 
 REFERENCE_SUFFIX = ".reference"
@@ -47,7 +49,7 @@ def read_instance(
     environment: str | None = None,
     margin: float | None = None,
 ) -> Instance:
-    """Read a network from a file or a networkx graph. Its `reading` says how it was read.
+    """Read a file, a networkx graph, or a stored network by its name. `reading` says how.
 
     Where the file could mean something else, it is refused or there is a warning.
 
@@ -102,18 +104,32 @@ def read_instance(
         names=names,
         file_name=file.name,
     )
+    found: Network | Instance
     try:
-        with _without_garbage_collection():
-            found = read_any(file, read_bytes(file), hints, encoding)
+        if holder := set_holding(path):
+            networks = parse_set(holder.read_text("utf-8")).instances
+            found = next(network for network in networks if network.name == file.name)
+            file = holder
+        else:
+            with _without_garbage_collection():
+                found = read_any(file, read_bytes(file), hints, encoding)
         if isinstance(found, Network):
             for doubt in (note for note in found.notes if isinstance(note, Doubt)):
                 warnings.warn(f"{path}: {doubt}", stacklevel=2)
             instance = build(found, Path(file.name.removesuffix(".gz")).stem, choices)
         else:
-            instance = _with_reference_from([found], build(network_of(found), found.name, choices))
+            instance = build(network_of(found), found.name, choices)
+            instance = replace(instance, node_data=found.node_data)
+            if found.problem:
+                is_unchanged = instance.digest == without_problem(found).digest
+                instance = under(
+                    instance, found.problem, found._ruled_costs if is_unchanged else None
+                )
+            instance = _with_reference_from([found], instance)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
-    instance = _with_reference_from(stored_references(file), instance)
+    if not holder:
+        instance = _with_reference_from(stored_references(file), instance)
     return replace(instance, reading=f"{file.name}: {instance.reading}", origin=str(file.resolve()))
 
 
@@ -151,6 +167,8 @@ def _is_the_same_problem(one: Instance, other: Instance) -> bool:
     """Allow for the last bit of a computed cost, which in version 0.3 depended on the processor."""
     if one.digest == other.digest:
         return True
+    if one.problem or other.problem:
+        return False
     for name in "n", "source", "alpha", "geographic", "fixed_cost", "points", "wanted":
         if not np.array_equal(getattr(one, name), getattr(other, name)):
             return False

@@ -10,19 +10,22 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, unknown_name
+from ..plugins.problems import load_if_present
+from ..problem.applying import under
 from ..problem.arrays import Floats
 from ..problem.instance import Instance
 from ..problem.radio import Radio
 from ..problem.reference import Reference, refutes, unwatched_reference
+from ..problem.rules import Problem, Rule
 from ..problem.tree import verified
 from ..system.files import write_text
 from .limits import check_nodes
 from .text import parse_json
 
 FORMAT = "mpb-set"
-VERSION = 3
-"""2 adds the variants, and 3 attributes, a radio's assumptions and who holds a record. A set is
-written in the oldest version that can hold it."""
+VERSION = 4
+"""2 adds the variants; 3 attributes, a radio's assumptions and who holds a record; and 4 rules and
+columns. A set is written in the oldest version that can hold it."""
 SUFFIX = ".jsonl"
 
 _NOTES = ("found_by", "bound_by", "bound_seconds", "effort", "checked")
@@ -30,7 +33,8 @@ _FINDING = ("finder", "found_on", "found_seed", "found_seconds")
 _ASSUMPTIONS = ("band", "environment", "margin")
 _NODES = ("name", "source", "labels", "points", "alpha", "geographic", "matrix", "unit")
 _VARIANT = ("max_power", "destinations", "fixed_cost", "levels", "radio")
-_KEYS = (*_NODES, *_VARIANT, "attributes", "reference")
+_PROBLEM = ("rules", "node_data", "link_costs")
+_KEYS = (*_NODES, *_VARIANT, *_PROBLEM, "attributes", "reference")
 _REFERENCE_KEYS = ("power", "lower_bound", "proven", "network", "parent", *_NOTES, *_FINDING)
 
 
@@ -97,6 +101,8 @@ def write_set(path: Path, stored: StoredSet) -> None:
 
 def _version_for(record: dict[str, Any]) -> int:
     keys = {*record, *record.get("radio", ()), *record.get("reference", ())}
+    if keys & set(_PROBLEM):
+        return 4
     if keys & {"attributes", *_ASSUMPTIONS, *_FINDING}:
         return 3
     return 2 if keys & {"destinations", "fixed_cost", "levels"} else 1
@@ -129,6 +135,13 @@ def record_of(instance: Instance) -> dict[str, Any]:
         record["radio"] = {key: own for key, own in radio.items() if own or key not in _ASSUMPTIONS}
     if instance.attributes:
         record["attributes"] = dict(instance.attributes)
+    if instance.node_data:
+        record["node_data"] = {name: own.tolist() for name, own in instance.node_data.items()}
+    if instance.problem:
+        record["rules"] = list(map(asdict, instance.problem.rules))
+    # With these, the network opens without the code of the user's rule.
+    if instance._ruled_costs is not None and not instance.problem.is_built_in:
+        record["link_costs"] = _listed(instance.matrix)
     if (known := unwatched_reference(instance)) is not None:
         record["reference"] = {
             "power": known.power,
@@ -145,6 +158,7 @@ def record_of(instance: Instance) -> dict[str, Any]:
 def instance_from_record(record: dict[str, Any]) -> Instance:
     common = {"name": record["name"], "labels": record.get("labels"), "source": record["source"]}
     common |= {key: record[key] for key in ("unit", "destinations", "fixed_cost") if key in record}
+    common["node_data"] = record.get("node_data")
     common["levels"] = _unlisted(record["levels"]) if "levels" in record else None
     caps = _unlisted(record["max_power"]) if "max_power" in record else None
     check_nodes(len(record["matrix" if "matrix" in record else "points"]))
@@ -163,13 +177,25 @@ def instance_from_record(record: dict[str, Any]) -> Instance:
         instance = replace(instance, radio=Radio(**record["radio"]))
     if "attributes" in record:
         instance = replace(instance, attributes=dict(record["attributes"]))
+    if "rules" in record:
+        instance = _under_stored_rules(instance, record)
     if "reference" not in record:
         return instance
     return replace(instance, reference=_reference(instance, record["reference"]))
 
 
+def _under_stored_rules(instance: Instance, record: dict[str, Any]) -> Instance:
+    rules = tuple(Rule(**own | {"columns": tuple(own["columns"])}) for own in record["rules"])
+    for rule in rules:
+        load_if_present(rule)
+    costs = np.array(_unlisted(record["link_costs"]), float) if "link_costs" in record else None
+    return under(instance, Problem(rules), costs)
+
+
 def _reference(instance: Instance, stored: dict[str, Any]) -> Reference:
     try:
+        if instance.problem:
+            instance.problem.trust(np.array(stored["parent"]), stored["power"])
         parent, power, _ = verified(instance, stored["parent"])
         if not math.isclose(power, stored["power"], rel_tol=1e-9):
             raise InputError(f"its tree has power {power!r}, not the stored {stored['power']!r}")

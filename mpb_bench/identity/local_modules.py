@@ -12,7 +12,8 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
@@ -148,6 +149,24 @@ def plugin_being_imported() -> str | None:
 def enter_home(home: str) -> None:
     if home in plugin_files:
         enter_folder(plugin_files[home].parent)
+        _last_home[0] = home
+
+
+_last_home = [""]
+
+
+@contextmanager
+def enter_home_briefly(home: str) -> Iterator[None]:
+    """Go back afterwards, as for a rule that a solver from another folder calls."""
+    before = _last_home[0]
+    if home == before or home not in plugin_files:
+        yield
+        return
+    enter_home(home)
+    try:
+        yield
+    finally:
+        enter_home(before)
 
 
 @cache

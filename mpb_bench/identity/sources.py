@@ -1,6 +1,7 @@
 """The source files that a solver's code is made of, found by reading its imports."""
 
 import ast
+import hashlib
 import importlib.util
 import sys
 import sysconfig
@@ -126,3 +127,8 @@ def _modules_held_by(name: str) -> list[str]:
         return []
     values = vars(sys.modules[name]).values()
     return [value.__name__ for value in values if isinstance(value, ModuleType)]
+
+
+def source_hash(source: bytes) -> bytes:
+    """Give a hash that is the same for either kind of line end."""
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).digest()

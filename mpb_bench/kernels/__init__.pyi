@@ -9,6 +9,7 @@ from .compiling import Ints as Ints
 from .compiling import inline as inline
 from .compiling import kernel as kernel
 from .compiling import step as step
+from .enumeration import best_of_all_trees as best_of_all_trees
 from .family import Family as Family
 from .family import child_count as child_count
 from .family import family_of as family_of

@@ -12,6 +12,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..identity.local_modules import helper_modules, import_file, module_name
 from ..identity.module_settings import remember_as_imported
+from ..problem.rules import RULE_KINDS
 from .registry import Kind, Plugin, displaced, name_taken, registered
 
 ENTRY_POINT_GROUP = "mpb_bench.solvers"
@@ -21,7 +22,15 @@ load_failures: dict[str, str] = {}
 
 
 def available() -> dict[tuple[Kind, str], Plugin]:
-    """Give every registered plugin, those of installed packages included."""
+    """Give every solver and improver, those of installed packages included."""
+    return {key: own for key, own in all_plugins().items() if own.kind not in RULE_KINDS}
+
+
+def available_rules() -> dict[str, Plugin]:
+    return {own.name: own for own in all_plugins().values() if own.kind in RULE_KINDS}
+
+
+def all_plugins() -> dict[tuple[Kind, str], Plugin]:
     _load_entry_points()
     if displaced:
         raise InputError(name_taken(displaced.pop()))

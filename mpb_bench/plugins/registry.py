@@ -1,21 +1,32 @@
-"""The `@solver` and `@improver` decorators, and the table that they fill."""
+"""The `@solver` and `@improver` decorators, and the table of all plugins, rules included."""
 
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
 from ..errors import InputError
 from ..identity.local_modules import plugin_being_imported
+from ..problem.rules import RULE_KINDS, RuleKind
 from .credit import Category, Credit, checked_category
 from .options import Option, innermost, options_of
 
-Kind = Literal["solver", "improver"]
+Kind = Literal["solver", "improver"] | RuleKind
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ARGUMENTS = {"solver": ("instance", "context"), "improver": ("instance", "parent", "context")}
+EVERY_PROBLEM = "*"
+
+_ARGUMENTS = {
+    "solver": ("instance", "context"),
+    "improver": ("instance", "parent", "context"),
+    "constraint": ("tree",),
+    "objective": ("tree",),
+    "link_costs": ("instance", "costs"),
+}
 _BUILT_IN_PACKAGE = "mpb_bench.solvers."
+# Users could give these names to their own solvers before they were built in, and theirs win.
+_LATE_NAMES = ("enumerate", "reparent")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +35,15 @@ class Plugin:
     kind: Kind
     function: Callable[..., Any]
     options: dict[str, Option]
-    warm_up: bool
-    multicast: bool
-    category: Category | None
-    credit: Credit | None
     home: str
     """The plugin file's module that registered it, or else the module that its code lies in."""
+    warm_up: bool = False
+    multicast: bool = False
+    category: Category | None = None
+    credit: Credit | None = None
+    problems: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    optional_columns: tuple[str, ...] = ()
 
     @property
     def module(self) -> str:
@@ -56,6 +70,7 @@ def solver(
     multicast: bool = False,
     category: str | None = None,
     credit: Credit | None = None,
+    problems: Iterable[str] = (),
 ) -> Callable[[Function], Function]:
     """Register `function(instance, context, **options)`, which returns a parent array.
 
@@ -72,8 +87,11 @@ def solver(
         also places the solver among its own kind.
     credit
         For a built-in solver, where its method comes from.
+    problems
+        The constraints and objectives for which its bounds hold, or `["*"]` for all. Under any
+        other, its bound is dropped.
     """
-    return _decorator("solver", name, warm_up, multicast, checked_category(category), credit)
+    return decorator("solver", name, **_traits(warm_up, multicast, category, credit, problems))
 
 
 def improver(
@@ -83,12 +101,36 @@ def improver(
     multicast: bool = False,
     category: str | None = None,
     credit: Credit | None = None,
+    problems: Iterable[str] = (),
 ) -> Callable[[Function], Function]:
     """Register `function(instance, parent, context, **options)`, which returns a better tree.
 
     `parent` is the improver's own copy. The parameters are those of `solver`.
     """
-    return _decorator("improver", name, warm_up, multicast, checked_category(category), credit)
+    return decorator("improver", name, **_traits(warm_up, multicast, category, credit, problems))
+
+
+def _traits(
+    warm_up: bool,
+    multicast: bool,
+    category: str | None,
+    credit: Credit | None,
+    problems: Iterable[str],
+) -> dict[str, Any]:
+    return {
+        "warm_up": warm_up,
+        "multicast": multicast,
+        "category": checked_category(category),
+        "credit": credit,
+        "problems": checked_names("problems", problems),
+    }
+
+
+def checked_names(what: str, names: Iterable[str]) -> tuple[str, ...]:
+    listed = (names,) if isinstance(names, str) or not isinstance(names, Iterable) else tuple(names)
+    if not all(isinstance(name, str) for name in listed):
+        raise InputError(f"{what} is a list of names, not {names!r}")
+    return listed
 
 
 def check_name(kind: Kind, name: object) -> None:
@@ -102,14 +144,8 @@ def name_taken(plugin: Plugin) -> str:
     return f"{plugin.name!r} is a built-in {plugin.kind}; give yours another name"
 
 
-def _decorator(
-    kind: Kind,
-    name: str,
-    warm_up: bool,
-    multicast: bool,
-    category: Category | None,
-    credit: Credit | None,
-) -> Callable[[Function], Function]:
+def decorator(kind: Kind, name: str, **traits: Any) -> Callable[[Function], Function]:
+    """Give the decorator that registers a `Plugin` with these further fields."""
     check_name(kind, name)
 
     def register(function: Function) -> Function:
@@ -118,24 +154,25 @@ def _decorator(
         except InputError as error:
             raise InputError(f"{kind} {name!r}: {error}") from None
         home = plugin_being_imported() or getattr(innermost(function), "__module__", None) or ""
-        plugin = Plugin(
-            name=name,
-            kind=kind,
-            function=function,
-            options=options,
-            warm_up=warm_up,
-            multicast=multicast,
-            category=category,
-            credit=credit,
-            home=home,
-        )
-        # Rows published under a built-in name must come from the built-in code.
-        holder = registered.get((kind, name))
-        if holder and holder.built_in and not plugin.built_in:
-            raise InputError(name_taken(plugin))
-        if holder and plugin.built_in and not holder.built_in:
-            displaced.append(holder)
-        registered[kind, name] = plugin
+        _register(Plugin(name, kind, function, options, home, **traits))
         return function
 
     return register
+
+
+def _register(plugin: Plugin) -> None:
+    is_a_rule = plugin.kind in RULE_KINDS
+    is_late = plugin.name in _LATE_NAMES and not is_a_rule
+    # Rules of all kinds share their names, since a problem does not say the kind.
+    for kind in RULE_KINDS if is_a_rule else [plugin.kind]:
+        holder = registered.get((kind, plugin.name))
+        if holder and holder.built_in != plugin.built_in:
+            # Rows published under a built-in name must come from the built-in code.
+            if holder.built_in and not is_late:
+                raise InputError(name_taken(holder))
+            if plugin.built_in and is_late:
+                return
+            if plugin.built_in:
+                displaced.append(holder)
+        registered.pop((kind, plugin.name), None)
+    registered[plugin.kind, plugin.name] = plugin

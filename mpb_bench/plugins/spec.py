@@ -1,11 +1,12 @@
 """Specs such as `bip+r-shrink:r=3`: stages joined by `+`, each with its options."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError, unknown_name
 from .credit import Category
-from .discovery import available, load_failures
+from .discovery import available, available_rules, load_failures
 from .options import REQUIRED
 from .registry import Kind, Plugin
 from .syntax import joined, settings_in, split_stages, stage_names
@@ -60,7 +61,18 @@ def parse_spec(text: str, *, has_start: bool = False) -> Spec:
 
 
 def _stage(text: str, kind: Kind) -> Stage:
-    plugin = _plugin(text.partition(":")[0].strip(), kind)
+    return _with_options(_plugin(text.partition(":")[0].strip(), kind), text)
+
+
+def rule_stage(text: str) -> Stage:
+    name = text.partition(":")[0].strip()
+    rules = available_rules()
+    if name not in rules:
+        raise _unknown("rule", name, rules)
+    return _with_options(rules[name], text)
+
+
+def _with_options(plugin: Plugin, text: str) -> Stage:
     given: dict[str, Any] = {}
     try:
         for key, value in settings_in(text):
@@ -87,7 +99,11 @@ def _plugin(name: str, kind: Kind) -> Plugin:
         raise InputError(f"{name} is an improver and needs a tree to start from: try bip+{name}")
     if ("solver", name) in plugins:
         raise InputError(f"{name} is a solver and no improver, so it can only build the first tree")
-    error = unknown_name(kind, name, (known for _, known in plugins))
+    raise _unknown(kind, name, (known for _, known in plugins))
+
+
+def _unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
+    error = unknown_name(kind, name, known)
     if load_failures:
         error = InputError(f"{error} (failed to load: {', '.join(load_failures)})")
-    raise error
+    return error

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -22,6 +22,7 @@ from .pricing import price_list, priced
 from .radio import Radio, alpha_of, assuming, checked_radio
 from .reachability import reached_by_rows, reached_in_space
 from .reference import WatchedReference, unwatched_reference
+from .rules import NO_PROBLEM, Problem
 
 _FEW_NODES = 1000
 _BLOCK_CELLS = 2**18
@@ -60,6 +61,10 @@ class Instance:
         The stored set or folder that the network belongs to.
     attributes
         How a generated network was drawn, such as its `placement`. They become result columns.
+    problem
+        Its rules' options, by their names. `with_problem` sets it.
+    node_data
+        Named columns for rules to read, with a number for each node.
     reading, origin
         One line on how its file was read, and that file's path.
     """
@@ -82,7 +87,11 @@ class Instance:
     reading: str = ""
     origin: str = ""
     attributes: Mapping[str, str | float] = field(default_factory=dict)
+    problem: Problem = field(default_factory=lambda: NO_PROBLEM)
+    node_data: Mapping[str, Floats] = field(default_factory=dict)
     _given_matrix: Floats | None = None
+    _ruled_costs: Floats | None = None
+    _other_columns: Mapping[str, Sequence[object]] = field(default_factory=dict)
 
     @classmethod
     def from_points(
@@ -102,6 +111,7 @@ class Instance:
         unit: str = "m",
         environment: str | None = None,
         margin: float | None = None,
+        node_data: Mapping[str, ArrayLike] | None = None,
     ) -> Instance:
         """Make a network in which a link needs `distance ** alpha`.
 
@@ -125,6 +135,8 @@ class Instance:
             "free-space", "outdoor", "urban" or "indoor". It gives alpha and the loss at 1 m.
         margin
             The dB that the radio keeps in hand on every link.
+        node_data
+            Columns for rules to read, such as `{"battery": [...]}`.
         """
         radio = assuming(radio, environment, margin)
         alpha = alpha_of(environment, alpha)
@@ -141,6 +153,7 @@ class Instance:
             max_power=validation.checked_max_power(max_power, n),
             labels=validation.checked_labels(labels, n),
             unit=unit,
+            node_data={} if node_data is None else validation.checked_node_data(node_data, n),
         )._completed(destinations, fixed_cost, levels, radio)
 
     @classmethod
@@ -158,6 +171,7 @@ class Instance:
         radio: Radio | str | None = None,
         unit: str = "",
         margin: float | None = None,
+        node_data: Mapping[str, ArrayLike] | None = None,
     ) -> Instance:
         """Make a network in which the link from i to j needs `matrix[i, j]`, and `inf` is no link.
 
@@ -176,6 +190,7 @@ class Instance:
             max_power=caps,
             labels=validation.checked_labels(labels, n),
             unit=unit,
+            node_data={} if node_data is None else validation.checked_node_data(node_data, n),
             _given_matrix=frozen(costs),
         )._completed(destinations, fixed_cost, levels, radio)
 
@@ -210,6 +225,11 @@ class Instance:
                 if caps is None or (caps > self.max_power).any():
                     raise InputError("a matrix has lost its links past max_power; make it anew")
             other = Instance.from_matrix(self._given_matrix, **settings)  # type: ignore[arg-type]
+        other = replace(other, node_data=self.node_data, _other_columns=self._other_columns)
+        if self.problem:
+            from .applying import under
+
+            other = under(other, self.problem)
         known = unwatched_reference(self) if other.digest == self.digest else None
         return replace(other, set_name=self.set_name, origin=self.origin, reference=known)
 
@@ -219,15 +239,18 @@ class Instance:
         if len(nodes) < self.n:
             state |= {"n": len(nodes), "source": int(np.searchsorted(nodes, self.source))}
             state["labels"] = self.labels and tuple(self.labels[node] for node in nodes)
-            for key in "points", "max_power", "_given_matrix":
+            state["node_data"] = {name: frozen(own[nodes]) for name, own in self.node_data.items()}
+            for key in "points", "max_power", "_given_matrix", "_ruled_costs":
                 if state[key] is not None:
-                    chosen = np.ix_(nodes, nodes) if key == "_given_matrix" else nodes
+                    chosen = np.ix_(nodes, nodes) if key.startswith("_") else nodes
                     state[key] = frozen(state[key][chosen])
         return Instance(**state)
 
     @cached_property
     def matrix(self) -> Floats:
         """The N x N link costs, built on first use. Refused where they cannot fit in memory."""
+        if self._ruled_costs is not None:
+            return self._ruled_costs
         if self._given_matrix is not None and not self.is_priced:
             return self._given_matrix
         require_memory(8 * self.n**2, f"the {self.n:,} x {self.n:,} power matrix")
@@ -241,7 +264,14 @@ class Instance:
 
     @cached_property
     def positions(self) -> Floats | None:
-        """N x 3 Cartesian coordinates for spatial search: nearer is never dearer."""
+        """N x 3 Cartesian coordinates for spatial search: nearer is never dearer.
+
+        None for a matrix, and where a rule gives the link costs.
+        """
+        return self._places if self._ruled_costs is None else None
+
+    @cached_property
+    def _places(self) -> Floats | None:
         return None if self.points is None else frozen(cartesian(self.points, self.geographic))
 
     @cached_property
@@ -253,13 +283,20 @@ class Instance:
         if self.is_multicast or self.is_priced:
             levels = None if self.levels is None else self.levels.tolist()
             content.update(f"{self.fixed_cost} {levels}".encode() + self.wanted.tobytes())
+        for rule in self.problem.rules:
+            content.update(rule.key.encode())
+            for column in filter(self.node_data.__contains__, rule.columns):
+                content.update(column.encode() + self.node_data[column].astype("<f8").tobytes())
+        # A rule may read more than it names, and its costs show that.
+        if self._ruled_costs is not None and not self.problem.is_built_in:
+            content.update(self._ruled_costs.astype("<f8").tobytes())
         return content.hexdigest()[:24]
 
     @cached_property
     def layout(self) -> str:
         """A hash of the nodes' places alone, in any order, or of the matrix."""
-        if self.positions is not None:
-            places = self.positions[np.lexsort(self.positions.T)]
+        if self._places is not None:
+            places = self._places[np.lexsort(self._places.T)]
         else:
             places = np.asarray(self._given_matrix)
         return hashlib.sha256(places.astype("<f8").tobytes()).hexdigest()[:16]
@@ -297,7 +334,7 @@ class Instance:
     @cached_property
     def reachable(self) -> Flags:
         """Which nodes the source can reach. Only a multicast may have others."""
-        if self.points is not None and np.isinf(self.most_need).all():
+        if self.positions is not None and np.isinf(self.most_need).all():
             return frozen(np.ones(self.n, dtype=bool))
         if self.positions is None or self.n <= _FEW_NODES:
             return frozen(reached_by_rows(self.costs, self.n, self.source))
@@ -307,20 +344,23 @@ class Instance:
     def kind(self) -> str:
         """The variant in words, such as "5 destinations, cc2420". Empty for the plain problem."""
         count = int(self.wanted.sum()) - 1 if self.is_multicast else None
-        return variant_text(count, self.fixed_cost, self.levels, self.radio)
+        variant = variant_text(count, self.fixed_cost, self.levels, self.radio)
+        return ", ".join(filter(None, [variant, f"under {self.problem}" if self.problem else ""]))
 
     def needs(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
         """Give `distance ** alpha`, or the given matrix: the cost before levels and fixed cost."""
-        if self.positions is None or self.alpha is None:
+        if self._places is None or self.alpha is None:
             return np.asarray(np.asarray(self._given_matrix)[senders, receivers])  # type: ignore[index]
-        here = self.positions.take(np.asarray(senders), axis=0)
-        there = self.positions.take(np.asarray(receivers), axis=0)
+        here = self._places.take(np.asarray(senders), axis=0)
+        there = self._places.take(np.asarray(receivers), axis=0)
         return power_between(here, there, self.alpha, self.geographic)
 
     def costs(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
         """Give `matrix[senders, receivers]`, computed without the matrix."""
         i = np.asarray(senders)
         j = np.asarray(receivers)
+        if self._ruled_costs is not None:
+            return np.asarray(self._ruled_costs[i, j])
         costs = self.needs(i, j)
         if self.max_power is not None and self.points is not None:
             costs = np.where(costs > self.max_power[i] * CAP_SLACK, np.inf, costs)
@@ -386,11 +426,13 @@ class Instance:
         return card(self.name, self._facts(), self)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in _FIELDS}
+        return {name: vars(self)[name] for name in _FIELDS if name != "_other_columns"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(problem=NO_PROBLEM, node_data={}, _other_columns={})
         for key, value in state.items():
             self.__dict__[key] = frozen(value) if isinstance(value, np.ndarray) else value
+        vars(self)["node_data"] = {name: frozen(own) for name, own in self.node_data.items()}
 
 
 _FIELDS = tuple(own.name for own in fields(Instance))

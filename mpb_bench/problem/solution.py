@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from .applying import without_problem
 from .arrays import Floats, Ints
 from .display import card
 from .instance import Instance
@@ -12,6 +13,7 @@ from .powers import Powers
 from .radio import legal_caution
 from .reference import proves, unwatched_reference
 from .tree import node_powers, verified
+from .tree_view import children_of, depths
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,7 +25,7 @@ class Solution:
     parent
         Each node's parent, and -1 for the source and for the nodes that a multicast leaves out.
     power
-        The sum of the node powers.
+        The sum of the node powers, or the value of the problem's objective.
     solver
         The spec that made the tree.
     lower_bound
@@ -67,10 +69,22 @@ class Solution:
         return node_powers(self.instance, self.parent) if self.chosen is None else self.chosen
 
     @property
+    def depth(self) -> Ints:
+        """Each node's links from the source, and -1 for a node that a multicast leaves out."""
+        return depths(self.parent, self.instance.source)
+
+    @property
+    def children(self) -> tuple[list[int], ...]:
+        """Each node's children, in rising order."""
+        return children_of(self.parent)
+
+    @property
     def settings(self) -> dict[int, float]:
         """Each transmitter's output in dBm. Empty without a radio."""
         radio = self.instance.radio
-        powers = self.node_powers
+        # A rule's link costs are no currents, so the radio's own are taken.
+        plain = without_problem(self.instance)
+        powers = node_powers(plain, self.parent) if self.instance.problem else self.node_powers
         if radio is None:
             return {}
         senders = np.union1d(np.flatnonzero(powers), self.parent[self.parent >= 0]).tolist()
@@ -97,7 +111,9 @@ class Solution:
 
     def _facts(self) -> dict[str, str]:
         facts = {"power": f"{self.power:.10g}" + (" (proven optimal)" if self.optimal else "")}
-        if self.instance.radio is not None:
+        if self.instance.problem:
+            facts["problem"] = str(self.instance.problem)
+        elif self.instance.radio is not None:
             facts["total current"] = f"{self.power:.6g} mA"
             if caution := legal_caution(self.instance.radio, self.settings.values()):
                 facts["caution"] = caution

@@ -3,10 +3,12 @@
 docs/programs.md describes both forms.
 """
 
+import json
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from .arrays import Floats
 from .geometry import CAP_SLACK
 from .instance import Instance
 
@@ -41,6 +43,7 @@ def second_form(
     # The slack is included, so that a plain `need <= reach` agrees with the verifier.
     for reach, cost in [] if instance.prices is None else instance.prices.tolist():
         yield f"level {reach * CAP_SLACK!r} {cost!r}\n"
+    yield from _rule_lines(instance)
     if points and has_plain_points(instance):
         yield f"alpha {instance.alpha!r}\n"
         rows = np.column_stack([np.asarray(instance.positions), instance.most_need * CAP_SLACK])
@@ -50,6 +53,20 @@ def second_form(
         for node in everyone:
             yield f"row {node} {_joined(instance.costs(node, everyone).tolist())}\n"
     yield "end\n"
+
+
+def _rule_lines(instance: Instance) -> Iterator[str]:
+    columns: dict[str, Floats] = {}
+    for rule in instance.problem.rules:
+        options = (f"{key}={_as_one_word(value)}" for key, value in rule.options.items())
+        yield " ".join(["rule", rule.name, rule.kind, *options]) + "\n"
+        columns |= {name: own for name, own in instance.node_data.items() if name in rule.columns}
+    for name, values in columns.items():
+        yield f"column {'_'.join(name.split())} {_joined(values.tolist())}\n"
+
+
+def _as_one_word(value: object) -> str:
+    return json.dumps(value, separators=(",", ":")).replace(" ", "\\u0020")
 
 
 def _head(version: int, instance: Instance, seed: int, seconds: float) -> Iterator[str]:

@@ -8,8 +8,10 @@ import numpy as np
 
 from ..errors import InvalidTreeError, some
 from .arrays import Floats, Ints, frozen
+from .calling import called, checked_number
 from .instance import Instance
 from .powers import Powers, flooded
+from .tree_view import Tree
 
 
 class Verified(NamedTuple):
@@ -19,19 +21,71 @@ class Verified(NamedTuple):
     """What each node pays, where the answer was `Powers`."""
 
 
+class Evaluation(NamedTuple):
+    """A tree's objective, and the sum of the amounts by which it breaks constraints."""
+
+    power: float
+    violation: float
+
+
 def verify(instance: Instance, parent: object) -> float:
-    """Give the power of a tree, or of `Powers`. A multicast tree is pruned first.
+    """Give the power of a tree or of `Powers`, or the problem's objective if it has one.
+
+    A multicast tree is pruned first.
 
     Raises
     ------
     InvalidTreeError
-        With the reason, unless the source reaches every destination over existing links.
+        With the reason, unless the source reaches every destination over existing links, and the
+        tree keeps every rule.
     """
     return verified(instance, parent).power
 
 
+def evaluate(instance: Instance, parent: object) -> Evaluation:
+    """Do as `verify`, but give `(power, violation)` also for a tree that breaks a rule.
+
+    `violation` is the sum of the constraints' amounts. A search uses it to find an allowed tree.
+    """
+    power, broken = _by_the_rules(instance, well_formed(instance, parent))
+    return Evaluation(power, sum(broken.values(), 0.0))
+
+
 def verified(instance: Instance, parent: object) -> Verified:
-    """Give a read-only copy of a valid tree, and its power."""
+    """Give a read-only copy of a valid tree that keeps the rules, and its value."""
+    tree = well_formed(instance, parent)
+    problem = instance.problem
+    if not problem.rules or not problem.tree_rules:
+        return tree
+    stored = problem.stored_values.get(tree.parent.astype("<i8").tobytes())
+    if stored is not None and not problem.is_loaded:
+        return tree._replace(power=stored)
+    power, broken = _by_the_rules(instance, tree)
+    if broken:
+        amounts = (f"{rule} by {amount:.6g}" for rule, amount in broken.items())
+        raise InvalidTreeError(f"the tree breaks the rule {', and '.join(amounts)}")
+    if power == math.inf:
+        raise InvalidTreeError(f"the tree's value is infinite under {problem}")
+    return tree._replace(power=power)
+
+
+def _by_the_rules(instance: Instance, tree: Verified) -> tuple[float, dict[str, float]]:
+    """Give the objective, and the amount of each constraint that is broken."""
+    powers = node_powers(instance, tree.parent) if tree.chosen is None else tree.chosen
+    shown = Tree(instance, tree.parent, frozen(powers))
+    power = tree.power
+    broken = {}
+    for rule in instance.problem.tree_rules:
+        value = checked_number(rule, instance.name, called(rule, instance.name, shown))
+        if rule.kind == "objective":
+            power = value
+        elif value:
+            broken[rule.text] = value
+    return power, broken
+
+
+def well_formed(instance: Instance, parent: object) -> Verified:
+    """Give a read-only copy of a valid tree, and its plain power. No rule is asked."""
     if isinstance(parent, Powers):
         tree, paid = flooded(instance, parent.powers)
         tree = _pruned(instance, tree) if instance.is_multicast else tree

@@ -207,3 +207,20 @@ def checked_levels(values: ArrayLike | None) -> Floats | None:
     for reach, cost in levels[~((levels >= 0).all(axis=1) & (levels[:, 1] < _MOST_COST))][:1]:
         raise InputError(f"the level ({reach:g}, {cost:g}) has a negative or undefined value")
     return frozen(levels[np.lexsort(levels.T[::-1])])
+
+
+def checked_node_data(columns: object, n: int) -> dict[str, Floats]:
+    if not hasattr(columns, "items"):
+        raise InputError(f'node_data is such as {{"battery": [...]}}, not {columns!r:.60}')
+    checked = {}
+    for name, cells in columns.items():
+        try:
+            values = np.array(cells, dtype=float)
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the column {name!r} must hold numbers: {error}") from None
+        if values.shape != (n,):
+            raise InputError(f"the column {name!r} must hold one number for each of {n} nodes")
+        for node in np.flatnonzero(~np.isfinite(values))[:1]:
+            raise InputError(f"the column {name!r} has no finite number for node {node}")
+        checked[str(name)] = frozen(values)
+    return checked

@@ -26,6 +26,8 @@ def check_proof(instance: Instance, proof: bytes) -> float:
     """
     if not isinstance(proof, bytes | bytearray):
         raise InputError(f"a proof is bytes, not {proof!r:.40}; ask for one with exact:proof=true")
+    if instance.problem.tree_rules:
+        raise InputError(f"a proof is for plain powers, and says nothing under {instance.problem}")
     try:
         return checker.rounded_down(checker.check("".join(first_form(instance)), bytes(proof)))
     except checker.RefusedError as error:

@@ -19,10 +19,12 @@ from ..proofs.checking import check_proof
 from .reference_files import Entry, Names, locked_entries
 
 
-def adopt_records(instances: Names, file: Path, **reading: Any) -> pd.DataFrame:
+def adopt_records(
+    instances: Names, file: Path, problem: str | None = None, **reading: Any
+) -> pd.DataFrame:
     """Keep the trees and the proven bounds that are better, and give a row for each record."""
     records = read_records(file)
-    with locked_entries(instances, reading) as entries:
+    with locked_entries(instances, reading, problem) as entries:
         rows = []
         changed = {}
         by_digest: dict[str, list[Entry]] = {}

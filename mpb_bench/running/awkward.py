@@ -2,13 +2,22 @@
 
 import heapq
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ..problem.arrays import Floats
+from ..errors import InputError, RuleError
+from ..kernels.enumeration import best_of_all_trees
+from ..problem.applying import under
+from ..problem.arrays import Floats, frozen
 from ..problem.instance import Instance
+from ..problem.reference import Reference
+from ..problem.rules import Problem
+from ..problem.tree import verify
 
 _SIZES = (3, 4, 5, 7, 9)
+# Trying every tree of the next size would take seconds for each case.
+_MOST_UNDER_RULES = 6
 
 
 def awkward_cases() -> Iterator[tuple[str, Instance]]:
@@ -44,6 +53,30 @@ def awkward_cases() -> Iterator[tuple[str, Instance]]:
             yield "extreme scales", Instance.from_points(points * scale**0.5, source)
         yield "extreme scales", Instance.from_matrix(10.0 ** rng.integers(-9, 14, (n, n)), source)
         yield from _variants(points, costs, source, rng)
+
+
+def cases_under(problem: Problem) -> Iterator[tuple[str, Instance]]:
+    """Give the cases that have an allowed tree. Under rules, each has its optimum as reference."""
+    for kind, instance in awkward_cases():
+        if problem.tree_rules and instance.n > _MOST_UNDER_RULES:
+            continue
+        try:
+            instance = with_columns_for(instance, problem)
+            if problem.tree_rules:
+                best, _ = best_of_all_trees(instance)
+                instance = replace(instance, reference=Reference(verify(instance, best), best))
+        except RuleError:
+            raise
+        except InputError:
+            continue
+        yield kind, instance
+
+
+def with_columns_for(instance: Instance, problem: Problem) -> Instance:
+    rng = np.random.default_rng(instance.n)
+    names = [name for rule in problem.rules for name in rule.columns]
+    columns = {name: frozen(rng.integers(1, 4, instance.n).astype(float)) for name in names}
+    return under(replace(instance, node_data=columns), problem)
 
 
 def _variants(
@@ -101,4 +134,8 @@ def as_code(instance: Instance) -> str:
         maker = "from_points"
         values = instance.points
     keywords = ", ".join(f"{key}={value}" for key, value in settings.items())
-    return f"mpb.Instance.{maker}({values.tolist()}, {keywords})".replace("inf", "np.inf")
+    arguments = f"{values.tolist()}, {keywords}".replace("inf", "np.inf")
+    if columns := {name: own.tolist() for name, own in instance.node_data.items()}:
+        arguments += f", node_data={columns}"
+    code = f"mpb.Instance.{maker}({arguments})"
+    return f"mpb.with_problem({code}, {str(instance.problem)!r})" if instance.problem else code

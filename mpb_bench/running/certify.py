@@ -16,7 +16,6 @@ from ..formats.writing.sets import file_stem
 from ..plugins.discovery import available
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
-from ..problem.instance import Instance
 from ..problem.reference import Reference
 from ..problem.solution import Solution
 from ..problem.text import first_form
@@ -26,7 +25,7 @@ from ..store.rows import Limits, Outcome
 from ..system.files import replacing, write_text
 from ..workers.local import Finished, Job, on_this_machine
 from ..workers.packing import pack
-from ..workers.tasks import Network, Task, checked_limits
+from ..workers.tasks import Network, Task, checked_limits, networks_of
 from .progress import say
 from .reference_files import Entry, Names, locked_entries, row_of
 from .request import job_count
@@ -51,6 +50,7 @@ def certify(
     proofs: bool = False,
     keep: str | os.PathLike[str] | None = None,
     finder: str | None = None,
+    problem: str | None = None,
     **reading: Any,
 ) -> pd.DataFrame:
     """Improve and prove references in place, saving every few seconds. One row for each.
@@ -61,23 +61,24 @@ def certify(
 
     With `proofs`, the solver's certificate goes through the checker, and only references that were
     checked are passed over. `keep` is a folder for the certificates, with their networks.
-    `finder` is named for each better tree.
+    `finder` is named for each better tree. With a `problem`, a set too gets a `.reference` file.
     """
     proofs = proofs or keep is not None
     solver = "exact:proof=true" if proofs and solver == "exact" else solver
     limits = checked_limits(time_limit, memory_limit)
     seed = whole_number("the seed", seed, 0)
     task_for = _task_maker(solver, seed)
-    with locked_entries(instances, reading) as entries:
+    with locked_entries(instances, reading, problem) as entries:
         tasks: dict[Task, Entry] = {}
-        for entry in entries:
+        networks = networks_of(entry.instance for entry in entries)
+        for entry, network in zip(entries, networks, strict=True):
             known = entry.instance.reference
             is_settled = known and _is_settled(known, _effort(limits, entry), again, proofs)
             if is_settled and not _lacks(entry, keep):
                 continue
             if not os.access(entry.file.parent, os.W_OK) and not (proofs and known):
                 raise InputError(f"cannot write in {entry.file.parent}; certify a copy of the set")
-            tasks[task_for(entry.instance)] = entry
+            tasks[task_for(network)] = entry
         if progress:
             for entry in entries:
                 if entry.instance.reading:
@@ -129,16 +130,16 @@ class _Saver:
         self.unsaved.clear()
 
 
-def _task_maker(solver: str, seed: int) -> Callable[[Instance], Task]:
+def _task_maker(solver: str, seed: int) -> Callable[[Network], Task]:
     """Give a function that makes a network's task. An improver starts from the stored tree."""
     from_scratch = pack(parse_spec(solver))
     improves = ("improver", stage_names(solver)[0]) in available()
     from_reference = pack(parse_spec(solver, has_start=True)) if improves else None
 
-    def task_for(instance: Instance) -> Task:
-        if instance.reference and from_reference:
-            return Task(Network(instance), from_reference, seed, instance.reference.parent)
-        return Task(Network(instance), from_scratch, seed)
+    def task_for(network: Network) -> Task:
+        if network.instance.reference and from_reference:
+            return Task(network, from_reference, seed, network.instance.reference.parent)
+        return Task(network, from_scratch, seed)
 
     return task_for
 

@@ -10,14 +10,17 @@ import numpy as np
 import pandas as pd
 
 from ..catalog.generators import generate
+from ..errors import RuleError
 from ..plugins.credit import Category
 from ..plugins.discovery import available
+from ..plugins.problems import parse_problem
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.reference import refutes
-from ..problem.tree import verified, verify
+from ..problem.rules import Problem
+from ..problem.tree import evaluate, verify, well_formed
 from ..solving.clocks import COMPILING
 from ..solving.doubts import DOUBTS, SHARED_STATE
 from ..solving.protocols.simulator import ONE_WAY
@@ -25,8 +28,8 @@ from ..store.rows import Limits, Outcome
 from ..workers.package import Package
 from ..workers.packing import pack
 from ..workers.supervisor import Supervisor
-from ..workers.tasks import Network, Task
-from .awkward import as_code, awkward_cases, least_power
+from ..workers.tasks import Task, networks_of
+from .awkward import as_code, cases_under, least_power, with_columns_for
 from .progress import say
 
 _SECONDS_FOR_A_TINY_CASE = 5.0
@@ -46,12 +49,14 @@ class _Trial(NamedTuple):
     example: str  # the Python of the network
 
 
-def check_solver(spec: str) -> pd.DataFrame:
+def check_solver(spec: str, problem: str | None = None) -> pd.DataFrame:
     """Try a solver or improver on awkward networks, with one row for each check.
 
     The columns are `role`, `check`, `passed`, `message`, and `example`: the Python of a small
-    instance that shows the fault.
+    instance that shows the fault. Under a `problem`, only networks with an allowed tree are tried,
+    and the columns that its rules need hold numbers from 1 to 3.
     """
+    rules = parse_problem(problem or "")
     first = stage_names(spec)[0]
     roles = [role for role in ("solver", "improver") if (role, first) in available()] or ["solver"]
     say_compiling = cache(lambda: say(COMPILING))
@@ -59,7 +64,7 @@ def check_solver(spec: str) -> pd.DataFrame:
     for role in roles:
         package = pack(parse_spec(spec, has_start=role == "improver"))
         by_check: dict[str, _Trial] = {}
-        for trial in _Checker(package, role, say_compiling).trials():
+        for trial in _Checker(package, role, say_compiling, rules).trials():
             # The first fault is the one on the smallest network.
             if trial.check not in by_check or not by_check[trial.check].fault:
                 by_check[trial.check] = trial
@@ -73,6 +78,7 @@ class _Checker:
     package: Package
     role: str
     on_compile: Callable[[], None]
+    problem: Problem
 
     def trials(self) -> list[_Trial]:
         with self._supervisor() as first, self._supervisor() as second:
@@ -83,11 +89,11 @@ class _Checker:
 
     def _small_cases(self, first: Supervisor, second: Supervisor) -> Iterator[_Trial]:
         failed: set[str] = set()
-        for kind, instance in awkward_cases():
+        for kind, instance in cases_under(self.problem):
             if kind in failed:
                 continue
             for start in self._starts(instance):
-                task = Task(Network(instance), self.package, 0, start)
+                task = Task(networks_of([instance])[0], self.package, 0, start)
                 example = as_code(instance)
                 if start is not None:
                     example += f"  # start={start.tolist()}"
@@ -120,12 +126,14 @@ class _Checker:
         return faults
 
     def _time_limit(self, supervisor: Supervisor) -> _Trial:
-        instance = generate("uniform", _LARGE_N)[0]
+        instance = with_columns_for(generate("uniform", _LARGE_N)[0], self.problem)
         supervisor.limits = Limits(_SHORT_LIMIT)
-        outcome = supervisor.run(
-            Task(Network(instance), self.package, 0, self._starts(instance)[0])
-        )
+        start = self._starts(instance)[0]
+        outcome = supervisor.run(Task(networks_of([instance])[0], self.package, 0, start))
         fault = _failure(outcome)
+        # Nobody knows whether so large a network has an allowed tree.
+        if outcome.status == "invalid" and self.problem.tree_rules:
+            fault = ""
         if outcome.status == "timeout":
             fault = f"given {_SHORT_LIMIT} s, it was {outcome.message}; heed context.remaining()"
         return _Trial("keeps the time limit", fault, f'mpb.generate("uniform", {_LARGE_N})[0]')
@@ -134,7 +142,15 @@ class _Checker:
         """Give, for an improver, a poor tree and a good one."""
         if self.role == "solver":
             return [None]
-        return [_grown(instance, thrifty=False), _grown(instance, thrifty=True)]
+        trees = [_grown(instance, thrifty=False), _grown(instance, thrifty=True)]
+        if not self.problem.tree_rules or instance.reference is None:
+            return [*trees]
+        return [instance.reference.parent, *(own for own in trees if _is_allowed(instance, own))]
+
+
+def _is_allowed(instance: Instance, parent: Ints) -> bool:
+    power, violation = evaluate(instance, parent)
+    return not violation and power < np.inf
 
 
 def _grown(instance: Instance, thrifty: bool) -> Ints:
@@ -149,7 +165,7 @@ def _grown(instance: Instance, thrifty: bool) -> Ints:
         parent[child] = sender
         inside[child] = True
         power[sender] = max(power[sender], instance.matrix[sender, child])
-    return verified(instance, parent).parent
+    return well_formed(instance, parent).parent
 
 
 def _is_symmetric(instance: Instance) -> bool:
@@ -159,13 +175,15 @@ def _is_symmetric(instance: Instance) -> bool:
 
 
 def _failure(outcome: Outcome) -> str:
+    if outcome.is_rule_fault:
+        raise RuleError(outcome.message)
     return "" if outcome.status == "ok" else f"{outcome.status}: {outcome.message}"
 
 
 def _false_bound(instance: Instance, outcome: Outcome) -> str:
     if outcome.lower_bound is None:
         return ""
-    optimum = least_power(instance)
+    optimum = instance.reference.power if instance.reference else least_power(instance)
     if not refutes(optimum, outcome.lower_bound):
         return ""
     return f"it gave the lower bound {outcome.lower_bound:.10g}, but the optimum is {optimum:.10g}"

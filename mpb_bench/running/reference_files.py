@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from hashlib import sha256
@@ -11,10 +11,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..catalog.sets import VARIANT_OPTIONS, files_of, load_file, read_set
+from ..catalog.problems import posed
+from ..catalog.sets import VARIANT_OPTIONS, files_of, load_file, read_set, stored_name
 from ..errors import InputError
 from ..formats.reading import reference_file, stored_references
 from ..formats.set_file import SUFFIX, StoredSet
+from ..plugins.problems import parse_problem
 from ..problem.instance import Instance
 from ..problem.reference import Reference
 from ..system.files import exclusively, users_lock
@@ -40,22 +42,34 @@ class Entry:
 
 
 @contextmanager
-def locked_entries(instances: Names, reading: dict[str, Any]) -> Iterator[list[Entry]]:
+def locked_entries(
+    instances: Names, reading: dict[str, Any], problem: str | None = None
+) -> Iterator[list[Entry]]:
     """Give the networks, while no other process may change their files."""
     with ExitStack() as stack:
         files = _files(instances)
         for file in files:
             lock = users_lock(sha256(bytes(file)).hexdigest()[:16])
             stack.enter_context(exclusively(lock, f"another certify is working on {file}"))
-        yield [entry for file in files for entry in _entries(file, reading)]
+        entries = (entry for file in files for entry in _entries(file, reading, problem))
+        yield list(filter(_chooser(instances), entries))
 
 
-def check_references(instances: Names, **reading: Any) -> pd.DataFrame:
+def _chooser(instances: Names) -> Callable[[Entry], bool]:
+    """Keep the whole of each file that is named, and of the others only the networks that are."""
+    names = listed(instances)
+    single = {own for name in names if (own := stored_name(name))}
+    whole = {file.resolve() for name in names if not stored_name(name) for file in files_of(name)}
+    whole |= set(map(reference_file, whole))
+    return lambda entry: entry.file in whole or entry.instance.name in single
+
+
+def check_references(instances: Names, problem: str | None = None, **reading: Any) -> pd.DataFrame:
     """Verify every stored tree, power and bound. A file that fails gets a row with its `fault`."""
     rows: list[dict[str, Any]] = []
     for file in _files(instances):
         try:
-            rows += map(row_of, _entries(file, reading))
+            rows += map(row_of, filter(_chooser(instances), _entries(file, reading, problem)))
         except InputError as error:
             rows.append({"set": str(file), "proven": False, "checked": False, "fault": str(error)})
     return pd.DataFrame(rows, columns=_COLUMNS)
@@ -68,16 +82,22 @@ def _files(instances: Names) -> list[Path]:
     return list(dict.fromkeys(file.resolve() for name in names for file in files_of(name)))
 
 
-def _entries(file: Path, reading: dict[str, Any]) -> list[Entry]:
+def _entries(file: Path, reading: dict[str, Any], problem: str | None) -> list[Entry]:
     instances = load_file(file, **reading)
-    if file.suffix == SUFFIX:
+    if problem:
+        rules = parse_problem(problem)
+        instances = [posed(instance, rules) for instance in instances]
+    elif file.suffix == SUFFIX:
         for option in (key for key in VARIANT_OPTIONS if reading.get(key) is not None):
             raise InputError(f"{option} would change the set {file.name}; save the variant first")
         stored = StoredSet(read_set(file).about, instances)
         return [Entry(instance, file, stored, place) for place, instance in enumerate(instances)]
-    others = [other for other in stored_references(file) if other.digest != instances[0].digest]
+    digests = {instance.digest for instance in instances}
+    others = [other for other in stored_references(file) if other.digest not in digests]
+    stored = StoredSet({}, [*others, *instances])
     return [
-        Entry(instances[0], reference_file(file), StoredSet({}, [*others, *instances]), len(others))
+        Entry(instance, reference_file(file), stored, len(others) + place)
+        for place, instance in enumerate(instances)
     ]
 
 

@@ -4,12 +4,15 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..catalog.sets import files_of, load_file
+from ..catalog.problems import posed
+from ..catalog.sets import networks_named
 from ..errors import InputError
 from ..plugins.discovery import load_plugins
+from ..plugins.problems import parse_problem
 from ..plugins.spec import parse_spec
 from ..problem.instance import Instance
 from ..problem.validation import whole_number
@@ -19,7 +22,7 @@ from ..store.rows import Limits
 from ..system.cores import usable_cores
 from ..workers.package import Package
 from ..workers.packing import pack
-from ..workers.tasks import Network, Task, checked_limits
+from ..workers.tasks import Task, checked_limits, networks_of
 from .progress import say
 from .suite import Suite, on_grid
 
@@ -42,7 +45,7 @@ class Request:
         """
         tasks = []
         skipped = set()
-        for network in map(Network, instances):
+        for network in networks_of(instances):
             for package, max_n in self.packages:
                 repeats = [Task(network, package, seed) for seed in self.seeds]
                 tasks += repeats
@@ -91,7 +94,7 @@ def make_request(suite: Suite) -> Request:
         first, other_max = packages.get(key, (package, max_n))
         packages[key] = first, None if max_n is None or other_max is None else max(max_n, other_max)
         aliases[package.spec] = first.spec
-    networks = gathered(suite.instances, suite.reading)
+    networks = gathered(suite.instances, suite.reading, suite.problem)
     return Request(networks, list(packages.values()), seeds, limits, aliases)
 
 
@@ -116,8 +119,17 @@ def _with_grid(solvers: dict[str, int | None], grid: dict[str, Any]) -> dict[str
     return expanded
 
 
-def gathered(items: Iterable[Any], reading: dict[str, Any]) -> list[tuple[str, Instance]]:
-    return _named_apart(_gather(items, reading))
+def gathered(
+    items: Iterable[Any], reading: dict[str, Any], problem: str | None = None
+) -> list[tuple[str, Instance]]:
+    """Give the networks under this problem, or else their own, with the rules' present code."""
+    parsed = cache(parse_problem)
+    found = []
+    for network, file in _gather(items, reading):
+        if problem or network.problem:
+            network = posed(network, parsed(problem or str(network.problem)))
+        found.append((network, file))
+    return _named_apart(found)
 
 
 def _gather(items: Iterable[Any], reading: dict[str, Any]) -> list[tuple[Instance, Path | None]]:
@@ -126,8 +138,7 @@ def _gather(items: Iterable[Any], reading: dict[str, Any]) -> list[tuple[Instanc
         if isinstance(item, Instance):
             found.append((item, None))
         elif isinstance(item, str | os.PathLike):
-            for file in files_of(item):
-                found += [(network, file) for network in load_file(file, **reading)]
+            found += networks_named(item, reading)
         elif isinstance(item, list | tuple):
             found += _gather(item, reading)
         else:

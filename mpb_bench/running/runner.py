@@ -14,7 +14,7 @@ import pandas as pd
 
 from ..errors import InputError, counted, some
 from ..identity.local_modules import plugin_files
-from ..plugins.discovery import available
+from ..plugins.discovery import all_plugins
 from ..problem.instance import Instance
 from ..solving.clocks import COMPILING
 from ..store import database, writer
@@ -33,6 +33,7 @@ from .session import Session
 from .sharding import share_of, study_hash
 from .stopping import tidying_up_on_signals
 from .suite import Suite, load_suite
+from .travelling import copy_code
 
 PathLike = str | os.PathLike[str]
 
@@ -73,6 +74,7 @@ def run(
     grid: Mapping[str, Iterable[Any]] | None = None,
     shard: tuple[int, int] | str | None = None,
     dry_run: bool = False,
+    problem: str | None = None,
 ) -> pd.DataFrame:
     """Run each solver on each network in isolated workers, and return one row for each run.
 
@@ -109,6 +111,8 @@ def run(
         `(3, 10)` does the third of ten parts of the study, in `out/shard-3-of-10`.
     dry_run
         Run and write nothing. Each row then names a run, and its `action` is "reuse" or "run".
+    problem
+        Rules for every network, such as "hops:limit=3". The default is the suite's.
     """
     asked = extended(
         Suite() if suite is None else load_suite(suite),
@@ -120,6 +124,7 @@ def run(
         repeats=repeats,
         threads=threads,
         grid=grid and dict(grid),
+        problem=problem,
     )
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()) if out is None else out)
@@ -171,6 +176,9 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
         plan = _planned(connection, request, how)
         if how.shard is not None:
             details |= {"shard": how.shard, "study": plan.study}
+        packages = {task.package for task in plan.tasks}
+        packages |= {rules for task in plan.tasks if (rules := task.network.rules)}
+        details["plugin_copies"] = copy_code(packages, folder)
         session = Session(connection, details, request.limits)
         writer.add_networks(connection, (task.network.instance for task in plan.tasks))
         writer.set_states(connection, plan.changes)
@@ -217,7 +225,7 @@ def _slots(plan: Plan) -> pd.DataFrame:
 
 def _code_of(suite: Suite) -> dict[str, object]:
     """Give what a suite that repeats this run must load."""
-    homes = {plugin.home for plugin in available().values()}
+    homes = {plugin.home for plugin in all_plugins().values()}
     return {
         "plugins": [str(file) for home, file in plugin_files.items() if home in homes],
         "executables": suite.executables,

@@ -21,6 +21,7 @@ _KEYS = {
     "description": str,
     "instances": list,
     "solvers": list,
+    "problem": str,
     "plugins": list,
     "executables": dict,
     "reading": dict,
@@ -74,6 +75,7 @@ class Suite:
     plugins: list[Path] = field(default_factory=list)
     executables: dict[str, dict[str, Any]] = field(default_factory=dict)
     reading: dict[str, Any] = field(default_factory=dict)
+    problem: str | None = None
     repeats: int = 1
     time_limit: float | str | None = None
     memory_limit: str | int | None = None

@@ -7,7 +7,7 @@ import numpy as np
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.powers import Powers
-from ..problem.tree import verified
+from ..problem.tree import well_formed
 from .context import Context
 
 
@@ -35,7 +35,7 @@ class BroadcastView(Context):
         return self._outer.rng
 
     def lifted(self, answer: object) -> object:
-        tree = verified(self.instance, answer)
+        tree = well_formed(self.instance, answer)
         if tree.chosen is not None:
             powers = np.zeros(self._whole.n)
             powers[self._nodes] = tree.chosen

@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..identity.local_modules import enter_home, share_with_children
+from ..plugins.registry import EVERY_PROBLEM
 from ..plugins.spec import Spec
+from ..problem.applying import as_plain_network
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from .broadcast_view import BroadcastView
 from .context import Context
+from .rules_view import RulesView
 
 
 @dataclass(frozen=True)
@@ -23,8 +26,18 @@ class Call:
     warms_up: bool = False
     home: str = ""
     multicast: bool = False
+    problems: tuple[str, ...] = ()
+    built_in: bool = False
 
     def __call__(self, instance: Instance, parent: Ints | None, context: Context) -> object:
+        if instance.problem.rules:
+            names = {rule.name for rule in instance.problem.tree_rules}
+            # A built-in solver computes plain powers, which a rule would only confuse.
+            is_blind = self.built_in and not (names and self.problems)
+            if names:
+                keeps_bounds = EVERY_PROBLEM in self.problems or names.issubset(self.problems)
+                context = RulesView(context, keeps_bounds, is_blind)
+            instance = as_plain_network(instance) if is_blind else instance
         if self.multicast or not instance.is_multicast:
             return self._call(instance, parent, context)
         view = BroadcastView(instance, context, parent if self.improves else None)
@@ -57,6 +70,8 @@ def calls_of(spec: Spec) -> list[Call]:
             warms_up=stage.plugin.warm_up,
             home=stage.plugin.home,
             multicast=stage.plugin.multicast,
+            problems=stage.plugin.problems,
+            built_in=stage.plugin.built_in,
         )
         for stage in spec.stages
     ]

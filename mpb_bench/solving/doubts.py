@@ -7,8 +7,8 @@ SHARED_STATE = "shared_state"
 
 DOUBTS = {
     UNTOLD_COSTS: (
-        "the program was scored on a fixed cost or on power levels, which the first form of the "
-        "input cannot tell with points; write version = 2 in its table"
+        "the program was scored on rules, or with points on a fixed cost or on power levels, "
+        "which the first form of the input cannot tell; write version = 2 in its table"
     ),
     WORSE_ANSWER: (
         "its answer is worse than a tree that it had reported, and the answer counts; "

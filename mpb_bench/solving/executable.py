@@ -44,7 +44,8 @@ class Executable:
     version: int = 1
 
     def __call__(self, instance: Instance, context: Context) -> Ints:
-        knows_the_costs = not (self.version == 1 and self.points and instance.is_priced)
+        is_untold = (self.points and instance.is_priced) or instance.problem.tree_rules
+        knows_the_costs = not (self.version == 1 and is_untold)
         if not knows_the_costs:
             context.record(**{UNTOLD_COSTS: 1})
         output = _Output(instance, context, knows_the_costs)
@@ -100,7 +101,7 @@ def register_executable(name: str, table: Mapping[str, Any], folder: Path) -> No
         contents=tuple(hashes),
         version=version,
     )
-    traits = {key: table[key] for key in ("category", "multicast") if key in table}
+    traits = {key: table[key] for key in ("category", "multicast", "problems") if key in table}
     solver(name, **traits)(executable)
 
 

@@ -15,6 +15,7 @@ from .naming import NetworkNames, configuration, rename_solvers, solvers_stored
 from .results import copy_as_csv
 from .schema import State
 from .shards import lacking_shards, with_their_shards
+from .travel import carry_along
 
 _SLOT = ("set_name", "instance", "solver", "seed")
 _MUST_AGREE = {
@@ -55,6 +56,7 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
         for folder in sources:
             with reading(folder) as source:
                 merger.add_folder(source, folder)
+            carry_along(folder, out)
         for solver, count in database.execute(
             "SELECT solver, COUNT(DISTINCT code) FROM runs "
             f"WHERE state = {State.CURRENT} GROUP BY solver"

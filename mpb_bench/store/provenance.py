@@ -13,17 +13,21 @@ from .. import __version__
 _LIBRARIES = ("numpy", "numba", "scipy", "pandas", "pulp", "joblib", "distributed")
 
 
-def this_machine() -> dict[str, object]:
-    versions = {"mpb-bench": __version__, "python": platform.python_version()}
+def library_versions() -> dict[str, str]:
+    versions = {"mpb-bench": __version__}
     for library in _LIBRARIES:
         with suppress(PackageNotFoundError):
             versions[library] = version(library)
+    return versions
+
+
+def this_machine() -> dict[str, object]:
     return {
         "host": socket.gethostname(),
         "cpu": _cpu(),
         "cores": os.cpu_count(),
         "platform": platform.platform(),
-        "versions": versions,
+        "versions": library_versions() | {"python": platform.python_version()},
     }
 
 

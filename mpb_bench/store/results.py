@@ -136,22 +136,27 @@ def load_solution(folder: Folder, row: Any) -> Solution:
         row = row.iloc[0]
     with reading(Path(folder)) as database:
         found = database.execute(
-            "SELECT parent, chosen, stats, trace, record, solver, options "
+            "SELECT parent, power, chosen, stats, trace, record, solver, options "
             "FROM runs JOIN networks USING (digest) WHERE id = ? AND digest = ?",
             (int(row.id), row.digest),
         ).fetchone()
     stranger = InputError(f"that row of {row.solver} on {row.instance} is not from {folder}")
     if found is None:
         raise stranger
-    parent, chosen, stats, trace, record, solver, options = found
+    parent, power, chosen, stats, trace, record, solver, options = found
     # A row that was renamed is still known by its configuration.
     if row.solver != solver and getattr(row, "configuration", "") != configuration(solver, options):
         raise stranger
     if parent is None:
         raise InputError(f"{row.solver} has no tree on {row.instance}: its status is {row.status}")
+    instance = replace(
+        instance_from_record(json.loads(record)), name=row.instance, set_name=row.set
+    )
+    tree = np.frombuffer(parent, "<i4").astype(np.int64)
+    instance.problem.trust(tree, power)
     return Solution(
-        replace(instance_from_record(json.loads(record)), name=row.instance, set_name=row.set),
-        np.frombuffer(parent, "<i4").astype(np.int64),
+        instance,
+        tree,
         chosen=None if chosen is None else np.frombuffer(chosen, "<f8"),
         solver=row.solver,
         lower_bound=None if pd.isna(row.lower_bound) else float(row.lower_bound),

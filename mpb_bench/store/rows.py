@@ -66,6 +66,8 @@ class Outcome:
     finished: float = 0.0
     peak_memory: int | None = None
     cut_short: bool = False
+    is_rule_fault: bool = False
+    """A rule failed, so this is no result of the solver's, and is not stored."""
     speed: float | None = None
     calibrated: float | None = None
     opened: dict[str, str] | None = None

@@ -10,7 +10,7 @@ from ..formats.set_file import instance_from_record
 from .columns import KEPT
 from .shapes import shape_columns
 
-VERSION = 3
+VERSION = 4
 APPLICATION_ID = int.from_bytes(b"MPBB")
 
 
@@ -50,8 +50,10 @@ CREATE TABLE names (
 );
 """
 _THIRD = "ALTER TABLE networks ADD attributes TEXT NOT NULL DEFAULT '{}'"
+# A network's record may hold rules, which an older release would pass over in silence.
+_FOURTH = ""
 # What each version added, besides the columns of `runs`, which follow from their table.
-_SCRIPTS = (_FIRST, _SECOND, _THIRD)
+_SCRIPTS = (_FIRST, _SECOND, _THIRD, _FOURTH)
 
 _CURRENT_RUNS = f"""
 CREATE UNIQUE INDEX IF NOT EXISTS current_runs ON runs (set_name, instance, solver, seed)

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, InvalidTreeError
+from ..errors import InputError, InvalidTreeError, RuleError
 from ..problem.instance import Instance
 from ..problem.powers import Powers
 from ..problem.reference import PROOF_TOLERANCE
-from ..problem.tree import verified
+from ..problem.tree import Verified, well_formed
 from ..proofs.checking import check_apart
 from ..solving.context import CUT_SHORT, Progress
 from ..store.rows import Outcome
+from .messages import RULE_FAULT
 
 Answer = dict[str, Any]
 
@@ -34,8 +35,16 @@ def note(progress: Progress, event: str, value: Any, deadline: float) -> None:
             progress.proof = found
 
 
-def judged(instance: Instance, answer: Answer, progress: Progress, deadline: float) -> Outcome:
+def judged(
+    instance: Instance,
+    answer: Answer,
+    progress: Progress,
+    deadline: float,
+    by_the_rules: Callable[[Verified], Verified],
+) -> Outcome:
     """Give the outcome. Its tree is verified on an instance that the solver never had."""
+    if answer["status"] == RULE_FAULT:
+        raise RuleError(answer["message"])
     layouts_read = answer.get("layouts_read")
     progress.stats = answer.get("stats", progress.stats)
     outcome = Outcome(
@@ -59,7 +68,7 @@ def judged(instance: Instance, answer: Answer, progress: Progress, deadline: flo
         return outcome
     try:
         if (given := _what_counts(outcome, answer, progress)) is not None:
-            outcome.tree = verified(instance, given)
+            outcome.tree = by_the_rules(well_formed(instance, given))
     except InvalidTreeError as error:
         outcome.status = "invalid"
         outcome.message = str(error)

@@ -8,6 +8,7 @@ from queue import SimpleQueue
 
 from joblib import Parallel, delayed
 
+from ..errors import RuleError
 from ..store.rows import Limits, Outcome
 from .supervisor import MOST_WORKERS, StoppedError, Supervisor
 from .tasks import Task
@@ -71,8 +72,11 @@ def carry_out(job: Job, executor: Executor, save: Callable[[Finished], None]) ->
     def save_finished() -> None:
         while not job.done.empty():
             unsaved.append(job.done.get())
-        save(unsaved)
+        faults = [outcome.message for _, outcome in unsaved if outcome.is_rule_fault]
+        save([(task, outcome) for task, outcome in unsaved if not outcome.is_rule_fault])
         unsaved.clear()
+        if faults:
+            raise RuleError(f"{faults[0]}. What was finished before is kept")
 
     with ThreadPoolExecutor(1) as background:
         execution = background.submit(executor, job)

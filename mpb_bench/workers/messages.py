@@ -6,6 +6,8 @@ from typing import Any
 
 _HEADER = 8
 CHUNK = 2**16
+RULE_FAULT = "rule"
+"""The status of an answer that a rule has spoilt. No row ever has it."""
 
 
 def send(pipe: int, *message: object) -> None:

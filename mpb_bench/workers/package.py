@@ -1,6 +1,5 @@
 """A spec with its code, packed for a worker that may be on another machine."""
 
-import hashlib
 import os
 import pickle
 import sys
@@ -11,27 +10,31 @@ from pathlib import Path
 from typing import Any
 
 from ..identity import local_modules
+from ..identity.sources import source_hash
 from ..plugins.registry import registered
+from ..problem import rules
 from ..solving.call import Call
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Package:
     spec: str
-    options: str
+    options: str = ""
     """A hash of every option's value, defaults included."""
     code: str
     """A hash of the stages' functions and of the local modules that they import."""
-    settings: str
+    settings: str = "[]"
     """Those values as JSON, for each stage."""
-    category: str
-    company: str
+    category: str = ""
+    company: str = ""
     """Empty for the built-in specs, which share a worker. Any other has one to itself."""
-    without_multicast: tuple[str, ...]
+    without_multicast: tuple[str, ...] = ()
     """The user's stages that are given a broadcast in place of a multicast."""
     script_classes: tuple[tuple[str, bytes], ...]
     """The classes of the user's script or notebook, if the code may load a pickle of one."""
-    calls: tuple[tuple[str, bytes], ...]
+    rules: tuple[tuple[str, bytes], ...] = ()
+    """For a problem: the home module of each rule, and the pickle of its key and function."""
+    calls: tuple[tuple[str, bytes], ...] = ()
     """The home module and the pickle of each stage."""
     called: tuple[tuple[str, bytes], ...]
     """The same for each of the user's solvers that a stage may call through `solve`."""
@@ -80,6 +83,7 @@ def unpack(package: Package) -> list[Call]:
         registered[plugin.kind, plugin.name] = plugin
     for own_class in _loaded(package.script_classes):
         setattr(sys.modules["__main__"], own_class.__name__, own_class)
+    rules.loaded.update(_loaded(package.rules))
     calls = list(_loaded(package.calls))
     for name, expected in package.installed.items():
         file = getattr(sys.modules.get(name), "__file__", None)
@@ -92,8 +96,3 @@ def _loaded(pickles: tuple[tuple[str, bytes], ...]) -> Iterator[Any]:
     for home, pickled in pickles:
         local_modules.enter_home(home)
         yield pickle.loads(pickled)
-
-
-def source_hash(source: bytes) -> bytes:
-    """Give a hash that is the same for either kind of line end."""
-    return hashlib.sha256(source.replace(b"\r\n", b"\n")).digest()

@@ -1,40 +1,30 @@
-"""Gathering all that a spec's code is made of, and hashing it."""
+"""Packing a spec, or a problem's rules, for a worker."""
 
-import hashlib
 import json
 import os
 import secrets
 import sys
-from collections.abc import Iterable
-from contextlib import suppress
-from pathlib import Path
+from dataclasses import replace
 
-from ..errors import InputError, some
+from ..errors import some
 from ..identity import local_modules
 from ..identity.fingerprint import Fingerprint
-from ..identity.module_settings import Setting, settings_on
-from ..identity.sending import pickled
-from ..identity.sources import Source, sources_of, words_in
-from ..plugins.discovery import available
-from ..plugins.options import paths_in, plain
-from ..plugins.registry import Plugin
+from ..plugins.code import Code, sent
+from ..plugins.options import plain
+from ..plugins.problems import code_of
 from ..plugins.spec import Spec
-from ..plugins.syntax import DEFAULT_SOLVER, stage_names
+from ..problem.rules import Problem
 from ..solving.call import calls_of
-from .package import Package, source_hash
-
-_LONGEST_SPEC = 300
-_SHORTEST_STEM = 3
-_UNPICKLING = {"load", "loads", "read_pickle", "Unpickler"}
+from .package import Package
 
 
 def pack(spec: Spec) -> Package:
     """Give the spec with its own code, and that of the solvers that it calls."""
-    code = _Code()
+    code = Code()
     calls = []
     for stage, call in zip(spec.stages, calls_of(spec), strict=True):
         code.add(stage.plugin, stage.options.values())
-        calls.append(_sent(call, stage.plugin.home, stage.plugin.name))
+        calls.append(sent(call, stage.plugin.home, stage.plugin.name))
     settings = [
         {key: plain(value) for key, value in stage.options.items()} for stage in spec.stages
     ]
@@ -43,14 +33,9 @@ def pack(spec: Spec) -> Package:
     if unhashed := code.unhashed | options.unhashed:
         code.hash.update(secrets.token_bytes())
         code.notes.append(f"a {some(sorted(unhashed))} cannot be hashed, so no row is reused")
-    folders = {str(file.parent) for file in local_modules.plugin_files.values()}
-    # A plugin's folder is on the path only while that plugin runs, unless the user put it there
-    # too.
-    import_path = [entry for entry in sys.path if entry not in folders or sys.path.count(entry) > 1]
-    return Package(
-        spec=spec.text,
+    return replace(
+        _package_of(code, spec.text),
         options=options_hash,
-        code=code.hash.hexdigest()[:16],
         settings=json.dumps(settings, default=lambda value: type(value).__name__, skipkeys=True),
         category=spec.category,
         company="" if spec.is_built_in else spec.text,
@@ -59,9 +44,37 @@ def pack(spec: Spec) -> Package:
             for stage in spec.stages
             if not stage.plugin.built_in and not stage.plugin.multicast
         ),
-        script_classes=tuple(code.script_classes.values()),
         calls=tuple(calls),
-        called=tuple(_sent(plugin, plugin.home, plugin.name) for plugin in code.called),
+    )
+
+
+def pack_rules(problem: Problem) -> Package:
+    """Give all that a worker needs to judge trees by these rules."""
+    code = Code()
+    rules = []
+    for rule in problem.rules:
+        function = rule.function
+        plugin = code_of(rule)
+        code.add(plugin, [])
+        rules.append(sent((rule.key, function), plugin.home, rule.name))
+    return replace(
+        _package_of(code, str(problem)),
+        options=" ".join(rule.key for rule in problem.rules),
+        company="" if problem.is_built_in else f" under {problem}",
+        rules=tuple(rules),
+    )
+
+
+def _package_of(code: Code, text: str) -> Package:
+    folders = {str(file.parent) for file in local_modules.plugin_files.values()}
+    # A plugin's folder is on the path only while that plugin runs, unless the user put it there
+    # too.
+    import_path = [entry for entry in sys.path if entry not in folders or sys.path.count(entry) > 1]
+    return Package(
+        spec=text,
+        code=code.hash.hexdigest()[:16],
+        script_classes=tuple(code.script_classes.values()),
+        called=tuple(sent(plugin, plugin.home, plugin.name) for plugin in code.called),
         module_settings=tuple(code.module_settings),
         files=code.files,
         installed=code.installed,
@@ -69,152 +82,3 @@ def pack(spec: Spec) -> Package:
         import_path=tuple(map(os.path.abspath, import_path)),
         notes=tuple(dict.fromkeys(code.notes)),
     )
-
-
-class _Code:
-    """What has been gathered so far. The attributes are those of a `Package`."""
-
-    def __init__(self) -> None:
-        self.hash = hashlib.sha256()
-        self.files: dict[str, bytes] = {}
-        self.installed: dict[str, bytes] = {}
-        self.plugin_files: dict[str, Path] = {}
-        self.called: list[Plugin] = []
-        self.module_settings: list[tuple[str, bytes]] = []
-        self.script_classes: dict[str, tuple[str, bytes]] = {}
-        self.unhashed: set[str] = set()
-        self.notes: list[str] = []
-        self._added: set[Plugin] = set()
-
-    def add(self, plugin: Plugin, options: Iterable[object]) -> None:
-        home = plugin.home
-        local_modules.enter_home(home)
-        self._added.add(plugin)
-        fingerprint = Fingerprint("__main__" if local_modules.can_be_imported(home) else home)
-        self.hash.update(fingerprint.of(plugin.function).encode())
-        values = list(options)
-        fingerprint.of(values)
-        for path in paths_in(values):
-            self.hash.update(_contents_hash(path))
-        if home == "__main__" and fingerprint.names & _UNPICKLING:
-            self._add_script_classes(fingerprint)
-        sources = self._sources_with_settings(home, fingerprint)
-        self._add_sources(home, sources)
-        self.unhashed |= fingerprint.unhashed
-
-        texts, names = _words_of(fingerprint, sources)
-        if names & {"environ", "getenv"}:
-            self._add_variables(texts)
-        if "solve" in names:
-            self._add_called(_called_by(plugin, texts))
-        local_modules.enter_home(home)
-
-    def _add_script_classes(self, fingerprint: Fingerprint) -> None:
-        """A pickle names its class, which the code that loads it need not mention."""
-        for name, value in sorted(vars(sys.modules["__main__"]).items()):
-            if isinstance(value, type) and (value.__module__, value.__name__) == ("__main__", name):
-                # A class that cannot travel is missed only if a pickle needs it.
-                with suppress(InputError):
-                    self.script_classes[name] = _sent(value, "__main__", name)
-                    self.hash.update(fingerprint.of(value).encode())
-
-    def _add_variables(self, texts: set[str]) -> None:
-        """Hash the environment's variables that some string in the code names."""
-        environment = local_modules.environment_without_plugins()
-        read = sorted((key, environment[key]) for key in texts & environment.keys())
-        self.hash.update(repr(read).encode(errors="replace"))
-
-    def _add_called(self, plugins: list[Plugin]) -> None:
-        for plugin in plugins:
-            if not plugin.built_in and plugin not in self.called:
-                self.called.append(plugin)
-            if plugin not in self._added:
-                self.add(plugin, [option.default for option in plugin.options.values()])
-
-    def _sources_with_settings(self, home: str, fingerprint: Fingerprint) -> dict[str, Source]:
-        """Gather sources and settings in turn, since a setting may bring in further modules."""
-        own_file = {home} & set(local_modules.plugin_files)
-        seen: set[str] = set()
-        while True:
-            sources = sources_of(home, fingerprint.modules | own_file)
-            local = {name for name, source in sources.items() if not source.installed} - seen
-            if not local:
-                return sources
-            seen |= local
-            for name in [name for name in sys.modules if name in local]:
-                for setting in settings_on(sys.modules[name]):
-                    self._add_setting(setting, home, fingerprint)
-
-    def _add_setting(self, setting: Setting, home: str, fingerprint: Fingerprint) -> None:
-        module = local_modules.plugin_files.get(setting.module, Path(setting.module)).name
-        name = f"{module.removesuffix('.py')}.{setting.name}"
-        self.hash.update(fingerprint.of((name, setting.value)).encode())
-        self.module_settings.append(_sent(setting, home, name))
-        self.notes.append(f"{name} is not as its file sets it; the runs get its present value")
-
-    def _add_sources(self, home: str, sources: dict[str, Source]) -> None:
-        hashes = {name: source_hash(source.content) for name, source in sources.items()}
-        # Sorted by content, so that moving the folder changes nothing.
-        self.hash.update(b"".join(sorted(hashes.values())))
-        for name, source in sources.items():
-            if source.installed:
-                self.installed[name] = hashes[name]
-            else:
-                self.files[str(source.path)] = source.content
-        for name in {home, *sources} & set(local_modules.plugin_files):
-            self.plugin_files[name] = local_modules.plugin_files[name]
-
-
-def _words_of(fingerprint: Fingerprint, sources: dict[str, Source]) -> tuple[set[str], set[str]]:
-    """Give the strings in a solver's code, and the names that it reads."""
-    texts = set(fingerprint.texts)
-    names = set(fingerprint.names)
-    for module, source in sources.items():
-        if not module.startswith("mpb_bench.kernels"):
-            own_texts, own_names = words_in(source.content)
-            texts |= own_texts
-            names |= own_names
-    return texts, names
-
-
-def _called_by(caller: Plugin, texts: set[str]) -> list[Plugin]:
-    """Give the solvers that some string names.
-
-    A user's also count by their stem, as in f"base{k}".
-    """
-    named = {name for text in texts if len(text) < _LONGEST_SPEC for name in stage_names(text)}
-    stems = tuple(name for name in named - {caller.name} if len(name) >= _SHORTEST_STEM)
-    plugins = [plugin for _, plugin in sorted(available().items())]
-    if caller.built_in:
-        return [plugin for plugin in plugins if plugin.built_in and plugin.name in named]
-    found = [
-        plugin
-        for plugin in plugins
-        if plugin.name in named or (not plugin.built_in and plugin.name.startswith(stems))
-    ]
-    if any(plugin is not caller for plugin in found):
-        return found
-    # The spec is the default, or is computed, so it could be any of these.
-    return [plugin for plugin in plugins if not plugin.built_in or plugin.name == DEFAULT_SOLVER]
-
-
-def _sent(value: object, home: str, name: str) -> tuple[str, bytes]:
-    local_modules.enter_home(home)
-    try:
-        return home, pickled(value, home)
-    except Exception as error:
-        raise InputError(
-            f"{name} cannot be sent to a worker process: {error}; "
-            "create that object inside the function"
-        ) from error
-
-
-def _contents_hash(path: Path) -> bytes:
-    """Hash the file or folder that an option names."""
-    content = hashlib.sha256()
-    for file in sorted(path.rglob("*")) if path.is_dir() else [path]:
-        if file.is_file() and os.access(file, os.R_OK):
-            with file.open("rb") as stream:
-                content.update(file.name.encode(errors="replace"))
-                content.update(hashlib.file_digest(stream, "sha256").digest())
-    return content.digest()

@@ -4,21 +4,30 @@ import math
 import socket
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
+from ..errors import InvalidTreeError, RuleError
+from ..problem.calling import MOST_SECONDS
+from ..problem.tree import Verified
 from ..solving.context import Progress
 from ..store.rows import Limits, Outcome
 from ..system import processes
 from .calibration import Speedometer
 from .connection import Connection, Printed
 from .judging import Answer, check_its_proof, judged
+from .messages import RULE_FAULT
 from .package import Package
-from .tasks import Task
+from .tasks import Network, Task
 from .watching import COMPILING_MEMORY, Watch, over_memory
 
 # Loading and warming up are not timed, but they must not hang a run either.
 _LOADING_SECONDS = 120.0
 _WARM_UP_SECONDS = 30.0
+_JUDGING_SECONDS = 2 * MOST_SECONDS
+_JUDGE = "the judge of rules"
+_WHILE_LOADING = "while loading the solver: "
 _MOST_SUSPENSIONS = 10
 _MOST_GROWTH = 0.1  # as a share of the memory limit
 MOST_WORKERS = 6
@@ -84,14 +93,19 @@ class Supervisor:
         self._forgives_a_signal = True
         limits = self.limits.on(task.network.instance)
         try:
-            self._turn_to(task.package.company)
+            rules = task.network.rules
+            self._turn_to(task.package.company + (rules.company if rules else ""))
             answer, progress = self._undisturbed(task, limits)
-            outcome = judged(task.network.instance, answer, progress, limits.deadline)
+            printed = self._printed.take()
+            by_the_rules = partial(self._by_the_rules, task.network)
+            outcome = judged(task.network.instance, answer, progress, limits.deadline, by_the_rules)
             check_its_proof(task.network.instance, outcome, self.tick)
+        except RuleError as error:
+            return Outcome("skipped", str(error), is_rule_fault=True)
         except BaseException:
             self.close()
             raise
-        outcome.output = self._printed.take()
+        outcome.output = printed
         outcome.host = self._host
         outcome.finished = time.time()
         if outcome.runtime is not None:
@@ -100,13 +114,40 @@ class Supervisor:
             outcome.calibrated = speed.calibrated(outcome.runtime, outcome.cpu_time)
         return outcome
 
+    def _by_the_rules(self, network: Network, tree: Verified) -> Verified:
+        """Ask the rules in a worker of their own, which no solver has touched."""
+        if network.rules is None or not network.instance.problem.tree_rules:
+            return tree
+        self._turn_to(_JUDGE)
+        answer: Answer = {}
+        while not answer:
+            with suppress(_DisturbedError):
+                self._prepare_rules(network)
+                answer = self._ask(("judge", network.pickled, tree), _JUDGING_SECONDS)
+        self._printed.take()
+        if answer["status"] == "ok":
+            return tree._replace(power=answer["power"])
+        if answer["status"] == "invalid":
+            raise InvalidTreeError(answer["message"])
+        if answer["status"] == RULE_FAULT:
+            raise RuleError(answer["message"])
+        name = network.instance.name
+        raise RuleError(f"the rule {network.rules.spec} failed on {name}: {answer['message']}")
+
+    def _prepare_rules(self, network: Network) -> None:
+        if network.rules is not None and (failure := self._prepare(network.rules)):
+            cause = failure["message"].removeprefix(_WHILE_LOADING)
+            raise RuleError(f"the rule {network.rules.spec} failed to load: {cause}")
+
     def _undisturbed(self, task: Task, limits: Limits) -> tuple[Answer, Progress]:
         suspensions = 0
         forgives_the_compiler = True
         while True:
             progress = Progress()
             try:
-                answer = self._prepare(task.package) or self._solve(task, limits, progress)
+                if not (answer := self._prepare(task.package)):
+                    self._prepare_rules(task.network)
+                    answer = self._solve(task, limits, progress)
             except _DisturbedError:
                 self.tick()
                 continue
@@ -130,7 +171,7 @@ class Supervisor:
             if answer["status"] != "ok":
                 self._unloadable[key] = {
                     "status": "error" if answer["status"] == "timeout" else answer["status"],
-                    "message": f"while loading the solver: {answer['message']}",
+                    "message": _WHILE_LOADING + answer["message"],
                     "traceback": answer.get("traceback", ""),
                 }
                 continue

@@ -2,6 +2,7 @@
 
 import pickle
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from ..problem.instance import Instance
 from ..problem.validation import time_limit_and_basis, whole_number
 from ..store.rows import Limits, Run
 from .package import Package
+from .packing import pack_rules
 
 _UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
 
@@ -31,10 +33,23 @@ class Network:
     """An instance, pickled once for all its runs."""
 
     instance: Instance
+    rules: Package | None = None
 
     @cached_property
     def pickled(self) -> bytes:
         return pickle.dumps(self.instance)
+
+
+def networks_of(instances: Iterable[Instance]) -> list[Network]:
+    """Give them with their rules' code, which is packed once for each problem."""
+    packages: dict[tuple[str, ...], Package] = {}
+    networks = []
+    for instance in instances:
+        keys = tuple(rule.key for rule in instance.problem.rules)
+        if keys and keys not in packages:
+            packages[keys] = pack_rules(instance.problem)
+        networks.append(Network(instance, packages.get(keys)))
+    return networks
 
 
 @dataclass(slots=True, eq=False)

@@ -1,6 +1,7 @@
 """The long-lived process in which solvers run."""
 
 import faulthandler
+import math
 import os
 import pickle
 import sys
@@ -13,11 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InvalidTreeError, OutOfTimeError
+from ..errors import InvalidTreeError, OutOfTimeError, RuleError
+from ..problem import calling
 from ..problem.arrays import Ints
 from ..problem.powers import Powers
 from ..problem.reference import READ_MARK
-from ..problem.tree import as_indices
+from ..problem.tree import Verified, as_indices, verify
 from ..solving.call import Call
 from ..solving.context import Context, Progress
 from ..solving.executable import ProgramKilledError
@@ -26,13 +28,15 @@ from ..solving.seeding import seed_everything
 from ..solving.warm_up import warm_up
 from ..system import processes
 from ..system.peak import PeakMeter
-from .messages import Inbox, send
+from .messages import RULE_FAULT, Inbox, send
 from .opened_files import OpenedFiles
 from .package import Package, unpack
 from .pools import send_homeless_code_by_value
 
 _STATS_INTERVAL = 0.05
 _SLOW_LOADING = 0.01
+# Past the time limit, and before the supervisor ends the run.
+_GRACE = 0.4
 _LONGEST_MESSAGE = 1000
 _LONGEST_TRACEBACK = 8000
 
@@ -98,6 +102,7 @@ class Worker:
         self.stats_sent = 0.0
         if time.perf_counter() > received + _SLOW_LOADING:
             self.tell("started")
+        calling.overdue_from = math.inf if seconds is None else time.monotonic() + seconds + _GRACE
         self.peak.begin()
         cpu_before = processes.own_cpu_seconds()
         progress = Progress(self.tell)
@@ -124,6 +129,14 @@ class Worker:
             "raised_peak": raised_peak,
         }
 
+    def judge(self, pickled: bytes, tree: Verified) -> dict[str, Any]:
+        """Give the value of a tree by the network's rules. No solver runs in such a worker."""
+        answer = tree.parent if tree.chosen is None else Powers(tree.chosen)
+        try:
+            return {"status": "ok", "power": verify(pickle.loads(pickled), answer)}
+        except BaseException as error:
+            return _failure(error)
+
     def _tidy_up(self) -> None:
         sys.stdout, sys.stderr = self.streams
         processes.flush_c_output()
@@ -136,6 +149,9 @@ def _failure(error: BaseException) -> dict[str, Any]:
     status = "memory" if isinstance(error, MemoryError) else "error"
     if isinstance(error, InvalidTreeError):
         status = "invalid"
+        message = str(error)
+    elif isinstance(error, RuleError):
+        status = RULE_FAULT
         message = str(error)
     elif isinstance(error, OutOfTimeError):
         status = "timeout"

@@ -9,9 +9,9 @@ from typing import Annotated, Any
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints, grow, links_of
 
+from ..common.budget import Budget
 from ..common.deadline import note_cut_short
 from .annealer import Annealer
-from .budget import Budget
 from .population import Population
 from .settings import Settings
 from .starts import source_alone

@@ -9,8 +9,8 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints, index_of, links_of, links_of_matrix, powers_of
 
+from ..common.budget import Budget
 from ..common.sorted_links import GrowingLinks
-from .budget import Budget
 from .settings import Settings
 from .state import COUNTERS, LISTS, NODE, SENDERS, SETTINGS, State
 from .steps import become_the_donor, set_donor, take_steps

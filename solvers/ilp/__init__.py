@@ -20,6 +20,7 @@ from ..common.cost_step import cost_step_in, rounded_up
 from ..common.deadline import note_cut_short
 from ..common.dominance import without_dominated
 from ..common.levels import ROUNDING, cheapest_paths, levels_of, powers_from
+from ..common.reparenting import searched
 from ..common.start import started
 
 _SECONDS_AN_ENTRY = 3e-6
@@ -28,7 +29,8 @@ _MOST_NODES = 300
 # So few have too few levels for dominance to be worth compiling.
 _FEW_NODES = 10
 # CBC's tolerances are absolute, so the best tree is scaled to this power.
-_SCALED_POWER = 1000
+SCALED_POWER = 1000
+_MODELLED_RULES = ("hops", "symmetric", "duty-cycle")
 
 
 @mpb.solver(
@@ -36,6 +38,7 @@ _SCALED_POWER = 1000
     warm_up=True,
     multicast=True,
     category="exact",
+    problems=_MODELLED_RULES,
     credit=mpb.Credit(cites=("das2003ilp",), own_reading=True),
 )
 def ilp(
@@ -50,6 +53,7 @@ def ilp(
     that holds the source, and lacks a destination, must transmit out of it. Violated sets are added
     as they are found. With `model=flow`, the source sends a unit of flow to each destination.
 
+    It also has a model for `hops`, `symmetric` and `duty-cycle`, which takes neither option.
     It takes exponential time. At the time limit it gives the best tree and bound so far.
     Above 300 nodes it builds no model: it refuses, or under a time limit gives its first tree.
 
@@ -65,6 +69,8 @@ def ilp(
             f"ilp's model of {instance.n:,} nodes would take many GB, and it takes at most "
             f"{_MOST_NODES}; use exact, or anneal+bound"
         )
+    if instance.problem.tree_rules:
+        return _under_rules(instance, context, has_time)
     best = started(instance, context)
     if not has_time:
         note_cut_short(context)
@@ -73,6 +79,15 @@ def ilp(
         scaled_to = best.power
         _solve(best, context, model, dominance)
     return best.parent
+
+
+def _under_rules(instance: mpb.Instance, context: mpb.Context, has_time: bool) -> Ints:
+    from .with_rules import solved_under_rules
+
+    if not has_time:
+        note_cut_short(context)
+        return searched(instance, None, context, 1, context.remaining())
+    return solved_under_rules(instance, context)
 
 
 def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -> None:
@@ -90,7 +105,7 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
     # Writing the model takes about so long, and cannot be stopped.
     if context.remaining() < _SECONDS_AN_ENTRY * len(levels.cost) * instance.n:
         return
-    scale = _SCALED_POWER / best.power
+    scale = SCALED_POWER / best.power
     kind = CutModel if model == "cut" else FlowModel
     program = kind(levels, instance.wanted, scale, context.remaining)
     rounds = 0

@@ -10,9 +10,9 @@ from networks import network, networks, variants
 
 import mpb_bench as mpb
 from mpb_bench.solvers.anneal.annealer import Annealer
-from mpb_bench.solvers.anneal.budget import Budget
 from mpb_bench.solvers.anneal.settings import Settings
 from mpb_bench.solvers.anneal.starts import noisy_bip
+from mpb_bench.solvers.common.budget import Budget
 
 
 @given(networks(9))

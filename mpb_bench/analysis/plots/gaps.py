@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..names import short_names
 from ..statistics.comparison import best_first, relative_powers
@@ -65,6 +65,8 @@ def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     solvers = solvers_in(results)
     colours, markers = looks(solvers)
     groups = list(dict.fromkeys(zip(summary["n"], summary["variant"], strict=True)))
+    if len(groups) == 1 and groups[0][1] == MIXED:
+        return _plot_one_tier(summary, results, which, ax)
     has_variants = summary["variant"].nunique() > 1
     side_by_side = len(groups) <= _MOST_SIDE_BY_SIDE or has_variants
     points = summary.dropna(subset="mean_gap").assign(x=lambda rows: rows["n"])
@@ -99,6 +101,23 @@ def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     legend(ax, specs_of(results), absent_notes(summary, "mean_gap"), which, linestyle="")
     return ax
+
+
+def _plot_one_tier(summary: pd.DataFrame, results: pd.DataFrame, which: str, ax: Axes) -> Axes:
+    """Give each solver a line of its own, since an axis of N would have one tick."""
+    summary = summary.sort_values("mean_gap")
+    solvers = list(summary["solver"])
+    colours, markers = looks(solvers)
+    names = short_names(solvers, 20 if is_narrow(ax) else 40)
+    for line, row in enumerate(summary.itertuples()):
+        ax.hlines(line, row.gap_low, row.gap_high, color=colours[row.solver], linewidth=1.2)
+        ax.plot(row.mean_gap, line, color=colours[row.solver], marker=markers[row.solver])
+        names[row.solver] += " (incomplete)" * pd.isna(row.mean_gap)
+    ax.set_yticks(range(len(solvers)), [as_text(names[solver]) for solver in solvers])
+    ax.set_ylim(len(solvers) - 0.5, -0.5)
+    ax.set_title(which, size=text_size(ax), loc="right")
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    return finish(ax, f"mean gap to {gap_target(results)}", "")
 
 
 def _name_the_groups(ax: Axes, groups: list[tuple[int, str]], has_variants: bool) -> None:
@@ -214,6 +233,7 @@ def plot_versus(results: pd.DataFrame, solver: str, against: str, ax: Axes | Non
     ax.legend(loc="lower left", bbox_to_anchor=(0, 1), frameon=False, fontsize=text_size(ax))
     ax.set_aspect("equal")
     for axis in ax.xaxis, ax.yaxis:
+        axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         axis.set_major_formatter(PercentFormatter(1))
     measure = f"gap to {gap_target(results)}"
     if np.isinf(both).any():

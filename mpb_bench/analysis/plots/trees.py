@@ -15,11 +15,14 @@ from matplotlib.patches import Circle
 from scipy.sparse import csgraph, csr_array
 
 from ...errors import InputError
+from ...problem.applying import without_problem
 from ...problem.arrays import Flags, Floats
 from ...problem.display import flat_map
 from ...problem.instance import Instance
 from ...problem.pricing import affordable
+from ...problem.reference import Reference
 from ...problem.solution import Solution
+from ...problem.tree import node_powers
 from ...solving.pipeline import solve
 from .looks import colour_of
 from .style import SMALLEST_TEXT, as_text, axes_or_new, embed_outlines
@@ -33,8 +36,6 @@ _LONGEST_LABEL = 16
 _METRES_A_KILOMETRE = 1000
 _PANEL = 3.8
 _COLUMNS = 4
-_STRIP = 3
-"""Trees this many times as wide as high come out larger one above the other."""
 _PIVOTS = 60
 _MOST_DISCS = 2000
 _MOST_AS_VECTORS = 3000
@@ -44,7 +45,7 @@ def plot_tree(
     solution: Solution,
     ax: Axes | None = None,
     *,
-    against: Solution | None = None,
+    against: Solution | Reference | None = None,
     labels: bool | None = None,
 ) -> Axes:
     """Draw a tree. The star is the source, filled nodes transmit, and discs are their ranges.
@@ -54,15 +55,16 @@ def plot_tree(
     Parameters
     ----------
     against
-        Another tree of the same network. Links and ranges that it does not have are drawn red.
+        Another tree of the same network, or its reference. The transmissions that it does not have
+        are drawn red.
     labels
         Whether to name the nodes. By default, only on small networks that have labels.
     """
-    return _draw(axes_or_new(ax, TREE_SIZE), solution, _places(solution), against, labels)
+    return _draw(axes_or_new(ax, TREE_SIZE), solution, places_of(solution), against, labels)
 
 
 def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figure:
-    """Draw trees of one network side by side, marking the links that differ from the first.
+    """Draw trees of one network side by side, marking the transmissions that the first lacks.
 
     With `chained`, each is compared with the one before it.
     """
@@ -72,24 +74,13 @@ def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figur
     columns = math.ceil(len(solutions) / rows)
     figure = pyplot.figure(figsize=(_PANEL * columns, _PANEL * rows + 0.6), layout="constrained")
     embed_outlines(figure)
-    places = _places(solutions[0])
+    places = places_of(solutions[0])
     for place, solution in enumerate(solutions):
         against = solutions[place - 1 if chained else 0] if place else None
         _draw(figure.add_subplot(rows, columns, place + 1), solution, places, against, labels=False)
     other = "the tree before" if chained else "the first tree"
-    note = f"red: links and ranges that {other} does not have"
+    note = f"red: transmissions that {other} does not have"
     figure.supxlabel(f"{as_text(solutions[0].instance.name)}; {note}", fontsize="small")
-    return figure
-
-
-def draw_difference(figure: Figure, own: Solution, best: Solution) -> Figure:
-    """Draw two trees together, each with the transmissions marked that the other lacks."""
-    places = _places(own)
-    width, height = np.ptp(places, axis=0)
-    is_strip = width > _STRIP * height
-    first, second = figure.subplots(2, 1) if is_strip else figure.subplots(1, 2)
-    _draw(first, own, places, against=best, labels=False)
-    _draw(second, best, places, against=own, labels=False)
     return figure
 
 
@@ -108,7 +99,7 @@ def plot_moves(start: Solution, most: int = 7) -> Figure:
     return figure
 
 
-def _places(solution: Solution) -> Floats:
+def places_of(solution: Solution) -> Floats:
     places = flat_map(solution.instance)
     if places is None:
         return _places_by_cost(solution.instance)
@@ -130,22 +121,43 @@ def _places_by_cost(instance: Instance) -> Floats:
     return np.asarray(plane + np.random.default_rng(0).normal(0, 0.01 * np.ptp(plane), plane.shape))
 
 
+def as_solution(tree: Solution | Reference, instance: Instance) -> Solution:
+    """Give a tree of this network to compare with."""
+    if isinstance(tree, Reference):
+        return Solution(instance, tree.parent, solver="best known", lower_bound=tree.lower_bound)
+    if not isinstance(tree, Solution):
+        raise InputError(f"expected a Solution or a Reference to compare with, not {tree!r:.60}")
+    if tree.instance.digest != instance.digest:
+        raise InputError(f"{tree.instance.name} and {instance.name} are different networks")
+    return tree
+
+
+def differing_senders(one: Solution, other: Solution) -> Flags:
+    """Two trees with the same powers are one solution, whoever is whose child."""
+    return np.asarray(~np.isclose(one.node_powers, other.node_powers, rtol=1e-9, atol=0))
+
+
 def _draw(
-    ax: Axes, solution: Solution, places: Floats, against: Solution | None, labels: bool | None
+    ax: Axes,
+    solution: Solution,
+    places: Floats,
+    against: Solution | Reference | None,
+    labels: bool | None,
 ) -> Axes:
     instance = solution.instance
-    if against is not None and against.instance.digest != instance.digest:
-        raise InputError(f"{against.instance.name} and {instance.name} are different networks")
-    drawing = _Drawing(ax, solution, places)
-    drawing.add_ranges(against)
-    drawing.add_links(against)
+    differs = np.zeros(instance.n, bool)
+    if against is not None:
+        differs = differing_senders(solution, as_solution(against, instance))
+    drawing = Drawing(ax, solution, places)
+    drawing.add_ranges(~differs, drawing.colour)
+    drawing.add_links(~differs, "0.3", width=0.9)
+    if against is not None:
+        drawing.add_transmissions(differs, _CHANGED)
     drawing.add_nodes()
     if labels or (labels is None and _has_room_for_labels(instance)):
         drawing.add_labels()
     drawing.add_titles()
-    ax.margins(0.08)
-    ax.set_aspect("equal", adjustable="datalim")
-    ax.tick_params(labelsize="small")
+    drawing.finish()
     return ax
 
 
@@ -155,7 +167,7 @@ def _has_room_for_labels(instance: Instance) -> bool:
     return max(map(len, instance.labels)) <= _LONGEST_LABEL
 
 
-class _Drawing:
+class Drawing:
     """The layers of one tree's picture."""
 
     def __init__(self, ax: Axes, solution: Solution, places: Floats) -> None:
@@ -168,41 +180,39 @@ class _Drawing:
         self.thinning = min(1.0, 10 / math.sqrt(self.instance.n))
         self.is_large = self.instance.n > _MOST_AS_VECTORS
 
-    def add_ranges(self, against: Solution | None) -> None:
+    def add_transmissions(self, senders: Flags, colour: str, style: str = "solid") -> None:
+        self.add_ranges(senders, colour, style)
+        self.add_links(senders, colour, width=1.1)
+
+    def add_ranges(self, senders: Flags, colour: str, style: str = "solid") -> None:
         instance = self.instance
         if instance.alpha is None:
             return
-        power = self.solution.node_powers
+        power = self.solution.node_powers * senders
+        if instance.positions is None:
+            # A rule's costs are no distances, so a disc ends at the farthest child.
+            power = node_powers(without_problem(instance), self.solution.parent) * senders
         needs = affordable(power, instance.prices, instance.fixed_cost)
         reach = np.minimum(needs, instance.most_need) ** (1 / instance.alpha)
         if instance.geographic:
             reach = reach / _METRES_A_KILOMETRE
         radii = np.minimum(reach, 2 * np.ptp(self.places))
-        differs = np.zeros(instance.n, bool)
-        if against is not None:
-            differs = ~np.isclose(power, against.node_powers, rtol=1e-9, atol=0)
         # Among very many, only the widest can be seen.
         count = min(np.count_nonzero(power), _MOST_DISCS)
         widest = np.sort(np.argsort(-radii * (power > 0))[:count])
-        discs = []
-        for node in widest:
-            colour = _CHANGED if differs[node] else self.colour
-            disc = Circle(tuple(self.places[node]), radii[node], linewidth=0.6 * self.thinning)
-            disc.set_facecolor(to_rgba(colour, 0.07))
-            disc.set_edgecolor(to_rgba(colour, 0.8 if differs[node] else 0.45))
-            discs.append(disc)
-        self.ax.add_collection(PatchCollection(discs, match_original=True), autolim=False)
+        discs = PatchCollection(
+            [Circle(tuple(self.places[node]), radii[node]) for node in widest],
+            facecolor=to_rgba(colour, 0.07),
+            edgecolor=to_rgba(colour, 0.55),
+            linewidth=0.7 * math.sqrt(self.thinning),
+            linestyle=style,
+        )
+        self.ax.add_collection(discs, autolim=False)
 
-    def add_links(self, against: Solution | None) -> None:
+    def add_links(self, senders: Flags, colour: str, width: float) -> None:
         parent = self.solution.parent
-        has_link = parent >= 0
-        is_changed = np.zeros_like(has_link) if against is None else parent != against.parent
-        self._add_links_to(has_link & ~is_changed, "0.3", width=0.9)
-        self._add_links_to(has_link & is_changed, _CHANGED, width=1.9)
-
-    def _add_links_to(self, children: Flags, colour: str, width: float) -> None:
-        senders = self.solution.parent[children]
-        links = np.stack([self.places[senders], self.places[children]], axis=1)
+        children = (parent >= 0) & senders[parent]
+        links = np.stack([self.places[parent[children]], self.places[children]], axis=1)
         width *= math.sqrt(self.thinning)
         if not self.is_large:
             self.ax.add_collection(LineCollection(list(links), colors=colour, linewidths=width))
@@ -234,6 +244,11 @@ class _Drawing:
             self.ax.annotate(
                 name, place, xytext=(3, 3), textcoords="offset points", size=SMALLEST_TEXT, zorder=5
             )
+
+    def finish(self) -> None:
+        self.ax.margins(0.08)
+        self.ax.set_aspect("equal", adjustable="datalim")
+        self.ax.tick_params(labelsize="small")
 
     def add_titles(self) -> None:
         instance = self.instance

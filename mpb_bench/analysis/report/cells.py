@@ -1,10 +1,14 @@
 """A table for people to read, and its numbers as text."""
 
+import math
 from dataclasses import dataclass
 
 import pandas as pd
 
 from ..statistics.pairwise import p_relation
+
+_VAST_SHARE = 100
+_PLAIN_COSTS = (1e-3, 1e15)
 
 
 @dataclass
@@ -21,8 +25,26 @@ def formatted(values: pd.Series, form: str) -> pd.Series:
     """Format each number, and leave a missing one blank."""
 
     def text(value: float) -> str:
+        if pd.isna(value):
+            return ""
+        if form.endswith("%") and _VAST_SHARE <= abs(value) < math.inf:
+            sign = "+" if form.startswith("+") else ""
+            return f"{100 * value:{sign}.1e}%".replace("e+0", "e").replace("e+", "e")
         # Adding zero, and rounding first, keeps "-0.00%" out.
-        return "" if pd.isna(value) else format(round(value, 12) + 0, form)
+        return format(round(value, 12) + 0, form)
+
+    return values.map(text).astype(object)
+
+
+def cost_text(values: pd.Series, digits: int = 7) -> pd.Series:
+    """Give about so many digits, with an exponent only where it saves many."""
+
+    def text(value: float) -> str:
+        if pd.isna(value):
+            return ""
+        if not _PLAIN_COSTS[0] <= abs(value) < _PLAIN_COSTS[1]:
+            return f"{value:.{digits}g}"
+        return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
     return values.map(text).astype(object)
 

@@ -78,7 +78,9 @@ def choice_of(
 
 def with_baseline(results: pd.DataFrame, networks: Iterable[Instance]) -> pd.DataFrame:
     """Add BIP's power where the rows lack BIP. It is not timed, and it is no rival."""
-    if baseline(results) is not None:
+    networks = list(networks)
+    # BIP may break a rule, and the rule's code may be missing.
+    if baseline(results) is not None or any(network.problem.tree_rules for network in networks):
         return results
     rows = results.drop_duplicates(NETWORK)[_OF_THE_NETWORK]
     powers = {network.digest: solve(network, BASELINE).power for network in networks}

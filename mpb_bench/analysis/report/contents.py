@@ -46,6 +46,8 @@ def tables_for(
     if len(bounding_runs(results)):
         shown.append(tables.proofs_table(results))
     shown += [tables.family_table(results, by) for by in _ways_to_group(results)]
+    if len(own := results[~results[FROM_STANDINGS]]):
+        shown.append(tables.networks_table(own))
     return shown + _beside_the_paper(results)
 
 

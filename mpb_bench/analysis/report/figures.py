@@ -14,13 +14,13 @@ from matplotlib.figure import Figure
 from ...formats.writing.sets import file_stem
 from ...problem.solution import Solution
 from ..plots.anytime import plot_anytime, plot_proofs, plot_targets
+from ..plots.difference import plot_difference
 from ..plots.features import plot_feature
 from ..plots.gaps import plot_gap, plot_profile, plot_spread, plot_versus
 from ..plots.options import plot_option, varied_options
 from ..plots.ranks import draw_ranks
 from ..plots.style import SIZES, for_a_journal, offscreen_axes, save_figure
 from ..plots.times import plot_runtime, plot_tradeoff
-from ..plots.trees import draw_difference
 from ..statistics.pairwise import PairwiseTests
 from ..statistics.preparing import FROM_STANDINGS, SPEC, ComparisonWarning
 from ..statistics.proving import bounding_runs
@@ -33,7 +33,7 @@ _TALLER = {
     "versus": {"column": 3.9, "page": 4.5},
     "tradeoff": {"column": 3.4, "page": 3.8},
     "option": {"column": 4.4},
-    "trees": {"page": 4.0},
+    "trees": {"page": 6.0},
 }
 
 
@@ -89,10 +89,11 @@ def _of_trees(own: Solution, best: Solution, out: Path) -> Picture:
     caption = f"{own.instance.name}, where the best tree costs nothing."
     if best.power:
         caption = (
-            f"{own.instance.name}, where {own.solver} has {own.power / best.power - 1:.1%} more "
-            "power than the best known tree. Red marks what the other tree does not have."
+            f"The worst case: {own.instance.name}, where {own.solver} has "
+            f"{own.power / best.power - 1:.1%} more power than the best known tree. Each label is "
+            "what one region adds to that."
         )
-    figure = draw_difference(_figure(_size("trees", "page")), own, best)
+    figure = plot_difference(own, best, offscreen_axes(_size("trees", "page")))
     return _saved("trees", caption, figure, None, out)
 
 
@@ -135,6 +136,8 @@ def _of_losses(results: pd.DataFrame, losses: Losses | None) -> Plots:
     if losses is None or losses.explanation["correlation"].isna().all():
         return {}
     surest = losses.explanation.iloc[0]
+    if surest.feature not in losses.features:
+        return {}  # It is an attribute, and the finding gives its figures.
     rows = results[results["solver"].isin([losses.solver, losses.rival, baseline(results)])]
     rows = rows[rows["digest"].isin(losses.features["digest"])]
     caption = f"The gaps against {surest.feature}"

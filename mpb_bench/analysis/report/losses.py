@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...catalog.references import best_known
 from ...problem.instance import Instance
 from ...problem.reference import PROOF_TOLERANCE
 from ...problem.solution import Solution
@@ -18,8 +19,6 @@ from ..statistics.placing import best_rival
 from ..statistics.preparing import FROM_STANDINGS, SPEC
 from ..statistics.scores import has_result
 
-# A larger tree cannot be read. Where all are larger, the smallest quarter is taken.
-_LEGIBLE_NODES = 100
 # More networks add time, and no power to find a feature.
 _MOST_DESCRIBED = 1000
 
@@ -46,23 +45,22 @@ def losses_of(
     if not {solver, rival} <= set(rows["solver"]):
         return None
     explanation = explain(rows, features, solver, rival)
-    return Losses(solver, rival, features, explanation, _bad_case(tests.results, solver, folder))
+    return Losses(solver, rival, features, explanation, _worst_case(tests.results, solver, folder))
 
 
-def _bad_case(results: pd.DataFrame, solver: str, folder: Path) -> tuple[Solution, Solution] | None:
+def _worst_case(
+    results: pd.DataFrame, solver: str, folder: Path
+) -> tuple[Solution, Solution] | None:
     stored_here = results[has_result(results) & ~results[FROM_STANDINGS]]
     lost = stored_here[stored_here["solver"].eq(solver) & (stored_here["gap"] > PROOF_TOLERANCE)]
     if lost.empty:
         return None
-    small = lost[lost["n"] <= max(_LEGIBLE_NODES, lost["n"].quantile(0.25))]
-    worst = small.loc[small["gap"].idxmax()]
+    worst = lost.loc[lost["gap"].idxmax()]
     own = _tree_of(worst, folder)
     peers = stored_here[stored_here["digest"].eq(worst["digest"])]
     best = _tree_of(peers.loc[peers["power"].idxmin()], folder)
     if (known := own.instance.reference) is not None and known.power <= best.power:
-        best = Solution(
-            own.instance, known.parent, solver="best known", lower_bound=known.lower_bound
-        )
+        best = best_known(own.instance)
     return (own, best) if best.power < own.power else None
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from ... import __version__
 from ...errors import counted, plural
 from ...plugins.syntax import is_rung, split_stages, stage_names
+from ...problem.instance import Instance
 from ..credit import Fidelity, credits_of, fidelity
 from ..statistics.preparing import FROM_STANDINGS, LAYOUT, NETWORK, limits_per_node, specs_of
 from .markup import latex_text
@@ -40,12 +41,13 @@ def methods(
     sessions: pd.DataFrame,
     editions: Mapping[str, str],
     cautions: Iterable[str],
+    networks: Iterable[Instance] = (),
 ) -> str:
     """Give the paragraph in LaTeX. `results` has been through `checked`."""
     own = results[~results[FROM_STANDINGS]]
     stored = results[results[FROM_STANDINGS]]
     here = own[own["timed_here"]]
-    sentences = [_networks(own), _references(own, editions)]
+    sentences = [_networks(own), *_problems(networks), _references(own, editions)]
     if len(here):
         sentences += [rf"We ran {_cited(here)}.", _limits(here), _machines(sessions)]
     if len(imported := own[~own["timed_here"]]):
@@ -140,6 +142,20 @@ def _networks(rows: pd.DataFrame) -> str:
     if any(variants := list(rows["variant"].unique())):
         text += f" ({'; '.join(latex_text(variant or 'plain') for variant in variants)})"
     return f"{text}."
+
+
+def _problems(networks: Iterable[Instance]) -> list[str]:
+    """State each rule, by the first line of its docstring."""
+    rules = {rule.text: rule for network in networks for rule in network.problem.rules}
+    roles = {
+        "constraint": "A tree is allowed only if it keeps the constraint {}.",
+        "objective": "The objective {} is minimised in place of the total power.",
+        "link_costs": "The link costs are those of the rule {}.",
+    }
+    return [
+        f"{roles[rule.kind].format(_code(rule.text))} {latex_text(rule.summary)}".strip()
+        for rule in rules.values()
+    ]
 
 
 def _references(rows: pd.DataFrame, editions: Mapping[str, str]) -> str:

@@ -22,15 +22,16 @@ from ...store.records import records_news
 from ...store.results import networks_in, provenance_in, results_in, traces_in
 from ...store.stored_rivals import with_standings, with_stored_traces
 from ...system.files import write_text
+from ..names import paper_names, renamed
 from ..plots.looks import looks
 from ..statistics.anytime import integrals_of
-from ..statistics.preparing import FROM_STANDINGS, NETWORK, ComparisonWarning, checked
+from ..statistics.preparing import FROM_STANDINGS, NETWORK, ComparisonWarning, checked, specs_of
 from ..statistics.roles import baseline, own_solvers, without_rungs
 from ..statistics.scores import solvers_in
 from ..statistics.verdict import (
-    Verdict,
     own_contenders,
     pairwise_tests,
+    sentences_for_a_paper,
     tier_headlines,
     verdict_of,
 )
@@ -107,8 +108,10 @@ def write_report(
     with matplotlib.style.context("default"):
         pictures = write_figures(shown, choice.shown(traces), tests, losses, out / "figures")
     editions = editions_of(study.networks, installed=standings)
-    methods_text = methods(tests.results, study.sessions, editions, study.limitations)
-    _write_paper(shown, methods_text, verdict, out, tests.results)
+    methods_text = methods(
+        tests.results, study.sessions, editions, study.limitations, study.networks
+    )
+    _write_paper(shown, methods_text, sentences_for_a_paper(tests, verdict), out, tests.results)
 
     page = _template().render(
         name=out.resolve().name,
@@ -181,21 +184,26 @@ def _template() -> Template:
         undefined=StrictUndefined,
         trim_blocks=True,
     )
-    environment.filters |= {"cell": cell_text, "sort_key": _sort_key}
+    environment.filters |= {"cell": cell_text, "sort_key": sort_key}
     environment.tests["figures"] = is_figures
     return environment.get_template("report.html")
 
 
 def _write_paper(
-    shown: pd.DataFrame, methods_text: str, verdict: Verdict, out: Path, cited: pd.DataFrame
+    shown: pd.DataFrame, methods_text: str, sentences: list[str], out: Path, cited: pd.DataFrame
 ) -> None:
-    write_text(out / "tables" / "gaps.tex", publication_table(shown))
+    names = paper_names(specs_of(shown) | specs_of(cited))
+    in_prose = shown.assign(solver=shown["solver"].map(names))
+    write_text(out / "tables" / "gaps.tex", publication_table(in_prose))
     write_text(out / "methods.tex", methods_text)
     write_text(out / "references.bib", bibliography(cited))
     paper = files(__package__).joinpath("templates/paper.tex").read_text("utf-8")
-    write_text(out / "paper.tex", paper.replace("VERDICT", latex_text(str(verdict))))
+    write_text(
+        out / "paper.tex",
+        paper.replace("VERDICT", latex_text(renamed("\n".join(sentences), names))),
+    )
 
 
-def _sort_key(text: str) -> str:
-    number = re.match(r"<? ?([-+]?\d+\.?\d*(?:e[-+]?\d+)?)", text)
+def sort_key(text: str) -> str:
+    number = re.match(r"<? ?([-+]?\d+\.?\d*(?:e[-+]?\d+)?)", text.replace(",", ""))
     return number[1] if number else ""

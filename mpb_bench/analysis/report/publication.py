@@ -13,7 +13,7 @@ from ..statistics.comparison import LEVEL, best_first, compare_pairs
 from ..statistics.preparing import FROM_STANDINGS, MIXED, checked, specs_of
 from ..statistics.roles import baseline, own_solvers, without_rungs
 from ..statistics.scores import TIE, families_of, gap_target, groups
-from ..statistics.summary import changes_from_bip, summary_by, with_variant
+from ..statistics.summary import changes_from_bip, means_by, summary_by, with_variant
 from .cells import formatted
 from .markup import latex_text
 
@@ -124,14 +124,16 @@ def _heading(key: dict[str, object]) -> str:
 
 
 def _shown(results: pd.DataFrame, room: int) -> list[str]:
-    """List the solvers to show, the best first. Of the standings, only the best few and BIP."""
+    """List the solvers to show, by mean gap. Of the standings, only the best few and BIP."""
     order = best_first(results)
     ran_here = set(results.loc[~results[FROM_STANDINGS], "solver"])
     own = own_solvers(results)
     wanted = [*order[:_MOST_STANDINGS], *(solver for solver in order if solver in ran_here)]
     first = [solver for solver in order if solver in own][: room // 2]
     first += filter(None, [baseline(results)])
-    return sorted(list(dict.fromkeys([*first, *wanted]))[:room], key=order.index)
+    shown = sorted(list(dict.fromkeys([*first, *wanted]))[:room], key=order.index)
+    gaps = means_by(results, []).set_index("solver")["mean_gap"].fillna(math.inf).round(9)
+    return sorted(shown, key=lambda solver: gaps.get(solver, math.inf))
 
 
 def _cells(rows: pd.DataFrame) -> dict[str, str]:

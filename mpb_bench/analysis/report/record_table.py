@@ -6,7 +6,8 @@ import pandas as pd
 
 from ...catalog.references import edition_of
 from ...problem.instance import Instance
-from .cells import Table, formatted
+from ...problem.reference import PROOF_TOLERANCE
+from .cells import Table, cost_text, formatted
 
 
 def record_table(networks: Sequence[Instance]) -> Table:
@@ -26,8 +27,10 @@ def record_table(networks: Sequence[Instance]) -> Table:
     )
     exact.insert(len(exact.columns) - 2, "room", 1 - exact["bound"] / exact["record"])
     shown = exact.drop(columns="source_place", errors="ignore")
-    for column, form in ("record", ".9g"), ("bound", ".6g"), ("room", ".1%"):
-        shown[column] = formatted(exact[column], form)
+    shown["record"] = cost_text(exact["record"])
+    shown["bound"] = cost_text(exact["bound"])
+    is_proven = exact["room"] <= PROOF_TOLERANCE
+    shown["room"] = formatted(exact["room"], ".2%").mask(is_proven, "0 (proven)")
     note = (
         f"This is the edition {edition_of(networks)}. The room is the most by which a record can "
         "still fall: 1 - bound / record."

@@ -112,7 +112,12 @@ def _code(sessions: pd.DataFrame, folder: Path) -> dict[str, Any]:
     for session in sessions.to_dict("records"):
         if not isinstance(session.get("plugins"), list):
             continue
-        plugins += [relative(file) for file in session["plugins"] if os.path.isfile(file)]
+        if isinstance(copies := session.get("plugin_copies"), dict):
+            plugins += [
+                own if (folder / own).is_file() else relative(file) for file, own in copies.items()
+            ]
+        else:
+            plugins += [relative(file) for file in session["plugins"] if os.path.isfile(file)]
         for name, program in session["executables"].items():
             command = [moved(word, session["executables_in"]) for word in program["command"]]
             executables[name] = program | {"command": command}

@@ -10,6 +10,7 @@ from ...errors import counted
 from .. import credit
 from ..statistics.comparison import best_first, mean_ranks
 from ..statistics.pairwise import p_relation
+from ..statistics.per_network import network_table
 from ..statistics.preparing import (
     FROM_STANDINGS,
     MIXED,
@@ -23,10 +24,12 @@ from ..statistics.proving import proof_table
 from ..statistics.roles import baseline, without_rungs
 from ..statistics.scores import gap_target, groups
 from ..statistics.summary import changes_from_bip, summary_by, summary_with_warnings, with_variant
-from .cells import Table, formatted, interval_text, p_text, seconds_text
+from .cells import Table, cost_text, formatted, interval_text, p_text, seconds_text
 
 _MOST_GROUPS = 40
 _MOST_OWN = 10
+_MOST_NETWORK_ROWS = 500
+_RANGE_NOTE = " The gap to optimal lies between the gaps to the best tree and to the bound."
 
 
 def _gap_interval(summary: pd.DataFrame) -> pd.Series:
@@ -67,6 +70,15 @@ def _add_fidelity(shown: pd.DataFrame, results: pd.DataFrame) -> None:
         shown["method"] = column
 
 
+def _add_range(shown: pd.DataFrame, summary: pd.DataFrame) -> bool:
+    """Add the gap to optimal, where bounds enclose it. Says whether there is such a column."""
+    is_open = summary["gap_to_bound"].notna() & summary["gap_to"].ne("optimal")
+    if is_open.any():
+        span = interval_text(summary["mean_gap"], summary["gap_to_bound"], ".2%")
+        shown["gap to optimal"] = span.where(is_open, "")
+    return bool(is_open.any())
+
+
 def grouping(results: pd.DataFrame) -> Sequence[str]:
     """Group by set and N, unless that would make a table too long to read."""
     # In a tier of the challenge, each network has its own N.
@@ -89,14 +101,13 @@ def summary_table(results: pd.DataFrame) -> Table:
     shown["solved"] = exact["solved"].astype(str) + "/" + exact["networks"].astype(str)
     _add_fidelity(shown, results)
     if not results["variant"].eq(MIXED).all():
-        shown["power"] = formatted(exact["mean_power"], ".5g")
+        shown["power"] = cost_text(exact["mean_power"], 5)
     shown["gap"] = formatted(exact["mean_gap"], ".2%")
     shown["95% interval"] = _gap_interval(exact)
     if baseline(results):
         shown["power against BIP"] = formatted(exact["change_from_bip"], "+.1%")
     shown["gap is"] = "to " + exact["gap_to"]
-    if (exact["gap_to_bound"].notna() & exact["gap_to"].ne("optimal")).any():
-        shown["gap to bound"] = formatted(exact["gap_to_bound"], ".2%")
+    has_range = _add_range(shown, exact)
     if exact["optimal_share"].notna().any():
         shown["at optimum"] = formatted(exact["optimal_share"], ".0%")
     if results["solver"].nunique() == 1:
@@ -111,9 +122,28 @@ def summary_table(results: pd.DataFrame) -> Table:
         "Means over networks, with repeats averaged first. They are blank where a solver lacks a "
         "tree for any network. 'At optimum' is the share of the networks with a proven optimum."
     )
+    note += _RANGE_NOTE * has_range
     if "method" in shown:
         note += f" {credit.NOTE}"
     return Table("summary", "Summary", note, shown, exact)
+
+
+def networks_table(results: pd.DataFrame) -> Table:
+    exact = network_table(results)
+    note = (
+        "Over the repeats on each network. Hits are the runs that reach the best known tree, and "
+        "the deviation is that of a sample."
+    )
+    if len(exact) > _MOST_NETWORK_ROWS:
+        note += f" These are the first {_MOST_NETWORK_ROWS} rows; mpb.network_table gives all."
+        exact = exact[:_MOST_NETWORK_ROWS]
+    shown = exact[["instance", "solver"]].rename(columns={"instance": "network"})
+    shown["best"] = cost_text(exact["best"])
+    shown["mean"] = cost_text(exact["mean"])
+    shown["deviation"] = cost_text(exact["std"], 3)
+    shown["hits"] = exact["hits"].astype(str) + "/" + exact["runs"].astype(str)
+    shown["seconds"] = seconds_text(exact["runtime"])
+    return Table("networks", "Each network", note, shown, exact)
 
 
 def rank_table(results: pd.DataFrame) -> Table:
@@ -144,6 +174,7 @@ def leaderboard(results: pd.DataFrame, own: Sequence[str] = ()) -> Table:
     gap = f"gap to {gap_target(results)}"
     shown[gap] = formatted(exact["mean_gap"], ".2%")
     shown["95% interval"] = _gap_interval(exact)
+    has_range = gap != "gap to optimal" and _add_range(shown, exact)
     if baseline(results):
         shown["power against BIP"] = formatted(exact["change_from_bip"], "+.1%")
     if exact["optimal_share"].notna().any():
@@ -156,6 +187,7 @@ def leaderboard(results: pd.DataFrame, own: Sequence[str] = ()) -> Table:
         shown["whose"] = is_own.map({True: "yours", False: ""})
 
     note = f"Means over {counted(results[NETWORK].nunique())}, for the solvers with a tree on all."
+    note += _RANGE_NOTE * has_range
     if time_name(results) == "calibrated time":
         note += " Seconds are calibrated; a ratio below 2 says nothing."
     elif results[FROM_STANDINGS].any():

@@ -1,6 +1,7 @@
 """Which features of the networks go with a solver's lead over a rival."""
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,8 @@ from .signed_ranks import holm, without_rounding
 
 _FEWEST_LAYOUTS = 4
 _MOST_NAMED = 3
+_ATTRIBUTES = ["problem", "variant", "placement", "source_place"]
+_MOST_VALUES = 12
 # A p-value comes from shuffles, unless on both sides more values than this differ from the
 # commonest one. Student's distribution is then close.
 _SHUFFLED_UP_TO = 300
@@ -28,6 +31,10 @@ def explain(
 
     `features` is from `mpb.features`, and may have further columns of numbers. Each layout is one
     observation. A run without a tree counts as the worst result.
+
+    The rows' attributes come first: each value of `problem`, `variant`, `placement` and
+    `source_place` is a feature, such as "problem = multicast". If one of them goes with a loss, the
+    other features are tested on what it leaves unexplained.
 
     Returns
     -------
@@ -48,18 +55,50 @@ def explain(
         powers.index.get_level_values(NETWORK)
     )
     layout = powers.index.get_level_values(LAYOUT).to_numpy()
-    by_layout = described.groupby(layout).mean()
     differences = difference.groupby(layout).mean().to_numpy()
+    kinds = _kinds(results).reindex(described.index).groupby(layout).mean()
+    by_layout = described.groupby(layout).mean()
 
-    tested = [_correlation(values.to_numpy(), differences) for _, values in by_layout.items()]
+    table = _tested(kinds, differences, by_layout, differences)
+    is_a_loss = table["significant"] & table["feature"].isin(kinds) & (table["correlation"] > 0)
+    finding = _finding(table, solver, against, len(differences))
+    if is_a_loss.any():
+        kind = table.loc[is_a_loss, "feature"].iloc[0]
+        is_inside = kinds[kind].to_numpy() > 0.5
+        inside = np.median(differences[is_inside])
+        outside = np.median(differences[~is_inside])
+        left = differences - np.where(is_inside, inside, outside)
+        table = _tested(kinds[[kind]], differences, kinds.drop(columns=kind).join(by_layout), left)
+        table = table.sort_values("feature", key=lambda names: names.ne(kind), kind="stable")
+        table = table.reset_index(drop=True)
+        finding = _finding_of_a_kind(table, solver, against, inside, outside)
+    table.attrs["finding"] = finding
+    return table
+
+
+def _kinds(results: pd.DataFrame) -> pd.DataFrame:
+    """Give, for each network, a column of 0 or 1 for each value of an attribute that varies."""
+    networks = results.groupby(NETWORK)[results.columns.intersection(_ATTRIBUTES)].first()
+    columns = {}
+    for attribute, values in networks.replace("", "plain").items():
+        if 1 < values.nunique() <= _MOST_VALUES:
+            for value in sorted(values.dropna().unique(), key=str):
+                columns[f"{attribute} = {value}"] = values.eq(value).astype(float)
+    return pd.DataFrame(columns, index=networks.index)
+
+
+def _tested(
+    first: pd.DataFrame, first_differences: Floats, others: pd.DataFrame, differences: Floats
+) -> pd.DataFrame:
+    """Test two groups of features, each against its own differences, and correct for all."""
+    tested = [_correlation(own.to_numpy(), first_differences) for _, own in first.items()]
+    tested += [_correlation(own.to_numpy(), differences) for _, own in others.items()]
     table = pd.DataFrame(tested, columns=["correlation", "p_value"])
-    table.insert(0, "feature", by_layout.columns)
+    table.insert(0, "feature", [*first, *others])
     table["p_holm"] = holm(table["p_value"].to_numpy())
     table["significant"] = table["p_holm"] < LEVEL
     table = table.iloc[np.lexsort([-table["correlation"].abs(), table["p_holm"]])]
-    table = table.reset_index(drop=True)
-    table.attrs["finding"] = _finding(table, solver, against, len(differences))
-    return table
+    return table.reset_index(drop=True)
 
 
 def features_by_network(results: pd.DataFrame, features: pd.DataFrame) -> pd.DataFrame:
@@ -118,6 +157,30 @@ def _shuffles(count: int) -> Ints:
     return np.array([rng.choice(count, places, replace=False) for _ in range(_SHUFFLES)])
 
 
+def _trend(row: Any) -> str:
+    if " = " in row.feature:
+        where = row.feature.replace(" = ", " is " if row.correlation > 0 else " is not ", 1)
+    else:
+        where = f"{row.feature} is {'high' if row.correlation > 0 else 'low'}"
+    return f"{where} (rank correlation {row.correlation:+.2f})"
+
+
+def _finding_of_a_kind(
+    table: pd.DataFrame, solver: str, against: str, inside: float, outside: float
+) -> str:
+    def change(share: float) -> str:
+        return "no tree" if share >= NO_TREE else f"{share:+.1%}"
+
+    kind = table["feature"][0].replace(" = ", " is ", 1)
+    finding = (
+        f"Against {against}, {solver} does worse where {kind}: its median change in power is "
+        f"{change(inside)} there, and {change(outside)} elsewhere."
+    )
+    if others := [_trend(row) for row in table[1:].itertuples() if row.significant]:
+        finding += f" Beyond that, it does worse where {', and where '.join(others[:_MOST_NAMED])}."
+    return finding
+
+
 def _finding(table: pd.DataFrame, solver: str, against: str, layouts: int) -> str:
     found = table[table["significant"]]
     if found.empty:
@@ -125,11 +188,7 @@ def _finding(table: pd.DataFrame, solver: str, against: str, layouts: int) -> st
             f"No feature goes significantly with how {solver} does against {against}, "
             f"over {counted(layouts, 'layout')}."
         )
-    trends = [
-        f"{row.feature} is {'high' if row.correlation > 0 else 'low'} "
-        f"(rank correlation {row.correlation:+.2f})"
-        for row in found.itertuples()
-    ]
+    trends = list(map(_trend, found.itertuples()))
     named = ", and where ".join(trends[:_MOST_NAMED])
     finding = f"Against {against}, {solver} does worse where {named}."
     if others := trends[_MOST_NAMED:]:

@@ -32,6 +32,16 @@ def sentences_about(tests: PairwiseTests, solver: str) -> list[str]:
     return [*filter(None, sentences), _in_the_field(tests, solver)]
 
 
+def in_a_paper(tests: PairwiseTests, solver: str, is_winner: bool) -> list[str]:
+    """Give its nearest rival and its count of wins. A winner's count has been said already."""
+    field = tests.race.field_of(solver).drop(index=tests.provers, errors="ignore")
+    first = ""
+    if solver in field.index:
+        first = _as_a_trade(tests, solver, advises=False) or _in_its_time(tests, solver, field)
+    count = "" if is_winner else _in_the_field(tests, solver, names_leaders=not first)
+    return list(filter(None, [first, count]))
+
+
 def best_rival(tests: PairwiseTests, solver: str) -> str | None:
     """Give the rival with the least power in the solver's time, or else the quickest."""
     field = tests.race.field_of(solver)
@@ -76,7 +86,7 @@ def _in_its_time(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str:
     return f"{solver} has {beside}, the best rival in about the same time or less ({times})."
 
 
-def _as_a_trade(tests: PairwiseTests, solver: str) -> str:
+def _as_a_trade(tests: PairwiseTests, solver: str, advises: bool = True) -> str:
     if (overtime := tests.race.overtime(solver)) is None:
         return ""
     longest, ratio = overtime
@@ -84,10 +94,13 @@ def _as_a_trade(tests: PairwiseTests, solver: str) -> str:
     kind = (
         "is a trade of time for power" if tests.change(solver, longest) < -TIE else "is no better"
     )
-    return (
-        f"{solver} {kind}, and wins nothing: it has {beside}, and took {ratio:,.1f} times as long. "
-        f"To race on equal time, add to this folder: {_equal_time(tests, solver, longest, ratio)}"
+    sentence = (
+        f"{solver} {kind}, and wins nothing: it has {beside}, and took {ratio:,.1f} times as long."
     )
+    if not advises:
+        return sentence
+    command = _equal_time(tests, solver, longest, ratio)
+    return f"{sentence} To race on equal time, add to this folder: {command}"
 
 
 def _equal_time(tests: PairwiseTests, solver: str, longest: str, ratio: float) -> str:
@@ -137,7 +150,7 @@ def _on_the_front(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str
     )
 
 
-def _in_the_field(tests: PairwiseTests, solver: str) -> str:
+def _in_the_field(tests: PairwiseTests, solver: str, names_leaders: bool = True) -> str:
     """Count its wins and name those ahead. These are many claims, so they are corrected."""
     ran = tests.relative[solver].count()
     rivals = [
@@ -159,7 +172,7 @@ def _in_the_field(tests: PairwiseTests, solver: str) -> str:
     if failed := int(np.isinf(tests.relative[solver]).sum()):
         opening = f"{solver} failed on {counted(failed)}. It is"
     sentence = f"{opening} significantly better than {record}."
-    if not leads:
+    if not leads or not names_leaders:
         return sentence
     surely = "" if ahead else ", though not significantly"
     trails = f"{solver} trails {some(leads, _MOST_NAMED)} in mean power{surely}."

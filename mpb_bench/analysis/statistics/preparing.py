@@ -57,7 +57,9 @@ def checked(results: pd.DataFrame) -> pd.DataFrame:
     rows[SPEC] = rows["solver"]
     rows = _with_one_reference(_without_repeated_standings(rows))
     if "problem" in rows and "placement" in rows:
-        rows["variant"] = rows["variant"].mask(rows["problem"].notna(), MIXED)
+        # Rules still keep the challenge's networks apart.
+        rules = rows["variant"].str.extract("(under .*)", expand=False)
+        rows["variant"] = rows["variant"].mask(rows["problem"].notna(), rules.fillna(MIXED))
     _warn_of_mixtures(rows[~rows[FROM_STANDINGS]])
     rows[PRESSED] = rows["runtime"] >= _MOST_OF_A_LIMIT * rows["time_limit"].astype(float)
     if rows["timed_here"].any():

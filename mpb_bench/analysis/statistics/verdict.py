@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...errors import counted, some
 from .pairwise import Outcome, PairwiseTests
-from .placing import sentences_about
+from .placing import in_a_paper, sentences_about
 from .preparing import FROM_STANDINGS, MIXED, SECONDS, checked
 from .roles import own_solvers
 from .scores import groups
@@ -150,10 +150,7 @@ def evidence_for(tests: PairwiseTests, solver: str) -> pd.DataFrame:
 
 def _sentences(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> list[str]:
     """Give the headline, and then the notes."""
-    overall = _about_the_leader(tests, leader, evidence)
-    if tests.provers:
-        joint = "" if tests.provers[0] in tests.contenders else "Among the heuristics: "
-        overall = f"{_about_the_reference(tests)} {joint}{overall}"
+    overall = _about_the_field(tests, leader, evidence)
     own = sorted(own_contenders(tests), key=lambda solver: solver != leader)
     if not own:
         return [overall]
@@ -171,6 +168,25 @@ def _sentences(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> lis
         headline += f" You also entered {some(own[1:], _MOST_NAMED)}."
     notes += [" ".join(sentences_about(tests, solver)) for solver in own[1:_MOST_PLACED]]
     return [headline, *notes]
+
+
+def sentences_for_a_paper(tests: PairwiseTests, found: Verdict) -> list[str]:
+    """Give the verdict with each fact once, and without advice to the user."""
+    if found.evidence.empty:
+        return [found.headline]
+    leader = found.evidence["solver"].iloc[0]
+    sentences = [_about_the_field(tests, leader, found.evidence)]
+    for solver in own_contenders(tests)[:_MOST_PLACED]:
+        sentences += in_a_paper(tests, solver, is_winner=solver == found.winner)
+    return [*sentences, *_cautions(tests)]
+
+
+def _about_the_field(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> str:
+    overall = _about_the_leader(tests, leader, evidence)
+    if not tests.provers:
+        return overall
+    joint = "" if tests.provers[0] in tests.contenders else "Among the heuristics: "
+    return f"{_about_the_reference(tests)} {joint}{overall}"
 
 
 def _about_the_reference(tests: PairwiseTests) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ...errors import InputError
 from ..link_lists import LinkList, network_of_list
-from ..network import Doubt, Hints, Network
+from ..network import Doubt, Hints, Network, columns_of_records
 from ..records import coordinates_in, nodes_of
 from ..tables.cells import Table
 from ..tables.columns import role_of
@@ -49,7 +49,12 @@ def network_of_records(
     if not are_distinct(ids):
         raise InputError("a node's id is missing or repeated")
     name_of = dict(zip(ids, names, strict=True))
-    return _by_edges(edges, name_of, directed, costs, [f"{kind} edges"], hints)
+    network = _by_edges(edges, name_of, directed, costs, [f"{kind} edges"], hints)
+    by_name = dict(zip(names, nodes, strict=True))
+    network.other_columns = columns_of_records(
+        [by_name.get(own, {}) for own in network.labels or ()]
+    )
+    return network
 
 
 def _with_x_and_y_as_degrees(node: dict[str, Any]) -> dict[str, Any]:

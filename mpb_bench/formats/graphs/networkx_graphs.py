@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...problem.instance import Instance
 from ...problem.solution import Solution
 from ..limits import check_matrix_nodes, check_nodes
-from ..network import Choices, Network, build
+from ..network import Choices, Network, build, columns_of_records
 from .crs import is_in_degrees
 
 
@@ -51,6 +51,8 @@ def network_of_graph(
     if source is not None and source not in graph:
         raise InputError(f"the source {source!r} is not a node of the graph")
     network = Network(labels=[str(node) for node in nodes])
+    attributes = [about for _, about in graph.nodes(data=True)]
+    network.other_columns = columns_of_records(attributes)
     crs = graph.graph.get("crs")
     if crs is not None and all(power is None for *_, power in graph.edges(data=weight or "")):
         weight = None

@@ -52,9 +52,21 @@ def read_nodes(
         if is_an_output and "max_power" not in roles:
             advice = f"if it is each node's maximum, say so with --columns max_power={name}"
             table.notes.append(Doubt(f"{name!r} is ignored; {advice}"))
+    network.other_columns = {
+        name: _with_decimal_points(table, place)
+        for place, name in enumerate(header)
+        if place not in used.values()
+    }
     network.alpha = constant(table, header, "alpha")
     network.fixed_cost = constant(table, header, "fixed_cost") or 0.0
     return network
+
+
+def _with_decimal_points(table: Table, place: int) -> list[str]:
+    """Swap the marks where the table has decimal commas, so that no "1.500" is read as 1.5."""
+    cells = table.column(place)
+    swapped = str.maketrans(",.", ".,")
+    return [cell.translate(swapped) for cell in cells] if table.decimal == "," else cells
 
 
 def _on_the_globe(table: Table, roles: Roles, header: list[str], names: dict[str, str]) -> Floats:

@@ -26,6 +26,10 @@ def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
     (Cooja) and .tcl (ns-2) are about places.
     """
     file = Path(path)
+    if instance.problem and file.suffix.lower() != SUFFIX:
+        raise InputError(
+            f"only {SUFFIX} can hold the rules of {instance.name}, and not {file.name}"
+        )
     match file.suffix.lower():
         case suffix if suffix == SUFFIX:
             write_set(file, StoredSet({}, [instance]))

@@ -1,6 +1,6 @@
 """The core: the few columns of each node on which the linear program is solved."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -66,8 +66,9 @@ def seed_columns(model: Model, tree: mpb.Solution, mean_cost: float) -> Core:
 
 
 def joined(core: Core, is_kept: Flags, new: Core) -> Core:
-    kept = [field[is_kept] for field in core]
-    both = Core._make(map(np.concatenate, zip(kept, new, strict=True)))
+    kept: list[Any] = [field[is_kept] for field in core]
+    added: list[Any] = list(new)
+    both = Core._make(np.concatenate(pair) for pair in zip(kept, added, strict=True))
     order = level_keys(both.node, both.level).argsort(kind="stable")
     return Core._make(field[order] for field in both)
 
