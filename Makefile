@@ -30,7 +30,7 @@ site: .venv/.installed-docs
 	$(BIN)/python docs/build_site.py
 
 benchmarks: .venv/.installed
-	for name in framework scaling heuristics families race exact variants protocols conclusions; do \
+	for name in framework scaling heuristics anneal race exact variants protocols conclusions; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 # Debian and Ubuntu ship Python without the part that makes virtual environments.

@@ -12,6 +12,8 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.sections]
+extra_css: [tables.css]
+extra_javascript: [sorting.js]
 plugins: [search]
 markdown_extensions: [pymdownx.superfences, tables, toc]
 nav:
@@ -23,14 +25,19 @@ nav:
       - writing-solvers.md
       - running.md
       - analysis.md
-      - challenge.md
       - tuning.md
       - clusters.md
       - formats.md
       - variants.md
+      - problems.md
       - protocols.md
       - kernels.md
       - programs.md
+  - The challenge:
+      - challenge.md
+      - challenge-small.md
+      - challenge-medium.md
+      - challenge-large.md
   - Background:
       - sets.md
       - algorithms.md
@@ -43,7 +50,9 @@ nav:
       - notebooks/2-write-a-solver.md
       - notebooks/3-analyse-results.md
       - notebooks/4-plan-a-deployment.md
+      - notebooks/5-bring-your-own-problem.md
   - The code:
+      - commands.md
       - reference.md
       - architecture.md
       - contributing.md

@@ -1,10 +1,15 @@
 """What the benchmarks share: a header, fresh networks, and figures beside their targets."""
 
 import argparse
+import os
 import resource
 import secrets
+import sys
 import time
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
@@ -23,6 +28,15 @@ def begin(description: str | None, parts: dict[str, Callable[[int], None]]) -> N
     print(f"{machine['cpu']}, {machine['cores']} cores, seed {arguments.seed}", flush=True)
     for name in arguments.parts or parts:
         parts[name](arguments.seed)
+
+
+@cache
+def experiments() -> ModuleType | None:
+    """Give the `run.py` in the folder that $EXPERIMENTS names."""
+    if "EXPERIMENTS" not in os.environ:
+        return None
+    sys.path.append(os.environ["EXPERIMENTS"])
+    return import_module("run")
 
 
 def show(what: str, figure: str, target: str = "", met: bool | np.bool | None = None) -> None:

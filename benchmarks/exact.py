@@ -1,66 +1,82 @@
-"""How far and how fast `exact` proves optima, beside `ilp`. One core; about half an hour."""
+"""How far and how fast `exact` proves and bounds. One core; about half an hour.
 
-from functools import partial
+$BASELINE names the Python of another install. $EXPERIMENTS, which is optional, names the folder of
+the C++ experiment's `run.py`.
+"""
 
-import pandas as pd
-from common import begin, seconds_for, show
+import time
+
+import numpy as np
+from baseline import measured
+from common import begin, experiments, peak_memory, show
+from measures import challenge, proof_times
 
 import mpb_bench as mpb
 
 
-def proof_times(nets: list[mpb.Instance], spec: str, limit: float) -> pd.Series:
-    """A run without a proof counts as its time limit."""
-    rows = mpb.run(nets, spec, out=None, jobs=1, time_limit=limit, progress=False)
-    assert rows["status"].isin(["ok", "timeout"]).all(), set(rows["message"])
-    times = rows["runtime"].where(rows["optimal"], limit).clip(upper=limit)
-    still_open = (1 - rows["lower_bound"] / rows["power"]).max()
-    show(
-        f"{spec}, N = {nets[0].n}",
-        f"{(times < limit).sum()} of {len(nets)} proven within {limit:g} s, median "
-        f"{times.median():.2f} s, slowest {times.max():.1f} s, widest open gap {still_open:.1%}",
-    )
-    return times
+def bounds(seed: int) -> None:
+    rooms = []
+    ratios = []
+    for network in challenge(150, 700, 12, seed):
+        tree = mpb.solve(network, "anneal:steps_per_node=300")
+        found = mpb.solve(network, "bound:proof=true", time_limit=20, start=tree.parent)
+        bound = mpb.check_proof(network, found.proof or b"")
+        rooms.append(1 - bound / tree.power)
+        if experiments():
+            ratios.append(bound / experiments().bound(network, tree, 10))
+    show("the checked bound in 20 s, 150 to 700 nodes", f"a mean room of {np.mean(rooms):.1%}")
+    if ratios:
+        mean = np.mean(ratios)
+        show("over the experiment's in 10 s", f"{mean:.4f}", "0.995", mean >= 0.995)
+
+
+def proven(seed: int) -> None:
+    networks = challenge(150, 400, 12, seed)
+    count = sum(mpb.solve(network, "exact", time_limit=60).optimal for network in networks)
+    show("150 to 400 nodes, proven in 60 s", f"{count} of 12", "two of three", count >= 8)
+
+
+def _beside(n: int, count: int, seed: int, most: float) -> None:
+    other = np.median(measured(f"proof_times({n}, {count}, {seed})"))
+    own = np.median(proof_times(n, count, seed))
+    figure = f"a median of {own:.3g} s beside {other:.3g} s"
+    show(f"exact, N = {n}", figure, f"{most} times", own <= most * other)
 
 
 def n50(seed: int) -> None:
-    nets = mpb.generate("uniform", 50, 31, seed)
-    exact = proof_times(nets, "exact", 60)
-    show("median", f"{exact.median():.2f} s", "at most 1 s", exact.median() <= 1)
-    ratio = proof_times(nets[:11], "ilp", 30).median() / exact[:11].median()
-    show("ilp over exact, on the same networks", f"{ratio:.0f} times", "10 times", ratio >= 10)
-    proof_times(nets[:5], "ilp:model=flow", 20)
-
-
-def n75(seed: int) -> None:
-    share = (proof_times(mpb.generate("uniform", 75, 20, seed), "exact", 60) < 60).mean()
-    show("proven", f"{share:.0%}", "90%", share >= 0.9)
+    _beside(50, 31, seed, 1.0)
 
 
 def n100(seed: int) -> None:
-    share = (proof_times(mpb.generate("uniform", 100, 10, seed), "exact", 60) < 60).mean()
-    show("proven", f"{share:.0%}", "all", share == 1)
+    _beside(100, 5, seed, 0.5)
 
 
-def proofs(seed: int) -> None:
-    times = []
-    for net in mpb.generate("uniform", 50, 15, seed):
-        plain, proven = (mpb.solve(net, spec) for spec in ("exact", "exact:proof=true"))
-        checking = seconds_for(partial(mpb.check_proof, net, proven.proof or b""))
-        times.append((plain.runtime, proven.runtime, checking))
-    table = pd.DataFrame(times, columns=["plain", "proving", "checking"])
-    medians = table.median()
-    ratio = table["proving"].sum() / table["plain"].sum()
-    show("exact, N = 50", f"a median of {medians['plain']:.2f} s")
-    show("with a proof", f"{ratio:.2f} times as long", "twice", ratio <= 2)
-    show("checking", f"a median of {medians['checking']:.2f} s", "5 s", medians["checking"] <= 5)
+def n130(seed: int) -> None:
+    _beside(130, 3, seed, 0.5)
 
 
-def bounds(seed: int) -> None:
-    for n, target in (200, 0.12), (500, 0.25), (1000, 0.25):
-        known = [net.reference for net in mpb.load_set(f"large/n{n}")]
-        gap = max(1 - own.lower_bound / own.power for own in known if own)
-        show(f"large/n{n}, widest gap", f"{gap:.1%}", f"{target:.0%}", gap <= target)
+def _room(n: int, alpha: float, seed: int, spec: str, target: float) -> mpb.Solution:
+    (network,) = mpb.generate("uniform", n, 1, seed, alpha=alpha)
+    found = mpb.solve(network, f"anneal:seconds=20+{spec}", time_limit=300)
+    room = 1 - (found.lower_bound or 0.0) / found.power
+    figure = f"a room of {room:.1%} after {found.runtime:.0f} s, in {peak_memory() / 1e9:.1f} GB"
+    show(f"N = {n:,}, alpha = {alpha}", figure, f"{target:.0%}", room <= target)
+    return found
+
+
+def n1000(seed: int) -> None:
+    for alpha, most in (3, 30), (2, 180):
+        found = _room(1000, alpha, seed, "bound:proof=true", 0.1)
+        began = time.perf_counter()
+        mpb.check_proof(found.instance, found.proof or b"")
+        seconds = time.perf_counter() - began
+        show("checking it", f"{seconds:.0f} s", f"{most} s", seconds <= most)
+
+
+def n10000(seed: int) -> None:
+    _room(10_000, 3, seed, "bound", 0.05)
 
 
 if __name__ == "__main__":
-    begin(__doc__, {"n50": n50, "n75": n75, "n100": n100, "proofs": proofs, "bounds": bounds})
+    parts = bounds, proven, n50, n100, n130, n1000, n10000
+    begin(__doc__, {part.__name__: part for part in parts})

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from common import begin, show
+from common import begin, peak_memory, show
 
 import mpb_bench as mpb
 
@@ -47,6 +47,18 @@ def small(seed: int) -> None:
         show(f"{spec}, mean gap to optimal", f"{means[spec]:.2%}", "below bip+1-shrink", met)
 
 
+def stored(seed: int) -> None:
+    """Three networks of each stored set of up to 50 nodes."""
+    hits = []
+    for name in mpb.list_sets():
+        if name.endswith(("/n10", "/n25", "/n50")) and not name.startswith("tuning"):
+            for net in np.random.default_rng(seed).choice(mpb.load_set(name), 3, replace=False):
+                power = mpb.solve(net, "anneal:seconds=1", seed).power
+                hits.append(power <= net.reference.power * (1 + 1e-6))
+    figure = f"optimal on {sum(hits)} of {len(hits)}"
+    show("anneal:seconds=1, stored sets", figure, "99%", np.mean(hits) >= 0.99)
+
+
 def n100(seed: int) -> None:
     """The best known is the best of this run, two others as long, and 12 s of `exact`."""
     gaps = []
@@ -83,7 +95,10 @@ def hurried(seed: int) -> None:
 def unit_square(seed: int) -> None:
     net = mpb.Instance.from_points(np.random.default_rng(seed).random((100_000, 2)))
     power = mpb.solve(net, "anneal:seconds=20").power
-    show("anneal:seconds=20, N = 100,000 in a unit square", f"{power:.4f}", "0.328", power <= 0.328)
+    megabytes = peak_memory() / 1e6
+    figure = f"{power:.4f}, in {megabytes:.0f} MB"
+    met = power <= 0.328 and megabytes <= 600
+    show("anneal:seconds=20, N = 100,000 in a unit square", figure, "0.328 in 600 MB", met)
 
 
 def classics(seed: int) -> None:
@@ -96,5 +111,8 @@ def classics(seed: int) -> None:
 if __name__ == "__main__":
     begin(
         __doc__,
-        {part.__name__: part for part in (small, n100, large, hurried, unit_square, classics)},
+        {
+            part.__name__: part
+            for part in (unit_square, stored, small, n100, large, hurried, classics)
+        },
     )

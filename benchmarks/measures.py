@@ -18,18 +18,39 @@ def seconds_for(work: Callable[[], object]) -> float:
     return time.perf_counter() - started
 
 
-def proving(n: int, seed: int) -> float:
+def proof_times(n: int, count: int, seed: int) -> list[float]:
     """A run without a proof counts as its limit."""
-    (net,) = mpb.generate("uniform", n, 1, seed)
-    return min(mpb.solve(net, "exact", time_limit=90).runtime, 90)
+    networks = mpb.generate("uniform", n, count, seed)
+    return [min(mpb.solve(net, "exact", time_limit=60).runtime, 60) for net in networks]
 
 
-def annealing(n: int, count: int, seed: int) -> float:
-    nets = mpb.generate("uniform", n, count, seed)
-    spec = f"anneal:seconds={0.002 * n}"
-    return float(
-        np.mean([mpb.solve(net, spec).power / mpb.solve(net, "bip").power for net in nets])
-    )
+def challenge(least: int, most: int, count: int, seed: int, first: int = 0) -> list[mpb.Instance]:
+    """Draw networks of the challenge's mix, from the place `first` on, in random sizes."""
+    sizes = np.random.default_rng(seed).permutation(np.geomspace(least, most, count).round())
+    return [
+        mpb.generate("challenge", int(n), place + 1, seed)[place]
+        for place, n in enumerate(sizes, first)
+    ]
+
+
+def at_the_budget(network: mpb.Instance, options: str = "") -> float:
+    return mpb.solve(network, f"anneal:whole_limit=true{options}", time_limit="2ms/node").power
+
+
+def budget_powers(*sample: int) -> list[float]:
+    return list(map(at_the_budget, challenge(*sample)))
+
+
+def warm(seed: int) -> float:
+    """The CPU seconds of the command, once all is compiled."""
+    mpb.write_instance(mpb.generate("uniform", 50, 1, seed)[0], "net.csv")
+    command = [sys.executable, "-m", "mpb_bench", "solve", "net.csv"]
+    seconds = []
+    for _ in range(3):
+        before = os.times()
+        subprocess.run(command, capture_output=True, check=True)
+        seconds.append(sum(os.times()[2:4]) - sum(before[2:4]))
+    return min(seconds)
 
 
 def small(spec: str, n: int, seed: int) -> float:

@@ -1,4 +1,4 @@
-"""Multicast and radios, on fresh networks of 50 nodes. Five minutes."""
+"""Multicast and radios on fresh networks of 50 nodes, and the built-in rules. Eight minutes."""
 
 import numpy as np
 from common import begin, show
@@ -33,5 +33,18 @@ def wrong_model(seed: int) -> None:
         show(radio, f"{np.mean(excess):.0%} more current ({min(excess):.0%} to {max(excess):.0%})")
 
 
+def rules(seed: int) -> None:
+    """`reparent` with 1 s against the stored optima: on all of paper/n10, and five of n25."""
+    for rule in "hops", "reception:cost=0.1", "lifetime", "symmetric", "duty-cycle":
+        gaps = {}
+        for name, count in ("paper/n10", 50), ("paper/n25", 5):
+            nets = [mpb.with_problem(net, rule) for net in mpb.load_set(name)[:count]]
+            found = [mpb.solve(net, "reparent", seed, time_limit=1) for net in nets]
+            gaps[name] = np.array([own.power / own.instance.reference.power - 1 for own in found])
+        share = np.mean(gaps["paper/n10"] <= 1e-6)
+        figure = f"optimal on {share:.0%} at N = 10; a gap of {gaps['paper/n25'].mean():.1%} at 25"
+        show(rule, figure, "90%", share >= 0.9)
+
+
 if __name__ == "__main__":
-    begin(__doc__, {"solving": solving, "wrong-model": wrong_model})
+    begin(__doc__, {"solving": solving, "wrong-model": wrong_model, "rules": rules})

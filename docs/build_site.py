@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from challenge_pages import TIERS, write_tier
 from nbconvert import MarkdownExporter
 
 ROOT = Path(__file__).parents[1]
@@ -30,6 +31,11 @@ def gather(manual: Path) -> None:
         copy = manual / name.replace("LICENSE", "LICENSE.txt")
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, copy)
+    shutil.copy(ROOT / "docs" / "tables.css", manual)
+    (sorting,) = (ROOT / "mpb_bench" / "analysis" / "report" / "templates").glob("*.js")
+    shutil.copy(sorting, manual / "sorting.js")
+    for tier in TIERS:
+        write_tier(tier, manual)
     (manual / "notebooks").mkdir()
     for file in ROOT.glob("notebooks/*.ipynb"):
         text, resources = MarkdownExporter().from_filename(str(file), {"unique_key": file.stem})

@@ -1,10 +1,11 @@
-"""Write reference.md and the pictures, and run the notebooks: `make docs`."""
+"""Write reference.md, commands.md and the pictures, and run the notebooks: `make docs`."""
 
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import nbformat
 from api import reference
+from command_line import commands
 from nbclient import NotebookClient
 
 import mpb_bench as mpb
@@ -45,6 +46,7 @@ def run_notebook(file: Path) -> None:
 
 if __name__ == "__main__":
     (DOCS / "reference.md").write_text(reference(), encoding="utf-8")
+    (DOCS / "commands.md").write_text(commands(), encoding="utf-8")
     draw_variants()
     draw_the_field()
     for notebook_file in sorted(DOCS.parent.glob("notebooks/*.ipynb")):

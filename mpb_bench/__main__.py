@@ -1,3 +1,5 @@
+"""`python -m mpb_bench`"""
+
 from .cli.app import main
 
 main()

@@ -27,6 +27,8 @@ _LEAST_EXTRA = 0.05
 
 
 class Colony(NamedTuple):
+    """What the ants share: the pheromone, and the numbers that weigh it against cost."""
+
     pheromone: Floats  # on each link, in multiples of its starting value
     greed: float
     evaporation: float

@@ -34,6 +34,8 @@ _MESSAGES = 1
 
 
 class Talks(NamedTuple):
+    """The tree while its nodes agree on moves, with the count of their messages."""
+
     branches: Branches
     power: Allowances
     found: Ints

@@ -31,6 +31,7 @@ SLOW = [
     "identity",
     "kernels/test_compiling.py",
     "plugins/test_real_plugins.py",
+    "problem/test_rules.py",
     "proofs",
     "running",
     "solvers/test_anneal.py",

@@ -6,11 +6,14 @@ is written to that file. Blocks in ```sh install things or need a cluster, and a
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 from api import reference
+from browser import chromium
 from build_site import build
+from command_line import commands
 from helpers import ROOT, cli, write
 
 import mpb_bench as mpb
@@ -18,6 +21,7 @@ from mpb_bench.formats.detection import SUFFIXES
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+COMMAND = re.compile(r"^\$ mpb-bench (.*)\n((?:[^$].*\n|\n)*)", re.MULTILINE)
 
 
 def examples(page):
@@ -37,8 +41,19 @@ def test_the_examples_run(page):
         elif language == "python":
             exec(text, namespace)
         else:
-            for command in re.findall(r"^\$ mpb-bench (.*)", text, re.MULTILINE):
-                assert cli(*shlex.split(command, comments=True)).stdout
+            for command, shown in COMMAND.findall(text):
+                printed = cli(*shlex.split(command, comments=True)).stdout
+                assert printed
+                assert_shows(shown, printed)
+
+
+def assert_shows(shown, printed):
+    """Each shown line must be printed, in that order. "..." stands for anything."""
+    rest = " ".join(printed.split())
+    for part in re.split(r"\.\.\.|\n", shown):
+        part = " ".join(part.split())
+        assert part in rest, printed
+        rest = rest.partition(part)[2] if part else rest
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -49,6 +64,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_reference_is_up_to_date():
     assert (ROOT / "docs" / "reference.md").read_text() == reference(), "run `make docs`"
+    assert (ROOT / "docs" / "commands.md").read_text() == commands(), "run `make docs`"
 
 
 def test_the_reference_has_every_member_of_the_main_classes():
@@ -59,8 +75,26 @@ def test_the_reference_has_every_member_of_the_main_classes():
             assert f"`{kind.__name__}.{name}`" in text or f"`{name}`" in text
 
 
-def test_the_site_builds_with_search_and_without_broken_links(tmp_path):
-    assert "glossary.html" in (build(tmp_path) / "search" / "search_index.json").read_text()
+@pytest.mark.slow
+def test_the_site_builds_and_a_tier_sorts_at_any_width(tmp_path):
+    site = build(tmp_path)
+    assert "glossary.html" in (site / "search" / "search_index.json").read_text()
+    if not shutil.which("chromium"):
+        pytest.skip("chromium is not installed")
+    networks = mpb.load_set("challenge/medium")
+    by_record = [net.name for net in sorted(networks, key=lambda net: net.reference.power)]
+    names = "[...document.querySelectorAll('#records tbody tr')].map(r => r.cells[0].textContent)"
+    headings = "[...document.querySelectorAll('#records th button')]"
+    with chromium(shutil.which("chromium"), tmp_path / "profile") as page:
+        for width in 1400, 375:
+            size = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+            page.call("Emulation.setDeviceMetricsOverride", **size)
+            page.open((site / "challenge-medium.html").as_uri())
+            assert page.evaluate(names) == [net.name for net in networks]
+            page.evaluate(f"{headings}.find(own => own.textContent == 'record').click()")
+            assert page.evaluate(names) == by_record
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert all((site / "networks" / f"{name}.png").exists() for name in by_record)
 
 
 def test_the_readmes_leaderboard_is_that_of_the_standings():

@@ -20,6 +20,8 @@ VERSION = 2
 
 @dataclass
 class Standings:
+    """One set's stored results: where they were made, and a line for each solver."""
+
     about: dict[str, Any]
     solvers: list[dict[str, Any]]
 

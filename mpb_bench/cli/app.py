@@ -92,3 +92,6 @@ def main() -> None:
                 file=sys.stderr,
             )
         raise
+    finally:
+        # Otherwise Python's exit would walk through all of numba's objects once more.
+        gc.freeze()

@@ -47,7 +47,7 @@ def certify(
     from ..catalog.sets import list_sets
     from ..plugins.discovery import load_plugins
     from ..running import certify as references
-    from ..running.adopting import adopt_records
+    from ..running.import_records import adopt_records
     from ..running.reference_files import check_references
     from .terminal import print_table
 

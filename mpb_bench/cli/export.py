@@ -20,9 +20,9 @@ def export(
     """Write networks as files, one each, for programs in other languages."""
     from ..formats.writing.sets import export_networks
     from ..formats.writing.simulators import COOJA_NOTE
-    from ..running.request import gathered
+    from ..running.request import gather_networks
 
-    networks = [network for _, network in gathered(instances, reading)]
+    networks = [network for _, network in gather_networks(instances, reading)]
     export_networks(networks, to, kind)
     print(f"{to}: {len(networks):,} networks")
 

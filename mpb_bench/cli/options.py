@@ -35,7 +35,7 @@ Problem = Annotated[
 Seed = Annotated[int, Option(help="The random seed.")]
 
 
-_READING = {
+READING_OPTIONS = {
     "source": (str, "ID", "The source's label, or else its index."),
     "alpha": (float, "A", "Power is distance ** A; 2 by default."),
     "max_power": (float, "P", "The greatest power of any node."),
@@ -66,11 +66,11 @@ def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def called(**given: Any) -> None:
-        unset = {name for name in _READING if given.get(name) is None}
+        unset = {name for name in READING_OPTIONS if given.get(name) is None}
         command(**{name: value for name, value in given.items() if name not in unset})
 
     *parameters, _ = inspect.signature(command).parameters.values()
-    for name, (kind, metavar, text) in _READING.items():
+    for name, (kind, metavar, text) in READING_OPTIONS.items():
         hint = Annotated[kind | None, Option(metavar=metavar, help=text)]  # type: ignore[valid-type]
         parameters.append(
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=hint)

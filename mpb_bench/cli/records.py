@@ -21,7 +21,7 @@ def records(
     import pandas as pd
 
     from ..formats.record_file import add_records, is_record_file
-    from ..store.records import records_of
+    from ..store.new_records import records_of
     from .terminal import print_table
 
     if out is not None and out.exists() and (out.is_dir() or not is_record_file(out)):

@@ -10,12 +10,12 @@ from ..analysis.report import tables
 from ..analysis.report.cautions import cautions_for
 from ..analysis.report.paper_tables import paper_tables
 from ..analysis.statistics.paper import paper_claims
-from ..analysis.statistics.preparing import ComparisonWarning, checked
+from ..analysis.statistics.preparing import ComparisonWarning, validate_results
 from ..analysis.statistics.roles import baseline, own_solvers
 from ..analysis.statistics.scores import has_result, solvers_in
 from ..analysis.statistics.verdict import tier_headlines, verdict
 from ..store.database import reading
-from ..store.records import records_news
+from ..store.new_records import records_news
 from ..store.stored_rivals import with_standings
 from .terminal import print_table
 
@@ -27,14 +27,14 @@ _BEST_SHOWN = 5
 def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
     for sentence in records_news(results, out):
         print(sentence, end="\n\n")
-    own = checked(results)
+    own = validate_results(results)
     is_paper = view == "paper" and has_result(own[own["solver"] == "bip"]).any()
     is_paper = is_paper and own["variant"].nunique() == 1
     shown = paper_tables(own) if is_paper else [tables.summary_table(own)]
     if view == "ranking":
         shown.append(tables.family_table(own))
     with warnings.catch_warnings(action="ignore", category=ComparisonWarning):
-        field = checked(with_standings(results)) if standings else own
+        field = validate_results(with_standings(results)) if standings else own
         if len(field) > len(own):
             board = tables.leaderboard(field, own_solvers(field))
             always = [*solvers_in(own), baseline(field)]

@@ -63,7 +63,7 @@ def declared_encoding(data: bytes) -> str | None:
 
 
 class _PrologEndsError(Exception):
-    pass
+    """Stops the parser once the part that could declare entities is past."""
 
 
 def parse_xml(text: str) -> Element:

@@ -10,7 +10,7 @@ from .arrays import matlab, npy
 from .graphs import edge_lists, gml, graphml
 from .libraries import csplib, steinlib, tsplib
 from .maps import geojson, kml
-from .network import Hints, Network
+from .network import Hints, ParsedNetwork
 from .set_file import is_set, parse_set
 from .simulators import bonnmotion, cooja, ns2, tossim
 from .tables import pairs
@@ -75,7 +75,9 @@ def _suffix(file: Path) -> str:
     return Path(file.name.lower().removesuffix(".gz")).suffix
 
 
-def read_any(file: Path, data: bytes, hints: Hints, encoding: str | None) -> Network | Instance:
+def read_any(
+    file: Path, data: bytes, hints: Hints, encoding: str | None
+) -> ParsedNetwork | Instance:
     suffix = _suffix(file)
     if data.startswith(containers.GZIP):
         data = containers.gunzipped(data)
@@ -98,7 +100,7 @@ def read_any(file: Path, data: bytes, hints: Hints, encoding: str | None) -> Net
     return network
 
 
-def _read_text(text: str, suffix: str, hints: Hints) -> Network:
+def _read_text(text: str, suffix: str, hints: Hints) -> ParsedNetwork:
     start = text[:_START]
     if _XML.match(start):
         root = containers.parse_xml(text)

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..problem.arrays import Floats, Ints
 from .limits import check_matrix_nodes
 from .measures import measure_in, network_of_links
-from .network import Hints, Network
+from .network import Hints, ParsedNetwork
 from .text import is_digits
 
 # As a spreadsheet may write one. An exponent needs its sign, since 1e02 is also a hexadecimal id.
@@ -22,6 +22,8 @@ _WHOLE_NUMBER = re.compile(r"\+?[0-9]{1,40}(\.[0-9]{1,40})?(e\+[0-9]{1,2})?")
 
 @dataclass
 class LinkList:
+    """Links as a file lists them, before they become a matrix."""
+
     senders: Sequence[str]
     receivers: Sequence[str]
     values: Floats
@@ -37,7 +39,7 @@ class LinkList:
     """Whether a pair may be listed with several costs, of which the cheapest counts."""
 
 
-def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> Network:
+def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> ParsedNetwork:
     ends = chain.from_iterable(zip(links.senders, links.receivers, strict=True))
     spellings = list(dict.fromkeys([*links.nodes, *ends]))
     label_of = _labels(spellings, "exact" if links.nodes else hints.names)

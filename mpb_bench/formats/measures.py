@@ -8,7 +8,7 @@ from ..errors import InputError
 from ..problem.arrays import Floats
 from ..problem.geometry import raised
 from ..problem.radio import METRES
-from .network import Doubt, Hints, Network
+from .network import Doubt, Hints, ParsedNetwork
 from .tables.columns import unit_of, words_in
 
 DECIBELS = ("dbm", "db", "dbw", "loss", "gain")
@@ -50,7 +50,7 @@ def measure_in(name: str) -> str | None:
 
 def network_of_links(
     values: Floats, title: str, hints: Hints, notes: list[str], is_matrix: bool = False
-) -> Network:
+) -> ParsedNetwork:
     """Turn a square of values, with `inf` for no link, into costs. `title` is their name."""
     measure = measure_in(title)
     unit = unit_of(title) or ""
@@ -70,10 +70,10 @@ def network_of_links(
         notes.append(_NOTES["adjacency"])
         values[values == 0] = np.inf
     if measure == "distance":
-        return Network(notes, distances=values, unit=unit if unit in METRES else "")
+        return ParsedNetwork(notes, distances=values, unit=unit if unit in METRES else "")
     _convert_to_powers(values, measure)
     plain_unit = "mW" if unit == "mw" else ""
-    return Network(notes, powers=values, unit=_UNITS_OF_POWERS.get(measure or "", plain_unit))
+    return ParsedNetwork(notes, powers=values, unit=_UNITS_OF_POWERS.get(measure or "", plain_unit))
 
 
 def _convert_to_powers(values: Floats, measure: str | None) -> None:

@@ -67,7 +67,7 @@ class Choices:
 
 
 @dataclass
-class Network:
+class ParsedNetwork:
     """Exactly one of `points`, `powers` and `distances` is set. `unit` is theirs, if known."""
 
     notes: list[str] = field(default_factory=list)
@@ -93,8 +93,8 @@ def counted_from_one(count: int) -> list[str]:
     return [str(number) for number in range(1, count + 1)]
 
 
-def network_of(stored: Instance) -> Network:
-    network = Network(
+def network_of(stored: Instance) -> ParsedNetwork:
+    network = ParsedNetwork(
         notes=["a stored network"],
         points=stored.points,
         unit=stored.unit,
@@ -113,7 +113,7 @@ def network_of(stored: Instance) -> Network:
     return network
 
 
-def build(network: Network, name: str, choices: Choices) -> Instance:
+def build(network: ParsedNetwork, name: str, choices: Choices) -> Instance:
     if network.powers is not None and choices.alpha is not None:
         raise InputError(
             "it holds powers, not distances, so alpha does not apply; leave it out, or say "
@@ -153,7 +153,7 @@ def build(network: Network, name: str, choices: Choices) -> Instance:
     return replace(instance, reading=reading, _other_columns=network.other_columns)
 
 
-def _warn_of_nodes_without_a_fix(network: Network) -> None:
+def _warn_of_nodes_without_a_fix(network: ParsedNetwork) -> None:
     """A receiver that has no position reports latitude and longitude 0."""
     offsets = np.abs(np.asarray(network.points, float)).max(axis=1)
     unplaced = np.flatnonzero(offsets == 0).tolist()
@@ -179,7 +179,7 @@ def _warn_of_the_default_model(instance: Instance, alpha: float) -> None:
     )
 
 
-def _variant(network: Network, choices: Choices) -> dict[str, Any]:
+def _variant(network: ParsedNetwork, choices: Choices) -> dict[str, Any]:
     own_levels = None if network.radio else network.levels
     has_levels = choices.levels is not None or choices.radio is not None
     destinations = network.destinations if choices.destinations is None else choices.destinations
@@ -192,7 +192,9 @@ def _variant(network: Network, choices: Choices) -> dict[str, Any]:
     }
 
 
-def _caps(network: Network, radio: Radio | str | None, unit: str, alpha: float) -> Floats | None:
+def _caps(
+    network: ParsedNetwork, radio: Radio | str | None, unit: str, alpha: float
+) -> Floats | None:
     if network.max_dbm is None:
         return network.max_power
     if radio is None:
@@ -205,7 +207,7 @@ def _caps(network: Network, radio: Radio | str | None, unit: str, alpha: float) 
     return np.asarray(np.append(0.0, chosen.levels_for(unit, alpha)[:, 0])[allowed])
 
 
-def _reading(network: Network, instance: Instance, choices: Choices, alpha: float) -> str:
+def _reading(network: ParsedNetwork, instance: Instance, choices: Choices, alpha: float) -> str:
     why = "from the file" if network.sources else "the first"
     why = why if choices.source is None else "as asked"
     notes = [*filter(None, network.notes), f"{instance.n:,} nodes"]
@@ -227,7 +229,7 @@ def _reading(network: Network, instance: Instance, choices: Choices, alpha: floa
     return " ".join("; ".join(notes).split())
 
 
-def _source_index(network: Network, source: int | str | None) -> int:
+def _source_index(network: ParsedNetwork, source: int | str | None) -> int:
     """Give the source's index. Text is a label where there are labels, and a number an index."""
     labels = network.labels
     if source is None:

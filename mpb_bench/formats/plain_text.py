@@ -4,11 +4,11 @@ import numpy as np
 
 from ..errors import InputError
 from .limits import check_nodes
-from .network import Network
+from .network import ParsedNetwork
 from .text import data_lines
 
 
-def read_plain_text(text: str) -> Network:
+def read_plain_text(text: str) -> ParsedNetwork:
     lines = [line.split() for _, line in data_lines(text)]
     last = next((k for k, words in enumerate(lines) if words[0] in ("matrix", "points")), 0)
     fields = {words[0]: words[1:] for words in lines[: last + 1]}
@@ -17,7 +17,7 @@ def read_plain_text(text: str) -> Network:
     try:
         n = int(fields["n"][0])
         values = np.array(lines[last + 1 :], float)
-        network = Network(["mpb-bench's plain text"], sources=[int(fields["source"][0])])
+        network = ParsedNetwork(["mpb-bench's plain text"], sources=[int(fields["source"][0])])
         if "destinations" in fields:
             network.destinations = list(map(int, fields["destinations"]))
         network.alpha = float(fields["points"][0]) if "points" in fields else None

@@ -18,7 +18,7 @@ from ..problem.instance import Instance
 from ..problem.radio import Radio
 from .detection import read_any
 from .graphs.networkx_graphs import network_of_graph
-from .network import Choices, Doubt, Hints, Network, build, network_of
+from .network import Choices, Doubt, Hints, ParsedNetwork, build, network_of
 from .set_file import parse_set
 from .stored_names import set_holding
 from .text import decode, read_bytes
@@ -104,7 +104,7 @@ def read_instance(
         names=names,
         file_name=file.name,
     )
-    found: Network | Instance
+    found: ParsedNetwork | Instance
     try:
         if holder := set_holding(path):
             networks = parse_set(holder.read_text("utf-8")).instances
@@ -113,7 +113,7 @@ def read_instance(
         else:
             with _without_garbage_collection():
                 found = read_any(file, read_bytes(file), hints, encoding)
-        if isinstance(found, Network):
+        if isinstance(found, ParsedNetwork):
             for doubt in (note for note in found.notes if isinstance(note, Doubt)):
                 warnings.warn(f"{path}: {doubt}", stacklevel=2)
             instance = build(found, Path(file.name.removesuffix(".gz")).stem, choices)

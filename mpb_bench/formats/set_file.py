@@ -40,6 +40,8 @@ _REFERENCE_KEYS = ("power", "lower_bound", "proven", "network", "parent", *_NOTE
 
 @dataclass
 class StoredSet:
+    """The contents of a set file, or of a `.reference` file."""
+
     about: dict[str, Any]
     """How the set was made, such as its family and seed."""
     instances: list[Instance]

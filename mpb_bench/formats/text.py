@@ -22,6 +22,8 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 class Text(NamedTuple):
+    """A file's bytes, decoded."""
+
     content: str
     encoding: str
     """Empty for UTF-8, which goes without saying."""

@@ -23,6 +23,8 @@ _BOOKKEEPING = {"__dict__", "__weakref__", "__firstlineno__", "__slotnames__", "
 
 
 class Fingerprint:
+    """Hashes values and code by their content, and notes the modules and names that they use."""
+
     def __init__(self, walked_module: str = "__main__") -> None:
         self._walked_modules = {"__main__", walked_module}
         self.modules: set[str] = set()

@@ -35,6 +35,8 @@ environment_changes: dict[str, tuple[str | None, str]] = {}
 
 @dataclass
 class _Folder:
+    """A plugin's folder, with the helper modules that were imported from it."""
+
     path: Path
     helpers: set[str] = field(default_factory=set)
     parked: dict[str, ModuleType] = field(default_factory=dict)
@@ -45,6 +47,8 @@ _entered: list[_Folder] = []
 
 
 class _FreshLoader(SourceFileLoader):
+    """Compiles a module from its source, so that no stale bytecode runs."""
+
     def get_code(self, fullname: str) -> CodeType:
         source = pinned_sources.get(self.path)
         return self.source_to_code(

@@ -57,6 +57,8 @@ def pickled(value: object, home: str = "__main__") -> bytes:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Pickles by value what a worker could not import."""
+
     def reducer_override(self, value: Any) -> Any:
         return recipe_for(value) or super().reducer_override(value)
 

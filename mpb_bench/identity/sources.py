@@ -18,6 +18,8 @@ _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
 
 class Source(NamedTuple):
+    """One module's file, as it was when it was hashed."""
+
     path: Path
     content: bytes
     installed: bool

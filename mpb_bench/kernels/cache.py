@@ -73,7 +73,7 @@ def _sources(function: FunctionType, frozen: FrozenValues) -> set[bytes]:
 
 
 @contextmanager
-def sound_and_alone(folder: Path) -> Iterator[None]:
+def lock_cache_folder(folder: Path) -> Iterator[None]:
     """Take a turn at the folder, and empty it first if a file is not as it was written.
 
     A process that has had to wait finds the code there.

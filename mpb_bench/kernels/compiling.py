@@ -14,10 +14,10 @@ from ..identity.sending import is_importable
 from ..problem.arrays import Flags as Flags
 from ..problem.arrays import Floats as Floats
 from ..problem.arrays import Ints as Ints
-from .cache import cache_folder, sound_and_alone
+from .cache import cache_folder, lock_cache_folder
 
 try:
-    from .translating import Callee, compiler_lock
+    from .translating import Callee, compiler_lock, load_without_the_compiler
 except (ImportError, AttributeError):
     _HAS_PRIVATE_PARTS = False
 else:
@@ -65,6 +65,8 @@ def forget_stale_kernels() -> None:
 
 
 class _Compiled:
+    """A function that is compiled on first use, for Python or for a compiled caller."""
+
     def __init__(self, function: Any, allocates: bool, inlined: bool) -> None:
         functools.update_wrapper(self, function)
         self.py_func = function
@@ -107,6 +109,8 @@ class _Compiled:
                 )(self.py_func)
             finally:
                 numba.config.CACHE_DIR = usual
+        if not self._is_users:
+            load_without_the_compiler(dispatcher)
         compile_or_load = dispatcher.compile
 
         def in_turn(signature: Any) -> Any:
@@ -115,7 +119,7 @@ class _Compiled:
                     # New values must not be cached under the key of the old ones.
                     dispatcher._cache.disable()
                 if folder is not None:
-                    turn.enter_context(sound_and_alone(folder))
+                    turn.enter_context(lock_cache_folder(folder))
                 if gc.isenabled():
                     # The compiler makes millions of objects, and hardly any garbage.
                     gc.disable()

@@ -9,10 +9,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .claims import UNBEATABLE, grown_in_space
 from .compiling import Floats, Ints, step
 from .flooding import any_tree
 from .links import Links, link_cost
+from .spatial_prim import UNBEATABLE, grown_in_space
 
 _FEW_NODES = 400
 _PAIRS_AT_A_TIME = 5_000_000

@@ -10,12 +10,14 @@ from collections.abc import Callable
 from typing import Any
 
 from numba.core import compiler, types
+from numba.core.caching import Cache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock as compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
+from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate
 
-__all__ = ["Callee", "compiler_lock"]
+__all__ = ["Callee", "compiler_lock", "load_without_the_compiler"]
 
 # A numba without one of these fails here, where `compiling` can still fall back.
 _NEEDED = (
@@ -24,9 +26,28 @@ _NEEDED = (
     compiler.Flags.forceinline,
     compiler.Flags.no_cfunc_wrapper,
     CPUDispatcher.compile,
+    Cache._load_overload,
+    Cache._guard_against_spurious_io_errors,
+    rtsys.initialize,
     JITCodeLibrary._optimize_final_module,
     JITCodeLibrary._finalize_final_module,
 )
+
+
+def load_without_the_compiler(dispatcher: Any) -> None:
+    """Have it read its cache without first importing all that numba can compile.
+
+    That takes longer than a small `solve`, and cached code needs only the runtime.
+    """
+    cache = dispatcher._cache
+
+    def load_overload(signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    if isinstance(cache, Cache):
+        vars(cache)["load_overload"] = load_overload
 
 
 class Callee:

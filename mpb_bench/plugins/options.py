@@ -43,6 +43,8 @@ class Range:
 
 @dataclass(frozen=True)
 class Option:
+    """One keyword parameter, with the type by which its text is read."""
+
     name: str
     default: Any
     hint: Any

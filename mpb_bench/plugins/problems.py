@@ -67,6 +67,8 @@ def _columns(required: Iterable[str], optional: Iterable[str]) -> dict[str, tupl
 
 @dataclass(frozen=True)
 class _WithOptions:
+    """A rule's function, ready to call."""
+
     function: Callable[..., Any]
     options: dict[str, Any]
     home: str

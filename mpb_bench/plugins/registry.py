@@ -31,6 +31,8 @@ _LATE_NAMES = ("enumerate", "reparent")
 
 @dataclass(frozen=True, eq=False)
 class Plugin:
+    """A registered solver, improver or rule, with what its decorator said of it."""
+
     name: str
     kind: Kind
     function: Callable[..., Any]

@@ -14,6 +14,8 @@ from .syntax import joined, settings_in, split_stages, stage_names
 
 @dataclass(frozen=True, eq=False)
 class Stage:
+    """One plugin of a spec, with the options that were given."""
+
     plugin: Plugin
     given: dict[str, Any]
 
@@ -28,6 +30,8 @@ class Stage:
 
 @dataclass(frozen=True, eq=False)
 class Spec:
+    """A solver and the improvers that follow it, resolved."""
+
     text: str
     stages: tuple[Stage, ...]
 

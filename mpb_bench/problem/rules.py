@@ -23,6 +23,8 @@ loaded: dict[str, Callable[..., Any]] = {}
 
 @dataclass(frozen=True)
 class Rule:
+    """One rule of a problem. `code` is a hash of its code, and `summary` says what it means."""
+
     name: str
     kind: RuleKind
     text: str

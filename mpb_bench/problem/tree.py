@@ -15,6 +15,8 @@ from .tree_view import Tree
 
 
 class Verified(NamedTuple):
+    """A tree that has passed the verifier, with its value."""
+
     parent: Ints
     power: float
     chosen: Floats | None = None

@@ -92,6 +92,8 @@ class Row(NamedTuple):
 
 
 class Network(NamedTuple):
+    """The problem, in whole numbers."""
+
     source: int
     wanted: int
     rows: list[Row]
@@ -571,8 +573,8 @@ class Graph:
         for place, (number, column) in enumerate(zip(numbers, self.columns, strict=True)):
             silent = Level(column.node, 0, 0, free[column.node])
             lower = levels[number - 1] if number % len(free) else silent
-            rim = members(column.disc & ~lower.disc)
-            others = reduce(and_, (coverers[node] for node in rim))
+            boundary = members(column.disc & ~lower.disc)
+            others = reduce(and_, (coverers[node] for node in boundary))
             self.never_before[place] |= others
             # If the lower level still reaches the other's node, the order does not matter.
             self.never_after[place] |= others & union(self.of_node, lower.disc)
@@ -594,16 +596,16 @@ class Graph:
 
     def can_succeed(self, columns: int) -> bool:
         """Say whether these columns hold a route to every destination."""
-        rim = self.roots & columns
-        seen = rim
+        boundary = self.roots & columns
+        seen = boundary
         reached = 0
-        while rim and self.missing & ~reached:
+        while boundary and self.missing & ~reached:
             onward = 0
-            for place in members(rim):
+            for place in members(boundary):
                 onward |= self.successors[place]
                 reached |= self.discs[place]
-            rim = onward & columns & ~seen
-            seen |= rim
+            boundary = onward & columns & ~seen
+            seen |= boundary
         return not self.missing & ~reached
 
     def cheapest_routes(self, alive: int, prices: dict[int, int]) -> Iterator[tuple[int, int]]:

@@ -20,12 +20,12 @@ from ..problem.reference import Reference
 from ..problem.solution import Solution
 from ..problem.text import first_form
 from ..problem.validation import whole_number
-from ..store.records import finder_or_user
+from ..store.new_records import finder_or_user
 from ..store.rows import Limits, Outcome
 from ..system.files import replacing, write_text
 from ..workers.local import Finished, Job, on_this_machine
 from ..workers.packing import pack
-from ..workers.tasks import Network, Task, checked_limits, networks_of
+from ..workers.tasks import PackedNetwork, Task, checked_limits, networks_of
 from .progress import say
 from .reference_files import Entry, Names, locked_entries, row_of
 from .request import job_count
@@ -130,13 +130,13 @@ class _Saver:
         self.unsaved.clear()
 
 
-def _task_maker(solver: str, seed: int) -> Callable[[Network], Task]:
+def _task_maker(solver: str, seed: int) -> Callable[[PackedNetwork], Task]:
     """Give a function that makes a network's task. An improver starts from the stored tree."""
     from_scratch = pack(parse_spec(solver))
     improves = ("improver", stage_names(solver)[0]) in available()
     from_reference = pack(parse_spec(solver, has_start=True)) if improves else None
 
-    def task_for(network: Network) -> Task:
+    def task_for(network: PackedNetwork) -> Task:
         if network.instance.reference and from_reference:
             return Task(network, from_reference, seed, network.instance.reference.parent)
         return Task(network, from_scratch, seed)

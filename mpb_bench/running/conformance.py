@@ -29,7 +29,7 @@ from ..workers.package import Package
 from ..workers.packing import pack
 from ..workers.supervisor import Supervisor
 from ..workers.tasks import Task, networks_of
-from .awkward import as_code, cases_under, least_power, with_columns_for
+from .edge_cases import as_code, cases_under, least_power, with_columns_for
 from .progress import say
 
 _SECONDS_FOR_A_TINY_CASE = 5.0
@@ -44,6 +44,8 @@ _MOST_OF_A_LIMIT = 0.8
 
 
 class _Trial(NamedTuple):
+    """One check on one network."""
+
     check: str
     fault: str  # empty if it passed
     example: str  # the Python of the network
@@ -75,6 +77,8 @@ def check_solver(spec: str, problem: str | None = None) -> pd.DataFrame:
 
 @dataclass
 class _Checker:
+    """Tries one solver, in one role, on all the edge cases."""
+
     package: Package
     role: str
     on_compile: Callable[[], None]

@@ -26,7 +26,7 @@ from ..store.naming import name_networks
 from ..store.results import copy_as_csv
 from ..store.rows import Limits, Outcome, Run
 from ..store.schema import State
-from .request import gathered
+from .request import gather_networks
 
 
 def import_trees(
@@ -45,7 +45,7 @@ def import_trees(
     check_name("solver", solver)
     if any(name == solver and plugin.built_in for (_, name), plugin in available().items()):
         raise InputError(f"{solver!r} is a built-in solver; give yours another name")
-    networks = gathered(instances, reading)
+    networks = gather_networks(instances, reading)
     by_name: dict[str, set[int]] = {}
     for place, (_, net) in enumerate(networks):
         for name in net.name, file_stem(net.name), f"{net.set_name}/{net.name}":

@@ -10,7 +10,7 @@ from ..problem.instance import Instance
 from ..store.rows import FAILURES, Limits
 from ..workers.local import Finished, Job, on_this_machine
 from ..workers.packing import pack
-from ..workers.tasks import Network, Task
+from ..workers.tasks import PackedNetwork, Task
 from .request import job_count
 from .runner import carry_out_visibly
 
@@ -41,6 +41,6 @@ def compile_built_in(jobs: int | None) -> None:
                 raise InputError(f"{task.package.spec} failed: {outcome.message}")
 
     packages = {spec: pack(parse_spec(spec)) for spec, _ in runs}
-    tasks = [Task(Network(network), packages[spec], 0) for spec, network in runs]
+    tasks = [Task(PackedNetwork(network), packages[spec], 0) for spec, network in runs]
     job = Job(tasks, Limits(_SECONDS))
     carry_out_visibly(job, on_this_machine(job_count(jobs)), refuse_failures, shown=True)

@@ -50,7 +50,11 @@ def _in_steps(name: str, folder: Path, how: Execution) -> pd.DataFrame:
     """Run the standings on a set. A solver runs on every size of a family, or on none."""
     suite = load_suite("standings")
     largest = max(network.n for network in load_set(name.partition("/")[0]))
-    rows = run_suite(_with(suite, name, _fit_for(suite, largest)), folder, how)
+    solvers = _fit_for(suite, largest)
+    # The top rung takes as long as the rest of the field, so only the main set gets it.
+    if not name.startswith("paper/"):
+        solvers.remove(list(filter(is_rung, solvers))[-1])
+    rows = run_suite(_with(suite, name, solvers), folder, how)
     # A protocol does not apply to a set in which some network needs a one-way link.
     unfit = rows.loc[rows["message"].str.contains(ONE_WAY), "solver"]
     rows = rows[~rows["solver"].isin(unfit)]

@@ -29,6 +29,8 @@ from .suite import Suite, on_grid
 
 @dataclass
 class Request:
+    """A suite with its networks read and its solvers packed."""
+
     networks: list[tuple[str, Instance]]
     """Each with the name that its file gave it."""
     packages: list[tuple[Package, int | None]]
@@ -94,7 +96,7 @@ def make_request(suite: Suite) -> Request:
         first, other_max = packages.get(key, (package, max_n))
         packages[key] = first, None if max_n is None or other_max is None else max(max_n, other_max)
         aliases[package.spec] = first.spec
-    networks = gathered(suite.instances, suite.reading, suite.problem)
+    networks = gather_networks(suite.instances, suite.reading, suite.problem)
     return Request(networks, list(packages.values()), seeds, limits, aliases)
 
 
@@ -119,7 +121,7 @@ def _with_grid(solvers: dict[str, int | None], grid: dict[str, Any]) -> dict[str
     return expanded
 
 
-def gathered(
+def gather_networks(
     items: Iterable[Any], reading: dict[str, Any], problem: str | None = None
 ) -> list[tuple[str, Instance]]:
     """Give the networks under this problem, or else their own, with the rules' present code."""

@@ -52,6 +52,8 @@ def slot_of(task: Task) -> Slot:
 
 @dataclass
 class Plan:
+    """Which of the tasks have a stored row that stands, and which must run."""
+
     tasks: list[Task]
     skipped: set[Task]
     study: str = ""

@@ -66,6 +66,8 @@ _VIEWS = ("summary", "paper", "ranking")
 
 @dataclass
 class Suite:
+    """What to run, from a file, from the command line, or from both."""
+
     description: str = ""
     instances: list[Any] = field(default_factory=list)
     solvers: dict[str, int | None] = field(default_factory=dict)

@@ -36,6 +36,8 @@ class ProgramKilledError(RuntimeError):
 
 @dataclass(frozen=True)
 class Executable:
+    """A program, called as a solver is."""
+
     command: tuple[str, ...]
     folder: str
     points: bool

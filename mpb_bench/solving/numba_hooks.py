@@ -15,6 +15,8 @@ def when_numba_loads(action: Callable[[], None]) -> None:
 
 
 class _AfterImport:
+    """Acts once numba has been imported, so that it need not be imported here."""
+
     def __init__(self, action: Callable[[], None]) -> None:
         self._action = action
         self._finding = False

@@ -26,7 +26,7 @@ class NetworkFacts(NamedTuple):
     attributes: Mapping[str, Any]
 
 
-def completed(
+def add_derived_columns(
     rows: pd.DataFrame,
     recorded: pd.DataFrame,
     facts: Mapping[str, NetworkFacts],

@@ -32,6 +32,8 @@ Row = dict[str, Any]
 
 @dataclass
 class Merged:
+    """What a merge did, and what the user should know of it."""
+
     added: int = 0
     repeated: int = 0
     conflicts: list[str] = field(default_factory=list)

@@ -14,6 +14,8 @@ from .schema import State
 
 
 class _Entry(NamedTuple):
+    """A row of the table `names`: under which name a folder knows a network."""
+
     set_name: str
     instance: str
     given: str

@@ -18,7 +18,7 @@ from ..problem.instance import Instance
 from ..problem.solution import Solution
 from .columns import LOADED, TEXT
 from .database import reading
-from .frames import NetworkFacts, completed
+from .frames import NetworkFacts, add_derived_columns
 from .gaps import gap_between
 from .naming import configuration
 from .schema import State
@@ -79,7 +79,7 @@ def results_in(database: sqlite3.Connection, superseded: bool = False) -> pd.Dat
         frame["superseded"] = (state != State.CURRENT).astype(bool)
     recorded = pd.DataFrame(json.loads(f"[{','.join(stats)}]"), index=stats.index, dtype=float)
     settings = dict(database.execute("SELECT * FROM settings"))
-    return completed(frame, recorded, _network_facts(database), settings)
+    return add_derived_columns(frame, recorded, _network_facts(database), settings)
 
 
 def _network_facts(database: sqlite3.Connection) -> dict[str, NetworkFacts]:

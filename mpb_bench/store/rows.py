@@ -23,6 +23,8 @@ def with_tolerance(time_limit: Seconds) -> Seconds:
 
 @dataclass(frozen=True)
 class Limits:
+    """The time, memory and threads that each run gets."""
+
     seconds: float | None = None
     memory: int | None = None
     threads: int = 1
@@ -48,6 +50,8 @@ class Limits:
 
 @dataclass(slots=True)
 class Outcome:
+    """What came of one run."""
+
     status: Status
     message: str = ""
     tree: Verified | None = None
@@ -81,6 +85,8 @@ class Outcome:
 
 
 class Run(NamedTuple):
+    """Which run a row is of: the network, the solver's spec and code, and the seed."""
+
     instance: Instance
     solver: str
     seed: int

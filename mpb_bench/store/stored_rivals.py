@@ -12,7 +12,7 @@ from ..catalog.standings_file import Standings, read_standings, sets_with_standi
 from ..errors import InputError
 from ..problem.instance import Instance
 from .columns import FLAG, LOADED, TEXT
-from .frames import NetworkFacts, completed
+from .frames import NetworkFacts, add_derived_columns
 from .gaps import with_least_reference
 
 SESSION = 0
@@ -51,7 +51,9 @@ def load_standings(sets: str | Iterable[str] = "paper") -> pd.DataFrame:
             parts.append(pd.DataFrame(common | solver))
         facts |= {digest: _facts_of(network) for digest, network in networks.items()}
     rows = pd.concat(parts, ignore_index=True)
-    frame = completed(rows[list(LOADED)], rows.drop(columns=list(LOADED)), facts, settings)
+    frame = add_derived_columns(
+        rows[list(LOADED)], rows.drop(columns=list(LOADED)), facts, settings
+    )
     frame.attrs["provenance"] = provenance
     return frame
 

@@ -56,6 +56,8 @@ def connected(client: Any) -> Iterator[Any]:
 
 @dataclass
 class _Chunk:
+    """The tasks that travel to a Dask worker together."""
+
     run: str
     limits: Limits
     tasks: list[tuple[int, Task]]
@@ -66,6 +68,8 @@ def on_cluster(client: Any) -> Executor:
 
 
 class _ClusterRun:
+    """Hands out a job's tasks in chunks, and collects their outcomes."""
+
     def __init__(self, client: Any, job: Job) -> None:
         self.client = client
         self.job = job

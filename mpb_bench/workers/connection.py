@@ -52,6 +52,8 @@ class Printed:
 
 
 class Connection:
+    """Starts a worker, talks to it, and ends it."""
+
     def __init__(self, threads: int, printed: Printed) -> None:
         environment = environment_without_plugins() | dict.fromkeys(_THREAD_VARIABLES, str(threads))
         environment |= {"MPB_SUPERVISOR": str(os.getpid()), "PYTHONHASHSEED": "0"}

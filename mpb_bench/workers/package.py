@@ -18,6 +18,8 @@ from ..solving.call import Call
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Package:
+    """All that a worker needs to run one spec, or to judge by one problem's rules."""
+
     spec: str
     options: str = ""
     """A hash of every option's value, defaults included."""

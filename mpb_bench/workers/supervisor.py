@@ -19,7 +19,7 @@ from .connection import Connection, Printed
 from .judging import Answer, check_its_proof, judged
 from .messages import RULE_FAULT
 from .package import Package
-from .tasks import Network, Task
+from .tasks import PackedNetwork, Task
 from .watching import COMPILING_MEMORY, Watch, over_memory
 
 # Loading and warming up are not timed, but they must not hang a run either.
@@ -114,7 +114,7 @@ class Supervisor:
             outcome.calibrated = speed.calibrated(outcome.runtime, outcome.cpu_time)
         return outcome
 
-    def _by_the_rules(self, network: Network, tree: Verified) -> Verified:
+    def _by_the_rules(self, network: PackedNetwork, tree: Verified) -> Verified:
         """Ask the rules in a worker of their own, which no solver has touched."""
         if network.rules is None or not network.instance.problem.tree_rules:
             return tree
@@ -134,7 +134,7 @@ class Supervisor:
         name = network.instance.name
         raise RuleError(f"the rule {network.rules.spec} failed on {name}: {answer['message']}")
 
-    def _prepare_rules(self, network: Network) -> None:
+    def _prepare_rules(self, network: PackedNetwork) -> None:
         if network.rules is not None and (failure := self._prepare(network.rules)):
             cause = failure["message"].removeprefix(_WHILE_LOADING)
             raise RuleError(f"the rule {network.rules.spec} failed to load: {cause}")

@@ -29,7 +29,7 @@ def bytes_in(size: str | float | None) -> int | None:
 
 
 @dataclass(eq=False)
-class Network:
+class PackedNetwork:
     """An instance, pickled once for all its runs."""
 
     instance: Instance
@@ -40,7 +40,7 @@ class Network:
         return pickle.dumps(self.instance)
 
 
-def networks_of(instances: Iterable[Instance]) -> list[Network]:
+def networks_of(instances: Iterable[Instance]) -> list[PackedNetwork]:
     """Give them with their rules' code, which is packed once for each problem."""
     packages: dict[tuple[str, ...], Package] = {}
     networks = []
@@ -48,13 +48,15 @@ def networks_of(instances: Iterable[Instance]) -> list[Network]:
         keys = tuple(rule.key for rule in instance.problem.rules)
         if keys and keys not in packages:
             packages[keys] = pack_rules(instance.problem)
-        networks.append(Network(instance, packages.get(keys)))
+        networks.append(PackedNetwork(instance, packages.get(keys)))
     return networks
 
 
 @dataclass(slots=True, eq=False)
 class Task:
-    network: Network
+    """One run that is still to be done."""
+
+    network: PackedNetwork
     package: Package
     seed: int
     start: Ints | None = None

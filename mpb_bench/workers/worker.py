@@ -42,6 +42,8 @@ _LONGEST_TRACEBACK = 8000
 
 
 class Worker:
+    """Answers the supervisor's requests. Each is the name of a method here."""
+
     def __init__(self) -> None:
         # The pipes move to private descriptors, so that nothing a solver prints can reach them.
         self.inbox = Inbox(os.dup(0))

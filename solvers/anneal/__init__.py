@@ -3,7 +3,6 @@
 import inspect
 import math
 from collections.abc import Callable
-from importlib import import_module
 from typing import Annotated, Any
 
 import mpb_bench as mpb
@@ -102,8 +101,6 @@ def _budget(
 def _search(
     instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget, settings: Settings
 ) -> Ints:
-    # The warm-up then loads it, and no timed run pays for it.
-    import_module("scipy.sparse.csgraph")
     context.report(start)
     tree = mpb.Solution(instance, start)
     best = tree.parent.copy()

@@ -24,7 +24,7 @@ _CROSSING_TEMPERATURE = 1e-4
 _STEPS_A_CROSSING = 2
 
 
-class Tree(NamedTuple):
+class PricedTree(NamedTuple):
     """Nodes outside the tree have the parent -1, as the source has."""
 
     power: float
@@ -119,16 +119,16 @@ class Annealer:
         set_donor(self.state, parent)
         become_the_donor(self.state)
 
-    def present(self) -> Tree:
+    def present(self) -> PricedTree:
         return self._tree("parent")
 
-    def best(self) -> Tree:
+    def best(self) -> PricedTree:
         """Give the best tree since the last `load`."""
         return self._tree("best_parent")
 
-    def _tree(self, column: str) -> Tree:
+    def _tree(self, column: str) -> PricedTree:
         parent = np.maximum(self.state.nodes[column], -1, dtype=np.int64)
-        return Tree(float(powers_of(self.state.links, parent).sum()), parent)
+        return PricedTree(float(powers_of(self.state.links, parent).sum()), parent)
 
     def cool(self, hot: float, cold: float, until: float) -> None:
         """Cool geometrically, until this share of the budget is spent."""

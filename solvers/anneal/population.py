@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from mpb_bench.kernels import Ints
 
-from .annealer import Annealer, Tree
+from .annealer import Annealer, PricedTree
 from .starts import first_trees, source_alone
 from .weighting import has_few_costs, reweighted
 
@@ -29,7 +29,7 @@ class Population:
         self._weighs = has_few_costs(annealer) and self._settings.weighting > 0
         # The share of the budget at which the generations end.
         self._end = 1 - _QUENCH - self._weighs * self._settings.weighting
-        self._trees: list[Tree] = []
+        self._trees: list[PricedTree] = []
         self._best = source_alone(annealer.instance)
 
     def evolved(self, given: Ints) -> Ints:
@@ -89,7 +89,7 @@ class Population:
         spent = self._budget.spent()
         return spent + (until - spent) / turns
 
-    def _offer(self, tree: Tree) -> None:
+    def _offer(self, tree: PricedTree) -> None:
         if tree.power < self._best.power:
             self._best = tree
             self._report(tree.parent)

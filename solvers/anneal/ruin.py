@@ -32,7 +32,7 @@ def _lower(state: State, sender: int) -> None:
     node = state.nodes[sender]
     level = 0
     if _is_spared(state, node.level):
-        level = node.level - 1 - int(state.counters[0].giant * uniform(state) ** 4)
+        level = node.level - 1 - int(state.counters[0].long_range * uniform(state) ** 4)
     elif uniform(state) >= state.settings[0].lowering_fully:
         level = int(node.level * uniform(state))
     while level > 0 and state.level_end[node.start + level - 1] != level:
@@ -42,9 +42,9 @@ def _lower(state: State, sender: int) -> None:
 
 @inline
 def _is_spared(state: State, level: int) -> bool:
-    """Draw whether a step keeps to the rim of a giant. Work on all of it seldom pays."""
-    giant = state.counters[0].giant
-    return bool(level > giant and uniform(state) > (giant / level) ** 2)
+    """Draw whether a step keeps to the boundary of a long-range transmitter."""
+    long_range = state.counters[0].long_range
+    return bool(level > long_range and uniform(state) > (long_range / level) ** 2)
 
 
 @step

@@ -33,8 +33,8 @@ class Settings:
     """The chance that a lowered transmitter falls silent."""
     lowering_more: Annotated[float, mpb.Range(0, 0.99)] = 0.5
     """The chance that one more transmitter is lowered."""
-    giant_size: Factor = 10.0
-    """A giant has so many times the receivers of a mean transmitter. It is seldom ruined."""
+    long_range_size: Factor = 10.0
+    """A long-range transmitter has so many times the mean receivers. It is seldom ruined."""
     noise: Share = 0.2
     """The mean spread of the random factor on a link's cost, in a repair."""
     sharing: Factor = 1.0

@@ -11,15 +11,17 @@ from mpb_bench.kernels import Floats, Ints, Queue, dequeue, empty_queue, enqueue
 
 from ..common.integers import int64
 from ..common.sorted_links import SortedLinks
-from .annealer import Annealer, Tree
+from .annealer import Annealer, PricedTree
 from .wide_discs import Planner
 
 
-def source_alone(instance: mpb.Instance) -> Tree:
+def source_alone(instance: mpb.Instance) -> PricedTree:
     """Give the tree of one transmission. Its power is `inf` if the source cannot make it."""
     parent = np.where(instance.wanted, instance.source, -1)
     parent[instance.source] = -1
-    return Tree(float(instance.costs(instance.source, np.flatnonzero(parent >= 0)).max()), parent)
+    return PricedTree(
+        float(instance.costs(instance.source, np.flatnonzero(parent >= 0)).max()), parent
+    )
 
 
 def first_trees(annealer: Annealer, given: Ints) -> Iterator[Ints]:

@@ -31,7 +31,7 @@ _LEAST_WORK = 600
 _WORK_A_DRAW = 10
 # Centres come from a window that moves over the network, so that memory is read in order.
 _WINDOW = 32
-_FEWEST_IN_A_GIANT = 100
+_LEAST_LONG_RANGE = 100
 
 
 @step
@@ -80,8 +80,8 @@ def _is_worth_a_step(state: State, centre: int, crosses: bool) -> bool:
     if crosses:
         return bool(node.level != node.donor_level)
     if node.parent >= 0 and not node.level:
-        # All the leaves of a giant get no more steps than those of a smaller disc.
-        return bool(state.nodes[node.parent].level * uniform(state) < state.counters[0].giant)
+        # A long-range transmitter's leaves get no more steps than those of a smaller one.
+        return bool(state.nodes[node.parent].level * uniform(state) < state.counters[0].long_range)
     return bool(node.parent != OUTSIDE)
 
 
@@ -144,4 +144,6 @@ def _start_from_here(state: State) -> None:
     counters.over_best = 0.0
     counters.mean_power = power / n
     counters.unit = power / math.sqrt(n * transmitters)
-    counters.giant = max(_FEWEST_IN_A_GIANT, state.settings[0].giant_size * n / transmitters)
+    counters.long_range = max(
+        _LEAST_LONG_RANGE, state.settings[0].long_range_size * n / transmitters
+    )

@@ -53,6 +53,8 @@ class _Choices(NamedTuple):
 
 
 class _Search(NamedTuple):
+    """The present levels, each node's weight, and sets to flood in."""
+
     level: Ints
     best_level: Ints
     weight: Floats

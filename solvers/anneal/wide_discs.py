@@ -11,9 +11,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpb_bench.kernels import Flags, Floats, Ints, powers_of
+from mpb_bench.kernels import (
+    Flags,
+    Floats,
+    Ints,
+    Queue,
+    dequeue,
+    empty_queue,
+    enqueue,
+    powers_of,
+    step,
+)
 
+from ..common.integers import int64
+from ..common.sorted_links import SortedLinks
 from .annealer import Annealer
+from .state import SENDERS
 
 _SAMPLED_RECEIVERS = 1500
 _SAMPLED_SENDERS = 24
@@ -29,6 +42,8 @@ _ROUTE_AGAIN = 0.8
 
 
 class _Disc(NamedTuple):
+    """One wide transmission, and what it would save."""
+
     gain: float
     sender: int
     power: float
@@ -46,8 +61,8 @@ class Planner:
         children = np.flatnonzero(tree >= 0)
         senders = tree[children]
         share = np.zeros(len(tree))
-        power = powers_of(annealer.state.links, tree)
-        share[children] = power[senders] / np.bincount(senders)[senders]
+        self._power = powers_of(annealer.state.links, tree)
+        share[children] = self._power[senders] / np.bincount(senders)[senders]
         # Each node of a sample stands for its neighbours.
         smoothed = share[self._nodes["sender"]].mean(axis=1)
         self._worth = (1 - annealer.settings.expected_gain) * smoothed
@@ -82,20 +97,10 @@ class Planner:
 
     def _routes_from(self, is_covered: Flags) -> tuple[Floats, Ints]:
         """Give the cost of a route of short hops to each node, and the node before it."""
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import dijkstra
-
         n = len(self._tree)
-        near = self._nodes["sender"]
-        # The tree's own links join clusters that no short hop does.
-        children = np.flatnonzero((self._tree >= 0) & (near != self._tree[:, None]).all(axis=1))
-        tails = np.append(near, self._tree[children]).astype(np.int32)
-        heads = np.append(np.arange(n).repeat(near.shape[1]), children).astype(np.int32)
-        own = self._instance.costs(self._tree[children], children)
-        hops = csr_array((np.append(self._nodes["sender_cost"], own), (tails, heads)), (n, n))
-        cost, previous, _origin = dijkstra(
-            hops, indices=np.flatnonzero(is_covered), min_only=True, return_predecessors=True
-        )
+        cost = np.where(is_covered, 0.0, math.inf)
+        previous = np.full(n, -1)
+        _find_routes(self._annealer.growing.lists, self._power, empty_queue(n), cost, previous)
         return cost, previous
 
     def _add(self, disc: _Disc, parent: Ints, is_covered: Flags, previous: Ints) -> None:
@@ -136,6 +141,28 @@ class Planner:
         gain[:, : _FEWEST_RECEIVERS // stride] = -math.inf
         row, rank = np.unravel_index(gain.argmax(), gain.shape)
         return _Disc(gain[row, rank], int(senders[row]), float(power[row, rank]))
+
+
+@step
+def _find_routes(
+    lists: SortedLinks, power: Floats, queue: Queue, cost: Floats, previous: Ints
+) -> None:
+    """Dijkstra's algorithm on the short links, and on the tree's own, which join clusters."""
+    for node in range(len(cost)):
+        if not cost[node]:
+            enqueue(queue, node, 0.0)
+    sender = dequeue(queue)
+    while sender >= 0:
+        for rank in range(lists.length[sender]):
+            link = lists.cost[lists.start[sender] + rank]
+            if rank >= SENDERS and link > power[sender]:
+                break
+            receiver = int64(lists.receiver[lists.start[sender] + rank])
+            if cost[sender] + link < cost[receiver]:
+                cost[receiver] = cost[sender] + link
+                previous[receiver] = sender
+                enqueue(queue, receiver, cost[receiver])
+        sender = dequeue(queue)
 
 
 def _least(costs: Floats, count: float) -> float:

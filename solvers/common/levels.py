@@ -70,6 +70,8 @@ def powers_from(levels: Levels, chosen: Flags) -> Floats:
 
 
 class Paths(NamedTuple):
+    """The cheapest path between each pair of nodes: its cost, and its next node."""
+
     cost: Floats  # [i, j] gets the message from i to j in hops: the least, given the time
     onward: Ints  # [i, j] is the first of those hops
 

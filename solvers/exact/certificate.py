@@ -172,6 +172,8 @@ def _cases(search: Search, enough: float, cuts: dict[bytes, int]) -> Iterator[li
 
 
 class _Witnesses:
+    """Turns the reductions' logs into the witnesses that the checker reads."""
+
     def __init__(self, model: ReducedModel) -> None:
         self._model = model
         self._n = model.instance.n

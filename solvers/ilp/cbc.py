@@ -32,7 +32,9 @@ _LAST_DIGIT = 1e-3
 _RELAXATION_ERROR = 1e-6
 
 
-class Outcome(NamedTuple):
+class CbcAnswer(NamedTuple):
+    """The variables' values if there are any, and the bound that CBC proved."""
+
     values: Floats | None = None
     bound: float = 0.0
     optimal: bool = False
@@ -51,7 +53,7 @@ def cbc_path() -> str:
 
 def solve_with_cbc(
     problem: Any, wanted: list[Any], seconds: float, relaxed: bool = False
-) -> Outcome:
+) -> CbcAnswer:
     """Give the values of the `wanted` variables, if CBC has a solution, and a true bound."""
     ends = time.monotonic() + seconds + _OVERRUN
     solver = pulp.COIN_CMD(path=cbc_path(), msg=False)
@@ -73,7 +75,7 @@ def solve_with_cbc(
                 timeout=ends - time.monotonic() if limit else None,
             )
         except subprocess.TimeoutExpired:
-            return Outcome()
+            return CbcAnswer()
         if process.returncode or not (folder / "answer").exists():
             raise RuntimeError(
                 f"CBC failed with status {process.returncode}: {process.stdout[-300:]}"
@@ -85,18 +87,18 @@ def solve_with_cbc(
     return interpret(headline, process.stdout, np.array([values[v.name] for v in wanted]), relaxed)
 
 
-def interpret(headline: str, log: str, values: Floats, relaxed: bool) -> Outcome:
+def interpret(headline: str, log: str, values: Floats, relaxed: bool) -> CbcAnswer:
     """PuLP calls a run that hit its limit "Optimal" too, so read what CBC itself wrote."""
     if headline.startswith("Optimal"):
         error = _RELAXATION_ERROR if relaxed else 0.0
         bound = float(headline.split()[-1]) * (1 - error) - _TOLERANCE
-        return Outcome(values, bound, optimal=True)
+        return CbcAnswer(values, bound, optimal=True)
     if not headline.startswith("Stopped") or relaxed:
         # The model always has a solution. CBC says "infeasible" when time ends its preprocessing.
-        return Outcome()
+        return CbcAnswer()
     printed = re.search(r"^Lower bound:\s+(\d+\.\d{3})", log, re.MULTILINE)
     bound = float(printed[1]) - _LAST_DIGIT if printed else 0.0
     if "no integer solution" in headline:
-        return Outcome(None, bound)
+        return CbcAnswer(None, bound)
     # A bound that equals the incumbent without the word "Optimal" is not one to rely on.
-    return Outcome(values, bound if bound < float(headline.split()[-1]) - 1e-2 else 0.0)
+    return CbcAnswer(values, bound if bound < float(headline.split()[-1]) - 1e-2 else 0.0)

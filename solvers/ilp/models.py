@@ -62,6 +62,8 @@ class LevelModel:
 
 
 class CutModel(LevelModel):
+    """The directed cut model: some level must leave each set that lacks a destination."""
+
     def add_violated_cuts(self, values: Floats) -> bool:
         """Add both sides of the least cut to each node that gets less than a unit of flow."""
         capacity = self._capacities(values)
@@ -103,6 +105,8 @@ def _least_cut_sides(capacity: Any, source: int, target: int) -> list[Flags]:
 
 
 class FlowModel(LevelModel):
+    """The multicommodity flow model: a unit of flow for each destination."""
+
     def _complete(self, remaining: Callable[[], float]) -> None:
         """If time runs out the model is left unfinished, and is then never solved."""
         balance: list[list[tuple[Any, int]]] = [[] for _ in range(self.n)]

@@ -90,6 +90,8 @@ def _solved(
 
 
 class _Model:
+    """The program of this module's docstring. Variables are known by their numbers."""
+
     def __init__(self, instance: mpb.Instance, most: float) -> None:
         rules = instance.problem
         self._instance = instance

@@ -35,7 +35,7 @@ def lbip(node: mpb.Node, hops: Annotated[int, mpb.Range(2)] = 2) -> None:
 
     Where the source can tell that it sees everything, it plans BIP's tree. The rest is this
     project's reading.
-    Near the rim of its view a relay's tree is poor, so there it promises the message only to its
+    Near the edge of its view a relay's tree is poor, so there it promises the message only to its
     own neighbours in a minimum spanning tree, which is enough to reach all. Of two promises to one
     node the earlier is kept. A relay that gets a further part transmits again, and pays again.
 
@@ -98,7 +98,7 @@ def _additions(
     # The lightest link out of the promised nodes is in this tree, so some relay always takes it.
     weights = np.where(known & known[:, None], -1.0, link_weights(node, node.view))
     in_care = tree_neighbours(weights, place[node.id], np.ones(len(view), bool))
-    # A view without a rim is the whole network, so that all of the tree can be trusted.
+    # A view without a boundary is the whole network, so that all of the tree can be trusted.
     has_rim = not _within(costs, place[node.id], hops - 1).all()
     trusted_hops = hops - 2 if has_rim else hops
     in_care = (in_care | _within(costs, place[node.id], trusted_hops)) & ~known

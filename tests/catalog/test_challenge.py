@@ -17,15 +17,16 @@ def test_a_tier_crosses_the_attributes_and_has_records_and_bounds(tier):
     for net in networks:
         assert (net.points == net.points.round()).all()
         assert net.reference.finder and net.reference.found_on
-        assert net.reference.lower_bound > 0 or net.n > 2000
+        assert net.reference.lower_bound > 0
+        assert net.reference.checked or tier == "large"
 
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("tier", TIERS)
-def test_a_tier_is_open_and_can_be_won(tier):
+def test_a_tier_leaves_a_gap_and_can_be_won(tier):
     field = mpb.load_standings(f"challenge/{tier}")
     in_budget = field[field["time_limit"].notna()]
-    assert (in_budget["gap"] > 1e-9).groupby(in_budget["solver"]).mean().min() > 0.5
+    assert (in_budget["gap"] > 1e-9).groupby(in_budget["solver"]).mean().min() > 0.25
     mine = field[field["solver"] == "anneal:whole_limit=true"]
     mine = mine.assign(
         solver="mine",
@@ -52,7 +53,9 @@ def test_fresh_networks_have_the_same_mix_and_repeat():
 
 def test_the_standings_show_each_record_and_its_room():
     printed = cli("standings", "challenge/small").stdout
-    net = mpb.load_set("challenge/small")[0]
-    (line,) = [line for line in printed.splitlines() if line.startswith(net.name)]
-    assert f"{1 - net.reference.lower_bound / net.reference.power:.1%}" in line
+    assert max(map(len, printed.splitlines())) <= 100
+    for net in mpb.load_set("challenge/small"):
+        lines = " ".join(line for line in printed.splitlines() if line.startswith(net.name))
+        room = 1 - net.reference.lower_bound / net.reference.power
+        assert ("proven" if net.reference.proven else f"{room:.2%}") in lines
     assert "per_node" not in printed

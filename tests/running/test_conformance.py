@@ -7,7 +7,7 @@ from networks import networks
 
 import mpb_bench as mpb
 from mpb_bench.plugins.discovery import available
-from mpb_bench.running.awkward import least_power
+from mpb_bench.running.edge_cases import least_power
 
 QUICK = {
     "acs": "acs:iterations=3",

@@ -13,7 +13,7 @@ from mpb_bench.solvers.common.bitsets import packed
 from mpb_bench.solvers.common.cost_step import cost_step_of
 from mpb_bench.solvers.common.levels import cheapest_paths, levels_of
 from mpb_bench.solvers.exact import prover
-from mpb_bench.solvers.exact.lp.relaxation import Multipliers, Outcome, Relaxation, safe_bound
+from mpb_bench.solvers.exact.lp.relaxation import LpSolution, Multipliers, Relaxation, safe_bound
 from mpb_bench.solvers.exact.reductions.pairs import plain_orders, rule_out_orders
 from mpb_bench.solving.context import Context
 
@@ -107,7 +107,7 @@ def test_a_broken_linear_solver_cannot_cause_a_false_proof(monkeypatch, net):
         multipliers = rng.normal(0, 300, len(self.rows))
         bound, reduced_cost = safe_bound(self.cost, self.alive, self.rows, multipliers)
         x = rng.random(len(self.cost)) * self.alive
-        return Outcome(bound, x, reduced_cost, Multipliers(self.rows.copy(), multipliers))
+        return LpSolution(bound, x, reduced_cost, Multipliers(self.rows.copy(), multipliers))
 
     monkeypatch.setattr(Relaxation, "solve", nonsense)
     assert_proves(mpb.solve(net, UNAIDED), plain.optimum(net))

@@ -16,7 +16,7 @@ from mpb_bench.store.doubts import doubts_about
 from mpb_bench.store.hiding import hide
 from mpb_bench.store.merging import merge
 from mpb_bench.store.naming import NetworkNames, name_networks
-from mpb_bench.store.records import finder_or_user, records_news, records_of
+from mpb_bench.store.new_records import finder_or_user, records_news, records_of
 from mpb_bench.store.results import load_networks
 from mpb_bench.store.rows import Limits, Outcome, Run
 from mpb_bench.store.shards import Shard, checked_shard

@@ -16,7 +16,7 @@ def test_they_cover_every_set_and_every_heuristic_in_a_few_megabytes():
     assert set(rows["set"]) == set(mpb.list_sets())
     stages = {stage.partition(":")[0] for spec in set(rows["solver"]) for stage in spec.split("+")}
     built_in = {name for (_, name), own in available().items() if own.built_in}
-    assert built_in - stages == {"exact", "ilp", "bound"}
+    assert built_in - stages == {"exact", "ilp", "bound", "enumerate", "reparent"}
     assert (rows["gap"] >= 0).all()
     assert rows["calibrated_runtime"].notna().all()
     assert not rows["timed_here"].any()

@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...errors import InputError
 from ..statistics.anytime import anytime_curves, on_one_clock, target_curves
-from ..statistics.preparing import NETWORK, SPEC, checked, specs_of
+from ..statistics.preparing import NETWORK, SPEC, specs_of, validate_results
 from ..statistics.proving import bounding_runs
 from ..statistics.scores import gap_target
 from .style import axes_or_new, best_few, draw_lines, finish, legend, logarithmic
@@ -70,7 +70,7 @@ def plot_proofs(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
 def _best_few(points: pd.DataFrame, ax: Axes) -> tuple[dict[str, str], str]:
     """Choose the solvers by the last tree of each run."""
     ends = points.sort_values("seconds").drop_duplicates("id", keep="last")
-    rows = checked(ends.drop(columns=NETWORK).rename(columns={SPEC: "_given_spec"}))
+    rows = validate_results(ends.drop(columns=NETWORK).rename(columns={SPEC: "_given_spec"}))
     if "_given_spec" in rows:
         rows[SPEC] = rows["_given_spec"]
     rows, which = best_few(rows, ax)

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..names import short_names
 from ..statistics.comparison import best_first, relative_powers
-from ..statistics.preparing import MIXED, SECONDS, checked, specs_of
+from ..statistics.preparing import MIXED, SECONDS, specs_of, validate_results
 from ..statistics.profiles import performance_profile
 from ..statistics.roles import without_rungs
 from ..statistics.scores import TIE, gap_target, require_solver, scores, solvers_in
@@ -167,7 +167,7 @@ def plot_spread(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
 def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = None) -> Axes:
     """Draw Dolan-Moré performance profiles of `power` or `runtime`. Higher is better."""
     ax = axes_or_new(ax)
-    results = without_rungs(checked(results))
+    results = without_rungs(validate_results(results))
     curves = performance_profile(results, SECONDS if value == "runtime" else value)
     results, which = best_few(results, ax)
     solvers = solvers_in(results)
@@ -196,7 +196,7 @@ def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = 
 
 def plot_versus(results: pd.DataFrame, solver: str, against: str, ax: Axes | None = None) -> Axes:
     """Draw one point for each network. Below the diagonal, `solver` is the better."""
-    results = checked(results)
+    results = validate_results(results)
     require_solver(results, solver)
     require_solver(results, against)
     powers = relative_powers(results)

@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..names import short_names
 from ..statistics.comparison import LEVEL, mean_ranks
-from ..statistics.pairwise import Outcome, PairwiseTests
+from ..statistics.pairwise import PairwiseTests, Ruling
 from ..statistics.roles import without_rungs
 from ..statistics.scores import solvers_in
 from ..statistics.verdict import pairwise_tests, verdict_of
@@ -69,7 +69,7 @@ def _groups(tests: PairwiseTests, solvers: list[str], winner: str | None) -> lis
 
     def beats(solver: str, rival: str) -> bool:
         is_sure = solver == winner or tests.test(solver, rival).p_holm < LEVEL
-        return is_sure and tests.outcome(solver, rival)[0] is Outcome.BEATEN
+        return is_sure and tests.outcome(solver, rival)[0] is Ruling.BEATEN
 
     groups: set[frozenset[int]] = {frozenset()}
     for place, solver in enumerate(solvers):

@@ -22,7 +22,7 @@ from ...system.files import replacing
 from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.comparison import best_first
-from ..statistics.preparing import checked
+from ..statistics.preparing import validate_results
 from ..statistics.roles import baseline, own_solvers, without_rungs
 from ..statistics.scores import solvers_in
 from .looks import line_styles
@@ -117,7 +117,7 @@ def best_few(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
 
     BIP always has a place, and the user's own solvers get up to half of them.
     """
-    rows = without_rungs(checked(results))
+    rows = without_rungs(validate_results(results))
     room = 6 if is_narrow(ax) else 10
     if (count := len(solvers_in(rows))) <= room:
         return rows, ""

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from ...plugins.syntax import DEFAULT_SOLVER
 from ..statistics.comparison import best_first
-from ..statistics.preparing import SECONDS, checked, specs_of, time_name
+from ..statistics.preparing import SECONDS, specs_of, time_name, validate_results
 from ..statistics.roles import ladder, own_solvers, without_rungs
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import means_by
@@ -44,7 +44,7 @@ _OWN_POINT = _POINT | {
 
 def timed_rows(results: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """Give the rows of the solvers whose times compare, and an axis label for those times."""
-    rows = checked(results)
+    rows = validate_results(results)
     is_timed = rows["timed_here"] | rows[SECONDS].notna()
     return rows[is_timed] if is_timed.any() else rows, f"mean {time_name(rows)} (s)"
 

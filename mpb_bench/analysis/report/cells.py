@@ -13,6 +13,8 @@ _PLAIN_COSTS = (1e-3, 1e15)
 
 @dataclass
 class Table:
+    """One table of the report, both for reading and with its exact numbers."""
+
     name: str
     title: str
     note: str

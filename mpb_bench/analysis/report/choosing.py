@@ -31,6 +31,8 @@ _OF_THE_NETWORK = [
 
 @dataclass(frozen=True)
 class Choice:
+    """Which solvers a report shows, and under which names."""
+
     solvers: list[str] | None
     """Those to show, by their labels; or None for all."""
     labels: dict[str, str]

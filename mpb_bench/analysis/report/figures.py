@@ -39,6 +39,8 @@ _TALLER = {
 
 @dataclass
 class Picture:
+    """A figure for the page, as PNG in base 64."""
+
     caption: str
     png: str
 

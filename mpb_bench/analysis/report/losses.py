@@ -25,6 +25,8 @@ _MOST_DESCRIBED = 1000
 
 @dataclass
 class Losses:
+    """What the report says about the user's best solver and its nearest rival."""
+
     solver: str
     rival: str
     features: pd.DataFrame

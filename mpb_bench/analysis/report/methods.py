@@ -43,7 +43,7 @@ def methods(
     cautions: Iterable[str],
     networks: Iterable[Instance] = (),
 ) -> str:
-    """Give the paragraph in LaTeX. `results` has been through `checked`."""
+    """Give the paragraph in LaTeX. `results` has been through `validate_results`."""
     own = results[~results[FROM_STANDINGS]]
     stored = results[results[FROM_STANDINGS]]
     here = own[own["timed_here"]]

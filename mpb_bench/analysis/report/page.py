@@ -18,14 +18,20 @@ from ...errors import InputError
 from ...problem.instance import Instance
 from ...store.database import reading
 from ...store.doubts import starved_runs
-from ...store.records import records_news
+from ...store.new_records import records_news
 from ...store.results import networks_in, provenance_in, results_in, traces_in
 from ...store.stored_rivals import with_standings, with_stored_traces
 from ...system.files import write_text
 from ..names import paper_names, renamed
 from ..plots.looks import looks
 from ..statistics.anytime import integrals_of
-from ..statistics.preparing import FROM_STANDINGS, NETWORK, ComparisonWarning, checked, specs_of
+from ..statistics.preparing import (
+    FROM_STANDINGS,
+    NETWORK,
+    ComparisonWarning,
+    specs_of,
+    validate_results,
+)
 from ..statistics.roles import baseline, own_solvers, without_rungs
 from ..statistics.scores import solvers_in
 from ..statistics.verdict import (
@@ -85,7 +91,7 @@ def write_report(
     study = _read(out)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ComparisonWarning)
-        results = checked(with_standings(study.rows) if standings else study.rows)
+        results = validate_results(with_standings(study.rows) if standings else study.rows)
         choice = choice_of(results, solvers, labels)
         # Colours are given out before any solver is hidden, so that hiding one changes no other.
         looks(solvers_in(without_rungs(results)))

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.comparison import LEVEL, best_first, compare_pairs
-from ..statistics.preparing import FROM_STANDINGS, MIXED, checked, specs_of
+from ..statistics.preparing import FROM_STANDINGS, MIXED, specs_of, validate_results
 from ..statistics.roles import baseline, own_solvers, without_rungs
 from ..statistics.scores import TIE, families_of, gap_target, groups
 from ..statistics.summary import changes_from_bip, means_by, summary_by, with_variant
@@ -43,7 +43,7 @@ def publication_table(
     """
     if not re.fullmatch(r"[\w:.-]+", label, re.ASCII):
         raise InputError(f"a label has letters, digits and : . - _ only, unlike {label!r}")
-    results = without_rungs(checked(results))
+    results = without_rungs(validate_results(results))
     gap_columns = _gap_columns(results)
     columns = dict(gap_columns)
     if baseline(results):

@@ -16,9 +16,9 @@ from ..statistics.preparing import (
     MIXED,
     NETWORK,
     SECONDS,
-    checked,
     specs_of,
     time_name,
+    validate_results,
 )
 from ..statistics.proving import proof_table
 from ..statistics.roles import baseline, without_rungs
@@ -91,7 +91,7 @@ def grouping(results: pd.DataFrame) -> Sequence[str]:
 
 
 def summary_table(results: pd.DataFrame) -> Table:
-    results = checked(results)
+    results = validate_results(results)
     keys = with_variant(results, grouping(results))
     timed = summary_with_warnings(results, keys)
     exact = timed.drop(columns=SECONDS).assign(
@@ -151,7 +151,7 @@ def rank_table(results: pd.DataFrame) -> Table:
     shown = exact[["solver"]].copy()
     shown["mean rank"] = formatted(exact["mean_rank"], ".2f")
     shown["networks without a tree"] = exact["missing"]
-    _add_fidelity(shown, checked(results))
+    _add_fidelity(shown, validate_results(results))
     note = (
         "Rank 1 is the least power. A solver that failed ranks last on that network, and one that "
         "was not given every network has no rank."
@@ -163,7 +163,7 @@ def rank_table(results: pd.DataFrame) -> Table:
 
 def leaderboard(results: pd.DataFrame, own: Sequence[str] = ()) -> Table:
     """Rank over all the networks of each variant. `own` are the user's solvers."""
-    results = without_rungs(checked(results))
+    results = without_rungs(validate_results(results))
     keys = with_variant(results, [])
     exact = _by_mean_gap(results, keys)
     exact = exact[exact["mean_gap"].notna() | exact["solver"].isin(own)]

@@ -10,7 +10,7 @@ from scipy import stats
 
 from ...errors import some
 from ...problem.arrays import Floats, Ints
-from .preparing import LAYOUT, NETWORK, checked, warn
+from .preparing import LAYOUT, NETWORK, validate_results, warn
 from .scores import TIE, by_layout, groups, on_equal_terms, require_solver, scores, solvers_in
 from .signed_ranks import holm, signed_rank_test, without_rounding
 
@@ -50,7 +50,7 @@ def compare(
         on the differences in gap, one for each of the `layouts`; and `p_holm`, corrected for all
         the rows of the table.
     """
-    results = checked(results)
+    results = validate_results(results)
     if solver is None:
         pairs = list(combinations(solvers_in(results), 2))
     else:
@@ -136,7 +136,7 @@ def mean_ranks(results: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFr
     solvers the test is the exact sign test.
     """
     parts = []
-    for key, group in groups(checked(results), by):
+    for key, group in groups(validate_results(results), by):
         everything = relative_powers(group)
         table = on_equal_terms(everything)
         if len(failed := table.columns[np.isinf(table).any()]):

@@ -10,7 +10,7 @@ from scipy import stats
 from ...errors import InputError, counted
 from ...problem.arrays import Floats, Ints
 from .comparison import LEVEL, NO_TREE, relative_powers
-from .preparing import LAYOUT, NETWORK, checked, warn
+from .preparing import LAYOUT, NETWORK, validate_results, warn
 from .scores import TIE, require_solver
 from .signed_ranks import holm, without_rounding
 
@@ -44,7 +44,7 @@ def explain(
         of features, and `significant` says whether it is below 0.05. A feature that does not vary
         has NaN. `attrs["finding"]` says it in a sentence.
     """
-    results = checked(results)
+    results = validate_results(results)
     require_solver(results, solver)
     require_solver(results, against)
     powers = relative_powers(results)[list(dict.fromkeys([solver, against]))].dropna()
@@ -102,7 +102,7 @@ def _tested(
 
 
 def features_by_network(results: pd.DataFrame, features: pd.DataFrame) -> pd.DataFrame:
-    """Give the table's columns of numbers, by the numbers that `checked` gave the networks."""
+    """Give the table's columns of numbers, by the networks' numbers in the validated rows."""
     if not isinstance(features, pd.DataFrame):
         raise InputError(f"expected the DataFrame from features, not {features!r:.60}")
     if features.index.name == "digest" and "digest" not in features:

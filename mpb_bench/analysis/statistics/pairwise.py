@@ -19,7 +19,7 @@ from .roles import provers, without_rungs
 from .scores import TIE, has_result, scores
 
 
-class Outcome(StrEnum):
+class Ruling(StrEnum):
     """Why a solver does not beat a rival, the gravest reason first; or that it does."""
 
     PEEKED = "read the reference"
@@ -91,21 +91,21 @@ class PairwiseTests:
         both = np.isfinite(own) & np.isfinite(other)
         return mean_change(own[both], other[both], self._layout[both])
 
-    def outcome(self, solver: str, rival: str) -> tuple[Outcome, str]:
+    def outcome(self, solver: str, rival: str) -> tuple[Ruling, str]:
         """Give `BEATEN`, or the first thing that stands in the way; and that in words."""
         pair = self.test(solver, rival)
         better = f"better on {pair.wins:,}, equal on {pair.ties:,} and worse on {pair.losses:,}"
         beaten = (
-            Outcome.BEATEN,
+            Ruling.BEATEN,
             f"it is {better} of {counted(pair.networks)} (p {p_relation(pair.p_value)})",
         )
         return next(self._obstacles(solver, rival, pair), beaten)
 
-    def _obstacles(self, solver: str, rival: str, pair: Any) -> Iterator[tuple[Outcome, str]]:
+    def _obstacles(self, solver: str, rival: str, pair: Any) -> Iterator[tuple[Ruling, str]]:
         if solver in self.peekers:
-            yield Outcome.PEEKED, "it read the stored answer, and wins nothing"
+            yield Ruling.PEEKED, "it read the stored answer, and wins nothing"
         if not pair.networks:
-            yield Outcome.APART, f"it shares no network with {rival}"
+            yield Ruling.APART, f"it shares no network with {rival}"
         shared = self.shared(solver, rival)
         failed_shares = self._per_network["failed"][shared]
         own = failed_shares[solver].to_numpy()
@@ -113,36 +113,36 @@ class PairwiseTests:
         if np.count_nonzero(own) > np.count_nonzero(other) or own.sum() > other.sum() + TIE:
             failed = counted(int(np.count_nonzero(own)))
             yield (
-                Outcome.FAILURES,
+                Ruling.FAILURES,
                 f"it failed on {failed}, and {rival} on {np.count_nonzero(other):,}",
             )
         if rival == self.race.rung_for(solver) and (overtime := self.race.overtime(solver)):
             longest, ratio = overtime
-            yield Outcome.TRADE, f"it took {ratio:,.1f} times as long as {longest}"
+            yield Ruling.TRADE, f"it took {ratio:,.1f} times as long as {longest}"
         if not self.is_ahead(solver, rival):
             yield self._unproven(rival, pair)
         if where := self._dearer(solver, rival):
-            yield Outcome.POWER, f"it takes more power than {rival} {where}"
+            yield Ruling.POWER, f"it takes more power than {rival} {where}"
         if limits := self._longer(solver, rival, shared):
-            yield Outcome.TIME, f"it trades time against power: {limits}"
+            yield Ruling.TIME, f"it trades time against power: {limits}"
         if cores := self._on_more_cores(solver, rival, shared):
-            yield Outcome.TIME, f"it trades CPU time against power: {cores}"
+            yield Ruling.TIME, f"it trades CPU time against power: {cores}"
 
-    def _unproven(self, rival: str, pair: Any) -> tuple[Outcome, str]:
+    def _unproven(self, rival: str, pair: Any) -> tuple[Ruling, str]:
         if pair.p_value < LEVEL:
-            return Outcome.POWER, f"{rival} is significantly better"
+            return Ruling.POWER, f"{rival} is significantly better"
         if not pair.wins and not pair.losses:
-            return Outcome.TIED, f"{rival} gives the same power"
+            return Ruling.TIED, f"{rival} gives the same power"
         # Even a clean sweep of so few could be chance.
         if 2 * 0.5**pair.layouts >= LEVEL:
             unit = "network" if pair.layouts == pair.networks else "distinct layout"
             verb = "is" if pair.layouts == 1 else "are"
             return (
-                Outcome.FEW,
+                Ruling.FEW,
                 f"{counted(pair.layouts, unit)} {verb} too few to tell it from {rival}",
             )
         side = "lead over" if pair.effect_size > 0 else "difference from"
-        return Outcome.TIED, f"its {side} {rival} is not significant (p {p_relation(pair.p_value)})"
+        return Ruling.TIED, f"its {side} {rival} is not significant (p {p_relation(pair.p_value)})"
 
     def _dearer(self, solver: str, rival: str) -> str:
         """Say where it has more power, if anywhere. Each variant is judged by itself."""

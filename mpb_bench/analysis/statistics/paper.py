@@ -6,7 +6,7 @@ import pandas as pd
 from ...errors import InputError
 from ...problem.arrays import Floats
 from .intervals import mean_interval
-from .preparing import NETWORK, checked, warn
+from .preparing import NETWORK, validate_results, warn
 from .scores import TIE, gap_target, groups, require_solver, scores, solvers_in
 
 REFERENCE = "best tree"
@@ -55,7 +55,7 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
     is `proven` optimal for so many of the `networks`. A solver that lacks a tree for any network
     of a size has no row for that size.
     """
-    results = checked(results)
+    results = validate_results(results)
     require_solver(results, "bip")
     if results["variant"].nunique() > 1:
         raise InputError("these rows mix variants of the problem; choose one by its `variant`")
@@ -96,7 +96,7 @@ def paper_moves(results: pd.DataFrame) -> pd.DataFrame:
     """Give, for each N, 1-shrink's mean number of moves, and how often it beats the sweep."""
     absent = {} if "iterations" in results else {"iterations": np.nan}
     table = []
-    for key, rows in groups(checked(results).assign(**absent), "n"):
+    for key, rows in groups(validate_results(results).assign(**absent), "n"):
         names = ["bip+1-shrink", "dmst+1-shrink", "bip+sweep"]
         moves = scores(rows, "iterations").reindex(columns=names).replace(np.inf, np.nan)
         powers = scores(rows, "power").reindex(columns=names)
@@ -139,6 +139,6 @@ def paper_claims(results: pd.DataFrame) -> list[str]:
     best = table[table["solver"] == REFERENCE]
     claims.append(
         f"Its best trees save {savings(best, 'paper_change')}. The "
-        f"{gap_target(checked(results))} trees here save {savings(best, 'change')}."
+        f"{gap_target(validate_results(results))} trees here save {savings(best, 'change')}."
     )
     return claims

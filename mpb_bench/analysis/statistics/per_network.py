@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...problem.reference import PROOF_TOLERANCE
-from .preparing import NETWORK, checked
+from .preparing import NETWORK, validate_results
 from .scores import has_result
 
 
@@ -18,7 +18,7 @@ def network_table(results: pd.DataFrame) -> pd.DataFrame:
         the number of `runs`, the `set` and the `variant`. `mean` and `std` are NaN if some run has
         no tree, and `runtime` for rows that were timed elsewhere.
     """
-    rows = checked(results)
+    rows = validate_results(results)
     rows = rows[rows["status"].ne("skipped")]
     found = has_result(rows)
     rows = rows.assign(power=rows["power"].where(found), found=found)

@@ -40,7 +40,7 @@ def warn(message: str) -> None:
     warnings.warn(message, ComparisonWarning, stacklevel=3)
 
 
-def checked(results: pd.DataFrame) -> pd.DataFrame:
+def validate_results(results: pd.DataFrame) -> pd.DataFrame:
     """Give each solver one name, and each network one number and one reference."""
     if not isinstance(results, pd.DataFrame):
         raise InputError(f"expected the DataFrame from run or load_results, not {results!r:.60}")
@@ -102,7 +102,7 @@ def time_name(results: pd.DataFrame) -> str:
 
 
 def specs_of(results: pd.DataFrame) -> dict[str, str]:
-    """Give each solver's spec, for rows that have been through `checked`."""
+    """Give each solver's spec, for rows that have been through `validate_results`."""
     return dict(results.drop_duplicates("solver")[["solver", SPEC]].to_numpy())
 
 

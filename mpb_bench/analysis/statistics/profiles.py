@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from .preparing import checked
+from .preparing import validate_results
 from .scores import TIE, by_layout, on_equal_terms, scores
 
 
@@ -12,7 +12,7 @@ def performance_profile(results: pd.DataFrame, value: str = "power") -> pd.DataF
 
     A solver that fails on some never reaches 1. One that was not given them all is left out.
     """
-    table = by_layout(on_equal_terms(scores(checked(results), value)))
+    table = by_layout(on_equal_terms(scores(validate_results(results), value)))
     best = table.min(axis=1)
     ratios = table.div(best, axis=0).mask(table.le(best * (1 + TIE), axis=0), 1.0)
     curves = [pd.DataFrame({"solver": pd.Series(dtype=str), "ratio": 0.0, "share": 0.0})]

@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from .preparing import NETWORK, checked
+from .preparing import NETWORK, validate_results
 
 _SHIFT_SECONDS = 1.0
 
 
 def bounding_runs(results: pd.DataFrame) -> pd.DataFrame:
     """Give the runs of the solvers that are exact, or that gave some lower bound."""
-    rows = checked(results)
+    rows = validate_results(results)
     rows = rows[rows["status"].ne("skipped")]
     gives_bounds = rows["lower_bound"].notna() | rows["category"].eq("exact")
     return rows[gives_bounds.groupby(rows["solver"]).transform("any")]

@@ -1,4 +1,4 @@
-"""The part that each solver plays in some rows. The rows have been through `checked`."""
+"""The part that each solver plays in some rows. The rows have been through `validate_results`."""
 
 import pandas as pd
 

@@ -15,7 +15,7 @@ TIE = 1e-9
 
 
 def solvers_in(results: pd.DataFrame) -> list[str]:
-    """List the solvers in the order that `checked` gave them."""
+    """List the solvers in the order that `validate_results` gave them."""
     return list(results["solver"].unique())
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from ...errors import some
 from ...problem.reference import PROOF_TOLERANCE
 from .intervals import mean_interval
-from .preparing import NETWORK, SECONDS, checked, warn
+from .preparing import NETWORK, SECONDS, validate_results, warn
 from .roles import baseline
 from .scores import by_layout, gap_target, groups, has_result, scores
 
@@ -53,7 +53,7 @@ def summarize(results: pd.DataFrame, by: str | Sequence[str] = ("set", "n")) -> 
         and `mean_calibrated_runtime`; the number of runs that were `failures` (no tree), `timeouts`
         or `skipped`; and the mean `gap_to_bound`, which the true gap cannot exceed.
     """
-    results = checked(results)
+    results = validate_results(results)
     return summary_with_warnings(results, with_variant(results, by)).drop(columns=SECONDS)
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...errors import counted, some
-from .pairwise import Outcome, PairwiseTests
+from .pairwise import PairwiseTests, Ruling
 from .placing import in_a_paper, sentences_about
-from .preparing import FROM_STANDINGS, MIXED, SECONDS, checked
+from .preparing import FROM_STANDINGS, MIXED, SECONDS, validate_results
 from .roles import own_solvers
 from .scores import groups
 
@@ -82,7 +82,7 @@ def verdict(results: pd.DataFrame) -> Verdict:
 
 
 def pairwise_tests(results: pd.DataFrame) -> PairwiseTests:
-    rows = checked(results)
+    rows = validate_results(results)
     ran = rows["status"].ne("skipped")
     return PairwiseTests(rows[ran] if ran.any() else rows)
 
@@ -104,7 +104,7 @@ def verdict_of(tests: PairwiseTests) -> Verdict:
 
 def tier_headlines(results: pd.DataFrame) -> list[str]:
     """Give the headline of each tier by itself, where the rows hold several tiers."""
-    rows = checked(results)
+    rows = validate_results(results)
     tiers = list(groups(rows[rows["variant"].eq(MIXED)], "set"))
     if len(tiers) < 2:
         return []
@@ -140,7 +140,7 @@ def evidence_for(tests: PairwiseTests, solver: str) -> pd.DataFrame:
                 "solver": solver,
                 "rival": rival,
                 "mean_change": tests.change(solver, rival),
-                "beaten": outcome is Outcome.BEATEN,
+                "beaten": outcome is Ruling.BEATEN,
                 "outcome": str(outcome),
                 "reason": reason,
             }
@@ -206,9 +206,9 @@ def _about_the_leader(tests: PairwiseTests, leader: str, evidence: pd.DataFrame)
         if (fewest := evidence["networks"].min()) < ran:
             claim += f", some of which ran on as few as {fewest:,} of them"
         return f"{claim}."
-    gravest = next(outcome for outcome in Outcome if evidence["outcome"].eq(outcome).any())
+    gravest = next(outcome for outcome in Ruling if evidence["outcome"].eq(outcome).any())
     blocking = evidence[evidence["outcome"] == gravest]
-    if gravest is not Outcome.TIED:
+    if gravest is not Ruling.TIED:
         return f"{leader} ranks first, but there is no winner: {blocking['reason'].iloc[0]}."
     shared = int(blocking["networks"].max())
     rivals = some(blocking.loc[blocking["networks"] == shared, "rival"], _MOST_NAMED)

@@ -13,8 +13,8 @@ from ...errors import InputError, some, unknown_name
 from ...problem.arrays import Floats
 from ..limits import MOST_UNPACKED_BYTES, check_matrix_nodes, check_nodes, check_unpacked
 from ..measures import measure_in
-from ..network import Doubt, Hints, Network
-from ..records import coordinates_in, nodes_of
+from ..network import Doubt, Hints, ParsedNetwork
+from ..node_rows import coordinates_in, nodes_of
 from .npy import MOST_COLUMNS_OF_A_LIST, network_of_array
 
 _COMPRESSED = 15
@@ -31,7 +31,7 @@ def is_matlab(data: bytes, suffix: str) -> bool:
     return suffix == ".mat" and b"\0" in data[:4] and b"\0\0" in data[:8]
 
 
-def read_matlab(data: bytes, hints: Hints) -> Network:
+def read_matlab(data: bytes, hints: Hints) -> ParsedNetwork:
     variables = _variables(data)
     is_ours = "mpb_bench" in variables
     settings = {name: variables.pop(name) for name in _SETTINGS if name in variables}
@@ -81,7 +81,7 @@ def _check_its_size(data: bytes) -> None:
         at += 8 + length
 
 
-def _network(variables: dict[str, Any], hints: Hints, is_ours: bool) -> Network:
+def _network(variables: dict[str, Any], hints: Hints, is_ours: bool) -> ParsedNetwork:
     arrays = {
         name: value
         for name, value in variables.items()
@@ -186,7 +186,7 @@ def _fields_of(structures: Any) -> dict[str, list[Any]]:
     return columns
 
 
-def _apply(settings: dict[str, Any], network: Network, is_ours: bool) -> None:
+def _apply(settings: dict[str, Any], network: ParsedNetwork, is_ours: bool) -> None:
     def numbers(name: str) -> Any:
         return np.asarray(settings[name], float).ravel()
 

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...problem.arrays import Floats
 from ..limits import check_matrix_nodes, check_nodes
 from ..measures import DECIBELS, measure_in, network_of_links
-from ..network import Hints, Network
+from ..network import Hints, ParsedNetwork
 from ..tables.cells import Table
 from ..tables.layout import read_table
 
@@ -21,11 +21,11 @@ MOST_COLUMNS_OF_A_LIST = 10
 """An array with more is a matrix, and no list of nodes or links."""
 
 
-def read_npy(data: bytes, hints: Hints) -> Network:
+def read_npy(data: bytes, hints: Hints) -> ParsedNetwork:
     return network_of_array(_array(data), "", "a NumPy", hints)
 
 
-def network_of_array(array: Floats, title: str, origin: str, hints: Hints) -> Network:
+def network_of_array(array: Floats, title: str, origin: str, hints: Hints) -> ParsedNetwork:
     rows, columns = array.shape
     if hints.layout == "matrix" or (rows == columns and not hints.layout and not hints.columns):
         could_be_points = rows in (2, 3) and np.isfinite(array).all() and array.diagonal().any()

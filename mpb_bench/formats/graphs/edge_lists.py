@@ -9,7 +9,7 @@ import numpy as np
 from ...errors import InputError
 from ..limits import check_matrix_nodes
 from ..link_lists import LinkList, network_of_list
-from ..network import Doubt, Hints, Network
+from ..network import Doubt, Hints, ParsedNetwork
 from ..tables.cells import Table, is_number
 from ..text import data_lines, is_digits
 
@@ -21,7 +21,7 @@ _VAGUE_ENDS = ("u v", "i j")  # These may also head coordinates.
 _FEW_EDGES = 10
 
 
-def read_dimacs(text: str, hints: Hints) -> Network:
+def read_dimacs(text: str, hints: Hints) -> ParsedNetwork:
     counts = None
     edges = []
     numbers = []
@@ -43,7 +43,7 @@ def read_dimacs(text: str, hints: Hints) -> Network:
     return _graph(edges, numbers, hints, ["a DIMACS graph"], nodes)
 
 
-def read_networkx(text: str, hints: Hints) -> Network:
+def read_networkx(text: str, hints: Hints) -> ParsedNetwork:
     """Read what `write_edgelist` writes: each line ends in a dict, empty in a plain graph."""
     edges = []
     numbers = []
@@ -69,7 +69,7 @@ def read_networkx(text: str, hints: Hints) -> Network:
     return network_of_list(links, hints, notes)
 
 
-def read_two_columns(table: Table, hints: Hints) -> Network | None:
+def read_two_columns(table: Table, hints: Hints) -> ParsedNetwork | None:
     """Give the graph if the table surely is one. If it only may be, add a doubt to it."""
     is_open = hints.layout in (None, "links") and not hints.columns and not hints.skip
     last = [cell for row in table.rows[-1:] for cell in row if cell]
@@ -100,7 +100,7 @@ def read_two_columns(table: Table, hints: Hints) -> Network | None:
 
 def _without_a_header(
     edges: list[list[str]], lines: list[int], table: Table, hints: Hints
-) -> Network | None:
+) -> ParsedNetwork | None:
     """Give the graph if its nodes have names. Pairs of numbers stay points."""
     first, *body = edges
     if hints.layout is None and _are_whole(first) and _miscounts(first, body):
@@ -123,7 +123,7 @@ def _graph(
     hints: Hints,
     notes: list[str],
     nodes: Sequence[str] = (),
-) -> Network:
+) -> ParsedNetwork:
     """Make a network of unit costs. A file that counts its nodes holds an undirected graph."""
     if hints.measure not in (None, "adjacency"):
         raise InputError(f"its edges have no values, so --measure {hints.measure} does not apply")

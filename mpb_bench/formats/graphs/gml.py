@@ -9,7 +9,7 @@ from typing import Any
 
 from ...errors import InputError
 from ..limits import check_depth
-from ..network import Hints, Network
+from ..network import Hints, ParsedNetwork
 from .graph_files import network_of_records
 
 SIGNATURE = re.compile(r"(?:^|\s)graph\s*\[")
@@ -18,7 +18,7 @@ _TOKEN = re.compile(r'#[^\n]*|(\])|([A-Za-z_][\w.]*)\s*(\[|"[^"]*"|[^\s\[\]"]+)|
 Pairs = list[tuple[str, Any]]
 
 
-def read_gml(text: str, hints: Hints) -> Network:
+def read_gml(text: str, hints: Hints) -> ParsedNetwork:
     graph = next((value for key, value in _parsed(text) if key == "graph"), None)
     if not isinstance(graph, list):
         raise InputError("it has no graph [ ... ]")

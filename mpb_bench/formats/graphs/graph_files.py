@@ -5,8 +5,8 @@ from typing import Any
 
 from ...errors import InputError
 from ..link_lists import LinkList, network_of_list
-from ..network import Doubt, Hints, Network, columns_of_records
-from ..records import coordinates_in, nodes_of
+from ..network import Doubt, Hints, ParsedNetwork, columns_of_records
+from ..node_rows import coordinates_in, nodes_of
 from ..tables.cells import Table
 from ..tables.columns import role_of
 from ..tables.link_tables import LINK_VALUES
@@ -18,7 +18,7 @@ Records = list[dict[str, Any]]
 
 def network_of_records(
     nodes: Records, edges: Records, directed: bool, kind: str, hints: Hints, crs: object
-) -> Network:
+) -> ParsedNetwork:
     """Use the places of the nodes, or else the edges. Those have a "source" and a "target"."""
     for node in nodes:
         if isinstance(place := node.get("pos"), str) and "x" not in node:
@@ -78,7 +78,7 @@ def _by_edges(
     costs: list[str],
     notes: list[str],
     hints: Hints,
-) -> Network:
+) -> ParsedNetwork:
     links: list[list[str]] = []
     numbers = []
     is_one_way = any(edge.get("directed", directed) for edge in edges)

@@ -5,11 +5,11 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
-from ..network import Hints, Network
+from ..network import Hints, ParsedNetwork
 from .graph_files import network_of_records
 
 
-def read_graphml(root: Element, hints: Hints) -> Network:
+def read_graphml(root: Element, hints: Hints) -> ParsedNetwork:
     graphs = root.findall("graph")
     if len(graphs) != 1:
         raise InputError(f"it holds {len(graphs)} graphs, and not one")

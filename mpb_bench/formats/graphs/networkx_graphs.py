@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...problem.instance import Instance
 from ...problem.solution import Solution
 from ..limits import check_matrix_nodes, check_nodes
-from ..network import Choices, Network, build, columns_of_records
+from ..network import Choices, ParsedNetwork, build, columns_of_records
 from .crs import is_in_degrees
 
 
@@ -43,14 +43,14 @@ def from_networkx(
 
 def network_of_graph(
     graph: Any, choices: Choices, weight: str | None = "weight", pos: str = "pos"
-) -> tuple[Network, str, Choices]:
+) -> tuple[ParsedNetwork, str, Choices]:
     """Give the arguments for `build`. The source and the destinations are nodes of the graph."""
     nodes = list(graph.nodes)
     source = choices.source
     check_nodes(len(nodes))
     if source is not None and source not in graph:
         raise InputError(f"the source {source!r} is not a node of the graph")
-    network = Network(labels=[str(node) for node in nodes])
+    network = ParsedNetwork(labels=[str(node) for node in nodes])
     attributes = [about for _, about in graph.nodes(data=True)]
     network.other_columns = columns_of_records(attributes)
     crs = graph.graph.get("crs")

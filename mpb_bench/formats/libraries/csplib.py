@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...problem.arrays import Floats
 from ..limits import check_matrix_nodes
-from ..network import Network, counted_from_one
+from ..network import ParsedNetwork, counted_from_one
 from ..tables.cells import parse_number
 
 SIGNATURE = re.compile(r"\blinkCosts\s{0,99}(=|be\b)")
@@ -16,7 +16,7 @@ SIGNATURE = re.compile(r"\blinkCosts\s{0,99}(=|be\b)")
 _MAPPING = re.compile(r"\(\s*([0-9]{1,9})\s*,\s*([0-9]{1,9})\s*\)\s*-->\s*([^\s,)]+)")
 
 
-def read_csplib(text: str) -> Network:
+def read_csplib(text: str) -> ParsedNetwork:
     text = re.sub(r"/\*.*?(\*/|\Z)|[$%][^\n]*", "", text, flags=re.DOTALL)
     n = _whole(text, "numberNodes")
     source = _whole(text, "initialNode")
@@ -31,7 +31,7 @@ def read_csplib(text: str) -> Network:
     matrix = read_costs(text, start.end(), n)
     matrix[matrix == 0] = np.inf
     notes = [f"CSPLib 048 in {'Essence' if essence else 'MiniZinc'}, where 0 is no link"]
-    return Network(notes, powers=matrix, labels=counted_from_one(n), sources=[source - 1])
+    return ParsedNetwork(notes, powers=matrix, labels=counted_from_one(n), sources=[source - 1])
 
 
 def _whole(text: str, name: str) -> int:

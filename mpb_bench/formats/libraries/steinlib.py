@@ -5,7 +5,7 @@ import re
 from ...errors import InputError
 from ..limits import check_matrix_nodes, check_nodes
 from ..link_lists import LinkList, network_of_list
-from ..network import Doubt, Hints, Network, counted_from_one
+from ..network import Doubt, Hints, ParsedNetwork, counted_from_one
 from ..tables.cells import Table
 from ..tables.node_table import read_nodes
 from ..text import data_lines, is_digits
@@ -16,7 +16,7 @@ Entries = dict[str, Table]
 """The lines that start with each keyword, in lower case, without that keyword."""
 
 
-def read_steinlib(text: str, hints: Hints) -> Network:
+def read_steinlib(text: str, hints: Hints) -> ParsedNetwork:
     entries = _entries_in(text)
     n = _count(entries, "nodes")
     if n is None:
@@ -95,7 +95,7 @@ def _nodes_named(entries: Entries, keyword: str, n: int, place: int = 0) -> list
     return [int(word) - 1 for word in table.column(place)]
 
 
-def _by_coordinates(entries: Entries, n: int) -> Network:
+def _by_coordinates(entries: Entries, n: int) -> ParsedNetwork:
     keyword = "ddd" if "ddd" in entries else "dd"
     nodes = _nodes_named(entries, keyword, n)
     if sorted(nodes) != list(range(n)):
@@ -111,7 +111,7 @@ def _by_coordinates(entries: Entries, n: int) -> Network:
     return network
 
 
-def _by_edges(entries: Entries, n: int, hints: Hints) -> Network:
+def _by_edges(entries: Entries, n: int, hints: Hints) -> ParsedNetwork:
     check_matrix_nodes(n)
     labels = counted_from_one(n)
     is_directed = "a" in entries

@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...problem.arrays import Floats
 from ...problem.instance import Instance
 from ..limits import check_matrix_nodes, check_nodes
-from ..network import Network, counted_from_one
+from ..network import ParsedNetwork, counted_from_one
 from ..tables.cells import Table
 from ..tables.node_table import read_nodes
 
@@ -30,7 +30,7 @@ _TRIANGLES = {
 }
 
 
-def read_tsplib(text: str) -> Network:
+def read_tsplib(text: str) -> ParsedNetwork:
     fields, sections = _parse(text)
     network = _complete(fields, sections)
     if "EDGE_DATA_SECTION" in sections:
@@ -38,7 +38,7 @@ def read_tsplib(text: str) -> Network:
     return network
 
 
-def _complete(fields: dict[str, str], sections: dict[str, Table]) -> Network:
+def _complete(fields: dict[str, str], sections: dict[str, Table]) -> ParsedNetwork:
     size = fields.get("DIMENSION", "")
     if not re.fullmatch(r"[0-9]{1,30}", size):
         raise InputError(f"TSPLIB needs a whole number as its DIMENSION, not {size[:40]!r}")
@@ -51,13 +51,13 @@ def _complete(fields: dict[str, str], sections: dict[str, Table]) -> Network:
     if set(sections) == {"EDGE_DATA_SECTION"} and "EDGE_WEIGHT_TYPE" not in fields:
         check_matrix_nodes(n)
         notes = ["TSPLIB, where every edge costs 1"]
-        return Network(notes, powers=np.ones((n, n)), labels=counted_from_one(n))
+        return ParsedNetwork(notes, powers=np.ones((n, n)), labels=counted_from_one(n))
     if name not in sections:
         raise InputError(f"it has no {name}")
     table = sections[name]
     if kind == "EXPLICIT":
         distances = _weights(table, n, fields.get("EDGE_WEIGHT_FORMAT", "").upper())
-        return Network(
+        return ParsedNetwork(
             ["TSPLIB weights as distances"], distances=distances, labels=counted_from_one(n)
         )
 
@@ -78,7 +78,7 @@ def _complete(fields: dict[str, str], sections: dict[str, Table]) -> Network:
     return network
 
 
-def _keep_listed_edges(network: Network, section: Table, fields: dict[str, str]) -> None:
+def _keep_listed_edges(network: ParsedNetwork, section: Table, fields: dict[str, str]) -> None:
     labels = list(network.labels or ())
     check_matrix_nodes(len(labels))
     place = {label: node for node, label in enumerate(labels)} | {"-1": -1}

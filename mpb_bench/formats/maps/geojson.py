@@ -6,8 +6,8 @@ from typing import Any
 
 from ...errors import InputError
 from ..limits import check_depth
-from ..network import Hints, Network
-from ..records import nodes_of
+from ..network import Hints, ParsedNetwork
+from ..node_rows import nodes_of
 
 _WITHOUT_POINTS = ("LineString", "MultiLineString", "Polygon", "MultiPolygon")
 # EPSG numbers projected systems in these ranges, with a few geographic ones among them.
@@ -19,7 +19,7 @@ def is_geojson(document: Any) -> bool:
     return isinstance(document, dict) and ("type" in document or "features" in document)
 
 
-def read_geojson(document: dict[str, Any], hints: Hints) -> Network:
+def read_geojson(document: dict[str, Any], hints: Hints) -> ParsedNetwork:
     is_a_collection = "features" in document or document.get("type") == "FeatureCollection"
     features = document.get("features") if is_a_collection else [document]
     if not isinstance(features, list):

@@ -4,11 +4,11 @@ import re
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
-from ..network import Doubt, Hints, Network
-from ..records import nodes_of
+from ..network import Doubt, Hints, ParsedNetwork
+from ..node_rows import nodes_of
 
 
-def read_kml(root: Element, hints: Hints) -> Network:
+def read_kml(root: Element, hints: Hints) -> ParsedNetwork:
     records = []
     others = 0
     for number, placemark in enumerate(root.iter("Placemark"), 1):

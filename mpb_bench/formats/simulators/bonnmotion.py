@@ -6,8 +6,8 @@ from itertools import islice
 import numpy as np
 
 from ...errors import InputError
-from ..network import Hints, Network
-from ..records import nodes_of
+from ..network import Hints, ParsedNetwork
+from ..node_rows import nodes_of
 from ..tables.cells import parse_number
 from ..text import data_lines
 from .cooja import in_metres
@@ -33,7 +33,7 @@ def _fits(rows: list[list[str]], step: int) -> bool:
     )
 
 
-def read_bonnmotion(text: str, hints: Hints) -> Network:
+def read_bonnmotion(text: str, hints: Hints) -> ParsedNetwork:
     rows = [line.split() for _, line in data_lines(text)]
     steps = [4] if re.match(r"\s*#\s*3D", text) else [3, 4]
     step = next((step for step in steps if _fits(rows[:200], step)), None)

@@ -3,11 +3,11 @@
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
-from ..network import Hints, Network
-from ..records import nodes_of
+from ..network import Hints, ParsedNetwork
+from ..node_rows import nodes_of
 
 
-def read_cooja(root: Element, hints: Hints) -> Network:
+def read_cooja(root: Element, hints: Hints) -> ParsedNetwork:
     simulation = root.find("simulation")
     records = []
     # The <mote> tags of plugins are no nodes, and lie outside of the simulation.
@@ -30,7 +30,7 @@ def read_cooja(root: Element, hints: Hints) -> Network:
     return in_metres(nodes_of(records, ["Cooja motes, without its radio medium"], hints, "mote"))
 
 
-def in_metres(network: Network) -> Network:
+def in_metres(network: ParsedNetwork) -> ParsedNetwork:
     """Give a simulator's network its unit, and drop z where all nodes lie in the plane."""
     if network.points is not None and not network.points[:, 2:].any():
         network.points = network.points[:, :2]

@@ -3,8 +3,8 @@
 import re
 
 from ...errors import InputError
-from ..network import Hints, Network
-from ..records import nodes_of
+from ..network import Hints, ParsedNetwork
+from ..node_rows import nodes_of
 from .cooja import in_metres
 
 # A later move stands inside `$ns_ at TIME "..."`, and so does not begin its line.
@@ -20,7 +20,7 @@ def is_ns2(text: str) -> bool:
     return "X_" in text and _SETTING.search(text) is not None
 
 
-def read_ns2(text: str, hints: Hints) -> Network:
+def read_ns2(text: str, hints: Hints) -> ParsedNetwork:
     nodes: dict[str, dict[str, str]] = {}
     for name, axis, value in _SETTING.findall(_COMMENT.sub("", text)):
         if "$" in name or value[0] in "$[":

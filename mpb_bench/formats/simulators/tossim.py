@@ -5,7 +5,7 @@ from itertools import islice
 
 from ...errors import InputError
 from ..link_lists import LinkList, network_of_list
-from ..network import Hints, Network
+from ..network import Hints, ParsedNetwork
 from ..tables.cells import Table
 from ..text import data_lines
 
@@ -30,7 +30,7 @@ def is_tossim(start: str, hints: Hints) -> bool:
     return is_graph and weak >= 0.9 * len(links) and len(links) >= len(lines) - 1
 
 
-def read_tossim(text: str, hints: Hints) -> Network:
+def read_tossim(text: str, hints: Hints) -> ParsedNetwork:
     latest: dict[tuple[str, str], tuple[int, str]] = {}
     for number, line in data_lines(text):
         if link := _LINK.fullmatch(line):

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...errors import InputError, counted, some
 from ..graphs.edge_lists import read_two_columns
-from ..network import Doubt, Hints, Network
+from ..network import Doubt, Hints, ParsedNetwork
 from .angles import is_a_part, is_spelt_out_place, look_like_degrees
 from .cells import Table, is_number
 from .columns import Roles, has_coordinates, role_of, roles_given, roles_in, unit_of, words_in
@@ -25,7 +25,7 @@ from .wkt import spread_out, wkt_column
 _MOST_TITLE_ROWS = 50
 
 
-def read_table(table: Table, hints: Hints) -> Network:
+def read_table(table: Table, hints: Hints) -> ParsedNetwork:
     table.decimal = table.decimal or hints.decimal
     if (graph := read_two_columns(table, hints)) is not None:
         return graph
@@ -56,7 +56,9 @@ def read_table(table: Table, hints: Hints) -> Network:
     return _read_as_links(table, roles, header, hints)
 
 
-def _read_as_links(table: Table, roles: Roles, header: list[str] | None, hints: Hints) -> Network:
+def _read_as_links(
+    table: Table, roles: Roles, header: list[str] | None, hints: Hints
+) -> ParsedNetwork:
     for end, other_name in ("to", "destination"), ("from", "source"):
         if end not in roles and other_name in roles:
             roles[end] = roles.pop(other_name)
@@ -102,7 +104,7 @@ def _header_and_body(
     return header, table
 
 
-def _read_geometries(table: Table, first_data: int, place: int, hints: Hints) -> Network:
+def _read_geometries(table: Table, first_data: int, place: int, hints: Hints) -> ParsedNetwork:
     width = len(table.rows[first_data])
     could_be_headers = [
         number

@@ -5,7 +5,7 @@ import numpy as np
 from ...errors import InputError, some
 from ..link_lists import LinkList, network_of_list
 from ..measures import DECIBELS, measure_in
-from ..network import Doubt, Hints, Network
+from ..network import Doubt, Hints, ParsedNetwork
 from .cells import MISSING, Table, is_number
 from .columns import Roles, unit_of
 from .node_table import columns_note
@@ -16,7 +16,7 @@ NEGATIVE = "is negative; if it is in decibels, say so with --measure gain or --m
 
 def read_links(
     table: Table, roles: Roles, header: list[str] | None, hints: Hints, directed: bool | None = None
-) -> Network:
+) -> ParsedNetwork:
     def name_of(role: str) -> str:
         """Give the header's name for it, unless --columns gives the column another meaning."""
         name = header[roles[role]] if header and roles[role] < len(header) else ""

@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import InputError
 from ..limits import check_matrix_nodes
 from ..measures import DECIBELS, measure_in, network_of_links
-from ..network import Hints, Network
+from ..network import Hints, ParsedNetwork
 from .cells import MISSING, Table, is_number, parse_number
 from .link_tables import NEGATIVE
 from .spreadsheet import unguarded
@@ -21,6 +21,8 @@ _SETTINGS = re.compile(r"; source (\d{1,9})(?:; destinations((?: \d{1,9})+))?$")
 
 
 class _Square(NamedTuple):
+    """The part of a table that is the matrix, without its headings."""
+
     body: Table  # the rows of costs
     labels: list[str] | None
     offset: int  # the place of the first column of costs
@@ -124,7 +126,7 @@ def looks_like_matrix(table: Table) -> bool:
     return True
 
 
-def read_matrix(table: Table, hints: Hints) -> Network:
+def read_matrix(table: Table, hints: Hints) -> ParsedNetwork:
     square = _square_in(table)
     if square is None:
         shape = f"{len(table.rows)} rows and up to {max(map(len, table.rows))} columns"

@@ -5,7 +5,7 @@ import numpy as np
 from ...errors import InputError
 from ...problem.arrays import Floats
 from ..measures import DBM_IN_A_WATT
-from ..network import Doubt, Network
+from ..network import Doubt, ParsedNetwork
 from .cells import MISSING, Table
 from .columns import unit_of
 
@@ -62,7 +62,7 @@ def marked(table: Table, place: int, role: str, from_a_map: bool) -> list[int]:
     return []
 
 
-def read_maxima(table: Table, place: int, name: str, network: Network) -> None:
+def read_maxima(table: Table, place: int, name: str, network: ParsedNetwork) -> None:
     values = table.numbers(place, "max_power", missing=np.inf)
     unit = unit_of(name)
     if unit in ("db", "dbm", "dbw"):

@@ -6,7 +6,7 @@ from ...errors import InputError
 from ...problem.arrays import Floats
 from ...problem.radio import METRES
 from ..limits import check_nodes
-from ..network import Doubt, Network
+from ..network import Doubt, ParsedNetwork
 from .angles import degrees
 from .cells import Table, parse_number
 from .columns import Roles, role_of, unit_of, words_in
@@ -18,7 +18,7 @@ _OTHER_ROLES = ("max_power", "source", "destination")
 
 def read_nodes(
     table: Table, roles: Roles, header: list[str] | None, from_a_map: bool = False
-) -> Network:
+) -> ParsedNetwork:
     """Read the nodes. `from_a_map` is for files that were not written with us in mind."""
     check_nodes(len(table.rows))
     geographic = {"lat", "lon"} <= set(roles)
@@ -31,7 +31,7 @@ def read_nodes(
     table.notes.append(columns_note(used, header))
     header = header or []
     names = {role: header[place] if place < len(header) else "" for role, place in used.items()}
-    network = Network(table.notes, geographic=geographic)
+    network = ParsedNetwork(table.notes, geographic=geographic)
     if geographic:
         network.points = _on_the_globe(table, roles, header, names)
     else:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from ...errors import InputError
-from ..network import Doubt, Hints, Network
+from ..network import Doubt, Hints, ParsedNetwork
 from ..text import data_lines
 from .cells import Table
 from .columns import Roles, has_coordinates, role_of, roles_given
@@ -62,7 +62,7 @@ def are_bare_pairs(start: str) -> bool:
     )
 
 
-def read_pairs(text: str, hints: Hints) -> Network:
+def read_pairs(text: str, hints: Hints) -> ParsedNetwork:
     lines = list(data_lines(text))[hints.skip or 0 :]
     if are_bare_pairs(text[:1000]) and lines:
         lines = [(lines[0][0], " ".join(line for _, line in lines))]
@@ -85,7 +85,7 @@ def read_pairs(text: str, hints: Hints) -> Network:
     return _nodes(table, above, hints)
 
 
-def _nodes(table: Table, above: list[str], hints: Hints) -> Network:
+def _nodes(table: Table, above: list[str], hints: Hints) -> ParsedNetwork:
     if not table.rows:
         raise InputError("it has no points")
     width = len(table.rows[0])

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from ...errors import InputError, some
-from ..network import Hints, Network
+from ..network import Hints, ParsedNetwork
 from .cells import Table
 from .delimited import EmptyTableError, tabulate
 from .layout import could_hold_a_network, read_table
@@ -11,7 +11,7 @@ from .pairs import are_pairs, read_pairs
 from .sheets import read_sheets
 
 
-def read_workbook(data: bytes, hints: Hints) -> Network:
+def read_workbook(data: bytes, hints: Hints) -> ParsedNetwork:
     tables = {}
     for title, rows in read_sheets(data, hints.sheet).items():
         with suppress(EmptyTableError):

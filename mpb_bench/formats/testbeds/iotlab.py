@@ -3,11 +3,11 @@
 from typing import Any
 
 from ...errors import InputError, some
-from ..network import Hints, Network
-from ..records import nodes_of
+from ..network import Hints, ParsedNetwork
+from ..node_rows import nodes_of
 
 
-def read_records(document: Any, hints: Hints) -> Network:
+def read_records(document: Any, hints: Hints) -> ParsedNetwork:
     records = document
     if isinstance(document, dict):
         records = document.get("items", document.get("nodes", document))

@@ -3,7 +3,7 @@
 import re
 
 from ...errors import InputError
-from ..network import Hints, Network
+from ..network import Hints, ParsedNetwork
 from ..tables.cells import MISSING
 from ..tables.columns import roles_in
 from ..tables.delimited import split_table
@@ -14,7 +14,7 @@ def is_k7(start: str) -> bool:
     return re.match(r"\s*\{[^\n]*\}\s*\n[^\n{]*\bsrc\b[^\n]*\bdst\b", start) is not None
 
 
-def read_k7(text: str, hints: Hints) -> Network:
+def read_k7(text: str, hints: Hints) -> ParsedNetwork:
     """Read a trace. A link's gain is the plain mean of its dBm, over channels and time."""
     table = split_table(re.sub(r"\{.*", "", text, count=1))
     header = table.rows[0]

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...problem.solution import Solution
 from ..tables.spreadsheet import FORBIDDEN_IN_XML
-from .records import Records
+from .row_tables import Records
 
 XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 Place = tuple[float, float]

@@ -12,7 +12,7 @@ from ...problem.text import first_form
 from ...system.files import replacing, write_text
 from ..set_file import SUFFIX, StoredSet, write_set
 from .markup import as_geojson, as_kml
-from .records import Records, node_records, write_records, write_rows
+from .row_tables import Records, node_records, write_records, write_rows
 from .simulators import as_cooja, as_ns2
 
 _MOST_NODES_WITH_A_MATRIX = 2000

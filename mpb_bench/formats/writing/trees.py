@@ -10,7 +10,7 @@ from ...problem.instance import Instance
 from ...problem.solution import Solution
 from ...system.files import write_text
 from .markup import as_geojson, as_graphml, as_kml
-from .records import Records, node_records, write_records
+from .row_tables import Records, node_records, write_records
 
 _MAPS = (".geojson", ".kml")
 

@@ -11,6 +11,8 @@ _FEW_NODES = 1000
 
 
 class Neighbourhoods:
+    """Who hears whom, and what a node can know within some hops."""
+
     def __init__(self, instance: Instance) -> None:
         senders, receivers = _links(instance)
         self._instance = instance
@@ -32,12 +34,15 @@ class Neighbourhoods:
     def view(self, node: int, hops: int) -> tuple[Ints, Floats]:
         """Give the nodes within so many hops, in rising order, and the costs between neighbours."""
         seen = {node}
-        rim = {node}
+        boundary = {node}
         for _ in range(hops):
-            if not rim or len(seen) == self._instance.n:
+            if not boundary or len(seen) == self._instance.n:
                 break
-            rim = set(np.concatenate([self.neighbours(other)[0] for other in rim]).tolist()) - seen
-            seen |= rim
+            boundary = (
+                set(np.concatenate([self.neighbours(other)[0] for other in boundary]).tolist())
+                - seen
+            )
+            seen |= boundary
         nodes = np.array(sorted(seen))
         costs = self._instance.costs(nodes[:, None], nodes)
         return nodes, np.where(np.isfinite(costs.T), costs, np.inf)

@@ -53,6 +53,8 @@ def protocol(
 
 
 class _Simulated:
+    """A protocol's function for one node, as a solver of the whole network."""
+
     def __init__(self, function: Callable[..., Any], hops: int) -> None:
         self.function = function
         self.hops = hops

@@ -35,6 +35,8 @@ _MOST_PLACES = 64
 
 
 class Tree(NamedTuple):
+    """The tree that r-shrink works on, with each node's power and level."""
+
     branches: Branches  # each node's children farthest first, and the lowest of equals first
     in_order: Ints  # how many of each node's first children are known to be in that order
     power: Allowances

@@ -51,8 +51,8 @@ class Model(NamedTuple):
     first_level: Ints  # node j has the levels first_level[j] to first_level[j + 1] - 1
     cost: Floats  # of each level
     is_single: Flags  # whether all of its links have that cost
-    rim_start: Ints  # the receivers that need the level, as a range of `receiver`
-    rim_end: Ints
+    boundary_start: Ints  # the receivers that need the level, as a range of `receiver`
+    boundary_end: Ints
     receiver: Indices
     first_parent: Ints  # node j's parents have the slots first_parent[j] and on, in rising order
     parent: Indices  # in each slot; if dense, only one node's slots
@@ -255,8 +255,8 @@ def _assembled(instance: mpb.Instance, rows: list[tuple[Indices, Floats, Ints]])
         first_level=np.append(0, counts.cumsum()),
         cost=costs[:, 0].copy(),
         is_single=costs[:, 0] == costs[:, 1],
-        rim_start=rims[:, 0].copy(),
-        rim_end=rims[:, 1] + 1,
+        boundary_start=rims[:, 0].copy(),
+        boundary_end=rims[:, 1] + 1,
         receiver=receiver,
         first_parent=first_parent,
         parent=parent,

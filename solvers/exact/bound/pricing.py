@@ -248,7 +248,7 @@ def strike_dead(model: Model, lowering: Lowering, node: int, level: int, charges
     for slot in range(len(reaches)):
         is_live[slot] = False
     place = model.first_level[node] + level
-    for member in model.receiver[model.rim_start[place] : model.rim_end[place]]:
+    for member in model.receiver[model.boundary_start[place] : model.boundary_end[place]]:
         if member == model.source:
             continue
         senders, levels = parents_of(model, int64(member))

@@ -81,6 +81,8 @@ def _support_of(model: Model, core: Core) -> Support:
 
 
 class Flow(NamedTuple):
+    """The working arrays of a maximum flow in one ball."""
+
     residual: Floats
     ball: Ints  # the vertices in it, the sinks first
     in_ball: Ints  # the last target whose ball held the vertex

@@ -41,6 +41,8 @@ _PAST_THE_CUTOFF = 1e-6
 
 
 class Basis(NamedTuple):
+    """The basic levels and slack rows, from which a child's program starts."""
+
     levels: Ints  # the basic ones
     slack_rows: Flags
 
@@ -52,7 +54,9 @@ class Multipliers(NamedTuple):
     values: Floats
 
 
-class Outcome(NamedTuple):
+class LpSolution(NamedTuple):
+    """A true bound, with the solution and the multipliers behind it."""
+
     bound: float
     x: Floats
     reduced_cost: Floats  # a tree costs at least the bound plus these, over its levels
@@ -127,10 +131,10 @@ class Relaxation:
         slack_rows[-1 - basic[basic < 0]] = True
         return Basis(self._program.level[basic[basic >= 0]], slack_rows)
 
-    def solve(self, cutoff: float) -> Outcome:
+    def solve(self, cutoff: float) -> LpSolution:
         return self._solved(self._tableau, self.alive, cutoff, _MOST_ITERATIONS)
 
-    def trial(self, alive: Flags, extra_rows: Bits, cutoff: float) -> Outcome:
+    def trial(self, alive: Flags, extra_rows: Bits, cutoff: float) -> LpSolution:
         """Take a few iterations on a copy, with fewer levels and perhaps one more row."""
         spare = self._spare
         level = self._program.level
@@ -140,7 +144,7 @@ class Relaxation:
         add_rows(self._program, spare, extra_rows)
         return self._solved(spare, alive, cutoff, _TRIAL_ITERATIONS)
 
-    def _solved(self, tableau: Tableau, alive: Flags, cutoff: float, iterations: int) -> Outcome:
+    def _solved(self, tableau: Tableau, alive: Flags, cutoff: float, iterations: int) -> LpSolution:
         iterate(self._program, tableau, cutoff * (1 + _PAST_THE_CUTOFF), iterations)
         x = np.zeros(len(alive))
         basic = tableau.basic[: tableau.sizes[ROWS]]
@@ -150,7 +154,7 @@ class Relaxation:
             self._storage[tableau.tight[:tight]], tableau.multiplier[:tight].copy()
         )
         bound, reduced_cost = safe_bound(self.cost, alive, *multipliers)
-        return Outcome(bound, np.where(alive & (x > _ZERO), x, 0.0), reduced_cost, multipliers)
+        return LpSolution(bound, np.where(alive & (x > _ZERO), x, 0.0), reduced_cost, multipliers)
 
 
 @kernel

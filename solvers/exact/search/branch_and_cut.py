@@ -18,7 +18,7 @@ from mpb_bench.kernels import UNREACHED, Flags, Floats, Incumbent, Ints, flood, 
 
 from ...common.bitsets import packed
 from ...common.levels import ROUNDING, powers_from
-from ..lp.relaxation import Multipliers, Outcome, Relaxation
+from ..lp.relaxation import LpSolution, Multipliers, Relaxation
 from ..reductions.graph import cheapest_routes, restricted
 from ..reductions.model import ReducedModel
 from .branching import branch
@@ -47,6 +47,8 @@ class ThreadState(NamedTuple):
 
 
 class Search:
+    """One branch-and-cut, on the whole network or on what a branch of the bound has left."""
+
     def __init__(
         self,
         best: Incumbent,
@@ -150,7 +152,7 @@ class Search:
 
     def _bounded(
         self, problem: Subproblem, state: ThreadState, worthwhile: float
-    ) -> Outcome | None:
+    ) -> LpSolution | None:
         """Raise its bound and rule out levels. None if that closes it."""
         first = self.model.levels.first
         model = self.model

@@ -12,7 +12,7 @@ import numpy as np
 from mpb_bench.kernels import Flags, Floats
 
 from ...common.bitsets import Bits, packed
-from ..lp.relaxation import Outcome, Relaxation, weights
+from ..lp.relaxation import LpSolution, Relaxation, weights
 from ..lp.separation import violated_cuts
 from ..reductions.graph import Graph
 from .subproblem import Subproblem
@@ -45,7 +45,7 @@ def tighten(
     rng: np.random.Generator,
     remaining: Callable[[], float],
     worthwhile: float,
-) -> Outcome:
+) -> LpSolution:
     """Update the subproblem's bound, cuts and basis, and return its last relaxed solution.
 
     It stops once the last few rounds close less than the share `worthwhile` of the gap.

@@ -24,6 +24,8 @@ class Case:
 
 @dataclass
 class Subproblem:
+    """The levels that are left, the nodes that must transmit, and the cuts to start from."""
+
     bound: float
     alive: Flags  # the levels that may still be used
     must_transmit: Ints  # nodes

@@ -12,7 +12,7 @@ from scipy.stats import t as student
 import mpb_bench as mpb
 from mpb_bench.analysis.statistics.anytime import anytime_curves, on_one_clock
 from mpb_bench.analysis.statistics.intervals import mean_interval
-from mpb_bench.analysis.statistics.preparing import MIXED, ComparisonWarning, checked
+from mpb_bench.analysis.statistics.preparing import MIXED, ComparisonWarning, validate_results
 from mpb_bench.analysis.statistics.signed_ranks import holm, signed_rank_test
 from mpb_bench.analysis.statistics.summary import changes_from_bip
 
@@ -208,7 +208,7 @@ def test_the_gap_to_the_bound_and_the_change_from_bip_by_hand():
         summary = mpb.summarize(rows.assign(reference_bound=80.0)).set_index("solver")
     assert summary["gap_to_bound"][["bip", "a"]].tolist() == approx([0.875, 0.25])
     assert summary.loc["b", ["mean_power", "mean_runtime", "gap_to_bound"]].isna().all()
-    changes = changes_from_bip(checked(rows))
+    changes = changes_from_bip(validate_results(rows))
     assert changes[["bip", "a", "b"]].tolist() == approx([0, -0.25, np.nan], nan_ok=True)
 
 

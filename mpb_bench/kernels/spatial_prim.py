@@ -6,7 +6,7 @@ least claim of all, and then rests until that claim is as dear as its next offer
 fits its outside nodes and knows their worst claim, so a search passes over what it cannot better,
 ties included.
 
-In 3-D one sender may grow to reach most of the network. Searching its whole rim for each raise
+In 3-D one sender may grow to reach most of the network. Searching its whole boundary for each raise
 would be slow, so the last sender with a long search keeps what lies around it in a queue.
 """
 
@@ -48,7 +48,7 @@ class Growth(NamedTuple):
     claimed: Queue  # outside nodes by their true numbers
     resting: Queue  # senders
     loudest: Ints  # that last sender, in its one entry
-    rim: Queue  # by their cost from it: boxes, and then the nodes, numbered after the boxes
+    boundary: Queue  # by their cost from it: boxes, and then the nodes, numbered after the boxes
 
 
 def grown_in_space(
@@ -75,7 +75,7 @@ def grown_in_space(
         claimed=empty_queue(n),
         resting=empty_queue(n),
         loudest=np.full(1, -1),
-        rim=empty_queue(len(worst) + n),
+        boundary=empty_queue(len(worst) + n),
     )
     outside = index._replace(box_of=index.box_of[index.order], corners=index.corners.copy())
     enqueue(growth.claimed, links.source, -math.inf)
@@ -194,10 +194,10 @@ def _claim_and_rest(
 
 @step
 def _make_loudest(growth: Growth, sender: int) -> None:
-    while dequeue(growth.rim) >= 0:
+    while dequeue(growth.boundary) >= 0:
         pass
     growth.loudest[0] = sender
-    enqueue(growth.rim, 1, 0.0)
+    enqueue(growth.boundary, 1, 0.0)
 
 
 @step
@@ -207,9 +207,9 @@ def _claim_at_the_rim(links: Links, index: Index, growth: Growth, sender: int) -
     power = growth.power[sender]
     least = math.inf
     tied = 0
-    while least_key(growth.rim) < math.inf and least_key(growth.rim) - power <= least:
-        offer = least_key(growth.rim) - power
-        box = dequeue(growth.rim)
+    while least_key(growth.boundary) < math.inf and least_key(growth.boundary) - power <= least:
+        offer = least_key(growth.boundary) - power
+        box = dequeue(growth.boundary)
         if box >= 2 * leaves:
             if growth.claims[box - 2 * leaves]["offer"] != _INSIDE:
                 least = offer
@@ -217,13 +217,13 @@ def _claim_at_the_rim(links: Links, index: Index, growth: Growth, sender: int) -
                 tied += 1
         elif box >= leaves:
             for node in range(index.first[box - leaves], index.first[box - leaves + 1]):
-                enqueue(growth.rim, 2 * leaves + node, link_cost(links, sender, node))
+                enqueue(growth.boundary, 2 * leaves + node, link_cost(links, sender, node))
         elif growth.worst[box]["offer"] != _INSIDE:
             for half in range(2 * box, 2 * box + 2):
                 gap = squared_gap(links, index, sender, half)
-                enqueue(growth.rim, half, cost_of_length(links, gap, links.table[sender, 3]))
+                enqueue(growth.boundary, half, cost_of_length(links, gap, links.table[sender, 3]))
     for node in growth.tied[:tied]:
-        enqueue(growth.rim, 2 * leaves + node, link_cost(links, sender, node))
+        enqueue(growth.boundary, 2 * leaves + node, link_cost(links, sender, node))
     _claim_and_rest(index, growth, sender, tied, least, math.inf)
 
 

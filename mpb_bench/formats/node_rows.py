@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError, some
 from .limits import check_nodes
-from .network import Doubt, Hints, Network
+from .network import Doubt, Hints, ParsedNetwork
 from .tables.cells import MISSING, Table
 from .tables.columns import Roles, has_coordinates, role_of, roles_given, roles_in
 from .tables.layout import other_roles
@@ -25,7 +25,7 @@ def coordinates_in(keys: Sequence[str]) -> Roles:
 
 def nodes_of(
     records: Sequence[Record], notes: list[str], hints: Hints, thing: str, placed: bool = False
-) -> Network:
+) -> ParsedNetwork:
     """Read the records as a table of nodes.
 
     `thing` is the file's word for a record. With `placed`, each has "lon" and "lat" first.

@@ -20,7 +20,7 @@ _SIZES = (3, 4, 5, 7, 9)
 _MOST_UNDER_RULES = 6
 
 
-def awkward_cases() -> Iterator[tuple[str, Instance]]:
+def edge_cases() -> Iterator[tuple[str, Instance]]:
     """Give each case with its kind. The smallest come first, as their faults are easy to read."""
     rng = np.random.default_rng(48)
     yield "one node", Instance.from_points([[0, 0]])
@@ -57,7 +57,7 @@ def awkward_cases() -> Iterator[tuple[str, Instance]]:
 
 def cases_under(problem: Problem) -> Iterator[tuple[str, Instance]]:
     """Give the cases that have an allowed tree. Under rules, each has its optimum as reference."""
-    for kind, instance in awkward_cases():
+    for kind, instance in edge_cases():
         if problem.tree_rules and instance.n > _MOST_UNDER_RULES:
             continue
         try:

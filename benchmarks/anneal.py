@@ -1,0 +1,67 @@
+"""`anneal` at 2 ms a node, beside another install and beside the experiment. Ten minutes.
+
+$BASELINE names the Python of the other install. $EXPERIMENTS, which is optional, names the folder
+of the C++ experiment's `run.py`.
+"""
+
+import numpy as np
+import pandas as pd
+from baseline import beside, measured
+from common import begin, experiments, show
+from measures import at_the_budget, challenge
+
+_SWITCHED_OFF = {
+    "the path search": "path_nodes=0",
+    "the shared first hop": "sharing=0",
+    "raising": "raising=0",
+    "lowering": "raising=1",
+    "crossover": "crossing=0",
+    "the population": "trees=1",
+    "noisy starts": "start_noise=0",
+    "planned discs": "planning=0",
+}
+# The least and the most nodes, the number of networks, and the target against release f717dd9.
+_RANGES = [(200, 400, 24, -0.004), (401, 2000, 18, -0.01), (2001, 10_000, 6, 0.0)]
+
+
+def rivals(seed: int) -> None:
+    rows = []
+    first = 0
+    for least, most, count, target in _RANGES:
+        networks = challenge(least, most, count, seed, first)
+        theirs = measured(f"budget_powers({least}, {most}, {count}, {seed}, {first})")
+        first += count
+        changes = []
+        for network, other in zip(networks, theirs, strict=True):
+            power = at_the_budget(network)
+            changes.append(power / other - 1)
+            rows.append({**network.attributes, "change": changes[-1]})
+            if experiments() and network.n <= 3000:
+                rows[-1]["experiment"] = power / experiments().search(network).power - 1
+        mean = np.mean(changes)
+        show(f"{least} to {most} nodes", f"{mean:+.2%}", f"{target:+.1%}", mean <= target)
+    table = pd.DataFrame(rows)
+    for attribute in "placement", "problem":
+        means = table.groupby(attribute)["change"].mean()
+        figure = f"{means.max():+.2%}, on {means.idxmax()}"
+        show(f"the worst {attribute}", figure, "+0.2%", means.max() <= 0.002)
+    if "experiment" in table:
+        mean = table["experiment"].mean()
+        show("over the experiment", f"{mean:+.2%}", "+0.2%", mean <= 0.002)
+
+
+def operators(seed: int) -> None:
+    networks = challenge(200, 600, 12, seed)
+    usual = np.array(list(map(at_the_budget, networks)))
+    for name, option in _SWITCHED_OFF.items():
+        powers = np.array([at_the_budget(network, f",{option}") for network in networks])
+        show(f"without {name} ({option})", f"{np.mean(powers / usual - 1):+.2%}")
+
+
+def start(seed: int) -> None:
+    beside("the first solve", [f"cold('solve net.csv', {seed})"], 1)
+    beside("CPU seconds of a later solve", [f"warm({seed})"] * 2, 0.65)
+
+
+if __name__ == "__main__":
+    begin(__doc__, {part.__name__: part for part in (rivals, operators, start)})
