@@ -36,8 +36,8 @@ def rivals(seed: int) -> None:
             power = at_the_budget(network)
             changes.append(power / other - 1)
             rows.append({**network.attributes, "change": changes[-1]})
-            if experiments() and network.n <= 3000:
-                rows[-1]["experiment"] = power / experiments().search(network).power - 1
+            if (experiment := experiments()) and network.n <= 3000:
+                rows[-1]["experiment"] = power / experiment.search(network).power - 1
         mean = np.mean(changes)
         show(f"{least} to {most} nodes", f"{mean:+.2%}", f"{target:+.1%}", mean <= target)
     table = pd.DataFrame(rows)

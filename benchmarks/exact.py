@@ -22,8 +22,8 @@ def bounds(seed: int) -> None:
         found = mpb.solve(network, "bound:proof=true", time_limit=20, start=tree.parent)
         bound = mpb.check_proof(network, found.proof or b"")
         rooms.append(1 - bound / tree.power)
-        if experiments():
-            ratios.append(bound / experiments().bound(network, tree, 10))
+        if experiment := experiments():
+            ratios.append(bound / experiment.bound(network, tree, 10))
     show("the checked bound in 20 s, 150 to 700 nodes", f"a mean room of {np.mean(rooms):.1%}")
     if ratios:
         mean = np.mean(ratios)

@@ -1,5 +1,7 @@
 """How good the heuristics' trees are, on fresh networks. One core; about 20 minutes."""
 
+import random
+
 import numpy as np
 import pandas as pd
 from common import begin, peak_memory, show
@@ -52,9 +54,9 @@ def stored(seed: int) -> None:
     hits = []
     for name in mpb.list_sets():
         if name.endswith(("/n10", "/n25", "/n50")) and not name.startswith("tuning"):
-            for net in np.random.default_rng(seed).choice(mpb.load_set(name), 3, replace=False):
+            for net in random.Random(seed).sample(mpb.load_set(name), 3):
                 power = mpb.solve(net, "anneal:seconds=1", seed).power
-                hits.append(power <= net.reference.power * (1 + 1e-6))
+                hits.append(power <= mpb.best_known(net).power * (1 + 1e-6))
     figure = f"optimal on {sum(hits)} of {len(hits)}"
     show("anneal:seconds=1, stored sets", figure, "99%", np.mean(hits) >= 0.99)
 

@@ -40,7 +40,8 @@ def rules(seed: int) -> None:
         for name, count in ("paper/n10", 50), ("paper/n25", 5):
             nets = [mpb.with_problem(net, rule) for net in mpb.load_set(name)[:count]]
             found = [mpb.solve(net, "reparent", seed, time_limit=1) for net in nets]
-            gaps[name] = np.array([own.power / own.instance.reference.power - 1 for own in found])
+            optima = [mpb.best_known(net).power for net in nets]
+            gaps[name] = np.array([own.power for own in found]) / optima - 1
         share = np.mean(gaps["paper/n10"] <= 1e-6)
         figure = f"optimal on {share:.0%} at N = 10; a gap of {gaps['paper/n25'].mean():.1%} at 25"
         show(rule, figure, "90%", share >= 0.9)

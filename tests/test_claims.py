@@ -29,7 +29,7 @@ def test_the_paper_says_whose_results_they_are():
     assert re.search(r"hybrids.*less and r-shrink.*\\texttt\{acs\}~\\cite\{das2002ants", methods)
     assert re.search(r"reimplementations, not their authors' code: \\texttt\{bip", methods)
     table = Path("results/tables/gaps.tex").read_text()
-    assert all(name in table for name in ("acs$^h$", "false$^o$", "bip$^r$"))
+    assert all(name in table for name in ("ACS$^h$", "(without polish)$^o$", "BIP$^r$"))
 
 
 def test_every_source_is_in_the_bibliography():

@@ -8,10 +8,10 @@ from ..errors import InputError, some
 from ..formats.reading import reference_file, stored_references
 from ..formats.set_file import SUFFIX
 from ..plugins.problems import code_of, parse_problem
-from ..problem.applying import under, without_problem
 from ..problem.instance import Instance
 from ..problem.reference import Reference, unwatched_reference
 from ..problem.rules import Problem
+from ..problem.without_rules import without_problem
 from .sets import built_in_folder
 
 
@@ -38,7 +38,7 @@ def posed(instance: Instance, problem: Problem) -> Instance:
                     f"lacks; it has {some(sorted(have)) or 'none'}. Add it to the file, or to "
                     "node_data"
                 )
-    ruled = under(instance, problem)
+    ruled = instance._under(problem)
     known = unwatched_reference(instance) if ruled.digest == instance.digest else None
     return replace(ruled, reference=known or _stored_for(instance).get(ruled.digest))
 

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from ..problem.applying import under, without_problem
 from ..problem.instance import Instance
 from ..problem.radio import Radio
+from ..problem.without_rules import without_problem
 from .detection import read_any
 from .graphs.networkx_graphs import network_of_graph
 from .network import Choices, Doubt, Hints, ParsedNetwork, build, network_of
@@ -122,8 +122,8 @@ def read_instance(
             instance = replace(instance, node_data=found.node_data)
             if found.problem:
                 is_unchanged = instance.digest == without_problem(found).digest
-                instance = under(
-                    instance, found.problem, found._ruled_costs if is_unchanged else None
+                instance = instance._under(
+                    found.problem, found._ruled_costs if is_unchanged else None
                 )
             instance = _with_reference_from([found], instance)
     except InputError as error:

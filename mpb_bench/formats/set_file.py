@@ -11,7 +11,6 @@ import numpy as np
 
 from ..errors import InputError, unknown_name
 from ..plugins.problems import load_if_present
-from ..problem.applying import under
 from ..problem.arrays import Floats
 from ..problem.instance import Instance
 from ..problem.radio import Radio
@@ -191,7 +190,7 @@ def _under_stored_rules(instance: Instance, record: dict[str, Any]) -> Instance:
     for rule in rules:
         load_if_present(rule)
     costs = np.array(_unlisted(record["link_costs"]), float) if "link_costs" in record else None
-    return under(instance, Problem(rules), costs)
+    return instance._under(Problem(rules), costs)
 
 
 def _reference(instance: Instance, stored: dict[str, Any]) -> Reference:

@@ -26,7 +26,7 @@ _ARGUMENTS = {
 }
 _BUILT_IN_PACKAGE = "mpb_bench.solvers."
 # Users could give these names to their own solvers before they were built in, and theirs win.
-_LATE_NAMES = ("enumerate", "reparent")
+LATE_NAMES = ("enumerate", "reparent")
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +164,7 @@ def decorator(kind: Kind, name: str, **traits: Any) -> Callable[[Function], Func
 
 def _register(plugin: Plugin) -> None:
     is_a_rule = plugin.kind in RULE_KINDS
-    is_late = plugin.name in _LATE_NAMES and not is_a_rule
+    is_late = plugin.name in LATE_NAMES and not is_a_rule
     # Rules of all kinds share their names, since a problem does not say the kind.
     for kind in RULE_KINDS if is_a_rule else [plugin.kind]:
         holder = registered.get((kind, plugin.name))

@@ -15,6 +15,7 @@ from ..errors import InputError, some, unknown_name
 from ..system.memory import require_memory
 from . import validation
 from .arrays import Flags, Floats, Ints, frozen
+from .calling import called, checked_costs
 from .describing import shortfalls, variant_text
 from .display import card
 from .geometry import CAP_SLACK, cartesian, power_between
@@ -22,7 +23,7 @@ from .pricing import price_list, priced
 from .radio import Radio, alpha_of, assuming, checked_radio
 from .reachability import reached_by_rows, reached_in_space
 from .reference import WatchedReference, unwatched_reference
-from .rules import NO_PROBLEM, Problem
+from .rules import NO_PROBLEM, Problem, with_named_columns
 
 _FEW_NODES = 1000
 _BLOCK_CELLS = 2**18
@@ -227,9 +228,7 @@ class Instance:
             other = Instance.from_matrix(self._given_matrix, **settings)  # type: ignore[arg-type]
         other = replace(other, node_data=self.node_data, _other_columns=self._other_columns)
         if self.problem:
-            from .applying import under
-
-            other = under(other, self.problem)
+            other = other._under(self.problem)
         known = unwatched_reference(self) if other.digest == self.digest else None
         return replace(other, set_name=self.set_name, origin=self.origin, reference=known)
 
@@ -392,6 +391,27 @@ class Instance:
             )
         vars(self)["name"] = self.name or f"network-{self.digest[:8]}"
         return self
+
+    def _under(self, problem: Problem, stored_costs: Floats | None = None) -> Instance:
+        """Give the network with these rules in place of its own, and without a reference."""
+        data = with_named_columns(self.node_data, self._other_columns, problem, self.n)
+        ruled = replace(self, problem=problem, node_data=data, _ruled_costs=None, reference=None)
+        cost_rules = [rule for rule in problem.rules if rule.kind == "link_costs"]
+        if not cost_rules:
+            return ruled
+        costs = stored_costs
+        if costs is None:
+            costs = ruled.matrix
+            for rule in cost_rules:
+                returned = called(rule, self.name, ruled, costs.copy())
+                costs = checked_costs(rule, self.name, returned, self.n)
+        ruled = replace(ruled, _ruled_costs=frozen(costs))
+        if (missed := np.flatnonzero(ruled.wanted & ~ruled.reachable)).size:
+            raise InputError(
+                f"{self.name} has no allowed tree: under {problem}, no links lead to node "
+                f"{some(map(self.label, missed.tolist()))}"
+            )
+        return ruled
 
     def _why_not(self, missed: Ints) -> str:
         if self.radio is not None:

@@ -4,13 +4,14 @@ So a network with a problem can be pickled, stored and opened where the code is 
 """
 
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 from ..errors import RuleError
-from .arrays import Ints
+from .arrays import Floats, Ints
+from .validation import checked_node_data
 
 RuleKind = Literal["link_costs", "objective", "constraint"]
 RULE_KINDS: tuple[RuleKind, ...] = ("link_costs", "objective", "constraint")
@@ -104,3 +105,15 @@ NO_PROBLEM = Problem()
 
 def _no_problem() -> Problem:
     return NO_PROBLEM
+
+
+def with_named_columns(
+    data: Mapping[str, Floats], others: Mapping[str, Sequence[object]], problem: Problem, n: int
+) -> dict[str, Floats]:
+    """Add those of a file's other columns that a rule names, whatever their case."""
+    data = dict(data)
+    for column in (column for rule in problem.rules for column in rule.columns):
+        for name, cells in others.items():
+            if column not in data and name.strip().lower() == column.lower():
+                data |= checked_node_data({column: cells}, n)
+    return data

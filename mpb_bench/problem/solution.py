@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .applying import without_problem
 from .arrays import Floats, Ints
 from .display import card
 from .instance import Instance
@@ -14,6 +13,7 @@ from .radio import legal_caution
 from .reference import proves, unwatched_reference
 from .tree import node_powers, verified
 from .tree_view import children_of, depths
+from .without_rules import without_problem
 
 
 @dataclass(frozen=True, eq=False, repr=False)

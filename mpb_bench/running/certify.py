@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Callable
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -132,14 +133,16 @@ class _Saver:
 
 def _task_maker(solver: str, seed: int) -> Callable[[PackedNetwork], Task]:
     """Give a function that makes a network's task. An improver starts from the stored tree."""
-    from_scratch = pack(parse_spec(solver))
+    from_scratch = cache(lambda: pack(parse_spec(solver)))
     improves = ("improver", stage_names(solver)[0]) in available()
     from_reference = pack(parse_spec(solver, has_start=True)) if improves else None
+    if not improves:
+        from_scratch()  # A bad spec is refused even if there is nothing to do.
 
     def task_for(network: PackedNetwork) -> Task:
         if network.instance.reference and from_reference:
             return Task(network, from_reference, seed, network.instance.reference.parent)
-        return Task(network, from_scratch, seed)
+        return Task(network, from_scratch(), seed)
 
     return task_for
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..errors import InputError, RuleError
 from ..kernels.enumeration import best_of_all_trees
-from ..problem.applying import under
 from ..problem.arrays import Floats, frozen
 from ..problem.instance import Instance
 from ..problem.reference import Reference
@@ -76,7 +75,7 @@ def with_columns_for(instance: Instance, problem: Problem) -> Instance:
     rng = np.random.default_rng(instance.n)
     names = [name for rule in problem.rules for name in rule.columns]
     columns = {name: frozen(rng.integers(1, 4, instance.n).astype(float)) for name in names}
-    return under(replace(instance, node_data=columns), problem)
+    return replace(instance, node_data=columns)._under(problem)
 
 
 def _variants(

@@ -18,7 +18,7 @@ from ..formats.tables.spreadsheet import unguarded
 from ..formats.text import decode, read_bytes
 from ..formats.writing.sets import file_stem
 from ..plugins.discovery import available
-from ..plugins.registry import check_name
+from ..plugins.registry import LATE_NAMES, check_name
 from ..problem.instance import Instance
 from ..problem.tree import verified
 from ..store import database, writer
@@ -43,7 +43,8 @@ def import_trees(
     network are its repeats.
     """
     check_name("solver", solver)
-    if any(name == solver and plugin.built_in for (_, name), plugin in available().items()):
+    built_in = {name for (_, name), plugin in available().items() if plugin.built_in}
+    if solver in built_in.difference(LATE_NAMES):
         raise InputError(f"{solver!r} is a built-in solver; give yours another name")
     networks = gather_networks(instances, reading)
     by_name: dict[str, set[int]] = {}

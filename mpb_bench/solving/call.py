@@ -8,9 +8,9 @@ from typing import Any
 from ..identity.local_modules import enter_home, share_with_children
 from ..plugins.registry import EVERY_PROBLEM
 from ..plugins.spec import Spec
-from ..problem.applying import as_plain_network
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
+from ..problem.without_rules import as_plain_network
 from .broadcast_view import BroadcastView
 from .context import Context
 from .rules_view import RulesView

@@ -7,6 +7,8 @@ import mpb_bench as mpb
 # A first guess, which the search soon replaces by its own count.
 _STEPS_A_SECOND = 300_000
 _SECONDS_OF_THE_GUESS = 0.002
+# The time of setting up must not make the steps look slower than this.
+_SLOWEST_STEP = 10 / _STEPS_A_SECOND
 # Only a run that is this far into its time, and behind with its steps, is paced by the clock.
 _HURRY_FROM = 0.3
 
@@ -40,7 +42,7 @@ class Budget:
             return 1 / self.most_steps
         seconds = self._clock() - self._started + _SECONDS_OF_THE_GUESS
         steps = self.steps + _STEPS_A_SECOND * _SECONDS_OF_THE_GUESS
-        return min(seconds / steps, 1 / _STEPS_A_SECOND * 10) / max(self._seconds, seconds)
+        return min(seconds / steps, _SLOWEST_STEP) / max(self._seconds, seconds)
 
     def _hurry(self) -> float:
         used = self._clock() - self._started

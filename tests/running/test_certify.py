@@ -59,3 +59,11 @@ def test_check_fails_on_an_edited_power(own_set):
     cli("certify", "--check", own_set)
     Path(own_set).write_text(Path(own_set).read_text().replace('"power":', '"power":1', 1))
     assert "its tree has power" in cli("certify", "--check", own_set, expect=1).stderr
+
+
+def test_an_improver_alone_starts_from_the_stored_tree():
+    mpb.save_set(mpb.generate("uniform", 12, 2), "few.jsonl")
+    with pytest.raises(mpb.InputError, match="needs a tree"):
+        mpb.certify("few.jsonl", "bound", jobs=1)
+    mpb.certify("few.jsonl", "bip", jobs=1)
+    assert (mpb.certify("few.jsonl", "bound", jobs=1)["lower_bound"] > 0).all()

@@ -291,7 +291,7 @@ def test_a_first_write_migrates_an_old_store_to_what_reading_it_showed():
     assert before.loc[before["power"].notna(), "tree_depth"].min() >= 1
     assert before["layout"].str.len().eq(16).all()
     with writing(Path("out")) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (3,)
+        assert database.execute("PRAGMA user_version").fetchone() == (4,)
     assert mpb.load_results("out").equals(before)
 
 

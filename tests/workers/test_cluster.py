@@ -110,6 +110,14 @@ def test_a_client_with_one_thread_runs_a_local_function():
     assert len(mpb.load_provenance("results")["dask_workers"][0]) == 1
 
 
+def test_a_rule_travels_with_the_tasks():
+    mpb.objective("doubled")(lambda tree: 2 * tree.node_powers.sum())
+    net = mpb.Instance.from_points([[0, 0], [2, 0]])
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with distributed.Client(n_workers=1, threads_per_worker=1, **local) as client:
+        assert mpb.run(net, "enumerate", client=client, problem="doubled")["power"].item() == 8
+
+
 def test_the_client_does_not_wait_once_every_worker_is_lost(cluster, solvers, monkeypatch):
     address, workers = cluster
     mpb.load_plugin(solvers)

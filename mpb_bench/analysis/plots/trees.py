@@ -15,7 +15,6 @@ from matplotlib.patches import Circle
 from scipy.sparse import csgraph, csr_array
 
 from ...errors import InputError
-from ...problem.applying import without_problem
 from ...problem.arrays import Flags, Floats
 from ...problem.display import flat_map
 from ...problem.instance import Instance
@@ -23,6 +22,7 @@ from ...problem.pricing import affordable
 from ...problem.reference import Reference
 from ...problem.solution import Solution
 from ...problem.tree import node_powers
+from ...problem.without_rules import without_problem
 from ...solving.pipeline import solve
 from .looks import colour_of
 from .style import SMALLEST_TEXT, as_text, axes_or_new, embed_outlines

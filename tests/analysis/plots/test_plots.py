@@ -62,13 +62,18 @@ def test_twelve_solvers_look_different_and_keep_their_colours():
     assert looks(["idea-7", "newcomer"])[0]["idea-7"] == colours["idea-7"]
 
 
-def test_a_tree_is_drawn_with_its_ranges_and_changed_links():
-    net = mpb.Instance.from_points([[0, 0], [1, 0], [3, 0]], alpha=3, labels=[ODD, "b", "c"])
-    ax = mpb.plot_tree(mpb.Solution(net, [-1, 0, 1]), against=mpb.Solution(net, [-1, 0, 0]))
-    ranges, kept, changed = ax.collections[:3]
-    assert [path.get_extents().width / 2 for path in ranges.get_paths()] == pytest.approx([1, 2])
-    assert np.array(kept.get_segments()).tolist() == [[[0, 0], [1, 0]]]
-    assert np.array(changed.get_segments()).tolist() == [[[1, 0], [3, 0]]]
+def test_a_tree_is_drawn_with_its_ranges_and_changed_transmissions():
+    points = [[0, 0], [1, 0], [3, 0], [4, 0]]
+    net = mpb.Instance.from_points(points, alpha=3, labels=[ODD, "b", "c", "d"])
+    other = mpb.Solution(net, [-1, 0, 1, 1])
+    for against in other, mpb.Reference(other.power, other.parent):
+        ax = mpb.plot_tree(mpb.Solution(net, [-1, 0, 1, 2]), against=against)
+        kept_ranges, kept, changed_ranges, changed = ax.collections[:4]
+        for ranges, radii in (kept_ranges, [1]), (changed_ranges, [2, 1]):
+            widths = [path.get_extents().width for path in ranges.get_paths()]
+            assert widths == pytest.approx([2 * radius for radius in radii])
+        assert np.array(kept.get_segments()).tolist() == [points[:2]]
+        assert np.array(changed.get_segments()).tolist() == [points[1:3], points[2:]]
     assert ODD in drawn_text(ax)
 
 

@@ -34,9 +34,9 @@ def test_it_is_about_that_solver_whatever_is_shown():
     assert f"Where {escaped} loses" in page
 
     table = Path("out/tables/gaps.tex").read_text()
-    assert sorted(re.findall(r"^([a-z]\S*?)(?:\$\^.\$)? & \S*\d", table, re.MULTILINE)) == [
-        "bip",
-        "ewma",
+    assert sorted(re.findall(r"^([A-Z]\S*?)(?:\$\^.\$)? & \S*\d", table, re.MULTILINE)) == [
+        "BIP",
+        "EWMA",
     ]
     assert r"\$x\_1\$ \& 5\%" in table
     assert "power against BIP" in table
