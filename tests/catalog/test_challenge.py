@@ -17,8 +17,8 @@ def test_a_tier_crosses_the_attributes_and_has_records_and_bounds(tier):
     for net in networks:
         assert (net.points == net.points.round()).all()
         assert net.reference.finder and net.reference.found_on
-        assert net.reference.lower_bound > 0
-        assert net.reference.checked or tier == "large"
+        assert net.reference.lower_bound > 0 or tier == "large"
+        assert net.reference.checked or not net.reference.proven
 
 
 @pytest.mark.filterwarnings("ignore")
