@@ -91,6 +91,9 @@ class Prover:
         self._subproblems = 0
 
     def solved(self, start: Ints | None) -> Ints:
+        if self._context.remaining() == math.inf:
+            # It would never end, since the last branches need the matrix. This says so at once.
+            has_time_for_the_matrix(self._instance, self._context.remaining)
         self._context.record(subproblems=0)
         if self._proof:
             self._context.proof(empty_certificate())

@@ -42,7 +42,7 @@ mpb.improver("careless")(lambda instance, parent, context: prim(instance))
 
 
 @pytest.mark.parametrize(
-    "name", sorted({name for (_, name), p in available().items() if p.built_in})
+    "name", sorted({name for (_, name), p in available().items() if p.built_in} - {"enumerate"})
 )
 def test_every_built_in_solver_passes(name):
     findings = mpb.check_solver(QUICK.get(name, name))

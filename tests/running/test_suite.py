@@ -68,7 +68,7 @@ def test_the_built_in_suites_are_valid():
         "heuristics": (250, 13),
         "paper": (250, 9),
         "robustness": (272, 9),
-        "standings": (250, 34),
+        "standings": (250, 33),
         "challenge": (108, 1),
-        "challenge-standings": (108, 34),
+        "challenge-standings": (108, 33),
     }

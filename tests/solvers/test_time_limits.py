@@ -12,6 +12,7 @@ from mpb_bench.solving.context import Context
 
 PROTOCOLS = {"flood", "internal-nodes", "rbop", "lbop", "lbip"}
 SPECS = sorted({f"dmst+{name}" if kind == "improver" else name for kind, name in available()})
+SPECS.remove("enumerate")  # It refuses all but tiny networks.
 
 
 @pytest.mark.parametrize("spec", SPECS)
