@@ -101,7 +101,8 @@ class Prover:
         self._best: Incumbent = started(self._instance, self._context, start, not self._proof)
         best = self._best
         if self._annealing and not best.proven:
-            best.offer(self._annealed(best.parent, _FIRST_STEPS_A_NODE, _SHARE_FOR_ANNEALING))
+            steps_a_node = min(_FIRST_STEPS_A_NODE, self._instance.n)
+            best.offer(self._annealed(best.parent, steps_a_node, _SHARE_FOR_ANNEALING))
         # Scales and tolerances are taken from the tree, so a far better one needs a new start.
         scaled_to = math.inf
         with suppress(OutOfTime):

@@ -17,7 +17,7 @@ from mpb_bench.analysis.statistics.anytime import (
 from mpb_bench.analysis.statistics.signed_ranks import signed_rank_test
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-TOP_RUNG = "anneal:steps_per_node=12000"
+TOP_RUNG = "anneal"
 
 
 @pytest.fixture(scope="module")
@@ -44,9 +44,9 @@ def test_the_best_on_twelve_of_twelve_wins(field):
 
 
 def test_the_ladder_is_taken_at_the_first_rung_with_as_much_time(field):
-    mine = like(field, "anneal:steps_per_node=190", power=0.9, time=1.3)
+    mine = like(field, "anneal:steps_per_node=64", power=0.9, time=1.3)
     rivals = verdict(field, mine).evidence["rival"]
-    assert [rival for rival in rivals if "per_node" in rival] == ["anneal:steps_per_node=750"]
+    assert [rival for rival in rivals if "per_node" in rival] == ["anneal:steps_per_node=250"]
 
 
 @pytest.mark.parametrize(("time", "winner"), [(1.9, "mine"), (2.1, None)])
@@ -58,7 +58,7 @@ def test_over_twice_the_top_rung_is_a_trade(field, time, winner):
 
 
 def test_a_longer_anneal_that_ran_here_lifts_the_trade(field):
-    longer = like(field, TOP_RUNG, time=5, name="anneal:steps_per_node=60000")
+    longer = like(field, TOP_RUNG, time=5, name="anneal:steps_per_node=5000")
     assert verdict(field, longer, like(field, TOP_RUNG, power=0.95, time=5)).winner == "mine"
 
 
