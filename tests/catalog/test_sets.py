@@ -63,7 +63,7 @@ def test_a_version_1_set_opens_whole():
 @pytest.mark.parametrize(
     ("line", "edit", "cause"),
     [
-        (0, lambda header: header.update(version=4), "upgrade"),
+        (0, lambda header: header.update(version=5), "upgrade"),
         (0, lambda header: header.update(count=3), "says 3 networks"),
         (1, lambda record: record["reference"].update(power=13), "its tree has power"),
         (1, lambda record: record["reference"].update(lower_bound=14), "lower bound"),

@@ -43,7 +43,7 @@ def test_a_sample_repeats_exactly(name):
 def test_the_ladder_spans_from_less_to_four_times_the_default():
     seconds = mpb.load_standings("paper").groupby("solver")["calibrated_runtime"].mean()
     rungs = seconds[seconds.index.str.startswith("anneal")].sort_values()
-    assert rungs.iloc[0] < 3 * seconds["bip+less"]
+    assert rungs.iloc[0] < seconds["anneal"] / 30
     assert rungs.iloc[-1] > 3.5 * seconds["anneal"]
     assert (rungs / rungs.shift()).max() < 5
 

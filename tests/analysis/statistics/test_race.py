@@ -170,7 +170,7 @@ def test_the_proof_table_is_ordered_by_proofs_and_then_by_time():
 def test_the_command_for_equal_time_scales_the_steps_of_the_top_rung(field):
     mine = like(field, TOP_RUNG, power=0.95, time=3)
     steps = int(verdict(field, mine).headline.rpartition("anneal:steps_per_node=")[2])
-    assert steps == pytest.approx(3 * 12_000, rel=0.01)
+    assert steps == pytest.approx(3 * 1000, rel=0.01)
 
 
 def test_a_solver_with_more_time_and_more_power_is_not_said_to_trade(field):
