@@ -137,9 +137,8 @@ def _of_time(results: pd.DataFrame, traces: pd.DataFrame) -> Plots:
 def _of_losses(results: pd.DataFrame, losses: Losses | None) -> Plots:
     if losses is None or losses.explanation["correlation"].isna().all():
         return {}
-    surest = losses.explanation.iloc[0]
-    if surest.feature not in losses.features:
-        return {}  # It is an attribute, and the finding gives its figures.
+    # An attribute has no axis, and the finding gives its figures.
+    surest = losses.explanation[losses.explanation["feature"].isin(losses.features.columns)].iloc[0]
     rows = results[results["solver"].isin([losses.solver, losses.rival, baseline(results)])]
     rows = rows[rows["digest"].isin(losses.features["digest"])]
     caption = f"The gaps against {surest.feature}"
