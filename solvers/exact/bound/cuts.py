@@ -27,6 +27,7 @@ class Cuts(NamedTuple):
 
 
 _ENTRIES = ("node", "threshold")
+_MOST_ENTRIES = 200_000_000
 NO_TARGET = -1
 
 
@@ -41,6 +42,11 @@ def empty_cuts(count: int = 0, entries: int = 0) -> Cuts:
         activity=np.zeros(count),
         idle=np.zeros(count, np.int64),
     )
+
+
+def room_for_cuts(count: int, n: int) -> Cuts:
+    """Give a pool to write into. Memory that is never written is never taken."""
+    return empty_cuts(count, min(count * n, _MOST_ENTRIES))
 
 
 def obligation(node: int, level: int) -> Cuts:

@@ -15,6 +15,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Flags, Floats, Ints
 
 from ...common.levels import ROUNDING
+from .ascent import ascended
 from .batches import OutOfTime, Remaining
 from .core import Core, first_columns, joined, new_columns, seed_columns
 from .cuts import NO_TARGET, empty_cuts, obligation, rows_of, selected, without_repeats
@@ -92,6 +93,8 @@ class Relaxation:
         is_calm = False
         totals: list[float] = []
         try:
+            self._ascend()
+            yield self.bound
             self._add_first_cuts()
             while self.rounds < most_rounds:
                 is_late = self._remaining() < settles_with < math.inf
@@ -144,6 +147,13 @@ class Relaxation:
     def _levels_of_the_core(self) -> Ints:
         return np.asarray(self.model.first_level[self._core.node] + self._core.level)
 
+    def _ascend(self) -> None:
+        """Take the first cuts and the first bound from dual ascent."""
+        cuts = ascended(self.model, self.costs, self._targets, self._remaining)
+        self.duals = self.duals._replace(cuts=cuts, of_cuts=cuts.multiplier.astype(np.int32))
+        self.bound = float(cuts.multiplier.sum()) * self.unit
+        self._cuts = cuts._replace(multiplier=cuts.multiplier * self.unit / self.mean_cost)
+
     def _add_first_cuts(self) -> None:
         """Begin with a cut around each destination, and with balls of all sizes around some."""
         targets = [self._targets]
@@ -158,7 +168,8 @@ class Relaxation:
         # The largest come first, so that each list of neighbours is made once.
         balls = np.concatenate(targets[::-1]), np.concatenate(sizes[::-1]).astype(np.int64)
         separator.add_balls(self._tree.instance, *balls)
-        self._cuts = without_repeats(separator.found())
+        self._cuts = without_repeats(self._cuts, separator.found())
+        self._renew_core(self._priced())
 
     def solve(self, step_factor: float) -> None:
         """Solve on the core, price all columns, and renew the core."""

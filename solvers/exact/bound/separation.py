@@ -16,20 +16,10 @@ from ...common.integers import int64
 from ...common.sorted_links import GrowingLinks, SortedLinks
 from .batches import Remaining, batches
 from .core import Core, level_keys
-from .cuts import Cuts, empty_cuts, selected
+from .cuts import Cuts, room_for_cuts, selected
+from .drafts import FOUND, Draft, empty_draft, lower_threshold, take_in
 from .model import NEVER, Model, level_count, parents_of
-from .shaping import (
-    FOUND,
-    VIOLATED,
-    Arcs,
-    Draft,
-    arcs_of,
-    empty_draft,
-    hand_in,
-    lower_threshold,
-    shape,
-    take_in,
-)
+from .shaping import VIOLATED, Arcs, arcs_of, hand_in, shape
 
 _IN_USE = 0.002
 _UNLIMITED = 1e3
@@ -41,7 +31,6 @@ _NESTED_CUTS = 2
 _MOST_LOSS = 0.6
 _LESS_CREEP = 0.15
 _SHAPINGS = 3
-_MOST_ENTRIES = 200_000_000
 
 
 class Support(NamedTuple):
@@ -102,8 +91,7 @@ class Separator:
         self._remaining = remaining
         self._arcs = arcs_of(model, core)
         self._draft = empty_draft(model.n)
-        # Memory that is never written is never taken.
-        self._found = empty_cuts(most_cuts, min(most_cuts * model.n, _MOST_ENTRIES))
+        self._found = room_for_cuts(most_cuts, model.n)
 
     def found(self) -> Cuts:
         return selected(self._found, np.ones(self._draft.sizes[FOUND], bool))

@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpb_bench.kernels import Flags, Ints, inline, step
+from mpb_bench.kernels import Ints, inline, step
 
 from ...common.integers import int64
 from ...common.sorted_links import Indices
 from .core import Core, Singles, by_parent, first_columns
 from .cuts import Cuts
+from .drafts import HEAD, TAIL, Draft, clear, member_count, set_threshold, take_in, write_out
 from .model import NEVER, Model, SmallLevels, level_count, parents_of
 
 VIOLATED = 0.98
 _CREEP = 0.003
 _CREEP_DECAY = 0.1
 _LEAST_GAIN = 1e-7
-_HASH_FACTOR = 0x2545F4914F6CDD1D
 
 
 class Arcs(NamedTuple):
@@ -45,62 +45,6 @@ def arcs_of(model: Model, core: Core) -> tuple[Arcs, Arcs]:
     return Arcs(first_columns(model, core), *own), outward
 
 
-class Draft(NamedTuple):
-    """The cut that is being made. All thresholds are `NEVER` between two cuts."""
-
-    threshold: SmallLevels
-    ceiling: SmallLevels  # level(i, t)
-    members: Ints  # the nodes whose threshold has been set
-    is_member: Flags
-    waiting: Ints  # a ring of the nodes to look at
-    is_waiting: Flags
-    change: Singles  # [k] is what the activity gains if the threshold passes level k
-    sizes: Ints  # the members, the cuts found, and the two ends of the ring
-
-
-_MEMBERS = 0
-FOUND = 1
-_HEAD = 2
-_TAIL = 3
-
-
-def empty_draft(n: int) -> Draft:
-    return Draft(
-        threshold=np.full(n + 1, NEVER, np.uint8),
-        ceiling=np.full(n + 1, NEVER, np.uint8),
-        members=np.zeros(n + 1, np.int64),
-        is_member=np.zeros(n + 1, bool),
-        waiting=np.zeros(n + 2, np.int64),
-        # The source's parent never waits, since it has no levels.
-        is_waiting=np.arange(n + 1) == n,
-        change=np.zeros(NEVER + 1, np.float32),
-        sizes=np.zeros(4, np.int64),
-    )
-
-
-@inline
-def lower_threshold(draft: Draft, node: int, level: int) -> None:
-    if level < draft.threshold[node]:
-        _set_threshold(draft, node, level)
-
-
-@inline
-def _set_threshold(draft: Draft, node: int, level: int) -> None:
-    draft.threshold[node] = level
-    if not draft.is_member[node]:
-        draft.is_member[node] = True
-        draft.members[draft.sizes[_MEMBERS]] = node
-        draft.sizes[_MEMBERS] += 1
-
-
-@step
-def take_in(model: Model, draft: Draft, node: int) -> None:
-    """Lower the thresholds until every level that reaches the node is at or above its own."""
-    parents, reaches = parents_of(model, node)
-    for slot in range(len(reaches)):
-        lower_threshold(draft, int64(parents[slot]), int64(reaches[slot]))
-
-
 @step
 def shape(
     model: Model, inward: Arcs, outward: Arcs, draft: Draft, target: int, creep: float
@@ -110,16 +54,16 @@ def shape(
     take_in(model, draft, target)
     for slot in range(len(reaches)):
         draft.ceiling[parents[slot]] = reaches[slot]
-    for node in draft.members[: draft.sizes[_MEMBERS]]:
+    for node in draft.members[: member_count(draft)]:
         for arc in range(inward.first[node + 1] - 1, inward.first[node] - 1, -1):
             if inward.own_level[arc] < draft.threshold[node]:
                 break
             if inward.other_level[arc] < draft.threshold[inward.other[arc]]:
                 _wake(draft, node)
                 _wake(draft, int64(inward.other[arc]))
-    while draft.sizes[_HEAD] != draft.sizes[_TAIL]:
-        node = draft.waiting[draft.sizes[_HEAD]]
-        draft.sizes[_HEAD] = _after(draft, draft.sizes[_HEAD])
+    while draft.sizes[HEAD] != draft.sizes[TAIL]:
+        node = draft.waiting[draft.sizes[HEAD]]
+        draft.sizes[HEAD] = _after(draft, draft.sizes[HEAD])
         draft.is_waiting[node] = False
         _improve_threshold(model, inward, outward, draft, node, np.float32(creep))
     for parent in parents:
@@ -135,8 +79,8 @@ def _after(draft: Draft, place: int) -> int:
 def _wake(draft: Draft, node: int) -> None:
     if not draft.is_waiting[node]:
         draft.is_waiting[node] = True
-        draft.waiting[draft.sizes[_TAIL]] = node
-        draft.sizes[_TAIL] = _after(draft, draft.sizes[_TAIL])
+        draft.waiting[draft.sizes[TAIL]] = node
+        draft.sizes[TAIL] = _after(draft, draft.sizes[TAIL])
 
 
 @inline
@@ -173,7 +117,7 @@ def _improve_threshold(
         if level == present:
             at_present = activity
     if least < at_present - 10 * _LEAST_GAIN:
-        _set_threshold(draft, node, NEVER if best == levels else best)
+        set_threshold(draft, node, NEVER if best == levels else best)
         _wake_neighbours(inward, draft, node, min(best, present), max(best, present))
         _wake_neighbours(outward, draft, node, min(best, present), max(best, present))
 
@@ -188,33 +132,14 @@ def _wake_neighbours(arcs: Arcs, draft: Draft, node: int, lowest: int, end: int)
 @step
 def hand_in(inward: Arcs, draft: Draft, target: int, most: float, found: Cuts) -> float:
     """Give the draft's activity, and add it to `found` if that is below `most`. It is cleared."""
-    members = draft.members[: draft.sizes[_MEMBERS]]
     activity = 0.0
-    for node in members:
+    for node in draft.members[: member_count(draft)]:
         for arc in range(inward.first[node + 1] - 1, inward.first[node] - 1, -1):
             if inward.own_level[arc] < draft.threshold[node]:
                 break
             is_held = inward.other_level[arc] < draft.threshold[inward.other[arc]]
             activity += is_held * inward.x[arc]
-    cut = draft.sizes[FOUND]
-    entry = found.first[cut]
-    has_room = cut < len(found.target) and entry + len(members) <= len(found.node)
-    is_kept = activity < most and has_room
-    key = 0
-    for node in members:
-        if is_kept and draft.threshold[node] != NEVER:
-            found.node[entry] = node
-            found.threshold[entry] = draft.threshold[node]
-            entry += 1
-            mixed = (node * (NEVER + 1) + draft.threshold[node] + 1) * _HASH_FACTOR
-            key += (mixed ^ (mixed >> 29)) * _HASH_FACTOR
-        draft.threshold[node] = NEVER
-        draft.is_member[node] = False
-    draft.sizes[_MEMBERS] = 0
-    if is_kept:
-        found.first[cut + 1] = entry
-        found.target[cut] = target
-        found.key[cut] = key
-        found.activity[cut] = activity
-        draft.sizes[FOUND] += 1
+    if activity < most:
+        write_out(draft, target, found)
+    clear(draft)
     return activity
