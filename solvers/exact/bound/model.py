@@ -33,10 +33,13 @@ _NEAR_POOLING = 0.13
 _LEAST_WINDOW = 24
 _MOST_WINDOW = 400
 _WINDOW_IN_MEAN_DISCS = 4
-# After a miss the tests pass over a share of the disc: a large one if the miss was by this factor.
-_FAR_TOO_DEAR = 1.25
-_MANY_PASSED_OVER = 1 / 6
-_FEW_PASSED_OVER = 1 / 24
+# A test costs in proportion to its disc, so after a miss the tests pass over a share of the disc.
+# That share doubles with each miss in a row. A miss by a wide margin counts as three.
+_LEAST_PASSED_OVER = 1 / 24
+_MOST_PASSED_OVER = 1 / 3
+_WIDE_MARGIN = 1.25
+# Once the tests fall behind this share of the time, all but a hit by a wide margin ends them.
+_SHARE_FOR_WITNESSES = 0.25
 # Where more than this share of the pairs are links, a table is quicker than lists of parents.
 _DENSE_SHARE = 0.1
 _BYTES_A_LINK = 32
@@ -97,8 +100,10 @@ def pooled_model(tree: mpb.Solution, keeps_witnesses: bool, remaining: Remaining
     rows = []
     witnesses = []
     links = 0
+    seconds = remaining()
     for node in range(n):
         require_time(remaining)
+        is_hurried = remaining() < seconds * (1 - _SHARE_FOR_WITNESSES * (node + 10) / n)
         receivers, costs = _row(instance, node, tree.power * (1 + ROUNDING))
         count = NEVER
         pooling = np.clip(
@@ -107,7 +112,7 @@ def pooled_model(tree: mpb.Solution, keeps_witnesses: bool, remaining: Remaining
         while count >= NEVER:
             if keeps_witnesses and len(log) < 64 * n:
                 log = np.empty(64 * n + 1000, np.int64)
-            own = node, receivers, costs, powers[node], window, pooling
+            own = node, receivers, costs, powers[node], window, pooling, is_hurried
             count, logged = _pool_levels(lists, witness, *own, pools, log, keeps_witnesses)
             pooling *= 1.5
         ranks = pools[:count][::-1].copy()
@@ -170,6 +175,7 @@ def _pool_levels(
     power_in_the_tree: float,
     window: int,
     far_pooling: float,
+    is_hurried: bool,
     pools: Ints,
     log: Ints,
     keeps_witnesses: bool,
@@ -183,6 +189,7 @@ def _pool_levels(
     logged = 0
     cheapest_witness = math.inf
     next_test = len(costs)
+    passed_over = _LEAST_PASSED_OVER
     end = len(costs)
     while end:
         is_small = end <= 2 * window
@@ -197,11 +204,14 @@ def _pool_levels(
             if instead < cost * (1 - ROUNDING):
                 cheapest_witness = instead
                 logged = _log_witness(witness, node, end, log, logged) if keeps_witnesses else 0
-            elif end > _LEAST_WINDOW:
-                if instead > _FAR_TOO_DEAR * cost:
-                    next_test = int(end * (1 - _MANY_PASSED_OVER))
-                elif not is_small:
-                    next_test = int(end * (1 - _FEW_PASSED_OVER))
+                passed_over = _LEAST_PASSED_OVER
+            else:
+                passed_over *= 4 if instead > _WIDE_MARGIN * cost else 1
+                if end > (1 if instead > _WIDE_MARGIN * cost else 2) * _LEAST_WINDOW:
+                    next_test = int(end * (1 - min(passed_over, _MOST_PASSED_OVER)))
+                passed_over = min(2 * passed_over, _MOST_PASSED_OVER)
+            if is_hurried and _WIDE_MARGIN * instead > cost:
+                next_test = min(next_test, _LEAST_WINDOW)
         is_in_the_tree = cost <= power_in_the_tree <= costs[end - 1]
         if is_in_the_tree or cost * (1 - ROUNDING) <= cheapest_witness:
             pools[count, 0] = first

@@ -30,7 +30,7 @@ DEAD = np.int32(-(2**31))
 # within so many trees.
 _MOST_IN_CUTS = 2.5
 _MOST_IN_LINKS = 1.0
-_CHARGES_AT_A_TIME = 4_000_000
+_CHARGES_AT_A_TIME = 250_000  # so that they stay in the processor's cache
 _MOST_USES_OF_A_PARENT = 2
 
 
@@ -90,23 +90,25 @@ def charged_blocks(model: Model, duals: Duals, remaining: Remaining) -> Iterator
         threshold = np.full(n + 1, NEVER, np.uint8)
         for first, end in batches(len(cuts.target), remaining):
             _charge_by_cut(model, duals, threshold, block, first, end)
-        _finish_charges(model, duals, block, True)
+        _charge_links(model, duals, block)
+        _carry_upward(model, block)
         yield block
         return
     thresholds = np.full((len(cuts.target) + 1, n + 1), NEVER, np.uint8)
     _spread(cuts, thresholds)
     by_node = np.ascontiguousarray(thresholds.T)
     multipliers = np.append(duals.of_cuts, np.int32(0))
-    nodes = max(
-        1, min(n, _CHARGES_AT_A_TIME // (int(np.diff(start).max()) + thresholds.size // 100))
-    )
-    charges = np.empty(nodes * int(np.diff(start).max()), np.int32)
+    largest_table = max(1, int(np.diff(start).max()))
+    nodes = max(1, _CHARGES_AT_A_TIME // largest_table)
+    charges = np.empty(min(n, nodes) * largest_table, np.int32)
     for first in range(0, n, nodes):
         require_time(remaining)
         block = Block(first, min(n, first + nodes), start, charges)
         orders = by_node[block.first : block.end].argsort(axis=1, kind="stable")
+        charges[: start[block.end] - start[first]] = 0
+        _charge_links(model, duals, block)
         _charge_by_node(model, thresholds, by_node, multipliers, orders, block)
-        _finish_charges(model, duals, block, False)
+        _carry_upward(model, block)
         yield block
 
 
@@ -148,7 +150,7 @@ def _charge_by_node(
     orders: Ints,
     block: Block,
 ) -> None:
-    """Charge a dense model level by level. The last cut is empty, and fills up a group of four."""
+    """Do the same node by node, in a dense model. The last, empty cut fills up a group of four."""
     empty = len(multipliers) - 1
     for node in range(block.first, block.end):
         _, reaches = parents_of(model, node)
@@ -156,9 +158,6 @@ def _charge_by_node(
         place = 0
         for level in range(level_count(model, node)):
             charges = block.charges[span_of(model, block, node, level)]
-            below = block.charges[span_of(model, block, node, max(level - 1, 0))]
-            for slot in range(len(charges)):
-                charges[slot] = below[slot] if level else 0
             end = place
             while by_node[node, order[end]] == level:
                 end += 1
@@ -191,30 +190,33 @@ def _charge_four(
 
 
 @step
-def _finish_charges(model: Model, duals: Duals, block: Block, sums_levels: bool) -> None:
-    """Carry each level's charges on to the higher ones if need be, and add the link rows."""
-    for node in range(block.first, block.end if sums_levels else 0):
-        for level in range(1, level_count(model, node)):
-            charges = block.charges[span_of(model, block, node, level)]
-            below = block.charges[span_of(model, block, node, level - 1)]
-            for slot in range(len(charges)):
-                charges[slot] += below[slot]
+def _charge_links(model: Model, duals: Duals, block: Block) -> None:
+    """Charge each link row to the parent's lowest level that it holds, and pay the node back."""
     for link in range(len(duals.of_links)):
         parent = duals.link_parent[link]
         node = duals.link_node[link]
         multiplier = duals.of_links[link]
         if block.first <= parent < block.end:
-            for level in range(duals.link_level[link], level_count(model, parent)):
-                charges = block.charges[span_of(model, block, parent, level)]
-                for slot in range(len(charges)):
-                    charges[slot] += multiplier
+            charges = block.charges[span_of(model, block, parent, duals.link_level[link])]
+            for slot in range(len(charges)):
+                charges[slot] += multiplier
         if block.first <= node < block.end:
             parents, _ = parents_of(model, node)
             slot = parent if model.is_dense else 0
             while parents[slot] != parent:
                 slot += 1
-            for level in range(level_count(model, node)):
-                block.charges[span_of(model, block, node, level)][slot] -= multiplier
+            block.charges[span_of(model, block, node, 0)][slot] -= multiplier
+
+
+@step
+def _carry_upward(model: Model, block: Block) -> None:
+    """Add each level's charges to the higher levels."""
+    for node in range(block.first, block.end):
+        for level in range(1, level_count(model, node)):
+            charges = block.charges[span_of(model, block, node, level)]
+            below = block.charges[span_of(model, block, node, level - 1)]
+            for slot in range(len(charges)):
+                charges[slot] += below[slot]
 
 
 class Lowering(NamedTuple):

@@ -39,7 +39,8 @@ _SLACK = 1.3
 _FIRST_BALLS_A_SIZE = 4  # of size r, so many for each r destinations
 _FEWEST_SEPARATED = 30
 _SETTLING_SHARE = 0.15
-_SETTLING_ROUNDS = 10
+_ROUNDS_TO_SETTLE = 5  # the time of so many rounds is kept for it
+_MOST_SETTLING_ROUNDS = 10
 _SETTLING_GROWTH = 1.3
 _MOST_GROWTH = 10
 # Settling ends early once the overcharges are this share of the gap.
@@ -88,7 +89,7 @@ class Relaxation:
 
         It also ends once some rounds have closed less than this share of a small gap to the tree.
         """
-        settles_with = _SETTLING_SHARE * self._remaining()
+        seconds = self._remaining()
         settled = 0
         is_calm = False
         totals: list[float] = []
@@ -97,19 +98,28 @@ class Relaxation:
             yield self.bound
             self._add_first_cuts()
             while self.rounds < most_rounds:
-                is_late = self._remaining() < settles_with < math.inf
-                if is_calm or is_late or self.rounds > (1 - _SETTLING_SHARE) * most_rounds:
+                if is_calm or settled or self._is_late(seconds, most_rounds):
                     settled += 1
                 self.solve(min(_SETTLING_GROWTH**settled, _MOST_GROWTH))
                 yield self.bound
                 totals.append(self.total)
                 is_calm = is_calm or self._is_calm(totals, share_of_the_gap)
                 is_settled = self.overcharge < _SETTLED * (self._tree.power - self.total)
-                if is_calm and (settled >= _SETTLING_ROUNDS or is_settled):
+                if is_calm and (settled >= _MOST_SETTLING_ROUNDS or is_settled):
                     return
                 self.renew_cuts(adds_cuts=not settled)
         except OutOfTime:
             return
+
+    def _is_late(self, seconds: float, most_rounds: float) -> bool:
+        """Say whether the rest of these seconds or rounds is needed for settling."""
+        if self.rounds > (1 - _SETTLING_SHARE) * most_rounds:
+            return True
+        if seconds == math.inf:
+            return False
+        left = self._remaining()
+        a_round = (seconds - left) / (self.rounds + 1)
+        return left < np.clip(_ROUNDS_TO_SETTLE * a_round, _SETTLING_SHARE * seconds, seconds / 2)
 
     def _is_calm(self, totals: list[float], share_of_the_gap: float) -> bool:
         power = self._tree.power
