@@ -3,7 +3,7 @@
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Ints, flood, grow, links_of
+from mpb_bench.kernels import Ints, any_tree, grow, links_of
 
 from .common.deadline import countdown
 
@@ -46,7 +46,7 @@ def _within_hops(instance: mpb.Instance, limit: int) -> Ints:
     while is_outside.any():
         child = int(offer.argmin())
         if offer[child] == np.inf:
-            return np.maximum(flood(links_of(instance), np.full(instance.n, 1e300)), -1)
+            return any_tree(links_of(instance))
         sender = offered_by[child]
         parent[child] = sender
         depth[child] = depth[sender] + 1

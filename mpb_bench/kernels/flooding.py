@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..problem.reachability import ANY_POWER
 from .compiling import Floats, Ints, step
 from .links import Links, link_cost
 from .queue import Queue, dequeue, empty_queue, enqueue
@@ -9,7 +10,6 @@ from .spatial import Allowances, Index, allow, index_of, near
 
 UNREACHED = -2
 """The parent of a node that a flood does not get to."""
-_ANY_POWER = 1e300
 
 
 def flood(links: Links, power: Floats, index: Index | None = None) -> Ints:
@@ -57,10 +57,10 @@ def _flood(
 
 
 def any_tree(links: Links, index: Index | None = None) -> Ints:
-    """Give a poor tree at once, for when time is up.
+    """Give the tree with the fewest hops. It is poor, but comes at once, for when time is up.
 
     The nodes that the source cannot reach have the parent -1.
     """
     if len(links.model) and np.isinf(links.table[:, 3]).all():
         return np.where(np.arange(links.n) == links.source, -1, links.source)
-    return np.maximum(flood(links, np.full(links.n, _ANY_POWER), index), -1)
+    return np.maximum(flood(links, np.full(links.n, ANY_POWER), index), -1)

@@ -11,6 +11,7 @@ from .arrays import Floats, Ints, frozen
 from .geometry import CAP_SLACK
 from .instance import Instance
 from .pricing import affordable
+from .reachability import breadth_first
 
 _FEW_NODES = 1000
 
@@ -41,37 +42,24 @@ def flooded(instance: Instance, powers: Floats) -> tuple[Ints, Floats]:
     """Give each node's parent in a breadth-first flood, or -1, and the power that it pays."""
     if len(powers) != instance.n:
         raise InvalidTreeError(f"there are {len(powers)} powers, but n is {instance.n}")
-    parent = np.full(instance.n, -1)
-    paid = np.zeros(instance.n)
-    outside = np.arange(instance.n) != instance.source
+    # A solver's own `distance ** alpha` may differ from ours in its last digit.
     near = _surroundings(instance, powers)
-    senders = [instance.source]
-    for sender in senders:
-        paid[sender] = powers[sender]
-        if len(senders) == instance.n:
-            continue
-        candidates = near(sender)
-        candidates = candidates[outside[candidates]]
-        costs = instance.costs(sender, candidates)
-        # A solver's own `distance ** alpha` may differ from ours in its last digit.
-        heard = np.flatnonzero(costs <= powers[sender] * CAP_SLACK)
-        children = candidates[heard[np.argsort(costs[heard], kind="stable")]]
-        paid[sender] = costs[heard].max(initial=powers[sender])
-        parent[children] = sender
-        outside[children] = False
-        senders += children.tolist()
-    if (missed := np.flatnonzero(outside & instance.wanted)).size:
+    parent = breadth_first(instance.costs, instance.source, powers * CAP_SLACK, near)
+    children = np.flatnonzero(parent >= 0)
+    is_reached = parent >= 0
+    is_reached[instance.source] = True
+    if (missed := np.flatnonzero(instance.wanted & ~is_reached)).size:
         raise InvalidTreeError(f"with these powers, nothing reaches node {some(missed.tolist())}")
-
+    paid = np.where(is_reached, powers, 0.0)
+    np.maximum.at(paid, parent[children], instance.costs(parent[children], children))
     return parent, paid
 
 
-def _surroundings(instance: Instance, powers: Floats) -> Callable[[int], Ints]:
+def _surroundings(instance: Instance, powers: Floats) -> Callable[[int], Ints] | None:
     """Give, for a sender, some nodes in rising order, with all that it reaches among them."""
     positions = instance.positions
-    everyone = np.arange(instance.n)
     if positions is None or instance.alpha is None or instance.n <= _FEW_NODES:
-        return lambda sender: everyone
+        return None
     from scipy.spatial import KDTree
 
     index = KDTree(positions)

@@ -1,4 +1,4 @@
-"""Which nodes the source can reach when every node transmits as far as it may."""
+"""Which nodes the source can reach, with given powers or with all that each node may use."""
 
 from collections.abc import Callable
 
@@ -8,18 +8,39 @@ from .arrays import Flags, Floats, Ints
 
 Costs = Callable[[Ints, Ints], Floats]
 
+ANY_POWER = 1e300
+"""Pays for every link that exists."""
 _NEIGHBOURS = 8
 
 
-def reached_by_rows(costs: Costs, n: int, source: int) -> Flags:
-    """Flood one sender at a time: quadratic, like the matrix itself."""
-    reached: Flags = np.arange(n) == source
+def breadth_first(
+    costs: Costs, source: int, powers: Floats, near: Callable[[int], Ints] | None = None
+) -> Ints:
+    """Flood, and give each node's parent, or -1. Senders adopt in turn, nearest first.
+
+    It takes O(N^2), unless `near` gives for each sender a few nodes among which to look.
+    """
+    everyone = np.arange(len(powers))
+    parent = np.full(len(powers), -1)
+    outside = everyone != source
     senders = [source]
-    while senders and not reached.all():
-        outside = np.flatnonzero(~reached)
-        heard = outside[np.isfinite(costs(np.array([senders.pop()]), outside))]
-        reached[heard] = True
-        senders.extend(heard.tolist())
+    for sender in senders:
+        if len(senders) == len(powers):
+            break
+        candidates = everyone if near is None else near(sender)
+        candidates = candidates[outside[candidates]]
+        own = costs(np.array([sender]), candidates)
+        heard = np.flatnonzero(own <= powers[sender])
+        children = candidates[heard[np.argsort(own[heard], kind="stable")]]
+        parent[children] = sender
+        outside[children] = False
+        senders += children.tolist()
+    return parent
+
+
+def reached_by_rows(costs: Costs, n: int, source: int) -> Flags:
+    reached: Flags = breadth_first(costs, source, np.full(n, ANY_POWER)) >= 0
+    reached[source] = True
     return reached
 
 

@@ -11,7 +11,7 @@ from .arrays import Floats, Ints, frozen
 from .calling import called, checked_number
 from .instance import Instance
 from .powers import Powers, flooded
-from .tree_view import Tree
+from .tree_view import Tree, hops_to_the_root, own_where_none
 
 
 class Verified(NamedTuple):
@@ -95,7 +95,7 @@ def well_formed(instance: Instance, parent: object) -> Verified:
     tree = as_indices(instance, parent)
     if instance.is_multicast:
         tree = _pruned(instance, tree)
-        senders = _own_where_none(tree)
+        senders = own_where_none(tree)
     else:
         # With the source as its own parent, every node has a link, and every path ends there.
         senders = tree.copy()
@@ -110,26 +110,18 @@ def well_formed(instance: Instance, parent: object) -> Verified:
 
 def node_powers(instance: Instance, parent: Ints) -> Floats:
     """Give each node's power in a valid tree: the cost of the link to its costliest child."""
-    return _powers(instance, _own_where_none(parent))
+    return _powers(instance, own_where_none(parent))
 
 
 def shapes(instance: Instance, parents: Ints) -> tuple[Floats, Ints]:
     """Give, for valid trees, one a row: each node's power, and each tree's depth in hops."""
     count, n = parents.shape
-    senders = _own_where_none(parents)
+    senders = own_where_none(parents)
     ancestors = (senders + n * np.arange(count)[:, None]).ravel()
     powers = np.zeros(count * n)
     np.maximum.at(powers, ancestors, instance.costs(senders, np.arange(n)).ravel())
-    hops = (parents >= 0).ravel().astype(np.int64)
-    for _ in range(n.bit_length()):
-        hops = hops + hops[ancestors]
-        ancestors = ancestors[ancestors]
+    hops = hops_to_the_root(np.where(parents.ravel() >= 0, ancestors, -1))
     return powers.reshape(count, n), hops.reshape(count, n).max(axis=1)
-
-
-def _own_where_none(parent: Ints) -> Ints:
-    """Make each node without a parent its own, since a link to oneself costs nothing."""
-    return np.where(parent < 0, np.arange(parent.shape[-1]), parent)
 
 
 def _powers(instance: Instance, senders: Ints) -> Floats:
@@ -143,7 +135,7 @@ def _pruned(instance: Instance, tree: Ints) -> Ints:
     for node in np.flatnonzero((tree < -1) | (tree >= instance.n))[:1]:
         raise InvalidTreeError(f"node {node} has a parent out of range: {tree[node]}")
     needed = instance.wanted.copy()
-    ancestors = _own_where_none(tree)
+    ancestors = own_where_none(tree)
     for _ in range(instance.n.bit_length()):
         needed[ancestors[needed]] = True
         ancestors = ancestors[ancestors]

@@ -36,15 +36,24 @@ class Tree:
 
 
 def depths(parent: Ints, source: int) -> Ints:
-    has_parent = parent >= 0
-    hops = has_parent.astype(np.int64)
-    ancestors = np.where(has_parent, parent, source)
+    hops = np.where(parent >= 0, hops_to_the_root(parent), -1)
+    hops[source] = 0
+    return frozen(hops)
+
+
+def hops_to_the_root(parent: Ints) -> Ints:
+    """Count each node's links up to a node without a parent, by pointer doubling."""
+    hops = (parent >= 0).astype(np.int64)
+    ancestors = own_where_none(parent)
     for _ in range(len(parent).bit_length()):
         hops = hops + hops[ancestors]
         ancestors = ancestors[ancestors]
-    hops[~has_parent] = -1
-    hops[source] = 0
-    return frozen(hops)
+    return hops
+
+
+def own_where_none(parent: Ints) -> Ints:
+    """Make each node without a parent its own, since a link to oneself costs nothing."""
+    return np.where(parent < 0, np.arange(parent.shape[-1]), parent)
 
 
 def children_of(parent: Ints) -> tuple[list[int], ...]:

@@ -25,7 +25,7 @@ from ..store import database, writer
 from ..store.naming import name_networks
 from ..store.results import copy_as_csv
 from ..store.rows import Limits, Outcome, Run
-from ..store.schema import State
+from ..store.schema import RowState
 from .request import gather_networks
 
 
@@ -74,8 +74,8 @@ def import_trees(
         writer.add_networks(store, (named[place] for place in seeds))
         # This commits together with the rows that take their place.
         store.executemany(
-            f"UPDATE runs SET state = {State.SUPERSEDED} "
-            f"WHERE state = {State.CURRENT} AND (set_name, instance, solver) = (?, ?, ?)",
+            f"UPDATE runs SET state = {RowState.SUPERSEDED} "
+            f"WHERE state = {RowState.CURRENT} AND (set_name, instance, solver) = (?, ?, ?)",
             [(named[place].set_name, named[place].name, solver) for place in seeds],
         )
         writer.add_runs(store, session, Limits(), finished)

@@ -8,7 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 from ..store.rows import FAILURES, Limits
-from ..store.schema import State
+from ..store.schema import RowState
 from ..workers.opened_files import ABSENT, WRITTEN, content_hash
 from ..workers.tasks import Task
 
@@ -41,7 +41,7 @@ _REASONS = {
 _STORED_ROWS = (
     "SELECT id, state, status, session, set_name, instance, solver, seed, digest, code, options, "
     "time_limit, memory_limit, threads, status = 'skipped' "
-    f"FROM runs WHERE state != {State.DISCARDED} ORDER BY state, id DESC"
+    f"FROM runs WHERE state != {RowState.DISCARDED} ORDER BY state, id DESC"
 )
 
 
@@ -92,24 +92,24 @@ def make_plan(
         stored = _Terms(*terms)
         task = wanted.get((set_name, name, solver, seed))
         if task is None:
-            if state == State.CURRENT and codes.get(solver, stored.code) != stored.code:
+            if state == RowState.CURRENT and codes.get(solver, stored.code) != stored.code:
                 plan.outdated.add(solver)
             continue
         present = _terms_of(task, limits, is_skipped=task in skipped)
         if fresh or (stored == present and retry_failed and status in FAILURES):
-            new_state = State.DISCARDED
+            new_state = RowState.DISCARDED
             reason = "as --fresh asks" if fresh else "that had failed"
         elif stored == present and (
             file := changed_files.get((session, task.package.options_and_code))
         ):
-            new_state = State.SUPERSEDED
+            new_state = RowState.SUPERSEDED
             reason = f"because the solver's file {file} changed"
         elif stored == present and task not in reusable:
-            new_state = State.CURRENT
+            new_state = RowState.CURRENT
             reason = ""
             reusable.add(task)
         else:
-            new_state = State.SUPERSEDED
+            new_state = RowState.SUPERSEDED
             reason = f"because {_what_changed(stored, present)}"
         why_not.setdefault(task, reason)
         if new_state != state:

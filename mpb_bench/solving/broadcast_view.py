@@ -1,26 +1,23 @@
 """Serving a multicast to a solver that knows only broadcast."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.powers import Powers
 from ..problem.tree import well_formed
-from .context import Context
+from .context import Context, View
 
 
-class BroadcastView(Context):
+class BroadcastView(View):
     """The context of a broadcast among some nodes. Its trees count for the whole network.
 
     A solver gets all that the source can reach, and an improver the nodes of its tree.
     """
 
     def __init__(self, whole: Instance, context: Context, start: Ints | None) -> None:
-        vars(self).update(vars(context))
+        super().__init__(context)
         self._whole = whole
-        self._outer = context
         self._nodes = np.flatnonzero(
             whole.reachable if start is None else whole.wanted | (start >= 0)
         )
@@ -29,10 +26,6 @@ class BroadcastView(Context):
         if start is not None:
             parents = start[self._nodes]
             self.start = np.where(parents < 0, -1, np.searchsorted(self._nodes, parents))
-
-    @cached_property
-    def rng(self) -> np.random.Generator:
-        return self._outer.rng
 
     def lifted(self, answer: object) -> object:
         tree = well_formed(self.instance, answer)
@@ -46,9 +39,3 @@ class BroadcastView(Context):
 
     def report(self, parent: object) -> None:
         self._outer.report(self.lifted(parent))
-
-    def bound(self, value: float) -> None:
-        """Drop the bound, which is for another problem."""
-
-    def proof(self, data: bytes) -> None:
-        """Drop the proof, which is for another problem."""

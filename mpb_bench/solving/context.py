@@ -152,3 +152,24 @@ class Context:
             whole = isinstance(value, int | np.integer | np.bool_)
             self._progress.stats[name] = int(value) if whole else float(value)
         self._progress.tell("stats", self._progress.stats)
+
+
+class View(Context):
+    """The context of a solver that is shown another problem than the run's own.
+
+    It shares the clock and the randomness of the outer context.
+    """
+
+    def __init__(self, outer: Context) -> None:
+        vars(self).update(vars(outer))
+        self._outer = outer
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return self._outer.rng
+
+    def bound(self, value: float) -> None:
+        """Drop the bound, which is for another problem."""
+
+    def proof(self, data: bytes) -> None:
+        """Drop the proof, which is for another problem."""

@@ -1,29 +1,21 @@
 """The context of a solver that was not written for the network's rules."""
 
 from contextlib import suppress
-from functools import cached_property
-
-import numpy as np
 
 from ..errors import InvalidTreeError
-from .context import Context
+from .context import Context, View
 
 
-class RulesView(Context):
+class RulesView(View):
     """Drops a proof, which is for the plain problem, and the bound unless it `keeps_bounds`.
 
     A solver that `is_blind` is shown no rules. Its reports are then only suggestions.
     """
 
     def __init__(self, context: Context, keeps_bounds: bool, is_blind: bool) -> None:
-        vars(self).update(vars(context))
-        self._outer = context
+        super().__init__(context)
         self._keeps_bounds = keeps_bounds
         self._is_blind = is_blind
-
-    @cached_property
-    def rng(self) -> np.random.Generator:
-        return self._outer.rng
 
     def report(self, parent: object) -> None:
         if not self._is_blind:
@@ -35,6 +27,3 @@ class RulesView(Context):
     def bound(self, value: float) -> None:
         if self._keeps_bounds:
             self._outer.bound(value)
-
-    def proof(self, data: bytes) -> None:
-        """Drop it, since the checker knows no rules."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 class Column(NamedTuple):
     """One column of the results.
 
-    `source` is the attribute of a `writer.Entry` that fills it. A column without one is not kept
-    with the run, and is worked out when the rows are loaded. `missing` is the SQL value for the
-    rows of a release that did not have the column.
+    `source` is the attribute of a `writer.FinishedRun` that fills it. A column without one is not
+    kept with the run, and is worked out when the rows are loaded. `missing` is the SQL value for
+    the rows of a release that did not have the column.
     """
 
     name: str

@@ -9,7 +9,7 @@ from ..plugins.syntax import settings_in, split_stages, stage_names
 from .database import require_store, writing
 from .naming import configuration, solvers_stored
 from .results import copy_as_csv
-from .schema import State
+from .schema import RowState
 
 
 def hide(folder: Path, specs: Iterable[tuple[str, str]], undo: bool) -> dict[str, int]:
@@ -18,8 +18,8 @@ def hide(folder: Path, specs: Iterable[tuple[str, str]], undo: bool) -> dict[str
     Each spec comes with its hash of options, where that is known.
     """
     require_store(folder)
-    old = State.HIDDEN if undo else State.CURRENT
-    new = State.CURRENT if undo else State.HIDDEN
+    old = RowState.HIDDEN if undo else RowState.CURRENT
+    new = RowState.CURRENT if undo else RowState.HIDDEN
     counts = {}
     with writing(folder) as database:
         stored = solvers_stored(database)

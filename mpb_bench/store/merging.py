@@ -13,7 +13,7 @@ from ..formats.set_file import instance_from_record
 from .database import reading, writing
 from .naming import NetworkNames, configuration, rename_solvers, solvers_stored
 from .results import copy_as_csv
-from .schema import State
+from .schema import RowState
 from .shards import lacking_shards, with_their_shards
 from .travel import carry_along
 
@@ -61,7 +61,7 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
             carry_along(folder, out)
         for solver, count in database.execute(
             "SELECT solver, COUNT(DISTINCT code) FROM runs "
-            f"WHERE state = {State.CURRENT} GROUP BY solver"
+            f"WHERE state = {RowState.CURRENT} GROUP BY solver"
         ):
             if count > 1:
                 merged.conflicts.append(f"{solver}: its rows are from {count} versions of its code")
@@ -82,7 +82,7 @@ class _Merger:
         columns = ", ".join(["id", "state", "host", "finished", *_SLOT, *_MUST_AGREE])
         rows = list(_rows(out.execute(f"SELECT {columns} FROM runs")))
         self._known = {_identity(row): row for row in rows}
-        self._current = {_slot(row): row for row in rows if row["state"] == State.CURRENT}
+        self._current = {_slot(row): row for row in rows if row["state"] == RowState.CURRENT}
         self._clashes: dict[tuple[str, str], list[str]] = {}
         """The networks, by the solver and by what differs."""
 
@@ -121,7 +121,7 @@ class _Merger:
             self._merged.repeated += 1
             self._follow(twin, row["state"])
             return
-        if row["state"] == State.CURRENT:
+        if row["state"] == RowState.CURRENT:
             if rival := self._current.get(_slot(row)):
                 self._merged.repeated += 1
                 if difference := _difference(row, rival):
@@ -131,34 +131,34 @@ class _Merger:
             else:
                 self._merged.added += 1
             if not self._make_room_for(row):
-                row["state"] = State.SUPERSEDED
+                row["state"] = RowState.SUPERSEDED
         row["id"] = None
         insert = f"INSERT INTO runs ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
         row["id"] = self._out.execute(insert, [*row.values()]).lastrowid
         kept = {key: row[key] for key in ("id", "state", "finished", *_SLOT, *_MUST_AGREE)}
         self._known[_identity(row)] = kept
-        if row["state"] == State.CURRENT:
+        if row["state"] == RowState.CURRENT:
             self._current[_slot(row)] = kept
 
     def _follow(self, twin: Row, state: int) -> None:
         """A row that was merged before leaves or comes back, as it has in its own folder."""
-        if twin["state"] == State.CURRENT and state in (State.SUPERSEDED, State.DISCARDED):
-            self._set_state(twin, State(state))
-        is_back = twin["state"] == State.SUPERSEDED and state == State.CURRENT
+        if twin["state"] == RowState.CURRENT and state in (RowState.SUPERSEDED, RowState.DISCARDED):
+            self._set_state(twin, RowState(state))
+        is_back = twin["state"] == RowState.SUPERSEDED and state == RowState.CURRENT
         if is_back and self._make_room_for(twin):
-            self._set_state(twin, State.CURRENT)
+            self._set_state(twin, RowState.CURRENT)
 
     def _make_room_for(self, row: Row) -> bool:
         """Supersede an older row of the same run, and say whether this one may now stand."""
         rival = self._current.get(_slot(row))
         if rival is not None and _precedence(row) > _precedence(rival):
-            self._set_state(rival, State.SUPERSEDED)
+            self._set_state(rival, RowState.SUPERSEDED)
         return _slot(row) not in self._current
 
-    def _set_state(self, row: Row, state: State) -> None:
+    def _set_state(self, row: Row, state: RowState) -> None:
         self._out.execute("UPDATE runs SET state = ? WHERE id = ?", (state, row["id"]))
         row["state"] = state
-        if state == State.CURRENT:
+        if state == RowState.CURRENT:
             self._current[_slot(row)] = row
         else:
             del self._current[_slot(row)]

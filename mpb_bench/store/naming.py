@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..plugins.syntax import stage_names
 from ..problem.instance import Instance
-from .schema import State
+from .schema import RowState
 
 
 class _Entry(NamedTuple):
@@ -123,8 +123,9 @@ def rename_solvers(database: sqlite3.Connection, typed: dict[str, str]) -> None:
     """Give stored rows the name that `typed` has for their configuration."""
     rename = "UPDATE OR IGNORE runs SET solver = ? WHERE solver = ? AND options = ?"
     supersede = (
-        f"UPDATE runs SET solver = ?, state = IIF(state = {State.CURRENT}, {State.SUPERSEDED}, "
-        "state) WHERE solver = ? AND options = ?"
+        "UPDATE runs SET solver = ?, "
+        f"state = IIF(state = {RowState.CURRENT}, {RowState.SUPERSEDED}, state) "
+        "WHERE solver = ? AND options = ?"
     )
     with database:
         for name, options in solvers_stored(database):

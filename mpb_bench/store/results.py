@@ -21,7 +21,7 @@ from .database import reading
 from .frames import NetworkFacts, add_derived_columns
 from .gaps import gap_between
 from .naming import configuration
-from .schema import State
+from .schema import RowState
 from .stored_rivals import with_stored_traces
 
 Folder = str | os.PathLike[str]
@@ -64,7 +64,7 @@ def copy_as_csv(database: sqlite3.Connection, folder: Path) -> pd.DataFrame:
 
 def results_in(database: sqlite3.Connection, superseded: bool = False) -> pd.DataFrame:
     selected = ", ".join("set_name" if name == "set" else name for name in LOADED)
-    wanted = f"state != {State.HIDDEN}" if superseded else f"state = {State.CURRENT}"
+    wanted = f"state != {RowState.HIDDEN}" if superseded else f"state = {RowState.CURRENT}"
     cursor = database.execute(f"SELECT {selected}, stats, state FROM runs WHERE {wanted}")
     columns = [*LOADED, "stats", "state"]
     # In batches, so that a large folder is never in memory as Python objects all at once.
@@ -76,7 +76,7 @@ def results_in(database: sqlite3.Connection, superseded: bool = False) -> pd.Dat
     stats = frame.pop("stats").dropna()
     state = frame.pop("state")
     if superseded:
-        frame["superseded"] = (state != State.CURRENT).astype(bool)
+        frame["superseded"] = (state != RowState.CURRENT).astype(bool)
     recorded = pd.DataFrame(json.loads(f"[{','.join(stats)}]"), index=stats.index, dtype=float)
     settings = dict(database.execute("SELECT * FROM settings"))
     return add_derived_columns(frame, recorded, _network_facts(database), settings)
@@ -119,7 +119,7 @@ def load_networks(folder: Folder) -> list[Instance]:
 def networks_in(database: sqlite3.Connection) -> list[Instance]:
     query = (
         "SELECT set_name, instance, record FROM networks JOIN "
-        f"(SELECT DISTINCT set_name, instance, digest FROM runs WHERE state = {State.CURRENT}) "
+        f"(SELECT DISTINCT set_name, instance, digest FROM runs WHERE state = {RowState.CURRENT}) "
         "USING (digest) ORDER BY n, set_name, instance"
     )
     return [
@@ -179,7 +179,7 @@ def load_traces(folder: Folder = "results", standings: bool = False) -> pd.DataF
 
 def traces_in(database: sqlite3.Connection, results: pd.DataFrame) -> pd.DataFrame:
     nothing = np.full(2, np.nan, "<f8").tobytes()
-    stored = dict(database.execute(f"SELECT id, trace FROM runs WHERE state = {State.CURRENT}"))
+    stored = dict(database.execute(f"SELECT id, trace FROM runs WHERE state = {RowState.CURRENT}"))
     blobs = [stored[row] or nothing for row in results["id"].tolist()]
     # A trace is scaled as its run's time is, so that it can stand beside the stored ones.
     results = results.assign(scale=results["calibrated_runtime"] / results["runtime"])

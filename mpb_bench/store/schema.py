@@ -14,7 +14,7 @@ VERSION = 4
 APPLICATION_ID = int.from_bytes(b"MPBB")
 
 
-class State(IntEnum):
+class RowState(IntEnum):
     """Whether a stored row counts."""
 
     CURRENT = 0
@@ -57,7 +57,7 @@ _SCRIPTS = (_FIRST, _SECOND, _THIRD, _FOURTH)
 
 _CURRENT_RUNS = f"""
 CREATE UNIQUE INDEX IF NOT EXISTS current_runs ON runs (set_name, instance, solver, seed)
-    WHERE state = {State.CURRENT}
+    WHERE state = {RowState.CURRENT}
 """
 _NAMES_OF_FIRST_VERSION = """
 INSERT OR REPLACE INTO names

@@ -15,11 +15,11 @@ from ..formats.set_file import record_of
 from ..problem.instance import Instance
 from .columns import KEPT
 from .rows import Limits, Outcome, Run
-from .schema import State
+from .schema import RowState
 from .shapes import Shape, shape_columns
 
 
-class Entry(NamedTuple):
+class FinishedRun(NamedTuple):
     """All that is known of a finished run. Each column's `source` is a path from here."""
 
     session: int
@@ -75,7 +75,7 @@ def add_networks(database: sqlite3.Connection, instances: Iterable[Instance]) ->
 def set_states(database: sqlite3.Connection, changes: Iterable[tuple[int, int]]) -> None:
     """Apply pairs of a state and a row id. Rows leave before others come back in their place."""
     with database:
-        ordered = sorted(changes, key=lambda change: change[0] == State.CURRENT)
+        ordered = sorted(changes, key=lambda change: change[0] == RowState.CURRENT)
         database.executemany("UPDATE runs SET state = ? WHERE id = ?", ordered)
 
 
@@ -90,8 +90,8 @@ def add_runs(
         return
     rows = []
     for (run, outcome), shape in zip(finished, _shapes(finished), strict=True):
-        entry = Entry(session, run, limits.on(run.instance), outcome, shape)
-        rows.append((*_values_of(entry), int(State.CURRENT), run.options, *_encoded(outcome)))
+        entry = FinishedRun(session, run, limits.on(run.instance), outcome, shape)
+        rows.append((*_values_of(entry), int(RowState.CURRENT), run.options, *_encoded(outcome)))
     with database:
         database.executemany(_INSERT, rows)
         settings = {(run.options, run.settings) for run, _ in finished}

@@ -21,7 +21,7 @@ from mpb_bench.kernels import (
     step,
 )
 
-from ..common.bitsets import Bits, add, assign, has, lowest, meets, packed, unite
+from ..common.bitsets import Bits, add, assign, has, lowest, meets, packed, spread, subtract, unite
 from .annealer import Annealer
 from .state import State, uniform
 
@@ -62,7 +62,7 @@ class _Search(NamedTuple):
     relays: Bits  # the nodes whose present level reaches someone
     reached: Bits
     trial: Bits
-    acted: Bits
+    waiting: Bits  # the relays that have not transmitted yet
     listed: Ints
     counts: Ints  # the swaps so far; the words of work that the budget has not paid for
 
@@ -101,7 +101,7 @@ def reweighted(annealer: Annealer, start: Ints) -> Ints:
         relays=packed(np.count_nonzero(choices.reach[level], axis=1) > 0),
         reached=nothing.copy(),
         trial=nothing.copy(),
-        acted=nothing.copy(),
+        waiting=nothing.copy(),
         listed=np.empty(links.n, np.int64),
         counts=np.zeros(2, np.int64),
     )
@@ -149,7 +149,7 @@ def _take_steps(choices: _Choices, search: _Search, dice: State) -> None:
             continue
         while _total(choices, search.level) >= least * _REAL_GAIN:
             _lower_the_least_missed(choices, search, dice)
-        _flood(choices, search, search.reached)
+        _find_reached(choices, search, search.reached)
         missed = _list_missed(choices, search)
         if not missed:
             assign(search.best_level, search.level)
@@ -157,7 +157,7 @@ def _take_steps(choices: _Choices, search: _Search, dice: State) -> None:
         for node in search.listed[:missed]:
             search.weight[node] += 1
         _raise_towards(choices, search, dice, search.listed[int(uniform(dice) * missed)])
-        _flood(choices, search, search.reached)
+        _find_reached(choices, search, search.reached)
         if not _list_missed(choices, search) and _total(choices, search.level) <= least:
             assign(search.best_level, search.level)
 
@@ -179,29 +179,19 @@ def _set_level(choices: _Choices, search: _Search, node: int, level: int) -> Non
 
 
 @step
-def _flood(choices: _Choices, search: _Search, reached: Bits) -> None:
+def _find_reached(choices: _Choices, search: _Search, reached: Bits) -> None:
     """Make `reached` the set of nodes that get the message."""
     for word in range(len(reached)):
         reached[word] = 0
-        search.acted[word] = 0
     add(reached, choices.source)
+    assign(search.waiting, search.relays)
     _spread(choices, search, reached)
 
 
 @step
 def _spread(choices: _Choices, search: _Search, reached: Bits) -> None:
-    """Let every reached relay transmit that has not acted yet."""
-    is_spreading = True
-    while is_spreading:
-        is_spreading = False
-        for word in range(len(reached)):
-            waiting = reached[word] & search.relays[word] & ~search.acted[word]
-            search.acted[word] |= waiting
-            while waiting:
-                unite(reached, choices.reach[search.level[64 * word + lowest(waiting)]])
-                search.counts[_WORK] += len(reached)
-                waiting &= waiting - 1
-                is_spreading = True
+    senders = spread(choices.reach, search.level, search.waiting, reached)
+    search.counts[_WORK] += senders * len(reached)
 
 
 @step
@@ -243,7 +233,7 @@ def _lower_the_least_missed(choices: _Choices, search: _Search, dice: State) -> 
         if search.level[node] > choices.first[node]:
             search.listed[count] = node
             count += 1
-    _flood(choices, search, search.reached)
+    _find_reached(choices, search, search.reached)
     missed = _missed_weight(choices, search, search.reached)
     best_node = search.listed[int(uniform(dice) * count)]
     best_level = choices.first[best_node]
@@ -255,7 +245,7 @@ def _lower_the_least_missed(choices: _Choices, search: _Search, dice: State) -> 
         present = search.level[node]
         level = choices.first[node] + int(uniform(dice) * (present - choices.first[node]))
         _set_level(choices, search, node, level)
-        _flood(choices, search, search.trial)
+        _find_reached(choices, search, search.trial)
         _set_level(choices, search, node, present)
         loss = _missed_weight(choices, search, search.trial) - missed
         loss /= choices.cost[present] - choices.cost[level]
@@ -289,7 +279,8 @@ def _raise_towards(choices: _Choices, search: _Search, dice: State, target: int)
         just_lowered = search.changed_at[node] >= search.counts[_SWAPS] - 1
         for level in range(choices.lowest_to[target, node], choices.first[node + 1]):
             assign(search.trial, search.reached)
-            assign(search.acted, search.reached)
+            assign(search.waiting, search.relays)
+            subtract(search.waiting, search.reached)
             unite(search.trial, choices.reach[level])
             _spread(choices, search, search.trial)
             gain = missed - _missed_weight(choices, search, search.trial)

@@ -8,7 +8,7 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from mpb_bench.kernels import Flags, inline
+from mpb_bench.kernels import Flags, Ints, inline
 
 Bits = NDArray[np.int64]
 
@@ -96,6 +96,27 @@ def within(bits: Bits, other: Bits) -> bool:
     for word in range(len(bits)):
         outside |= bits[word] & ~other[word]
     return outside == 0
+
+
+@inline
+def spread(discs: Bits, level: Ints, waiting: Bits, reached: Bits) -> int:
+    """Flood: once a waiting node is reached, it adds its level's disc, and waits no more.
+
+    Gives how many nodes transmitted.
+    """
+    count = 0
+    is_spreading = True
+    while is_spreading:
+        is_spreading = False
+        for word in range(len(reached)):
+            ready = reached[word] & waiting[word]
+            waiting[word] &= ~ready
+            while ready:
+                unite(reached, discs[level[64 * word + lowest(ready)]])
+                ready &= ready - 1
+                count += 1
+                is_spreading = True
+    return count
 
 
 @inline

@@ -12,7 +12,7 @@ Countdown = Callable[[], float]
 _PAIRS_AT_A_TIME = 3_000_000
 
 
-class Search(NamedTuple):
+class Dijkstra(NamedTuple):
     """Dijkstra's algorithm from a tree that grows."""
 
     wanted: Flags  # the destinations that are still outside
@@ -50,9 +50,9 @@ def shortest_paths(instance: mpb.Instance, remaining: Countdown, to_finish: Coun
 
 def _searched(
     links: Links, wanted: Flags, remaining: Countdown, *, incremental: bool
-) -> tuple[Search, bool]:
+) -> tuple[Dijkstra, bool]:
     """Without destinations, one search goes on to its end. Says whether it got there."""
-    search = Search(
+    search = Dijkstra(
         wanted=wanted,
         parent=np.full(links.n, -1),
         power=np.zeros(links.n),
@@ -69,7 +69,7 @@ def _searched(
 
 
 @step
-def _settle(links: Links, search: Search, incremental: bool, most: int) -> bool:
+def _settle(links: Links, search: Dijkstra, incremental: bool, most: int) -> bool:
     """Settle so many nodes, the nearest first and the lowest of equals. Says whether to go on."""
     distance = search.distance
     previous = search.previous
@@ -96,7 +96,7 @@ def _settle(links: Links, search: Search, incremental: bool, most: int) -> bool:
 
 
 @step
-def _attach(links: Links, search: Search, end: int, incremental: bool) -> bool:
+def _attach(links: Links, search: Dijkstra, end: int, incremental: bool) -> bool:
     """Add the path to `end`, and begin a new search. Says whether a destination is left."""
     node = end
     search.wanted[end] = False

@@ -10,7 +10,7 @@ import numpy as np
 
 from mpb_bench.kernels import Floats, Ints, inline, step
 
-from .bitsets import Bits, assign, has, lowest, ones, unite, within
+from .bitsets import Bits, add, assign, has, lowest, ones, spread, within
 from .levels import ROUNDING, Levels
 
 NONE = -1
@@ -34,6 +34,7 @@ class Cover(NamedTuple):
     ends: Ints  # node i may use the levels from first[i] up to ends[i]
     reached: Bits
     missing: Bits
+    waiting: Bits  # the senders that have not transmitted yet
     level: Ints  # of each node, or NONE
     paid: Floats  # the cost of that level
     senders: Ints
@@ -52,6 +53,7 @@ def new_cover(levels: Levels, ends: Ints) -> Cover:
         ends=ends,
         reached=np.zeros(words, np.int64),
         missing=np.zeros(words, np.int64),
+        waiting=np.zeros(words, np.int64),
         level=np.full(n, NONE),
         paid=np.zeros(n),
         senders=np.zeros(n, np.int64),
@@ -159,7 +161,7 @@ def _greedy_cover(
         count = _buy(levels, cover, prepaid, count)
     assign(cover.untried[:useful], cover.useful)
     assign(cover.reached, cover.start)
-    while not _flood(levels, cover, count):
+    while not _covers_all(levels, cover, count):
         level, useful = _best_buy(levels, cover, useful, noisy)
         if level != NONE:
             spent += levels.cost[level] - cover.paid[levels.node[level]]
@@ -196,22 +198,14 @@ def _buy(levels: Levels, cover: Cover, level: int, count: int) -> int:
 
 
 @inline
-def _flood(levels: Levels, cover: Cover, count: int) -> bool:
+def _covers_all(levels: Levels, cover: Cover, count: int) -> bool:
     """Extend `reached` by the senders' levels, and say whether it holds all that is needed."""
-    waiting = True
-    grew = True
-    while waiting and grew:
-        waiting = False
-        grew = False
-        for sender in cover.senders[:count]:
-            level = cover.level[sender]
-            if level == NONE:
-                continue
-            if not has(cover.reached, sender):
-                waiting = True
-            elif not within(levels.disc[level], cover.reached):
-                unite(cover.reached, levels.disc[level])
-                grew = True
+    for word in range(len(cover.waiting)):
+        cover.waiting[word] = 0
+    for sender in cover.senders[:count]:
+        if cover.level[sender] != NONE:
+            add(cover.waiting, sender)
+    spread(levels.disc, cover.level, cover.waiting, cover.reached)
     return within(cover.needed, cover.reached)
 
 
@@ -249,7 +243,7 @@ def _trim(levels: Levels, cover: Cover, count: int, prepaid: int) -> None:
             lower = present - 1 if present > levels.first[sender] else NONE
             cover.level[sender] = lower
             assign(cover.reached, cover.start)
-            if not _flood(levels, cover, count):
+            if not _covers_all(levels, cover, count):
                 cover.level[sender] = present
                 break
             cover.paid[sender] = 0.0 if lower == NONE else levels.cost[lower]

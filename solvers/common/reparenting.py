@@ -12,7 +12,7 @@ from contextlib import suppress
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Floats, Ints, flood, grow, links_of
+from mpb_bench.kernels import Floats, Ints, any_tree, grow, links_of
 
 from .budget import Budget
 from .deadline import matrix_is_in_time, note_cut_short
@@ -42,7 +42,7 @@ def searched(
     if instance.n > 2 and matrix_is_in_time(instance, context):
         starts.append(grow(links, False, context.remaining))
         # Breadth first, over the longest links: the fewest hops.
-        starts.append(np.maximum(flood(links, np.full(instance.n, 1e300)), -1))
+        starts.append(any_tree(links))
         moves = _Moves(instance, random.Random(int(context.rng.integers(2**63))))
         _anneal([tree.tolist() for tree in starts], judge, moves, budget)
     context.record(steps=budget.steps)

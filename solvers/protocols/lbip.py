@@ -17,7 +17,7 @@ Stamp = tuple[int, int]
 """When a node was promised the message: after how many relays, and by which."""
 
 
-class Plan(NamedTuple):
+class Instructions(NamedTuple):
     """What a message says."""
 
     parent: dict[int, int]
@@ -55,7 +55,7 @@ def lbip(node: mpb.Node, hops: Annotated[int, mpb.Range(2)] = 2) -> None:
         message.data for message in news if message.data.parent.get(node.id) == message.sender
     ]
     if node.is_source and not node.heard:
-        orders = [Plan(parent={}, stamps={}, promised={}, relays=0)]
+        orders = [Instructions(parent={}, stamps={}, promised={}, relays=0)]
     for order in orders:
         parent = _still_owed(node.id, order, promised)
         stamps = {other: order.stamps[other] for other in parent}
@@ -69,11 +69,13 @@ def lbip(node: mpb.Node, hops: Annotated[int, mpb.Range(2)] = 2) -> None:
             for other in promised.keys() & set(node.view.tolist()):
                 promised[other] = promised[other][0], 0
             recent = {other: entry for other, entry in promised.items() if entry[1] < _MEMORY}
-            plan = Plan(parent, stamps, recent, order.relays + 1)
+            plan = Instructions(parent, stamps, recent, order.relays + 1)
             node.transmit(node.costs_among([node.id], children).max(), plan)
 
 
-def _still_owed(root: int, order: Plan, promised: dict[int, tuple[Stamp, int]]) -> dict[int, int]:
+def _still_owed(
+    root: int, order: Instructions, promised: dict[int, tuple[Stamp, int]]
+) -> dict[int, int]:
     """Give the paths from the root to the nodes below it that have no earlier promise."""
     below: dict[int, int] = {}
     for child, own in order.parent.items():

@@ -13,7 +13,9 @@ from mpb_bench.solvers.common.bitsets import packed
 from mpb_bench.solvers.common.cost_step import cost_step_of
 from mpb_bench.solvers.common.levels import cheapest_paths, levels_of
 from mpb_bench.solvers.exact import prover
-from mpb_bench.solvers.exact.lp.relaxation import LpSolution, Multipliers, Relaxation, safe_bound
+from mpb_bench.solvers.exact.bound.batches import OutOfTime
+from mpb_bench.solvers.exact.bound.relaxation import Relaxation
+from mpb_bench.solvers.exact.lp.relaxation import CutProgram, LpSolution, Multipliers, safe_bound
 from mpb_bench.solvers.exact.reductions.pairs import plain_orders, rule_out_orders
 from mpb_bench.solving.context import Context
 
@@ -109,13 +111,13 @@ def test_a_broken_linear_solver_cannot_cause_a_false_proof(monkeypatch, net):
         x = rng.random(len(self.cost)) * self.alive
         return LpSolution(bound, x, reduced_cost, Multipliers(self.rows.copy(), multipliers))
 
-    monkeypatch.setattr(Relaxation, "solve", nonsense)
+    monkeypatch.setattr(CutProgram, "solve", nonsense)
     assert_proves(mpb.solve(net, UNAIDED), plain.optimum(net))
 
 
 def test_the_bound_of_a_triangle_cover_is_one_and_a_half():
     rows = packed(np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]], dtype=bool))
-    relaxation = Relaxation(np.ones(3))
+    relaxation = CutProgram(np.ones(3))
     relaxation.load(np.ones(3, dtype=bool), rows, None)
     outcome = relaxation.solve(cutoff=10)
     assert 1.5 - 1e-12 < outcome.bound <= 1.5
@@ -130,7 +132,7 @@ def test_the_simplex_agrees_with_scipy(seed):
     members[:, 0] = True
     alive = (rng.random(70) < 0.8) | (np.arange(70) == 0)
     cost[0] = 900
-    relaxation = Relaxation(cost, perturbation=1e-9)
+    relaxation = CutProgram(cost, perturbation=1e-9)
     relaxation.load(alive, packed(members[:25]), None)
     relaxation.solve(cutoff=1e4)
     relaxation.add(packed(members[25:]))
@@ -149,8 +151,25 @@ def test_the_simplex_agrees_with_scipy(seed):
         ([2, 5, 1e15], 0),
     ],
 )
-def test_the_granule_divides_every_cost(costs, step):
+def test_the_cost_step_divides_every_cost(costs, step):
     assert cost_step_of(np.array(costs, float), sum(costs)) == pytest.approx(step, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_first_bound_comes_from_dual_ascent_and_is_checked(monkeypatch, kind):
+    def out_of_time(self):
+        raise OutOfTime
+
+    monkeypatch.setattr(Relaxation, "_add_first_cuts", out_of_time)
+    shares = []
+    for seed in range(8):
+        net = variant(network(kind, 8, seed), seed)
+        optimum = plain.optimum(net)
+        found = mpb.solve(net, "dmst+bound:proof=true")
+        assert found.lower_bound <= optimum * (1 + 1e-12)
+        assert mpb.check_proof(net, found.proof) == pytest.approx(found.lower_bound, rel=1e-6)
+        shares.append(found.lower_bound / optimum if optimum else 1)
+    assert np.mean(shares) > 0.7
 
 
 def test_further_rounds_raise_the_bound():

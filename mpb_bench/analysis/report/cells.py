@@ -12,7 +12,7 @@ _PLAIN_COSTS = (1e-3, 1e15)
 
 
 @dataclass
-class Table:
+class ReportTable:
     """One table of the report, both for reading and with its exact numbers."""
 
     name: str

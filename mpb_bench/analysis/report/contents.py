@@ -13,7 +13,7 @@ from ..statistics.roles import without_rungs
 from ..statistics.scores import families_of, solvers_in
 from ..statistics.verdict import Verdict, evidence_for, own_contenders
 from . import tables
-from .cells import Table
+from .cells import ReportTable
 from .losses import Losses
 from .markup import to_latex, to_markdown
 from .paper_tables import paper_tables
@@ -24,7 +24,7 @@ _MOST_GROUPS = 12
 
 def tables_for(
     rows: pd.DataFrame, tests: PairwiseTests, verdict: Verdict, losses: Losses | None
-) -> list[Table]:
+) -> list[ReportTable]:
     """Give the tables that follow the leaderboard."""
     shown = []
     results = without_rungs(rows)
@@ -64,7 +64,7 @@ def _ways_to_group(results: pd.DataFrame) -> list[str]:
     return ways
 
 
-def _beside_the_paper(results: pd.DataFrame) -> list[Table]:
+def _beside_the_paper(results: pd.DataFrame) -> list[ReportTable]:
     """Give the paper's tables, if its solvers ran here on its networks."""
     own = results[~results[FROM_STANDINGS]]
     own = own.assign(solver=own[SPEC])
@@ -74,7 +74,7 @@ def _beside_the_paper(results: pd.DataFrame) -> list[Table]:
     return []
 
 
-def failure_table(results: pd.DataFrame) -> Table:
+def failure_table(results: pd.DataFrame) -> ReportTable:
     """List the runs that went wrong. Those with the same message share a row."""
     troubled = results[~results["status"].isin(["ok", "skipped"]) | results["false_bound"]]
     exact = (
@@ -94,10 +94,12 @@ def failure_table(results: pd.DataFrame) -> Table:
     note = (
         f"{len(troubled):,} runs failed, timed out or gave a false bound. results.csv has each one."
     )
-    return Table("failures", "Failures", note, exact.drop(columns=["traceback", "output"]), exact)
+    return ReportTable(
+        "failures", "Failures", note, exact.drop(columns=["traceback", "output"]), exact
+    )
 
 
-def write_tables(shown: list[Table], out: Path) -> None:
+def write_tables(shown: list[ReportTable], out: Path) -> None:
     """Write each table in four forms. LaTeX and Markdown are rounded; CSV and xlsx are not."""
     for table in shown:
         write_text(out / "tables" / f"{table.name}.tex", to_latex(table.shown))

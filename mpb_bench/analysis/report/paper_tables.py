@@ -3,14 +3,14 @@
 import pandas as pd
 
 from ..statistics.paper import REFERENCE, paper_moves, paper_table
-from .cells import Table, formatted, interval_text
+from .cells import ReportTable, formatted, interval_text
 
 
-def paper_tables(results: pd.DataFrame) -> list[Table]:
+def paper_tables(results: pd.DataFrame) -> list[ReportTable]:
     return [_powers(paper_table(results)), _moves(paper_moves(results))]
 
 
-def _powers(exact: pd.DataFrame) -> Table:
+def _powers(exact: pd.DataFrame) -> ReportTable:
     proofs = " (" + _out_of(exact["proven"], exact["networks"]) + " proven)"
     reference_names = exact["gap_to"].replace("optimal", "optimum") + proofs
     is_bip = exact["solver"] == "bip"
@@ -29,10 +29,10 @@ def _powers(exact: pd.DataFrame) -> Table:
         }
     )
     note = "The paper's networks were never published, so compare the percentages, not the powers."
-    return Table("paper", "Mean tree power, beside the paper's Table II", note, shown, exact)
+    return ReportTable("paper", "Mean tree power, beside the paper's Table II", note, shown, exact)
 
 
-def _moves(exact: pd.DataFrame) -> Table:
+def _moves(exact: pd.DataFrame) -> ReportTable:
     shown = pd.DataFrame({"N": exact["n"]})
     for start, name in ("bip", "BIP"), ("dmst", "dMST"):
         found = formatted(exact[f"moves_after_{start}"], ".2f")
@@ -40,7 +40,7 @@ def _moves(exact: pd.DataFrame) -> Table:
     wins = _out_of(exact["beats_sweep"], exact["networks"])
     shown["beats sweep"] = wins + _printed(exact["paper_beats_sweep"], " ({:.0f}/50)")
     shown["loses to sweep"] = exact["loses_to_sweep"]
-    return Table("moves", "1-shrink", "The paper's figures are in brackets.", shown, exact)
+    return ReportTable("moves", "1-shrink", "The paper's figures are in brackets.", shown, exact)
 
 
 def _out_of(counts: pd.Series, totals: pd.Series) -> pd.Series:

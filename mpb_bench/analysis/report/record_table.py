@@ -7,10 +7,10 @@ import pandas as pd
 from ...catalog.references import edition_of
 from ...problem.instance import Instance
 from ...problem.reference import PROOF_TOLERANCE
-from .cells import Table, cost_text, formatted
+from .cells import ReportTable, cost_text, formatted
 
 
-def record_table(networks: Sequence[Instance]) -> Table:
+def record_table(networks: Sequence[Instance]) -> ReportTable:
     """List each network's record and bound."""
     exact = pd.DataFrame(
         {
@@ -35,4 +35,4 @@ def record_table(networks: Sequence[Instance]) -> Table:
         f"This is the edition {edition_of(networks)}. The room is the most by which a record can "
         "still fall: 1 - bound / record."
     )
-    return Table("records", "Records", note, shown, exact)
+    return ReportTable("records", "Records", note, shown, exact)

@@ -18,7 +18,7 @@ from ..statistics.preparing import limits_per_node
 _LIMITS = ["time_limit", "memory_limit", "threads"]
 
 
-class _Terms(NamedTuple):
+class _Conditions(NamedTuple):
     """What the solvers of one suite share."""
 
     time_limit: float | str | None
@@ -51,13 +51,13 @@ def write_studies(
         write_text(folder / f"{name}.toml", "\n".join(lines))
 
 
-def _solvers_by_terms(rows: pd.DataFrame) -> dict[_Terms, list[str]]:
+def _solvers_by_terms(rows: pd.DataFrame) -> dict[_Conditions, list[str]]:
     """Give each solver's entry for a suite, in TOML."""
     rows = rows.assign(time_limit=_limits_as_given(rows))
     by_limits = rows.groupby(["solver", *_LIMITS], dropna=False, sort=False)
-    studies: dict[_Terms, list[str]] = {}
+    studies: dict[_Conditions, list[str]] = {}
     for (solver, time_limit, memory_limit, threads), own in by_limits:
-        terms = _Terms(
+        terms = _Conditions(
             time_limit=None if pd.isna(time_limit) else time_limit,
             memory_limit=None if pd.isna(memory_limit) else int(memory_limit),
             threads=int(threads),

@@ -24,7 +24,7 @@ from ..statistics.proving import proof_table
 from ..statistics.roles import baseline, without_rungs
 from ..statistics.scores import gap_target, groups
 from ..statistics.summary import changes_from_bip, summary_by, summary_with_warnings, with_variant
-from .cells import Table, cost_text, formatted, interval_text, p_text, seconds_text
+from .cells import ReportTable, cost_text, formatted, interval_text, p_text, seconds_text
 
 _MOST_GROUPS = 40
 _MOST_OWN = 10
@@ -90,7 +90,7 @@ def grouping(results: pd.DataFrame) -> Sequence[str]:
     return []
 
 
-def summary_table(results: pd.DataFrame) -> Table:
+def summary_table(results: pd.DataFrame) -> ReportTable:
     results = validate_results(results)
     keys = with_variant(results, grouping(results))
     timed = summary_with_warnings(results, keys)
@@ -125,10 +125,10 @@ def summary_table(results: pd.DataFrame) -> Table:
     note += _RANGE_NOTE * has_range
     if "method" in shown:
         note += f" {credit.NOTE}"
-    return Table("summary", "Summary", note, shown, exact)
+    return ReportTable("summary", "Summary", note, shown, exact)
 
 
-def networks_table(results: pd.DataFrame) -> Table:
+def networks_table(results: pd.DataFrame) -> ReportTable:
     exact = network_table(results)
     note = (
         "Over the repeats on each network. Hits are the runs that reach the best known tree, and "
@@ -143,10 +143,10 @@ def networks_table(results: pd.DataFrame) -> Table:
     shown["deviation"] = cost_text(exact["std"], 3)
     shown["hits"] = exact["hits"].astype(str) + "/" + exact["runs"].astype(str)
     shown["seconds"] = seconds_text(exact["runtime"])
-    return Table("networks", "Each network", note, shown, exact)
+    return ReportTable("networks", "Each network", note, shown, exact)
 
 
-def rank_table(results: pd.DataFrame) -> Table:
+def rank_table(results: pd.DataFrame) -> ReportTable:
     exact = mean_ranks(results)
     shown = exact[["solver"]].copy()
     shown["mean rank"] = formatted(exact["mean_rank"], ".2f")
@@ -158,10 +158,10 @@ def rank_table(results: pd.DataFrame) -> Table:
     )
     if pd.notna(p := exact["friedman_p"][0]):
         note += f" Friedman test of no difference: p {p_relation(p)}."
-    return Table("ranks", "Mean ranks", note, shown, exact)
+    return ReportTable("ranks", "Mean ranks", note, shown, exact)
 
 
-def leaderboard(results: pd.DataFrame, own: Sequence[str] = ()) -> Table:
+def leaderboard(results: pd.DataFrame, own: Sequence[str] = ()) -> ReportTable:
     """Rank over all the networks of each variant. `own` are the user's solvers."""
     results = without_rungs(validate_results(results))
     keys = with_variant(results, [])
@@ -194,10 +194,10 @@ def leaderboard(results: pd.DataFrame, own: Sequence[str] = ()) -> Table:
         note += " The standings were run on another machine, so their seconds do not compare."
     if "method" in shown:
         note += f" {credit.NOTE}"
-    return Table("leaderboard", "Leaderboard", note, shown, exact.drop(columns=SECONDS))
+    return ReportTable("leaderboard", "Leaderboard", note, shown, exact.drop(columns=SECONDS))
 
 
-def leaders_of(board: Table, most: int, always: Sequence[str | None]) -> Table:
+def leaders_of(board: ReportTable, most: int, always: Sequence[str | None]) -> ReportTable:
     """Cut a leaderboard to the best `most`, the user's own solvers, and those in `always`."""
     shown = board.shown
     is_own = shown.get("whose", pd.Series("", shown.index)).ne("")
@@ -215,24 +215,24 @@ def _by_mean_gap(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     return summary.sort_values([*keys, "gap", "place"]).drop(columns=["gap", "place"])
 
 
-def evidence_table(exact: pd.DataFrame) -> Table:
+def evidence_table(exact: pd.DataFrame) -> ReportTable:
     shown = exact[["rival", "networks", "outcome"]].copy()
     shown["change in power"] = formatted(exact["mean_change"], "+.2%")
     shown["reason"] = exact["reason"]
     note = f"{exact['solver'].iloc[0]} against each rival, on the networks that they share."
-    return Table("evidence", "Evidence", note, shown, exact)
+    return ReportTable("evidence", "Evidence", note, shown, exact)
 
 
-def explanation_table(exact: pd.DataFrame) -> Table:
+def explanation_table(exact: pd.DataFrame) -> ReportTable:
     varied = exact.dropna(subset="correlation")
     shown = varied[["feature"]].copy()
     shown["rank correlation"] = formatted(varied["correlation"], "+.2f")
     shown["p (Holm)"] = varied["p_holm"].map(p_text)
     note = f"{exact.attrs['finding']} A positive correlation means worse as the feature grows."
-    return Table("features", "Features", note, shown, exact)
+    return ReportTable("features", "Features", note, shown, exact)
 
 
-def integral_table(runs: pd.DataFrame) -> Table:
+def integral_table(runs: pd.DataFrame) -> ReportTable:
     by_network = runs.groupby(["solver", "set", "instance"])["primal_integral"].mean()
     exact = by_network.groupby("solver").agg(networks="size", primal_integral="mean")
     exact = exact.sort_values("primal_integral").reset_index()
@@ -242,10 +242,10 @@ def integral_table(runs: pd.DataFrame) -> Table:
         "The mean gap of the best tree so far, over the whole time limit. A gap counts as at most "
         "25%. Lower is better, and only equal limits compare."
     )
-    return Table("integrals", "Primal integrals", note, shown, exact)
+    return ReportTable("integrals", "Primal integrals", note, shown, exact)
 
 
-def proofs_table(results: pd.DataFrame) -> Table:
+def proofs_table(results: pd.DataFrame) -> ReportTable:
     exact = proof_table(results)
     shown = exact[["solver", "networks", "proven"]].copy()
     shown["seconds"] = seconds_text(exact["shifted_mean_runtime"])
@@ -254,10 +254,10 @@ def proofs_table(results: pd.DataFrame) -> Table:
         "Seconds are a geometric mean with a shift of 1 s, in which a run without a proof "
         "counts as its limit. The open gap is the mean of 1 - bound / power."
     )
-    return Table("proofs", "Proofs", note, shown, exact)
+    return ReportTable("proofs", "Proofs", note, shown, exact)
 
 
-def pair_table(exact: pd.DataFrame) -> Table:
+def pair_table(exact: pd.DataFrame) -> ReportTable:
     shown = exact[["solver", "against", "wins", "ties", "losses"]].copy()
     if exact["left_out"].any():
         shown["left out"] = exact["left_out"]
@@ -268,10 +268,10 @@ def pair_table(exact: pd.DataFrame) -> Table:
         "Wilcoxon signed-rank tests, corrected for all the pairs. A run without a tree is a loss. "
         "The effect size is the rank-biserial correlation: 1 means better wherever they differ."
     )
-    return Table("pairs", "Paired comparisons", note, shown, exact)
+    return ReportTable("pairs", "Paired comparisons", note, shown, exact)
 
 
-def family_table(results: pd.DataFrame, by: str = "family") -> Table:
+def family_table(results: pd.DataFrame, by: str = "family") -> ReportTable:
     exact = mean_ranks(results, by=by)
     overall = mean_ranks(results).set_index("solver")
     ranks = exact.pivot(index="solver", columns=by, values="mean_rank").loc[overall.index]
@@ -284,7 +284,7 @@ def family_table(results: pd.DataFrame, by: str = "family") -> Table:
         f"and the {by}'s: 1 means that the ranking holds there."
     )
     name = "families" if by == "family" else f"{by}s"
-    return Table(name, f"Mean rank in each {by}", note, shown, exact)
+    return ReportTable(name, f"Mean rank in each {by}", note, shown, exact)
 
 
 def _kendalls_tau(ranks: pd.Series, other: pd.Series) -> float:

@@ -3,7 +3,7 @@
 from mpb_bench.kernels import Index, Links, allow, dequeue, link_cost, near, step
 
 from .tree import (
-    Tree,
+    ShrinkingTree,
     ancestor_at,
     hang,
     schedule,
@@ -18,7 +18,9 @@ _TRIES_AT_A_TIME = 500
 
 
 @step
-def shrink_some(links: Links, index: Index, tree: Tree, largest_r: int, most_moves: int) -> int:
+def shrink_some(
+    links: Links, index: Index, tree: ShrinkingTree, largest_r: int, most_moves: int
+) -> int:
     """Try some parents in turn, and return the number of moves."""
     branches = tree.branches
     moves = 0
@@ -57,7 +59,7 @@ def shrink_some(links: Links, index: Index, tree: Tree, largest_r: int, most_mov
 
 @step
 def _find_foster_parents(
-    links: Links, index: Index, tree: Tree, r: int, decremental_cost: float
+    links: Links, index: Index, tree: ShrinkingTree, r: int, decremental_cost: float
 ) -> bool:
     """Raise a foster parent for each released child, cheapest first, or undo it if dearer."""
     children = tree.released
@@ -85,7 +87,7 @@ def _find_foster_parents(
 
 @step
 def _cheapest_adoption(
-    links: Links, index: Index, tree: Tree, placed: int, r: int, budget: float
+    links: Links, index: Index, tree: ShrinkingTree, placed: int, r: int, budget: float
 ) -> tuple[int, int, float]:
     """Give the place of the released child that is cheapest to adopt, its parent and the cost.
 
@@ -126,7 +128,7 @@ def _cheapest_adoption(
 
 @step
 def _wake_parents(
-    links: Links, index: Index, tree: Tree, node: int, r: int, largest_r: int
+    links: Links, index: Index, tree: ShrinkingTree, node: int, r: int, largest_r: int
 ) -> None:
     """Schedule all to whom the coming move can matter."""
     schedule(tree, node, 0)

@@ -30,11 +30,11 @@ from mpb_bench.kernels import (
     step,
 )
 
-# A new child looks no farther for its place, so that joining a giant is cheap.
+# A new child looks no farther for its place, so that joining a wide disc is cheap.
 _MOST_PLACES = 64
 
 
-class Tree(NamedTuple):
+class ShrinkingTree(NamedTuple):
     """The tree that r-shrink works on, with each node's power and level."""
 
     branches: Branches  # each node's children farthest first, and the lowest of equals first
@@ -52,9 +52,9 @@ class Tree(NamedTuple):
     former_powers: Floats  # of the foster parents
 
 
-def tree_of(links: Links, index: Index, parent: Ints) -> Tree:
+def tree_of(links: Links, index: Index, parent: Ints) -> ShrinkingTree:
     n = links.n
-    tree = Tree(
+    tree = ShrinkingTree(
         branches=branches_of(parent),
         in_order=np.full(n, 2 * n),
         power=allowances_of(index, powers_of(links, parent)),
@@ -82,7 +82,7 @@ def _fill_links(links: Links, parent: Ints, link: Floats) -> None:
 
 
 @step
-def _prepare(tree: Tree, source: int, nearest_first: Ints) -> None:
+def _prepare(tree: ShrinkingTree, source: int, nearest_first: Ints) -> None:
     for node in nearest_first:
         rehang(tree.branches, node, tree.branches.parent[node])
     _set_levels(tree, source, 0)
@@ -92,13 +92,13 @@ def _prepare(tree: Tree, source: int, nearest_first: Ints) -> None:
 
 
 @step
-def schedule(tree: Tree, node: int, stuck_up_to: int) -> None:
+def schedule(tree: ShrinkingTree, node: int, stuck_up_to: int) -> None:
     tree.stuck_up_to[node] = stuck_up_to
     enqueue(tree.waiting, node, float(stuck_up_to * len(tree.level) - tree.level[node]))
 
 
 @step
-def _set_levels(tree: Tree, root: int, level: int) -> None:
+def _set_levels(tree: ShrinkingTree, root: int, level: int) -> None:
     """Set them depth first, through the root's subtree."""
     branches = tree.branches
     node = root
@@ -119,7 +119,7 @@ def _set_levels(tree: Tree, root: int, level: int) -> None:
 
 
 @step
-def hang(links: Links, tree: Tree, child: int, parent: int) -> None:
+def hang(links: Links, tree: ShrinkingTree, child: int, parent: int) -> None:
     """Move the child, with all below it, to its place among the parent's children."""
     tree.in_order[tree.branches.parent[child]] -= 1
     rehang(tree.branches, child, parent)
@@ -153,7 +153,7 @@ def hang(links: Links, tree: Tree, child: int, parent: int) -> None:
 
 
 @step
-def sort_children(links: Links, tree: Tree, node: int) -> None:
+def sort_children(links: Links, tree: ShrinkingTree, node: int) -> None:
     """Put all of the node's children in order."""
     child = tree.branches.first_child[node]
     count = 0
@@ -169,7 +169,7 @@ def sort_children(links: Links, tree: Tree, node: int) -> None:
 
 
 @step
-def ancestor_at(tree: Tree, start: int, level: int) -> int:
+def ancestor_at(tree: ShrinkingTree, start: int, level: int) -> int:
     """Give the node's ancestor at that level, or the node itself if it is no deeper.
 
     One try always asks for the same level, so it need climb no path twice.
@@ -188,7 +188,7 @@ def ancestor_at(tree: Tree, start: int, level: int) -> int:
 
 
 @step
-def wake_parents_near(links: Links, index: Index, tree: Tree, changed: int) -> None:
+def wake_parents_near(links: Links, index: Index, tree: ShrinkingTree, changed: int) -> None:
     """Schedule each parent that could afford to hand a child to the node whose power changed."""
     power = tree.power.of_node[changed]
     count = near(links, index, tree.at_stake, changed, power, inward=False, found=tree.found)
@@ -198,7 +198,7 @@ def wake_parents_near(links: Links, index: Index, tree: Tree, changed: int) -> N
 
 
 @step
-def wake_parents_between(tree: Tree, old: int, new: int) -> None:
+def wake_parents_between(tree: ShrinkingTree, old: int, new: int) -> None:
     """Schedule the parents on the path between a moved child's old and new parents.
 
     Their children's descendants have changed. Those on the new side lose foster parents by it,

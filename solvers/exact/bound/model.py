@@ -242,8 +242,8 @@ def _assembled(instance: mpb.Instance, rows: list[tuple[Indices, Floats, Ints]])
     counts = np.array([len(ranks) for _, _, ranks in rows])
     receiver = np.concatenate([receivers for receivers, _, _ in rows])
     costs = np.concatenate([costs for _, costs, _ in rows])
-    rims = np.concatenate([ranks for _, _, ranks in rows])
-    rims += np.repeat(reaches.cumsum() - reaches, counts)[:, None]
+    boundaries = np.concatenate([ranks for _, _, ranks in rows])
+    boundaries += np.repeat(reaches.cumsum() - reaches, counts)[:, None]
     levels = [
         np.repeat(np.arange(len(ranks), dtype=np.uint8), np.diff(ranks[:, 1], prepend=-1))
         for _, _, ranks in rows
@@ -265,8 +265,8 @@ def _assembled(instance: mpb.Instance, rows: list[tuple[Indices, Floats, Ints]])
         first_level=np.append(0, counts.cumsum()),
         cost=costs[:, 0].copy(),
         is_single=costs[:, 0] == costs[:, 1],
-        boundary_start=rims[:, 0].copy(),
-        boundary_end=rims[:, 1] + 1,
+        boundary_start=boundaries[:, 0].copy(),
+        boundary_end=boundaries[:, 1] + 1,
         receiver=receiver,
         first_parent=first_parent,
         parent=parent,

@@ -7,7 +7,7 @@ from .model import Model
 
 
 @dataclass(frozen=True)
-class Settings:
+class BoundSettings:
     """The defaults are for narrow discs."""
 
     step_size: float = 1.0
@@ -25,7 +25,7 @@ class Settings:
     share_reshaped: float = 0.15  # of the cuts in use
 
 
-_WIDE = Settings(
+_WIDE = BoundSettings(
     step_size=2.0,
     outer_steps=6,
     sweeps=2,
@@ -52,6 +52,6 @@ AFTER_A_SPLIT: dict[str, Any] = {
 """A branch starts near its optimum, so its rounds are shorter."""
 
 
-def settings_for(model: Model) -> Settings:
+def settings_for(model: Model) -> BoundSettings:
     columns_a_node = len(model.receiver) * len(model.cost) / model.n**2
-    return _WIDE if columns_a_node > _WIDE_FROM_COLUMNS_A_NODE else Settings()
+    return _WIDE if columns_a_node > _WIDE_FROM_COLUMNS_A_NODE else BoundSettings()

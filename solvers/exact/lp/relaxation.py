@@ -63,7 +63,7 @@ class LpSolution(NamedTuple):
     multipliers: Multipliers
 
 
-class Relaxation:
+class CutProgram:
     """Loaded for one subproblem at a time, with only the levels that are left in it.
 
     The simplex sees costs lowered at random by up to `perturbation`, so that ties do not stall it.

@@ -26,7 +26,7 @@ _EXIT = 1
 _STRIDE = 7919
 
 
-class Support(NamedTuple):
+class FlowNetwork(NamedTuple):
     """The levels in use, renumbered. Each is an entry and an exit, joined by its capacity."""
 
     level: Ints
@@ -78,7 +78,7 @@ def violated_cuts(graph: Graph, x: Floats, salt: int, most: int) -> Bits:
 
 
 @step
-def _next_target(support: Support, ends: Bits, is_done: Flags, first: int) -> int:
+def _next_target(support: FlowNetwork, ends: Bits, is_done: Flags, first: int) -> int:
     """Give the target that most of the present flow reaches as it is."""
     holders = support.entered
     holders[:] = 0
@@ -98,7 +98,7 @@ def _next_target(support: Support, ends: Bits, is_done: Flags, first: int) -> in
 
 
 @inline
-def _arrived(support: Support, ends: Bits, among: Bits) -> float:
+def _arrived(support: FlowNetwork, ends: Bits, among: Bits) -> float:
     total = 0.0
     for word in range(len(ends)):
         members = ends[word] & among[word]
@@ -109,11 +109,11 @@ def _arrived(support: Support, ends: Bits, among: Bits) -> float:
 
 
 @kernel
-def _support_of(graph: Graph, x: Floats) -> Support:
+def _support_of(graph: Graph, x: Floats) -> FlowNetwork:
     level = np.flatnonzero(x > _EMPTY)
     size = len(level)
     words = size // 64 + 1
-    support = Support(
+    support = FlowNetwork(
         level=level,
         capacity=x[level],
         successors=np.zeros((size, words), np.int64),
@@ -137,14 +137,14 @@ def _support_of(graph: Graph, x: Floats) -> Support:
 
 
 @step
-def _restrict(support: Support, levels: Bits, vertices: Bits) -> None:
+def _restrict(support: FlowNetwork, levels: Bits, vertices: Bits) -> None:
     vertices[:] = 0
     for vertex in range(len(support.level)):
         vertices[vertex >> 6] |= np.int64(has(levels, support.level[vertex])) << (vertex & 63)
 
 
 @step
-def _max_flow(support: Support) -> float:
+def _max_flow(support: FlowNetwork) -> float:
     """Augment along shortest paths. Short of one unit, `exited` ends as the source's side."""
     total = _arrived(support, support.last, support.last)
     while total < _ENOUGH:
@@ -160,7 +160,7 @@ def _max_flow(support: Support) -> float:
 
 
 @inline
-def _search_from_source(support: Support) -> None:
+def _search_from_source(support: FlowNetwork) -> None:
     """Search the residual graph breadth first: from stranded flow, and else from the source."""
     support.entered[:] = 0
     support.exited[:] = 0
@@ -205,7 +205,7 @@ def _search_from_source(support: Support) -> None:
 
 @inline
 def _visit(
-    support: Support, vertices: Bits, seen: Bits, side: int, origin: int, length: int
+    support: FlowNetwork, vertices: Bits, seen: Bits, side: int, origin: int, length: int
 ) -> int:
     for word in range(len(seen)):
         fresh = vertices[word] & ~seen[word]
@@ -220,7 +220,7 @@ def _visit(
 
 
 @inline
-def _augment(support: Support, end: int) -> float:
+def _augment(support: FlowNetwork, end: int) -> float:
     """Send as much as fits along the path that the search found to `end`, and give the amount."""
     amount = 1.0
     here = end
@@ -254,7 +254,7 @@ def _augment(support: Support, end: int) -> float:
 
 
 @inline
-def _add_flow(support: Support, tail: int, head: int, amount: float) -> None:
+def _add_flow(support: FlowNetwork, tail: int, head: int, amount: float) -> None:
     if has(support.feeders[head], tail):
         amount += support.flow[head, tail]
     support.flow[head, tail] = amount
@@ -264,7 +264,7 @@ def _add_flow(support: Support, tail: int, head: int, amount: float) -> None:
 
 
 @step
-def _find_target_side(support: Support) -> None:
+def _find_target_side(support: FlowNetwork) -> None:
     """Make `entered` the vertices whose entries can still push flow to the target."""
     entries = support.entered
     exits = support.exited
@@ -288,7 +288,7 @@ def _find_target_side(support: Support) -> None:
 
 @step
 def _cut_around(
-    support: Support,
+    support: FlowNetwork,
     side: Bits,
     near_end: Bits,
     outward: Bits,

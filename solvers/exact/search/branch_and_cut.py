@@ -18,7 +18,7 @@ from mpb_bench.kernels import UNREACHED, Flags, Floats, Incumbent, Ints, flood, 
 
 from ...common.bitsets import packed
 from ...common.levels import ROUNDING, powers_from
-from ..lp.relaxation import LpSolution, Multipliers, Relaxation
+from ..lp.relaxation import CutProgram, LpSolution, Multipliers
 from ..reductions.graph import cheapest_routes, restricted
 from ..reductions.model import ReducedModel
 from .branching import branch
@@ -42,7 +42,7 @@ _ROUNDING_THRESHOLDS = (0.5, 0.3, 0.15, 0.05, 1e-6)
 class ThreadState(NamedTuple):
     """What one thread has to itself."""
 
-    relaxation: Relaxation
+    relaxation: CutProgram
     rng: np.random.Generator
 
 
@@ -84,7 +84,7 @@ class Search:
     def run(self, threads: int, most_subproblems: float = math.inf) -> None:
         perturbation = _PERTURBATION_WITH_A_COST_STEP if self.model.cost_step else _PERTURBATION
         states = [
-            ThreadState(Relaxation(self._cost, perturbation), rng)
+            ThreadState(CutProgram(self._cost, perturbation), rng)
             for rng in self._rng.spawn(threads)
         ]
         tickets = itertools.count()

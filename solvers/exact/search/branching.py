@@ -13,7 +13,7 @@ from mpb_bench.kernels import Flags, Floats, Ints, kernel, step
 
 from ...common.bitsets import packed
 from ...common.levels import Levels
-from ..lp.relaxation import Relaxation
+from ..lp.relaxation import CutProgram
 from ..reductions.graph import Graph
 from .cutting import WHOLE_WITHIN
 from .subproblem import Case, Subproblem
@@ -30,7 +30,7 @@ def branch(
     problem: Subproblem,
     levels: Levels,
     graph: Graph,
-    relaxation: Relaxation,
+    relaxation: CutProgram,
     x: Floats,
     cutoff: float,
 ) -> tuple[int, list[Subproblem]] | None:

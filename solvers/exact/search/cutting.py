@@ -12,7 +12,7 @@ import numpy as np
 from mpb_bench.kernels import Flags, Floats
 
 from ...common.bitsets import Bits, packed
-from ..lp.relaxation import LpSolution, Relaxation, weights
+from ..lp.relaxation import CutProgram, LpSolution, weights
 from ..lp.separation import violated_cuts
 from ..reductions.graph import Graph
 from .subproblem import Subproblem
@@ -40,7 +40,7 @@ def tighten(
     problem: Subproblem,
     graph: Graph,
     obligations: Bits,
-    relaxation: Relaxation,
+    relaxation: CutProgram,
     cutoff: float,
     rng: np.random.Generator,
     remaining: Callable[[], float],
