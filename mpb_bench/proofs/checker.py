@@ -206,8 +206,8 @@ class Branch(NamedTuple):
     """What is assumed of THE SOLUTION."""
 
     choices: Choices
-    sending: tuple[tuple[int, int], ...]
-    """Each of these nodes sends in this pool or a higher one."""
+    sending: tuple[dict[int, int], ...]
+    """In each of these, some node sends in its given pool or a higher one."""
 
 
 class Multipliers(NamedTuple):
@@ -268,7 +268,7 @@ class ParentBound:
         )
         for number, multiplier in zip(listed["cuts"], listed["multipliers"], strict=True):
             thresholds = self.cuts[number]
-            is_assumed = any(thresholds == {node: pool} for node, pool in branch.sending)
+            is_assumed = thresholds in branch.sending
             require(self._targets[number] >= 0 or is_assumed, "a branch does not assume its cut")
             for node, threshold in thresholds.items():
                 read.cuts_from[node].setdefault(threshold, []).append((number, multiplier))
@@ -395,10 +395,12 @@ def check_branches(network: Network, proof: dict[str, Any]) -> None:
         branch = open_branches.pop()
         left = bound.choices_left(bound.multipliers(listed, branch), branch.choices, proof["goal"])
         if "split" in listed:
-            node, pool = listed["split"]
-            quiet = {key: own for key, own in left.items() if key[0] != node or key[1] < pool}
-            loud = {key: own for key, own in left.items() if key[0] != node or key[1] >= pool}
-            open_branches.append(Branch(loud, (*branch.sending, (node, pool))))
+            split = dict(zip(listed["split"][::2], listed["split"][1::2], strict=True))
+            quiet = {key: own for key, own in left.items() if key[1] < split.get(key[0], NEVER)}
+            # Where the split has one node, it is that node that sends so far.
+            too_low = {key for key in quiet if split.keys() == {key[0]}}
+            loud = {key: own for key, own in left.items() if key not in too_low}
+            open_branches.append(Branch(loud, (*branch.sending, split)))
             open_branches.append(Branch(quiet, branch.sending))
         elif left:
             require("search" in listed, "the bound does not reach the goal")

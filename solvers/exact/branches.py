@@ -1,8 +1,8 @@
 """Branch and bound on the parent-aware model, best bound first.
 
-A branch splits on "node j sends at level k or above". Its multipliers are only nearly optimal, and
-its levels are pooled. So it can show that a branch holds no better tree, but not that it holds an
-equal one. A branch whose gap is tiny goes to the simplex search, which settles it exactly.
+`splits` chooses where a branch is split. The multipliers are only nearly optimal, and the levels
+are pooled. So they can show that a branch holds no better tree, but not that it holds an equal one.
+A branch whose gap is tiny goes to the simplex search, which settles it exactly.
 """
 
 import heapq
@@ -15,28 +15,24 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mpb_bench.kernels import Floats
-
 from .bound.batches import OutOfTime, Remaining
+from .bound.cuts import empty_cuts, obligation
 from .bound.fixing import Survivors, survivors
-from .bound.model import Model
+from .bound.model import NEVER
 from .bound.pricing import Duals
 from .bound.relaxation import Relaxation
 from .search.branch_and_cut import Search
+from .splits import at_or_above, best_split
 
-NEARLY_CLOSED = 0.02
+NEARLY_CLOSED = 0.1
 """A gap of this share of a mean transmission is left to the simplex search."""
 _MOST_ROUNDS = 25
 # A branch is split once so many rounds have closed less than this share of its gap.
-_PATIENCE = 3
-_WORTHWHILE = 0.15
+_PATIENCE = 2
+_WORTHWHILE = 0.25
 _MOST_OVERCHARGE = 0.3  # of the gap
 _SETTLING_GROWTH = 1.5
 _MOST_GROWTH = 3
-_IN_USE = 1e-3
-_FRACTIONAL = 0.02
-# Costly levels move the bound most, so they weigh more than in proportion.
-_COST_EXPONENT = 1.5
 _MOST_OPEN_ENTRIES = 100_000_000
 
 
@@ -47,9 +43,10 @@ class Branch:
     bound: float
     """Its own, or its parent's if that is higher."""
     duals: Duals | None
-    split: tuple[int, int] | None = None
+    split: list[int] | None = None
+    """Each node that has a threshold, followed by that."""
     children: list["Branch"] = field(default_factory=list)
-    """Below the split, and from it on."""
+    """The quiet half, and the loud one."""
     search: Search | None = None
 
 
@@ -98,17 +95,22 @@ class Brancher:
         model = relaxation.model
         is_ruled_out = np.ones(len(model.cost), bool)
         is_ruled_out[left.level] = False
-        if self.cutoff() - relaxation.bound > NEARLY_CLOSED * relaxation.mean_cost:
-            branch.split = _best_split(model, relaxation.weights() * ~is_ruled_out)
-        if branch.split is None:
+        if self.cutoff() - relaxation.bound <= NEARLY_CLOSED * relaxation.mean_cost:
             return []
-        node, level = branch.split
-        first, end = model.first_level[node : node + 2]
-        quiet = is_ruled_out.copy()
-        quiet[first + level : end] = True
+        threshold = best_split(model, relaxation.weights() * ~is_ruled_out)
+        if threshold is None:
+            return []
+        nodes = np.flatnonzero(threshold < NEVER)
+        branch.split = np.column_stack([nodes, threshold[nodes]]).ravel().tolist()
+        is_above = at_or_above(model, threshold)
         loud = is_ruled_out.copy()
-        loud[first : first + level] = True
-        return [relaxation.restricted(quiet, None), relaxation.restricted(loud, branch.split)]
+        if len(nodes) == 1:
+            own = slice(*model.first_level[nodes[0] : nodes[0] + 2])
+            loud[own] |= ~is_above[own]
+        return [
+            relaxation.restricted(is_ruled_out | is_above, empty_cuts()),
+            relaxation.restricted(loud, obligation(nodes, threshold[nodes])),
+        ]
 
     def _bounded(self, relaxation: Relaxation, parent: Branch) -> Branch:
         """Raise the bound until it closes the branch, or rises too slowly."""
@@ -132,32 +134,3 @@ class Brancher:
             relaxation.renew_cuts(adds_cuts=not settles)
         duals = relaxation.duals if self.keeps_duals else None
         return Branch(max(parent.bound, relaxation.bound), duals)
-
-
-def _best_split(model: Model, weights: Floats) -> tuple[int, int] | None:
-    """Give the node and level with the most undecided power above it, if any is fractional.
-
-    The threshold lies halfway down to the next level in use, so that unused levels go with the
-    nearer used one, for which they would otherwise just stand in.
-    """
-    used = np.flatnonzero(weights > _IN_USE)
-    node = np.searchsorted(model.first_level, used, "right") - 1
-    ends = np.searchsorted(node, node, "right")
-    cost = model.cost[used] / model.cost.max()
-
-    def from_here_up(values: Floats) -> Floats:
-        after = np.append(values[::-1].cumsum()[::-1], 0.0)
-        return np.asarray(after[:-1] - after[ends])
-
-    share = from_here_up(weights[used])
-    spent = from_here_up(weights[used] * cost).clip(min=0)
-    below = np.where(np.diff(node, prepend=-1) == 0, np.roll(cost, 1), 0.0)
-    scores = (spent / share) ** _COST_EXPONENT * share * (1 - share)
-    scores *= np.divide(cost - below, cost, out=np.zeros(len(cost)), where=cost > 0)
-    scores[(share < _FRACTIONAL) | (share > 1 - _FRACTIONAL)] = 0
-    if not scores.any():
-        return None
-    best = int(scores.argmax())
-    first = model.first_level[node[best]]
-    halfway = (cost[best] + below[best]) / 2 * model.cost.max()
-    return int(node[best]), int(np.searchsorted(model.cost[first : used[best]], halfway))

@@ -22,12 +22,15 @@ from .reductions.model import ReducedModel
 from .search.branch_and_cut import Search
 
 _FIRST_STEPS_A_NODE = 200
-_POLISHING_STEPS_A_NODE = 10
+_POLISHING_STEPS_A_NODE = 6
 _SHARE_FOR_ANNEALING = 0.15
 _SHARE_FOR_WRITING = 0.08
-# Where so few levels survive dominance, the simplex search gets a short turn first.
+# The simplex search gets a turn first: a long one where there are so few pairs of nodes, and
+# otherwise a short one where so few levels survive dominance.
+_FEW_PAIRS = 3000
 _FEW_LEVELS = 1200
-_SUBPROBLEMS_IN_A_TURN = 30
+_SUBPROBLEMS_IN_A_LONG_TURN = 200
+_SUBPROBLEMS_IN_A_SHORT_TURN = 30
 # Branching begins once ten rounds close less than this share of the gap.
 _WORTHWHILE = 0.1
 _ROUNDS_BETWEEN_ROUNDINGS = 10
@@ -117,10 +120,15 @@ class Prover:
         if not self._reductions:
             self._search_everything(math.inf)
             return
+        has_few_pairs = self._instance.n**2 <= _FEW_PAIRS
+        if has_few_pairs:
+            self._search_everything(_SUBPROBLEMS_IN_A_LONG_TURN)
+        if self._is_over():
+            return
         pooled = pooled_model(tree, self._proof, self._remaining)
         self._context.record(levels=len(pooled.top_cost))
-        if len(pooled.top_cost) <= _FEW_LEVELS:
-            self._search_everything(_SUBPROBLEMS_IN_A_TURN)
+        if not has_few_pairs and len(pooled.top_cost) <= _FEW_LEVELS:
+            self._search_everything(_SUBPROBLEMS_IN_A_SHORT_TURN)
         if not self._is_over():
             self._bound_and_branch(pooled)
 
@@ -142,7 +150,7 @@ class Prover:
             self._report(bound)
             if self._is_over() or best.power - bound < NEARLY_CLOSED * relaxation.mean_cost:
                 break
-            if not relaxation.rounds % _ROUNDS_BETWEEN_ROUNDINGS:
+            if relaxation.rounds and not relaxation.rounds % _ROUNDS_BETWEEN_ROUNDINGS:
                 self._try_rounding(relaxation)
         root = Branch(relaxation.bound, relaxation.duals)
         self._context.record(rounds=relaxation.rounds)
@@ -185,6 +193,8 @@ class Prover:
                 if not self._remaining():
                     return None
                 model.connect()
+                if left is None:
+                    self._context.record(levels=len(model.levels.cost))
                 polish = self._polished if self._annealing else None
                 rng = self._context.rng
                 search = Search(self._best, rng, self._remaining, model, polish, self._proof)

@@ -185,6 +185,20 @@ def test_each_check_of_the_bound_stops_its_forgery(cause):
         checker.check(text, packed(SECOND_BY_HAND | changes))
 
 
+@pytest.mark.parametrize("assumed", [[-1, 0, 0], [-1, 1, 0], [-1, 0, 0, 1, 1]])
+def test_a_split_on_two_nodes_assumes_neither_of_them_alone(assumed):
+    def proof(cut):
+        root = SECOND_BY_HAND["branches"][0]
+        unused = {"cuts": [], "multipliers": [], "links": []}
+        loud = root | {"cuts": [0, 1, 2], "multipliers": [*root["multipliers"], 0]}
+        listed = [unused | {"split": [0, 0, 1, 0]}, root, loud]
+        return packed(SECOND_BY_HAND | {"parent_cuts": [[1], [2], cut], "branches": listed})
+
+    assert checker.check(LINE, proof([-1, 0, 0, 1, 0])) == 2
+    with pytest.raises(checker.RefusedError, match="does not assume its cut"):
+        checker.check(LINE, proof(assumed))
+
+
 @pytest.mark.parametrize("cause", FORGERIES)
 def test_each_check_stops_its_forgery(cause):
     text, changes = FORGERIES[cause]

@@ -205,6 +205,7 @@ def test_the_bound_is_true_and_checked_on_many_awkward_networks(kind):
 @given(networks(24, least=8))
 def test_branching_on_the_bound_agrees_with_the_simplex_search(monkeypatch, net):
     monkeypatch.setattr(prover, "_FEW_LEVELS", 0)
+    monkeypatch.setattr(prover, "_FEW_PAIRS", 0)
     found = mpb.solve(net, f"{UNAIDED},proof=true")
     assert_proves(found, mpb.solve(net, BARE).power)
     assert mpb.check_proof(net, found.proof) == pytest.approx(found.power, rel=1e-6, abs=0)

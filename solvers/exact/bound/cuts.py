@@ -49,14 +49,14 @@ def room_for_cuts(count: int, n: int) -> Cuts:
     return empty_cuts(count, min(count * n, _MOST_ENTRIES))
 
 
-def obligation(node: int, level: int) -> Cuts:
-    """Give the row that says that the node sends at this level or above."""
-    cut = empty_cuts(1, 1)
-    cut.first[1] = 1
-    cut.node[0] = node
-    cut.threshold[0] = level
+def obligation(node: Ints, threshold: Ints) -> Cuts:
+    """Give the row that says that one of these nodes sends at its threshold or above."""
+    cut = empty_cuts(1, len(node))
+    cut.first[1] = len(node)
+    cut.node[:] = node
+    cut.threshold[:] = threshold
     cut.target[0] = NO_TARGET
-    cut.key[0] = node * NEVER + level
+    cut.key[0] = hash((*node.tolist(), *threshold.tolist()))
     return cut
 
 

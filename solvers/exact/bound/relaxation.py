@@ -18,7 +18,7 @@ from ...common.levels import ROUNDING
 from .ascent import ascended
 from .batches import OutOfTime, Remaining
 from .core import Core, first_columns, joined, new_columns, seed_columns
-from .cuts import NO_TARGET, empty_cuts, obligation, rows_of, selected, without_repeats
+from .cuts import NO_TARGET, Cuts, empty_cuts, rows_of, selected, without_repeats
 from .model import Pooled
 from .pricing import (
     UNITS_IN_A_TREE,
@@ -131,8 +131,8 @@ class Relaxation:
         is_flat = np.ptp(totals[-_CALM_ROUNDS:]) < tolerance
         return bool(len(totals) > _CALM_ROUNDS and is_feasible and is_flat)
 
-    def restricted(self, is_ruled_out: Flags, sends_from: tuple[int, int] | None) -> "Relaxation":
-        """Give a copy without these levels, in which perhaps a node sends at a level or above."""
+    def restricted(self, is_ruled_out: Flags, obliged: Cuts) -> "Relaxation":
+        """Give a copy without these levels, and with these obligations."""
         other = copy.copy(self)
         other.bound = -math.inf
         other.costs = np.where(is_ruled_out, _RULED_OUT, self.costs)
@@ -144,9 +144,7 @@ class Relaxation:
         core = self._core._replace(cost=cost.astype(np.float32))
         is_kept = ~is_ruled_out[levels] | core.is_seed
         other._core = Core._make(field[is_kept] for field in core)
-        other._cuts = without_repeats(
-            self._cuts, obligation(*sends_from) if sends_from else empty_cuts()
-        )
+        other._cuts = without_repeats(self._cuts, obliged)
         return other
 
     def weights(self) -> Floats:

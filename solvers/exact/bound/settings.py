@@ -45,7 +45,10 @@ AFTER_A_SPLIT: dict[str, Any] = {
     "step_size": 2.0,
     "outer_steps": 5,
     "sweeps": 2,
+    "core_size": 10,
     "idle_columns": 3,
+    "idle_cuts": 2,
+    "idle_slack_cuts": 0,
     "ball": 10,
     "share_reshaped": 0.05,
 }
