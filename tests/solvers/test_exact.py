@@ -1,5 +1,6 @@
 import json
 import os
+import zlib
 
 import numpy as np
 import plain
@@ -209,6 +210,19 @@ def test_branching_on_the_bound_agrees_with_the_simplex_search(monkeypatch, net)
     found = mpb.solve(net, f"{UNAIDED},proof=true")
     assert_proves(found, mpb.solve(net, BARE).power)
     assert mpb.check_proof(net, found.proof) == pytest.approx(found.power, rel=1e-6, abs=0)
+
+
+def test_splits_on_many_nodes_prove_the_stored_optima(monkeypatch):
+    monkeypatch.setattr(prover, "_FEW_LEVELS", 0)
+    monkeypatch.setattr(prover, "_FEW_PAIRS", 0)
+    splits = []
+    for net in mpb.load_set("paper/n50")[10:15]:
+        found = mpb.solve(net, f"{UNAIDED},proof=true")
+        assert_proves(found, net.reference.power)
+        assert mpb.check_proof(net, found.proof) == pytest.approx(found.power, rel=1e-6)
+        branches = json.loads(zlib.decompress(found.proof)).get("branches", [])
+        splits += [branch["split"] for branch in branches if "split" in branch]
+    assert max(map(len, splits)) > 2
 
 
 def test_the_bound_of_a_large_network_is_close_and_needs_no_matrix():
