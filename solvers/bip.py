@@ -36,6 +36,7 @@ def bip(instance: mpb.Instance, context: mpb.Context) -> Ints:
 
 
 def _within_hops(instance: mpb.Instance, limit: int) -> Ints:
+    """Each outside node keeps its cheapest `offer` from a tree node below the limit."""
     costs = instance.matrix
     parent = np.full(instance.n, -1)
     depth = np.zeros(instance.n, int)

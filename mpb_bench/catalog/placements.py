@@ -20,18 +20,21 @@ def _uniform(rng: np.random.Generator, n: int) -> Floats:
 
 
 def _clustered(rng: np.random.Generator, n: int) -> Floats:
+    """Draw normal clouds around about 0.7 sqrt(n) uniform centres."""
     centres = _uniform(rng, max(2, round(math.sqrt(n) * 0.7)))
     spread = 0.15 * SIDE / math.sqrt(len(centres))
     return np.asarray(centres[rng.integers(len(centres), size=n)] + rng.normal(0, spread, (n, 2)))
 
 
 def _grid(rng: np.random.Generator, n: int) -> Floats:
+    """Fill a square lattice row by row, and move each node by up to a fifth of a cell."""
     columns = math.ceil(math.sqrt(n))
     cells = np.column_stack([np.arange(n) % columns, np.arange(n) // columns])
     return np.asarray((cells + 0.5 + rng.uniform(-0.2, 0.2, (n, 2))) * SIDE / columns)
 
 
 def _corridor(rng: np.random.Generator, n: int) -> Floats:
+    """Draw from a strip of the square's area, 16 times as long as it is wide."""
     return np.asarray(rng.random((n, 2)) * [SIDE * 4, SIDE / 4])
 
 
@@ -40,6 +43,7 @@ def _cube(rng: np.random.Generator, n: int) -> Floats:
 
 
 def _streets(rng: np.random.Generator, n: int) -> Floats:
+    """Draw along the streets of an uneven city grid, in both directions."""
     count = max(2, round(math.sqrt(n / _NODES_A_BLOCK / 2)))
     block = SIDE / count
     streets = (np.arange(count) + 0.5 + rng.uniform(-0.3, 0.3, (2, count))) * block
@@ -52,6 +56,7 @@ def _streets(rng: np.random.Generator, n: int) -> Floats:
 
 
 def _floors(rng: np.random.Generator, n: int) -> Floats:
+    """Draw from the three to six floors of a long building."""
     count = int(rng.integers(3, 7))
     plan = rng.random((n, 2)) * [2 * SIDE, SIDE / 2]
     height = _FLOOR_HEIGHT * SIDE / math.sqrt(n / count)

@@ -50,6 +50,9 @@ def merged(
 ) -> Reference:
     """Give the better tree and the better bound. `checked` says that the checker gave that bound.
 
+    `effort` is the time limit that the solver had. It is kept, so that `certify` does not try again
+    with less.
+
     Raises
     ------
     InputError
@@ -57,17 +60,7 @@ def merged(
     """
     found = replace(found, chosen=None)
     if known is None or found.power < known.power * (1 - 1e-12):
-        finding = finding or Finding()
-        known = replace(
-            known or Reference(found.power, found.parent),
-            power=found.power,
-            parent=found.parent,
-            found_by=found.solver,
-            finder=finding.finder,
-            found_on=finding.date if finding.finder else "",
-            found_seed=finding.seed if finding.finder else 0,
-            found_seconds=round(found.runtime, 3) if finding.finder else 0.0,
-        )
+        known = _with_the_tree(known, found, finding or Finding())
     bound = found.lower_bound or 0.0
     for value, author in (known.lower_bound, known.bound_by), (bound, found.solver):
         if refutes(known.power, value):
@@ -84,6 +77,19 @@ def merged(
     if found.lower_bound is not None:
         known = replace(known, effort=max(known.effort, effort))
     return replace(known, lower_bound=min(known.lower_bound, known.power))
+
+
+def _with_the_tree(known: Reference | None, found: Solution, finding: Finding) -> Reference:
+    return replace(
+        known or Reference(found.power, found.parent),
+        power=found.power,
+        parent=found.parent,
+        found_by=found.solver,
+        finder=finding.finder,
+        found_on=finding.date if finding.finder else "",
+        found_seed=finding.seed if finding.finder else 0,
+        found_seconds=round(found.runtime, 3) if finding.finder else 0.0,
+    )
 
 
 def edition_of(networks: Iterable[Instance]) -> str:

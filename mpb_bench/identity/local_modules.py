@@ -3,6 +3,9 @@
 Two things differ from a plain import. Code comes from the source, never from a `.pyc`, which
 misses an edit made within the same second. And each plugin folder keeps its own helpers, so that
 two plugins may both have a `utils.py`.
+
+The *home* of a solver or a rule is the module name of its plugin file. One folder is *entered* at a
+time: its helpers are in `sys.modules`, and those of all other folders are parked.
 """
 
 import hashlib
@@ -28,7 +31,6 @@ pinned_sources: dict[str, bytes] = {}
 plugin_files: dict[str, Path] = {}
 """By module name."""
 
-
 environment_changes: dict[str, tuple[str | None, str]] = {}
 """What each variable held before a plugin file set it, and what it was set to."""
 
@@ -44,6 +46,8 @@ class _Folder:
 
 _folders: dict[Path, _Folder] = {}
 _entered: list[_Folder] = []
+"""The entered folder, if there is one."""
+_last_home = [""]
 
 
 class _FreshLoader(SourceFileLoader):
@@ -131,6 +135,7 @@ def helper_modules() -> list[ModuleType]:
 
 
 def environment_without_plugins() -> dict[str, str]:
+    """Undo what plugin files set, so that one plugin's settings reach no other's worker."""
     environment = dict(os.environ)
     for key, (before, after) in environment_changes.items():
         if environment.get(key) != after:
@@ -151,12 +156,10 @@ def plugin_being_imported() -> str | None:
 
 
 def enter_home(home: str) -> None:
+    """Enter the plugin's folder. A built-in solver has none."""
     if home in plugin_files:
         enter_folder(plugin_files[home].parent)
         _last_home[0] = home
-
-
-_last_home = [""]
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """What all the plots share: axes, legends, and labels that stay text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -126,14 +126,20 @@ def best_few(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
     first = [solver for solver in order if solver in own][: room // 2]
     first += filter(None, [baseline(rows)])
     shown = list(dict.fromkeys([*first, *order]))[:room]
-    best = len(list(takewhile(shown.__contains__, order)))
-    others = ["yours" if solver in own else "BIP" for solver in shown if solver not in order[:best]]
-    note = ", ".join([f"the best {best} of {count} solvers", *dict.fromkeys(others)])
+    note = _note_on(shown, order, own, count)
     places = rows["solver"].map({solver: order.index(solver) for solver in shown})
     return rows.loc[places.dropna().sort_values(kind="stable").index], note
 
 
+def _note_on(shown: list[str], order: list[str], own: Collection[str], count: int) -> str:
+    """Say which solvers are shown, as in "the best 8 of 30 solvers, yours, BIP"."""
+    best = list(takewhile(shown.__contains__, order))
+    others = ["yours" if solver in own else "BIP" for solver in shown if solver not in best]
+    return ", ".join([f"the best {len(best)} of {count} solvers", *dict.fromkeys(others)])
+
+
 def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
+    """Label the axes, and on a journal's figure set its type sizes and its grid."""
     ax.set(xlabel=xlabel, ylabel=ylabel)
     if _is_for_a_journal(ax):
         for label in ax.xaxis.label, ax.yaxis.label:

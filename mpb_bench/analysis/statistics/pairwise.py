@@ -42,7 +42,11 @@ def p_relation(p: float) -> str:
 
 
 class PairwiseTests:
-    """Every pair of solvers, tested once. A stored rung is tested only where it is a rival."""
+    """Every pair of solvers, tested once. A stored rung is tested only where it is a rival.
+
+    `peekers` read the stored answer, and `provers` are exact solvers. Only the `contenders` can
+    win: the heuristics, or everyone where there are fewer than two of those.
+    """
 
     def __init__(self, results: pd.DataFrame) -> None:
         self.results = results
@@ -72,6 +76,7 @@ class PairwiseTests:
         if (solver, rival) not in self._tests:
             both = self.results[self.results["solver"].isin([solver, rival])]
             (pair,) = compare_pairs(both, [(solver, rival)]).itertuples()
+            # A pair outside the table counts as one more test, by Bonferroni's rule.
             corrected = min(1.0, pair.p_value * (len(self.pairs) + 1))
             self._tests[solver, rival] = pair._replace(p_holm=corrected)
         return self._tests[solver, rival]
@@ -102,6 +107,7 @@ class PairwiseTests:
         return next(self._obstacles(solver, rival, pair), beaten)
 
     def _obstacles(self, solver: str, rival: str, pair: Any) -> Iterator[tuple[Ruling, str]]:
+        """Give all that keeps the solver from beating the rival, the gravest first."""
         if solver in self.peekers:
             yield Ruling.PEEKED, "it read the stored answer, and wins nothing"
         if not pair.networks:
@@ -129,6 +135,7 @@ class PairwiseTests:
             yield Ruling.TIME, f"it trades CPU time against power: {cores}"
 
     def _unproven(self, rival: str, pair: Any) -> tuple[Ruling, str]:
+        """Say why the test shows no lead."""
         if pair.p_value < LEVEL:
             return Ruling.POWER, f"{rival} is significantly better"
         if not pair.wins and not pair.losses:
@@ -203,6 +210,7 @@ class PairwiseTests:
 
     @cached_property
     def _per_network(self) -> pd.DataFrame:
+        """A row for each network, and a column for each fact and solver, over the repeats."""
         rows = self.results[self.results["status"].ne("skipped")]
         facts = pd.DataFrame(
             {

@@ -14,7 +14,9 @@ def performance_profile(results: pd.DataFrame, value: str = "power") -> pd.DataF
     """
     table = by_layout(on_equal_terms(scores(validate_results(results), value)))
     best = table.min(axis=1)
-    ratios = table.div(best, axis=0).mask(table.le(best * (1 + TIE), axis=0), 1.0)
+    ties_with_the_best = table.le(best * (1 + TIE), axis=0)
+    ratios = table.div(best, axis=0).mask(ties_with_the_best, 1.0)
+    # An empty curve comes first, so that the columns are there even without a solver.
     curves = [pd.DataFrame({"solver": pd.Series(dtype=str), "ratio": 0.0, "share": 0.0})]
     for solver, own in ratios.where(np.isfinite(table)).items():
         finite = np.sort(own[np.isfinite(own)].to_numpy())

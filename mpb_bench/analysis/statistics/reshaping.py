@@ -10,6 +10,7 @@ from ...errors import InputError, some
 from ...store.columns import COLUMNS, FLAG, REAL, TEXT
 
 _NEEDED = ("solver", "status", "power", "runtime")
+# What stands in where a column is absent, or a cell is empty.
 _USUAL = {
     "set": "",
     "n": 0,
@@ -88,6 +89,7 @@ def _require_names(rows: pd.DataFrame, column: str) -> None:
 
 
 def _plain(values: pd.Series, kind: str, usual: object) -> pd.Series:
+    """Give the column in the type that the store gives it, with `usual` in its empty cells."""
     if values.dtype == kind and not (usual is not None and values.hasnans):
         return values
     if kind == TEXT:

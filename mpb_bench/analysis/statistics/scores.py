@@ -44,6 +44,7 @@ def scores(results: pd.DataFrame, value: str = "gap") -> pd.DataFrame:
     solver, names = pd.factorize(results["solver"])
 
     def totals(weights: Any) -> Floats:
+        """Sum a value of the runs for each network and solver. `groupby` is far slower."""
         cells = np.bincount(network * len(names) + solver, weights, len(first) * len(names))
         return np.asarray(cells.reshape(len(first), len(names)), float)
 
