@@ -5,7 +5,6 @@ import os
 import resource
 import secrets
 import sys
-import time
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
@@ -42,12 +41,6 @@ def experiments() -> ModuleType | None:
 def show(what: str, figure: str, target: str = "", met: bool | np.bool | None = None) -> None:
     verdict = "" if met is None else f"  [{'met' if met else 'MISSED'}: {target}]"
     print(f"{what}: {figure}{verdict}", flush=True)
-
-
-def seconds_for(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
 
 
 def peak_memory() -> int:

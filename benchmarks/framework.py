@@ -13,9 +13,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from common import begin, peak_memory, seconds_for, show
+from common import begin, peak_memory, show
 from joblib import Parallel, delayed
-from measures import cold
+from measures import cold, seconds_for
 
 import mpb_bench as mpb
 from mpb_bench.problem.arrays import Ints
@@ -70,12 +70,8 @@ def runs(seed: int) -> None:
             sizes = 100, 10_000, 100_000
             figures = [pool.submit(run_rows, count, seed).result() for count in sizes]
         (base, _), (few, _), (many, megabytes) = figures
-        with Parallel(JOBS, batch_size=1) as parallel:
-            times = [seconds_for(partial(parallel, [delayed(abs)(1)] * n)) for n in (100, 10_000)]
-        task = times[1] / 10_000
         each = (many - few) / 90_000
-        show("one task in joblib's process pool", f"{task * 1e3:.2f} ms")
-        show("one more run", f"{each * 1e3:.2f} ms", "twice joblib's", each <= 2 * task)
+        show("one more run", f"{each * 1e3:.2f} ms")
         growth = (many - base) / (few - base)
         show("10,000 and 100,000 runs", f"{few:.1f} s and {many:.1f} s", "linear", growth < 12)
         show("the parent's memory", f"{megabytes:.0f} MB", "500 MB", megabytes < 500)
@@ -84,6 +80,27 @@ def runs(seed: int) -> None:
             show(
                 f"{work.__name__}, 100,000 rows", f"{seconds:.1f} s", f"{limit} s", seconds <= limit
             )
+
+
+def networks(seed: int) -> None:
+    """Each run has a network of its own, which must be sent and stored too."""
+    nets = mpb.generate("uniform", 10, 11_000, seed)
+    runs = []
+    tasks = []
+    for _ in range(3):
+        with scratch_folder():
+            few, many = (
+                seconds_for(partial(mpb.run, own, "chain", f"{len(own)}", JOBS, 60, progress=False))
+                for own in (nets[:1000], nets)
+            )
+        runs.append((many - few) / 10_000)
+        with Parallel(JOBS, batch_size=1) as parallel:
+            parallel([delayed(abs)(1)] * 100)
+            tasks.append(seconds_for(partial(parallel, [delayed(abs)(1)] * 10_000)) / 10_000)
+    run = float(np.median(runs))
+    task = float(np.median(tasks))
+    figure = f"{run * 1e3:.2f} ms, or {run / task:.2f} times joblib's {task * 1e3:.2f} ms"
+    show("one more run, on 10,000 networks", figure, "1.5 times", run <= 1.5 * task)
 
 
 def reading(seed: int) -> None:
@@ -121,4 +138,5 @@ def first_use(seed: int) -> None:
 
 
 if __name__ == "__main__":
-    begin(__doc__, {"runs": runs, "reading": reading, "commands": commands, "first_use": first_use})
+    parts = runs, networks, reading, commands, first_use
+    begin(__doc__, {part.__name__: part for part in parts})

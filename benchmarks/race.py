@@ -8,7 +8,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pandas as pd
-from common import begin, seconds_for, show
+from common import begin, show
+from measures import seconds_for
 
 import mpb_bench as mpb
 from mpb_bench.store.merging import merge

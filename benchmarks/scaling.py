@@ -5,7 +5,8 @@ from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
-from common import begin, peak_memory, seconds_for, show
+from common import begin, peak_memory, show
+from measures import seconds_for
 from scipy.spatial import KDTree
 
 import mpb_bench as mpb

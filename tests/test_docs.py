@@ -42,9 +42,8 @@ def test_the_examples_run(page):
             exec(text, namespace)
         else:
             for command, shown in COMMAND.findall(text):
-                printed = cli(*shlex.split(command, comments=True)).stdout
-                assert printed
-                assert_shows(shown, printed)
+                assert shown.strip(" .\n"), f"the page must show what {command} prints"
+                assert_shows(shown, cli(*shlex.split(command, comments=True)).stdout)
 
 
 def assert_shows(shown, printed):

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from ..errors import counted
 from . import options
 
 
@@ -32,6 +33,7 @@ def import_trees(
         print(f"invalid: {fault}", file=sys.stderr)
     if missing:
         print(f"warning: {missing:,} networks have no line, and count as not run", file=sys.stderr)
-    print(f"{out}: {valid:,} trees of {solver} verified, and {len(faults):,} stored as invalid")
+    trees = counted(valid, "tree")
+    print(f"{out}: {trees} of {solver} verified, and {len(faults):,} stored as invalid")
     if faults:
         raise Exit(1)
