@@ -59,12 +59,10 @@ SLOW_TESTS = [
     "test_the_form_of_the_rows_changes_no_answer",
     "test_the_index_changes_no_tree",
 ]
-# Only `make test-all` runs these, which would take CI past its quarter of an hour.
+# Only `make test-all` runs these, which are long, and repeat shorter ones on more cases.
 EXHAUSTIVE = [
     "test_twenty_kills_lose_and_duplicate_nothing",
-    "test_every_built_in_solver_passes",
     "test_a_notebook_runs_and_shows_plots_and_progress[2",
-    "test_publication.py",
     "test_it_copes_with_very_little",
     "test_bip_is_shown_on_networks_without_standings",
 ]
@@ -90,6 +88,18 @@ def shared():
 @pytest.fixture
 def cases(shared):
     return json.loads((shared / "cases" / "networks.json").read_text())
+
+
+@pytest.fixture
+def unrendered_figures(monkeypatch):
+    """For a test of a report's words, where rendering the figures would take most of the time."""
+
+    def leave_empty(drawing, *paths):
+        for path in paths:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.touch()
+
+    monkeypatch.setattr("mpb_bench.analysis.report.figures.save_figure", leave_empty)
 
 
 @pytest.fixture(autouse=True)

@@ -22,6 +22,7 @@ def test_a_method_stands_also_without_the_local_search_that_was_added(name):
     assert gaps[f"{name}:polish=false"] > 5 * gaps[name]
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_the_paper_says_whose_results_they_are():
     mpb.run(mpb.load_set("paper/n10")[:3], ["bip", "acs", "acs:polish=false"], jobs=1)
     mpb.write_report()

@@ -43,6 +43,7 @@ def test_a_result_folder_opens_whole_and_is_left_as_it_was():
     )
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_it_is_migrated_by_a_write_and_merges_and_reports():
     cli("drop", "results", "-s", "bip")
     cli("drop", "results", "-s", "bip", "--undo")

@@ -26,6 +26,7 @@ def assert_holds_the_released_rows(folder):
     assert rows["calibrated_runtime"].isna().all()
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_a_result_folder_opens_migrates_merges_and_reports():
     assert_holds_the_released_rows("results")
     for row in mpb.load_results("results").itertuples():

@@ -23,6 +23,7 @@ def assert_holds_the_released_rows(folder):
     pd.testing.assert_frame_equal(rows, expected, check_dtype=False)
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_a_result_folder_keeps_its_calibrated_times_and_says_how_they_were_made():
     assert_holds_the_released_rows("results")
     cli("merge", "results", "--out", "merged")

@@ -141,6 +141,7 @@ def test_a_long_trace_keeps_its_shape():
     assert -np.diff(powers).min() < 0.03 * np.ptp(powers)
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_a_merge_follows_its_shards_and_a_report_names_the_missing_ones(nets):
     for limit in 60, 1, 60:
         mpb.run(nets, "bip", time_limit=limit, shard="1/2", **QUIET)

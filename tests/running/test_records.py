@@ -27,6 +27,7 @@ def edit(change):
     FILE.write_text("\n".join(map(json.dumps, lines)))
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_a_record_is_announced_written_and_taken_in(broken):
     rows = mpb.load_results("results")
     assert set(rows.loc[rows["record"], "solver"]) == {"bip+less"}

@@ -16,9 +16,14 @@ import mpb_bench as mpb
 pytestmark = pytest.mark.filterwarnings("ignore")
 NAME = "my_$50%&x"
 KNOBS = f"""
-@mpb.improver("knobs")
-def knobs(instance, parent, context, first_knob: int = 1, second_knob: int = 1, third: int = 1):
-    return mpb.solve(instance, f"r-shrink:r={{first_knob}}", start=parent).parent
+@mpb.solver("knobs")
+def knobs(instance, context, first_knob: int = 1, second_knob: int = 1, third: int = 1):
+    # Nothing is compiled here, since each of the 27 settings starts a worker of its own.
+    parent = star(instance)
+    relay = instance.matrix[instance.source].argsort()[first_knob + 3]
+    is_nearer = instance.matrix[relay] < instance.matrix[instance.source]
+    is_nearer[relay] = False
+    return np.where(is_nearer, relay, parent)
 
 mpb.solver({NAME!r})(lambda instance, context: mpb.solve(instance, "bip+less").parent)
 """
@@ -34,7 +39,7 @@ def study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("study")
     mpb.save_set(mpb.generate("multicast", 20, 9), folder / "nets.jsonl")
     grid = [f"--grid={name}=1,2,3" for name in ("first_knob", "second_knob", "third")]
-    solvers = [f"-s{spec}" for spec in ("dmst+knobs", "spt", "mipf", NAME)]
+    solvers = [f"-s{spec}" for spec in ("knobs", "spt", "mipf", NAME)]
     file = plugin(folder / "knobs.py", KNOBS)
     cli("run", "-i", folder / "nets.jsonl", *solvers, *grid, "--plugin", file, "-o", folder / "out")
     return mpb.write_report(folder / "out").parent
