@@ -1,4 +1,4 @@
-"""How far and how fast `exact` proves and bounds. One core; about half an hour.
+"""How far and how fast `exact` proves and bounds. One core; about 45 minutes.
 
 $BASELINE names the Python of another install. $EXPERIMENTS, which is optional, names the folder of
 the C++ experiment's `run.py`.
@@ -48,11 +48,11 @@ def n50(seed: int) -> None:
 
 
 def n100(seed: int) -> None:
-    _beside(100, 5, seed, 0.5)
+    _beside(100, 11, seed, 0.5)
 
 
 def n130(seed: int) -> None:
-    _beside(130, 3, seed, 0.5)
+    _beside(130, 5, seed, 0.5)
 
 
 def _room(n: int, alpha: float, seed: int, spec: str, target: float) -> mpb.Solution:

@@ -97,3 +97,31 @@ def test_parents_may_be_floats_only_if_they_are_whole():
     for odd in 0.5, np.nan, 1e300:
         with pytest.raises(mpb.InvalidTreeError, match="node 2"):
             mpb.verify(net, [-1.0, 0.0, odd])
+
+
+def test_a_power_that_is_short_in_its_last_digit_pays_for_the_link():
+    net = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]])
+    short = np.nextafter(1.0, 0)
+    assert mpb.verify(net, mpb.Powers([short, short, 0])) == 2
+
+
+@pytest.mark.parametrize(
+    ("parent", "cause"), [([0, -1, 0], "a cycle"), ([-1, -1, 0], "a missing parent")]
+)
+def test_a_multicast_names_what_cuts_a_destination_off(parent, cause):
+    net = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]], source=1, destinations=[2])
+    with pytest.raises(mpb.InvalidTreeError, match=cause):
+        mpb.verify(net, parent)
+
+
+def test_a_rule_sees_the_depths_and_the_children_of_the_pruned_tree():
+    seen = []
+
+    @mpb.constraint("watching")
+    def watching(tree):
+        seen.append((tree.depth.tolist(), tree.children))
+        return 0
+
+    net = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0], [3, 0]], destinations=[2])
+    mpb.verify(mpb.with_problem(net, "watching"), [-1, 0, 1, 2])
+    assert seen[-1] == ([0, 1, 2, -1], ([1], [2], [], []))

@@ -361,3 +361,43 @@ def test_a_bound_is_judged_relative_to_the_power(unit, excess, optimal, false_bo
     net = mpb.Instance.from_points(LINE.points * unit, name="scaled")
     add("out", "a", CHAIN, on=net, lower_bound=3 * unit**2 * (1 + excess))
     assert (column("optimal"), column("false_bound")) == ([optimal], [false_bound])
+
+
+def test_a_stored_proof_counts_without_any_bound_in_the_rows():
+    add("out", "a", FORK, on=with_reference(CHAIN, lower_bound=3.0))
+    assert column("reference_proven") == [True]
+
+
+def test_a_checked_bound_is_believed_from_code_that_also_gave_a_false_one():
+    add("out", "a", CHAIN, lower_bound=8.0)
+    add("out", "a", CHAIN, seed=1, lower_bound=3.0, bound_checked=True)
+    assert (column("false_bound"), column("optimal")) == ([True, False], [False, True])
+
+
+def test_a_tie_with_the_installed_record_is_no_record():
+    net = mpb.load_set("paper/n10")[0]
+    worse = mpb.solve(net, "spt")
+    stale = replace(net, reference=mpb.Reference(worse.power, worse.parent))
+    add("out", "a", net.reference.parent, on=stale)
+    assert column("record") == [True]
+    assert records_of(Path("out"), "Some One") == []
+
+
+@pytest.mark.parametrize(
+    ("later_seconds", "is_doubted"),
+    [
+        ([0.3, 0.3, 0.3], True),
+        ([0.3, 0.3, 0.3, 2, 2], True),
+        ([0.3, 0.3, 0.3, 2, 2, 2], False),
+        ([0.3, 0.3], False),
+        ([0.5, 0.5, 0.5], False),
+    ],
+)
+def test_later_seeds_are_doubted_if_they_are_far_quicker_on_most_networks(
+    later_seconds, is_doubted
+):
+    for place, seconds in enumerate(later_seconds):
+        net = LINE.variant(alpha=2 + place, name=f"line{place}")
+        add("out", "a", CHAIN, on=net, runtime=2.0)
+        add("out", "a", CHAIN, on=net, runtime=seconds, seed=1)
+    assert ("later seeds" in " ".join(doubts_about(mpb.load_results("out")))) == is_doubted

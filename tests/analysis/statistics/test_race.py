@@ -173,6 +173,12 @@ def test_the_command_for_equal_time_scales_the_steps_of_the_top_rung(field):
     assert steps == pytest.approx(3 * 1000, rel=0.01)
 
 
+def test_without_steps_the_command_for_equal_time_gives_the_solvers_own_seconds(field):
+    mine = like(field, TOP_RUNG, power=0.95, time=3).assign(runtime=77.0)
+    found = verdict(field.assign(steps=np.nan), mine)
+    assert found.headline.endswith("anneal:seconds=77")
+
+
 def test_a_solver_with_more_time_and_more_power_is_not_said_to_trade(field):
     assert "mine is no better" in str(verdict(field, like(field, TOP_RUNG, power=1.05, time=3)))
 
