@@ -119,7 +119,8 @@ class Relaxation:
             return False
         left = self._remaining()
         a_round = (seconds - left) / (self.rounds + 1)
-        return left < np.clip(_ROUNDS_TO_SETTLE * a_round, _SETTLING_SHARE * seconds, seconds / 2)
+        needed = max(_ROUNDS_TO_SETTLE * a_round, _SETTLING_SHARE * seconds)
+        return left < min(needed, seconds / 2)
 
     def _is_calm(self, totals: list[float], share_of_the_gap: float) -> bool:
         power = self._tree.power
