@@ -11,6 +11,8 @@ import numpy as np
 
 import mpb_bench as mpb
 
+_PROOF_SECONDS = 120
+
 
 def seconds_for(work: Callable[[], object]) -> float:
     started = time.perf_counter()
@@ -21,7 +23,8 @@ def seconds_for(work: Callable[[], object]) -> float:
 def proof_times(n: int, count: int, seed: int) -> list[float]:
     """A run without a proof counts as its limit."""
     networks = mpb.generate("uniform", n, count, seed)
-    return [min(mpb.solve(net, "exact", time_limit=60).runtime, 60) for net in networks]
+    runs = (mpb.solve(network, "exact", time_limit=_PROOF_SECONDS) for network in networks)
+    return [min(run.runtime, _PROOF_SECONDS) for run in runs]
 
 
 def challenge(least: int, most: int, count: int, seed: int, first: int = 0) -> list[mpb.Instance]:
