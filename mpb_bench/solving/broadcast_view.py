@@ -38,4 +38,5 @@ class BroadcastView(View):
         return parent
 
     def report(self, parent: object) -> None:
+        self._progress.mark_as_blind()
         self._outer.report(self.lifted(parent))

@@ -34,6 +34,7 @@ class Progress:
         self.paused = 0.0
         self.paused_cpu = 0.0
         self._is_paused = False
+        self.is_blind = False
         self.best: Verified | None = None
         self.proof: bytes | None = None
         self.lower_bound: float | None = None
@@ -52,10 +53,17 @@ class Progress:
             self.tell("tree", (tree, seconds))
 
     def finish(self, answer: Verified, seconds: float) -> None:
-        """Take the solver's answer, and note it if an earlier tree was better."""
-        if self.best is not None and self.best.power < answer.power * (1 - RECORD_MARGIN):
+        """Take the solver's answer, and note it if the solver has seen a better tree."""
+        is_worse = self.best is not None and self.best.power < answer.power * (1 - RECORD_MARGIN)
+        if is_worse and not self.is_blind:
             self.stats[WORSE_ANSWER] = 1
         self.offer(answer, seconds)
+
+    def mark_as_blind(self) -> None:
+        """Note that the solver cannot see what its trees cost, and so which is the best."""
+        if not self.is_blind:
+            self.is_blind = True
+            self.tell("blind", None)
 
     @contextmanager
     def pause(self, tell: bool = True) -> Iterator[None]:

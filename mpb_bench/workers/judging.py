@@ -23,6 +23,8 @@ def note(progress: Progress, event: str, value: Any, deadline: float) -> None:
     """Keep what the solver told in time."""
     if event == "stats":
         progress.stats = value
+    elif event == "blind":
+        progress.mark_as_blind()
     elif event in ("tree", "bound", "proof"):
         found, seconds = value
         if seconds > deadline:

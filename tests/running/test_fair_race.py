@@ -89,6 +89,19 @@ def test_two_specs_share_no_cache_and_a_worse_answer_is_named(nets, capsys):
     assert "worse than a tree that it had reported" in capsys.readouterr().err
 
 
+def test_a_broadcast_solver_is_not_blamed_for_what_pruning_favours(capsys):
+    @mpb.solver("improving")
+    def improving(instance, context):
+        context.report([-1, 0, 1, 1])
+        return [-1, 0, 0, 2]
+
+    # As broadcasts the two trees cost 17 and 13, and pruned to node 2 they cost 2 and 4.
+    net = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0], [5, 0]], destinations=[2])
+    assert mpb.run(net, "improving", **QUIET)["power"].tolist() == [4]
+    assert "worse than" not in capsys.readouterr().err
+    assert mpb.solve(net, "improving").stats == {}
+
+
 def test_rows_follow_the_files_that_a_solver_opens(nets):
     file = plugin(
         "model.py",
