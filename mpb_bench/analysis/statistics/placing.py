@@ -143,11 +143,9 @@ def _on_the_front(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str
         return ""
     quicker = tests.race.outrun_by(solver)
     if quicker.empty:
-        return "It is on the front: no rival is as good in half the time."
+        return "No rival is as good in half the time."
     ratio = seconds / max(quicker["seconds"].iloc[0], 1e-12)
-    return (
-        f"It is not on the front: {quicker.index[0]} is as good, and {ratio:,.1f} times as quick."
-    )
+    return f"{quicker.index[0]} is as good, and {ratio:,.1f} times as quick."
 
 
 def _in_the_field(tests: PairwiseTests, solver: str, names_leaders: bool = True) -> str:

@@ -60,7 +60,7 @@ def test_a_solver_can_be_alone_in_its_category():
 
 def test_off_the_front_it_learns_who_is_as_good_and_how_much_quicker():
     assert "ewma is as good, and 5.0 times as quick" in said(120, seconds=0.05)
-    assert "It is on the front" in said(105, seconds=0.05)
+    assert "No rival is as good in half the time" in said(105, seconds=0.05)
 
 
 def test_it_learns_whom_it_trails_and_how_many_it_beats():
