@@ -22,6 +22,14 @@ def test_a_stored_name_works_as_a_set_and_as_a_file():
         mpb.best_known("paper/n10")
 
 
+def test_a_region_whose_loss_would_read_as_zero_has_no_label():
+    net = mpb.Instance.from_points([[x, 0] for x in (0, 1, 2, 3, -1, -1000)])
+    mine = mpb.Solution(net, [-1, 0, 1, 1, 0, 4])
+    other = mpb.Solution(net, [-1, 0, 1, 2, 0, 4])
+    assert mine.power == other.power + 2
+    assert not mpb.plot_difference(mine, other).texts
+
+
 def test_each_region_of_a_difference_has_its_gain_or_loss():
     # Two arms from the source. On each, one tree relays and the other reaches farther.
     net = mpb.Instance.from_points([[x, 0] for x in (0, 1, 2, 3, 4, -1, -2, -3, -6)])

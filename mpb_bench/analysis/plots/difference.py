@@ -16,6 +16,7 @@ from .trees import TREE_SIZE, Drawing, as_solution, differing_senders, places_of
 _OWN = "#CC3311"
 _OTHER = "#0077BB"
 _SHARED = "0.72"
+_LEAST_LABELLED = 0.00005  # of the power; less would read as 0.00%
 _MOST_REGIONS = 24
 # Labels keep this share of the picture's width, and half of it in height, from one another.
 _LABEL_ROOM = 0.11
@@ -80,12 +81,14 @@ def _label(ax: Axes, places: Floats, regions: list[Ints], extra: Floats, total: 
     room = _LABEL_ROOM * np.ptp(places, axis=0).max() * np.array([1.0, 0.35])
     taken: list[Floats] = []
     for nodes in sorted(regions, key=lambda own: -abs(extra[own].sum()))[:_MOST_REGIONS]:
+        loss = extra[nodes].sum()
+        if abs(loss) < _LEAST_LABELLED * total:
+            break
         centre = np.average(places[nodes], axis=0, weights=np.abs(extra[nodes]))
         place = centre
         while any((np.abs(place - earlier) < room).all() for earlier in taken):
             place = place + room * [0, 1]
         taken.append(place)
-        loss = extra[nodes].sum()
         ax.annotate(
             f"{loss / total:+.2%}" if total else f"{loss:+.3g}",
             tuple(centre),
