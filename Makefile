@@ -7,9 +7,11 @@ paper: .venv/.installed
 	$(BIN)/mpb-bench run paper
 
 test: .venv/.installed-test
+	$(BIN)/mpb-bench compile
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not exhaustive"
 
 test-all: .venv/.installed-test
+	$(BIN)/mpb-bench compile
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 quick: lint
