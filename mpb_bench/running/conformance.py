@@ -35,6 +35,7 @@ from .progress import say
 _SECONDS_FOR_A_TINY_CASE = 5.0
 _SHORT_LIMIT = 0.5
 _LARGE_N = 150
+_MOST_TRIES = 3
 _SEED = "a seed gives one tree"
 _BOUNDS = "bounds are true"
 _IMPROVES = "never worsens a tree"
@@ -133,13 +134,20 @@ class _Checker:
         instance = with_columns_for(generate("uniform", _LARGE_N)[0], self.problem)
         supervisor.limits = Limits(_SHORT_LIMIT)
         start = self._starts(instance)[0]
-        outcome = supervisor.run(Task(networks_of([instance])[0], self.package, 0, start))
+        task = Task(networks_of([instance])[0], self.package, 0, start)
+        outcome = _run_unless_held_up(supervisor, task)
         fault = _failure(outcome)
-        # Nobody knows whether so large a network has an allowed tree.
-        if outcome.status == "invalid" and self.problem.tree_rules:
+        if _is_late(outcome, supervisor.limits):
+            advice = "heed context.remaining()"
+            if self.package.category == Category.PROTOCOL:
+                advice = "do less in one node's turn"
+            fault = f"given {_SHORT_LIMIT} s, it took {outcome.runtime:.2f} s; {advice}"
+        elif outcome.status == "timeout":
+            # The simulator ended a protocol in time. Whether it finishes depends on the machine.
             fault = ""
-        if outcome.status == "timeout":
-            fault = f"given {_SHORT_LIMIT} s, it was {outcome.message}; heed context.remaining()"
+        elif outcome.status == "invalid" and self.problem.tree_rules:
+            # Nobody knows whether so large a network has an allowed tree.
+            fault = ""
         return _Trial("keeps the time limit", fault, f'mpb.generate("uniform", {_LARGE_N})[0]')
 
     def _starts(self, instance: Instance) -> list[Ints | None]:
@@ -150,6 +158,21 @@ class _Checker:
         if not self.problem.tree_rules or instance.reference is None:
             return [*trees]
         return [instance.reference.parent, *(own for own in trees if _is_allowed(instance, own))]
+
+
+def _is_late(outcome: Outcome, limits: Limits) -> bool:
+    return outcome.status == "timeout" and (outcome.runtime or 0.0) > limits.deadline
+
+
+def _run_unless_held_up(supervisor: Supervisor, task: Task) -> Outcome:
+    """Run the task, and again if it may have been late only because it waited for a core."""
+    limits = supervisor.limits
+    for _ in range(_MOST_TRIES):
+        outcome = supervisor.run(task)
+        has_worked_too_long = (outcome.cpu_time or 0.0) > limits.deadline
+        if has_worked_too_long or not _is_late(outcome, limits):
+            break
+    return outcome
 
 
 def _is_allowed(instance: Instance, parent: Ints) -> bool:

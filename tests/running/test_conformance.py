@@ -39,6 +39,21 @@ def late(instance, context):
 
 mpb.improver("careless")(lambda instance, parent, context: prim(instance))
 """
+SLOW = """
+@mpb.protocol("dawdling")
+def dawdling(node, seconds: float = 0.02):
+    if len(node.neighbours) > 100:
+        time.sleep(seconds)
+    if not node.sent and len(node.neighbours):
+        node.transmit(node.costs.max())
+
+@mpb.solver("held-up")
+def held_up(instance, context):
+    if instance.n > 100 and not os.path.exists("was-held-up"):
+        os.mkdir("was-held-up")
+        time.sleep(0.7)
+    return star(instance)
+"""
 
 
 @pytest.mark.parametrize(
@@ -64,6 +79,17 @@ def test_each_fault_fails_its_own_check(name, failed):
     mpb.load_plugin(plugin("faulty.py", FAULTY))
     findings = mpb.check_solver(name)
     assert set(findings.loc[~findings["passed"], "check"]) == failed
+
+
+@pytest.mark.parametrize(
+    ("spec", "advice"),
+    [("dawdling", ""), ("dawdling:seconds=0.7", "do less in one node's turn"), ("held-up", "")],
+)
+def test_only_a_late_end_breaks_the_time_limit(spec, advice):
+    mpb.load_plugin(plugin("slow.py", SLOW))
+    finding = mpb.check_solver(spec).set_index("check").loc["keeps the time limit"]
+    assert finding["passed"] == (not advice)
+    assert finding["message"].rpartition("; ")[2] == advice
 
 
 def test_the_printed_instance_shows_the_fault():
