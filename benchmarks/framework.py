@@ -84,14 +84,15 @@ def runs(seed: int) -> None:
 
 def networks(seed: int) -> None:
     """Each run has a network of its own, which must be sent and stored too."""
-    nets = mpb.generate("uniform", 10, 11_000, seed)
     runs = []
     tasks = []
-    for _ in range(3):
+    for _ in range(7):
+        # They are made anew, since a network remembers its hashes.
+        nets = mpb.generate("uniform", 10, 12_000, seed)
         with scratch_folder():
             few, many = (
                 seconds_for(partial(mpb.run, own, "chain", f"{len(own)}", JOBS, 60, progress=False))
-                for own in (nets[:1000], nets)
+                for own in (nets[:1000], nets[1000:])
             )
         runs.append((many - few) / 10_000)
         with Parallel(JOBS, batch_size=1) as parallel:

@@ -197,7 +197,7 @@ def _reference(instance: Instance, stored: dict[str, Any]) -> Reference:
     try:
         if instance.problem:
             instance.problem.trust(np.array(stored["parent"]), stored["power"])
-        parent, power, _ = verified(instance, stored["parent"])
+        parent, power, *_ = verified(instance, stored["parent"])
         if not math.isclose(power, stored["power"], rel_tol=1e-9):
             raise InputError(f"its tree has power {power!r}, not the stored {stored['power']!r}")
         # Moving a node can leave the tree's power as it was, and still void the bound.
@@ -221,7 +221,7 @@ def _listed(values: Floats) -> Any:
 
 
 def _whole_where_possible(points: Floats) -> Any:
-    is_whole = (np.abs(points) < 2**53).all() and (points == points.round()).all()
+    is_whole = (points == np.rint(points)).all() and (np.abs(points) < 2**53).all()
     return (points.astype(np.int64) if is_whole else points).tolist()
 
 

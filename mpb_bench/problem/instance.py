@@ -240,7 +240,7 @@ class Instance:
             state["labels"] = self.labels and tuple(self.labels[node] for node in nodes)
             state["node_data"] = {name: frozen(own[nodes]) for name, own in self.node_data.items()}
             for key in "points", "max_power", "_given_matrix", "_ruled_costs":
-                if state[key] is not None:
+                if key in state:
                     chosen = np.ix_(nodes, nodes) if key.startswith("_") else nodes
                     state[key] = frozen(state[key][chosen])
         return Instance(**state)
@@ -446,13 +446,16 @@ class Instance:
         return card(self.name, self._facts(), self)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: vars(self)[name] for name in _FIELDS if name != "_other_columns"}
+        """Give the fields that are set, and nothing derived. Every run pays for a pickle."""
+        values = vars(self)
+        return {name: values[name] for name in _PICKLED if values.get(name) is not None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(problem=NO_PROBLEM, node_data={}, _other_columns={})
-        for key, value in state.items():
-            self.__dict__[key] = frozen(value) if isinstance(value, np.ndarray) else value
-        vars(self)["node_data"] = {name: frozen(own) for name, own in self.node_data.items()}
+        values = vars(self)
+        values.update(reference=None, problem=NO_PROBLEM, node_data={}, _other_columns={})
+        for name, value in state.items():
+            values[name] = frozen(value) if isinstance(value, np.ndarray) else value
+        values["node_data"] = {name: frozen(column) for name, column in self.node_data.items()}
 
 
-_FIELDS = tuple(own.name for own in fields(Instance))
+_PICKLED = tuple(own.name for own in fields(Instance) if own.name != "_other_columns")

@@ -56,7 +56,8 @@ class Solution:
 
     def __post_init__(self) -> None:
         answer = self.parent if self.chosen is None else Powers(self.chosen)
-        vars(self).update(verified(self.instance, answer)._asdict())
+        tree = verified(self.instance, answer)
+        vars(self).update(parent=tree.parent, power=tree.power, chosen=tree.chosen)
 
     @property
     def optimal(self) -> bool:

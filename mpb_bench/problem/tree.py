@@ -11,7 +11,7 @@ from .arrays import Floats, Ints, frozen
 from .calling import called, checked_number
 from .instance import Instance
 from .powers import Powers, flooded
-from .tree_view import Tree, hops_to_the_root, own_where_none
+from .tree_view import Tree, own_where_none
 
 
 class Verified(NamedTuple):
@@ -19,8 +19,18 @@ class Verified(NamedTuple):
 
     parent: Ints
     power: float
-    chosen: Floats | None = None
-    """What each node pays, where the answer was `Powers`."""
+    node_powers: Floats
+    is_chosen: bool = False
+    """Whether the answer was `Powers`, so that a node may pay more than its children need."""
+
+    @property
+    def chosen(self) -> Floats | None:
+        return self.node_powers if self.is_chosen else None
+
+    @property
+    def answer(self) -> Ints | Powers:
+        """What a solver would return to give this tree again."""
+        return Powers(self.node_powers) if self.is_chosen else self.parent
 
 
 class Evaluation(NamedTuple):
@@ -73,8 +83,7 @@ def verified(instance: Instance, parent: object) -> Verified:
 
 def _by_the_rules(instance: Instance, tree: Verified) -> tuple[float, dict[str, float]]:
     """Give the objective, and the amount of each constraint that is broken."""
-    powers = node_powers(instance, tree.parent) if tree.chosen is None else tree.chosen
-    shown = Tree(instance, tree.parent, frozen(powers))
+    shown = Tree(instance, tree.parent, tree.node_powers)
     power = tree.power
     broken = {}
     for rule in instance.problem.tree_rules:
@@ -91,7 +100,7 @@ def well_formed(instance: Instance, parent: object) -> Verified:
     if isinstance(parent, Powers):
         tree, paid = flooded(instance, parent.powers)
         tree = _pruned(instance, tree) if instance.is_multicast else tree
-        return Verified(frozen(tree), math.fsum(paid.tolist()), frozen(paid))
+        return Verified(frozen(tree), math.fsum(paid.tolist()), frozen(paid), is_chosen=True)
     tree = as_indices(instance, parent)
     if instance.is_multicast:
         tree = _pruned(instance, tree)
@@ -101,27 +110,17 @@ def well_formed(instance: Instance, parent: object) -> Verified:
         senders = tree.copy()
         senders[instance.source] = instance.source
         _require_spanning(instance, senders)
-    power = math.fsum(_powers(instance, senders).tolist())
+    powers = _powers(instance, senders)
+    power = math.fsum(powers.tolist())
     if power == math.inf:
         child = int(instance.costs(senders, np.arange(instance.n)).argmax())
         raise InvalidTreeError(f"there is no link from node {tree[child]} to its child {child}")
-    return Verified(frozen(tree), power)
+    return Verified(frozen(tree), power, frozen(powers))
 
 
 def node_powers(instance: Instance, parent: Ints) -> Floats:
     """Give each node's power in a valid tree: the cost of the link to its costliest child."""
     return _powers(instance, own_where_none(parent))
-
-
-def shapes(instance: Instance, parents: Ints) -> tuple[Floats, Ints]:
-    """Give, for valid trees, one a row: each node's power, and each tree's depth in hops."""
-    count, n = parents.shape
-    senders = own_where_none(parents)
-    ancestors = (senders + n * np.arange(count)[:, None]).ravel()
-    powers = np.zeros(count * n)
-    np.maximum.at(powers, ancestors, instance.costs(senders, np.arange(n)).ravel())
-    hops = hops_to_the_root(np.where(parents.ravel() >= 0, ancestors, -1))
-    return powers.reshape(count, n), hops.reshape(count, n).max(axis=1)
 
 
 def _powers(instance: Instance, senders: Ints) -> Floats:

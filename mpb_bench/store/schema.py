@@ -7,8 +7,10 @@ from enum import IntEnum
 import numpy as np
 
 from ..formats.set_file import instance_from_record
+from ..problem.arrays import Ints
+from ..problem.tree import Verified, node_powers
 from .columns import KEPT
-from .shapes import shape_columns
+from .shapes import shapes_of
 
 VERSION = 4
 APPLICATION_ID = int.from_bytes(b"MPBB")
@@ -90,18 +92,19 @@ def _add_missing_columns(database: sqlite3.Connection) -> None:
 
 
 def _fill_in_layouts_and_shapes(database: sqlite3.Connection) -> None:
-    trees: dict[str, dict[int, bytes]] = {}
-    for digest, row, parent in database.execute("SELECT digest, id, parent FROM runs"):
-        if parent is not None:
-            trees.setdefault(digest, {})[row] = parent
+    trees: dict[str, dict[int, tuple[Ints, float]]] = {}
+    query = "SELECT digest, id, parent, power FROM runs WHERE parent IS NOT NULL"
+    for digest, row, stored, power in database.execute(query):
+        trees.setdefault(digest, {})[row] = np.frombuffer(stored, "<i4").astype(np.int64), power
     for digest, record in database.execute("SELECT digest, record FROM networks").fetchall():
         instance = instance_from_record(json.loads(record))
         own = trees.get(digest, {})
         database.execute(
             "UPDATE networks SET layout = ? WHERE digest = ?", (instance.layout, digest)
         )
-        parents = [(np.frombuffer(parent, "<i4"), None) for parent in own.values()]
-        shapes = shape_columns(instance, parents)
+        shapes = shapes_of(
+            [Verified(tree, power, node_powers(instance, tree)) for tree, power in own.values()]
+        )
         database.executemany(
             "UPDATE runs SET largest_node_power = ?, n_transmitters = ?, tree_depth = ? "
             "WHERE id = ?",

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..problem.arrays import Floats, Ints
-from ..problem.instance import Instance
-from ..problem.tree import shapes
+from ..problem.tree import Verified
+from ..problem.tree_view import hops_to_the_root
 
 _NODES_AT_ONCE = 500_000
 
@@ -20,16 +19,23 @@ class Shape(NamedTuple):
     tree_depth: int | None = None
 
 
-def shape_columns(instance: Instance, trees: Sequence[tuple[Ints, Floats | None]]) -> list[Shape]:
-    """Give the shape of each tree: a parent array, with the node powers if they were chosen."""
-    found: list[Shape] = []
-    batch = 1 + _NODES_AT_ONCE // instance.n
+def shapes_of(trees: Sequence[Verified]) -> list[Shape]:
+    """Give each tree's shape. Many small trees are measured at once, whatever their networks."""
+    largest = max((len(tree.parent) for tree in trees), default=1)
+    batch = 1 + _NODES_AT_ONCE // largest
+    shapes: list[Shape] = []
     for first in range(0, len(trees), batch):
-        some = trees[first : first + batch]
-        powers, depths = shapes(instance, np.array([parent for parent, _ in some], np.int64))
-        for row, (_, chosen) in enumerate(some):
-            if chosen is not None:
-                powers[row] = chosen
-        columns = powers.max(axis=1), np.count_nonzero(powers, axis=1), depths
-        found += map(Shape, *(column.tolist() for column in columns))
-    return found
+        shapes += _as_one_forest(trees[first : first + batch])
+    return shapes
+
+
+def _as_one_forest(trees: Sequence[Verified]) -> list[Shape]:
+    sizes = np.array([len(tree.parent) for tree in trees])
+    first_nodes = sizes.cumsum() - sizes
+    parent = np.concatenate([tree.parent for tree in trees])
+    parent = np.where(parent < 0, -1, parent + first_nodes.repeat(sizes))
+    powers = np.concatenate([tree.node_powers for tree in trees])
+    largest_powers = np.maximum.reduceat(powers, first_nodes)
+    transmitters = np.add.reduceat(powers > 0, first_nodes)
+    depths = np.maximum.reduceat(hops_to_the_root(parent), first_nodes)
+    return list(map(Shape, largest_powers.tolist(), transmitters.tolist(), depths.tolist()))

@@ -16,7 +16,7 @@ from ..problem.instance import Instance
 from .columns import KEPT
 from .rows import Limits, Outcome, Run
 from .schema import RowState
-from .shapes import Shape, shape_columns
+from .shapes import Shape, shapes_of
 
 
 class FinishedRun(NamedTuple):
@@ -89,7 +89,9 @@ def add_runs(
     if not finished:
         return
     rows = []
-    for (run, outcome), shape in zip(finished, _shapes(finished), strict=True):
+    shapes = iter(shapes_of([outcome.tree for _, outcome in finished if outcome.tree]))
+    for run, outcome in finished:
+        shape = next(shapes) if outcome.tree else Shape()
         entry = FinishedRun(session, run, limits.on(run.instance), outcome, shape)
         rows.append((*_values_of(entry), int(RowState.CURRENT), run.options, *_encoded(outcome)))
     with database:
@@ -107,16 +109,3 @@ def _encoded(outcome: Outcome) -> tuple[str | None, bytes | None, bytes | None, 
         return stats, None, None, trace
     chosen = None if tree.chosen is None else tree.chosen.astype("<f8").tobytes()
     return stats, tree.parent.astype("<i4").tobytes(), chosen, trace
-
-
-def _shapes(finished: Sequence[tuple[Run, Outcome]]) -> list[Shape]:
-    found = [Shape()] * len(finished)
-    trees = {place: outcome.tree for place, (_, outcome) in enumerate(finished) if outcome.tree}
-    by_network: dict[Instance, list[int]] = {}
-    for place in trees:
-        by_network.setdefault(finished[place][0].instance, []).append(place)
-    for instance, places in by_network.items():
-        own = [(trees[place].parent, trees[place].chosen) for place in places]
-        for place, shape in zip(places, shape_columns(instance, own), strict=True):
-            found[place] = shape
-    return found

@@ -88,8 +88,7 @@ def _what_counts(outcome: Outcome, answer: Answer, progress: Progress) -> object
         return Powers(np.frombuffer(answer["powers"]))
     if outcome.status == "ok":
         return np.frombuffer(answer["parent"], np.int64)
-    best = progress.best
-    return best and (best.parent if best.chosen is None else Powers(best.chosen))
+    return progress.best and progress.best.answer
 
 
 def check_its_proof(instance: Instance, outcome: Outcome, tick: Callable[[], None]) -> None:

@@ -4,7 +4,6 @@ import pickle
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 
 from ..errors import InputError
 from ..problem.arrays import Ints
@@ -28,16 +27,20 @@ def bytes_in(size: str | float | None) -> int | None:
     return count
 
 
-@dataclass(eq=False)
+@dataclass(slots=True, eq=False)
 class PackedNetwork:
     """An instance, pickled once for all its runs."""
 
     instance: Instance
     rules: Package | None = None
+    _pickled: bytes = b""
 
-    @cached_property
+    @property
     def pickled(self) -> bytes:
-        return pickle.dumps(self.instance)
+        # Python 3.11's `cached_property` has one lock, at which the supervisors would queue.
+        if not self._pickled:
+            self._pickled = pickle.dumps(self.instance)
+        return self._pickled
 
 
 def networks_of(instances: Iterable[Instance]) -> list[PackedNetwork]:

@@ -133,9 +133,8 @@ class Worker:
 
     def judge(self, pickled: bytes, tree: Verified) -> dict[str, Any]:
         """Give the value of a tree by the network's rules. No solver runs in such a worker."""
-        answer = tree.parent if tree.chosen is None else Powers(tree.chosen)
         try:
-            return {"status": "ok", "power": verify(pickle.loads(pickled), answer)}
+            return {"status": "ok", "power": verify(pickle.loads(pickled), tree.answer)}
         except BaseException as error:
             return _failure(error)
 

@@ -7,7 +7,6 @@ from networks import PAPER_MATRIX, networks
 
 import mpb_bench as mpb
 from mpb_bench.problem.powers import flooded
-from mpb_bench.problem.tree import shapes
 
 NET = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0], [3, 0]], max_power=4)
 
@@ -65,13 +64,6 @@ def test_optimal_needs_a_bound_within_a_millionth(scale):
     bounds = None, scale * (1 - 2e-6), scale * (1 - 5e-7), scale * 2
     verdicts = [mpb.Solution(net, [-1, 0], lower_bound=bound).optimal for bound in bounds]
     assert verdicts == [False, False, True, False]
-
-
-def test_the_shapes_of_several_trees_are_kept_apart():
-    net = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0], [3, 0]])
-    powers, depths = shapes(net, np.array([[-1, 0, 1, 2], [-1, 0, 0, 0], [-1, 0, 1, 1]]))
-    assert powers.tolist() == [[1, 1, 1, 0], [9, 0, 0, 0], [1, 4, 0, 0]]
-    assert depths.tolist() == [3, 1, 2]
 
 
 @pytest.mark.parametrize("powers", [[[1, 1]], ["1", "1"], [1, -1], [1, np.inf], [1, np.nan]])

@@ -82,6 +82,31 @@ def test_chosen_powers_are_kept_and_charged():
     assert mpb.load_solution("out", row).node_powers.tolist() == [1, 1, 1, 2]
 
 
+def test_the_shapes_of_trees_that_are_stored_together_are_kept_apart():
+    pair = mpb.Instance.from_points([[0, 0], [5, 0]], source=1, name="pair")
+    multicast = LINE.variant(destinations=[2], name="multicast")
+    answers = [
+        (LINE, CHAIN),
+        (pair, [1, -1]),
+        (LINE, None),
+        (multicast, CHAIN),
+        (LINE, mpb.Powers([4, 1, 1, 2])),
+        (LINE, STAR),
+    ]
+    finished = []
+    for seed, (net, answer) in enumerate(answers):
+        tree = answer and verified(net, answer)
+        outcome = Outcome("ok" if tree else "error", tree=tree, finished=1.0)
+        finished.append((Run(net, "a", seed, "a", "1"), outcome))
+    with writing(Path("out")) as database:
+        writer.add_networks(database, [LINE, pair, multicast])
+        writer.add_runs(database, writer.add_session(database, {}), NO_LIMITS, finished)
+    rows = mpb.load_results("out").sort_values("seed")
+    shapes = rows[["largest_node_power", "n_transmitters", "tree_depth"]].fillna(0)
+    expected = [[1, 3, 3], [25, 1, 1], [0, 0, 0], [1, 2, 2], [4, 4, 2], [9, 1, 1]]
+    assert shapes.to_numpy().tolist() == expected
+
+
 def test_only_a_row_of_the_folder_with_a_tree_has_a_solution():
     add("out", "a", "error")
     add("other", "b", CHAIN)
