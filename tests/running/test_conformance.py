@@ -15,6 +15,7 @@ QUICK = {
     "bound": "bound:rounds=3",
     "cluster-merge": "cluster-merge:rounds=10",
     "evolve": "evolve:generations=2",
+    "reparent": "reparent:steps=100",
 }
 FAULTY = """
 def prim(instance):

@@ -1,4 +1,6 @@
 import json
+import shutil
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
@@ -11,13 +13,21 @@ SET = Path("own.jsonl")
 FILE = Path("records.jsonl")
 
 
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    with chdir(folder := tmp_path_factory.mktemp("records")):
+        mpb.save_set(mpb.generate("challenge", 30, 3, seed=1), SET)
+        mpb.certify(SET, "bip", jobs=1)
+        printed = cli("run", "-i", SET, "-s", "bip", "-s", "bip+less", "-j", 1).stdout
+        cli("records", "results", "--out", FILE, "--finder", "The =Lab")
+    return folder, printed
+
+
 @pytest.fixture
-def broken():
+def broken(original):
     """A set whose references are BIP's, and a folder in which they are beaten."""
-    mpb.save_set(mpb.generate("challenge", 30, 3, seed=1), SET)
-    mpb.certify(SET, "bip", jobs=1)
-    printed = cli("run", "-i", SET, "-s", "bip", "-s", "bip+less", "-j", 1).stdout
-    cli("records", "results", "--out", FILE, "--finder", "The =Lab")
+    folder, printed = original
+    shutil.copytree(folder, ".", dirs_exist_ok=True)
     return printed
 
 
