@@ -17,7 +17,12 @@ from ..problem.arrays import Ints as Ints
 from .cache import cache_folder, lock_cache_folder
 
 try:
-    from .translating import Callee, compiler_lock, load_without_the_compiler
+    from .translating import (
+        Callee,
+        compiler_lock,
+        load_without_the_compiler,
+        share_between_installs,
+    )
 except (ImportError, AttributeError):
     _HAS_PRIVATE_PARTS = False
 else:
@@ -109,8 +114,9 @@ class _Compiled:
                 )(self.py_func)
             finally:
                 numba.config.CACHE_DIR = usual
-        if not self._is_users:
+        if folder is not None and not self._is_users:
             load_without_the_compiler(dispatcher)
+            share_between_installs(dispatcher, folder)
         compile_or_load = dispatcher.compile
 
         def in_turn(signature: Any) -> Any:

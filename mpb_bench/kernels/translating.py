@@ -7,17 +7,18 @@ translated. The function that Python calls is optimised once, as a whole.
 
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from numba.core import compiler, types
-from numba.core.caching import Cache
+from numba.core.caching import Cache, IndexDataCacheFile
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_lock import global_compiler_lock as compiler_lock
 from numba.core.registry import CPUDispatcher, cpu_target
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate
 
-__all__ = ["Callee", "compiler_lock", "load_without_the_compiler"]
+__all__ = ["Callee", "compiler_lock", "load_without_the_compiler", "share_between_installs"]
 
 # A numba without one of these fails here, where `compiling` can still fall back.
 _NEEDED = (
@@ -46,8 +47,18 @@ def load_without_the_compiler(dispatcher: Any) -> None:
         with cache._guard_against_spurious_io_errors():
             return cache._load_overload(signature, context)
 
-    if isinstance(cache, Cache):
-        vars(cache)["load_overload"] = load_overload
+    vars(cache)["load_overload"] = load_overload
+
+
+def share_between_installs(dispatcher: Any, folder: Path) -> None:
+    """Have it cache by the folder alone, whose name already stands for the sources' content.
+
+    numba also goes by a file's path and time, so each clone or new environment would compile again.
+    """
+    cache = dispatcher._cache
+    cache._cache_file = IndexDataCacheFile(
+        cache_path=str(folder), filename_base=cache._impl.filename_base, source_stamp=None
+    )
 
 
 class Callee:

@@ -1,9 +1,11 @@
 import os
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from helpers import cli, script, write
+from helpers import ROOT, cli, script, write
 
 pytestmark = pytest.mark.slow
 
@@ -13,6 +15,29 @@ def test_only_the_first_run_says_that_it_is_compiling(tmp_path):
     command = "run", "-i", "paper/n10", "-s", "bip", "--fresh", "--jobs", 1
     assert "Compiling" in cli(*command, env=environment).stderr
     assert "Compiling" not in cli(*command, env=environment).stderr
+
+
+def test_a_copy_of_the_package_shares_the_compiled_code_until_it_is_edited(tmp_path):
+    leftovers = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(ROOT / "mpb_bench", "mpb_bench", ignore=leftovers)
+    text = """
+    from numba.core import event
+    from mpb_bench.kernels import links_of, link_cost
+
+    links = links_of(mpb.Instance.from_points([[0, 0], [3, 4]]))
+    with event.install_recorder("numba:compile") as compiled:
+        print(link_cost(links, 0, 1), bool(compiled.buffer), mpb.__file__.startswith(os.getcwd()))
+    """
+
+    def printed():
+        return script(text, NUMBA_CACHE_DIR=tmp_path / "cache").stdout.split()
+
+    assert printed() == ["25.0", "True", "True"]
+    with Path("mpb_bench/kernels/links.py").open("a") as source:
+        source.write("# edited\n")
+    assert printed() == ["25.0", "True", "True"]
+    shutil.rmtree("mpb_bench")
+    assert printed() == ["25.0", "False", "False"]
 
 
 FROZEN = """
