@@ -4,6 +4,7 @@ from pathlib import Path
 
 import matplotlib
 import pytest
+from helpers import UNRENDERED, leave_figure_empty
 from hypothesis import HealthCheck, settings
 
 from mpb_bench.plugins.discovery import available, load_failures
@@ -93,13 +94,8 @@ def cases(shared):
 @pytest.fixture
 def unrendered_figures(monkeypatch):
     """For a test of a report's words, where rendering the figures would take most of the time."""
-
-    def leave_empty(drawing, *paths):
-        for path in paths:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.touch()
-
-    monkeypatch.setattr("mpb_bench.analysis.report.figures.save_figure", leave_empty)
+    monkeypatch.setattr("mpb_bench.analysis.report.figures.save_figure", leave_figure_empty)
+    monkeypatch.setenv(UNRENDERED, "1")
 
 
 @pytest.fixture(autouse=True)

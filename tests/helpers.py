@@ -13,6 +13,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
 COMMAND = [sys.executable, "-m", "mpb_bench"]
+UNRENDERED = "TESTS_LEAVE_FIGURES_EMPTY"
 
 PREAMBLE = """
 import os, sys, time
@@ -44,9 +45,18 @@ if os.name == "posix":
     _FORKS.set_forkserver_preload(["mpb_bench.analysis.report.page", "mpb_bench.cli.app", "numba"])
 
 
+def leave_figure_empty(drawing, *paths):
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+
+
 def _main(arguments, folder, environment, streams):
+    from mpb_bench.analysis.report import figures
     from mpb_bench.cli.app import main
 
+    if UNRENDERED in environment:
+        figures.save_figure = leave_figure_empty
     os.chdir(folder)
     os.environ.update(environment)
     for number in 1, 2:

@@ -30,6 +30,7 @@ def examples(page):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("unrendered_figures")
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page):
     namespace = {"__name__": "__main__"}

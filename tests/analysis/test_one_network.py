@@ -75,6 +75,7 @@ def test_names_and_numbers_for_a_paper():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("unrendered_figures")
 def test_a_study_runs_from_a_copy_and_show_compares_its_tree():
     plugin("idea/star_helper.py", "def star(net): return [net.source] * net.n")
     code = """

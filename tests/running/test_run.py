@@ -104,10 +104,10 @@ def test_names_are_no_formulas_in_the_csv_and_no_code_in_sql():
 
 def test_the_csv_keeps_every_digit_and_leaves_unknown_numbers_empty():
     rows = mpb.run(mpb.generate("uniform", 9, count=3, alpha=2.7), ["bip", "exact"])
-    written = pd.read_csv("results/results.csv", float_precision="round_trip")
+    written = pd.read_csv("results/results.csv", dtype=object)
     assert rows["lower_bound"].isna().sum() == 3
     for name in "power", "gap", "runtime", "lower_bound":
-        np.testing.assert_array_equal(written[name], rows[name])
+        np.testing.assert_array_equal(written[name].map(float), rows[name])
 
 
 @pytest.mark.parametrize(

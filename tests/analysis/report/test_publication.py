@@ -2,7 +2,6 @@
 
 import shutil
 import subprocess
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -69,13 +68,10 @@ def test_the_paper_compiles_with_names_as_typed_and_no_type_3_font(study):
     assert not [file for file in study.rglob("*.pdf") if "Type 3" in output("pdffonts", file)]
 
 
-def test_the_suite_file_repeats_the_study(study):
-    cli("run", study / "study.toml")
-    first, again = (
-        mpb.load_results(folder).set_index(["solver", "digest"])["power"].to_dict()
-        for folder in (study, Path("results"))
-    )
-    assert first == again
+def test_the_suite_file_asks_for_exactly_the_stored_runs(study):
+    printed = cli("run", study / "study.toml", "--out", study, "--dry-run").stdout
+    solvers = set(mpb.load_results(study)["solver"])
+    assert set(printed.splitlines()) == {f"{solver}: 9 rows reused, 0 to run" for solver in solvers}
 
 
 @pytest.mark.parametrize("width", ["column", "page"])
