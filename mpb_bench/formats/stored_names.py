@@ -12,6 +12,13 @@ def built_in_folder() -> Path:
     return Path(import_module("mpb_bench.instances").__path__[0])
 
 
+def is_stored_set(name: str | os.PathLike[str]) -> bool:
+    """Whether this is a built-in set's name, such as `paper/n50`, and no user's file has it."""
+    if os.path.isabs(name) or os.path.exists(name):
+        return False
+    return os.path.isfile(built_in_folder() / f"{os.fspath(name)}{SUFFIX}")
+
+
 def set_holding(name: str | os.PathLike[str]) -> Path | None:
     """Give the file of the built-in set with this network, unless a user's file has the name."""
     text = os.fspath(name)
