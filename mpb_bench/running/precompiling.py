@@ -30,6 +30,7 @@ def compile_built_in(jobs: int | None) -> None:
     runs = [("exact", small), ("bip+bound:rounds=3", large), ("anneal:steps=99", ties)]
     runs += [("exact:proof=true", generate("uniform", 90)[0])]
     runs += [(spec, large) for spec in _LARGE_SPECS]
+    runs += [("dmst+reparent:steps=1", large)]
     for (kind, name), plugin in sorted(available().items()):
         if plugin.built_in:
             spec = name if kind == "solver" else f"bip+{name}"
