@@ -1,15 +1,15 @@
-"""How far and how fast `exact` proves and bounds. One core; about 45 minutes.
+"""How far and how fast `exact` proves and bounds. One core; about an hour.
 
 $BASELINE names the Python of another install. $EXPERIMENTS, which is optional, names the folder of
 the C++ experiment's `run.py`.
 """
 
-import time
+from functools import partial
 
 import numpy as np
 from baseline import measured
 from common import begin, experiments, peak_memory, show
-from measures import challenge, proof_times
+from measures import challenge, proof_times, seconds_for
 
 import mpb_bench as mpb
 
@@ -55,26 +55,34 @@ def n130(seed: int) -> None:
     _beside(130, 5, seed, 0.5)
 
 
-def _room(n: int, alpha: float, seed: int, spec: str, target: float) -> mpb.Solution:
-    (network,) = mpb.generate("uniform", n, 1, seed, alpha=alpha)
-    found = mpb.solve(network, f"anneal:seconds=20+{spec}", time_limit=300)
-    room = 1 - (found.lower_bound or 0.0) / found.power
-    figure = f"a room of {room:.1%} after {found.runtime:.0f} s, in {peak_memory() / 1e9:.1f} GB"
-    show(f"N = {n:,}, alpha = {alpha}", figure, f"{target:.0%}", room <= target)
-    return found
+def _rooms(networks: list[mpb.Instance], spec: str, target: float) -> list[mpb.Solution]:
+    spec = f"anneal:seconds=20+{spec}"
+    trees = [mpb.solve(network, spec, time_limit=300) for network in networks]
+    rooms = [1 - (tree.lower_bound or 0.0) / tree.power for tree in trees]
+    room = np.mean(rooms)
+    seconds = max(tree.runtime for tree in trees)
+    figure = (
+        f"a mean room of {room:.1%} ({min(rooms):.1%} to {max(rooms):.1%}) "
+        f"within {seconds:.0f} s, in {peak_memory() / 1e9:.1f} GB"
+    )
+    work = f"N = {networks[0].n:,}, alpha = {networks[0].alpha:g}"
+    show(work, figure, f"{target:.0%}", room <= target)
+    return trees
 
 
 def n1000(seed: int) -> None:
     for alpha, most in (3, 30), (2, 180):
-        found = _room(1000, alpha, seed, "bound:proof=true", 0.1)
-        began = time.perf_counter()
-        mpb.check_proof(found.instance, found.proof or b"")
-        seconds = time.perf_counter() - began
-        show("checking it", f"{seconds:.0f} s", f"{most} s", seconds <= most)
+        networks = mpb.generate("uniform", 1000, 4, seed, alpha=alpha)
+        trees = _rooms(networks, "bound:proof=true", 0.1)
+        seconds = max(
+            seconds_for(partial(mpb.check_proof, tree.instance, tree.proof or b""))
+            for tree in trees
+        )
+        show("the longest check", f"{seconds:.0f} s", f"{most} s", seconds <= most)
 
 
 def n10000(seed: int) -> None:
-    _room(10_000, 3, seed, "bound", 0.05)
+    _rooms(mpb.generate("uniform", 10_000, 1, seed, alpha=3), "bound", 0.05)
 
 
 if __name__ == "__main__":
