@@ -1,5 +1,6 @@
 import gc
 import json
+import signal
 from pathlib import Path
 
 import matplotlib
@@ -11,6 +12,8 @@ from mpb_bench.plugins.discovery import available, load_failures
 from mpb_bench.plugins.registry import registered
 
 gc.set_threshold(50_000)
+# A script's background jobs ignore Ctrl-C, and so would the commands that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 matplotlib.use("agg")
 settings.register_profile(
     "seeded",

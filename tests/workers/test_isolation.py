@@ -1,6 +1,7 @@
 import os
 import signal
 import subprocess
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -188,6 +189,11 @@ def test_nothing_outlives_the_parent(how, tmp_path):
             assert list(scratch.iterdir())
         finally:
             parent.send_signal(how)
+            with suppress(subprocess.TimeoutExpired):
+                parent.wait(60)
+            has_ended = parent.poll() is not None
+            parent.kill()
+    assert has_ended
     wait_until(lambda: not any(map(is_alive, noted_pids())) and not list(scratch.iterdir()), 20)
     assert mpb.load_results("results").empty
 
