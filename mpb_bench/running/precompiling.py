@@ -18,7 +18,15 @@ _SECONDS = 0.3
 _TINY = 7
 # The spatial index begins above 400 nodes, and `anneal` computes its costs above 1,000.
 _LARGE = 1100
-_LARGE_SPECS = ("anneal:steps=9999", "bip+1-shrink", "dmst+sweep+digraph", "spt", "mipf", "rbop")
+_LARGE_SPECS = (
+    "anneal:steps=9999",
+    "bip+1-shrink",
+    "dmst+sweep+digraph",
+    "spt",
+    "mipf",
+    "rbop",
+    "dmst+reparent:steps=1",
+)
 
 
 def compile_built_in(jobs: int | None) -> None:
@@ -30,7 +38,6 @@ def compile_built_in(jobs: int | None) -> None:
     runs = [("exact", small), ("bip+bound:rounds=3", large), ("anneal:steps=99", ties)]
     runs += [("exact:proof=true", generate("uniform", 90)[0])]
     runs += [(spec, large) for spec in _LARGE_SPECS]
-    runs += [("dmst+reparent:steps=1", large)]
     for (kind, name), plugin in sorted(available().items()):
         if plugin.built_in:
             spec = name if kind == "solver" else f"bip+{name}"
