@@ -14,7 +14,7 @@ from ..formats.detection import SUFFIXES, could_be_a_network
 from ..formats.reading import read_instance
 from ..formats.set_file import SUFFIX, StoredSet, parse_set, write_set
 from ..formats.stored_names import built_in_folder as built_in_folder
-from ..formats.stored_names import set_holding
+from ..formats.stored_names import is_built_in, set_holding
 from ..formats.text import decode, read_bytes
 from ..problem.instance import Instance
 from ..problem.reference import unwatched_reference
@@ -72,10 +72,6 @@ def save_set(instances: Iterable[Instance], path: str | os.PathLike[str], **abou
     if not stored.instances:
         raise InputError("a set needs at least one network")
     write_set(Path(path), stored)
-
-
-def is_built_in(name: str) -> bool:
-    return any(name in (known, known.partition("/")[0]) for known in list_sets())
 
 
 def sets_named(names: Sequence[str]) -> list[str]:

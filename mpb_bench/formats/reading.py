@@ -20,7 +20,7 @@ from .detection import read_any
 from .graphs.networkx_graphs import network_of_graph
 from .network import Choices, Doubt, Hints, ParsedNetwork, build, network_of
 from .set_file import parse_set
-from .stored_names import is_stored_set, set_holding
+from .stored_names import is_built_in, set_holding
 from .text import decode, read_bytes
 
 REFERENCE_SUFFIX = ".reference"
@@ -110,7 +110,7 @@ def read_instance(
             networks = parse_set(holder.read_text("utf-8")).instances
             found = next(network for network in networks if network.name == file.name)
             file = holder
-        elif is_stored_set(path):
+        elif not os.path.exists(path) and is_built_in(os.fspath(path)):
             raise InputError("it is a set; name one of its networks, or use `run -i` or load_set")
         else:
             with _without_garbage_collection():

@@ -12,11 +12,10 @@ def built_in_folder() -> Path:
     return Path(import_module("mpb_bench.instances").__path__[0])
 
 
-def is_stored_set(name: str | os.PathLike[str]) -> bool:
-    """Whether this is a built-in set's name, such as `paper/n50`, and no user's file has it."""
-    if os.path.isabs(name) or os.path.exists(name):
-        return False
-    return os.path.isfile(built_in_folder() / f"{os.fspath(name)}{SUFFIX}")
+def is_built_in(name: str) -> bool:
+    """Say whether this names a built-in set, such as `paper/n50`, or a family, such as `paper`."""
+    files = built_in_folder().glob(f"*/*{SUFFIX}")
+    return any(name in (file.parent.name, f"{file.parent.name}/{file.stem}") for file in files)
 
 
 def set_holding(name: str | os.PathLike[str]) -> Path | None:

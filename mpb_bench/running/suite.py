@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..catalog.sets import built_in_folder, is_built_in
 from ..errors import InputError, unknown_name
+from ..formats.stored_names import built_in_folder, is_built_in
 from ..formats.text import decode, read_bytes
 from ..plugins.syntax import as_typed, joined, settings_in, split_stages, stage_names
 from ..problem.validation import whole_number

@@ -20,8 +20,9 @@ def test_a_stored_name_works_as_a_set_and_as_a_file():
         mpb.best_known(stored.variant(alpha=1.5))
     with pytest.raises(mpb.InputError, match="several networks"):
         mpb.best_known("paper/n10")
-    with pytest.raises(mpb.InputError, match="it is a set; name one of its networks"):
-        mpb.read_instance("paper/n10")
+    for name in "paper/n10", "paper":
+        with pytest.raises(mpb.InputError, match="it is a set; name one of its networks"):
+            mpb.read_instance(name)
 
 
 def test_a_region_whose_loss_would_read_as_zero_has_no_label():

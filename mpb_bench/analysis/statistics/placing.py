@@ -6,8 +6,8 @@ import shlex
 import numpy as np
 import pandas as pd
 
-from ...catalog.sets import is_built_in
 from ...errors import counted, some
+from ...formats.stored_names import is_built_in
 from ...plugins.syntax import stage_names
 from .comparison import LEVEL
 from .pairwise import PairwiseTests
