@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -9,7 +10,25 @@ class InputError(ValueError):
 
 
 class InvalidTreeError(InputError):
-    """A parent array that is not a broadcast tree of its network."""
+    """A parent array that is not a broadcast tree of its network. `plot_tree` draws it.
+
+    Attributes
+    ----------
+    instance, parent
+        The network, and the array as it was given.
+    nodes
+        Those at fault, such as the nodes of a cycle.
+    """
+
+    def __init__(self, message: str, nodes: Iterable[int] = ()) -> None:
+        super().__init__(message)
+        self.nodes = list(map(int, nodes))
+        self.instance: Any = None
+        self.parent: Any = None
+
+
+class InfeasibleError(InputError):
+    """It is proven that the network has no tree that its rules allow."""
 
 
 class RuleError(InputError):

@@ -29,6 +29,9 @@ from .links import powers_of as powers_of
 from .neighbours import COMPLETE_UP_TO as COMPLETE_UP_TO
 from .neighbours import Neighbours as Neighbours
 from .neighbours import neighbours_of as neighbours_of
+from .node_terms import NodeTerms as NodeTerms
+from .node_terms import node_term as node_term
+from .node_terms import node_terms_of as node_terms_of
 from .queue import Queue as Queue
 from .queue import dequeue as dequeue
 from .queue import empty_queue as empty_queue

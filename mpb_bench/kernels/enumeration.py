@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..errors import InputError, TooLargeError
+from ..errors import InfeasibleError, OutOfTimeError, TooLargeError
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.tree import evaluate
@@ -19,12 +19,12 @@ def best_of_all_trees(
     """Give the best allowed tree of at most 8 nodes, and whether there was time to try them all.
 
     There are up to N^(N - 2) trees. Without an objective they are tried by rising power, so the
-    first allowed one ends the search. Raises `InputError` if none is allowed.
+    first allowed one ends the search. Raises `InfeasibleError` if none is allowed.
     """
     if instance.n > MOST_ENUMERATED:
         raise TooLargeError(
             f"trying every tree takes at most {MOST_ENUMERATED} nodes, and {instance.name} has "
-            f"{instance.n}; use reparent"
+            f"{instance.n}; use anneal"
         )
     best = None
     least = math.inf
@@ -33,10 +33,14 @@ def best_of_all_trees(
         if not found.violation and found.power < least:
             best = tree
             least = found.power
-        if best is not None and not (instance.problem.has_objective and remaining()):
-            return best, not instance.problem.has_objective
+        if best is not None and instance.problem.objective is None:
+            return best, True
+        if not remaining():
+            if best is None:
+                raise OutOfTimeError("the time limit came before an allowed tree was found")
+            return best, False
     if best is None:
-        raise InputError(f"{instance.name} has no allowed tree under {instance.problem}")
+        raise InfeasibleError(f"{instance.name} has no allowed tree under {instance.problem}")
     return best, True
 
 

@@ -6,15 +6,15 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..errors import RuleError
-from .arrays import Floats
-from .rules import BUILT_IN, Rule
+from .arrays import Floats, Ints
+from .rules import Rule
 
 MOST_SECONDS = 20.0
 """For one call. A rule that takes longer counts as hanging."""
@@ -26,11 +26,15 @@ overdue_from = math.inf
 
 def called(rule: Rule, network: str, *arguments: object) -> Any:
     function = rule.function
+    with blaming(rule, network):
+        return function(*arguments)
+
+
+@contextmanager
+def blaming(rule: Rule, network: str) -> Iterator[None]:
     try:
-        if rule.code == BUILT_IN:
-            return function(*arguments)
-        with _interrupted_if_it_hangs():
-            return function(*arguments)
+        with nullcontext() if rule.is_built_in else _interrupted_if_it_hangs():
+            yield
     except (Exception, SystemExit) as error:
         cause = f"{type(error).__name__}: {error}"
         raise RuleError(f"the rule {rule.name} failed on {network}: {cause}") from error
@@ -85,3 +89,22 @@ def checked_costs(rule: Rule, network: str, value: Any, n: int) -> Floats:
         cost = "NaN" if np.isnan(costs[sender, receiver]) else "a negative cost"
         raise RuleError(f"{fault} {cost} from node {sender} to node {receiver}; no link is inf")
     return costs
+
+
+def checked_groups(rule: Rule, network: str, value: Any, costs: Floats) -> tuple[Ints, Floats]:
+    """Give each link's group, numbered from 0, and its cost. No link is added to `costs`."""
+    n = len(costs)
+    fault = f"the rule {rule.name} returned, on {network},"
+    if not isinstance(value, tuple | list) or len(value) != 2:
+        raise RuleError(f"{fault} no pair; it must return each link's group, and its cost")
+    own_costs = checked_costs(rule, network, value[1], n)
+    own_costs[costs == np.inf] = np.inf
+    if np.shape(value[0]) != (n, n):
+        raise RuleError(f"{fault} groups of the shape {np.shape(value[0])}, and not {n} x {n}")
+    is_link = (own_costs < np.inf) & ~np.eye(n, dtype=bool)
+    names = np.asarray(value[0])[is_link]
+    if names.dtype.kind not in "biuf" or np.isnan(names).any():
+        raise RuleError(f"{fault} a group that is no number")
+    groups = np.zeros((n, n), np.int64)
+    groups[is_link] = np.unique(names, return_inverse=True)[1]
+    return groups, own_costs

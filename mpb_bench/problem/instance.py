@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +15,8 @@ from ..errors import InputError, some, unknown_name
 from ..system.memory import require_memory
 from . import validation
 from .arrays import Flags, Floats, Ints, frozen
-from .calling import called, checked_costs
+from .calling import called, checked_costs, checked_groups
+from .data import LinkData, NamedColumns, Unread
 from .describing import shortfalls, variant_text
 from .display import card
 from .geometry import CAP_SLACK, cartesian, power_between
@@ -23,10 +24,12 @@ from .pricing import price_list, priced
 from .radio import Radio, alpha_of, assuming, checked_radio
 from .reachability import reached_by_rows, reached_in_space
 from .reference import WatchedReference, unwatched_reference
-from .rules import NO_PROBLEM, Problem, with_named_columns
+from .rules import NO_PROBLEM, Problem, Rule
 
 _FEW_NODES = 1000
 _BLOCK_CELLS = 2**18
+_BYTES_A_GROUPED_LINK = 72
+DATA_FIELDS = ("node_data", "link_data", "_unread_of_nodes", "_unread_of_links")
 _CHANGEABLE = ("destinations", "fixed_cost", "levels", "radio", "source", "alpha", "max_power")
 
 
@@ -64,8 +67,9 @@ class Instance:
         How a generated network was drawn, such as its `placement`. They become result columns.
     problem
         Its rules' options, by their names. `with_problem` sets it.
-    node_data
-        Named columns for rules to read, with a number for each node.
+    node_data, link_data
+        Named columns for rules to read: a number for each node, or N x N with NaN where there is
+        no link. A file's columns go by their names in lower case, without the unit.
     reading, origin
         One line on how its file was read, and that file's path.
     """
@@ -90,9 +94,11 @@ class Instance:
     attributes: Mapping[str, str | float] = field(default_factory=dict)
     problem: Problem = field(default_factory=lambda: NO_PROBLEM)
     node_data: Mapping[str, Floats] = field(default_factory=dict)
+    link_data: LinkData = field(default_factory=LinkData)
     _given_matrix: Floats | None = None
     _ruled_costs: Floats | None = None
-    _other_columns: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    _unread_of_nodes: Mapping[str, Unread] = field(default_factory=dict)
+    _unread_of_links: Mapping[str, Unread] = field(default_factory=dict)
 
     @classmethod
     def from_points(
@@ -113,6 +119,7 @@ class Instance:
         environment: str | None = None,
         margin: float | None = None,
         node_data: Mapping[str, ArrayLike] | None = None,
+        link_data: Mapping[str, ArrayLike] | None = None,
     ) -> Instance:
         """Make a network in which a link needs `distance ** alpha`.
 
@@ -136,8 +143,8 @@ class Instance:
             "free-space", "outdoor", "urban" or "indoor". It gives alpha and the loss at 1 m.
         margin
             The dB that the radio keeps in hand on every link.
-        node_data
-            Columns for rules to read, such as `{"battery": [...]}`.
+        node_data, link_data
+            Columns for rules to read, such as `{"battery": [...]}`. Those of links are N x N.
         """
         radio = assuming(radio, environment, margin)
         alpha = alpha_of(environment, alpha)
@@ -154,7 +161,8 @@ class Instance:
             max_power=validation.checked_max_power(max_power, n),
             labels=validation.checked_labels(labels, n),
             unit=unit,
-            node_data={} if node_data is None else validation.checked_node_data(node_data, n),
+            node_data=validation.checked_node_data(node_data, n),
+            link_data=validation.checked_link_data(link_data, n),
         )._completed(destinations, fixed_cost, levels, radio)
 
     @classmethod
@@ -173,6 +181,7 @@ class Instance:
         unit: str = "",
         margin: float | None = None,
         node_data: Mapping[str, ArrayLike] | None = None,
+        link_data: Mapping[str, ArrayLike] | None = None,
     ) -> Instance:
         """Make a network in which the link from i to j needs `matrix[i, j]`, and `inf` is no link.
 
@@ -191,7 +200,8 @@ class Instance:
             max_power=caps,
             labels=validation.checked_labels(labels, n),
             unit=unit,
-            node_data={} if node_data is None else validation.checked_node_data(node_data, n),
+            node_data=validation.checked_node_data(node_data, n),
+            link_data=validation.checked_link_data(link_data, n),
             _given_matrix=frozen(costs),
         )._completed(destinations, fixed_cost, levels, radio)
 
@@ -226,11 +236,20 @@ class Instance:
                 if caps is None or (caps > self.max_power).any():
                     raise InputError("a matrix has lost its links past max_power; make it anew")
             other = Instance.from_matrix(self._given_matrix, **settings)  # type: ignore[arg-type]
-        other = replace(other, node_data=self.node_data, _other_columns=self._other_columns)
+        # A changed network of the challenge is no longer one of that mix.
+        drawn = {} if "placement" in self.attributes else self.attributes
+        attributes = {key: own for key, own in drawn.items() if key not in changes}
+        other = replace(other, attributes=attributes, **self._data())
         if self.problem:
             other = other._under(self.problem)
         known = unwatched_reference(self) if other.digest == self.digest else None
         return replace(other, set_name=self.set_name, origin=self.origin, reference=known)
+
+    def relaxed(self, rules: Iterable[Rule]) -> Instance:
+        """Give the network without these of its `problem.tree_rules`, and without a reference."""
+        dropped = {rule.name for rule in rules}
+        kept = tuple(rule for rule in self.problem.rules if rule.name not in dropped)
+        return replace(self, problem=Problem(kept), reference=None)
 
     def broadcast_among(self, nodes: Ints) -> Instance:
         """Give the broadcast problem on these nodes, renumbered. The source must reach them all."""
@@ -239,6 +258,9 @@ class Instance:
             state |= {"n": len(nodes), "source": int(np.searchsorted(nodes, self.source))}
             state["labels"] = self.labels and tuple(self.labels[node] for node in nodes)
             state["node_data"] = {name: frozen(own[nodes]) for name, own in self.node_data.items()}
+            among = {name: own[np.ix_(nodes, nodes)] for name, own in self.link_data.items()}
+            state["link_data"] = validation.checked_link_data(among, len(nodes))
+            state["_unread_of_nodes"] = {}
             for key in "points", "max_power", "_given_matrix", "_ruled_costs":
                 if key in state:
                     chosen = np.ix_(nodes, nodes) if key.startswith("_") else nodes
@@ -286,7 +308,11 @@ class Instance:
             content.update(rule.key.encode())
             for column in filter(self.node_data.__contains__, rule.columns):
                 content.update(column.encode() + self.node_data[column].astype("<f8").tobytes())
-        # A rule may read more than it names, and its costs show that.
+            for column in filter(self.link_data.__contains__, rule.link_columns):
+                places, values = self.link_data.columns[column]
+                content.update(column.encode() + places.astype("<i8").tobytes())
+                content.update(values.astype("<f8").tobytes())
+        # A rule's costs also show what it read behind our back.
         if self._ruled_costs is not None and not self.problem.is_built_in:
             content.update(self._ruled_costs.astype("<f8").tobytes())
         return content.hexdigest()[:24]
@@ -338,6 +364,16 @@ class Instance:
         if self.positions is None or self.n <= _FEW_NODES:
             return frozen(reached_by_rows(self.costs, self.n, self.source))
         return frozen(reached_in_space(self.costs, self.positions, self.source))
+
+    @property
+    def conditions(self) -> dict[str, Any]:
+        """What a study may vary: alpha, the generator's arguments, and each RULE_OPTION."""
+        conditions: dict[str, Any] = {} if self.alpha is None else {"alpha": self.alpha}
+        for rule in self.problem.rules:
+            for option, value in rule.options.items():
+                is_plain = isinstance(value, int | float | str)
+                conditions[f"{rule.name}_{option}"] = value if is_plain else str(value)
+        return conditions | dict(self.attributes)
 
     @property
     def kind(self) -> str:
@@ -392,10 +428,13 @@ class Instance:
         vars(self)["name"] = self.name or f"network-{self.digest[:8]}"
         return self
 
+    def _data(self) -> dict[str, Any]:
+        """Give the fields that hold columns, which every copy keeps."""
+        return {name: getattr(self, name) for name in DATA_FIELDS}
+
     def _under(self, problem: Problem, stored_costs: Floats | None = None) -> Instance:
         """Give the network with these rules in place of its own, and without a reference."""
-        data = with_named_columns(self.node_data, self._other_columns, problem, self.n)
-        ruled = replace(self, problem=problem, node_data=data, _ruled_costs=None, reference=None)
+        ruled = replace(self, problem=problem, _ruled_costs=None, reference=None)
         cost_rules = [rule for rule in problem.rules if rule.kind == "link_costs"]
         if not cost_rules:
             return ruled
@@ -403,15 +442,35 @@ class Instance:
         if costs is None:
             costs = ruled.matrix
             for rule in cost_rules:
-                returned = called(rule, self.name, ruled, costs.copy())
+                returned = called(rule, self.name, ruled._for_rules, costs.copy())
                 costs = checked_costs(rule, self.name, returned, self.n)
-        ruled = replace(ruled, _ruled_costs=frozen(costs))
-        if (missed := np.flatnonzero(ruled.wanted & ~ruled.reachable)).size:
-            raise InputError(
-                f"{self.name} has no allowed tree: under {problem}, no links lead to node "
-                f"{some(map(self.label, missed.tolist()))}"
-            )
-        return ruled
+        return replace(ruled, _ruled_costs=frozen(costs))
+
+    @cached_property
+    def _for_rules(self) -> Instance:
+        """The network as a rule sees it: with the columns that the problem names, and no answer."""
+        rules = self.problem.rules
+        of_nodes = {name for rule in rules for name in rule.columns}
+        of_links = {name for rule in rules for name in rule.link_columns}
+        shown = object.__new__(Instance)
+        vars(shown).update(
+            vars(self),
+            node_data=NamedColumns(self.node_data, of_nodes, "columns"),
+            link_data=NamedColumns(self.link_data, of_links, "link_columns"),
+            reference=None,
+        )
+        return shown
+
+    @cached_property
+    def link_groups(self) -> tuple[Ints, Floats]:
+        """Each link's group and cost, both N x N. There is one group unless a rule gives others."""
+        rule = self.problem.objective
+        if rule is None or rule.form != "link_groups":
+            return np.broadcast_to(np.int64(0), (self.n, self.n)), self.matrix
+        require_memory(_BYTES_A_GROUPED_LINK * self.n**2, f"{rule.name} on {self.n:,} nodes")
+        returned = called(rule, self.name, self._for_rules, self.matrix.copy())
+        groups, costs = checked_groups(rule, self.name, returned, self.matrix)
+        return frozen(groups), frozen(costs)
 
     def _why_not(self, missed: Ints) -> str:
         if self.radio is not None:
@@ -448,14 +507,17 @@ class Instance:
     def __getstate__(self) -> dict[str, Any]:
         """Give the fields that are set, and nothing derived. Every run pays for a pickle."""
         values = vars(self)
-        return {name: values[name] for name in _PICKLED if values.get(name) is not None}
+        empty = [name for name in DATA_FIELDS if not values[name]]
+        kept = (name for name in _FIELDS if name not in empty and values.get(name) is not None)
+        return {name: values[name] for name in kept}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         values = vars(self)
-        values.update(reference=None, problem=NO_PROBLEM, node_data={}, _other_columns={})
+        values.update(reference=None, problem=NO_PROBLEM, node_data={}, link_data=LinkData())
+        values.update(_unread_of_nodes={}, _unread_of_links={})
         for name, value in state.items():
             values[name] = frozen(value) if isinstance(value, np.ndarray) else value
         values["node_data"] = {name: frozen(column) for name, column in self.node_data.items()}
 
 
-_PICKLED = tuple(own.name for own in fields(Instance) if own.name != "_other_columns")
+_FIELDS = tuple(own.name for own in fields(Instance))

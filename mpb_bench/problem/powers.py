@@ -30,7 +30,7 @@ class Powers:
             values = np.asarray(None)
         if values.ndim != 1 or values.dtype.kind not in "iuf":
             raise InvalidTreeError(f"Powers takes a number a node, not {reprlib.repr(powers)}")
-        for node in np.flatnonzero(~((values >= 0) & (values < 1e295)))[:1]:
+        for node in np.flatnonzero(~((values >= 0) & (values < np.float64(1e295))))[:1]:
             raise InvalidTreeError(f"node {node}'s power {values[node]} is negative or not finite")
         self.powers: Floats = frozen(values.astype(np.float64))
 

@@ -4,21 +4,47 @@ So a network with a problem can be pickled, stored and opened where the code is 
 """
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, Protocol
 
 from ..errors import RuleError
-from .arrays import Floats, Ints
-from .validation import checked_node_data
+from .arrays import Ints
 
+RuleForm = Literal["link_costs", "link_groups", "node_cost", "objective", "constraint"]
+"""The decorators of rules."""
 RuleKind = Literal["link_costs", "objective", "constraint"]
-RULE_KINDS: tuple[RuleKind, ...] = ("link_costs", "objective", "constraint")
+KIND_OF_FORM: dict[RuleForm, RuleKind] = {
+    "link_costs": "link_costs",
+    "link_groups": "objective",
+    "node_cost": "objective",
+    "objective": "objective",
+    "constraint": "constraint",
+}
+"""What a rule does. Only this is part of a digest, so a built-in rule may change its form."""
 BUILT_IN = "built in"
 """In place of a hash. A built-in rule's definition never changes, however its code does."""
 
-loaded: dict[str, Callable[..., Any]] = {}
+
+class RuleCode(Protocol):
+    """A rule's function. Calling it passes its options on."""
+
+    form: RuleForm
+    options: dict[str, Any]
+    """All of them, in the order of the function's parameters."""
+
+    @property
+    def function(self) -> Callable[..., Any]: ...
+
+    @property
+    def rows(self) -> Callable[[Any], None] | None:
+        """What `@rule.ilp` gave: it adds the rule to an integer program."""
+
+    def __call__(self, *arguments: object) -> Any: ...
+
+
+loaded: dict[str, RuleCode] = {}
 """Each rule that this process can call, with its options set, by its `key`."""
 
 
@@ -35,19 +61,28 @@ class Rule:
     columns: tuple[str, ...] = ()
     """Those that it reads, where the network has them."""
     summary: str = ""
+    link_columns: tuple[str, ...] = ()
 
     @cached_property
     def key(self) -> str:
         return json.dumps([self.name, self.kind, self.options, self.code], sort_keys=True)
 
     @property
-    def function(self) -> Callable[..., Any]:
+    def function(self) -> RuleCode:
         if self.key not in loaded:
             raise RuleError(
                 f"the rule {self.name} is not loaded, or its code has changed; load it, and give "
                 "the network to with_problem again"
             )
         return loaded[self.key]
+
+    @property
+    def form(self) -> RuleForm:
+        return self.function.form
+
+    @property
+    def is_built_in(self) -> bool:
+        return self.code == BUILT_IN
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,13 +113,33 @@ class Problem(Mapping[str, Mapping[str, Any]]):
         """The objective and the constraints. Rules for link costs have done their work already."""
         return tuple(rule for rule in self.rules if rule.kind != "link_costs")
 
+    @cached_property
+    def objective(self) -> Rule | None:
+        """The rule whose value is minimised, or None where that is the total power."""
+        return next((rule for rule in self.rules if rule.kind == "objective"), None)
+
+    @cached_property
+    def hop_limit(self) -> int | None:
+        """The limit of the rule `hops`, or None."""
+        return self["hops"]["limit"] if self.has_built_in("hops") else None
+
+    @cached_property
+    def other_constraints(self) -> tuple[Rule, ...]:
+        """The constraints besides `hops`, which are known only by their functions."""
+        return tuple(r for r in self.rules if r.kind == "constraint" and not r.is_built_in)
+
     @property
-    def has_objective(self) -> bool:
-        return any(rule.kind == "objective" for rule in self.rules)
+    def is_a_multicast(self) -> bool:
+        """Whether `as_multicast` can turn it into the plain problem."""
+        has_groups_at_most = self.objective is None or self.objective.form == "link_groups"
+        return has_groups_at_most and not self.other_constraints
+
+    def has_built_in(self, name: str) -> bool:
+        return any(rule.name == name and rule.is_built_in for rule in self.rules)
 
     @property
     def is_built_in(self) -> bool:
-        return all(rule.code == BUILT_IN for rule in self.rules)
+        return all(rule.is_built_in for rule in self.rules)
 
     @property
     def is_loaded(self) -> bool:
@@ -105,15 +160,3 @@ NO_PROBLEM = Problem()
 
 def _no_problem() -> Problem:
     return NO_PROBLEM
-
-
-def with_named_columns(
-    data: Mapping[str, Floats], others: Mapping[str, Sequence[object]], problem: Problem, n: int
-) -> dict[str, Floats]:
-    """Add those of a file's other columns that a rule names, whatever their case."""
-    data = dict(data)
-    for column in (column for rule in problem.rules for column in rule.columns):
-        for name, cells in others.items():
-            if column not in data and name.strip().lower() == column.lower():
-                data |= checked_node_data({column: cells}, n)
-    return data

@@ -11,8 +11,9 @@ from .instance import Instance
 from .powers import Powers
 from .radio import legal_caution
 from .reference import proves, unwatched_reference
+from .terms import node_terms
 from .tree import node_powers, verified
-from .tree_view import children_of, depths
+from .tree_view import children_of, depths, own_where_none
 from .without_rules import without_problem
 
 
@@ -30,6 +31,8 @@ class Solution:
         The spec that made the tree.
     lower_bound
         The solver's bound, or None where it gave none or a false one.
+    bound_claimed
+        Whether that bound rests on a user's code, with no certificate.
     runtime
         Seconds in the solver.
     stats
@@ -47,6 +50,7 @@ class Solution:
     power: float = field(init=False)
     solver: str = field(default="", kw_only=True)
     lower_bound: float | None = field(default=None, kw_only=True)
+    bound_claimed: bool = field(default=False, kw_only=True)
     runtime: float = field(default=0.0, kw_only=True)
     stats: Mapping[str, float] = field(default_factory=dict, kw_only=True)
     trace: tuple[tuple[float, float], ...] = field(default=(), kw_only=True)
@@ -66,8 +70,12 @@ class Solution:
 
     @property
     def node_powers(self) -> Floats:
-        """The power at which each node transmits."""
-        return node_powers(self.instance, self.parent) if self.chosen is None else self.chosen
+        """The power at which each node transmits; under `link_groups` or `node_cost`, its term."""
+        if self.chosen is not None:
+            return self.chosen
+        has_code = self.instance.problem.is_loaded
+        terms = node_terms(self.instance, self.parent) if has_code else None
+        return node_powers(self.instance, self.parent) if terms is None else terms
 
     @property
     def depth(self) -> Ints:
@@ -83,15 +91,25 @@ class Solution:
     def settings(self) -> dict[int, float]:
         """Each transmitter's output in dBm. Empty without a radio."""
         radio = self.instance.radio
+        if radio is None:
+            return {}
         # A rule's link costs are no currents, so the radio's own are taken.
         plain = without_problem(self.instance)
         powers = node_powers(plain, self.parent) if self.instance.problem else self.node_powers
-        if radio is None:
-            return {}
+        if self.instance.problem.has_built_in("symmetric"):
+            powers = np.maximum(
+                powers, plain.costs(np.arange(plain.n), own_where_none(self.parent))
+            )
         senders = np.union1d(np.flatnonzero(powers), self.parent[self.parent >= 0]).tolist()
         currents = (powers[senders] - self.instance.fixed_cost).tolist()
         setting = {current: radio.setting(current) for current in set(currents)}
         return {node: setting[current] for node, current in zip(senders, currents, strict=True)}
+
+    @property
+    def is_a_current(self) -> bool:
+        """Whether `power` is a radio's total current, and not some rule's value."""
+        rules = self.instance.problem.rules
+        return self.instance.radio is not None and all(own.kind == "constraint" for own in rules)
 
     @property
     def weakest_link(self) -> tuple[int, int, float] | None:
@@ -111,18 +129,22 @@ class Solution:
         return int(senders[link]), int(children[link]), float(spare[link] + instance.radio.margin)
 
     def _facts(self) -> dict[str, str]:
-        facts = {"power": f"{self.power:.10g}" + (" (proven optimal)" if self.optimal else "")}
+        facts = {"power": f"{self.power:.10g}"}
+        if self.optimal:
+            facts["power"] += " (claimed optimal)" if self.bound_claimed else " (proven optimal)"
         if self.instance.problem:
             facts["problem"] = str(self.instance.problem)
-        elif self.instance.radio is not None:
-            facts["total current"] = f"{self.power:.6g} mA"
+        if self.instance.radio is not None:
+            if self.is_a_current:
+                facts["total current"] = f"{self.power:.6g} mA"
             if caution := legal_caution(self.instance.radio, self.settings.values()):
                 facts["caution"] = caution
         if weakest := self.weakest_link:
             ends = " -> ".join(map(self.instance.label, weakest[:2]))
             facts["weakest link"] = f"{ends}, with {weakest[2]:.2f} dB to spare"
         if self.lower_bound is not None and not self.optimal:
-            facts["lower bound"] = f"{self.lower_bound:.10g}"
+            basis = "claimed" if self.bound_claimed else "not checked"
+            facts["lower bound"] = f"{self.lower_bound:.10g} ({basis})"
         known = unwatched_reference(self.instance)
         if known is not None and known.power > 0:
             target = "optimal" if known.proven else "best known"

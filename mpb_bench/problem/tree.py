@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InvalidTreeError, some
+from ..errors import InvalidTreeError, RuleError, some
 from .arrays import Floats, Ints, frozen
 from .calling import called, checked_number
 from .instance import Instance
 from .powers import Powers, flooded
-from .tree_view import Tree, own_where_none
+from .rules import Rule
+from .terms import node_terms
+from .tree_view import Tree, depths, own_where_none
+
+_LONGEST_NAMED = 8
 
 
 class Verified(NamedTuple):
@@ -20,6 +24,7 @@ class Verified(NamedTuple):
     parent: Ints
     power: float
     node_powers: Floats
+    """Under an objective that is a sum over the nodes, each node's term."""
     is_chosen: bool = False
     """Whether the answer was `Powers`, so that a node may pay more than its children need."""
 
@@ -59,8 +64,8 @@ def evaluate(instance: Instance, parent: object) -> Evaluation:
 
     `violation` is the sum of the constraints' amounts. A search uses it to find an allowed tree.
     """
-    power, broken = _by_the_rules(instance, well_formed(instance, parent))
-    return Evaluation(power, sum(broken.values(), 0.0))
+    tree, broken = _by_the_rules(instance, well_formed(instance, parent))
+    return Evaluation(tree.power, sum(broken.values(), 0.0))
 
 
 def verified(instance: Instance, parent: object) -> Verified:
@@ -72,31 +77,73 @@ def verified(instance: Instance, parent: object) -> Verified:
     stored = problem.stored_values.get(tree.parent.astype("<i8").tobytes())
     if stored is not None and not problem.is_loaded:
         return tree._replace(power=stored)
-    power, broken = _by_the_rules(instance, tree)
+    tree, broken = _by_the_rules(instance, tree)
     if broken:
-        amounts = (f"{rule} by {amount:.6g}" for rule, amount in broken.items())
-        raise InvalidTreeError(f"the tree breaks the rule {', and '.join(amounts)}")
-    if power == math.inf:
-        raise InvalidTreeError(f"the tree's value is infinite under {problem}")
-    return tree._replace(power=power)
+        causes = (_breach(instance, tree, rule, amount) for rule, amount in broken.items())
+        error = InvalidTreeError(f"the tree breaks the rule {'; and '.join(causes)}")
+        if problem.hop_limit:
+            is_late = depths(tree.parent, instance.source) > problem.hop_limit
+            error.nodes = np.flatnonzero(is_late).tolist()
+        raise _about(error, instance, tree.parent)
+    if tree.power == math.inf:
+        error = InvalidTreeError(f"the tree's value is infinite under {problem}")
+        raise _about(error, instance, tree.parent)
+    return tree
 
 
-def _by_the_rules(instance: Instance, tree: Verified) -> tuple[float, dict[str, float]]:
-    """Give the objective, and the amount of each constraint that is broken."""
-    shown = Tree(instance, tree.parent, tree.node_powers)
-    power = tree.power
-    broken = {}
-    for rule in instance.problem.tree_rules:
-        value = checked_number(rule, instance.name, called(rule, instance.name, shown))
-        if rule.kind == "objective":
-            power = value
-        elif value:
-            broken[rule.text] = value
-    return power, broken
+def require_one_value(instance: Instance, first: float, second: float) -> None:
+    """Compare two evaluations of one tree. A rule that draws at random has no optimum."""
+    if not math.isclose(first, second, rel_tol=1e-9):
+        raise RuleError(
+            f"under {instance.problem}, one tree of {instance.name} had the values {first:.10g} and "
+            f"{second:.10g}; a rule must give a tree one value, so seed its random numbers"
+        )
+
+
+def _breach(instance: Instance, tree: Verified, rule: str, amount: float) -> str:
+    if rule.partition(":")[0] != "hops":
+        return f"{rule} by {amount:.6g}"
+    deepest = depths(tree.parent, instance.source).max()
+    return f"{rule} by {amount:.6g} hops in all, and reaches a node only after {deepest}"
+
+
+def _about(error: InvalidTreeError, instance: Instance, parent: object) -> InvalidTreeError:
+    error.instance = instance
+    error.parent = parent
+    return error
+
+
+def _by_the_rules(instance: Instance, tree: Verified) -> tuple[Verified, dict[str, float]]:
+    """Give the tree with its objective, and the amount of each constraint that is broken."""
+    # Chosen powers are judged with their tree's own too, or they could beat the best of all trees.
+    all_powers = [tree.node_powers]
+    if tree.is_chosen:
+        all_powers.append(frozen(node_powers(instance, tree.parent)))
+
+    def value_of(rule: Rule) -> float:
+        # Each call gets its own lists of children, which it may change to no effect.
+        trees = (Tree(instance._for_rules, tree.parent, powers) for powers in all_powers)
+        values = (called(rule, instance.name, shown) for shown in trees)
+        return max(checked_number(rule, instance.name, value) for value in values)
+
+    constraints = (rule for rule in instance.problem.rules if rule.kind == "constraint")
+    broken = {rule.text: amount for rule in constraints if (amount := value_of(rule))}
+    if (objective := instance.problem.objective) is None:
+        return tree, broken
+    if (terms := node_terms(instance, tree.parent)) is None:
+        return tree._replace(power=value_of(objective)), broken
+    return Verified(tree.parent, math.fsum(terms.tolist()), frozen(terms)), broken
 
 
 def well_formed(instance: Instance, parent: object) -> Verified:
     """Give a read-only copy of a valid tree, and its plain power. No rule is asked."""
+    try:
+        return _well_formed(instance, parent)
+    except InvalidTreeError as error:
+        raise _about(error, instance, parent) from None
+
+
+def _well_formed(instance: Instance, parent: object) -> Verified:
     if isinstance(parent, Powers):
         tree, paid = flooded(instance, parent.powers)
         tree = _pruned(instance, tree) if instance.is_multicast else tree
@@ -114,7 +161,8 @@ def well_formed(instance: Instance, parent: object) -> Verified:
     power = math.fsum(powers.tolist())
     if power == math.inf:
         child = int(instance.costs(senders, np.arange(instance.n)).argmax())
-        raise InvalidTreeError(f"there is no link from node {tree[child]} to its child {child}")
+        cause = f"there is no link from node {tree[child]} to its child {child}"
+        raise InvalidTreeError(cause, [child])
     return Verified(frozen(tree), power, frozen(powers))
 
 
@@ -132,15 +180,18 @@ def _powers(instance: Instance, senders: Ints) -> Floats:
 def _pruned(instance: Instance, tree: Ints) -> Ints:
     """Give the tree without the branches that lead to no destination."""
     for node in np.flatnonzero((tree < -1) | (tree >= instance.n))[:1]:
-        raise InvalidTreeError(f"node {node} has a parent out of range: {tree[node]}")
+        raise InvalidTreeError(f"node {node} has a parent out of range: {tree[node]}", [node])
     needed = instance.wanted.copy()
     ancestors = own_where_none(tree)
     for _ in range(instance.n.bit_length()):
         needed[ancestors[needed]] = True
         ancestors = ancestors[ancestors]
     if (missed := np.flatnonzero(instance.wanted & (ancestors != instance.source))).size:
-        cause = "a cycle cuts" if tree[ancestors[missed[0]]] >= 0 else "a missing parent cuts"
-        raise InvalidTreeError(f"{cause} the destination {some(missed)} off from the source")
+        top = int(ancestors[missed[0]])
+        cut_off = f"the destination {some(missed)}"
+        if tree[top] >= 0:
+            raise _cycle_error(tree, top, cut_off)
+        raise InvalidTreeError(f"a missing parent cuts {cut_off} off from the source", [top])
     return np.where(needed, tree, -1)
 
 
@@ -169,10 +220,21 @@ def _require_spanning(instance: Instance, senders: Ints) -> None:
     if unsigned.max() >= instance.n:
         node = int(np.argmax(unsigned >= instance.n))
         fault = "no parent" if senders[node] == -1 else f"a parent out of range: {senders[node]}"
-        raise InvalidTreeError(f"node {node} has {fault}")
+        raise InvalidTreeError(f"node {node} has {fault}", [node])
     ancestors = senders
     for _ in range(instance.n.bit_length()):
         ancestors = ancestors[ancestors]
     if np.count_nonzero(ancestors != instance.source):
         cut_off = np.flatnonzero(ancestors != instance.source).tolist()
-        raise InvalidTreeError(f"a cycle cuts node {some(cut_off)} off from the source")
+        raise _cycle_error(senders, int(ancestors[cut_off[0]]), f"node {some(cut_off)}")
+
+
+def _cycle_error(parent: Ints, member: int, cut_off: str) -> InvalidTreeError:
+    upward = [member]
+    while parent[upward[-1]] != member:
+        upward.append(int(parent[upward[-1]]))
+    cycle = np.roll(upward[::-1], -int(np.argmin(upward[::-1]))).tolist()
+    path = [*cycle, cycle[0]] if len(cycle) <= _LONGEST_NAMED else [*cycle[:_LONGEST_NAMED], "..."]
+    return InvalidTreeError(
+        f"a cycle cuts {cut_off} off from the source: {' -> '.join(map(str, path))}", cycle
+    )

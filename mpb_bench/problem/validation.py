@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, unknown_name
 from .arrays import Floats, Ints, frozen
+from .data import LinkData, sparse
 
 _MOST_COST = 1e290
 """A sum of costs below this cannot overflow."""
@@ -27,10 +28,12 @@ _UNITS = {
 _SECONDS = {name: seconds for seconds, names in _UNITS.items() for name in names.split()}
 
 
-def _numbers(values: ArrayLike, what: str) -> Floats:
+def _numbers(values: ArrayLike, what: str, masked: float = np.nan) -> Floats:
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
+        if isinstance(values, np.ma.MaskedArray):
+            values = np.ma.filled(values.astype(np.float64), masked)
         # Adding zero copies, and turns -0.0 into 0.0 so that equal networks get equal digests.
         return np.asarray(np.asarray(values, dtype=np.float64) + 0.0)
     except (TypeError, ValueError, OverflowError) as error:
@@ -62,7 +65,7 @@ def checked_points(values: ArrayLike, alpha: float, geographic: bool) -> Floats:
 
 
 def checked_matrix(values: ArrayLike) -> Floats:
-    matrix = _numbers(values, "the matrix")
+    matrix = _numbers(values, "the matrix", masked=np.inf)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(f"the matrix must be square, but its shape is {matrix.shape}")
     if matrix.size == 0:
@@ -210,17 +213,28 @@ def checked_levels(values: ArrayLike | None) -> Floats | None:
 
 
 def checked_node_data(columns: object, n: int) -> dict[str, Floats]:
-    if not hasattr(columns, "items"):
-        raise InputError(f'node_data is such as {{"battery": [...]}}, not {columns!r:.60}')
     checked = {}
-    for name, cells in columns.items():
-        try:
-            values = np.array(cells, dtype=float)
-        except (TypeError, ValueError) as error:
-            raise InputError(f"the column {name!r} must hold numbers: {error}") from None
+    for name, values in _columns_of(columns, "node_data").items():
         if values.shape != (n,):
             raise InputError(f"the column {name!r} must hold one number for each of {n} nodes")
         for node in np.flatnonzero(~np.isfinite(values))[:1]:
             raise InputError(f"the column {name!r} has no finite number for node {node}")
-        checked[str(name)] = frozen(values)
+        checked[name] = frozen(values)
     return checked
+
+
+def checked_link_data(columns: object, n: int) -> LinkData:
+    checked = {}
+    for name, values in _columns_of(columns, "link_data").items():
+        if values.shape != (n, n):
+            raise InputError(f"the column {name!r} must be {n} x {n}, with NaN for no link")
+        checked[name] = sparse(values)
+    return LinkData(n, checked)
+
+
+def _columns_of(columns: object, keyword: str) -> dict[str, Floats]:
+    if columns is None:
+        return {}
+    if not hasattr(columns, "items"):
+        raise InputError(f'{keyword} is such as {{"name": [...]}}, not {columns!r:.60}')
+    return {str(name): _numbers(cells, f"the column {name!r}") for name, cells in columns.items()}

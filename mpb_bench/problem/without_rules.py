@@ -16,6 +16,10 @@ def as_plain_network(instance: Instance) -> Instance:
     """Give the final costs and the destinations alone, for a solver that knows no rules."""
     if instance._ruled_costs is None:
         return without_problem(instance)
-    return Instance.from_matrix(
-        instance.matrix, instance.source, name=instance.name, destinations=instance.destinations
+    return Instance(
+        name=instance.name,
+        n=instance.n,
+        source=instance.source,
+        destinations=instance.destinations,
+        _given_matrix=instance._ruled_costs,
     )
