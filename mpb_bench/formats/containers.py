@@ -10,11 +10,16 @@ from xml.etree.ElementTree import Element, ParseError, fromstring
 from xml.parsers import expat
 
 from ..errors import InputError
-from .limits import MOST_UNPACKED_BYTES, check_depth, check_unpacked
+from ..problem.limits import (
+    MOST_ITEMS,
+    MOST_UNPACKED_BYTES,
+    check_depth,
+    check_items,
+    check_unpacked,
+)
 
 GZIP = b"\x1f\x8b"
 ZIP = b"PK\x03\x04"
-_DECLARATION = re.compile(rb"""<\?xml[^>]{0,80}encoding\s*=\s*["']([\w.-]+)""")
 
 
 def gunzipped(data: bytes) -> bytes:
@@ -30,6 +35,8 @@ def kml_in(data: bytes) -> bytes | None:
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = [part for part in archive.infolist() if part.filename.lower().endswith(".kml")]
+            if all(name.endswith(".npy") for name in archive.namelist()):
+                raise InputError("it is an .npz of several arrays; save each network with np.save")
             if not parts:
                 return None
             main = min(
@@ -52,16 +59,6 @@ def _innermost(content: bytes) -> bytes:
     return content
 
 
-def declared_encoding(data: bytes) -> str | None:
-    """Give what an XML file says of itself, unless it has since been saved as UTF-8."""
-    if (found := _DECLARATION.match(data)) and not found[1].lower().startswith(b"utf"):
-        try:
-            data.decode()
-        except UnicodeError:
-            return found[1].decode()
-    return None
-
-
 class _PrologEndsError(Exception):
     """Stops the parser once the part that could declare entities is past."""
 
@@ -75,6 +72,7 @@ def parse_xml(text: str) -> Element:
     def stop(*_: object) -> None:
         raise _PrologEndsError
 
+    check_items(text.count("<") - text.count("</"), MOST_ITEMS, "elements")
     text = re.sub(r"^<\?xml[^>]*>", "", text.lstrip())
     # Entities can be declared only before the root. The quick parser is safe after that.
     prolog = expat.ParserCreate()

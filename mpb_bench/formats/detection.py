@@ -5,17 +5,17 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..problem.instance import Instance
+from ..problem.limits import MOST_LINES, check_items
 from . import containers, plain_text
 from .arrays import matlab, npy
-from .graphs import edge_lists, gml, graphml
+from .graphs import edge_lists, gml, graphml, node_link
 from .libraries import csplib, steinlib, tsplib
 from .maps import geojson, kml
 from .network import Hints, ParsedNetwork
 from .set_file import is_set, parse_set
 from .simulators import bonnmotion, cooja, ns2, tossim
 from .tables import pairs
-from .tables.delimited import split_table
-from .tables.layout import read_table
+from .tables.layout import read_text_table
 from .tables.sheets import OLD_EXCEL
 from .tables.workbook import read_workbook
 from .testbeds import iotlab, k7
@@ -40,6 +40,7 @@ SUFFIXES = {
     ".graphml",
     ".col",
     ".edgelist",
+    ".mtx",
     ".tsp",
     ".atsp",
     ".hcp",
@@ -89,12 +90,13 @@ def read_any(
         return npy.read_npy(data, hints)
     if matlab.is_matlab(data, suffix):
         return matlab.read_matlab(data, hints)
-    text, named_encoding = decode(data, encoding or containers.declared_encoding(data))
+    text, named_encoding = decode(data, encoding)
     if is_set(text):
-        instances = parse_set(text).instances
+        instances = parse_set(text).instances()
         if len(instances) > 1:
             raise InputError(f"it is a set of {len(instances)} networks; use `run -i` or load_set")
         return instances[0]
+    check_items(text.count("\n"), MOST_LINES, "lines")
     network = _read_text(text, suffix, hints)
     network.notes.insert(1, named_encoding)
     return network
@@ -120,8 +122,12 @@ def _read_text(text: str, suffix: str, hints: Hints) -> ParsedNetwork:
     is_json = suffix in (".geojson", ".json") or re.match(r"\s*(?:\[\s*)?\{", start)
     if is_json and not pairs.are_bare_pairs(start):
         document = parse_json(text)
+        if node_link.is_a_graph(document):
+            return node_link.read_node_link(document, hints)
         read = geojson.read_geojson if geojson.is_geojson(document) else iotlab.read_records
         return read(document, hints)
+    if start.lstrip().lower().startswith("%%matrixmarket"):
+        return edge_lists.read_matrix_market(text, hints)
     if start.lstrip().startswith("mpb-instance"):
         return plain_text.read_plain_text(text)
     if suffix in (".tsp", ".atsp", ".hcp") or tsplib.SIGNATURE.search(start):
@@ -138,4 +144,4 @@ def _read_text(text: str, suffix: str, hints: Hints) -> ParsedNetwork:
         return tossim.read_tossim(text, hints)
     if suffix == ".movements" or bonnmotion.is_bonnmotion(start, hints):
         return bonnmotion.read_bonnmotion(text, hints)
-    return read_table(split_table(text), hints)
+    return read_text_table(text, hints)

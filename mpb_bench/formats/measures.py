@@ -6,10 +6,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem.arrays import Floats
+from ..problem.data import LinkColumn
 from ..problem.geometry import raised
 from ..problem.radio import METRES
-from .network import Doubt, Hints, ParsedNetwork
-from .tables.columns import unit_of, words_in
+from .network import Hints, ParsedNetwork
+from .tables.columns import is_a_share, unit_of, words_in
 
 DECIBELS = ("dbm", "db", "dbw", "loss", "gain")
 _WORDS = {
@@ -31,6 +32,8 @@ _NOTES = {
 _UNITS_OF_POWERS = {"dbm": "mW", "dbw": "mW", "loss": "loss", "gain": "loss", "linear-gain": "loss"}
 DBM_IN_A_WATT = 30
 _MOST_DECIBELS = 1000
+# Radios and loggers give these strengths where they have none.
+_UNHEARD = (0, 127, 128, 255)
 # Hardly any radio sends as weakly as this.
 _WEAKEST_OUTPUT_DBM = -40
 # Rounded distances break the triangle inequality by up to this factor.
@@ -48,37 +51,55 @@ def measure_in(name: str) -> str | None:
     return kind or ("distance" if unit in METRES else None)
 
 
-def network_of_links(
-    values: Floats, title: str, hints: Hints, notes: list[str], is_matrix: bool = False
-) -> ParsedNetwork:
+def without_placeholders(values: Floats, measure: str | None) -> Floats:
+    """Put `inf` where a logger wrote a number for a link that it never heard."""
+    is_heard = values[np.isfinite(values) & ~np.isin(values, _UNHEARD)]
+    if measure == "gain" and (is_heard < 0).any():
+        return np.where(np.isin(values, _UNHEARD), np.inf, values)
+    if measure in ("loss", "adjacency", "linear-gain"):
+        return np.where(values == 0, np.inf, values)
+    return values
+
+
+def network_of_matrix(values: Floats, title: str, hints: Hints, notes: list[str]) -> ParsedNetwork:
     """Turn a square of values, with `inf` for no link, into costs. `title` is their name."""
-    measure = measure_in(title)
-    unit = unit_of(title) or ""
+    measure = hints.measure or measure_in(title)
     np.fill_diagonal(values, np.inf)
-    if is_matrix and (hints.measure or measure) == "distance" and _is_triangle(values, 0, np.inf):
+    if measure == "distance" and _is_triangle(values, 0, np.inf):
         known = np.where(np.isfinite(values), values, 0.0)
         values = known + known.T + np.diag(np.full(len(values), np.inf))
         notes.append("one triangle of distances, for both ways")
-    if hints.measure is not None:
-        measure = hints.measure
-    else:
-        _require_plausible(values[np.isfinite(values)], measure, unit)
-        if is_matrix:
-            notes += _doubts_of_a_matrix(values, measure, hints.file_name)
-    notes.append(_NOTES.get(measure or "", ""))
-    if is_matrix and measure in ("loss", "gain") and (values == 0).any():
-        notes.append(_NOTES["adjacency"])
-        values[values == 0] = np.inf
-    if measure == "distance":
-        return ParsedNetwork(notes, distances=values, unit=unit if unit in METRES else "")
+    values = without_placeholders(values, measure)
+    if hints.measure is None:
+        _require_plausible(values[np.isfinite(values)], measure, title)
+        _require_one_reading(values, measure, hints.file_name)
     _convert_to_powers(values, measure)
+    return _network_of(values, measure, title, notes)
+
+
+def network_of_links(
+    links: LinkColumn, n: int, title: str, hints: Hints, notes: list[str]
+) -> ParsedNetwork:
+    """Do as `network_of_matrix`, for the values of some links."""
+    measure = hints.measure or measure_in(title)
+    if hints.measure is None:
+        _require_plausible(links.values, measure, title)
+    _convert_to_powers(links.values, measure)
+    square = np.full((n, n), np.inf)
+    square.flat[links.places] = links.values
+    return _network_of(square, measure, title, notes)
+
+
+def _network_of(square: Floats, measure: str | None, title: str, notes: list[str]) -> ParsedNetwork:
+    unit = unit_of(title) or ""
+    notes.append(_NOTES.get(measure or "", ""))
+    if measure == "distance":
+        return ParsedNetwork(notes, distances=square, unit=unit if unit in METRES else "")
     plain_unit = "mW" if unit == "mw" else ""
-    return ParsedNetwork(notes, powers=values, unit=_UNITS_OF_POWERS.get(measure or "", plain_unit))
+    return ParsedNetwork(notes, powers=square, unit=_UNITS_OF_POWERS.get(measure or "", plain_unit))
 
 
 def _convert_to_powers(values: Floats, measure: str | None) -> None:
-    if measure in ("adjacency", "linear-gain"):
-        values[values == 0] = np.inf
     linked = np.isfinite(values)
     if measure == "linear-gain":
         with np.errstate(over="ignore"):
@@ -94,12 +115,15 @@ def _convert_to_powers(values: Floats, measure: str | None) -> None:
         values[linked] = raised(10.0, decibels / 10)
 
 
-def _require_plausible(values: Floats, measure: str | None, unit: str) -> None:
+def _require_plausible(values: Floats, measure: str | None, title: str) -> None:
     if not len(values):
         return
-    if measure == "gain" and np.median(values[values != 0] if values.any() else 0) > 0:
+    unit = unit_of(title)
+    if measure in ("loss", "gain") and is_a_share(title):
+        raise InputError(f"{title!r} is in percent, and not in dB; say what it is with --measure")
+    if measure == "gain" and values.max() > 0:
         raise InputError(
-            "its gains or signal strengths are above 0, which no radio link has in dB; say what "
+            "some of its gains or signal strengths are above 0, which no radio link has in dB; say what "
             "they are with --measure loss, --measure linear-gain or --measure gain"
         )
     if measure == "loss" and (values.min() < 0 or (values.max() <= 1 and unit != "db")):
@@ -119,8 +143,8 @@ def _require_plausible(values: Floats, measure: str | None, unit: str) -> None:
         )
 
 
-def _doubts_of_a_matrix(values: Floats, measure: str | None, file_name: str) -> list[str]:
-    """Give what else the matrix could mean. Its diagonal is `inf`."""
+def _require_one_reading(values: Floats, measure: str | None, file_name: str) -> None:
+    """Refuse a matrix that could also mean something else. Its diagonal is `inf`."""
     n = len(values)
     free = int(np.count_nonzero(values == 0))
     has_gaps = np.count_nonzero(np.isinf(values)) > n
@@ -131,29 +155,21 @@ def _doubts_of_a_matrix(values: Floats, measure: str | None, file_name: str) -> 
         )
     zeros_are_odd = measure is None or (measure in ("distance", "power") and free > n)
     if free and not has_gaps and zeros_are_odd:
-        return [
-            Doubt(
-                f"{free:,} zeros are read as links that cost nothing; say --measure adjacency if "
-                f"they are no links, or --measure {measure or 'power'}"
-            )
-        ]
+        raise InputError(
+            f"its {free:,} zeros could be no links, or links that cost nothing; say which with "
+            f"--measure adjacency or --measure {measure or 'power'}, or leave those cells empty"
+        )
     if _is_triangle(values, np.inf):
-        return [
-            Doubt(
-                "only one triangle is filled in, so each link goes one way; fill in the other if "
-                f"they go both ways, or say --measure {measure or 'power'}"
-            )
-        ]
+        raise InputError(
+            "only one triangle is filled in; fill in the other if the links go both ways, and "
+            f"otherwise say --measure {measure or 'power'}"
+        )
     named = measure_in(file_name.rpartition(".")[0])
     if measure is None and (named not in (None, "power") or _is_metric(values)):
         like = named if named in ("loss", "gain", "adjacency", "dbm") else "distance"
-        return [
-            Doubt(
-                f"it is read as powers, but may hold {like}; "
-                f"say which with --measure {like} or --measure power"
-            )
-        ]
-    return []
+        raise InputError(
+            f"it could hold power or {like}; say which with --measure {like} or --measure power"
+        )
 
 
 def _is_triangle(values: Floats, *blanks: float) -> bool:

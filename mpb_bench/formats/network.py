@@ -1,7 +1,7 @@
 """What a reader finds in a file, and how the user's options turn that into an instance."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
@@ -11,19 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, some, unknown_name
-from ..problem.arrays import Floats
+from ..problem.arrays import Floats, frozen
+from ..problem.data import LinkColumn, LinkData, Unread
 from ..problem.geometry import raised
 from ..problem.instance import Instance
 from ..problem.radio import ENVIRONMENTS, METRES, Radio, alpha_of, assuming, checked_radio
 from ..problem.validation import checked_alpha, checked_matrix, whole_number
 
 MEASURES = ("power", "distance", "adjacency", "dbm", "dbw", "db", "loss", "gain", "linear-gain")
-# A node at 0, 0 has no fix if the nearest other node is this many degrees away.
-_FAR_FROM_NO_FIX = 1.0
-
-
-class Doubt(str):
-    """A note on something that the file could also mean. It is given as a warning too."""
+_VALID_HINTS = {
+    "layout": ("nodes", "links", "matrix"),
+    "measure": MEASURES,
+    "names": ("loose", "exact"),
+    "unplaced": ("drop", "keep"),
+}
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,13 @@ class Hints:
     measure: str | None = None
     skip: int | None = None
     names: str | None = None
+    unplaced: str | None = None
     file_name: str = ""
+    chosen: frozenset[str] = frozenset()
+    """The `Choices` that the user made. A doubtful column that one of them replaces is harmless."""
 
     def __post_init__(self) -> None:
-        layouts = ("nodes", "links", "matrix")
-        names = ("loose", "exact")
-        for option, valid in ("layout", layouts), ("measure", MEASURES), ("names", names):
+        for option, valid in _VALID_HINTS.items():
             if (value := getattr(self, option)) is not None and value not in valid:
                 raise unknown_name(option, str(value), valid)
         if self.decimal not in (None, ".", ","):
@@ -85,8 +87,8 @@ class ParsedNetwork:
     fixed_cost: float = 0.0
     levels: Floats | None = None
     radio: Radio | None = None
-    other_columns: Mapping[str, Sequence[object]] = field(default_factory=dict)
-    """As they stand in the file. They are read only if a rule names them."""
+    node_data: dict[str, Floats | Unread] = field(default_factory=dict)
+    link_data: dict[str, LinkColumn | Unread] = field(default_factory=dict)
 
 
 def counted_from_one(count: int) -> list[str]:
@@ -133,8 +135,6 @@ def build(network: ParsedNetwork, name: str, choices: Choices) -> Instance:
         caps = _caps(network, settings["radio"], settings["unit"], alpha)
     if network.points is not None:
         settings["geographic"] = network.geographic
-        if network.geographic:
-            _warn_of_nodes_without_a_fix(network)
         instance = Instance.from_points(network.points, index, alpha, caps, **settings)
     else:
         powers = network.powers
@@ -150,20 +150,16 @@ def build(network: ParsedNetwork, name: str, choices: Choices) -> Instance:
     if isinstance(choices.radio, str) and choices.environment is None and instance.unit in METRES:
         _warn_of_the_default_model(instance, alpha)
     reading = _reading(network, instance, choices, alpha)
-    return replace(instance, reading=reading, _other_columns=network.other_columns)
-
-
-def _warn_of_nodes_without_a_fix(network: ParsedNetwork) -> None:
-    """A receiver that has no position reports latitude and longitude 0."""
-    offsets = np.abs(np.asarray(network.points, float)).max(axis=1)
-    unplaced = np.flatnonzero(offsets == 0).tolist()
-    if not 0 < len(unplaced) < len(offsets) or offsets[offsets != 0].min() < _FAR_FROM_NO_FIX:
-        return
-    names = some(network.labels[node] if network.labels else node for node in unplaced)
-    warnings.warn(
-        f"node {names} is at latitude and longitude 0, far from all others, so it probably has no "
-        "fix; give its place, or remove it",
-        stacklevel=4,
+    of_nodes = network.node_data.items()
+    of_links = network.link_data.items()
+    link_columns = {name: own for name, own in of_links if not isinstance(own, Unread)}
+    return replace(
+        instance,
+        reading=reading,
+        node_data={name: frozen(own) for name, own in of_nodes if not isinstance(own, Unread)},
+        link_data=LinkData(instance.n, link_columns),
+        _unread_of_nodes={name: own for name, own in of_nodes if isinstance(own, Unread)},
+        _unread_of_links={name: own for name, own in of_links if isinstance(own, Unread)},
     )
 
 
@@ -199,7 +195,7 @@ def _caps(
         return network.max_power
     if radio is None:
         raise InputError(
-            "its maximum powers are in decibels (dBm), which say nothing of distance ** alpha "
+            "its maximum powers are in decibels (dBm) or mW, which say nothing of distance ** alpha "
             "without a radio; name one with --radio, or set them aside with --max-power inf"
         )
     chosen = checked_radio(radio)
@@ -250,8 +246,3 @@ def _source_index(network: ParsedNetwork, source: int | str | None) -> int:
     if text not in labels:
         raise InputError(f"the source {text!r} is not among the labels: {some(labels)}")
     return labels.index(text)
-
-
-def columns_of_records(records: Sequence[Mapping[Any, object]]) -> dict[str, list[object]]:
-    keys = dict.fromkeys(key for record in records for key in record)
-    return {str(key): [record.get(key) for record in records] for key in keys}

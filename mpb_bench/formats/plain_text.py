@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..errors import InputError
-from .limits import check_nodes
+from ..problem.limits import check_nodes
 from .network import ParsedNetwork
 from .text import data_lines
 

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,10 +17,10 @@ from ..problem.radio import Radio
 from ..problem.without_rules import without_problem
 from .detection import read_any
 from .graphs.networkx_graphs import network_of_graph
-from .network import Choices, Doubt, Hints, ParsedNetwork, build, network_of
-from .set_file import parse_set
+from .network import Choices, Hints, ParsedNetwork, build, network_of
+from .set_file import StoredSet, parse_set, read_set
 from .stored_names import is_built_in, set_holding
-from .text import decode, read_bytes
+from .text import read_bytes
 
 REFERENCE_SUFFIX = ".reference"
 """`certify sites.csv` keeps its result in sites.csv.reference, and never edits the user's file."""
@@ -48,10 +47,11 @@ def read_instance(
     names: str | None = None,
     environment: str | None = None,
     margin: float | None = None,
+    unplaced: str | None = None,
 ) -> Instance:
     """Read a file, a networkx graph, or a stored network by its name. `reading` says how.
 
-    Where the file could mean something else, it is refused or there is a warning.
+    Where the file could mean something else, it is refused, and the message names the option.
 
     Parameters
     ----------
@@ -76,6 +76,9 @@ def read_instance(
         How many rows to pass over at the top of a table. 0 says that the first is a node.
     names
         In a list of links: "loose" if `Mill` and `mill.` are one node, and "exact" if not.
+    unplaced
+        "drop" leaves out nodes with blank coordinates or without a GPS fix, and "keep" believes a
+        latitude and longitude of 0.
     """
     choices = Choices(
         source=source,
@@ -102,13 +105,14 @@ def read_instance(
         measure=measure,
         skip=skip,
         names=names,
+        unplaced=unplaced,
         file_name=file.name,
+        chosen=frozenset(name for name, own in vars(choices).items() if own is not None),
     )
     found: ParsedNetwork | Instance
     try:
         if holder := set_holding(path):
-            networks = parse_set(holder.read_text("utf-8")).instances
-            found = next(network for network in networks if network.name == file.name)
+            (found,) = parse_set(holder.read_text("utf-8")).instances(only=file.name)
             file = holder
         elif not os.path.exists(path) and is_built_in(os.fspath(path)):
             raise InputError("it is a set; name one of its networks, or use `run -i` or load_set")
@@ -116,12 +120,10 @@ def read_instance(
             with _without_garbage_collection():
                 found = read_any(file, read_bytes(file), hints, encoding)
         if isinstance(found, ParsedNetwork):
-            for doubt in (note for note in found.notes if isinstance(note, Doubt)):
-                warnings.warn(f"{path}: {doubt}", stacklevel=2)
             instance = build(found, Path(file.name.removesuffix(".gz")).stem, choices)
         else:
             instance = build(network_of(found), found.name, choices)
-            instance = replace(instance, node_data=found.node_data)
+            instance = replace(instance, **found._data())
             if found.problem:
                 is_unchanged = instance.digest == without_problem(found).digest
                 instance = instance._under(
@@ -131,7 +133,7 @@ def read_instance(
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
     if not holder:
-        instance = _with_reference_from(stored_references(file), instance)
+        instance = _with_reference_from(stored_references(file).plain_instances(), instance)
     return replace(instance, reading=f"{file.name}: {instance.reading}", origin=str(file.resolve()))
 
 
@@ -151,13 +153,10 @@ def reference_file(file: Path) -> Path:
     return file.with_name(file.name + REFERENCE_SUFFIX)
 
 
-def stored_references(file: Path) -> list[Instance]:
-    """Give the certified networks from this file: one for each alpha, source and so on."""
+def stored_references(file: Path) -> StoredSet:
+    """Give what is certified of this file: a record for each alpha, source, problem and so on."""
     sidecar = reference_file(file)
-    try:
-        return parse_set(decode(read_bytes(sidecar)).content).instances if sidecar.exists() else []
-    except InputError as error:
-        raise InputError(f"{sidecar}: {error}") from None
+    return read_set(sidecar) if sidecar.exists() else StoredSet({}, [])
 
 
 def _with_reference_from(stored: list[Instance], instance: Instance) -> Instance:

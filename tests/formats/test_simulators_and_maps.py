@@ -79,7 +79,7 @@ def test_entities_and_deep_nesting_are_refused(text, cause):
 
 
 def test_what_unpacks_too_far_is_refused(monkeypatch):
-    monkeypatch.setattr("mpb_bench.formats.limits.MOST_UNPACKED_BYTES", 1000)
+    monkeypatch.setattr("mpb_bench.problem.limits.MOST_UNPACKED_BYTES", 1000)
     Path("net.csv.gz").write_bytes(gzip.compress(bytes(2000)))
     with pytest.raises(mpb.InputError, match="unpacks to more"):
         mpb.read_instance("net.csv.gz")

@@ -11,17 +11,20 @@ import numpy as np
 
 from ...errors import InputError, some, unknown_name
 from ...problem.arrays import Floats
-from ..limits import MOST_UNPACKED_BYTES, check_matrix_nodes, check_nodes, check_unpacked
-from ..measures import measure_in
-from ..network import Doubt, Hints, ParsedNetwork
+from ...problem.data import Unread
+from ...problem.limits import MOST_UNPACKED_BYTES, check_matrix_nodes, check_nodes, check_unpacked
+from ..graphs.graph_files import data_of_nodes
+from ..network import Hints, ParsedNetwork, counted_from_one
 from ..node_rows import coordinates_in, nodes_of
+from ..tables.columns import role_of
 from .npy import MOST_COLUMNS_OF_A_LIST, network_of_array
 
 _COMPRESSED = 15
 _PLACES = re.compile(r"coord|point|pos|loc|xy|node|sensor|lonlat|latlon", re.IGNORECASE)
 # In a file that we wrote, the first of these is the network. The mark alone means damage.
 _OUR_NETWORKS = ("lonlat", "points", "needs", "matrix", "mpb_bench")
-_SETTINGS = ("source", "alpha", "max_power", "destinations", "fixed_cost", "levels", "labels")
+_AXES = ("x", "y", "z", "lat", "lon")
+SETTINGS = ("source", "alpha", "max_power", "destinations", "fixed_cost", "levels", "labels")
 
 
 def is_matlab(data: bytes, suffix: str) -> bool:
@@ -34,7 +37,8 @@ def is_matlab(data: bytes, suffix: str) -> bool:
 def read_matlab(data: bytes, hints: Hints) -> ParsedNetwork:
     variables = _variables(data)
     is_ours = "mpb_bench" in variables
-    settings = {name: variables.pop(name) for name in _SETTINGS if name in variables}
+    settings = {name: variables.pop(name) for name in SETTINGS if name in variables}
+    everything = variables
     if hints.sheet is not None:
         if hints.sheet not in variables:
             raise unknown_name("variable", hints.sheet, variables)
@@ -49,6 +53,10 @@ def read_matlab(data: bytes, hints: Hints) -> ParsedNetwork:
         _apply(settings, network, is_ours)
     except (TypeError, ValueError, IndexError, OverflowError):
         raise InputError(f"one of the variables {some(settings)} is malformed") from None
+    held = [network.points, network.powers, network.distances]
+    n = next(len(array) for array in held if array is not None)
+    others = {name: own for name, own in everything.items() if role_of(name) not in _AXES}
+    network.node_data |= _vectors_in(others, n)
     return network
 
 
@@ -102,12 +110,11 @@ def _network(variables: dict[str, Any], hints: Hints, is_ours: bool) -> ParsedNe
             array = array.T
         if _PLACES.search(name) and not wants_links and not hints.columns:
             hints = _hints_for_places(name, array.shape[1], hints, is_ours)
-    network = network_of_array(array, name, f"{name}, a MATLAB", hints)
-    if name == "D" and measure_in(name) is None and hints.measure is None:
-        network.notes.append(
-            Doubt("D is read as powers; if it holds distances, say --measure distance")
+    if name == "D" and hints.measure is None and _is_square(array):
+        raise InputError(
+            "D could hold distances or powers; say which with --measure distance or --measure power"
         )
-    return network
+    return network_of_array(array, name, f"{name}, a MATLAB", hints)
 
 
 def _is_tall(array: Any, is_ours: bool) -> bool:
@@ -197,11 +204,22 @@ def _apply(settings: dict[str, Any], network: ParsedNetwork, is_ours: bool) -> N
         network.destinations = (numbers("destinations") - 1).astype(int).tolist()
     if "alpha" in settings and network.powers is None:
         network.alpha = float(numbers("alpha")[0])
+    if "max_power" in settings:
+        network.max_power = numbers("max_power").squeeze()
+    if "fixed_cost" in settings:
+        network.fixed_cost = float(numbers("fixed_cost")[0])
     if is_ours:
-        network.max_power = numbers("max_power") if "max_power" in settings else None
-        network.fixed_cost = float(numbers("fixed_cost")[0]) if "fixed_cost" in settings else 0.0
         network.levels = numbers("levels").reshape(-1, 2) if "levels" in settings else None
         if "labels" in settings:
             network.labels = ["".join(cell.tolist()) for cell in settings["labels"].ravel()]
-    elif "max_power" in settings:
-        network.notes.append(Doubt("the variable max_power is ignored; give it with --max-power"))
+
+
+def _vectors_in(variables: dict[str, Any], n: int) -> dict[str, Floats | Unread]:
+    """Give each variable that has a number for each node."""
+    vectors = {
+        name: value.ravel().tolist()
+        for name, value in variables.items()
+        if value.dtype.kind in "iufb" and value.shape in ((1, n), (n, 1)) and n > 1
+    }
+    records = [dict(zip(vectors, row, strict=True)) for row in zip(*vectors.values(), strict=True)]
+    return data_of_nodes(records, counted_from_one(n)) if records else {}

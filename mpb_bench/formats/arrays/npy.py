@@ -10,8 +10,8 @@ from numpy.lib import format as npy
 
 from ...errors import InputError
 from ...problem.arrays import Floats
-from ..limits import check_matrix_nodes, check_nodes
-from ..measures import DECIBELS, measure_in, network_of_links
+from ...problem.limits import check_matrix_nodes, check_nodes
+from ..measures import DECIBELS, measure_in, network_of_matrix
 from ..network import Hints, ParsedNetwork
 from ..tables.cells import Table
 from ..tables.layout import read_table
@@ -39,7 +39,7 @@ def network_of_array(array: Floats, title: str, origin: str, hints: Hints) -> Pa
         if (hints.measure or measure_in(title)) in DECIBELS:
             array[~np.isfinite(array)] = np.inf
         notes = [f"{origin} matrix from row to column"]
-        return network_of_links(array, title, hints, notes, is_matrix=True)
+        return network_of_matrix(array, title, hints, notes)
     if columns > MOST_COLUMNS_OF_A_LIST:
         raise InputError(f"a matrix must be square, but its shape is {array.shape}")
     cells = [[repr(value).removesuffix(".0") for value in row] for row in array.tolist()]

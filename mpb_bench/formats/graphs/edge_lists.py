@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...errors import InputError
-from ..limits import check_matrix_nodes
+from ...problem.limits import check_matrix_nodes
 from ..link_lists import LinkList, network_of_list
-from ..network import Doubt, Hints, ParsedNetwork
+from ..network import Hints, ParsedNetwork
 from ..tables.cells import Table, is_number
+from ..tables.data_columns import data_in, table_of
 from ..text import data_lines, is_digits
 
 DIMACS = re.compile(r"^\s*p\s+(?:edges?|col)\s+(\S+)\s+(\S+)", re.MULTILINE | re.IGNORECASE)
@@ -48,17 +49,19 @@ def read_networkx(text: str, hints: Hints) -> ParsedNetwork:
     edges = []
     numbers = []
     weights = []
+    records = []
     for number, line in data_lines(text):
         match = _NETWORKX_LINE.fullmatch(line.strip())
         try:
             attributes = dict(ast.literal_eval(match[3] if match else ""))
-            weights.append(float(attributes["weight"]) if attributes else None)
-        except (ValueError, SyntaxError, TypeError, KeyError):
+            weights.append(float(attributes.pop("weight")) if attributes else None)
+        except (ValueError, SyntaxError, TypeError, KeyError, RecursionError, MemoryError):
             raise InputError(
                 f"line {number}: expected two nodes, and then {{}} or a dict with a 'weight'"
             ) from None
         if (weights[-1] is None) != (weights[0] is None):
             raise InputError(f"line {number}: some edges have a weight, and some have none")
+        records.append(attributes)
         edges.append(match.groups()[:2] if match else ())
         numbers.append(number)
     notes = ["networkx's list of edges"]
@@ -66,11 +69,35 @@ def read_networkx(text: str, hints: Hints) -> ParsedNetwork:
         return _graph(edges, numbers, hints, notes)
     senders, receivers = zip(*edges, strict=True)
     links = LinkList(senders, receivers, np.array(weights, float), "weight", numbers)
+    header, table = table_of(records, None)
+    table.lines = numbers
+    links.data = data_in(table, header, (), lambda row: f"the edge {' '.join(edges[row])}")
     return network_of_list(links, hints, notes)
 
 
+def read_matrix_market(text: str, hints: Hints) -> ParsedNetwork:
+    """Read a square matrix in coordinate form. What it leaves out is no link."""
+    banner = text.lstrip().partition("\n")[0].lower().split()
+    (_, sizes), *entries = [(number, line.split()) for number, line in data_lines(text)] or [
+        (0, [])
+    ]
+    is_known = banner[2:3] == ["coordinate"] and banner[-1] in ("general", "symmetric")
+    if not is_known or len(sizes) != 3 or not _are_whole(sizes) or sizes[0] != sizes[1]:
+        raise InputError("of Matrix Market, only a square matrix in coordinate form is read")
+    if int(sizes[2]) != len(entries):
+        raise InputError(f"it says {sizes[2]} entries, but lists {len(entries):,}")
+    nodes = _numbered(1, int(sizes[0]))
+    table = Table([words for _, words in entries], [number for number, _ in entries], decimal=".")
+    for strange in set(table.column(0) + table.column(1)).difference(nodes):
+        raise InputError(f"{strange[:40]!r} is none of the nodes 1 to {len(nodes)}")
+    values = np.ones(len(entries)) if "pattern" in banner else table.numbers(2, "the value")
+    links = LinkList(table.column(0), table.column(1), values, "weight", table.lines, nodes=nodes)
+    links.directed = banner[-1] == "general"
+    return network_of_list(links, hints, ["Matrix Market"])
+
+
 def read_two_columns(table: Table, hints: Hints) -> ParsedNetwork | None:
-    """Give the graph if the table surely is one. If it only may be, add a doubt to it."""
+    """Give the graph if the table surely is one. If it only may be, refuse."""
     is_open = hints.layout in (None, "links") and not hints.columns and not hints.skip
     last = [cell for row in table.rows[-1:] for cell in row if cell]
     if not is_open or len(last) != 2 or (is_number(last[0]) and not _are_whole(last)):
@@ -86,13 +113,13 @@ def read_two_columns(table: Table, hints: Hints) -> ParsedNetwork | None:
         start = max(titles, 1)
         if heading not in _VAGUE_ENDS or _could_be_edges(rows[start:]):
             if heading in _VAGUE_ENDS and hints.layout is None:
-                table.notes.append(_doubt("edges", "points"))
+                raise _either("edges")
             return _graph(rows[start:], table.lines[start:], hints, table.notes)
     if titles and len(rows[titles - 1]) == 2 and not _could_be_counted(first, body):
         return None  # The header decides.
     if nodes := _could_be_counted(first, body):
         if hints.layout is None and (len(body) < _FEW_EDGES or len(body) == len(nodes)):
-            table.notes.append(_doubt("counts and edges", "points"))
+            raise _either("counts and edges")
         notes = [*table.notes, "a line of counts, and then edges"]
         return _graph(body, lines[1:], hints, notes, nodes)
     return _without_a_header([first, *body], lines, table, hints) if len(first) == 2 else None
@@ -109,7 +136,7 @@ def _without_a_header(
             "these are points, say --layout nodes"
         )
     if hints.layout is None and _could_be_edges(edges):
-        table.notes.append(_doubt("points", "the edges of a graph"))
+        raise _either("the edges of a graph")
     has_names = not any(is_number(cell.replace(",", ".")) for row in edges for cell in row)
     # A header's words would not come again among the nodes.
     if has_names and set(first) & {cell for row in body for cell in row}:
@@ -139,9 +166,11 @@ def _graph(
     return network_of_list(links, hints, notes)
 
 
-def _doubt(reading: str, other: str) -> Doubt:
-    advice = "say which with --layout nodes or --layout links"
-    return Doubt(f"its lines are read as {reading}, but could be {other}; {advice}")
+def _either(graph: str) -> InputError:
+    return InputError(
+        f"its lines could be points or {graph}; say which with --layout links, or with "
+        "--layout nodes --columns x,y"
+    )
 
 
 def _are_whole(cells: Sequence[str]) -> bool:

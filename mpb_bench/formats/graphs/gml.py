@@ -8,7 +8,7 @@ from html import unescape
 from typing import Any
 
 from ...errors import InputError
-from ..limits import check_depth
+from ...problem.limits import check_depth
 from ..network import Hints, ParsedNetwork
 from .graph_files import network_of_records
 
@@ -25,6 +25,9 @@ def read_gml(text: str, hints: Hints) -> ParsedNetwork:
     lists = [(key, value) for key, value in graph if isinstance(value, list)]
     nodes = [_flat(value) for key, value in lists if key == "node"]
     edges = [_flat(value) for key, value in lists if key == "edge"]
+    for edge in edges:
+        if "directed" in edge:
+            edge["directed"] = edge["directed"] == "1"
     crs = next((value for key, value in graph if key == "crs"), None)
     return network_of_records(nodes, edges, ("directed", "1") in graph, "GML", hints, crs)
 

@@ -1,15 +1,17 @@
-"""What GML and GraphML share: nodes with places, or else edges with costs."""
+"""What GML, GraphML and JSON graphs share: nodes with places, or else edges with costs."""
 
 import re
 from typing import Any
 
 from ...errors import InputError
-from ..link_lists import LinkList, network_of_list
-from ..network import Doubt, Hints, ParsedNetwork, columns_of_records
-from ..node_rows import coordinates_in, nodes_of
-from ..tables.cells import Table
-from ..tables.columns import role_of
-from ..tables.link_tables import LINK_VALUES
+from ...problem.arrays import Floats
+from ...problem.data import Unread
+from ..link_lists import network_of_list
+from ..network import Hints, ParsedNetwork
+from ..node_rows import coordinates_in, counted_as, nodes_of
+from ..tables.columns import has_coordinates, role_of, roles_given, roles_in
+from ..tables.data_columns import data_in, table_of
+from ..tables.link_tables import LINK_VALUES, links_in
 from ..tables.node_columns import are_distinct
 from .crs import is_in_degrees
 
@@ -21,26 +23,37 @@ def network_of_records(
 ) -> ParsedNetwork:
     """Use the places of the nodes, or else the edges. Those have a "source" and a "target"."""
     for node in nodes:
-        if isinstance(place := node.get("pos"), str) and "x" not in node:
-            node.update(zip("xyz", re.findall(r"[^\s,()\[\]!]+", place), strict=False))
+        if node.get("pos") is not None and "x" not in node:
+            node.update(
+                zip("xyz", re.findall(r"[^\s,()\[\]!]+", str(node.pop("pos"))), strict=False)
+            )
     keys = list(dict.fromkeys(key for node in nodes for key in node))
     edge_keys = dict.fromkeys(key for edge in edges for key in edge)
     costs = [key for key in edge_keys if role_of(key) in LINK_VALUES]
-    costs.sort(key=lambda key: role_of(key) != hints.measure)
     ids = [str(node.get("id", "")) for node in nodes]
     names = _distinct_names(nodes) or ids
-    if (coordinates_in(keys) or hints.columns) and hints.layout != "links" and not hints.measure:
+    given = [role_of(entry.partition("=")[0]) for entry in hints.columns or ()]
+    if (
+        (coordinates_in(keys) or has_coordinates(given))
+        and hints.layout != "links"
+        and not hints.measure
+    ):
         notes = [f"{kind} nodes", f"its {len(edges):,} edges play no part" if edges else ""]
-        if costs and hints.layout is None:
-            either = "say which with --layout nodes or --layout links"
-            notes[1] = Doubt(f"its nodes' places are used, and not its edges' {costs[0]}; {either}")
+        if costs and hints.layout is None and not hints.columns:
+            raise InputError(
+                f"its nodes have places, and its edges have a {costs[0]}; say which to use with "
+                "--layout nodes or --layout links"
+            )
         named = [node | {"id": name} for node, name in zip(nodes, names, strict=True)]
         if is_in_degrees(crs) and "lat" not in coordinates_in(keys) and not hints.columns:
             notes.append("x and y are degrees, by its crs")
             named = list(map(_with_x_and_y_as_degrees, named))
         return nodes_of(named, notes, hints, "node")
     if not costs and hints.measure != "adjacency" and any("value" in edge for edge in edges):
-        costs = ["value"]
+        costs = ["weight"]
+        edges = [
+            {"weight" if key == "value" else key: own for key, own in e.items()} for e in edges
+        ]
     if not costs and hints.measure != "adjacency":
         raise InputError(
             "its nodes have no coordinates and its edges no weight; if all links cost the same, "
@@ -49,12 +62,15 @@ def network_of_records(
     if not are_distinct(ids):
         raise InputError("a node's id is missing or repeated")
     name_of = dict(zip(ids, names, strict=True))
-    network = _by_edges(edges, name_of, directed, costs, [f"{kind} edges"], hints)
-    by_name = dict(zip(names, nodes, strict=True))
-    network.other_columns = columns_of_records(
-        [by_name.get(own, {}) for own in network.labels or ()]
-    )
+    network = _by_edges(edges, name_of, directed, [f"{kind} edges"], hints)
+    network.node_data = data_of_nodes(nodes, names)
     return network
+
+
+def data_of_nodes(nodes: Records, names: list[str]) -> dict[str, Floats | Unread]:
+    header, table = table_of(nodes, None)
+    taken = [place for place, key in enumerate(header) if key in ("id", "label", "name", "pos")]
+    return counted_as("node", data_in(table, header, taken, lambda row: f"node {names[row]}"))
 
 
 def _with_x_and_y_as_degrees(node: dict[str, Any]) -> dict[str, Any]:
@@ -72,44 +88,36 @@ def _distinct_names(nodes: Records) -> list[str]:
 
 
 def _by_edges(
-    edges: Records,
-    names: dict[str, str],
-    directed: bool,
-    costs: list[str],
-    notes: list[str],
-    hints: Hints,
+    edges: Records, names: dict[str, str], directed: bool, notes: list[str], hints: Hints
 ) -> ParsedNetwork:
-    links: list[list[str]] = []
-    numbers = []
-    is_one_way = any(edge.get("directed", directed) for edge in edges)
+    records = []
     for number, edge in enumerate(edges, 1):
-        ends = [str(edge.get(end)) for end in ("source", "target")]
-        for end in ends:
+        ends = {end: str(edge.get(end)) for end in ("source", "target")}
+        for end in ends.values():
             if end not in names:
                 raise InputError(f"edge {number} leads to {end[:40]!r}, which is no node")
-        sender, receiver = (names[end] for end in ends)
-        cost = str(edge.get(costs[0], "")) if costs else "1"
-        links.append([sender, receiver, cost])
-        numbers.append(number)
-        if is_one_way and not edge.get("directed", directed):
-            links.append([receiver, sender, cost])
-            numbers.append(number)
-    title = costs[0] if costs else "adjacency"
-    notes.append(f"with {title}")
-    if costs[1:] and not hints.measure:
-        notes.append(Doubt(f"{costs[1]} is ignored; choose with --measure"))
-    table = Table(links, numbers, decimal=".")
+        record = {key: names[end] for key, end in ends.items()}
+        record["directed"] = "yes" if edge.get("directed", directed) else "no"
+        records.append(record | {key: own for key, own in edge.items() if key not in record})
+    if not records:
+        raise InputError("it has no edges")
+    header, table = table_of(records, hints.decimal)
+    table.notes = notes
+    roles = {"from": 0, "to": 1}
+    for role, places in roles_in(header).items():
+        if role in LINK_VALUES and len(places) > 1 and not hints.columns:
+            both = " and ".join(header[place] for place in places)
+            raise InputError(f"both {both} could be {role}; choose with --columns {role}=NAME")
+        if role in LINK_VALUES:
+            roles[role] = places[0]
+    if hints.columns:
+        roles = {"from": 0, "to": 1} | roles_given(hints.columns, header)
     try:
-        listed = LinkList(
-            senders=table.column(0),
-            receivers=table.column(1),
-            values=table.numbers(2, title),
-            title=title,
-            lines=numbers,
-            directed=is_one_way,
-            has_parallel_edges=True,
-            nodes=list(names.values()),
-        )
-        return network_of_list(listed, hints, notes)
+        links = links_in(table, roles, header, hints)
+        links.nodes = list(names.values())
+        links.has_parallel_edges = True
+        network = network_of_list(links, hints, notes)
     except InputError as error:
         raise InputError(str(error).replace("line ", "edge ")) from None
+    network.link_data = counted_as("edge", network.link_data)
+    return network

@@ -9,10 +9,16 @@ from numpy.typing import ArrayLike
 
 from ...errors import InputError
 from ...problem.instance import Instance
+from ...problem.limits import check_nodes
 from ...problem.solution import Solution
-from ..limits import check_matrix_nodes, check_nodes
-from ..network import Choices, ParsedNetwork, build, columns_of_records
+from ...problem.validation import checked_points
+from ..link_lists import LinkList, network_of_list
+from ..network import Choices, Hints, ParsedNetwork, build
+from ..node_rows import counted_as
+from ..tables.angles import look_like_degrees
+from ..tables.data_columns import data_in, table_of
 from .crs import is_in_degrees
+from .graph_files import data_of_nodes
 
 
 def from_networkx(
@@ -50,20 +56,28 @@ def network_of_graph(
     check_nodes(len(nodes))
     if source is not None and source not in graph:
         raise InputError(f"the source {source!r} is not a node of the graph")
-    network = ParsedNetwork(labels=[str(node) for node in nodes])
-    attributes = [about for _, about in graph.nodes(data=True)]
-    network.other_columns = columns_of_records(attributes)
+    labels = list(map(str, nodes))
     crs = graph.graph.get("crs")
     if crs is not None and all(power is None for *_, power in graph.edges(data=weight or "")):
         weight = None
+    attributes = [about for _, about in graph.nodes(data=True)]
     if weight is not None and (graph.number_of_edges() or len(nodes) == 1):
-        network.powers = _powers(graph, nodes, weight)
-        network.notes.append(f"a networkx graph, with the edges' {weight!r} as power")
+        network = _by_weights(graph, weight)
     else:
         places: Any = [_place(node, about, pos) for node, about in graph.nodes(data=True)]
-        network.points = places
+        network = ParsedNetwork(["a networkx graph, with the nodes' coordinates"], points=places)
         network.geographic = is_in_degrees(crs)
-        network.notes.append("a networkx graph, with the nodes' coordinates")
+        if crs is None and look_like_degrees(checked_points(places, 1, False), anywhere=False):
+            raise InputError(
+                "its coordinates look like degrees; say which they are with "
+                'graph.graph["crs"] = "EPSG:4326" or graph.graph["crs"] = "plane"'
+            )
+        attributes = [
+            {key: own for key, own in about.items() if key not in (pos, "x", "y", "z")}
+            for about in attributes
+        ]
+    network.labels = labels
+    network.node_data = data_of_nodes(attributes, labels)
     index = None if source is None else nodes.index(source)
     wanted = choices.destinations
     if wanted is not None and not isinstance(wanted, str):
@@ -79,23 +93,35 @@ def _place(node: object, attributes: dict[str, Any], pos: str) -> Any:
     raise InputError(f"node {node!r} has no attribute {pos!r} with its coordinates, and no x and y")
 
 
-def _powers(graph: Any, nodes: list[Any], weight: str) -> Any:
-    check_matrix_nodes(len(nodes))
-    index = {node: place for place, node in enumerate(nodes)}
-    matrix = np.full((len(nodes), len(nodes)), np.inf)
-    for sender, receiver, power in graph.edges(data=weight):
-        if not isinstance(power, Real):
+def _by_weights(graph: Any, weight: str) -> ParsedNetwork:
+    index = {node: str(place) for place, node in enumerate(graph.nodes)}
+    edges = list(graph.edges(data=True))
+    for sender, receiver, about in edges:
+        if not isinstance(about.get(weight), Real) or not about[weight] >= 0:
             raise InputError(
-                f"the edge ({sender!r}, {receiver!r}) has no number in {weight!r}; name the "
-                "attribute with weight=, or pass weight=None to use the nodes' coordinates"
+                f"the edge ({sender!r}, {receiver!r}) has no number from 0 up in {weight!r}; name "
+                "the attribute with weight=, or pass weight=None to use the nodes' coordinates"
             )
-        link = index[sender], index[receiver]
-        matrix[link] = np.minimum(matrix[link], float(power))
-    return matrix if graph.is_directed() else np.minimum(matrix, matrix.T)
+    header, table = table_of([about for *_, about in edges], None)
+    taken = [place for place, key in enumerate(header) if key == weight]
+    data = data_in(table, header, taken, lambda row: f"the edge {edges[row][:2]!r}")
+    links = LinkList(
+        senders=[index[sender] for sender, _, _ in edges],
+        receivers=[index[receiver] for _, receiver, _ in edges],
+        values=np.array([about[weight] for *_, about in edges], float),
+        title="power",
+        lines=table.lines,
+        directed=graph.is_directed(),
+        nodes=list(index.values()),
+        has_parallel_edges=True,
+        data=counted_as("edge", data),
+    )
+    notes = [f"a networkx graph, with the edges' {weight!r} as power"]
+    return network_of_list(links, Hints(measure="power"), notes)
 
 
 def to_networkx(solution: Solution) -> Any:
-    """Give the tree as a `DiGraph`. Nodes have `power` and `pos`, and edges have `weight`."""
+    """Give the tree as a `DiGraph`. Nodes have `power` and `pos`, edges `weight`, and both data."""
     try:
         import networkx
     except ImportError:
@@ -107,9 +133,13 @@ def to_networkx(solution: Solution) -> Any:
     )
     for node, power in enumerate(solution.node_powers.tolist()):
         place = {} if instance.points is None else {"pos": tuple(instance.points[node].tolist())}
-        graph.add_node(names[node], power=power, **place)
+        data = {name: float(own[node]) for name, own in instance.node_data.items()}
+        graph.add_node(names[node], **data | place | {"power": power})
     children = np.flatnonzero(solution.parent >= 0)
     costs = instance.costs(solution.parent[children], children).tolist()
+    link_data = dict(instance.link_data)
     for child, cost in zip(children.tolist(), costs, strict=True):
-        graph.add_edge(names[solution.parent[child]], names[child], weight=cost)
+        sender = solution.parent[child]
+        data = {name: float(own[sender, child]) for name, own in link_data.items()}
+        graph.add_edge(names[sender], names[child], **data | {"weight": cost})
     return graph

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...problem.arrays import Floats
-from ..limits import check_matrix_nodes
+from ...problem.limits import check_matrix_nodes
 from ..network import ParsedNetwork, counted_from_one
 from ..tables.cells import parse_number
 

@@ -2,15 +2,17 @@
 
 import re
 
+import numpy as np
+
 from ...errors import InputError
-from ..limits import check_matrix_nodes, check_nodes
+from ...problem.limits import check_matrix_nodes, check_nodes
 from ..link_lists import LinkList, network_of_list
-from ..network import Doubt, Hints, ParsedNetwork, counted_from_one
+from ..network import Hints, ParsedNetwork, counted_from_one
 from ..tables.cells import Table
 from ..tables.node_table import read_nodes
 from ..text import data_lines, is_digits
 
-SIGNATURE = re.compile(r"^\s*(?:33D32945|SECTION\s+Graph\s*$)", re.MULTILINE | re.IGNORECASE)
+SIGNATURE = re.compile(r"^\s*(?:33D32945|SECTION\s+Graph\s*(?:#|$))", re.MULTILINE | re.IGNORECASE)
 
 Entries = dict[str, Table]
 """The lines that start with each keyword, in lower case, without that keyword."""
@@ -30,9 +32,6 @@ def read_steinlib(text: str, hints: Hints) -> ParsedNetwork:
         network = _by_coordinates(entries, n)
     elif has_links and hints.layout != "nodes":
         network = _by_edges(entries, n, hints)
-        if has_points and hints.layout is None and hints.measure is None:
-            either = "say which with --layout links or --layout nodes"
-            network.notes.append(Doubt(f"its edges are used, and not its coordinates; {either}"))
     else:
         raise InputError(
             "it has no coordinates (DD lines)" + ("" if has_links else " and no edges")
@@ -41,8 +40,11 @@ def read_steinlib(text: str, hints: Hints) -> ParsedNetwork:
     roots = _nodes_named(entries, "root", n) + _nodes_named(entries, "rootp", n)
     network.sources = roots or terminals[:1]
     network.destinations = terminals or None
-    if "tp" in entries or "nw" in entries:
-        network.notes.append(Doubt("its prizes and node weights are ignored"))
+    if ("tp" in entries or "nw" in entries) and "destinations" not in hints.chosen:
+        raise InputError(
+            "it has prizes or node weights, which make another problem; to read it without them, "
+            "name the --destinations"
+        )
     return network
 
 
@@ -50,7 +52,7 @@ def _entries_in(text: str) -> Entries:
     entries: Entries = {}
     section = ""
     for number, line in data_lines(text):
-        keyword, *words = line.lower().split()
+        keyword, *words = line.partition("#")[0].lower().split()
         if keyword == "eof":
             break
         if keyword == "section":
@@ -105,7 +107,9 @@ def _by_coordinates(entries: Entries, n: int) -> ParsedNetwork:
     table.rows = [row for _, row, _ in ordered]
     table.lines = [line for _, _, line in ordered]
     names = ["id", *"xyz"[: len(keyword)]]
-    network = read_nodes(table, {role: place for place, role in enumerate(names)}, names)
+    network = read_nodes(
+        table, {role: place for place, role in enumerate(names)}, names, Hints(names)
+    )
     network.notes = ["SteinLib coordinates"]
     network.labels = counted_from_one(n)
     return network
@@ -114,26 +118,23 @@ def _by_coordinates(entries: Entries, n: int) -> ParsedNetwork:
 def _by_edges(entries: Entries, n: int, hints: Hints) -> ParsedNetwork:
     check_matrix_nodes(n)
     labels = counted_from_one(n)
-    is_directed = "a" in entries
     links = Table([], [], decimal=".")
+    is_one_way = []
     for keyword in sorted(entries.keys() & {"e", "a"}):
         table = entries[keyword]
         senders = _nodes_named(entries, keyword, n)
         receivers = _nodes_named(entries, keyword, n, place=1)
-        ways = [(senders, receivers)]
-        if keyword == "e" and is_directed:
-            ways.append((receivers, senders))
-        for way in ways:
-            for sender, receiver, weight in zip(*way, table.column(2), strict=True):
-                links.rows.append([labels[sender], labels[receiver], weight])
-            links.lines += table.lines
+        for sender, receiver, weight in zip(senders, receivers, table.column(2), strict=True):
+            links.rows.append([labels[sender], labels[receiver], weight])
+            is_one_way.append(keyword == "a")
+        links.lines += table.lines
     listed = LinkList(
         senders=links.column(0),
         receivers=links.column(1),
         values=links.numbers(2, "the weight"),
         title="weight",
         lines=links.lines,
-        directed=is_directed,
+        directed=np.array(is_one_way),
         nodes=labels,
         has_parallel_edges=True,
     )

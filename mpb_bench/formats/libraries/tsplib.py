@@ -7,8 +7,8 @@ import numpy as np
 from ...errors import InputError
 from ...problem.arrays import Floats
 from ...problem.instance import Instance
-from ..limits import check_matrix_nodes, check_nodes
-from ..network import ParsedNetwork, counted_from_one
+from ...problem.limits import check_matrix_nodes, check_nodes
+from ..network import Hints, ParsedNetwork, counted_from_one
 from ..tables.cells import Table
 from ..tables.node_table import read_nodes
 
@@ -70,7 +70,12 @@ def _complete(fields: dict[str, str], sections: dict[str, Table]) -> ParsedNetwo
                 f"line {line}: expected {', '.join(names)}, not {' '.join(row)[:60]!r}"
             )
         row[0] = row[0].lstrip("0") or "0"
-    network = read_nodes(table, {role: place for place, role in enumerate(names)}, names)
+    network = read_nodes(
+        table,
+        {role: place for place, role in enumerate(names)},
+        names,
+        Hints(names, unplaced="keep"),
+    )
     network.notes = [f"TSPLIB {kind}, " + ("degrees and minutes" if kind == "GEO" else "unrounded")]
     if kind == "GEO" and network.points is not None:
         degrees = np.trunc(network.points)

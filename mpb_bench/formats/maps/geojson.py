@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...errors import InputError
-from ..limits import check_depth
+from ...problem.limits import check_depth, check_nodes
 from ..network import Hints, ParsedNetwork
 from ..node_rows import nodes_of
 
@@ -24,13 +24,14 @@ def read_geojson(document: dict[str, Any], hints: Hints) -> ParsedNetwork:
     features = document.get("features") if is_a_collection else [document]
     if not isinstance(features, list):
         raise InputError("the FeatureCollection has no list of features")
-    records = []
+    records: list[dict[str, Any]] = []
     others = 0
     for number, feature in enumerate(features, 1):
         if not isinstance(feature, dict):
             raise InputError(f"feature {number} is not an object with a geometry")
         positions = list(_positions(feature.get("geometry", feature), number, 0))
         others += not positions
+        check_nodes(max(1, len(records) + len(positions)))
         properties = _properties_of(feature)
         for longitude, latitude, *_ in positions:
             # The place comes first, and also wins over properties of the same names.

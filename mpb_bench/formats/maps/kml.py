@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
-from ..network import Doubt, Hints, ParsedNetwork
+from ..network import Hints, ParsedNetwork
 from ..node_rows import nodes_of
 
 
@@ -25,13 +25,12 @@ def read_kml(root: Element, hints: Hints) -> ParsedNetwork:
             if len(parts) not in (2, 3) or len(text.split()) > 1:
                 raise InputError(f"placemark {number}: {text[:40]!r} is not longitude,latitude")
             records.append({"lon": "", "lat": ""} | own | {"lon": parts[0], "lat": parts[1]})
-    has_links = next(root.iter("NetworkLink"), None) is not None
-    if not records:
+    if next(root.iter("NetworkLink"), None) is not None:
         raise InputError(
-            "it has no Placemark with a Point"
-            + (", and its NetworkLinks are never fetched" if has_links else "")
+            "its NetworkLinks may hold points, and are never fetched; save those points in the "
+            "file, or remove the links"
         )
+    if not records:
+        raise InputError("it has no Placemark with a Point")
     notes = ["KML points", f"{others:,} placemarks without points skipped" if others else ""]
-    if has_links:
-        notes.append(Doubt("its NetworkLinks are never fetched, and may hold more points"))
     return nodes_of(records, notes, hints, "point", placed=True)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...errors import InputError
 from ..network import Hints, ParsedNetwork
-from ..node_rows import nodes_of
 from ..tables.cells import parse_number
 from ..text import data_lines
 from .cooja import in_metres
@@ -42,4 +41,4 @@ def read_bonnmotion(text: str, hints: Hints) -> ParsedNetwork:
             "its lines are not BonnMotion's waypoints, of a time and then x y or x y z"
         )
     records = [dict(zip("xyz", row[1:step], strict=False)) for row in rows]
-    return in_metres(nodes_of(records, ["BonnMotion, the initial positions"], hints, "node"))
+    return in_metres(records, "BonnMotion, the initial positions", hints, "node")

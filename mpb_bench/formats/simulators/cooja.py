@@ -1,10 +1,12 @@
 """Cooja simulations (.csc). Motes lie under <simulation>, or since 2023 under their <motetype>."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from ...errors import InputError
 from ..network import Hints, ParsedNetwork
-from ..node_rows import nodes_of
+from ..node_rows import Record, nodes_of
 
 
 def read_cooja(root: Element, hints: Hints) -> ParsedNetwork:
@@ -27,11 +29,13 @@ def read_cooja(root: Element, hints: Hints) -> ParsedNetwork:
         records.append(record)
     if not records:
         raise InputError("its simulation has no motes")
-    return in_metres(nodes_of(records, ["Cooja motes, without its radio medium"], hints, "mote"))
+    return in_metres(records, "Cooja motes, without its radio medium", hints, "mote")
 
 
-def in_metres(network: ParsedNetwork) -> ParsedNetwork:
-    """Give a simulator's network its unit, and drop z where all nodes lie in the plane."""
+def in_metres(records: Sequence[Record], note: str, hints: Hints, thing: str) -> ParsedNetwork:
+    """Read a simulator's nodes, and drop z where they all lie in the plane."""
+    axes = [f"{axis}={axis}" for axis in "xyz" if axis in records[0]]
+    network = nodes_of(records, [note], replace(hints, columns=hints.columns or axes), thing)
     if network.points is not None and not network.points[:, 2:].any():
         network.points = network.points[:, :2]
     network.unit = "" if network.geographic else "m"

@@ -4,7 +4,6 @@ import re
 
 from ...errors import InputError
 from ..network import Hints, ParsedNetwork
-from ..node_rows import nodes_of
 from .cooja import in_metres
 
 # A later move stands inside `$ns_ at TIME "..."`, and so does not begin its line.
@@ -36,7 +35,7 @@ def read_ns2(text: str, hints: Hints) -> ParsedNetwork:
         if len(place) < 3:
             raise InputError(f"node {name} lacks its X_ or its Y_")
     records = [{"id": name} | place for name, place in nodes.items()]
-    network = in_metres(nodes_of(records, ["ns-2, the initial positions"], hints, "node"))
+    network = in_metres(records, "ns-2, the initial positions", hints, "node")
     if (source := re.match(r"# source: node (\d+)", text)) and source[1] in nodes:
         network.sources = [list(nodes).index(source[1])]
     return network

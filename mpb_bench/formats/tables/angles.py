@@ -7,7 +7,6 @@ import numpy as np
 
 from ...errors import InputError
 from ...problem.arrays import Floats
-from ..network import Doubt
 from .cells import Table, parse_number, rough_numbers
 from .columns import role_of, words_in
 
@@ -47,7 +46,7 @@ def _hemisphere_in(cell: str) -> str:
     return (angle[1] or angle[6] or "")[:1].upper() if angle else ""
 
 
-def degrees(table: Table, axis: str, place: int, header: list[str]) -> Floats:
+def degrees(table: Table, axis: str, place: int, header: list[str], is_settled: bool) -> Floats:
     """Give the column at `place`, with the columns of its minutes, seconds and hemisphere."""
     try:
         values = table.numbers(place, axis)
@@ -72,7 +71,7 @@ def degrees(table: Table, axis: str, place: int, header: list[str]) -> Floats:
         values = values + np.copysign(extra / share, values)
         last = part
         table.notes.append(f"{words[-1]} from {header[part]}")
-    return _with_hemisphere(table, axis, values, header, place, last)
+    return _with_hemisphere(table, axis, values, header, range(place, last + 1), is_settled)
 
 
 def _angle(cell: str, line: int, axis: str, decimal: str) -> float:
@@ -122,8 +121,10 @@ def is_a_part(name: str) -> bool:
 
 
 def _with_hemisphere(
-    table: Table, axis: str, values: Floats, header: list[str], first: int, last: int
+    table: Table, axis: str, values: Floats, header: list[str], parts: range, is_settled: bool
 ) -> Floats:
+    first = parts.start
+    last = parts.stop - 1
     for place in range(len(table.rows[0])):
         word = table.rows[0][place].upper()
         if word not in _HEMISPHERES or word[0] not in _LETTERS[axis]:
@@ -140,12 +141,10 @@ def _with_hemisphere(
             table.notes.append(f"the hemisphere of {axis} from column {place + 1}")
             return np.where(is_negative, -np.abs(values), values)
         has_a_negative = any(cell.startswith(_LETTERS[axis][1]) for cell in cells)
-        if place == last + 1 and set(cells) <= _HEMISPHERES and has_a_negative:
-            table.notes.append(
-                Doubt(
-                    f"{header[place]!r} may hold hemispheres, and is ignored; "
-                    f"if so, name it {'/'.join(_LETTERS[axis])}"
-                )
+        if place == last + 1 and set(cells) <= _HEMISPHERES and has_a_negative and not is_settled:
+            raise InputError(
+                f"{header[place]!r} may hold hemispheres; if so, name it "
+                f"{'/'.join(_LETTERS[axis])}, and if not, name the coordinates with --columns"
             )
     name = words_in(header[first]) if first < len(header) else []
     if _counts_south_or_west(name, axis) and (values >= 0).all():
@@ -167,16 +166,20 @@ def _counts_south_or_west(words: list[str], axis: str) -> bool:
     return len(words) > 1 and words[-1] in negative and words[-2] not in ("n", "e", "ne")
 
 
-def look_like_degrees(first: list[str], second: list[str], anywhere: bool = True) -> bool:
-    """Say whether two columns look like places on the globe.
+def cells_look_like_degrees(first: list[str], second: list[str]) -> bool:
+    return look_like_degrees(np.column_stack([rough_numbers(first), rough_numbers(second)]))
+
+
+def look_like_degrees(points: Floats, anywhere: bool = True) -> bool:
+    """Say whether the first two coordinates look like places on the globe.
 
     They then lie within its range, and are not spread out from the origin as in a plane.
     """
-    values = np.array([rough_numbers(first), rough_numbers(second)])
+    values = points[:, :2].T
     if not np.isfinite(values).all():
         return False
     narrower, wider = np.sort(np.abs(values).max(axis=1))
-    if narrower > 90 or wider > 180 or len(first) < 2:
+    if narrower > 90 or wider > 180 or len(points) < 2:
         return False
     offset = np.abs(values).min(axis=1)
     spread = np.ptp(values, axis=1)
@@ -184,7 +187,7 @@ def look_like_degrees(first: list[str], second: list[str], anywhere: bool = True
     fine = np.abs(values * 100 - np.round(values * 100)).max() > 1e-6
     a_town = offset.max() > 5 and 0 < spread.max() < 1
     # A few points may lie far from a plane's origin by chance, but hardly on its negative side.
-    is_telling = anywhere or len(first) >= 10 or values.max(axis=1).min() < 0
+    is_telling = anywhere or len(points) >= 10 or values.max(axis=1).min() < 0
     a_region = offset.max() > max(2 * spread.max(), 5) or (
         is_telling and (offset > np.maximum(spread / 2, 15)).any()
     )

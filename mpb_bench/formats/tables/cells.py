@@ -39,6 +39,8 @@ class Table:
     delimiter: str | None = None
     """None where the cells were never lines of text, as in a workbook."""
     decimal: str | None = None
+    is_decimal_known: bool = False
+    """Whether the user or some cell has shown the decimal mark, so that it is no mere default."""
     remarks: list[str] = field(default_factory=list)
     """Comments and the sheet's name, which may say what the numbers are."""
     first_lines: Sequence[str] = ()
@@ -69,6 +71,10 @@ class Table:
         columns = [self.column(place) for place in places]
         if self.decimal is None and any("," in "".join(column) for column in columns):
             self.decimal = self._decimal_mark_of(columns)
+            self.is_decimal_known = True
+        elif self.decimal is None and self.delimiter is not None:
+            cells = (cell for column in columns for cell in column[:_CELLS_FOR_A_GUESS])
+            self.is_decimal_known = any("." in cell for cell in cells)
         self.decimal = self.decimal or "."
         if self.decimal == ",":
             self.notes.append("decimal commas")
@@ -105,9 +111,7 @@ class Table:
         With `lenient`, as for measurements, `-inf` and NaN are missing too.
         """
         cells = self.column(place)
-        values = _plain_numbers(cells, self.decimal or ".")
-        if values is None:
-            values = np.array([parse_number(cell, self.decimal or ".") for cell in cells])
+        values = self.lenient_numbers(place)
         for row in np.flatnonzero(~np.isfinite(values)):
             cell = cells[row]
             is_blank = cell.lower() in MISSING - {"nan"}
@@ -117,6 +121,14 @@ class Table:
             elif missing is None or values[row] != math.inf:
                 fault = f"{cell[:40]!r} is not a finite number" if cell else "the value is missing"
                 raise InputError(f"line {self.lines[row]}: {what}: {fault}")
+        return values
+
+    def lenient_numbers(self, place: int) -> Floats:
+        """Give a column as numbers, with NaN for each cell that is none."""
+        cells = self.column(place)
+        values = _plain_numbers(cells, self.decimal or ".")
+        if values is None:
+            values = np.array([parse_number(cell, self.decimal or ".") for cell in cells])
         return values
 
     def refuse(self, bad: Flags, place: int, what: str, fault: str) -> None:

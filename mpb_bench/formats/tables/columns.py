@@ -10,6 +10,9 @@ from ...errors import InputError, unknown_name
 Roles = dict[str, int]
 """The place of each known column, by its role."""
 
+DATA_PREFIX = "data:"
+"""A writer puts this before a column whose name would give it a role, such as `source`."""
+
 _SYNONYMS = {
     "id": "id fid gid uid objectid node nodeid name nodename label site sensor mote mac station "
     "device gateway",
@@ -61,6 +64,8 @@ def words_in(name: str) -> list[str]:
 @lru_cache(maxsize=4096)
 def role_of(name: str) -> str | None:
     """Give the role that a column's name stands for: "x" for `X [m]`, `x_location` and `PosX`."""
+    if is_a_share(name) or name.startswith(DATA_PREFIX):
+        return None
     bare = re.sub(r"[(\[].*", "", name[:200]) or name
     words = [word for word in words_in(bare) if word not in _UNITS and not _FILLERS.fullmatch(word)]
     if len(words) == 2 and words[1] in "nsew" and _ROLES.get(words[0]) in ("lat", "lon"):
@@ -83,6 +88,11 @@ def role_of(name: str) -> str | None:
             return owner if owner in ("from", "to", "source") else "id"
     ends = {"fromnode": "from", "tonode": "to", "sourcenode": "source", "targetnode": "to"}
     return ends.get(joined)
+
+
+def is_a_share(name: str) -> bool:
+    """Say whether it is in percent. Such a loss is one of packets, and not of power."""
+    return bool(re.search(r"[(\[ _]%|\b(?:percent|pct)\b", name[:200].replace("_", " "), re.I))
 
 
 def unit_of(name: str) -> str | None:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...errors import InputError, counted
-from ..limits import MOST_COLUMNS, MOST_NODES
+from ...problem.limits import MOST_COLUMNS
 from .angles import is_spelt_out_place
 from .cells import Table, is_number
 from .columns import role_of
@@ -16,7 +16,6 @@ from .columns import role_of
 _NAMES = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", " ": "space"}
 _COMMENT = ("#", "%", "//")
 _SAMPLE_LINES = 200
-_MOST_ROWS = 20 * MOST_NODES
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 
 
@@ -28,8 +27,6 @@ def split_table(text: str) -> Table:
     declared = re.match(r'\s*"?sep=(.)"?[^\w\n]*\n', text, re.IGNORECASE)
     if declared:
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    if text.count("\n") > _MOST_ROWS:
-        raise InputError(f"it has more than {_MOST_ROWS:,} lines, which is the limit")
     delimiter = declared[1] if declared else _delimiter_of(text)
     table = tabulate(_rows(io.StringIO(text), delimiter), delimiter)
     if delimiter == " ":

@@ -3,13 +3,10 @@
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from ...errors import InputError, some
-from ..network import Doubt
 from ..text import is_digits
-from .angles import axis_by_letters, look_like_degrees
-from .cells import Table, is_number, rough_numbers
+from .angles import axis_by_letters, cells_look_like_degrees
+from .cells import Table, is_number
 from .columns import Roles
 
 
@@ -49,27 +46,21 @@ def guess_roles(table: Table) -> Roles:
     roles |= dict(zip("xyz", places, strict=False))
     prefix = "id," if "id" in roles else ""
     require_no_degrees(table, places, prefix)
-    if len(places) == 3:
-        _doubt_the_last_column(table, places, prefix)
+    # A constant third column does no harm, whatever it is.
+    if len(places) == 3 and len(set(table.column(places[2]))) > 1:
+        raise InputError(
+            "it has no header, and its last column could be z or an energy; say which with "
+            f"--columns {prefix}x,y,z or --columns {prefix}x,y,_"
+        )
     return roles
 
 
 def require_no_degrees(table: Table, places: list[int], prefix: str) -> None:
-    if look_like_degrees(table.column(places[0]), table.column(places[1])):
+    if cells_look_like_degrees(table.column(places[0]), table.column(places[1])):
         raise InputError(
             "it has no header, and its numbers look like degrees; say which with "
             f"--columns {prefix}lat,lon or --columns {prefix}lon,lat or --columns {prefix}x,y"
         )
-
-
-def _doubt_the_last_column(table: Table, places: list[int], prefix: str) -> None:
-    """Warn or refuse where z could be an energy or a range. A constant does no harm."""
-    x, y, z = (np.ptp(rough_numbers(table.column(place))) for place in places)
-    advice = f"say which with --columns {prefix}x,y,z or --columns {prefix}x,y,_"
-    if z > 3 * max(x, y) and len(table.rows) > 4:
-        raise InputError(f"it has no header, and its last column could be z or an energy; {advice}")
-    if len(set(table.column(places[2]))) > 1:
-        table.notes.append(Doubt(f"its last column is read as z, but could be an energy; {advice}"))
 
 
 def _is_id(cells: list[str], columns: int) -> bool:

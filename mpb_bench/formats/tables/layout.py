@@ -2,31 +2,52 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import replace
 
 from ...errors import InputError, counted, some
+from ...problem.data import plain_name
+from ...problem.limits import MOST_NODES
 from ..graphs.edge_lists import read_two_columns
-from ..network import Doubt, Hints, ParsedNetwork
-from .angles import is_a_part, is_spelt_out_place, look_like_degrees
+from ..network import Hints, ParsedNetwork
+from .angles import is_a_part, is_spelt_out_place
 from .cells import Table, is_number
-from .columns import Roles, has_coordinates, role_of, roles_given, roles_in, unit_of, words_in
+from .columns import Roles, has_coordinates, role_of, roles_given, roles_in, words_in
+from .delimited import split_table
 from .guessing import guess_roles, roles_by_letters
 from .link_tables import (
+    DIRECTION_COLUMNS,
     LINK_VALUES,
     read_links,
 )
-from .margins import doubt_the_first_row, with_units, without_counts
+from .margins import refuse_a_possible_count, with_units, without_counts
 from .matrices import looks_like_matrix, read_matrix, refuse_unequal_labels
-from .node_columns import are_distinct
+from .node_columns import are_distinct, are_marks
 from .node_table import read_nodes
 from .spaced_header import names_of_columns
 from .wkt import spread_out, wkt_column
 
 _MOST_TITLE_ROWS = 50
+_TOP = 20_000  # characters
+
+
+def read_text_table(text: str, hints: Hints) -> ParsedNetwork:
+    """Only a list of links may be longer than the limit on nodes, so its top is read first."""
+    if text.count("\n") > MOST_NODES + _MOST_TITLE_ROWS and hints.layout != "links":
+        top = split_table(text[:_TOP].rpartition("\n")[0])
+        named = _named_header(top, _first_data_row(top))
+        names = hints.columns or ([] if named is None else top.rows[named])
+        roles = [role_of(name.partition("=")[0]) for name in names]
+        rows = sum(1 for _ in re.finditer(r"^[^\n#]*\d", text, re.MULTILINE))
+        if rows > MOST_NODES + _MOST_TITLE_ROWS and not _has_links([*roles, "power"]):
+            raise InputError(
+                f"it has {rows:,} rows, and the limit is {MOST_NODES:,} nodes; if they are links, "
+                "say --layout links"
+            )
+    return read_table(split_table(text), hints)
 
 
 def read_table(table: Table, hints: Hints) -> ParsedNetwork:
     table.decimal = table.decimal or hints.decimal
+    table.is_decimal_known = table.decimal is not None
     if (graph := read_two_columns(table, hints)) is not None:
         return graph
     table = without_counts(table, hints)
@@ -41,19 +62,35 @@ def read_table(table: Table, hints: Hints) -> ParsedNetwork:
     if hints.columns:
         roles = roles_given(hints.columns, header)
     elif header is not None:
-        roles = _roles_by_name(header, table)
+        roles = _roles_by_name(header, table, as_links=hints.layout == "links")
     elif hints.layout == "links" or hints.measure:
         roles = dict(zip(("from", "to", "power"), range(len(table.rows[0])), strict=False))
     else:
         roles = guess_roles(table)
     _require_even_rows(table, len(header or max(table.rows[0], hints.columns or [], key=len)))
     if hints.layout != "links" and has_coordinates(roles):
+        if hints.layout is None and not hints.columns and _also_lists_links(table, header or []):
+            raise InputError(
+                "it has coordinates, and also the two ends of links; say which to read with "
+                "--layout links or --layout nodes"
+            )
         if hints.measure:
             raise InputError("it holds coordinates and no links, so --measure does not apply")
         if header is None and hints.skip is None:
-            doubt_the_first_row(table)
-        return read_nodes(table, roles, header)
+            refuse_a_possible_count(table)
+        return read_nodes(table, roles, header, hints)
     return _read_as_links(table, roles, header, hints)
+
+
+def _also_lists_links(table: Table, header: list[str]) -> bool:
+    """Say whether two columns name nodes. In a table of nodes, they would hold marks."""
+    found = roles_in(header)
+    senders = found.get("from", []) + found.get("source", [])
+    receivers = found.get("to", []) + found.get("destination", [])
+    return all(
+        any(not are_marks(table.column(place)) for place in places)
+        for places in (senders, receivers)
+    )
 
 
 def _read_as_links(
@@ -63,9 +100,7 @@ def _read_as_links(
         if end not in roles and other_name in roles:
             roles[end] = roles.pop(other_name)
     # A further column could hold costs under a name that is not known here.
-    is_plain = (
-        hints.measure == "adjacency" or hints.columns or _filled(header or table.rows[0]) == 2
-    )
+    is_plain = hints.measure == "adjacency" or hints.columns or _is_bare(header or table.rows[0])
     if not _has_links([*roles, "power"] if is_plain else roles):
         refuse_unequal_labels(header or [], table)
         found = f"the columns are {some(map(repr, header), 12)}" if header else some(roles)
@@ -121,7 +156,10 @@ def _read_geometries(table: Table, first_data: int, place: int, hints: Hints) ->
         roles = coordinates | roles
     # The last three columns are the coordinates that were just added.
     roles = other_roles(header[:-3], table) | roles
-    return read_nodes(table, roles, header, from_a_map=True)
+    network = read_nodes(table, roles, header, hints, from_a_map=True)
+    for name in header[place], header[-1]:
+        network.node_data.pop(plain_name(name), None)
+    return network
 
 
 def other_roles(header: list[str], table: Table) -> Roles:
@@ -160,6 +198,11 @@ def _filled(row: list[str]) -> int:
     return sum(map(bool, row))
 
 
+def _is_bare(header: list[str]) -> bool:
+    """Say whether only two columns are there, but for one that gives the links' direction."""
+    return _filled([name for name in header if name.lower() not in DIRECTION_COLUMNS]) == 2
+
+
 def _has_links(roles: Collection[str | None]) -> bool:
     found = set(roles)
     ends = found & {"from", "source"} and found & {"to", "destination"}
@@ -185,7 +228,9 @@ def _named_header(table: Table, first_data: int) -> int | None:
         if found is not None and numbers:
             break
         roles = [role_of(name) for name in row[:200]]
-        if has_coordinates(roles) or _has_links([*roles, "power"] if _filled(row) == 2 else roles):
+        # Above rows of words, two named ends make a header whatever else it has.
+        needs_no_cost = _is_bare(row) or (place == 0 and not first_data)
+        if has_coordinates(roles) or _has_links([*roles, "power"] if needs_no_cost else roles):
             if numbers and place > first_data:
                 break
             found = place
@@ -200,8 +245,10 @@ def _settle_hash_rows(table: Table) -> None:
         table.keep_rows(is_kept)
 
 
-def _roles_by_name(header: list[str], table: Table) -> Roles:
+def _roles_by_name(header: list[str], table: Table, as_links: bool) -> Roles:
     found = roles_in(header)
+    if as_links:
+        found = {role: own for role, own in found.items() if role not in ("x", "y", "lat", "lon")}
     for axis in found.keys() & {"lat", "lon"}:
         found[axis] = [place for place in found[axis] if not is_a_part(header[place])] or found[
             axis
@@ -232,21 +279,10 @@ def _degrees_under_x_and_y(header: list[str], table: Table, roles: Roles) -> Rol
     if not {"x", "y"} <= set(roles):
         return {}
     x = header[roles["x"]]
-    y = header[roles["y"]]
-    sample = replace(table, rows=table.rows[:1000])
-    cells = sample.column(roles["x"]), sample.column(roles["y"])
-    if re.search(r"deg|°|wgs|lon", x, re.IGNORECASE) or cells[0][0].endswith("°"):
+    if re.search(r"deg|°|wgs|lon", x, re.IGNORECASE) or table.column(roles["x"])[0].endswith("°"):
         return {"lon": roles["x"], "lat": roles["y"]}
     if re.search("lat", x.replace("relat", ""), re.IGNORECASE):
         return {"lat": roles["x"], "lon": roles["y"]}
-    if unit_of(x) is None and look_like_degrees(*cells, anywhere=False):
-        either = f"--columns 'lon={x},lat={y}' or --columns 'x={x},y={y}'"
-        table.notes.append(
-            Doubt(
-                f"{x} and {y} are read as plane coordinates, but look like degrees; "
-                f"say which with {either}"
-            )
-        )
     return {}
 
 

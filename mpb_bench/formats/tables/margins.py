@@ -5,12 +5,12 @@ import re
 import numpy as np
 
 from ...errors import InputError, some
-from ..network import Doubt, Hints
+from ..network import Hints
 from .cells import MISSING, Table, is_number, rough_numbers
 from .columns import role_of, unit_of
 
 _OTHER_UNITS = re.compile(
-    r"°.?|deg(rees?)?|min(utes)?|sec(onds)?|[smh]|[kmµ]?[jwav]|%|#|units?|text", re.I
+    r"°.?|deg(rees?)?|min(utes)?|sec(onds)?|[smh]|[kmµ]?[jwav]h?|%|#|units?|text", re.I
 )
 # Such as 47 deg, which ends in a unit but is a node's.
 _QUANTITY = re.compile(r"[-+−NSEW]?\s*\d")
@@ -44,8 +44,8 @@ def without_counts(table: Table, hints: Hints) -> Table:
     return table
 
 
-def doubt_the_first_row(table: Table) -> None:
-    """Warn or refuse if, without a header, the first row could count the others."""
+def refuse_a_possible_count(table: Table) -> None:
+    """Refuse if, without a header, the first row could count the others."""
     first = table.rows[0]
     others = len(table.rows) - 1
     if others < 3 or str(others) not in first[:2] or not all(map(is_number, filter(None, first))):
@@ -55,14 +55,11 @@ def doubt_the_first_row(table: Table) -> None:
     high = values[1:].max(axis=0)
     stands_out = ((values[0] < 2 * low - high) | (values[0] > 2 * high - low)).any()
     is_alone_whole = (values[0] % 1 == 0).all() and (values[1:] % 1 != 0).mean() > 0.6
-    doubt = (
-        f"line {table.lines[0]} ({some(first)}) could be a node, or the count of nodes and a "
-        "range; say which with --skip 0 or --skip 1"
-    )
-    if others > 4 and (stands_out or is_alone_whole):
-        raise InputError(doubt)
-    if str(others) == first[0] or others > 9:
-        table.notes.append(Doubt(doubt))
+    if str(others) == first[0] or others > 9 or (others > 4 and (stands_out or is_alone_whole)):
+        raise InputError(
+            f"line {table.lines[0]} ({some(first)}) could be a node, or the count of nodes and a "
+            "range; say which with --skip 0 or --skip 1"
+        )
 
 
 def with_units(header: list[str], table: Table) -> tuple[list[str], Table]:

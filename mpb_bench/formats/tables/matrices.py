@@ -9,8 +9,8 @@ from unicodedata import normalize
 import numpy as np
 
 from ...errors import InputError
-from ..limits import check_matrix_nodes
-from ..measures import DECIBELS, measure_in, network_of_links
+from ...problem.limits import check_matrix_nodes
+from ..measures import DECIBELS, measure_in, network_of_matrix
 from ..network import Hints, ParsedNetwork
 from .cells import MISSING, Table, is_number, parse_number
 from .link_tables import NEGATIVE
@@ -153,7 +153,7 @@ def read_matrix(table: Table, hints: Hints) -> ParsedNetwork:
     body.notes.append(
         f"a matrix of {hints.measure or measure_in(title) or 'power'} from row to column"
     )
-    network = network_of_links(matrix, title, hints, body.notes, is_matrix=True)
+    network = network_of_matrix(matrix, title, hints, body.notes)
     network.labels = labels and list(map(unguarded, labels))
     if settings := _SETTINGS.search(title):
         network.sources = [int(settings[1])]

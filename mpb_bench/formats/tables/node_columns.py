@@ -5,7 +5,7 @@ import numpy as np
 from ...errors import InputError
 from ...problem.arrays import Floats
 from ..measures import DBM_IN_A_WATT
-from ..network import Doubt, ParsedNetwork
+from ..network import ParsedNetwork
 from .cells import MISSING, Table
 from .columns import unit_of
 
@@ -17,8 +17,8 @@ def are_distinct(cells: list[str]) -> bool:
     return all(cells) and len(set(cells)) == len(cells)
 
 
-def labels_in(table: Table, place: int, is_key: bool, from_a_map: bool) -> list[str]:
-    """Give the nodes' labels. A name that repeats or is missing gets a number; a key may not."""
+def labels_in(table: Table, place: int, may_repeat: bool, is_a_name: bool) -> list[str]:
+    """Give the nodes' labels. If they `may_repeat`, a repeated or missing one gets a number."""
     labels = table.texts(place)
     if are_distinct(labels):
         return labels
@@ -27,18 +27,18 @@ def labels_in(table: Table, place: int, is_key: bool, from_a_map: bool) -> list[
     for row, (line, label) in enumerate(zip(table.lines, labels, strict=True)):
         if label and seen.setdefault(label, row) == row:
             continue
-        if is_key:
+        if not may_repeat:
             fault = (
                 f"{label!r} is repeated from line {table.lines[seen[label]]}"
                 if label
                 else "is missing"
             )
-            raise InputError(f"line {line}: the id {fault}")
+            advice = "; if each row is a node, name the columns with --columns" if is_a_name else ""
+            raise InputError(f"line {line}: the id {fault}{advice}")
         labels[row] = f"{label} #{row + 1}".strip()
         while labels[row] in taken:
             labels[row] += "'"
-    note = "names that repeat or are missing get their row's number, and each row is a node"
-    table.notes.append(note if from_a_map else Doubt(f"{note}; choose another id with --columns"))
+    table.notes.append("names that repeat or are missing get their row's number")
     return labels
 
 
@@ -52,13 +52,14 @@ def marked(table: Table, place: int, role: str, from_a_map: bool) -> list[int]:
     has_marks = any(cell in yes for cell in cells)
     is_doubtful = has_marks or any(cell in _NO for cell in cells)
     is_numbers = all(cell.isdigit() or cell in _NO for cell in cells)
-    if is_doubtful and not from_a_map and not (role == "destination" and is_numbers):
+    is_a_mere_word = from_a_map or (role == "destination" and is_numbers)
+    if has_marks or (is_doubtful and not is_a_mere_word):
+        option = "--source" if role == "source" else "--destinations"
         raise InputError(
             f"line {table.lines[odd]}: the {role} mark {table.rows[odd][place]!r} is neither "
-            "yes nor no; write 1 or 0, or leave the column out with --columns"
+            f"yes nor no; write 1 or 0, give {option}, or leave the column out with --columns"
         )
-    note = f"the column {role!r} holds no marks and is ignored"
-    table.notes.append(Doubt(f"{note}; see --{role}") if has_marks else note)
+    table.notes.append(f"the column {role!r} holds no marks and is ignored")
     return []
 
 
@@ -72,10 +73,14 @@ def read_maxima(table: Table, place: int, name: str, network: ParsedNetwork) -> 
         values < 0, place, "max_power", "is negative; if in decibels, add (dBm) to its name"
     )
     if unit == "mw":
-        table.notes.append(
-            Doubt(f"{name!r} is taken as distance ** alpha; give it in dBm with --radio")
-        )
-    network.max_power = values
+        with np.errstate(divide="ignore"):
+            network.max_dbm = 10 * np.log10(values)
+    else:
+        network.max_power = values
+
+
+def are_marks(cells: list[str]) -> bool:
+    return (_YES | _NO).issuperset(cell.lower() for cell in cells)
 
 
 def constant(table: Table, header: list[str], name: str) -> float | None:

@@ -4,22 +4,24 @@ import numpy as np
 
 from ...errors import InputError
 from ...problem.arrays import Floats
+from ...problem.limits import check_nodes
 from ...problem.radio import METRES
-from ..limits import check_nodes
-from ..network import Doubt, ParsedNetwork
-from .angles import degrees
+from ..network import Hints, ParsedNetwork
+from .angles import degrees, look_like_degrees
 from .cells import Table, parse_number
 from .columns import Roles, role_of, unit_of, words_in
+from .data_columns import data_in
 from .node_columns import constant, labels_in, marked, read_maxima
+from .unplaced import settle_the_unplaced
 
 _TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "average", "mean"}
 _OTHER_ROLES = ("max_power", "source", "destination")
 
 
 def read_nodes(
-    table: Table, roles: Roles, header: list[str] | None, from_a_map: bool = False
+    table: Table, roles: Roles, header: list[str] | None, hints: Hints, from_a_map: bool = False
 ) -> ParsedNetwork:
-    """Read the nodes. `from_a_map` is for files that were not written with us in mind."""
+    """Read the nodes of any kind of file. `from_a_map` is for those not written with us in mind."""
     check_nodes(len(table.rows))
     geographic = {"lat", "lon"} <= set(roles)
     axes = ["lon", "lat"] if geographic else [axis for axis in "xyz" if axis in roles]
@@ -28,51 +30,66 @@ def read_nodes(
     used = {role: roles[role] for role in ("id", *axes, *_OTHER_ROLES) if role in roles}
     table.settle_decimal_mark([roles[role] for role in (*axes, "max_power") if role in roles])
     _drop_totals(table, roles[axes[0]])
+    settle_the_unplaced(table, [roles[axis] for axis in axes[:2]], roles, hints, geographic)
     table.notes.append(columns_note(used, header))
     header = header or []
     names = {role: header[place] if place < len(header) else "" for role, place in used.items()}
+
     network = ParsedNetwork(table.notes, geographic=geographic)
     if geographic:
-        network.points = _on_the_globe(table, roles, header, names)
+        network.points = _on_the_globe(table, roles, header, hints)
     else:
         network.points, network.unit = _in_space(table, {axis: roles[axis] for axis in axes}, names)
+        if not network.unit and not hints.columns:
+            _refuse_degrees(network.points, names)
     if "id" in roles:
         is_a_name = bool({"name", "label"} & set(words_in(names["id"])))
-        network.labels = labels_in(table, roles["id"], not (is_a_name or from_a_map), from_a_map)
+        may_repeat = from_a_map or (is_a_name and bool(hints.columns))
+        network.labels = labels_in(table, roles["id"], may_repeat, is_a_name)
     if "max_power" in roles:
         read_maxima(table, roles["max_power"], names["max_power"], network)
-    if "source" in roles:
+    elif not hints.columns and "max_power" not in hints.chosen:
+        _refuse_outputs(header)
+    if "source" in roles and "source" not in hints.chosen:
         network.sources = marked(table, roles["source"], "source", from_a_map)
-    if "destination" in roles:
-        network.destinations = (
-            marked(table, roles["destination"], "destination", from_a_map) or None
-        )
-    for name in header:
-        is_an_output = role_of(name) == "power" and unit_of(name) in ("dbm", "dbw")
-        if is_an_output and "max_power" not in roles:
-            advice = f"if it is each node's maximum, say so with --columns max_power={name}"
-            table.notes.append(Doubt(f"{name!r} is ignored; {advice}"))
-    network.other_columns = {
-        name: _with_decimal_points(table, place)
-        for place, name in enumerate(header)
-        if place not in used.values()
-    }
+    if "destination" in roles and "destinations" not in hints.chosen:
+        wanted = marked(table, roles["destination"], "destination", from_a_map)
+        network.destinations = wanted or None
     network.alpha = constant(table, header, "alpha")
     network.fixed_cost = constant(table, header, "fixed_cost") or 0.0
+
+    settings = [name for name in ("alpha", "fixed_cost") if getattr(network, name)]
+    taken = [*used.values(), *map(header.index, settings)]
+    labels = network.labels or range(len(table.rows))
+    network.node_data = data_in(table, header, taken, lambda row: f"node {labels[row]}")
     return network
 
 
-def _with_decimal_points(table: Table, place: int) -> list[str]:
-    """Swap the marks where the table has decimal commas, so that no "1.500" is read as 1.5."""
-    cells = table.column(place)
-    swapped = str.maketrans(",.", ".,")
-    return [cell.translate(swapped) for cell in cells] if table.decimal == "," else cells
+def _refuse_degrees(points: Floats, names: dict[str, str]) -> None:
+    if look_like_degrees(points, anywhere=False):
+        x, y = (names[axis] or axis for axis in "xy")
+        raise InputError(
+            f"{x} and {y} look like degrees; say which they are with --columns 'lon={x},lat={y}' "
+            f"or --columns 'x={x},y={y}'"
+        )
 
 
-def _on_the_globe(table: Table, roles: Roles, header: list[str], names: dict[str, str]) -> Floats:
-    if {"rad", "radians"} & {unit_of(names["lon"]), unit_of(names["lat"])}:
+def _refuse_outputs(header: list[str]) -> None:
+    for name in header:
+        if role_of(name) == "power" and unit_of(name) in ("dbm", "dbw"):
+            raise InputError(
+                f"{name!r} could be each node's maximum; if so, name the columns with --columns, "
+                f"and 'max_power={name}' among them, and if not, say --max-power inf"
+            )
+
+
+def _on_the_globe(table: Table, roles: Roles, header: list[str], hints: Hints) -> Floats:
+    names = [header[roles[axis]] for axis in ("lon", "lat") if roles[axis] < len(header)]
+    if {"rad", "radians"} & set(map(unit_of, names)):
         raise InputError("latitude and longitude must be in degrees, not radians")
-    points = np.column_stack([degrees(table, axis, roles[axis], header) for axis in ("lon", "lat")])
+    is_settled = bool(hints.columns)
+    angles = [degrees(table, axis, roles[axis], header, is_settled) for axis in ("lon", "lat")]
+    points = np.column_stack(angles)
     table.refuse(abs(points[:, 1]) > 90, roles["lat"], "the latitude", "is beyond ±90")
     table.refuse(abs(points[:, 0]) > 360, roles["lon"], "the longitude", "is beyond ±360")
     return points

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 
 from ...errors import InputError
-from ..network import Doubt, Hints, ParsedNetwork
+from ...problem.limits import check_nodes
+from ..network import Hints, ParsedNetwork
 from ..text import data_lines
 from .cells import Table
 from .columns import Roles, has_coordinates, role_of, roles_given
@@ -63,6 +65,8 @@ def are_bare_pairs(start: str) -> bool:
 
 
 def read_pairs(text: str, hints: Hints) -> ParsedNetwork:
+    # A point in a dict of lists has two brackets, so half of them is never too many.
+    check_nodes(max(1, (text.count("(") + text.count("[")) // 2))
     lines = list(data_lines(text))[hints.skip or 0 :]
     if are_bare_pairs(text[:1000]) and lines:
         lines = [(lines[0][0], " ".join(line for _, line in lines))]
@@ -106,7 +110,8 @@ def _nodes(table: Table, above: list[str], hints: Hints) -> ParsedNetwork:
     else:
         roles |= _roles_guessed(table, above, has_ids)
     role_at = {place: role for role, place in reversed(roles.items())}
-    return read_nodes(table, roles, [role_at.get(place, "") for place in range(width)])
+    header = [role_at.get(place, "") for place in range(width)]
+    return read_nodes(table, roles, header, replace(hints, columns=list(roles)))
 
 
 def _roles_as_given(columns: Sequence[str], width: int, has_ids: bool) -> Roles:
@@ -135,8 +140,9 @@ def _roles_guessed(table: Table, above: list[str], has_ids: bool) -> Roles:
     if not axes:
         require_no_degrees(table, [1, 2], "")
     if width == 4 and not has_ids and not axes and _counts_rows(table.column(1)):
-        either = "say which with --columns x,y,z or --columns id,x,y"
-        table.notes.append(Doubt(f"the first numbers are read as x, but could be ids; {either}"))
+        raise InputError(
+            "the first numbers could be x or ids; say which with --columns x,y,z or --columns id,x,y"
+        )
     return dict(zip("xyz", range(1, width), strict=False))
 
 

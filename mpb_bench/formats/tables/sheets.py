@@ -13,7 +13,7 @@ from functools import reduce
 from typing import Any
 
 from ...errors import InputError, unknown_name
-from ..limits import MOST_NODES, MOST_WORKBOOK_CELLS, check_bytes
+from ...problem.limits import MOST_NODES, MOST_WORKBOOK_CELLS, check_unpacked
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 Rows = list[tuple[int, list[str]]]
@@ -35,7 +35,7 @@ def read_sheets(data: bytes, wanted: str | None) -> dict[str, Rows]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             # zipfile stops at the declared size, so a false one cannot unpack to more.
             size = sum(part.file_size for part in archive.infolist())
-            check_bytes(size, "unpacked, the workbook")
+            check_unpacked(size)
             uncomputed = False
             plain = size > _WORTH_HASTE
             for part in map(archive.read, archive.infolist()):

@@ -3,8 +3,7 @@
 import re
 
 from ...errors import InputError
-from ..network import Doubt
-from .angles import look_like_degrees
+from .angles import cells_look_like_degrees
 from .cells import Table, parse_number
 from .columns import Roles
 
@@ -64,10 +63,9 @@ def _roles_of(table: Table, first: int, name: str, settled: bool, is_wgs84: bool
     fits = fits and all(abs(parse_number(cell)) <= 90 for cell in y)
     if not fits or settled:
         return plane
-    is_fine = any(len(cell.partition(".")[2]) > 3 for cell in x[:1000])
-    if not is_wgs84 and not look_like_degrees(x, y):
-        either = f"--columns lon={name}.1,lat={name}.2 or --columns x={name}.1,y={name}.2"
-        read_as = "degrees" if is_fine else "plane coordinates"
-        table.notes.append(Doubt(f"its points are read as {read_as}; say which with {either}"))
-        return globe if is_fine else plane
+    if not is_wgs84 and not cells_look_like_degrees(x, y):
+        raise InputError(
+            "its points could be degrees or plane coordinates; say which with "
+            f"--columns lon={name}.1,lat={name}.2 or --columns x={name}.1,y={name}.2"
+        )
     return globe

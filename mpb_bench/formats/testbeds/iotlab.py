@@ -1,5 +1,6 @@
 """FIT IoT-LAB's list of nodes, and any other JSON list of objects with coordinates."""
 
+from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError, some
@@ -23,10 +24,8 @@ def read_records(document: Any, hints: Hints) -> ParsedNetwork:
         records = [record for record in records if record.get("site") == hints.sheet]
     elif len(sites) > 1:
         raise InputError(f"each of the sites {some(sites)} has its own origin; choose with --sheet")
-    nodes = [
-        {"id": record.get("network_address")} | {axis: record.get(axis) for axis in "xyz"}
-        for record in records
-    ]
-    network = nodes_of(nodes, ["FIT IoT-LAB nodes"], hints, "node")
+    nodes = [record | {"id": record.get("network_address")} for record in records]
+    in_space = replace(hints, columns=hints.columns or ["id=id", "x=x", "y=y", "z=z"])
+    network = nodes_of(nodes, ["FIT IoT-LAB nodes"], in_space, "node")
     network.unit = "m"
     return network

@@ -3,11 +3,12 @@
 import re
 
 from ...errors import InputError
+from ..link_lists import network_of_list
 from ..network import Hints, ParsedNetwork
 from ..tables.cells import MISSING
 from ..tables.columns import roles_in
 from ..tables.delimited import split_table
-from ..tables.link_tables import read_links
+from ..tables.link_tables import links_in
 
 
 def is_k7(start: str) -> bool:
@@ -27,4 +28,6 @@ def read_k7(text: str, hints: Hints) -> ParsedNetwork:
     columns = zip(*(table.column(place) for place in roles.values()), strict=True)
     table.keep_rows([all(cells) and cells[-1].lower() not in MISSING for cells in columns])
     table.notes[0] = "a k7 trace, where a pair that was never heard is no link"
-    return read_links(table, roles, header, hints, directed=True)
+    links = links_in(table, roles, header, hints)
+    links.directed = True
+    return network_of_list(links, hints, table.notes)

@@ -63,7 +63,7 @@ def as_kml(name: str, nodes: Records, parents: list[int]) -> str:
     ]
     for node in nodes:
         facts = "".join(
-            f'<Data name="{key}"><value>{xml_text(value)}</value></Data>'
+            f'<Data name="{xml_text(key)}"><value>{xml_text(value)}</value></Data>'
             for key, value in node.items()
             if key not in ("id", "lon", "lat") and value is not None
         )
@@ -84,10 +84,12 @@ def as_kml(name: str, nodes: Records, parents: list[int]) -> str:
 
 def as_graphml(solution: Solution, nodes: Records) -> str:
     types = {"source": "int", "destination": "int"}
+    types |= {key: "string" for key, value in nodes[0].items() if isinstance(value, str)}
     keys = {key: f"d{place}" for place, key in enumerate(nodes[0]) if key not in ("id", "parent")}
     parts = [XML_DECLARATION, '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n']
     parts += [
-        f'<key id="{own}" for="node" attr.name="{key}" attr.type="{types.get(key, "double")}"/>\n'
+        f'<key id="{own}" for="node" attr.name="{xml_text(key)}" '
+        f'attr.type="{types.get(key, "double")}"/>\n'
         for key, own in keys.items()
     ]
     parts.append('<key id="w" for="edge" attr.name="weight" attr.type="double"/>\n')
@@ -95,7 +97,7 @@ def as_graphml(solution: Solution, nodes: Records) -> str:
     ids = [xml_text(node["id"]).replace("\n", "&#10;").replace("\t", "&#9;") for node in nodes]
     for name, node in zip(ids, nodes, strict=True):
         data = (
-            f'<data key="{own}">{node[key]}</data>'
+            f'<data key="{own}">{xml_text(node[key])}</data>'
             for key, own in keys.items()
             if node[key] is not None
         )

@@ -1,16 +1,22 @@
 """A network as a file that `read_instance` reads back."""
 
 import os
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, some
+from ...problem.data import LinkData
 from ...problem.instance import Instance
-from ...problem.text import first_form
+from ...problem.integer_program import ilp_model
+from ...problem.text import matrix_text
 from ...system.files import replacing, write_text
-from ..set_file import SUFFIX, StoredSet, write_set
+from ..arrays.matlab import SETTINGS
+from ..set_file import SUFFIX, StoredSet, record_of, write_set
+from ..tables.columns import role_of
 from .markup import as_geojson, as_kml
 from .row_tables import Records, node_records, write_records, write_rows
 from .simulators import as_cooja, as_ns2
@@ -18,28 +24,31 @@ from .simulators import as_cooja, as_ns2
 _MOST_NODES_WITH_A_MATRIX = 2000
 
 
-def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
+def write_instance(instance: Instance, path: str | os.PathLike[str], *, data: bool = True) -> None:
     """Write a network. The file's ending chooses the format.
 
     .jsonl holds everything. .mat, .txt, .csv, .tsv and .xlsx hold the whole problem, a table as
     the final costs if there are levels. .npy holds the costs alone, and .geojson, .kml, .csc
-    (Cooja) and .tcl (ns-2) are about places.
+    (Cooja) and .tcl (ns-2) are about places. .mps and .lp hold the `ilp_model`, also under rules.
+
+    A format that cannot hold the network's columns is refused, unless `data=False` leaves them out.
     """
     file = Path(path)
-    if instance.problem and file.suffix.lower() != SUFFIX:
-        raise InputError(
-            f"only {SUFFIX} can hold the rules of {instance.name}, and not {file.name}"
-        )
+    check_writable(instance, file, data)
+    if not data and not instance.problem:
+        instance = replace(instance, node_data={}, link_data=LinkData(), _unread_of_nodes={})
     match file.suffix.lower():
         case suffix if suffix == SUFFIX:
-            write_set(file, StoredSet({}, [instance]))
+            write_set(file, StoredSet({}, [record_of(instance)]))
+        case ".mps" | ".lp":
+            ilp_model(instance).write(file)
         case ".npy":
             with replacing(file) as draft, draft.open("wb") as stream:
                 np.save(stream, instance.matrix)
         case ".mat":
             _write_matlab(instance, file)
         case ".txt":
-            write_text(file, "".join(first_form(instance)))
+            write_text(file, "".join(matrix_text(instance)))
         case ".csc":
             write_text(file, as_cooja(instance))
         case ".tcl" | ".ns_movements" | ".ns2" | ".scen":
@@ -57,6 +66,36 @@ def write_instance(instance: Instance, path: str | os.PathLike[str]) -> None:
                 f"cannot write {file}: use .jsonl, .csv, .tsv, .xlsx, .txt, .mat, .npy, .csc, .tcl "
                 "or, for latitudes and longitudes, .geojson or .kml"
             )
+
+
+def check_writable(instance: Instance, file: Path, data: bool) -> None:
+    """Refuse a format that would lose the rules or, with `data`, some column of numbers."""
+    suffix = file.suffix.lower()
+    if suffix in (SUFFIX, ".mps", ".lp"):
+        return
+    if instance.problem:
+        raise InputError(
+            f"only {SUFFIX}, .mps and .lp can hold the rules of {instance.name}, and not {file.name}"
+        )
+    unread = instance._unread_of_nodes.items()
+    with_numbers = [name for name, own in unread if any(cell[:1].isdigit() for cell in own.cells)]
+    is_a_table = suffix in (".csv", ".tsv", ".xlsx") and instance.levels is None
+    lost = [*instance.node_data, *with_numbers]
+    if instance.points is not None and (is_a_table or suffix in (".geojson", ".kml")):
+        lost = []
+    elif suffix == ".mat":
+        lost = [name for name in lost if name in with_numbers or not _fits_matlab(name)]
+    lost += instance.link_data
+    if lost and data:
+        raise InputError(
+            f"{file.name} cannot hold the column {some(lost)} of {instance.name}; use {SUFFIX}, or "
+            "leave the columns out with --no-data, which is data=False in Python"
+        )
+
+
+def _fits_matlab(name: str) -> bool:
+    is_taken = name in (*SETTINGS, "matrix", "needs", "points", "lonlat") or role_of(name)
+    return not is_taken and re.fullmatch(r"[A-Za-z]\w{0,30}", name, re.ASCII) is not None
 
 
 def _with_settings(instance: Instance) -> Records:
@@ -89,5 +128,6 @@ def _write_matlab(instance: Instance, file: Path) -> None:
         variables["matrix"] = instance.matrix
     if instance.points is None and instance.is_priced:
         variables["needs"] = instance.needs(*np.ogrid[: instance.n, : instance.n])
+    variables |= instance.node_data
     with replacing(file) as draft, draft.open("wb") as stream:
         savemat(stream, {name: value for name, value in variables.items() if value is not None})

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from ...errors import InputError, unknown_name
 from ...problem.instance import Instance
-from .networks import write_instance
+from .networks import check_writable, write_instance
 
-_FORMATS = ("csv", "mat", "txt", "tsv", "xlsx", "csc", "tcl")
+_FORMATS = ("csv", "mat", "txt", "tsv", "xlsx", "csc", "tcl", "jsonl", "mps", "lp")
 
 
 def file_stem(name: str) -> str:
@@ -17,7 +17,7 @@ def file_stem(name: str) -> str:
     return re.sub(r"^\.|[^\w .+=@#()-]", "_", name)[:150] or "_"
 
 
-def export_networks(instances: Sequence[Instance], folder: Path, kind: str) -> None:
+def export_networks(instances: Sequence[Instance], folder: Path, kind: str, data: bool) -> None:
     if kind not in _FORMATS:
         raise unknown_name("format", kind, _FORMATS)
     files = [folder / f"{file_stem(instance.name)}.{kind}" for instance in instances]
@@ -31,4 +31,6 @@ def export_networks(instances: Sequence[Instance], folder: Path, kind: str) -> N
                 f"that would overwrite the network itself, {file}; choose another --to"
             )
     for instance, file in zip(instances, files, strict=True):
-        write_instance(instance, file)
+        check_writable(instance, file, data)
+    for instance, file in zip(instances, files, strict=True):
+        write_instance(instance, file, data=data)

@@ -45,16 +45,13 @@ def check_tree_path(instance: Instance, file: Path) -> None:
 def tree_as_json(solution: Solution) -> dict[str, object]:
     """`source` and `parent` are indices, and `labels` gives each index its name."""
     instance = solution.instance
-    added: dict[str, object] = {}
-    if instance.kind or solution.chosen is not None:
-        # A reader of version 1 may count on a spanning tree whose links give the powers.
-        wanted = None if instance.destinations is None else instance.destinations.tolist()
-        added = {"version": 2, "variant": instance.kind, "destinations": wanted}
+    wanted = None if instance.destinations is None else instance.destinations.tolist()
+    added: dict[str, object] = {"variant": instance.kind, "destinations": wanted}
     if instance.radio is not None:
         added["dbm"] = list(map(solution.settings.get, range(instance.n)))
     return {
         "format": "mpb-tree",
-        "version": 1,
+        "version": 2,
         "name": instance.name,
         "solver": solution.solver,
         "n": instance.n,
@@ -62,6 +59,7 @@ def tree_as_json(solution: Solution) -> dict[str, object]:
         "source_label": instance.label(instance.source),
         "power": solution.power,
         "lower_bound": solution.lower_bound,
+        "bound_claimed": solution.bound_claimed,
         "optimal": solution.optimal,
         "runtime": solution.runtime,
         "stats": {k: v if math.isfinite(v) else None for k, v in solution.stats.items()},
