@@ -51,6 +51,9 @@ class Fingerprint:
             self._done[id(value)] = value, digest.hexdigest()[:16]
         return self._done[id(value)][1]
 
+    def _is_walked(self, module: str) -> bool:
+        return module in self._walked_modules
+
     def _parts(self, value: Any) -> list[object]:
         if type(value) is bytes:
             return [value]
@@ -67,7 +70,7 @@ class Fingerprint:
             return [value.__name__]
         if isinstance(value, CodeType):
             return self._code_parts(value)
-        if is_importable(value) and value.__module__ not in self._walked_modules:
+        if is_importable(value) and not self._is_walked(value.__module__):
             self.modules.add(value.__module__)
             return [
                 value.__qualname__,
@@ -122,7 +125,9 @@ def _function_parts(function: FunctionType) -> list[object]:
             cells.append(cell.cell_contents)
     used = {name: function.__globals__[name] for name in names}
     defaults = function.__defaults__, function.__kwdefaults__
-    return [function.__code__, defaults, cells, used, vars(function)]
+    # A rule's rows for the integer program are no part of the rule.
+    attributes = {name: value for name, value in vars(function).items() if name != "ilp"}
+    return [function.__code__, defaults, cells, used, attributes]
 
 
 def _global_names(code: CodeType) -> Iterator[str]:

@@ -28,6 +28,8 @@ PLUGIN_PREFIX = "mpb_plugin_"
 pinned_sources: dict[str, bytes] = {}
 """By path. Workers run these, so that editing a file cannot change a run that is under way."""
 
+imported_sources: dict[str, bytes] = {}
+"""By path: what each plugin and helper held when it was last imported."""
 plugin_files: dict[str, Path] = {}
 """By module name."""
 
@@ -55,9 +57,8 @@ class _FreshLoader(SourceFileLoader):
 
     def get_code(self, fullname: str) -> CodeType:
         source = pinned_sources.get(self.path)
-        return self.source_to_code(
-            self.get_data(self.path) if source is None else source, self.path
-        )
+        imported_sources[self.path] = self.get_data(self.path) if source is None else source
+        return self.source_to_code(imported_sources[self.path], self.path)
 
 
 class _Finder:

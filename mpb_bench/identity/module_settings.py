@@ -18,6 +18,7 @@ from .fingerprint import Fingerprint
 
 _IMPORT_SECONDS = 120
 _AS_IMPORTED = "__mpb_as_imported__"
+_FUNCTIONS_AS_IMPORTED = "__mpb_functions_as_imported__"
 
 
 class Setting(NamedTuple):
@@ -44,16 +45,21 @@ def settings_on(module: ModuleType) -> list[Setting]:
         vars(module)[_AS_IMPORTED] = module.__spec__, as_imported
     if as_imported is None:
         return []
+    # A helper that another plugin has imported anew leaves its old functions here.
+    kept = vars(module).get(_FUNCTIONS_AS_IMPORTED, {})
     return [
         Setting(module.__name__, name, value)
         for name, value in _values_in(module)
-        if Fingerprint().of(value) != as_imported.get(name)
+        if kept.get(name, ...) is not value and Fingerprint().of(value) != as_imported.get(name)
     ]
 
 
 def remember_as_imported(module: ModuleType) -> None:
     """Remember a module that has only just been imported, which spares importing it again."""
     vars(module)[_AS_IMPORTED] = module.__spec__, hashes_of(module)
+    vars(module)[_FUNCTIONS_AS_IMPORTED] = {
+        name: value for name, value in _values_in(module) if isinstance(value, FunctionType | type)
+    }
 
 
 def hashes_of(module: ModuleType) -> dict[str, str]:

@@ -26,10 +26,13 @@ class Source(NamedTuple):
     """Workers have their own copy of an installed module, and are sent the others."""
 
 
-def sources_of(home: str, imported: Iterable[str]) -> dict[str, Source]:
+def sources_of(
+    home: str, imported: Iterable[str], libraries: set[str] | None = None
+) -> dict[str, Source]:
     """Give the sources by module name: those imported, and all that they import in turn.
 
-    Other people's libraries are left out. The package of the solver's `home` module is not.
+    Other people's modules are left out, and their names added to `libraries`. The package of the
+    solver's `home` module is not.
     """
     beside = [str(plugin_files[home].parent)] if home in plugin_files else []
     own_package = home.partition(".")[0]
@@ -50,8 +53,10 @@ def sources_of(home: str, imported: Iterable[str]) -> dict[str, Source]:
         path = plugin_files.get(name) or (Path(spec.origin) if spec and spec.origin else None)
         if path is None or not path.is_file():
             continue
-        in_library = name not in plugin_files and _is_library(path)
+        in_library = name not in plugin_files and is_library(path)
         if in_library and top not in (own_package, "mpb_bench"):
+            if libraries is not None:
+                libraries.add(name)
             continue
         if name == "mpb_bench.kernels":  # Its modules are imported on first use.
             unread += [f"{name}.{file.stem}" for file in path.parent.glob("[!_]*.py")]
@@ -63,7 +68,7 @@ def sources_of(home: str, imported: Iterable[str]) -> dict[str, Source]:
     return found
 
 
-def _is_library(path: Path) -> bool:
+def is_library(path: Path) -> bool:
     installed = {"site-packages", "dist-packages"} & set(path.parts)
     return bool(installed) or path.is_relative_to(_STANDARD_LIBRARY)
 

@@ -35,7 +35,10 @@ class Code:
         self.module_settings: list[tuple[str, bytes]] = []
         self.script_classes: dict[str, tuple[str, bytes]] = {}
         self.unhashed: set[str] = set()
+        self.reads_data = False
         self.notes: list[str] = []
+        self.libraries: set[str] = set()
+        """The modules of other people that the user's own code imports."""
         self._added: set[Plugin] = set()
 
     def add(self, plugin: Plugin, options: Iterable[object]) -> None:
@@ -52,11 +55,14 @@ class Code:
             self._add_script_classes(fingerprint)
         sources = self._sources_with_settings(home, fingerprint)
         self._add_sources(home, sources)
+        if not plugin.built_in:
+            sources_of(home, [*fingerprint.modules, *sources], self.libraries)
         self.unhashed |= fingerprint.unhashed
 
         texts, names = _words_of(fingerprint, sources)
         if names & {"environ", "getenv"}:
             self._add_variables(texts)
+        self.reads_data |= bool(names & {"node_data", "link_data"}) and not plugin.built_in
         if "solve" in names:
             self._add_called(_called_by(plugin, texts))
         local_modules.enter_home(home)

@@ -1,81 +1,62 @@
-"""The decorators of rules, and problems such as `hops:limit=3+symmetric`."""
+"""Problems such as `hops:limit=3+symmetric`: from their text to rules that can be called."""
 
+import inspect
 import json
 import secrets
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ..errors import InputError, RuleError, some
 from ..identity.fingerprint import Fingerprint
 from ..identity.local_modules import enter_home_briefly
-from ..problem.rules import BUILT_IN, RULE_KINDS, Problem, Rule, loaded
+from ..identity.reach import Reach
+from ..problem.rules import BUILT_IN, KIND_OF_FORM, Problem, Rule, RuleForm, loaded
 from .code import Code
-from .discovery import available_rules
 from .options import plain
-from .registry import Function, Plugin, checked_names, decorator
+from .rules import Rows
 from .spec import Stage, rule_stage
 from .syntax import as_typed, joined, settings_in, split_stages
 
-_plugins: dict[str, Plugin] = {}
-"""Where each loaded rule came from, by its key."""
+_BY_REACH = "reach "
+_AND_FILES = ", files "
+_ORDER = ("link_costs", "objective", "constraint")
 
 
-def constraint(
-    name: str, *, columns: Iterable[str] = (), optional_columns: Iterable[str] = ()
-) -> Callable[[Function], Function]:
-    """Register `function(tree, **options)`, which says how far a `Tree` is from being allowed.
-
-    It returns 0 for an allowed tree. A search follows the amount toward one.
-
-    Parameters
-    ----------
-    name
-        The rule's name in problems. Registering it again replaces it.
-    columns, optional_columns
-        What it reads from `instance.node_data`. A network must have the first kind.
-    """
-    return decorator("constraint", name, **_columns(columns, optional_columns))
-
-
-def objective(
-    name: str, *, columns: Iterable[str] = (), optional_columns: Iterable[str] = ()
-) -> Callable[[Function], Function]:
-    """Register `function(tree, **options)`, whose value is minimised in place of the power.
-
-    The value is not negative, and `inf` forbids the tree. The parameters are those of `constraint`.
-    """
-    return decorator("objective", name, **_columns(columns, optional_columns))
-
-
-def link_costs(
-    name: str, *, columns: Iterable[str] = (), optional_columns: Iterable[str] = ()
-) -> Callable[[Function], Function]:
-    """Register `function(instance, costs, **options)`, which turns N x N link costs into others.
-
-    `inf` is no link. The parameters are those of `constraint`.
-    """
-    return decorator("link_costs", name, **_columns(columns, optional_columns))
-
-
-def _columns(required: Iterable[str], optional: Iterable[str]) -> dict[str, tuple[str, ...]]:
-    return {
-        "columns": checked_names("columns", required),
-        "optional_columns": checked_names("optional_columns", optional),
-    }
-
-
-@dataclass(frozen=True)
+@dataclass
 class _WithOptions:
     """A rule's function, ready to call."""
 
+    form: RuleForm
     function: Callable[..., Any]
     options: dict[str, Any]
     home: str
+    ilp: Rows
 
     def __call__(self, *arguments: object) -> Any:
         with enter_home_briefly(self.home):
             return self.function(*arguments, **self.options)
+
+    @property
+    def rows(self) -> Callable[[Any], None] | None:
+        if (function := self.ilp.function) is None:
+            return None
+        parameters = inspect.signature(function).parameters
+        takes_all = any(own.kind is own.VAR_KEYWORD for own in parameters.values())
+        options = {key: own for key, own in self.options.items() if takes_all or key in parameters}
+        return partial(function, **options)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a loaded rule came from, and for a user's rule all that it reaches."""
+
+    stage: Stage
+    reach: Reach | None
+
+
+_origins: dict[str, Origin] = {}
 
 
 def parse_problem(text: str) -> Problem:
@@ -93,7 +74,7 @@ def parse_problem(text: str) -> Problem:
         raise InputError(f"a problem has one objective at most, but there are {some(objectives)}")
     # Only the order of the link costs matters, so every spelling gives one digest.
     rules.sort(key=lambda rule: rule.name if rule.kind == "constraint" else "")
-    rules.sort(key=lambda rule: RULE_KINDS.index(rule.kind))
+    rules.sort(key=lambda rule: _ORDER.index(rule.kind))
     return Problem(tuple(rules))
 
 
@@ -104,40 +85,53 @@ def _rule(stage: Stage, typed: str) -> Rule:
     settings = dict(settings_in(typed))
     settings |= {key: as_typed(own) for key, own in values.items() if isinstance(own, int | float)}
     ordered = [(key, settings[key]) for key in values if key in settings]
+    reach = None
+    code = BUILT_IN
+    if not plugin.built_in:
+        reach = Reach(plugin.home, (plugin.kind, plugin.function, stage.options))
+        code = secrets.token_hex(8) if reach.unhashed else reach.digest
     rule = Rule(
         name=plugin.name,
-        kind=plugin.kind,
+        kind=KIND_OF_FORM[plugin.kind],
         text=joined([(plugin.name, ordered)]),
         options=json.loads(json.dumps(values, default=lambda value: type(value).__name__)),
-        code=BUILT_IN if plugin.built_in else _hash_of(stage),
+        code=code if plugin.built_in else f"{_BY_REACH}{code}",
         columns=plugin.columns + plugin.optional_columns,
         summary=plugin.summary,
+        link_columns=plugin.link_columns,
     )
-    loaded[rule.key] = _WithOptions(plugin.function, stage.given, plugin.home)
-    _plugins[rule.key] = plugin
+    options = {key: stage.given.get(key, own.default) for key, own in plugin.options.items()}
+    rows = getattr(plugin.function, "ilp", Rows())
+    loaded[rule.key] = _WithOptions(plugin.kind, plugin.function, options, plugin.home, rows)
+    _origins[rule.key] = Origin(stage, reach)
     return rule
 
 
-def _hash_of(stage: Stage) -> str:
+def origin_of(rule: Rule) -> Origin:
+    if rule.key not in _origins:
+        raise RuleError(f"the rule {rule.name} is not loaded; give its file with --plugin")
+    return _origins[rule.key]
+
+
+def with_files(rule: Rule, files_hash: str) -> Rule:
+    """Give the rule as it is while its data files have this hash."""
+    other = replace(rule, code=f"{rule.code}{_AND_FILES}{files_hash}")
+    loaded[other.key] = rule.function
+    _origins[other.key] = origin_of(rule)
+    return other
+
+
+def is_of_version_4(rule: Rule) -> bool:
+    """Say whether a stored rule is known by the hash of its whole file, as in sets of version 4."""
+    return not rule.is_built_in and not rule.code.startswith(_BY_REACH)
+
+
+def as_in_version_4(rule: Rule) -> Rule:
+    """Give a loaded rule with that hash. It does not cover data files, so they rule a match out."""
+    if rule.is_built_in or _AND_FILES in rule.code:
+        return rule
+    stage = origin_of(rule).stage
     code = Code()
     code.add(stage.plugin, stage.options.values())
-    options = Fingerprint()
-    code.hash.update(options.of(stage.options).encode())
-    if code.unhashed | options.unhashed:
-        code.hash.update(secrets.token_bytes())
-    return code.hash.hexdigest()[:16]
-
-
-def code_of(rule: Rule) -> Plugin:
-    if rule.key not in _plugins:
-        raise RuleError(f"the rule {rule.name} is not loaded; give its file with --plugin")
-    return _plugins[rule.key]
-
-
-def load_if_present(rule: Rule) -> None:
-    """Make a stored rule callable, if its code is registered and has not changed."""
-    if rule.key not in loaded and rule.name in available_rules():
-        try:
-            parse_problem(rule.text)
-        except InputError:
-            return  # Its options have changed, so it is another rule now.
+    code.hash.update(Fingerprint().of(stage.options).encode())
+    return replace(rule, code=code.hash.hexdigest()[:16])

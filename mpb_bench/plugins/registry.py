@@ -8,11 +8,11 @@ from typing import Any, Literal, TypeVar
 
 from ..errors import InputError
 from ..identity.local_modules import plugin_being_imported
-from ..problem.rules import RULE_KINDS, RuleKind
+from ..problem.rules import KIND_OF_FORM, RuleForm
 from .credit import Category, Credit, checked_category
 from .options import Option, innermost, options_of
 
-Kind = Literal["solver", "improver"] | RuleKind
+Kind = Literal["solver", "improver"] | RuleForm
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 EVERY_PROBLEM = "*"
@@ -23,10 +23,12 @@ _ARGUMENTS = {
     "constraint": ("tree",),
     "objective": ("tree",),
     "link_costs": ("instance", "costs"),
+    "link_groups": ("instance", "costs"),
+    "node_cost": ("net", "node", "parent", "children"),
 }
 _BUILT_IN_PACKAGE = "mpb_bench.solvers."
-# Users could give these names to their own solvers before they were built in, and theirs win.
-LATE_NAMES = ("enumerate", "reparent")
+# Users could give these names to their own plugins before they were built in, and theirs win.
+LATE_NAMES = ("enumerate", "reparent", "sectors")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,7 @@ class Plugin:
     problems: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     optional_columns: tuple[str, ...] = ()
+    link_columns: tuple[str, ...] = ()
 
     @property
     def module(self) -> str:
@@ -91,7 +94,7 @@ def solver(
         For a built-in solver, where its method comes from.
     problems
         The constraints and objectives for which its bounds hold, or `["*"]` for all. Under any
-        other, its bound is dropped.
+        other, its bound is dropped, and a built-in solver is marked as ignoring the rules.
     """
     return decorator("solver", name, **_traits(warm_up, multicast, category, credit, problems))
 
@@ -163,10 +166,10 @@ def decorator(kind: Kind, name: str, **traits: Any) -> Callable[[Function], Func
 
 
 def _register(plugin: Plugin) -> None:
-    is_a_rule = plugin.kind in RULE_KINDS
-    is_late = plugin.name in LATE_NAMES and not is_a_rule
+    is_a_rule = plugin.kind in KIND_OF_FORM
+    is_late = plugin.name in LATE_NAMES
     # Rules of all kinds share their names, since a problem does not say the kind.
-    for kind in RULE_KINDS if is_a_rule else [plugin.kind]:
+    for kind in KIND_OF_FORM if is_a_rule else [plugin.kind]:
         holder = registered.get((kind, plugin.name))
         if holder and holder.built_in != plugin.built_in:
             # Rows published under a built-in name must come from the built-in code.

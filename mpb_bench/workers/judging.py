@@ -32,7 +32,7 @@ def note(progress: Progress, event: str, value: Any, deadline: float) -> None:
         if event == "tree":
             progress.offer(found, seconds)
         elif event == "bound":
-            progress.lower_bound = found
+            progress.lower_bound, progress.bound_claimed = found
         else:
             progress.proof = found
 
@@ -78,6 +78,7 @@ def judged(
     if outcome.status == "ok" and outcome.tree is not None:
         progress.finish(outcome.tree, outcome.runtime or math.nan)
     outcome.lower_bound = progress.lower_bound
+    outcome.bound_claimed = progress.bound_claimed
     outcome.trace = progress.trace
     outcome.proof = progress.proof
     return outcome
@@ -104,3 +105,4 @@ def check_its_proof(instance: Instance, outcome: Outcome, tick: Callable[[], Non
     if proven >= (outcome.lower_bound or 0.0) * (1 - PROOF_TOLERANCE / 10):
         outcome.lower_bound = proven
         outcome.bound_checked = True
+        outcome.bound_claimed = False

@@ -11,7 +11,7 @@ from typing import Any
 
 from ..identity import local_modules
 from ..identity.sources import source_hash
-from ..plugins.registry import registered
+from ..plugins.registry import EVERY_PROBLEM, registered
 from ..problem import rules
 from ..solving.call import Call
 
@@ -32,6 +32,14 @@ class Package:
     """Empty for the built-in specs, which share a worker. Any other has one to itself."""
     without_multicast: tuple[str, ...] = ()
     """The user's stages that are given a broadcast in place of a multicast."""
+    problems: tuple[str, ...] = (EVERY_PROBLEM,)
+    """The rules that the spec heeds, if it ends in a published heuristic."""
+    reads_data: bool = False
+    """Whether a stage of the user's may read columns, also those that no rule names."""
+    libraries: dict[str, str]
+    """The version of each library that the user's code imports."""
+    rows_code: str = ""
+    """For a problem: a hash of the user's rows for the integer program."""
     script_classes: tuple[tuple[str, bytes], ...]
     """The classes of the user's script or notebook, if the code may load a pickle of one."""
     rules: tuple[tuple[str, bytes], ...] = ()

@@ -9,9 +9,12 @@ from dataclasses import replace
 from ..errors import some
 from ..identity import local_modules
 from ..identity.fingerprint import Fingerprint
+from ..identity.libraries import libraries_for
+from ..identity.reach import Reach
 from ..plugins.code import Code, sent
 from ..plugins.options import plain
-from ..plugins.problems import code_of
+from ..plugins.problems import origin_of
+from ..plugins.registry import EVERY_PROBLEM
 from ..plugins.spec import Spec
 from ..problem.rules import Problem
 from ..solving.call import calls_of
@@ -39,6 +42,8 @@ def pack(spec: Spec) -> Package:
         settings=json.dumps(settings, default=lambda value: type(value).__name__, skipkeys=True),
         category=spec.category,
         company="" if spec.is_built_in else spec.text,
+        problems=_problems_of(spec),
+        reads_data=code.reads_data,
         without_multicast=tuple(
             stage.plugin.name
             for stage in spec.stages
@@ -52,17 +57,28 @@ def pack_rules(problem: Problem) -> Package:
     """Give all that a worker needs to judge trees by these rules."""
     code = Code()
     rules = []
+    rows_code = ""
     for rule in problem.rules:
         function = rule.function
-        plugin = code_of(rule)
-        code.add(plugin, [])
+        plugin = origin_of(rule).stage.plugin
+        code.add(plugin, [] if rule.is_built_in else [function.rows])
+        if function.rows is not None and not rule.is_built_in:
+            rows_code += Reach(plugin.home, function.rows).digest
         rules.append(sent((rule.key, function), plugin.home, rule.name))
     return replace(
         _package_of(code, str(problem)),
         options=" ".join(rule.key for rule in problem.rules),
         company="" if problem.is_built_in else f" under {problem}",
         rules=tuple(rules),
+        rows_code=rows_code,
     )
+
+
+def _problems_of(spec: Spec) -> tuple[str, ...]:
+    """Go by the last stage that has a method. `bound` has none, and leaves the tree as it is."""
+    plugins = [stage.plugin for stage in spec.stages]
+    last = [own for own in plugins if not own.built_in or own.name != "bound"][-1:] or plugins
+    return last[0].problems if last[0].built_in else (EVERY_PROBLEM,)
 
 
 def _package_of(code: Code, text: str) -> Package:
@@ -70,8 +86,11 @@ def _package_of(code: Code, text: str) -> Package:
     # A plugin's folder is on the path only while that plugin runs, unless the user put it there
     # too.
     import_path = [entry for entry in sys.path if entry not in folders or sys.path.count(entry) > 1]
+    imported, with_their_needs = libraries_for(code.libraries)
+    code.hash.update(json.dumps(with_their_needs).encode())
     return Package(
         spec=text,
+        libraries=imported,
         code=code.hash.hexdigest()[:16],
         script_classes=tuple(code.script_classes.values()),
         called=tuple(sent(plugin, plugin.home, plugin.name) for plugin in code.called),

@@ -126,7 +126,8 @@ class Supervisor:
                 answer = self._ask(("judge", network.pickled, tree), _JUDGING_SECONDS)
         self._printed.take()
         if answer["status"] == "ok":
-            return tree._replace(power=answer["power"])
+            judged_tree: Verified = answer["tree"]
+            return judged_tree
         if answer["status"] == "invalid":
             raise InvalidTreeError(answer["message"])
         if answer["status"] == RULE_FAULT:

@@ -6,9 +6,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..errors import InputError
+from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.validation import time_limit_and_basis, whole_number
+from ..solving.call import heeds
 from ..store.rows import Limits, Run
 from .package import Package
 from .packing import pack_rules
@@ -65,6 +67,13 @@ class Task:
     start: Ints | None = None
 
     @property
+    def code(self) -> str:
+        """The solver's hash. What `ilp` finds also depends on the rows that a user gave a rule."""
+        rules = self.network.rules
+        has_rows = rules and rules.rows_code and "ilp" in stage_names(self.package.spec)
+        return f"{self.package.code} {rules.rows_code}" if rules and has_rows else self.package.code
+
+    @property
     def run(self) -> Run:
         package = self.package
         return Run(
@@ -72,9 +81,10 @@ class Task:
             solver=package.spec,
             seed=self.seed,
             options=package.options,
-            code=package.code,
+            code=self.code,
             settings=package.settings,
             category=package.category,
+            ignored_rules=not heeds(package.problems, self.network.instance.problem),
         )
 
 

@@ -14,12 +14,20 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InvalidTreeError, OutOfTimeError, RuleError
+from ..errors import (
+    InfeasibleError,
+    InputError,
+    InvalidTreeError,
+    OutOfTimeError,
+    RuleError,
+    TooLargeError,
+)
+from ..identity.opened_files import OpenedFiles
 from ..problem import calling
 from ..problem.arrays import Ints
 from ..problem.powers import Powers
 from ..problem.reference import READ_MARK
-from ..problem.tree import Verified, as_indices, verify
+from ..problem.tree import Verified, as_indices, require_one_value, verified, verify
 from ..solving.call import Call
 from ..solving.context import Context, Progress
 from ..solving.executable import ProgramKilledError
@@ -29,7 +37,6 @@ from ..solving.warm_up import warm_up
 from ..system import processes
 from ..system.peak import PeakMeter
 from .messages import RULE_FAULT, Inbox, send
-from .opened_files import OpenedFiles
 from .package import Package, unpack
 from .pools import send_homeless_code_by_value
 
@@ -84,7 +91,7 @@ class Worker:
     def load(self, package: Package) -> dict[str, Any]:
         try:
             if package.company and self.opened is None:
-                self.opened = OpenedFiles()
+                self.opened = OpenedFiles(scratch=tempfile.gettempdir())
             self.calls[package.key] = unpack(package)
         except BaseException as error:
             return _failure(error)
@@ -122,6 +129,9 @@ class Worker:
                 answer["parent"] = as_indices(instance, returned).tobytes()
         except BaseException as error:
             answer = _failure(error)
+            # Only a proof of ours says that there is no tree.
+            if isinstance(error, InfeasibleError) and not progress.runs_users_code:
+                answer = {"status": "infeasible", "message": str(error)}
         peak, raised_peak = self.peak.end()
         return answer | {
             "runtime": runtime,
@@ -134,7 +144,13 @@ class Worker:
     def judge(self, pickled: bytes, tree: Verified) -> dict[str, Any]:
         """Give the value of a tree by the network's rules. No solver runs in such a worker."""
         try:
-            return {"status": "ok", "power": verify(pickle.loads(pickled), tree.answer)}
+            instance = pickle.loads(pickled)
+            judged = verified(instance, tree.answer)
+            if not instance.problem.is_built_in:
+                require_one_value(
+                    instance, judged.power, verify(pickle.loads(pickled), tree.answer)
+                )
+            return {"status": "ok", "tree": judged}
         except BaseException as error:
             return _failure(error)
 
@@ -156,6 +172,8 @@ def _failure(error: BaseException) -> dict[str, Any]:
         message = str(error)
     elif isinstance(error, OutOfTimeError):
         status = "timeout"
+        message = str(error)
+    elif type(error) in (InputError, TooLargeError):
         message = str(error)
     elif isinstance(error, ProgramKilledError):
         status = "crash"
