@@ -1,34 +1,28 @@
 """A search for any problem."""
 
 import math
-from typing import Annotated
 
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints
 
-from .common.reparenting import searched
-
-Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
-Steps = Annotated[int | None, mpb.Range(1)]
-
-_STEPS_PER_NODE = 400
-_MOST_STEPS = 20_000
-# What is kept back of the time limit, to hand in the tree.
-_SHARE_OF_THE_LIMIT = 0.95
+from .common.budget import Budget, Seconds, Steps, note_the_steps, usual_steps
+from .common.population import Schedule
+from .common.reparenting.search import asks_python, searched
 
 
 @mpb.solver("reparent", warm_up=True, multicast=True, category="metaheuristic", problems=["*"])
 def reparent(
     instance: mpb.Instance, context: mpb.Context, seconds: Seconds = None, steps: Steps = None
 ) -> Ints:
-    """Simulated annealing on trees, which knows a problem only through its rules.
+    """Simulated annealing on a population of trees, for any problem.
 
-    A step moves a subtree, lets a node adopt all in its range, or empties a node. A constraint's
-    amount is a penalty, whose weight rises while the tree is not allowed. Each step asks the rules
-    once, so it is far slower than `anneal`. It needs the matrix. The method is the project's own.
+    A step cuts some links, turns a piece round, or lets a node adopt others in its range, and then
+    joins each piece where that costs least. Under `node_cost`, `link_groups` and `hops` it is wholly
+    compiled. Any other rule is asked in Python once a step, and a constraint's amount is then a
+    penalty, whose weight rises while the tree is not allowed. The method is the project's own.
 
-    By default it takes 400 steps a node, up to 20,000, so that a seed gives one tree. `steps` sets
-    another number, and `seconds` a time.
+    By default it takes 1,000 compiled steps a node, or 400 with Python rules and up to 20,000, so
+    that a seed gives one tree. `steps` sets another number, and `seconds` a time.
     """
     return _within_budget(instance, None, context, seconds, steps)
 
@@ -41,13 +35,15 @@ def reparent_from(
     seconds: Seconds = None,
     steps: Steps = None,
 ) -> Ints:
-    """Simulated annealing on trees under any rules, starting from the given tree."""
+    """Simulated annealing on trees under any rules, from a given tree that may break them."""
     return _within_budget(instance, parent, context, seconds, steps)
 
 
 def _within_budget(
     instance: mpb.Instance, start: Ints | None, context: mpb.Context, seconds: Seconds, steps: Steps
 ) -> Ints:
-    usual = min(_STEPS_PER_NODE * instance.n, _MOST_STEPS) if seconds is None else math.inf
-    limit = min(math.inf if seconds is None else seconds, _SHARE_OF_THE_LIMIT * context.remaining())
-    return searched(instance, start, context, steps or usual, limit)
+    usual = usual_steps(instance, asks_python(instance)) if seconds is None else math.inf
+    budget = Budget(context, steps or usual, math.inf if seconds is None else seconds)
+    tree = searched(instance, start, context, budget, Schedule())
+    note_the_steps(context, budget)
+    return tree

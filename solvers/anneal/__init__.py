@@ -3,27 +3,18 @@
 import inspect
 import math
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Ints, grow, links_of
+from mpb_bench.kernels import Ints
 
-from ..common.budget import Budget
-from ..common.deadline import note_cut_short
-from .annealer import Annealer
-from .population import Population
+from ..common.budget import Budget, Seconds, Steps, note_the_steps, usual_steps
+from ..common.reparenting.search import asks_python
+from .methods import searched_under_its_rules
 from .settings import Settings
-from .starts import source_alone
 
-Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
-Steps = Annotated[int | None, mpb.Range(1)]
-
-_STEPS_PER_NODE = 1000
-_MOST_STEPS = 2_000_000
 # What is kept back of the time limit, to hand in the tree.
 _SHARE_OF_THE_LIMIT = 0.99
-# Setting up takes about so many times as long as growing the first tree.
-_SETTING_UP = 2.0
 
 
 def _with_settings(function: Callable[..., Ints]) -> Callable[..., Ints]:
@@ -32,11 +23,11 @@ def _with_settings(function: Callable[..., Ints]) -> Callable[..., Ints]:
     *own, _ = signature.parameters.values()
     tuned = inspect.signature(Settings).parameters.values()
     vars(function)["__signature__"] = signature.replace(parameters=[*own, *tuned])
-    function.__annotations__ |= Settings.__annotations__
+    function.__annotations__ |= {own.name: own.annotation for own in tuned}
     return function
 
 
-@mpb.solver("anneal", warm_up=True, multicast=True, category="metaheuristic")
+@mpb.solver("anneal", warm_up=True, multicast=True, category="metaheuristic", problems=["*"])
 @_with_settings
 def anneal(
     instance: mpb.Instance,
@@ -53,16 +44,19 @@ def anneal(
     reconnects what was cut off by cheap paths, and trims spare power. The method is the project's
     own.
 
+    Under rules it takes the strongest method that fits them: that search on the network of
+    `as_multicast` for groups, a search on powers for `hops`, the method of `lifetime`, or
+    `reparent`'s search.
+
     By default it takes 1,000 steps a node, up to 2 million, so that a seed gives one tree. `steps`
     or `steps_per_node` sets another number, and `seconds` a time. With `whole_limit` it searches
     until the run's time limit, if there is one. The other options tune the search.
     """
     budget = _budget(instance, context, seconds, steps, steps_per_node, whole_limit)
-    start = grow(links_of(instance), incremental=True, remaining=context.remaining)
-    return _search(instance, start, context, budget, Settings(**settings))
+    return _search(instance, None, context, budget, Settings(**settings))
 
 
-@mpb.improver("anneal", warm_up=True, multicast=True, category="metaheuristic")
+@mpb.improver("anneal", warm_up=True, multicast=True, category="metaheuristic", problems=["*"])
 @_with_settings
 def anneal_from(
     instance: mpb.Instance,
@@ -94,23 +88,17 @@ def _budget(
     if whole_limit and seconds is None and context.remaining() < math.inf:
         seconds = _SHARE_OF_THE_LIMIT * context.remaining()
     if seconds is None:
-        return Budget(context, steps or min(_STEPS_PER_NODE * instance.n, _MOST_STEPS), math.inf)
+        return Budget(context, steps or usual_steps(instance, asks_python(instance)), math.inf)
     return Budget(context, steps or math.inf, seconds)
 
 
 def _search(
-    instance: mpb.Instance, start: Ints, context: mpb.Context, budget: Budget, settings: Settings
+    instance: mpb.Instance,
+    start: Ints | None,
+    context: mpb.Context,
+    budget: Budget,
+    settings: Settings,
 ) -> Ints:
-    context.report(start)
-    tree = mpb.Solution(instance, start)
-    best = tree.parent.copy()
-    if instance.n > 2 and tree.power:
-        if budget.seconds_left() > _SETTING_UP * budget.seconds_used():
-            annealer = Annealer(instance, settings, budget, context.rng)
-            best = Population(annealer, context.report).evolved(best)
-        elif (alone := source_alone(instance)).power < tree.power:
-            best = alone.parent
-    context.record(steps=int(min(budget.steps, budget.most_steps)))
-    if budget.steps < budget.most_steps < math.inf and not context.remaining():
-        note_cut_short(context)
-    return best
+    tree = searched_under_its_rules(instance, start, context, budget, settings)
+    note_the_steps(context, budget)
+    return tree

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import astuple
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +9,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints, index_of, links_of, links_of_matrix, powers_of
 
 from ..common.budget import Budget
+from ..common.population import PricedTree, Search
 from ..common.sorted_links import GrowingLinks
 from .settings import Settings
 from .state import COUNTERS, LISTS, NODE, SENDERS, SETTINGS, State
@@ -19,19 +19,9 @@ from .steps import become_the_donor, set_donor, take_steps
 _FEW_NODES = 1000
 _FIRST_LINKS = 200_000
 _MOST_LINKS = 10_000_000
-_STEPS_A_BATCH = 2000
-_CROSSING_TEMPERATURE = 1e-4
-_STEPS_A_CROSSING = 2
 
 
-class PricedTree(NamedTuple):
-    """Nodes outside the tree have the parent -1, as the source has."""
-
-    power: float
-    parent: Ints
-
-
-class Annealer:
+class Annealer(Search):
     """Owns the state. All its trees share the lists of neighbours."""
 
     def __init__(
@@ -39,10 +29,8 @@ class Annealer:
     ) -> None:
         n = instance.n
         everyone = np.arange(n)
-        self.instance = instance
+        super().__init__(instance, settings, budget, rng)
         self.settings = settings
-        self.budget = budget
-        self.rng = rng
         self.growing = GrowingLinks(instance)
         self.growing.lengthen(everyone, max(SENDERS, _FIRST_LINKS // n))
         self._listed_by_wish = 0
@@ -99,7 +87,7 @@ class Annealer:
             self.growing.lengthen(short, 0, power[short])
             self._read_lists()
 
-    def _grant_wishes(self) -> None:
+    def after_a_batch(self) -> None:
         """Double the lists that were too short most often for their length."""
         lists = self.growing.lists
         credit = self.settings.listing * self.budget.steps - self._listed_by_wish
@@ -123,33 +111,18 @@ class Annealer:
         return self._tree("parent")
 
     def best(self) -> PricedTree:
-        """Give the best tree since the last `load`."""
         return self._tree("best_parent")
 
     def _tree(self, column: str) -> PricedTree:
         parent = np.maximum(self.state.nodes[column], -1, dtype=np.int64)
         return PricedTree(float(powers_of(self.state.links, parent).sum()), parent)
 
-    def cool(self, hot: float, cold: float, until: float) -> None:
-        """Cool geometrically, until this share of the budget is spent."""
-        budget = self.budget
-        begun = budget.spent()
-        while (now := budget.spent()) < until:
-            share = budget.share_of_a_step()
-            steps = max(1, min(_STEPS_A_BATCH, round((until - now) / share)))
-            first, last = (
-                hot * (cold / hot) ** min(1.0, (spent - begun) / (until - begun))
-                for spent in (now, now + steps * share)
-            )
-            budget.steps += take_steps(self.state, steps, first, last, False)
-            self._grant_wishes()
+    def take_steps(self, steps: int, hot: float, cold: float, crosses: bool) -> int:
+        return take_steps(self.state, steps, hot, cold, crosses)
 
-    def cross(self, donor: Ints) -> None:
-        """Take the parts of the donor that are better."""
-        differences = set_donor(self.state, donor)
-        left = int(_STEPS_A_CROSSING * self.settings.crossing * differences)
-        while left > 0 and self.budget.spent() < 1:
-            steps = min(left, _STEPS_A_BATCH)
-            temperature = _CROSSING_TEMPERATURE
-            self.budget.steps += take_steps(self.state, steps, temperature, temperature, True)
-            left -= steps
+    def set_donor(self, parent: Ints) -> int:
+        return set_donor(self.state, parent)
+
+    def adopt(self, parent: Ints) -> None:
+        self.make_room_for(parent)
+        self.load(parent)

@@ -5,24 +5,15 @@ from typing import Annotated
 
 import mpb_bench as mpb
 
-MOST_SIBLINGS = 100
+from ..common.population import Count, Factor, Schedule, Share
 
-Share = Annotated[float, mpb.Range(0, 1)]
-Factor = Annotated[float, mpb.Range(0, 1000)]
-Temperature = Annotated[float, mpb.Range(1e-6, 1000)]
-Count = Annotated[int, mpb.Range(1, 10**6)]
+MOST_SIBLINGS = 100
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Schedule):
     """Temperatures and the allowance are in units of power / sqrt(nodes * transmitters)."""
 
-    hot: Temperature = 0.5
-    """The temperature at which a new tree starts."""
-    reheat: Temperature = 0.16
-    """The temperature at which a tree starts in each generation."""
-    cold: Temperature = 0.07
-    """The temperature at which each cooling ends."""
     raising: Share = 0.4
     """The share of ruins that raise a transmitter. The others lower some."""
     raise_size: Factor = 0.25
@@ -47,20 +38,10 @@ class Settings:
     """A repair gives up after so many paths."""
     allowance: Factor = 2.5
     """The power that a repair may overspend, in the hope that pruning wins it back."""
-    trees: Annotated[int, mpb.Range(1, 1000)] = 16
-    """The population at 1,000 steps a node. It grows with the square root of the budget."""
     start_noise: Annotated[float, mpb.Range(0, 20)] = 3.0
     """A new tree is BIP's, with each sender's costs scaled by up to e to this power."""
-    first_share: Annotated[float, mpb.Range(0.01, 1)] = 0.3
-    """The share of the budget that makes and cools the first trees."""
-    generations: Count = 24
-    """How often each tree is reheated and crossed."""
-    crossing: Factor = 0.4
-    """The crossovers with a donor, for each node whose level differs from the donor's."""
     crossing_size: Annotated[int, mpb.Range(2, 10**6)] = 80
     """The most levels that a crossover copies."""
-    most_lag: Factor = 0.1
-    """A tree leaves the population if its power is above the best by more than this share."""
     planning: Share = 0.25
     """The share of the first trees that get planned wide discs, where those pay."""
     expected_gain: Share = 0.11

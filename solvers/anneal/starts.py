@@ -10,8 +10,9 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Floats, Ints, Queue, dequeue, empty_queue, enqueue, step
 
 from ..common.integers import int64
+from ..common.population import PricedTree
 from ..common.sorted_links import SortedLinks
-from .annealer import Annealer, PricedTree
+from .annealer import Annealer
 from .wide_discs import Planner
 
 

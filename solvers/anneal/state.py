@@ -8,12 +8,12 @@ in a few arrays of records, since numba pays for each array in each call.
 from dataclasses import fields
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
 from mpb_bench.kernels import Floats, Links, inline, step
 
 from ..common.integers import int64
+from ..common.records import drawn, record
 from ..common.sorted_links import Indices
 from .settings import MOST_SIBLINGS, Settings
 
@@ -27,11 +27,7 @@ _COVERS = 24
 _MOST_CANDIDATES = _COVERS + 2 * SENDERS + 1 + MOST_SIBLINGS
 
 
-def _record(**types: Any) -> np.dtype[Any]:
-    return np.dtype((np.record, np.dtype(list(types.items()), align=True)))
-
-
-NODE = _record(
+NODE = record(
     parent="i4",
     level="i4",
     power="f8",
@@ -62,8 +58,8 @@ NODE = _record(
     sender_cost=("f8", SENDERS),
 )
 # Lists of nodes. `COUNTERS` has their lengths.
-LISTS = _record(journal="i4", orphan="i4", changed="i4", trunk="i4", frontier="i4", sweep="i4")
-COUNTERS = _record(
+LISTS = record(journal="i4", orphan="i4", changed="i4", trunk="i4", frontier="i4", sweep="i4")
+COUNTERS = record(
     journal="i8",
     orphans="i8",
     changed="i8",
@@ -92,7 +88,7 @@ COUNTERS = _record(
     path_sender="i8",
     path_receiver="i8",
 )
-SETTINGS = _record(**{field.name: "f8" for field in fields(Settings)})
+SETTINGS = record(**{field.name: "f8" for field in fields(Settings)})
 
 
 class State(NamedTuple):
@@ -110,13 +106,7 @@ class State(NamedTuple):
 
 @inline
 def uniform(state: State) -> float:
-    """Draw a number above 0 and below 1, by Marsaglia's xorshift."""
-    bits = state.counters[0].random
-    bits ^= bits << np.uint64(13)
-    bits ^= bits >> np.uint64(7)
-    bits ^= bits << np.uint64(17)
-    state.counters[0].random = bits
-    return float(int64(bits >> np.uint64(12)) + 0.5) / 2.0**52
+    return drawn(state.counters)
 
 
 @inline

@@ -1,9 +1,18 @@
 """A budget of steps or seconds, spent from the share 0 to the share 1."""
 
 import math
+from typing import Annotated
 
 import mpb_bench as mpb
 
+from .deadline import note_cut_short
+
+Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
+Steps = Annotated[int | None, mpb.Range(1)]
+
+# For each node, and in all: compiled steps, and those that each call a Python rule.
+_USUAL_STEPS = (1000, 2_000_000)
+_USUAL_QUESTIONS = (400, 20_000)
 # A first guess, which the search soon replaces by its own count.
 _STEPS_A_SECOND = 300_000
 _SECONDS_OF_THE_GUESS = 0.002
@@ -48,3 +57,15 @@ class Budget:
         used = self._clock() - self._started
         share = used / self._seconds if used < self._seconds else 1.0
         return share if self.most_steps == math.inf or share > _HURRY_FROM else 0.0
+
+
+def note_the_steps(context: mpb.Context, budget: Budget) -> None:
+    """Record the steps, and whether the time limit kept the search from taking them all."""
+    context.record(steps=int(min(budget.steps, budget.most_steps)))
+    if budget.steps < budget.most_steps < math.inf and not context.remaining():
+        note_cut_short(context)
+
+
+def usual_steps(instance: mpb.Instance, asks_python: bool) -> int:
+    steps_a_node, most = _USUAL_QUESTIONS if asks_python else _USUAL_STEPS
+    return min(steps_a_node * instance.n, most)

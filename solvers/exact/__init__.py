@@ -6,14 +6,15 @@ from typing import Annotated
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints
 
-from .prover import Prover, report_bounds
+from .prover import Prover
+from .under_rules import Prove, bounded, proved
 
 Threads = Annotated[int | None, mpb.Range(1, 256)]
 
 _ROUNDS_WITHOUT_A_LIMIT = 200
 
 
-@mpb.solver("exact", warm_up=True, multicast=True, category="exact")
+@mpb.solver("exact", warm_up=True, multicast=True, category="exact", problems=["*"])
 def exact(
     instance: mpb.Instance,
     context: mpb.Context,
@@ -30,12 +31,16 @@ def exact(
     certificate, and `threads` defaults to the run's. `reductions=false` leaves all to the simplex
     search; it and `annealing=false` exist to cross-check. Exponential time.
 
+    `hops` and `link_groups` go through `as_multicast`, `symmetric` goes to `ilp`, and `lifetime`
+    needs no search. Under a constraint of yours, the bound is that of the problem without it. Any
+    other objective is refused.
+
     The method is the project's own; docs/exact.md says why each step is safe.
     """
-    return Prover(instance, context, reductions, annealing, proof, threads).solved(None)
+    return proved(instance, None, context, _prover(reductions, annealing, proof, threads), proof)
 
 
-@mpb.improver("exact", warm_up=True, multicast=True, category="exact")
+@mpb.improver("exact", warm_up=True, multicast=True, category="exact", problems=["*"])
 def exact_from(
     instance: mpb.Instance,
     parent: Ints,
@@ -46,10 +51,10 @@ def exact_from(
     threads: Threads = None,
 ) -> Ints:
     """Find an optimal tree and prove it, starting from the given tree."""
-    return Prover(instance, context, reductions, annealing, proof, threads).solved(parent)
+    return proved(instance, parent, context, _prover(reductions, annealing, proof, threads), proof)
 
 
-@mpb.improver("bound", warm_up=True, multicast=True)
+@mpb.improver("bound", warm_up=True, multicast=True, problems=["*"])
 def with_a_bound(
     instance: mpb.Instance,
     parent: Ints,
@@ -64,5 +69,12 @@ def with_a_bound(
     survive dominance. `proof` hands in a certificate. The method is the project's own.
     """
     usual = _ROUNDS_WITHOUT_A_LIMIT if context.remaining() == math.inf else math.inf
-    report_bounds(mpb.Solution(instance, parent), context, rounds or usual, proof)
+    bounded(instance, parent, context, rounds or usual, proof)
     return parent
+
+
+def _prover(reductions: bool, annealing: bool, proof: bool, threads: int | None) -> Prove:
+    def prove(instance: mpb.Instance, context: mpb.Context, start: Ints | None) -> Ints:
+        return Prover(instance, context, reductions, annealing, proof, threads).solved(start)
+
+    return prove

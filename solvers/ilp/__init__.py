@@ -1,7 +1,7 @@
-"""The integer programs, on PuLP and CBC."""
+"""The integer programs, on PuLP."""
 
 import math
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -16,21 +16,23 @@ from mpb_bench.kernels import (
     links_of,
 )
 
+from ..common.bottleneck import has_a_bottleneck, least_drain
 from ..common.cost_step import cost_step_in, rounded_up
 from ..common.deadline import note_cut_short
 from ..common.dominance import without_dominated
 from ..common.levels import ROUNDING, cheapest_paths, levels_of, powers_from
-from ..common.reparenting import searched
+from ..common.ruled import Relay, annealed, is_allowed
 from ..common.start import started
+
+if TYPE_CHECKING:
+    from .backends import Backend
 
 _SECONDS_AN_ENTRY = 3e-6
 # The model has about N^3 entries.
 _MOST_NODES = 300
 # So few have too few levels for dominance to be worth compiling.
 _FEW_NODES = 10
-# CBC's tolerances are absolute, so the best tree is scaled to this power.
-SCALED_POWER = 1000
-_MODELLED_RULES = ("hops", "symmetric", "duty-cycle")
+_SHARE_FOR_THE_START = 0.2
 
 
 @mpb.solver(
@@ -38,7 +40,7 @@ _MODELLED_RULES = ("hops", "symmetric", "duty-cycle")
     warm_up=True,
     multicast=True,
     category="exact",
-    problems=_MODELLED_RULES,
+    problems=["*"],
     credit=mpb.Credit(cites=("das2003ilp",), own_reading=True),
 )
 def ilp(
@@ -46,14 +48,17 @@ def ilp(
     context: mpb.Context,
     model: Literal["cut", "flow"] = "cut",
     dominance: bool = True,
+    backend: str = "cbc",
 ) -> Ints:
-    """The plain integer program, solved by CBC. `exact` is much faster.
+    """The plain integer program, by CBC or another `backend` of PuLP's. `exact` is much faster.
 
     There is one binary for each node and power level. With `model=cut`, some node of every set
     that holds the source, and lacks a destination, must transmit out of it. Violated sets are added
     as they are found. With `model=flow`, the source sends a unit of flow to each destination.
 
-    It also has a model for `hops`, `symmetric` and `duty-cycle`, which takes neither option.
+    `hops` and `link_groups` go through `as_multicast`. Under other rules it solves `ilp_model`,
+    which takes neither option. A constraint without rows is left out of the bound, and an objective
+    without rows is refused.
     It takes exponential time. At the time limit it gives the best tree and bound so far.
     Above 300 nodes it builds no model: it refuses, or under a time limit gives its first tree.
 
@@ -63,37 +68,52 @@ def ilp(
     networks: integer programming formulations", INFOCOM 2003, as cited in the r-shrink paper.
     The two models here are the textbook ones, not transcriptions from it.
     """
-    has_time = instance.n <= _MOST_NODES and has_time_for_the_matrix(instance, context.remaining)
+    # Every command loads every solver, and PuLP and scipy take a quarter of a second.
+    from .backends import backend_named
+    from .link_model import solved_with_rows
+
+    solve = backend_named(backend)
+    problem = instance.problem
+    if has_a_bottleneck(instance):
+        return least_drain(instance, context)[1]
     if instance.n > _MOST_NODES and context.remaining() == math.inf:
         raise mpb.TooLargeError(
             f"ilp's model of {instance.n:,} nodes would take many GB, and it takes at most "
             f"{_MOST_NODES}; use exact, or anneal+bound"
         )
-    if instance.problem.tree_rules:
-        return _under_rules(instance, context, has_time)
-    best = started(instance, context)
+    has_time = instance.n <= _MOST_NODES and has_time_for_the_matrix(instance, context.remaining)
     if not has_time:
         note_cut_short(context)
+        if problem.tree_rules:
+            return annealed(instance, context, _SHARE_FOR_THE_START)
+        return started(instance, context).parent
+    options = model, dominance, solve
+    if not problem.tree_rules:
+        return _proved(started(instance, context), context, *options)
+    relaxed = instance.relaxed(own for own in problem.other_constraints if not own.function.rows)
+    if not relaxed.problem.is_a_multicast:
+        return solved_with_rows(instance, context, solve)
+    start = annealed(instance, context, _SHARE_FOR_THE_START)
+    plain, back = mpb.as_multicast(relaxed)
+    relay = Relay(context, back)
+    tree = back(_proved(started(plain, relay, back.inverse(start)), relay, *options))
+    return tree if is_allowed(instance, tree) else start
+
+
+def _proved(
+    best: Incumbent, context: mpb.Context, model: str, dominance: bool, solve: "Backend"
+) -> Ints:
     scaled_to = math.inf
-    while has_time and best.far_below(scaled_to) and not best.proven and context.remaining():
+    while best.far_below(scaled_to) and not best.proven and context.remaining():
         scaled_to = best.power
-        _solve(best, context, model, dominance)
+        _solve(best, context, model, dominance, solve)
     return best.parent
 
 
-def _under_rules(instance: mpb.Instance, context: mpb.Context, has_time: bool) -> Ints:
-    from .with_rules import solved_under_rules
-
-    if not has_time:
-        note_cut_short(context)
-        return searched(instance, None, context, 1, context.remaining())
-    return solved_under_rules(instance, context)
-
-
-def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -> None:
-    # Every command loads every solver, and these take a quarter of a second.
-    from .cbc import solve_with_cbc
-    from .models import CutModel, FlowModel
+def _solve(
+    best: Incumbent, context: mpb.Context, model: str, dominance: bool, solve: "Backend"
+) -> None:
+    from .models import SCALED_POWER, CutModel, FlowModel
 
     instance = best.instance
     first_power = best.power
@@ -112,14 +132,12 @@ def _solve(best: Incumbent, context: mpb.Context, model: str, dominance: bool) -
     if isinstance(program, CutModel):
         # Most cuts can be found from the linear relaxation, at a fraction of the price.
         while context.remaining():
-            outcome = solve_with_cbc(
-                program.problem, program.levels_used, context.remaining(), relaxed=True
-            )
+            outcome = solve(program.problem, program.levels_used, context.remaining(), True)
             best.raise_bound(rounded_up(outcome.bound / scale, cost_step))
             if outcome.values is None or not program.add_violated_cuts(outcome.values):
                 break
     while context.remaining() and not best.proven and not best.far_below(first_power):
-        outcome = solve_with_cbc(program.problem, program.levels_used, context.remaining())
+        outcome = solve(program.problem, program.levels_used, context.remaining(), False)
         rounds += 1
         if outcome.values is not None:
             _offer_if_whole(best, powers_from(levels, outcome.values > 0.5))

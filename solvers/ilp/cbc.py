@@ -24,7 +24,7 @@ from mpb_bench.kernels import Floats
 _EXACT = ("-ratioGap", "0", "-allowableGap", "0", "-increment", "1e-7", "-timeMode", "elapsed")
 _OVERRUN = 0.02
 # CBC's tolerances are absolute, so it cannot tell trees apart that differ by less than this.
-_TOLERANCE = 2e-5
+TOLERANCE = 2e-5
 # CBC overruns its limit, and then has to write its answer.
 _SHARE_OF_THE_TIME = 0.8
 # CBC prints its bound with three decimals.
@@ -32,12 +32,13 @@ _LAST_DIGIT = 1e-3
 _RELAXATION_ERROR = 1e-6
 
 
-class CbcAnswer(NamedTuple):
-    """The variables' values if there are any, and the bound that CBC proved."""
+class Answer(NamedTuple):
+    """The variables' values if there are any, and the bound that was proved."""
 
     values: Floats | None = None
     bound: float = 0.0
     optimal: bool = False
+    is_infeasible: bool = False
 
 
 def cbc_path() -> str:
@@ -53,7 +54,7 @@ def cbc_path() -> str:
 
 def solve_with_cbc(
     problem: Any, wanted: list[Any], seconds: float, relaxed: bool = False
-) -> CbcAnswer:
+) -> Answer:
     """Give the values of the `wanted` variables, if CBC has a solution, and a true bound."""
     ends = time.monotonic() + seconds + _OVERRUN
     solver = pulp.COIN_CMD(path=cbc_path(), msg=False)
@@ -75,7 +76,7 @@ def solve_with_cbc(
                 timeout=ends - time.monotonic() if limit else None,
             )
         except subprocess.TimeoutExpired:
-            return CbcAnswer()
+            return Answer()
         if process.returncode or not (folder / "answer").exists():
             raise RuntimeError(
                 f"CBC failed with status {process.returncode}: {process.stdout[-300:]}"
@@ -84,21 +85,24 @@ def solve_with_cbc(
         values = solver.readsol_MPS(
             folder / "answer", problem, variables, variable_names, row_names
         )[1]
-    return interpret(headline, process.stdout, np.array([values[v.name] for v in wanted]), relaxed)
+    # CBC also says "infeasible" when time ends its preprocessing.
+    if "nfeasible" in headline and time.monotonic() < ends - _SHARE_OF_THE_TIME * min(seconds, 1e9):
+        return Answer(is_infeasible=True)
+    found = np.array([values.get(variable.name, 0.0) for variable in wanted])
+    return interpret(headline, process.stdout, found, relaxed)
 
 
-def interpret(headline: str, log: str, values: Floats, relaxed: bool) -> CbcAnswer:
+def interpret(headline: str, log: str, values: Floats, relaxed: bool) -> Answer:
     """PuLP calls a run that hit its limit "Optimal" too, so read what CBC itself wrote."""
     if headline.startswith("Optimal"):
         error = _RELAXATION_ERROR if relaxed else 0.0
-        bound = float(headline.split()[-1]) * (1 - error) - _TOLERANCE
-        return CbcAnswer(values, bound, optimal=True)
+        bound = float(headline.split()[-1]) * (1 - error) - TOLERANCE
+        return Answer(values, bound, optimal=True)
     if not headline.startswith("Stopped") or relaxed:
-        # The model always has a solution. CBC says "infeasible" when time ends its preprocessing.
-        return CbcAnswer()
+        return Answer()
     printed = re.search(r"^Lower bound:\s+(\d+\.\d{3})", log, re.MULTILINE)
     bound = float(printed[1]) - _LAST_DIGIT if printed else 0.0
     if "no integer solution" in headline:
-        return CbcAnswer(None, bound)
+        return Answer(None, bound)
     # A bound that equals the incumbent without the word "Optimal" is not one to rely on.
-    return CbcAnswer(values, bound if bound < float(headline.split()[-1]) - 1e-2 else 0.0)
+    return Answer(values, bound if bound < float(headline.split()[-1]) - 1e-2 else 0.0)

@@ -13,7 +13,9 @@ from mpb_bench.kernels import Flags, Floats
 from ..common.bitsets import unpacked
 from ..common.levels import Levels
 
-_FLOW_UNITS = 10**6
+SCALED_POWER = 1000
+"""The backend's tolerances are absolute, so the best tree is scaled to this power."""
+FLOW_UNITS = 10**6
 # A cut that is violated by less gains too little.
 _NEARLY_WHOLE = 0.99
 
@@ -71,7 +73,7 @@ class CutModel(LevelModel):
         for target in self.targets:
             if not self.remaining():
                 break
-            for inside in _least_cut_sides(capacity, self.levels.source, int(target)):
+            for inside in least_cut_sides(capacity, self.levels.source, int(target)):
                 sets[inside[: self.n].tobytes()] = inside[: self.n]
         for inside in sets.values():
             if not self.remaining():
@@ -84,17 +86,17 @@ class CutModel(LevelModel):
         used = np.flatnonzero(values > 1e-6)
         vertices = self.n + np.arange(len(used))
         capacity = np.zeros((self.n + len(used),) * 2, dtype=np.int32)
-        capacity[: self.n, : self.n] = self.free * 2 * _FLOW_UNITS
-        capacity[self.levels.node[used], vertices] = np.ceil(values[used] * _FLOW_UNITS)
-        capacity[vertices, : self.n] = self.covers[used] * 2 * _FLOW_UNITS
+        capacity[: self.n, : self.n] = self.free * 2 * FLOW_UNITS
+        capacity[self.levels.node[used], vertices] = np.ceil(values[used] * FLOW_UNITS)
+        capacity[vertices, : self.n] = self.covers[used] * 2 * FLOW_UNITS
         np.fill_diagonal(capacity, 0)
         return csr_array(capacity)
 
 
-def _least_cut_sides(capacity: Any, source: int, target: int) -> list[Flags]:
+def least_cut_sides(capacity: Any, source: int, target: int) -> list[Flags]:
     """Give the smallest and the largest set around the source, or none if the flow is enough."""
     result = maximum_flow(capacity, source, target)
-    if result.flow_value >= _NEARLY_WHOLE * _FLOW_UNITS:
+    if result.flow_value >= _NEARLY_WHOLE * FLOW_UNITS:
         return []
     residual = capacity - result.flow > 0
     smallest = np.zeros(residual.shape[0], bool)

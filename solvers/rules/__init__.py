@@ -1,5 +1,5 @@
 """The built-in rules. Each file uses only public names, so it can be copied as a plugin."""
 
-from . import duty_cycle, hops, lifetime, reception, symmetric
+from . import duty_cycle, hops, lifetime, reception, sectors, symmetric
 
-__all__ = ["duty_cycle", "hops", "lifetime", "reception", "symmetric"]
+__all__ = ["duty_cycle", "hops", "lifetime", "reception", "sectors", "symmetric"]

@@ -1,5 +1,6 @@
 """A limit on the hops from the source, which bounds the delay."""
 
+from collections import defaultdict
 from typing import Annotated
 
 import numpy as np
@@ -14,3 +15,29 @@ def hops(tree: mpb.Tree, limit: Annotated[int, mpb.Range(1)] = 3) -> float:
     The amount is the sum of the hops beyond it.
     """
     return float(np.maximum(tree.depth[tree.instance.wanted] - limit, 0).sum())
+
+
+@hops.ilp
+def hops_rows(model: mpb.Model, limit: int) -> None:
+    """Split each link by its depth. It can be the h-th only if one into its sender is the one before."""
+    import pulp
+
+    source = model.instance.source
+    if limit >= model.instance.n - 1:
+        return
+    entering = defaultdict(list)
+    leaving = []
+    for (sender, receiver), used in model.link.items():
+        parts = []
+        for depth in [1] if sender == source else range(2, limit + 1):
+            parts.append(model.problem.add_variable(f"hop_{sender}_{receiver}_{depth}", 0, 1))
+            entering[receiver, depth].append(parts[-1])
+            leaving.append((sender, depth, parts[-1]))
+        model.problem += used == pulp.lpSum(parts)
+    is_at = {}
+    for (node, depth), parts in entering.items():
+        is_at[node, depth] = model.problem.add_variable(f"depth_{node}_{depth}", 0, 1)
+        model.problem += is_at[node, depth] == pulp.lpSum(parts)
+    for sender, depth, part in leaving:
+        if sender != source:
+            model.problem += part <= is_at.get((sender, depth - 1), 0)

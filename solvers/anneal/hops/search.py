@@ -1,0 +1,151 @@
+"""The search on levels, as the population sees it: trees go in, and trees come out."""
+
+import itertools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+import mpb_bench as mpb
+from mpb_bench.kernels import Ints
+
+from ...common.budget import Budget
+from ...common.population import PricedTree, Schedule, Search
+from ...common.ruled import ruled_links
+from ...common.within_hops import grown_within_hops
+from .state import COUNTERS, FAR, HEARD, LINK, NOBODY, NODE, TRANSMITTER, State, flood
+from .steps import become_the_donor, take_steps
+
+BYTES_A_PAIR = 100
+_START_NOISE = 2.0
+TUNING = dict(
+    lower=0.3,
+    move=0.3,
+    relay=0.1,
+    silent=0.3,
+    near=10,
+    shrink=0.4,
+    silence=0.6,
+    anyone=0.6,
+    allow=1000,
+    repairs=12,
+    relays=3,
+    tabu=0.2,
+    noise=0.3,
+    unit=0.04,
+    power=0,
+    usual=30000,
+    nearest=20,
+)
+
+
+class HopSearch(Search):
+    """Every tree that it is given must keep the hop limit."""
+
+    def __init__(
+        self, instance: mpb.Instance, schedule: Schedule, budget: Budget, rng: np.random.Generator
+    ) -> None:
+        super().__init__(instance, schedule, budget, rng)
+        self.usual_steps_a_node = TUNING["usual"]
+        self._state = _state_of(instance)
+        self._state.counters["random"] = rng.integers(1, 2**63)
+
+    def first_trees(self, given: Ints) -> Iterator[Ints]:
+        """Give the given tree, and then BIP's for noisy costs."""
+        yield given
+        links = ruled_links(self.instance)
+        limit = int(self._state.counters[0]["limit"])
+        for _ in itertools.count():
+            # `math.exp` gives the same bits on every processor, and NumPy's does not.
+            factor = np.array(list(map(math.exp, _START_NOISE * self.rng.random(links.n))))
+            yield grown_within_hops(links, limit, self.budget.seconds_left, factor)
+
+    def set_donor(self, parent: Ints) -> int:
+        transmitters = self._state.transmitters
+        children = np.flatnonzero(parent >= 0)
+        links = self._state.incoming[children, parent[children]]
+        levels = np.zeros(len(transmitters), np.int32)
+        np.maximum.at(levels, links["transmitter"], links["level"])
+        transmitters["donor_level"] = levels
+        return int(np.count_nonzero(levels != transmitters["level"]))
+
+    def load(self, parent: Ints) -> None:
+        self.set_donor(parent)
+        become_the_donor(self._state)
+
+    def take_steps(self, steps: int, hot: float, cold: float, crosses: bool) -> int:
+        counters = self._state.counters[0]
+        counters["unit"] = (
+            TUNING["unit"] * counters["best_total"] / (counters["on"] / 16) ** TUNING["power"]
+        )
+        return take_steps(self._state, steps, hot, cold, crosses)
+
+    def present(self) -> PricedTree:
+        state = self._state
+        flood(state)
+        is_heard = (state.heard["depth"] > 0) & (state.heard["depth"] < FAR)
+        parent = np.full(self.instance.n, -1)
+        parent[is_heard] = state.transmitters["node"][state.heard["sender"][is_heard]]
+        return PricedTree(float(state.counters[0]["total"]), parent)
+
+    def best(self) -> PricedTree:
+        """The search goes on from that tree."""
+        transmitters = self._state.transmitters
+        transmitters["donor_level"] = transmitters["best_level"]
+        become_the_donor(self._state)
+        return self.present()
+
+
+def _state_of(instance: mpb.Instance) -> State:
+    n = instance.n
+    groups, costs = instance.link_groups
+    is_link = (costs < math.inf) & ~np.eye(n, dtype=bool)
+    is_link[:, instance.source] = False
+
+    # One list for each transmitter: its links, in rising order of cost.
+    order = np.lexsort([costs, groups], axis=1)
+    sender, rank = np.nonzero(np.take_along_axis(is_link, order, axis=1))
+    receiver = order[sender, rank]
+    cost = costs[sender, receiver]
+    is_first = np.diff(sender * (groups.max() + 1) + groups[sender, receiver], prepend=-1) != 0
+    start = np.flatnonzero(is_first)
+    owner = is_first.cumsum() - 1
+    is_last_of_its_cost = np.append(is_first[1:] | (np.diff(cost) > 0), True)
+    ends = np.flatnonzero(is_last_of_its_cost)
+    level = ends[is_last_of_its_cost.cumsum() - is_last_of_its_cost] + 1 - start[owner]
+
+    transmitters = np.zeros(len(start), TRANSMITTER)
+    transmitters["start"] = start
+    transmitters["length"] = np.diff(start, append=len(cost))
+    transmitters["node"] = sender[start]
+    nodes = np.zeros(n, NODE)
+    nodes["first"] = np.searchsorted(sender[start], np.arange(n))
+    nodes["end"] = np.searchsorted(sender[start], np.arange(n), "right")
+    nodes["is_wanted"] = instance.wanted
+    incoming = np.zeros((n, n), LINK)
+    incoming["cost"] = np.where(np.eye(n, dtype=bool), math.inf, costs.T)
+    incoming["transmitter"] = NOBODY
+    incoming["transmitter"][receiver, sender] = owner
+    incoming["level"][receiver, sender] = level
+    counters = np.zeros(1, COUNTERS)
+    counters["limit"] = min(instance.problem.hop_limit or n, n)
+    counters["source"] = instance.source
+    room = max(n, len(start)) + 1
+    return State(
+        transmitters=transmitters,
+        nodes=nodes,
+        heard=np.zeros(n, HEARD),
+        counters=counters,
+        incoming=incoming,
+        nearest=incoming["cost"]
+        .argsort(axis=1, kind="stable")[:, : int(TUNING["nearest"])]
+        .astype(np.int32),
+        receiver=receiver.astype(np.int32),
+        cost=cost,
+        level_end=level.astype(np.int32),
+        on=np.zeros(room, np.int64),
+        changed=np.zeros(room, np.int64),
+        missed=np.zeros(room, np.int64),
+        queue=np.zeros(room, np.int64),
+        tuning=np.array(list(TUNING.values()), float),
+    )

@@ -1,0 +1,27 @@
+"""The records in which a search keeps its state, and the random numbers that it draws from one."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mpb_bench.kernels import inline
+
+from .integers import int64
+
+Records = NDArray[Any]
+
+
+def record(**types: Any) -> np.dtype[Any]:
+    return np.dtype((np.record, np.dtype(list(types.items()), align=True)))
+
+
+@inline
+def drawn(counters: Records) -> float:
+    """Draw a number above 0 and below 1, by Marsaglia's xorshift on the field `random`."""
+    bits = counters[0].random
+    bits ^= bits << np.uint64(13)
+    bits ^= bits >> np.uint64(7)
+    bits ^= bits << np.uint64(17)
+    counters[0].random = bits
+    return float(int64(bits >> np.uint64(12)) + 0.5) / 2.0**52
