@@ -2,22 +2,25 @@
 
 import math
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, unknown_name
-from ..formats.limits import check_matrix_nodes, check_nodes
 from ..problem import validation
 from ..problem.arrays import Floats
 from ..problem.geometry import raised
 from ..problem.instance import Instance
+from ..problem.limits import check_matrix_nodes, check_nodes
 from ..problem.radio import Radio, checked_radio
 from .challenge import CHALLENGE, challenge_network
+from .draws import Draw, checked_draws
 from .placements import PLACEMENTS, SIDE
 
 _DECIMALS = 6
+_POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(23)])
 _MOST_DRAWS = 1000
 _MOST_DRAWN_NODES = 200_000
 # With a radio, the square is so large that this many nodes lie within a node's longest range.
@@ -49,6 +52,7 @@ def generate(
     radio: Radio | str | None = None,
     shadowing: float | None = None,
     side: float | None = None,
+    node_data: Mapping[str, Draw | str] | None = None,
 ) -> list[Instance]:
     """Draw random networks, each with a random source.
 
@@ -73,6 +77,9 @@ def generate(
         The standard deviation, in dB, of a log-normal factor on each directed link.
     side
         The square's side. It is 5, or with a radio so many metres that about 25 nodes are in range.
+    node_data
+        For each column, `function(rng, n)`, or a method of NumPy's generator as text, such as
+        `{"battery": "uniform(1, 5)"}`. The points stay the same.
     """
     check_nodes(validation.whole_number("n", n, 1))
     families = [*PLACEMENTS, *_presets(n), CHALLENGE]
@@ -91,13 +98,27 @@ def generate(
     }
     settings: dict[str, Any] = _presets(n).get(family, {})
     settings |= {key: value for key, value in given.items() if value is not None}
+    draws = checked_draws(node_data)
+
+    def with_data(network: Instance, index: int) -> Instance:
+        """Each column has a generator of its own, so that no other draw depends on it."""
+        if not draws:
+            return network
+        columns = {}
+        for column, draw_column in draws.items():
+            key = [seed, zlib.crc32(family.encode()), n, index, zlib.crc32(column.encode())]
+            columns[column] = draw_column(np.random.default_rng(key), n)
+        return replace(network, node_data=validation.checked_node_data(columns, n))
+
     if family == CHALLENGE:
         for keyword in settings:
             raise InputError(
                 f"the challenge draws each network's own settings; leave {keyword} out"
             )
         return [
-            challenge_network(n, index, seed, f"{name or family}-n{n}-{index:02d}")
+            with_data(
+                challenge_network(n, index, seed, f"{name or family}-n{n}-{index:02d}"), index
+            )
             for index in range(count)
         ]
     draw = _drawing(PLACEMENTS.get(family, PLACEMENTS["uniform"]), n, **settings)
@@ -116,7 +137,31 @@ def generate(
             f"max_power {settings['max_power']} leaves a node unreachable in every draw; raise it"
         )
 
-    return [network(index) for index in range(count)]
+    arguments = _arguments(family, seed, settings, node_data or {})
+    networks = (with_data(network(index), index) for index in range(count))
+    return [replace(own, attributes=arguments | _counted(own)) for own in networks]
+
+
+def _arguments(
+    family: str, seed: int, settings: dict[str, Any], node_data: Mapping[str, Draw | str]
+) -> dict[str, str | float]:
+    """Give the arguments as result columns. A radio's side follows from N, and is no condition."""
+    arguments: dict[str, str | float] = {"generator": family, "generator_seed": int(seed)}
+    if "radio" not in settings:
+        arguments["side"] = SIDE
+    for key, value in settings.items():
+        if key == "radio":
+            arguments[key] = checked_radio(value).name
+        elif key != "destinations":
+            is_a_range = isinstance(value, tuple | list)
+            arguments[key] = ":".join(f"{own:g}" for own in value) if is_a_range else float(value)
+    if texts := [f"{key} = {own}" for key, own in node_data.items() if isinstance(own, str)]:
+        arguments["node_data"] = ", ".join(texts)
+    return arguments
+
+
+def _counted(network: Instance) -> dict[str, str | float]:
+    return {} if network.destinations is None else {"destinations": len(network.destinations)}
 
 
 def _drawing(
@@ -158,7 +203,23 @@ def _drawing(
         needs = Instance.from_points(points, alpha=alpha).matrix
         shadowed = needs * raised(10.0, rng.normal(0, shadowing, needs.shape) / 10)
         # Five digits are the same on every machine, and keep a stored set small.
-        rounded = np.char.mod("%.5g", shadowed).astype(float)
-        return Instance.from_matrix(rounded, source, caps, unit="m", **variant)
+        return Instance.from_matrix(_to_five_digits(shadowed), source, caps, unit="m", **variant)
 
     return draw
+
+
+def _to_five_digits(values: Floats) -> Floats:
+    """Give what `float(f"{value:.5g}")` does, and go through text only where arithmetic could err.
+
+    A whole number over an exact power of ten is rounded once, as its text would be.
+    """
+    decimals = 4 - np.floor(np.log10(values, where=values > 0, out=np.zeros_like(values)))
+    scale = _POWERS_OF_TEN[np.abs(decimals).clip(max=len(_POWERS_OF_TEN) - 1).astype(np.intp)]
+    is_small = decimals >= 0
+    scaled = np.where(is_small, values * scale, values / scale)
+    whole = np.rint(scaled)
+    rounded: Floats = np.where(is_small, whole / scale, whole * scale)
+    is_near_a_half = np.abs(scaled - whole) > 0.5 - 1e-6
+    is_unsure = is_near_a_half | (whole <= 10**4) | (whole >= 10**5)
+    rounded[is_unsure] = [float(f"{value:.5g}") for value in values[is_unsure].tolist()]
+    return rounded

@@ -12,10 +12,9 @@ from typing import Any
 from ..errors import InputError, counted, some, unknown_name
 from ..formats.detection import SUFFIXES, could_be_a_network
 from ..formats.reading import read_instance
-from ..formats.set_file import SUFFIX, StoredSet, parse_set, write_set
+from ..formats.set_file import SUFFIX, StoredSet, read_set, record_of, write_set
 from ..formats.stored_names import built_in_folder as built_in_folder
 from ..formats.stored_names import is_built_in, set_holding
-from ..formats.text import decode, read_bytes
 from ..problem.instance import Instance
 from ..problem.reference import unwatched_reference
 
@@ -51,12 +50,7 @@ def networks_named(
 ) -> list[tuple[Instance, Path]]:
     """Give the networks of a set, a file or a folder, or one stored network, with their files."""
     only = stored_name(name)
-    return [
-        (network, file)
-        for file in files_of(name)
-        for network in load_file(file, **reading)
-        if only in (None, network.name)
-    ]
+    return [(net, file) for file in files_of(name) for net in load_file(file, only, **reading)]
 
 
 def stored_name(name: str | os.PathLike[str]) -> str | None:
@@ -66,10 +60,10 @@ def stored_name(name: str | os.PathLike[str]) -> str | None:
 
 def save_set(instances: Iterable[Instance], path: str | os.PathLike[str], **about: object) -> None:
     """Store networks, with their references, in a .jsonl file. Keywords go into its header."""
-    stored = StoredSet(about, list(instances))
+    stored = StoredSet(about, list(map(record_of, instances)))
     if Path(path).suffix != SUFFIX:
         raise InputError(f"the name of a set file ends in {SUFFIX}, but {path} does not")
-    if not stored.instances:
+    if not stored.records:
         raise InputError("a set needs at least one network")
     write_set(Path(path), stored)
 
@@ -102,7 +96,7 @@ def files_of(name: str | os.PathLike[str]) -> list[Path]:
     raise unknown_name("set, file or folder", str(name), [*list_sets(), *families])
 
 
-def load_file(file: Path, **reading: Any) -> list[Instance]:
+def load_file(file: Path, only: str | None = None, **reading: Any) -> list[Instance]:
     if file.suffix != SUFFIX:
         return [replace(read_instance(file, **reading), set_name=file.absolute().parent.name)]
     name = _set_name(file)
@@ -112,17 +106,10 @@ def load_file(file: Path, **reading: Any) -> list[Instance]:
     origin = "" if file.is_relative_to(built_in_folder()) else str(file.resolve())
     networks = [
         replace(network, set_name=name, origin=origin, reference=unwatched_reference(network))
-        for network in read_set(file).instances
+        for network in read_set(file).instances(only)
     ]
     changes = {key: reading[key] for key in VARIANT_OPTIONS if reading.get(key) is not None}
     return [network.variant(**changes) for network in networks] if changes else networks
-
-
-def read_set(file: Path) -> StoredSet:
-    try:
-        return parse_set(decode(read_bytes(file)).content)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
 
 
 def _set_name(file: Path) -> str:

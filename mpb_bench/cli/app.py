@@ -85,6 +85,9 @@ def main() -> None:
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        print("error: that needs more memory than this process's limits allow", file=sys.stderr)
+        sys.exit(2)
     except SystemExit as ending:
         if ending.code == _INTERRUPTED:
             print(

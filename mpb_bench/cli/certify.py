@@ -31,7 +31,11 @@ def certify(
         Option("--from", metavar="FILE", help="Verify these records, and keep the better ones."),
     ] = None,
     finder: options.Finder = None,
-    spec: Annotated[str, Option("--solver", "-s", metavar="SPEC", help="The solver.")] = "exact",
+    spec: Annotated[
+        str | None,
+        Option("--solver", "-s", metavar="SPEC", help="By default the strongest, mostly exact."),
+    ] = None,
+    trust: options.Trust = None,
     plugins: options.Plugins = None,
     problem: options.Problem = None,
     time_limit: options.TimeLimit = "60",
@@ -75,6 +79,7 @@ def certify(
             keep=keep,
             finder=finder,
             problem=problem,
+            trust=trust,
             **reading,
         )
     _show(rows)
@@ -92,7 +97,7 @@ def _show(rows: "pd.DataFrame") -> None:
         checked=("checked", "sum"),
         open=("open", "max"),
     )
-    table["widest open gap"] = table.pop("open").map("{:.2%}".format, na_action="ignore")
+    table["widest optimality gap"] = table.pop("open").map("{:.2%}".format, na_action="ignore")
     print_table("Verified references", table.reset_index())
     for fault in filter(None, rows["fault"]):
         print(f"fault: {fault}", file=sys.stderr)

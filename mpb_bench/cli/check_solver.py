@@ -23,7 +23,7 @@ def check_solver(
 
     given = Suite() if suite is None else load_suite(suite)
     load_solvers(replace(given, plugins=given.plugins + (plugins or [])))
-    findings = conformance.check_solver(name, problem or given.problem)
+    findings = conformance.check_solver(name, problem or next(iter(given.problem), None))
     for role, rows in findings.groupby("role", sort=False):
         print(f"{name} as {'an' if role == 'improver' else 'a'} {role}")
         for row in rows.itertuples():

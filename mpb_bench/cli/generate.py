@@ -39,6 +39,10 @@ def generate(
             metavar="P|LOW:HIGH", help="One maximum power, or a range to draw each node's from."
         ),
     ] = None,
+    node_data: Annotated[
+        list[str] | None,
+        Option(metavar="NAME=DRAW", help="A column to draw, such as 'battery=uniform(1,5)'."),
+    ] = None,
     out: Annotated[
         Path | None,
         Option(
@@ -64,6 +68,7 @@ def generate(
         "shadowing": shadowing,
         "side": side,
         "radio": radio,
+        "node_data": dict(text.partition("=")[::2] for text in node_data) if node_data else None,
     }
     settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     # All are drawn before any is saved, so that bad input leaves no file.

@@ -21,13 +21,18 @@ def import_trees(
     with_runtime: Annotated[
         bool, Option("--with-runtime", help="Each line ends with its runtime in seconds.")
     ] = False,
+    plugins: options.Plugins = None,
+    problem: options.Problem = None,
     **reading: Any,
 ) -> None:
     """Verify and store trees that were computed elsewhere."""
+    from ..plugins.discovery import load_plugins
     from ..running import importing
 
+    load_plugins(plugins or [])
+
     valid, missing, faults = importing.import_trees(
-        file, instances, solver, out, with_runtime, reading
+        file, instances, solver, out, with_runtime, reading, problem
     )
     for fault in faults:
         print(f"invalid: {fault}", file=sys.stderr)

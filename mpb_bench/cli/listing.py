@@ -7,14 +7,14 @@ def list_all(plugins: options.Plugins = None) -> None:
     """List the solvers and rules with their options, the sets and the suites."""
     from ..catalog.sets import list_sets, load_set
     from ..plugins.discovery import all_plugins, load_plugins
-    from ..problem.rules import RULE_KINDS
+    from ..problem.rules import KIND_OF_FORM
     from ..running.suite import built_in_suites, load_suite
 
     load_plugins(plugins or [])
     headings: dict[str, list[str]] = {
         "Solvers": ["solver"],
         "Improvers, as in bip+NAME": ["improver"],
-        "Rules, as in --problem NAME": list(RULE_KINDS),
+        "Rules, as in --problem NAME": list(KIND_OF_FORM),
     }
     for heading, kinds in headings.items():
         print(heading)

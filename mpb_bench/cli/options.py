@@ -27,10 +27,14 @@ Standings = Annotated[
     bool, Option("--standings/--no-standings", help="Compare with the stored heuristics.")
 ]
 Finder = Annotated[
-    str | None, Option(metavar="NAME", help="Who is named for a record; your user name by default.")
+    str | None, Option(metavar="NAME", help="Who is named for a record; anonymous by default.")
 ]
 Problem = Annotated[
     str | None, Option(metavar="RULES", help="Rules for every network, such as hops:limit=3.")
+]
+Trust = Annotated[
+    list[str] | None,
+    Option(metavar="SOLVER", help="Believe the bounds of this solver of your own."),
 ]
 Seed = Annotated[int, Option(help="The random seed.")]
 
@@ -45,9 +49,14 @@ READING_OPTIONS = {
     "radio": (str, "NAME", "cc2420, nrf52840 or sx1276-sf7 to -sf12; power is then current."),
     "environment": (str, "NAME", "free-space, outdoor, urban or indoor: the radio's path loss."),
     "margin": (float, "DB", "What the radio keeps in hand on every link."),
-    "measure": (str, "NAME", "What links hold: power, distance, adjacency, dbm, dbw, loss, gain."),
+    "measure": (
+        str,
+        "NAME",
+        "What links hold: power, distance, adjacency, dbm, dbw, db, loss, gain or linear-gain.",
+    ),
     "skip": (int, "N", "Rows to pass over at the top of a table."),
     "names": (str, "loose|exact", "Whether Mill and mill are one node in a list of links."),
+    "unplaced": (str, "drop|keep", "What to do with nodes that have no coordinates or GPS fix."),
     "columns": (str, "id,lat,lon", "Each column's role, with _ to skip one; or x=NAME,y=NAME."),
     "layout": (str, "nodes|links|matrix", "What a table holds."),
     "decimal": (str, ".|,", "A table's decimal mark."),

@@ -3,17 +3,12 @@
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from ..errors import InputError
 from . import options
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-_MOST_FAILURES_SHOWN = 10
 
 
 @options.with_reading_options
@@ -35,10 +30,22 @@ def run(
         Option("--solver", "-s", metavar="SPEC", help="A solver, beside the suite's."),
     ] = None,
     plugins: options.Plugins = None,
-    problem: options.Problem = None,
+    problem: Annotated[
+        list[str] | None,
+        Option(
+            metavar="RULES", help="Rules for every network, such as hops:limit=3; twice sweeps."
+        ),
+    ] = None,
+    certify: Annotated[
+        bool, Option("--certify", help="First find each missing reference and bound.")
+    ] = False,
+    certify_limit: Annotated[
+        str | None, Option(metavar="TIME", help="For each of those; 100ms/node by default.")
+    ] = None,
+    trust: options.Trust = None,
     grid: Annotated[
         list[str] | None,
-        Option(metavar="r=1,2,10", help="Try these values in each solver that has the option."),
+        Option(metavar="r=1,2,10", help="Try these values in each solver or rule with the option."),
     ] = None,
     out: options.Out = Path("results"),
     standings: options.Standings = True,
@@ -69,6 +76,8 @@ def run(
     """Run solvers over networks, reusing the rows that are stored."""
     from ..running.runner import Execution, extended, rehearse, run_suite
     from ..running.suite import Suite, load_suite
+    from ..store.failures import failure_sentences
+    from ..store.rows import FAILURES
     from ..store.shards import checked_shard
 
     asked = extended(
@@ -80,7 +89,9 @@ def run(
         memory_limit=memory_limit,
         repeats=repeats,
         threads=threads,
-        problem=problem,
+        problem=problem or None,
+        certify=certify_limit or certify or None,
+        trust=trust or None,
         grid=dict(map(_axis, grid or [])),
     )
     asked = replace(asked, reading=asked.reading | reading)
@@ -106,20 +117,9 @@ def run(
         # A shard has only some solvers on each network, so it settles no comparison.
         advice = f"When all shards are done: mpb-bench merge {out} --out {out}"
     print(f"The rows are in {how.folder_in(out) / 'results.csv'}. {advice}", file=sys.stderr)
-    _show_failures(results)
-
-
-def _show_failures(results: "pd.DataFrame") -> None:
-    """Print an example of each kind of failure. Any failure makes the command fail."""
-    from ..store.rows import FAILURES
-
-    failed = results[results["status"].isin(FAILURES)]
-    kinds = failed.groupby(["solver", "status"], sort=False)
-    for (solver, status), rows in list(kinds)[:_MOST_FAILURES_SHOWN]:
-        first_line = rows["message"].iloc[0].partition("\n")[0]
-        example = f"{rows['instance'].iloc[0]}: {first_line}"
-        print(f"{solver}: {len(rows):,} x {status}, such as on {example}", file=sys.stderr)
-    if len(failed):
+    for sentence in failure_sentences(results):
+        print(sentence, file=sys.stderr)
+    if results["status"].isin(FAILURES).any():
         raise Exit(1)
 
 

@@ -117,8 +117,9 @@ def _described(solution: "Solution") -> str:
     lines = []
     for node in senders[: _MOST_SETTINGS_SHOWN if settings else _MOST_TRANSMITTERS_SHOWN]:
         power = f"power {powers[node]:.6g}"
-        if settings:
-            power = f"{settings[node]:g} dBm, {powers[node]:g} mA"
+        if node in settings:
+            current = f"{powers[node]:g} mA" if solution.is_a_current else power
+            power = f"{settings[node]:g} dBm, {current}"
         receivers = some(map(instance.label, children.get(node, [])), 12)
         lines.append(f"{instance.label(node)} at {power} -> {receivers}")
     if len(senders) > len(lines):

@@ -10,7 +10,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..problem.instance import Instance
-from ..problem.text import first_form
+from ..problem.reduction import as_multicast
+from ..problem.text import matrix_text
 from . import checker
 
 _REFUSED = "the checker refuses the proof"
@@ -26,12 +27,19 @@ def check_proof(instance: Instance, proof: bytes) -> float:
     """
     if not isinstance(proof, bytes | bytearray):
         raise InputError(f"a proof is bytes, not {proof!r:.40}; ask for one with exact:proof=true")
-    if instance.problem.tree_rules:
-        raise InputError(f"a proof is for plain powers, and says nothing under {instance.problem}")
+    network = checked_text(instance)
     try:
-        return checker.rounded_down(checker.check("".join(first_form(instance)), bytes(proof)))
+        return checker.rounded_down(checker.check(network, bytes(proof)))
     except checker.RefusedError as error:
         raise InputError(f"{_REFUSED}: {error}") from None
+
+
+def checked_text(instance: Instance) -> str:
+    """Give the network that a proof is about: under rules, the one of `as_multicast`."""
+    if not instance.problem.is_a_multicast:
+        raise InputError(f"a proof is for plain powers, and says nothing under {instance.problem}")
+    plain, _ = as_multicast(instance)
+    return "".join(matrix_text(plain))
 
 
 def check_apart(instance: Instance, proof: bytes, tick: Callable[[], None]) -> float:
@@ -39,7 +47,7 @@ def check_apart(instance: Instance, proof: bytes, tick: Callable[[], None]) -> f
     with tempfile.TemporaryDirectory(prefix="mpb-proof-") as name:
         network = Path(name, "network")
         file = Path(name, "proof")
-        network.write_text("".join(first_form(instance)))
+        network.write_text(checked_text(instance))
         file.write_bytes(proof)
         command = [sys.executable, "-I", checker.__file__, str(network), str(file)]
         pipe = subprocess.PIPE

@@ -2,45 +2,44 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ..catalog.references import Finding, merged
+from ..catalog.references import Finding
 from ..errors import InputError
 from ..formats.set_file import StoredSet, write_set
 from ..formats.writing.sets import file_stem
 from ..plugins.discovery import available
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
+from ..problem.feasibility import why_infeasible
 from ..problem.reference import Reference
-from ..problem.solution import Solution
-from ..problem.text import first_form
 from ..problem.validation import whole_number
-from ..store.new_records import finder_or_user
-from ..store.rows import Limits, Outcome
+from ..proofs.checking import checked_text
+from ..store.new_records import checked_finder
+from ..store.rows import Outcome
 from ..system.files import replacing, write_text
 from ..workers.local import Finished, Job, on_this_machine
 from ..workers.packing import pack
 from ..workers.tasks import PackedNetwork, Task, checked_limits, networks_of
-from .progress import say
+from .certifying import effort_of, improved, strongest_prover
+from .progress import carry_out_visibly, say
 from .reference_files import Entry, Names, locked_entries, row_of
-from .request import job_count
-from .runner import carry_out_visibly
+from .request import job_count, listed, trusted_among
 from .stopping import tidying_up_on_signals
 
-_NO_LIMIT = 1e9  # as an effort in seconds, since JSON has no inf
 _LEAST_SECONDS_BETWEEN_SAVES = 2.0
 _WORK_TO_SAVING = 20  # the ratio of their times, for a large set
 
 
 def certify(
     instances: Names,
-    solver: str = "exact",
+    solver: str | None = None,
     time_limit: float | str | None = 60,
     jobs: int | None = None,
     *,
@@ -52,6 +51,7 @@ def certify(
     keep: str | os.PathLike[str] | None = None,
     finder: str | None = None,
     problem: str | None = None,
+    trust: str | Iterable[str] | None = None,
     **reading: Any,
 ) -> pd.DataFrame:
     """Improve and prove references in place, saving every few seconds. One row for each.
@@ -63,23 +63,36 @@ def certify(
     With `proofs`, the solver's certificate goes through the checker, and only references that were
     checked are passed over. `keep` is a folder for the certificates, with their networks.
     `finder` is named for each better tree. With a `problem`, a set too gets a `.reference` file.
+
+    The default solver is `exact`, or under a rule that it cannot take, the strongest that can. A
+    bound from your own code counts only with a certificate, or if `trust` names its solver.
+    `progress` says whether to print what is read, and a bar.
     """
     proofs = proofs or keep is not None
-    solver = "exact:proof=true" if proofs and solver == "exact" else solver
+    if proofs and solver in (None, "exact"):
+        solver = "exact:proof=true"
     limits = checked_limits(time_limit, memory_limit)
     seed = whole_number("the seed", seed, 0)
-    task_for = _task_maker(solver, seed)
+    task_maker = cache(partial(_task_maker, seed=seed))
+    if solver is not None:
+        task_maker(solver)
+    trusted = trusted_among([solver or "ilp"], listed(trust))
     with locked_entries(instances, reading, problem) as entries:
         tasks: dict[Task, Entry] = {}
         networks = networks_of(entry.instance for entry in entries)
         for entry, network in zip(entries, networks, strict=True):
             known = entry.instance.reference
-            is_settled = known and _is_settled(known, _effort(limits, entry), again, proofs)
+            is_settled = known and _is_settled(
+                known, effort_of(limits, entry.instance), again, proofs
+            )
             if is_settled and not _lacks(entry, keep):
                 continue
             if not os.access(entry.file.parent, os.W_OK) and not (proofs and known):
                 raise InputError(f"cannot write in {entry.file.parent}; certify a copy of the set")
-            tasks[task_for(network)] = entry
+            if cause := why_infeasible(entry.instance):
+                say(cause)
+                continue
+            tasks[task_maker(solver or strongest_prover(entry.instance))(network)] = entry
         if progress:
             for entry in entries:
                 if entry.instance.reading:
@@ -87,12 +100,16 @@ def certify(
             say(f"{len(tasks):,} to certify; {len(entries) - len(tasks):,} proven or tried before")
 
         saver = _Saver()
+        claimants: set[str] = set()
 
         def save(finished: Finished) -> None:
             for task, outcome in finished:
                 entry = tasks[task]
                 finding = Finding(_finder(entry, finder), date.today().isoformat(), seed)
-                _improve(entry, outcome, task.package.spec, _effort(limits, entry), finding)
+                effort = effort_of(limits, entry.instance)
+                _improve(entry, outcome, task.package.spec, effort, finding, bool(trusted))
+                if outcome.bound_claimed and not trusted:
+                    claimants.add(task.package.spec)
                 # A referee may check the proofs of an install that is read-only.
                 if outcome.tree is not None and os.access(entry.file.parent, os.W_OK):
                     saver.unsaved[entry.file] = entry.stored
@@ -109,6 +126,8 @@ def certify(
                 carry_out_visibly(job, on_this_machine(job_count(jobs)), save, progress)
             finally:
                 saver.save()
+    for spec in sorted(claimants):
+        say(f"note: the bounds of {spec} have no certificate, and are not kept; see --trust")
     return pd.DataFrame(map(row_of, entries))
 
 
@@ -148,13 +167,9 @@ def _task_maker(solver: str, seed: int) -> Callable[[PackedNetwork], Task]:
 
 
 def _finder(entry: Entry, given: str | None) -> str:
-    """Name the finder, or nobody in a set without finders, which older releases then still read."""
+    """Name the finder, or nobody in a set without finders."""
     known = entry.instance.reference
-    return finder_or_user(given) if given is not None or (known and known.finder) else ""
-
-
-def _effort(limits: Limits, entry: Entry) -> float:
-    return limits.on(entry.instance).seconds or _NO_LIMIT
+    return checked_finder(given) if given is not None or (known and known.finder) else ""
 
 
 def _is_settled(known: Reference, effort: float, again: bool, proofs: bool) -> bool:
@@ -174,26 +189,19 @@ def _lacks(entry: Entry, folder: str | os.PathLike[str] | None) -> bool:
 
 def _keep(entry: Entry, proof: bytes, folder: str | os.PathLike[str]) -> None:
     file = _proof_file(entry, folder)
-    write_text(file.with_suffix(".network"), "".join(first_form(entry.instance)))
+    write_text(file.with_suffix(".network"), checked_text(entry.instance))
     with replacing(file) as draft:
         draft.write_bytes(proof)
 
 
-def _improve(entry: Entry, outcome: Outcome, spec: str, effort: float, finding: Finding) -> None:
+def _improve(
+    entry: Entry, outcome: Outcome, spec: str, effort: float, finding: Finding, trusts: bool
+) -> None:
     if outcome.status not in ("ok", "timeout") or outcome.tree is None:
         entry.fault = f"{entry.instance.name}: {outcome.status}: {outcome.message}"
     if outcome.tree is None:
         return
-    found = Solution(
-        entry.instance,
-        outcome.tree.parent,
-        solver=spec,
-        lower_bound=outcome.lower_bound,
-        runtime=outcome.runtime or 0.0,
-    )
     try:
-        reference = merged(entry.instance.reference, found, effort, outcome.bound_checked, finding)
+        entry.keep(improved(entry.instance, outcome, spec, effort, finding, trusts))
     except InputError as error:
         entry.fault = f"{entry.instance.name}: {error}"
-        return
-    entry.keep(reference)

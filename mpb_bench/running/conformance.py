@@ -1,6 +1,6 @@
 """`check_solver`: does a solver keep the contract? It runs isolated, like any other run."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cache
@@ -18,8 +18,8 @@ from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
-from ..problem.reference import refutes
-from ..problem.rules import Problem
+from ..problem.reference import proves, refutes
+from ..problem.rules import Problem, Rule
 from ..problem.tree import evaluate, verify, well_formed
 from ..solving.clocks import COMPILING
 from ..solving.doubts import DOUBTS, SHARED_STATE
@@ -38,6 +38,7 @@ _LARGE_N = 150
 _MOST_TRIES = 3
 _SEED = "a seed gives one tree"
 _BOUNDS = "bounds are true"
+_ROWS = "the rules' rows prove the optimum"
 _IMPROVES = "never worsens a tree"
 
 # A solver that took this share of its limit works until time is up.
@@ -126,6 +127,9 @@ class _Checker:
         if self.package.category == Category.PROTOCOL:
             leak = DOUBTS[SHARED_STATE] if SHARED_STATE in outcome.stats else ""
             faults["nodes share no state"] = leak
+        rules = instance.problem.tree_rules
+        if stage_names(self.package.spec) == ["ilp"] and _all_have_rows(rules):
+            faults[_ROWS] = _unproven(instance, outcome)
         if start is not None:
             faults[_IMPROVES] = _worsening(instance, start, outcome)
         return faults
@@ -145,7 +149,7 @@ class _Checker:
         elif outcome.status == "timeout":
             # The simulator ended a protocol in time. Whether it finishes depends on the machine.
             fault = ""
-        elif outcome.status == "invalid" and self.problem.tree_rules:
+        elif outcome.status in ("invalid", "infeasible") and self.problem.tree_rules:
             # Nobody knows whether so large a network has an allowed tree.
             fault = ""
         return _Trial("keeps the time limit", fault, f'mpb.generate("uniform", {_LARGE_N})[0]')
@@ -214,6 +218,20 @@ def _false_bound(instance: Instance, outcome: Outcome) -> str:
     if not refutes(optimum, outcome.lower_bound):
         return ""
     return f"it gave the lower bound {outcome.lower_bound:.10g}, but the optimum is {optimum:.10g}"
+
+
+def _all_have_rows(rules: Sequence[Rule]) -> bool:
+    is_modelled = (rule.form == "link_groups" or rule.function.rows for rule in rules)
+    return any(not rule.is_built_in for rule in rules) and all(is_modelled)
+
+
+def _unproven(instance: Instance, outcome: Outcome) -> str:
+    """Rows that allow too much leave the bound below the optimum."""
+    assert instance.reference is not None
+    optimum = instance.reference.power
+    if proves(outcome.lower_bound, optimum):
+        return ""
+    return f"the rows give the bound {outcome.lower_bound or 0:.10g}, but the optimum is {optimum:.10g}"
 
 
 def _worsening(instance: Instance, start: Ints, outcome: Outcome) -> str:

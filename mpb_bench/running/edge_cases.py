@@ -8,11 +8,14 @@ import numpy as np
 
 from ..errors import InputError, RuleError
 from ..kernels.enumeration import best_of_all_trees
+from ..plugins.posing import under
 from ..problem.arrays import Floats, frozen
+from ..problem.feasibility import require_a_tree
 from ..problem.instance import Instance
 from ..problem.reference import Reference
 from ..problem.rules import Problem
 from ..problem.tree import verify
+from ..problem.validation import checked_link_data
 
 _SIZES = (3, 4, 5, 7, 9)
 # Trying every tree of the next size would take seconds for each case.
@@ -61,11 +64,15 @@ def cases_under(problem: Problem) -> Iterator[tuple[str, Instance]]:
             continue
         try:
             instance = with_columns_for(instance, problem)
+            require_a_tree(instance)
             if problem.tree_rules:
                 best, _ = best_of_all_trees(instance)
                 instance = replace(instance, reference=Reference(verify(instance, best), best))
         except RuleError:
-            raise
+            # A rule may read coordinates, which a matrix lacks.
+            if instance.points is not None:
+                raise
+            continue
         except InputError:
             continue
         yield kind, instance
@@ -75,7 +82,10 @@ def with_columns_for(instance: Instance, problem: Problem) -> Instance:
     rng = np.random.default_rng(instance.n)
     names = [name for rule in problem.rules for name in rule.columns]
     columns = {name: frozen(rng.integers(1, 4, instance.n).astype(float)) for name in names}
-    return replace(instance, node_data=columns)._under(problem)
+    link_names = [name for rule in problem.rules for name in rule.link_columns]
+    of_links = {name: rng.integers(1, 4, (instance.n, instance.n)) for name in link_names}
+    link_data = checked_link_data(of_links, instance.n)
+    return under(replace(instance, node_data=columns, link_data=link_data), problem)
 
 
 def _variants(
@@ -136,5 +146,7 @@ def as_code(instance: Instance) -> str:
     arguments = f"{values.tolist()}, {keywords}".replace("inf", "np.inf")
     if columns := {name: own.tolist() for name, own in instance.node_data.items()}:
         arguments += f", node_data={columns}"
+    if of_links := {name: own.tolist() for name, own in instance.link_data.items()}:
+        arguments += f", link_data={of_links}"
     code = f"mpb.Instance.{maker}({arguments})"
     return f"mpb.with_problem({code}, {str(instance.problem)!r})" if instance.problem else code

@@ -36,6 +36,7 @@ def import_trees(
     folder: Path,
     with_runtime: bool,
     reading: dict[str, Any],
+    problem: str | None = None,
 ) -> tuple[int, int, list[str]]:
     """Store the trees, and give the counts of valid ones and of absent networks, and the faults.
 
@@ -46,7 +47,7 @@ def import_trees(
     built_in = {name for (_, name), plugin in available().items() if plugin.built_in}
     if solver in built_in.difference(LATE_NAMES):
         raise InputError(f"{solver!r} is a built-in solver; give yours another name")
-    networks = gather_networks(instances, reading)
+    networks = gather_networks(instances, reading, [problem] if problem else [])
     by_name: dict[str, set[int]] = {}
     for place, (_, net) in enumerate(networks):
         for name in net.name, file_stem(net.name), f"{net.set_name}/{net.name}":

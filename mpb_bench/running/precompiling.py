@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..catalog.generators import generate
+from ..catalog.problems import with_problem
 from ..errors import InputError
 from ..plugins.discovery import available
 from ..plugins.spec import parse_spec
@@ -10,9 +11,9 @@ from ..problem.instance import Instance
 from ..store.rows import FAILURES, Limits
 from ..workers.local import Finished, Job, on_this_machine
 from ..workers.packing import pack
-from ..workers.tasks import PackedNetwork, Task
+from ..workers.tasks import Task, networks_of
+from .progress import carry_out_visibly
 from .request import job_count
-from .runner import carry_out_visibly
 
 _SECONDS = 0.3
 _TINY = 7
@@ -37,6 +38,7 @@ def compile_built_in(jobs: int | None) -> None:
     ties = Instance.from_matrix(np.ones((12, 12)))
     runs = [("exact", small), ("bip+bound:rounds=3", large), ("anneal:steps=99", ties)]
     runs += [("exact:proof=true", generate("uniform", 90)[0])]
+    runs += [("anneal:steps=999", with_problem(small, rule)) for rule in ("hops", "symmetric")]
     runs += [(spec, large) for spec in _LARGE_SPECS]
     for (kind, name), plugin in sorted(available().items()):
         if plugin.built_in:
@@ -49,6 +51,6 @@ def compile_built_in(jobs: int | None) -> None:
                 raise InputError(f"{task.package.spec} failed: {outcome.message}")
 
     packages = {spec: pack(parse_spec(spec)) for spec, _ in runs}
-    tasks = [Task(PackedNetwork(network), packages[spec], 0) for spec, network in runs]
+    tasks = [Task(networks_of([network])[0], packages[spec], 0) for spec, network in runs]
     job = Job(tasks, Limits(_SECONDS))
     carry_out_visibly(job, on_this_machine(job_count(jobs)), refuse_failures, shown=True)

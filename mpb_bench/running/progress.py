@@ -6,6 +6,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from ..solving.clocks import COMPILING
+from ..workers.local import Executor, Finished, Job, carry_out
+
 _LOG_INTERVAL = 30.0
 
 
@@ -63,3 +66,22 @@ def _log_lines(total: int) -> Callable[[int], None]:
             say(f"{done:,} of {total:,} done")
 
     return log
+
+
+def carry_out_visibly(
+    job: Job, executor: Executor, save: Callable[[Finished], None], shown: bool
+) -> None:
+    done = 0
+    said_compiling = not shown
+
+    def save_and_show(finished: Finished) -> None:
+        nonlocal done, said_compiling
+        save(finished)
+        done = min(done + len(finished), len(job.tasks))
+        if job.compiling.is_set() and not said_compiling:
+            said_compiling = True
+            say(COMPILING)
+        show(done)
+
+    with progress_bar(len(job.tasks), shown) as show:
+        carry_out(job, executor, save_and_show)

@@ -12,10 +12,10 @@ from typing import Any
 import pandas as pd
 
 from ..catalog.problems import posed
-from ..catalog.sets import VARIANT_OPTIONS, files_of, load_file, read_set, stored_name
+from ..catalog.sets import VARIANT_OPTIONS, files_of, load_file, stored_name
 from ..errors import InputError
 from ..formats.reading import reference_file, stored_references
-from ..formats.set_file import SUFFIX, StoredSet
+from ..formats.set_file import SUFFIX, StoredSet, read_set, record_of, with_reference
 from ..plugins.problems import parse_problem
 from ..problem.instance import Instance
 from ..problem.reference import Reference
@@ -32,13 +32,18 @@ class Entry:
     instance: Instance
     file: Path
     stored: StoredSet
-    place: int
+    place: int | None
+    """Among the records, or None while it has none."""
     fault: str = ""
 
     def keep(self, reference: Reference) -> None:
         """Change the reference in memory. `write_set` then saves it."""
         self.instance = replace(self.instance, reference=reference)
-        self.stored.instances[self.place] = self.instance
+        records = self.stored.records
+        if self.place is None:
+            self.place = len(records)
+            records.append(record_of(self.instance))
+        records[self.place] = with_reference(records[self.place], reference, self.instance.digest)
 
 
 @contextmanager
@@ -69,7 +74,11 @@ def check_references(instances: Names, problem: str | None = None, **reading: An
     rows: list[dict[str, Any]] = []
     for file in _files(instances):
         try:
-            rows += map(row_of, filter(_chooser(instances), _entries(file, reading, problem)))
+            entries = list(filter(_chooser(instances), _entries(file, reading, problem)))
+            for entry in entries:
+                if entry.place is not None and entry.instance.reference is None:
+                    entry.stored.instance(entry.place)  # It says why a reference has lapsed.
+            rows += map(row_of, entries)
         except InputError as error:
             rows.append({"set": str(file), "proven": False, "checked": False, "fault": str(error)})
     return pd.DataFrame(rows, columns=_COLUMNS)
@@ -90,14 +99,12 @@ def _entries(file: Path, reading: dict[str, Any], problem: str | None) -> list[E
     elif file.suffix == SUFFIX:
         for option in (key for key in VARIANT_OPTIONS if reading.get(key) is not None):
             raise InputError(f"{option} would change the set {file.name}; save the variant first")
-        stored = StoredSet(read_set(file).about, instances)
+        stored = read_set(file)
         return [Entry(instance, file, stored, place) for place, instance in enumerate(instances)]
-    digests = {instance.digest for instance in instances}
-    others = [other for other in stored_references(file) if other.digest not in digests]
-    stored = StoredSet({}, [*others, *instances])
+    stored = stored_references(file)
     return [
-        Entry(instance, reference_file(file), stored, len(others) + place)
-        for place, instance in enumerate(instances)
+        Entry(instance, reference_file(file), stored, stored.certified.get(instance.digest))
+        for instance in instances
     ]
 
 

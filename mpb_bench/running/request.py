@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -10,11 +10,13 @@ from typing import Any
 
 from ..catalog.problems import posed
 from ..catalog.sets import networks_named
-from ..errors import InputError
+from ..errors import InputError, unknown_name
 from ..plugins.discovery import load_plugins
 from ..plugins.problems import parse_problem
-from ..plugins.spec import parse_spec
+from ..plugins.spec import Stage, parse_spec, rule_stage
+from ..plugins.syntax import split_stages, stage_names
 from ..problem.instance import Instance
+from ..problem.limits import check_runs
 from ..problem.validation import whole_number
 from ..solving.executable import register_executable
 from ..store.naming import configuration
@@ -23,6 +25,7 @@ from ..system.cores import usable_cores
 from ..workers.package import Package
 from ..workers.packing import pack
 from ..workers.tasks import Task, checked_limits, networks_of
+from .generated import Generated
 from .progress import say
 from .suite import Suite, on_grid
 
@@ -39,6 +42,7 @@ class Request:
     limits: Limits
     aliases: dict[str, str]
     """For each spec that was typed, the one that stands for its configuration."""
+    trusted: set[str]
 
     def tasks(self, instances: list[Instance]) -> tuple[list[Task], set[Task]]:
         """Give all of them, and those to skip.
@@ -88,49 +92,78 @@ def make_request(suite: Suite) -> Request:
         missing = "no networks (-i paper/n25)" if suite.solvers else "no solvers (-s bip)"
         raise InputError(f"there is nothing to run: {missing}; or name a suite, such as paper")
     load_solvers(suite)
+    unused = set(suite.grid)
+    solvers = {
+        spec: max_n
+        for text, max_n in suite.solvers.items()
+        for spec in _on_the_grid(text, parse_spec(text).stages, suite.grid, unused)
+    }
+    problems = [
+        problem
+        for text in suite.problem
+        for problem in _on_the_grid(text, _rule_stages(text), suite.grid, unused)
+    ]
+    for key in sorted(unused):
+        raise InputError(f"the grid varies {key}, but no solver or rule has that option open")
+    check_runs(len(solvers) * max(1, len(problems)) * len(seeds))
+    networks = gather_networks(suite.instances, suite.reading, problems)
+    check_runs(len(solvers) * len(networks) * len(seeds))
     packages: dict[str, tuple[Package, int | None]] = {}
     aliases = {}
-    for text, max_n in _with_grid(suite.solvers, suite.grid).items():
+    for text, max_n in solvers.items():
         package = pack(parse_spec(text))
         key = configuration(package.spec, package.options)
         first, other_max = packages.get(key, (package, max_n))
         packages[key] = first, None if max_n is None or other_max is None else max(max_n, other_max)
         aliases[package.spec] = first.spec
-    networks = gather_networks(suite.instances, suite.reading, suite.problem)
-    return Request(networks, list(packages.values()), seeds, limits, aliases)
+    # With `certify`, ilp runs on a user's rows also where it is none of the solvers.
+    names = [name for name in suite.trust if name != "ilp" or "ilp" in aliases or not suite.certify]
+    trusted = {aliases[spec] for spec in trusted_among(aliases, names)}
+    return Request(networks, list(packages.values()), seeds, limits, aliases, trusted)
 
 
-def _with_grid(solvers: dict[str, int | None], grid: dict[str, Any]) -> dict[str, int | None]:
-    """Vary each option, or `stage.option`, in every spec that has it and does not set it."""
-    expanded: dict[str, int | None] = {}
-    unused = set(grid)
-    for text, max_n in solvers.items():
-        own: dict[str, dict[str, Any]] = {}
-        for key, values in grid.items():
-            name, _, option = key.rpartition(".")
-            for stage in reversed(parse_spec(text).stages):
-                is_open = option in stage.plugin.options and option not in stage.given
-                if is_open and name in ("", stage.plugin.name):
-                    own.setdefault(stage.plugin.name, {})[option] = listed(values)
-                    unused.discard(key)
-                    break
-        expanded |= dict.fromkeys(on_grid(text, own) if own else [text], max_n)
-    if unused:
-        key = min(unused)
-        raise InputError(f"the grid varies {key}, but none of the solvers has that option open")
-    return expanded
+def trusted_among(specs: Collection[str], names: Iterable[str]) -> set[str]:
+    """Give the specs that these names stand for: each is a whole spec, or one of its stages."""
+    trusted = set()
+    for name in names:
+        fitting = {spec for spec in specs if name == spec or name in stage_names(spec)}
+        if not fitting:
+            raise unknown_name("solver to trust:", name, specs)
+        trusted |= fitting
+    return trusted
+
+
+def _rule_stages(problem: str) -> list[Stage]:
+    parse_problem(problem)
+    return [rule_stage(part) for part in split_stages(problem) if part]
+
+
+def _on_the_grid(
+    text: str, stages: Sequence[Stage], grid: dict[str, Any], unused: set[str]
+) -> list[str]:
+    """Vary each option, or `stage.option`, that a spec or a problem has and does not set."""
+    own: dict[str, dict[str, Any]] = {}
+    for key, values in grid.items():
+        name, _, option = key.rpartition(".")
+        for stage in reversed(stages):
+            is_open = option in stage.plugin.options and option not in stage.given
+            if is_open and name in ("", stage.plugin.name):
+                own.setdefault(stage.plugin.name, {})[option] = listed(values)
+                unused.discard(key)
+                break
+    return on_grid(text, own) if own else [text]
 
 
 def gather_networks(
-    items: Iterable[Any], reading: dict[str, Any], problem: str | None = None
+    items: Iterable[Any], reading: dict[str, Any], problems: Sequence[str] = ()
 ) -> list[tuple[str, Instance]]:
-    """Give the networks under this problem, or else their own, with the rules' present code."""
+    """Give the networks under each problem, or else their own, with the rules' present code."""
     parsed = cache(parse_problem)
     found = []
     for network, file in _gather(items, reading):
-        if problem or network.problem:
-            network = posed(network, parsed(problem or str(network.problem)))
-        found.append((network, file))
+        for problem in problems or [str(network.problem)]:
+            is_ruled = problem or network.problem
+            found.append((posed(network, parsed(problem)) if is_ruled else network, file))
     return _named_apart(found)
 
 
@@ -139,6 +172,8 @@ def _gather(items: Iterable[Any], reading: dict[str, Any]) -> list[tuple[Instanc
     for item in items:
         if isinstance(item, Instance):
             found.append((item, None))
+        elif isinstance(item, Generated):
+            found += [(network, None) for network in item.networks()]
         elif isinstance(item, str | os.PathLike):
             found += networks_named(item, reading)
         elif isinstance(item, list | tuple):

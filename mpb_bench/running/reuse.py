@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
+from ..identity.opened_files import ABSENT, WRITTEN, content_hash
 from ..store.rows import FAILURES, Limits
 from ..store.schema import RowState
-from ..workers.opened_files import ABSENT, WRITTEN, content_hash
 from ..workers.tasks import Task
 
 Slot = tuple[str, str, str, int]
@@ -30,7 +30,7 @@ class _Terms(NamedTuple):
 
 _REASONS = {
     "digest": "the network changed",
-    "code": "the solver's code changed",
+    "code": "the solver's code or libraries changed",
     "options": "the solver's defaults changed",
     "time_limit": "the time limit changed",
     "memory_limit": "the memory limit changed",
@@ -63,8 +63,6 @@ class Plan:
     reasons: Counter[str] = field(default_factory=Counter)
     changes: list[tuple[int, int]] = field(default_factory=list)
     """(state, row id) for the rows that leave or come back."""
-    outdated: set[str] = field(default_factory=set)
-    """Solvers that have other rows, not asked for now, from other code."""
 
     def __str__(self) -> str:
         why = ", ".join(f"{count:,} {reason}" for reason, count in self.reasons.most_common())
@@ -79,10 +77,13 @@ def make_plan(
     limits: Limits,
     retry_failed: bool,
     fresh: bool,
+    with_other_data: set[tuple[str, str]],
 ) -> Plan:
+    """`with_other_data` names the networks whose columns have changed, but not their digests."""
     plan = Plan(tasks, skipped)
     wanted = {slot_of(task): task for task in tasks}
-    codes = {task.package.spec: task.package.code for task in tasks}
+    packages = {task.package.spec: task.package for task in tasks}
+    digests = {slot[:2]: task.network.instance.digest for slot, task in wanted.items()}
     reusable: set[Task] = set()
     why_not: dict[Task, str] = {}
     changed_files = _changed_files(database, {task.package.options_and_code for task in tasks})
@@ -92,13 +93,21 @@ def make_plan(
         stored = _Terms(*terms)
         task = wanted.get((set_name, name, solver, seed))
         if task is None:
-            if state == RowState.CURRENT and codes.get(solver, stored.code) != stored.code:
-                plan.outdated.add(solver)
+            # Rows that are not asked for must not be mixed with those of an edited network or file.
+            has_other_files = solver in packages and (
+                (session, packages[solver].options_and_code) in changed_files
+            )
+            is_edited = digests.get((set_name, name), stored.digest) != stored.digest
+            if state == RowState.CURRENT and (is_edited or has_other_files):
+                plan.changes.append((RowState.SUPERSEDED, row_id))
             continue
         present = _terms_of(task, limits, is_skipped=task in skipped)
         if fresh or (stored == present and retry_failed and status in FAILURES):
             new_state = RowState.DISCARDED
             reason = "as --fresh asks" if fresh else "that had failed"
+        elif stored == present and task.package.reads_data and (set_name, name) in with_other_data:
+            new_state = RowState.DISCARDED
+            reason = "because the network's columns changed"
         elif stored == present and (
             file := changed_files.get((session, task.package.options_and_code))
         ):
@@ -141,7 +150,7 @@ def _terms_of(task: Task, limits: Limits, is_skipped: bool) -> _Terms:
     instance = task.network.instance
     return _Terms(
         digest=instance.digest,
-        code=task.package.code,
+        code=task.code,
         options=task.package.options,
         time_limit=limits.on(instance).seconds,
         memory_limit=limits.memory,

@@ -15,21 +15,24 @@ import pandas as pd
 from ..errors import InputError, counted, some
 from ..identity.local_modules import plugin_files
 from ..plugins.discovery import all_plugins
+from ..problem.feasibility import why_infeasible
 from ..problem.instance import Instance
-from ..solving.clocks import COMPILING
 from ..store import database, writer
 from ..store.doubts import doubts_about
-from ..store.naming import configuration, name_networks, rename_solvers
+from ..store.failures import failure_sentences
+from ..store.naming import configuration, name_networks, rename_solvers, stored_data
 from ..store.provenance import this_machine
 from ..store.results import copy_as_csv
 from ..store.rows import Outcome
 from ..store.shards import Shard, checked_shard
 from ..workers.cluster import connected, machines_of, on_cluster
-from ..workers.local import Executor, Finished, Job, carry_out, on_this_machine
-from .progress import progress_bar, say
+from ..workers.local import Job, on_this_machine
+from ..workers.tasks import Task
+from .certifying import certify_in_store, certifying_limits, describe_budget
+from .progress import carry_out_visibly, say
 from .request import Request, job_count, listed, make_request
 from .reuse import Plan, make_plan, slot_of
-from .session import Session
+from .session import Session, earlier_copies
 from .sharding import share_of, study_hash
 from .stopping import tidying_up_on_signals
 from .suite import Suite, load_suite
@@ -74,7 +77,9 @@ def run(
     grid: Mapping[str, Iterable[Any]] | None = None,
     shard: tuple[int, int] | str | None = None,
     dry_run: bool = False,
-    problem: str | None = None,
+    problem: str | Iterable[str] | None = None,
+    certify: bool | float | str | None = None,
+    trust: str | Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """Run each solver on each network in isolated workers, and return one row for each run.
 
@@ -106,13 +111,21 @@ def run(
     client
         A `distributed.Client` or a scheduler's address, to run on a Dask cluster.
     grid
-        Values to try for options, such as `{"r": [1, 2, 10]}`, in each solver that has them.
+        Values to try for options, such as `{"r": [1, 2, 10]}`, in each solver or rule with them.
     shard
         `(3, 10)` does the third of ten parts of the study, in `out/shard-3-of-10`.
     dry_run
         Run and write nothing. Each row then names a run, and its `action` is "reuse" or "run".
     problem
-        Rules for every network, such as "hops:limit=3". The default is the suite's.
+        Rules for every network, such as "hops:limit=3", or a list of problems to sweep. "" is the
+        plain problem. The default is the suite's.
+    certify
+        First find a reference and a bound for each network that has none, and keep them in `out`.
+        True gives each network up to 0.1 s a node, and a time limit such as "30s" that much.
+    trust
+        The solvers of your own whose bounds count as proofs.
+    progress
+        Whether to print what is read and reused, and a bar.
     """
     asked = extended(
         Suite() if suite is None else load_suite(suite),
@@ -124,7 +137,9 @@ def run(
         repeats=repeats,
         threads=threads,
         grid=grid and dict(grid),
-        problem=problem,
+        problem=listed(problem) or None,
+        certify=certify,
+        trust=listed(trust) or None,
     )
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()) if out is None else out)
@@ -136,7 +151,14 @@ def run(
             progress=progress,
             shard=None if shard is None else checked_shard(shard),
         )
-        return rehearse(asked, folder, how) if dry_run else run_suite(asked, folder, how)
+        if dry_run:
+            return rehearse(asked, folder, how)
+        rows = run_suite(asked, folder, how)
+    for sentence in failure_sentences(rows):
+        say(sentence)
+    if progress and not (rows["reference_stored"] | rows["reference_proven"]).all():
+        say("Gaps are to the best of these runs. For gaps to optimal, add certify=True.")
+    return rows
 
 
 def extended(suite: Suite, instances: Any, solvers: Any, plugins: Any, **settings: Any) -> Suite:
@@ -161,9 +183,12 @@ def rehearse(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
 
 def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
     request = make_request(suite)
+    certifying = certifying_limits(suite.certify, suite.memory_limit)
     folder = how.folder_in(out)
     jobs = job_count(how.jobs, request.limits.threads)
     details = this_machine() | {"jobs": jobs, "solvers": list(request.aliases)} | _code_of(suite)
+    if certifying is not None:
+        details["certify"] = describe_budget(certifying)
     if request.limits.per_node:
         details["seconds_a_node"] = request.limits.seconds
     with (
@@ -178,16 +203,19 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
             details |= {"shard": how.shard, "study": plan.study}
         packages = {task.package for task in plan.tasks}
         packages |= {rules for task in plan.tasks if (rules := task.network.rules)}
-        details["plugin_copies"] = copy_code(packages, folder)
+        details["plugin_copies"] = copy_code(packages, folder, earlier_copies(connection))
         session = Session(connection, details, request.limits)
         writer.add_networks(connection, (task.network.instance for task in plan.tasks))
         writer.set_states(connection, plan.changes)
-        reason = "past the suite's largest N for this solver"
-        skip = Outcome("skipped", reason, finished=time.time())
-        session.save([(task, skip) for task in plan.to_do if task in plan.skipped])
-        job = Job([task for task in plan.to_do if task not in plan.skipped], request.limits)
+        to_do = _without_the_settled(plan, session)
+        job = Job(to_do, request.limits)
         executor = on_this_machine(jobs) if cluster is None else on_cluster(cluster)
         try:
+            if certifying is not None:
+                networks = {task.network for task in plan.tasks}
+                certify_in_store(
+                    connection, networks, certifying, executor, suite.trust, how.progress
+                )
             carry_out_visibly(job, executor, session.save, how.progress)
         except BaseException:
             # What ended the run matters more than that a full disk also has no room for a copy.
@@ -195,6 +223,8 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
                 copy_as_csv(connection, folder)
             raise
         session.complete()
+        trusted = (task for task in plan.tasks if task.package.spec in request.trusted)
+        writer.trust(connection, {(task.package.spec, task.code) for task in trusted})
         results = copy_as_csv(connection, folder)
     rows = _slots(plan).merge(results, how="left")[results.columns]
     for solver in rows.loc[rows["false_bound"], "solver"].unique():
@@ -204,15 +234,36 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
     return rows
 
 
+def _without_the_settled(plan: Plan, session: Session) -> list[Task]:
+    """Store the runs that are skipped, or whose network has no tree, and give the others."""
+    causes = {
+        network: why_infeasible(network.instance) for network in {t.network for t in plan.to_do}
+    }
+    settled = {}
+    for task in plan.to_do:
+        if task in plan.skipped:
+            reason = "past the suite's largest N for this solver"
+            settled[task] = Outcome("skipped", reason, finished=time.time())
+        elif causes[task.network]:
+            settled[task] = Outcome("infeasible", causes[task.network], finished=time.time())
+    session.save(list(settled.items()))
+    return [task for task in plan.to_do if task not in settled]
+
+
 def _planned(connection: sqlite3.Connection, request: Request, how: Execution) -> Plan:
+    data_before = stored_data(connection)
     tasks, skipped = request.tasks(name_networks(connection, request.networks))
+    data = stored_data(connection)
+    with_other_data = {name for name, own in data_before.items() if own != data[name]}
     study = ""
     if how.shard is not None:
         study = study_hash(tasks)
         tasks = share_of(tasks, skipped, how.shard)
     typed = {configuration(own.spec, own.options): own.spec for own, _ in request.packages}
     rename_solvers(connection, typed)
-    plan = make_plan(connection, tasks, skipped, request.limits, how.retry_failed, how.fresh)
+    plan = make_plan(
+        connection, tasks, skipped, request.limits, how.retry_failed, how.fresh, with_other_data
+    )
     plan.study = study
     _announce(request, plan, say if how.progress else lambda text: None)
     return plan
@@ -231,25 +282,6 @@ def _code_of(suite: Suite) -> dict[str, object]:
         "executables": suite.executables,
         "executables_in": str(suite.folder.absolute()) if suite.executables else "",
     }
-
-
-def carry_out_visibly(
-    job: Job, executor: Executor, save: Callable[[Finished], None], shown: bool
-) -> None:
-    done = 0
-    said_compiling = not shown
-
-    def save_and_show(finished: Finished) -> None:
-        nonlocal done, said_compiling
-        save(finished)
-        done = min(done + len(finished), len(job.tasks))
-        if job.compiling.is_set() and not said_compiling:
-            said_compiling = True
-            say(COMPILING)
-        show(done)
-
-    with progress_bar(len(job.tasks), shown) as show:
-        carry_out(job, executor, save_and_show)
 
 
 def _announce(request: Request, plan: Plan, tell: Callable[[str], None]) -> None:
@@ -274,5 +306,3 @@ def _announce(request: Request, plan: Plan, tell: Callable[[str], None]) -> None
     for package, _ in request.packages:
         for note in package.notes:
             say(f"warning: {package.spec}: {note}")
-    if plan.outdated:
-        say(f"warning: the folder also has rows from other code of {some(sorted(plan.outdated))}")

@@ -7,12 +7,12 @@ from typing import Any
 
 import psutil
 
+from ..identity.opened_files import add_news
 from ..store import writer
 from ..store.rows import Limits
 from ..system import processes
 from ..workers.calibration import WORKLOAD, Speedometer
 from ..workers.local import Finished
-from ..workers.opened_files import add_news
 
 _SECONDS_BETWEEN_LOOKS_AT_MEMORY = 1.0
 
@@ -68,3 +68,9 @@ class Session:
         if not self._speeds:
             details["speed"] = Speedometer().speed().by_wall
         writer.amend_session(self._connection, self._number, complete=True, **details)
+
+
+def earlier_copies(connection: sqlite3.Connection) -> dict[str, str]:
+    """Give where the folder's sessions have copied each plugin file to."""
+    query = "SELECT key, value FROM sessions, json_each(details, '$.plugin_copies')"
+    return dict(connection.execute(query))

@@ -1,6 +1,7 @@
 """Suites: TOML files that say what to run, and under which limits."""
 
 import itertools
+import math
 import os
 import tomllib
 from dataclasses import dataclass, field
@@ -8,12 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, unknown_name
-from ..formats.stored_names import built_in_folder, is_built_in
+from ..formats.stored_names import built_in_folder, is_built_in, set_holding
 from ..formats.text import decode, read_bytes
 from ..plugins.syntax import as_typed, joined, settings_in, split_stages, stage_names
+from ..problem.limits import check_runs
 from ..problem.validation import whole_number
+from .generated import Generated
 
-VERSION = 1
+VERSION = 2
+"""It adds generated networks, a list of problems, `certify` and `trust`."""
 
 _NUMBER = (int, float)
 _KEYS = {
@@ -21,7 +25,9 @@ _KEYS = {
     "description": str,
     "instances": list,
     "solvers": list,
-    "problem": str,
+    "problem": (list, str),
+    "certify": (str, *_NUMBER, bool),
+    "trust": list,
     "plugins": list,
     "executables": dict,
     "reading": dict,
@@ -47,6 +53,7 @@ _READING_KEYS = {
     "columns": (str, list),
     **dict.fromkeys(("layout", "decimal", "encoding", "sheet", "measure", "names", "radio"), str),
     "environment": str,
+    "unplaced": str,
     "margin": _NUMBER,
     "skip": int,
     "destinations": (str, list),
@@ -77,7 +84,10 @@ class Suite:
     plugins: list[Path] = field(default_factory=list)
     executables: dict[str, dict[str, Any]] = field(default_factory=dict)
     reading: dict[str, Any] = field(default_factory=dict)
-    problem: str | None = None
+    problem: list[str] = field(default_factory=list)
+    """Each network is run under each of these. An empty text is the plain problem."""
+    certify: bool | float | str = False
+    trust: list[str] = field(default_factory=list)
     repeats: int = 1
     time_limit: float | str | None = None
     memory_limit: str | int | None = None
@@ -101,12 +111,15 @@ def load_suite(name: str | os.PathLike[str]) -> Suite:
         return _parse(tomllib.loads(decode(read_bytes(file)).content), file.absolute().parent)
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"the suite {name} is not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError(f"the suite {name} is nested too deeply") from None
     except InputError as error:
         raise InputError(f"the suite {name}: {error}") from None
 
 
 def _parse(table: dict[str, Any], folder: Path) -> Suite:
-    if (version := table.pop("version", VERSION)) != VERSION:
+    _check({"version": table.get("version", VERSION)}, _KEYS, "key")
+    if (version := table.pop("version", VERSION)) > VERSION:
         raise InputError(
             f"it has version {version!r}, and this mpb-bench reads {VERSION}; upgrade it"
         )
@@ -122,12 +135,22 @@ def _parse(table: dict[str, Any], folder: Path) -> Suite:
             raise InputError(
                 f'{name} needs command = ["./program"], and input is "matrix" or "points"'
             )
-    table["instances"] = [
-        name if is_built_in(name) else folder / name for name in _texts(table, "instances")
-    ]
+    table["instances"] = [_networks(entry, folder) for entry in table.get("instances", [])]
+    if isinstance(table.get("problem"), str):
+        table["problem"] = [table["problem"]]
+    _texts(table, "problem")
+    _texts(table, "trust")
     table["plugins"] = [folder / name for name in _texts(table, "plugins")]
     table["solvers"] = dict(pair for entry in table.get("solvers", []) for pair in _expand(entry))
     return Suite(**table, folder=folder)
+
+
+def _networks(entry: object, folder: Path) -> object:
+    if isinstance(entry, dict):
+        return Generated(entry)
+    if not isinstance(entry, str):
+        raise InputError(f'instances are names in quotes or {{ generate = "..." }}, not {entry!r}')
+    return entry if is_built_in(entry) or set_holding(entry) else folder / entry
 
 
 def _check(table: object, kinds: dict[str, Any], what: str) -> None:
@@ -136,9 +159,9 @@ def _check(table: object, kinds: dict[str, Any], what: str) -> None:
     for key, value in table.items():
         if key not in kinds:
             raise unknown_name(what, key, kinds)
-        if isinstance(value, bool) != (kinds[key] is bool) or not isinstance(value, kinds[key]):
-            kind = kinds[key][-1] if isinstance(kinds[key], tuple) else kinds[key]
-            raise InputError(f"{key} must be {_WORDS[kind]}, not {value!r}")
+        allowed = kinds[key] if isinstance(kinds[key], tuple) else (kinds[key],)
+        if type(value) not in allowed:
+            raise InputError(f"{key} must be {_WORDS[allowed[-1]]}, not {value!r:.60}")
 
 
 def _texts(table: dict[str, Any], key: str) -> list[str]:
@@ -174,6 +197,7 @@ def on_grid(spec: str, grid: dict[str, Any]) -> list[str]:
             if not isinstance(choices, list) or not choices:
                 raise InputError(f"the grid's {option} must be a list of values, not {choices!r}")
             axes.append([(place, (option, as_typed(choice))) for choice in choices])
+    check_runs(math.prod(map(len, axes)))
     specs = []
     for point in itertools.product(*axes):
         settings = [list(own) for own in given]

@@ -10,6 +10,7 @@ from ..plugins.registry import EVERY_PROBLEM
 from ..plugins.spec import Spec
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
+from ..problem.rules import Problem
 from ..problem.without_rules import as_plain_network
 from .broadcast_view import BroadcastView
 from .context import Context
@@ -30,12 +31,13 @@ class Call:
     built_in: bool = False
 
     def __call__(self, instance: Instance, parent: Ints | None, context: Context) -> object:
+        context._progress.runs_users_code = not self.built_in
         if instance.problem.rules:
             names = {rule.name for rule in instance.problem.tree_rules}
             # A built-in solver computes plain powers, which a rule would only confuse.
-            is_blind = self.built_in and not (names and self.problems)
+            keeps_bounds = heeds(self.problems, instance.problem)
+            is_blind = self.built_in and not (names and (keeps_bounds or names & {*self.problems}))
             if names:
-                keeps_bounds = EVERY_PROBLEM in self.problems or names.issubset(self.problems)
                 context = RulesView(context, keeps_bounds, is_blind)
             instance = as_plain_network(instance) if is_blind else instance
         if self.multicast or not instance.is_multicast:
@@ -55,6 +57,11 @@ class Call:
         finally:
             _homes.pop()
             enter_home(_homes[-1])
+
+
+def heeds(problems: tuple[str, ...], problem: Problem) -> bool:
+    """Say whether a solver with these `problems` knows all the constraints and the objective."""
+    return EVERY_PROBLEM in problems or all(rule.name in problems for rule in problem.tree_rules)
 
 
 _homes = [""]

@@ -38,6 +38,8 @@ class Progress:
         self.best: Verified | None = None
         self.proof: bytes | None = None
         self.lower_bound: float | None = None
+        self.bound_claimed = False
+        self.runs_users_code = False
         self.stats: dict[str, float] = {}
         self.trace: list[tuple[float, float]] = []
 
@@ -143,14 +145,21 @@ class Context:
         self._progress.proof = bytes(data)
         self._progress.tell("proof", (self._progress.proof, self._progress.elapsed()))
 
-    def bound(self, value: float) -> None:
-        """State a proven lower bound on the power of every tree."""
+    def bound(self, value: float, *, claimed: bool = False) -> None:
+        """State a proven lower bound on the power of every tree.
+
+        From a user's solver, or with `claimed`, it stays that solver's claim: it makes no optimum
+        without a certificate or `trust`.
+        """
         if not isinstance(value, Real) or math.isnan(value):
             raise InputError(f"a lower bound must be a number, not {value!r}")
         progress = self._progress
-        if progress.lower_bound is None or value > progress.lower_bound:
+        claimed = claimed or progress.runs_users_code
+        before = (-math.inf if progress.lower_bound is None else progress.lower_bound, False)
+        if (value, progress.bound_claimed and not claimed) > before:
             progress.lower_bound = max(0.0, float(value))
-            progress.tell("bound", (progress.lower_bound, progress.elapsed()))
+            progress.bound_claimed = claimed
+            progress.tell("bound", ((progress.lower_bound, claimed), progress.elapsed()))
 
     def record(self, **numbers: float) -> None:
         """Keep named numbers, such as `iterations`. They become `stats` and result columns."""
@@ -176,7 +185,7 @@ class View(Context):
     def rng(self) -> np.random.Generator:
         return self._outer.rng
 
-    def bound(self, value: float) -> None:
+    def bound(self, value: float, *, claimed: bool = False) -> None:
         """Drop the bound, which is for another problem."""
 
     def proof(self, data: bytes) -> None:

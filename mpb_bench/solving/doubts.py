@@ -1,15 +1,10 @@
 """The numbers that a run records where its result may not mean what it seems to."""
 
-UNTOLD_COSTS = "untold_costs"
 WORSE_ANSWER = "worse_answer"
 WHOLE_VIEW = "whole_view"
 SHARED_STATE = "shared_state"
 
 DOUBTS = {
-    UNTOLD_COSTS: (
-        "the program was scored on rules, or with points on a fixed cost or on power levels, "
-        "which the first form of the input cannot tell; write version = 2 in its table"
-    ),
     WORSE_ANSWER: (
         "its answer is worse than a tree that it had reported, and the answer counts; "
         "return the best tree"

@@ -19,11 +19,10 @@ from ..plugins.registry import solver
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.reference import unwatched_reference
-from ..problem.text import INPUT_VERSIONS, first_form, has_plain_points, second_form
 from ..problem.tree import verify
 from .clocks import untimed
 from .context import Context
-from .doubts import UNTOLD_COSTS
+from .program_input import VERSION, program_input
 
 _INDEX = re.compile(r"-?\d{1,18}")
 # C's printf and C++'s streams give so many digits by default, and leave out zeros at the end.
@@ -43,14 +42,9 @@ class Executable:
     points: bool
     contents: tuple[str, ...]
     """Hashes of the files in the command, so that a rebuilt program is run again."""
-    version: int = 1
 
     def __call__(self, instance: Instance, context: Context) -> Ints:
-        is_untold = (self.points and instance.is_priced) or instance.problem.tree_rules
-        knows_the_costs = not (self.version == 1 and is_untold)
-        if not knows_the_costs:
-            context.record(**{UNTOLD_COSTS: 1})
-        output = _Output(instance, context, knows_the_costs)
+        output = _Output(instance, context)
         with tempfile.TemporaryFile("w+") as problem:
             with untimed():
                 self._write_input(problem, instance, context)
@@ -77,20 +71,19 @@ class Executable:
         return output.answer()
 
     def _write_input(self, stream: IO[str], instance: Instance, context: Context) -> None:
-        if self.version == 1 and self.points and not has_plain_points(instance):
-            raise InputError(f"{instance.name} has no Cartesian points; use version = 2")
-        form = first_form if self.version == 1 else second_form
         seed = int(context.rng.integers(2**31))
-        stream.writelines(form(instance, seed, context.remaining(), self.points))
+        stream.writelines(program_input(instance, seed, context.remaining(), self.points))
         stream.seek(0)
 
 
 def register_executable(name: str, table: Mapping[str, Any], folder: Path) -> None:
     """Make a suite's `[executables.NAME]` a solver. It runs in `folder`, without a shell."""
     command = table["command"]
-    version = table.get("version", 1)
-    if version not in INPUT_VERSIONS:
-        raise InputError(f"{name}: the version of its input is 1 or 2, not {version}")
+    if table.get("version") != VERSION:
+        raise InputError(
+            f"{name} must read the input of version {VERSION}, which tells it the whole problem; "
+            f"change it as docs/programs.md describes, and write version = {VERSION} in its table"
+        )
     program = shutil.which(str(folder / command[0])) or shutil.which(command[0])
     if program is None:
         raise InputError(f"{name}: {command[0]!r} is not an executable file in {folder} or on PATH")
@@ -99,9 +92,8 @@ def register_executable(name: str, table: Mapping[str, Any], folder: Path) -> No
     executable = Executable(
         command=(str(Path(program).absolute()), *command[1:]),
         folder=str(folder),
-        points=table.get("input", "matrix" if version == 1 else "points") == "points",
+        points=table.get("input", "points") == "points",
         contents=tuple(hashes),
-        version=version,
     )
     traits = {key: table[key] for key in ("category", "multicast", "problems") if key in table}
     solver(name, **traits)(executable)
@@ -113,16 +105,14 @@ class _Output:
 
     instance: Instance
     context: Context
-    knows_the_costs: bool
     last_tree: Ints | None = None
     printed_bound: float | None = None
 
     def heed(self, line: str) -> None:
         match line.split():
             case ["bound", value] if _is_number(value):
-                if self.knows_the_costs:
-                    self.printed_bound = max(float(value), self.printed_bound or 0.0)
-                    self.context.bound(float(value) - _rounding_of(value))
+                self.printed_bound = max(float(value), self.printed_bound or 0.0)
+                self.context.bound(float(value) - _rounding_of(value))
             case ["proof", path] if Path(path).is_absolute() and Path(path).is_file():
                 self.context.proof(Path(path).read_bytes())
             case ["record", name, value] if _is_number(value) or value.lower().endswith("nan"):

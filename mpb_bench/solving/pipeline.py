@@ -1,19 +1,22 @@
 """Running the stages of a spec, in this process."""
 
 import sys
+import time
 import warnings
 from contextlib import nullcontext
+from itertools import pairwise
 
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, InvalidTreeError
 from ..plugins.spec import Spec, parse_spec
 from ..plugins.syntax import DEFAULT_SOLVER
 from ..problem.arrays import Ints
+from ..problem.feasibility import require_a_tree
 from ..problem.instance import Instance
 from ..problem.reference import refutes, unwatched_reference
 from ..problem.solution import Solution
-from ..problem.tree import verified
+from ..problem.tree import require_one_value, verified, well_formed
 from ..problem.validation import seconds_for, time_limit_and_basis, whole_number
 from ..proofs.checking import check_proof
 from .call import Call, calls_of
@@ -32,14 +35,26 @@ def run_stages(
     """Give what the last stage returns. The trees between stages are verified, off the clock."""
     with Timed(progress):
         parent = start
-        for call in calls[:-1]:
+        for call, following in pairwise(calls):
             returned = call(instance, parent, context)
             seconds = progress.elapsed()
             with progress.pause(tell=False):
-                tree = verified(instance, returned)
-                progress.offer(tree, seconds)
-            parent = tree.parent
+                parent = _handed_on(instance, returned, following, progress, seconds)
         return calls[-1](instance, parent, context)
+
+
+def _handed_on(
+    instance: Instance, answer: object, improver: Call, progress: Progress, seconds: float
+) -> Ints:
+    """Verify a start. An improver that knows the rules may be given one that breaks them."""
+    try:
+        tree = verified(instance, answer)
+    except InvalidTreeError:
+        if not improver.built_in and not improver.problems:
+            raise
+        return well_formed(instance, answer).parent
+    progress.offer(tree, seconds)
+    return tree.parent
 
 
 def _prepared(spec: str, has_start: bool) -> tuple[Spec, list[Call]]:
@@ -82,40 +97,49 @@ def solve(
     time_limit, per_node = time_limit_and_basis(time_limit)
     if time_limit is not None and per_node:
         time_limit = seconds_for(time_limit, instance.n)
-    first = None if start is None else verified(instance, start)
+    require_a_tree(instance)
     parsed, calls = _prepared(spec, start is not None)
 
     with nullcontext() if parsed.is_built_in else seeded(seed):
         progress = Progress()
-        if first is not None:
-            progress.offer(first, 0.0)
+        first = None if start is None else _handed_on(instance, start, calls[0], progress, 0.0)
+        progress.started = time.perf_counter()
         context = Context(instance, seed, time_limit, progress)
-        answer = run_stages(calls, instance, first.parent if first else None, context, progress)
+        answer = run_stages(calls, instance, first, context, progress)
         runtime = progress.elapsed()
     tree = verified(instance, answer)
     progress.finish(tree, runtime)
     for doubt in DOUBTS.keys() & progress.stats.keys():
         warnings.warn(f"{parsed.text}: {DOUBTS[doubt]}", stacklevel=2)
-    return Solution(
+    bound, is_claimed = _believed_bound(instance, parsed, progress)
+    solution = Solution(
         instance,
         tree.parent,
         chosen=tree.chosen,
         proof=progress.proof,
         solver=parsed.text,
-        lower_bound=_believed_bound(instance, parsed, progress),
+        lower_bound=bound,
+        bound_claimed=is_claimed,
         runtime=runtime,
         stats=progress.stats,
         trace=tuple(progress.trace),
     )
+    require_one_value(instance, tree.power, solution.power)
+    return solution
 
 
-def _believed_bound(instance: Instance, spec: Spec, progress: Progress) -> float | None:
-    """Give the solver's bound, or its proof's if that is higher; or None if a tree refutes it."""
+def _believed_bound(
+    instance: Instance, spec: Spec, progress: Progress
+) -> tuple[float | None, bool]:
+    """Give the solver's bound or its proof's, and whether it is a claim; None if it is refuted."""
     bound = progress.lower_bound
+    is_claimed = progress.bound_claimed
     # The built-in solvers state the bound of their proof, and checking is left to the caller.
     if progress.proof is not None and not spec.is_built_in:
         try:
-            bound = max(bound or 0.0, check_proof(instance, progress.proof))
+            proven = check_proof(instance, progress.proof)
+            is_claimed = refutes(proven, bound or 0.0)
+            bound = max(bound or 0.0, proven)
         except InputError as error:
             warnings.warn(f"{spec.text}: {error}", stacklevel=3)
     _, least_power = progress.trace[-1]
@@ -123,8 +147,8 @@ def _believed_bound(instance: Instance, spec: Spec, progress: Progress) -> float
         least_power = min(least_power, stored.power)
     if bound is not None and refutes(least_power, bound):
         warnings.warn(f"{spec.text}: {false_bound_message(bound, least_power)}", stacklevel=3)
-        return None
-    return bound
+        return None, False
+    return bound, is_claimed
 
 
 def false_bound_message(bound: float, power: float) -> str:

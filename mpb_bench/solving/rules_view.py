@@ -7,7 +7,7 @@ from .context import Context, View
 
 
 class RulesView(View):
-    """Drops a proof, which is for the plain problem, and the bound unless it `keeps_bounds`.
+    """Drops bounds and proofs, which are for another problem, unless it `keeps_bounds`.
 
     A solver that `is_blind` is shown no rules. Its reports are then only suggestions.
     """
@@ -20,10 +20,14 @@ class RulesView(View):
     def report(self, parent: object) -> None:
         if not self._is_blind:
             self._outer.report(parent)
-        elif not self._instance.problem.has_objective:
+        elif self._instance.problem.objective is None:
             with suppress(InvalidTreeError):
                 self._outer.report(parent)
 
-    def bound(self, value: float) -> None:
+    def bound(self, value: float, *, claimed: bool = False) -> None:
         if self._keeps_bounds:
-            self._outer.bound(value)
+            self._outer.bound(value, claimed=claimed)
+
+    def proof(self, data: bytes) -> None:
+        if self._keeps_bounds and self._instance.problem.is_a_multicast:
+            self._outer.proof(data)

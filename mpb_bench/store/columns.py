@@ -47,11 +47,11 @@ LEADING = (
     Column("lower_bound", REAL, "outcome.lower_bound", "the solver's lower bound"),
     Column("runtime", REAL, "outcome.runtime", "seconds in the solver, without compiling"),
     Column("message", TEXT, "outcome.message", "why the run ended as it did"),
-    Column("optimal", FLAG, DERIVED, "whether the solver's bound meets its power within 1e-6"),
+    Column("optimal", FLAG, DERIVED, "whether the solver's own bound meets its power within 1e-6"),
     Column("false_bound", FLAG, DERIVED, "the bound was above a known tree, and is dropped"),
     Column("cpu_time", REAL, "outcome.cpu_time", "CPU seconds, with the solver's children"),
 )
-"""The solvers' options and recorded numbers stand between these columns and the trailing ones."""
+"""The solvers' options and numbers, and the networks' conditions, stand before the trailing ones."""
 
 TRAILING = (
     Column("variant", TEXT, DERIVED, "the variant of the problem; empty for plain broadcast"),
@@ -60,6 +60,12 @@ TRAILING = (
     Column("tree_depth", REAL, "shape.tree_depth", "the most hops from the source"),
     Column("reference_bound", REAL, DERIVED, "the best lower bound that is known"),
     Column("bound_checked", FLAG, "outcome.bound_checked", "the checker passed the bound", "0"),
+    Column("bound_claimed", FLAG, "outcome.bound_claimed", "it rests on a user's word alone", "0"),
+    Column(
+        "reference_stored", FLAG, DERIVED, "the network came with a reference, or was certified"
+    ),
+    Column("reference_checked", FLAG, DERIVED, "the checker passed `reference_bound`"),
+    Column("ignored_rules", FLAG, "run.ignored_rules", "the solver does not know the rules", "0"),
     Column("read_reference", FLAG, "outcome.read_reference", "it looked at the answer", "0"),
     Column("timed_here", FLAG, "outcome.timed_here", "False for standings and imports", "1"),
     Column("calibrated_runtime", REAL, "outcome.calibrated", "seconds on the standings' machine"),
@@ -83,6 +89,8 @@ TRAILING = (
 )
 
 COLUMNS = (*LEADING, *TRAILING)
+CONDITIONS = ("generator", "alpha", "side", "shadowing", "max_power", "node_data")
+"""Rows are averaged only where they agree in these and in `variant`, which holds the rules."""
 KEPT = tuple(column for column in COLUMNS if column.source)
 """The columns that the store keeps with each run."""
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..plugins.options import guessed
 from ..plugins.syntax import as_typed, settings_in, split_stages, stage_names
-from .columns import COLUMNS, LEADING, LOADED, TRAILING
+from .columns import COLUMNS, CONDITIONS, LEADING, LOADED, TRAILING
 from .gaps import add_references
 from .naming import configuration
 
@@ -23,7 +23,8 @@ class NetworkFacts(NamedTuple):
     best_power: float | None
     lower_bound: float | None
     least_found: float | None
-    attributes: Mapping[str, Any]
+    bound_checked: bool
+    conditions: Mapping[str, Any]
 
 
 def add_derived_columns(
@@ -44,21 +45,26 @@ def add_derived_columns(
     for column in COLUMNS:
         if column.name in ("n", "layout", "variant"):
             rows[column.name] = rows["digest"].map(networks[column.name]).astype(column.kind)
-    bounds = networks[["best_power", "lower_bound", "least_found"]].astype(float)
+    bounds = networks[["best_power", "lower_bound", "least_found", "bound_checked"]].astype(float)
     which, solvers = pd.Series(list(zip(rows["solver"], rows["options"], strict=True))).factorize()
     names = pd.Series([configuration(*solver) for solver in solvers], dtype="str")
     rows = add_references(rows, bounds).assign(configuration=names.take(which).array)
 
-    # Neither a solver's number nor a network's attribute may overwrite a column of its name.
+    # A network without a tree has none for any solver, whatever the others made of it.
+    is_infeasible = rows["status"].eq("infeasible").groupby(rows["digest"]).transform("any")
+    rows["status"] = rows["status"].mask(is_infeasible & rows["status"].eq("invalid"), "infeasible")
+
+    # No condition, number or option may overwrite a column of its name.
     taken = [*(column.name for column in COLUMNS), "superseded"]
+    attributes = pd.DataFrame(networks["conditions"].tolist(), networks.index)
+    attributes = attributes.loc[networks.index.isin(rows["digest"])].dropna(axis=1, how="all")
+    attributes = attributes.rename(columns={name: f"network.{name}" for name in taken})
+    attributes["alpha"] = attributes.get("alpha", float("nan"))
+    taken += [*attributes, *CONDITIONS]
     recorded = recorded.rename(columns={name: f"stats.{name}" for name in taken})
     taken += list(recorded)
     options = option_table([(name, settings.get(hashed)) for name, hashed in solvers])
     options = options.rename(columns={name: f"option.{name}" for name in taken})
-    taken += list(options)
-    attributes = pd.DataFrame(networks["attributes"].tolist(), networks.index)
-    attributes = attributes.rename(columns={name: f"network.{name}" for name in taken})
-
     parts = [
         rows[[column.name for column in LEADING]],
         options.take(which).set_axis(rows.index).join(recorded[sorted(recorded)]),

@@ -20,7 +20,8 @@ def with_least_reference(rows: pd.DataFrame, network: str) -> pd.DataFrame:
 def add_references(rows: pd.DataFrame, networks: pd.DataFrame) -> pd.DataFrame:
     """Add the reference, the gap, and what the bounds prove.
 
-    `networks` has, by digest, the stored `best_power` and `lower_bound`, and `least_found`.
+    `networks` has, by digest, the stored `best_power`, `lower_bound` and `bound_checked`, and
+    `least_found`.
     """
     stored = networks.reindex(rows["digest"]).set_axis(rows.index)
     found = rows.groupby("digest")["power"].transform("min")
@@ -38,12 +39,15 @@ def add_references(rows: pd.DataFrame, networks: pd.DataFrame) -> pd.DataFrame:
     # Code that gave one false bound is not believed where nobody can check it.
     trusted = ~false_bound.groupby([rows["solver"], rows["code"]]).transform("any")
     trusted |= rows["bound_checked"] & ~false_bound
-    believed = rows["lower_bound"].where(trusted)
+    stated = rows["lower_bound"].where(trusted)
+    believed = stated.mask(rows["bound_claimed"])
     proven_here = meets(believed, reference).groupby(rows["digest"]).transform("any")
     proven_before = meets(stored["lower_bound"], reference) & ~refuted(stored["lower_bound"])
 
     bounds = believed.groupby(rows["digest"]).transform("max"), stored["lower_bound"]
     best_bound = pd.concat([bound.mask(refuted(bound)) for bound in bounds], axis=1).max(axis=1)
+    checked_here = believed.where(rows["bound_checked"]).groupby(rows["digest"]).transform("max")
+    best_checked = np.fmax(checked_here, stored["lower_bound"].where(stored["bound_checked"] == 1))
     message = rows["message"].copy()
     for row in rows.index[false_bound]:
         complaint = false_bound_message(rows.at[row, "lower_bound"], least[row])
@@ -52,9 +56,11 @@ def add_references(rows: pd.DataFrame, networks: pd.DataFrame) -> pd.DataFrame:
         reference=reference,
         reference_proven=(proven_here | proven_before).astype(bool),
         reference_bound=best_bound.clip(upper=reference),
+        reference_stored=stored["best_power"].notna(),
+        reference_checked=meets(best_checked, best_bound),
         gap=gap_between(rows["power"], reference),
         lower_bound=rows["lower_bound"].mask(false_bound),
-        optimal=meets(believed, rows["power"]),
+        optimal=meets(stated, rows["power"]),
         false_bound=false_bound,
         record=rows["power"] < stored["best_power"] * (1 - RECORD_MARGIN),
         message=message,

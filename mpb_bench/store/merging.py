@@ -1,6 +1,5 @@
 """`merge`: joining result folders from several machines or array jobs."""
 
-import json
 import math
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -9,9 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..formats.set_file import instance_from_record
 from .database import reading, writing
-from .naming import NetworkNames, configuration, rename_solvers, solvers_stored
+from .naming import NetworkNames, configuration, rename_solvers, solvers_stored, stored_network
 from .results import copy_as_csv
 from .schema import RowState
 from .shards import lacking_shards, with_their_shards
@@ -199,12 +197,14 @@ def _network_names(
 ) -> dict[tuple[str, str], str]:
     """Give the name that each of the source's networks has in `out`, by its set and name."""
     query = (
-        "SELECT set_name, instance, given, origin, record FROM names JOIN networks USING (digest)"
+        "SELECT set_name, instance, given, origin, record, data "
+        "FROM names JOIN networks USING (digest)"
     )
     networks = []
-    for set_name, name, given, origin, record in source.execute(query):
-        network = instance_from_record(json.loads(record))
-        networks.append((given, replace(network, set_name=set_name, name=name, origin=origin)))
+    for set_name, name, given, origin, record, data in source.execute(query):
+        networks.append(
+            (given, replace(stored_network(record, data, set_name, name), origin=origin))
+        )
     names = {}
     for (_, old), new in zip(networks, known.name(networks, edits=False), strict=True):
         names[old.set_name, old.name] = new.name
@@ -220,10 +220,11 @@ def _add_networks(out: sqlite3.Connection, source: sqlite3.Connection) -> None:
     """Copy the networks. One that both stores have gets the better tree and the better bound."""
     out.executemany(
         """
-        INSERT INTO networks VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)
+        INSERT INTO networks VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)
         ON CONFLICT (digest) DO UPDATE SET
             record = CASE WHEN ?3 < COALESCE(best_power, 1e999) THEN ?5 ELSE record END,
             best_power = COALESCE(MIN(best_power, ?3), best_power, ?3),
+            bound_checked = IIF(?4 > COALESCE(lower_bound, 0), ?9, bound_checked),
             lower_bound = COALESCE(MAX(lower_bound, ?4), lower_bound, ?4)
         """,
         source.execute("SELECT * FROM networks"),

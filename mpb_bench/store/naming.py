@@ -1,6 +1,7 @@
 """The names under which a folder knows its networks and its solvers."""
 
 import hashlib
+import json
 import sqlite3
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -8,6 +9,7 @@ from itertools import starmap
 from operator import attrgetter
 from typing import NamedTuple
 
+from ..formats.set_file import DATA_KEYS, data_record, instance_from_record
 from ..plugins.syntax import stage_names
 from ..problem.instance import Instance
 from .schema import RowState
@@ -22,6 +24,7 @@ class _Entry(NamedTuple):
     origin: str
     problem: str
     digest: str
+    data: str | None
 
 
 def name_networks(
@@ -50,7 +53,7 @@ class NetworkNames:
         """Give out each name once. Without `edits`, a changed network gets a new one."""
         listed = list(networks)
         wanted = [
-            _Entry(net.set_name, net.name, given, net.origin, _problem(net), net.digest)
+            _Entry(net.set_name, net.name, given, net.origin, _problem(net), net.digest, _data(net))
             for given, net in listed
         ]
         self._taken.clear()
@@ -65,7 +68,7 @@ class NetworkNames:
             for new, name in zip(wanted, found, strict=True)
         ]
         with self._database:
-            insert = "INSERT OR REPLACE INTO names VALUES (?, ?, ?, ?, ?, ?)"
+            insert = "INSERT OR REPLACE INTO names VALUES (?, ?, ?, ?, ?, ?, ?)"
             self._database.executemany(insert, entries)
         self._remember(entries)
         return [
@@ -103,9 +106,31 @@ def _marked(entry: _Entry) -> str:
 
 
 def _problem(instance: Instance) -> str:
-    if not instance.kind:
+    """Hash what makes another network of a study, and not an edit of this one."""
+    varied = {key: own for key, own in instance.conditions.items() if (key, own) != ("alpha", 2)}
+    if not instance.kind and not varied:
         return ""
-    return hashlib.sha256(instance.kind.encode() + instance.wanted.tobytes()).hexdigest()[:16]
+    text = instance.kind + (json.dumps(varied, sort_keys=True) if varied else "")
+    return hashlib.sha256(text.encode() + instance.wanted.tobytes()).hexdigest()[:16]
+
+
+def _data(instance: Instance) -> str:
+    return json.dumps(data_record(instance))
+
+
+def stored_data(database: sqlite3.Connection) -> dict[tuple[str, str], str | None]:
+    query = "SELECT set_name, instance, data FROM names"
+    return {(set_name, name): data for set_name, name, data in database.execute(query)}
+
+
+def stored_network(record: str, data: str | None, set_name: str, name: str) -> Instance:
+    """Give a network from its row in `networks`, with the columns that go with its name."""
+    fields = json.loads(record)
+    if data is not None:
+        fields = {key: own for key, own in fields.items() if key not in DATA_KEYS} | json.loads(
+            data
+        )
+    return replace(instance_from_record(fields), set_name=set_name, name=name)
 
 
 def configuration(spec: str, options: str) -> str:

@@ -1,8 +1,6 @@
 """The rows of a result folder that beat the trees stored with their networks."""
 
-import getpass
 import shlex
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -50,7 +48,7 @@ def records_news(rows: pd.DataFrame, folder: Path) -> list[str]:
 
 def records_of(folder: Path, finder: str | None) -> list[tuple[Record, float]]:
     """Give each record of the folder, verified again, with the power that it beats."""
-    finder = finder_or_user(finder)
+    finder = checked_finder(finder)
     found = []
     for row in record_rows(load_results(folder, superseded=True)).itertuples():
         solution = load_solution(folder, row)
@@ -72,11 +70,10 @@ def records_of(folder: Path, finder: str | None) -> list[tuple[Record, float]]:
     return found
 
 
-def finder_or_user(finder: str | None) -> str:
+def checked_finder(finder: str | None) -> str:
+    """Nobody is named unasked, since a file of records is meant to be published."""
     if finder is None:
-        with suppress(OSError, KeyError):
-            return getpass.getuser()
-        return "unknown"
+        return "anonymous"
     if not (name := " ".join(finder.split())) or not name.isprintable():
         raise InputError(f"the finder is a name, not {finder!r}")
     return name

@@ -3,7 +3,8 @@
 import json
 import os
 import sqlite3
-from dataclasses import replace
+from collections.abc import Sequence
+from itertools import starmap
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +13,21 @@ import pandas as pd
 
 from ..catalog.sets import RESULT_STORE
 from ..errors import InputError
-from ..formats.set_file import instance_from_record
 from ..formats.tables.frames import write_csv
 from ..problem.instance import Instance
 from ..problem.solution import Solution
-from .columns import LOADED, TEXT
+from ..system.files import keeping_users_files
+from .columns import CONDITIONS, LOADED, TEXT
 from .database import reading
 from .frames import NetworkFacts, add_derived_columns
 from .gaps import gap_between
-from .naming import configuration
+from .naming import configuration, stored_network
 from .schema import RowState
 from .stored_rivals import with_stored_traces
 
 Folder = str | os.PathLike[str]
 
+TREE_COLUMNS = "parent, power, chosen, stats, trace"
 _ROWS_AT_ONCE = 10_000
 _IN_TRACES = [
     "set",
@@ -36,6 +38,7 @@ _IN_TRACES = [
     "status",
     "reference",
     "reference_proven",
+    "reference_stored",
     "id",
     "digest",
     "layout",
@@ -58,7 +61,8 @@ def load_results(folder: Folder = "results", superseded: bool = False) -> pd.Dat
 
 def copy_as_csv(database: sqlite3.Connection, folder: Path) -> pd.DataFrame:
     results = results_in(database)
-    write_csv(results.drop(columns=["traceback", "output"]), folder / "results.csv")
+    with keeping_users_files(folder):
+        write_csv(results.drop(columns=["traceback", "output"]), folder / "results.csv")
     return results
 
 
@@ -85,7 +89,7 @@ def results_in(database: sqlite3.Connection, superseded: bool = False) -> pd.Dat
 def _network_facts(database: sqlite3.Connection) -> dict[str, NetworkFacts]:
     query = (
         "SELECT digest, n, layout, variant, best_power, networks.lower_bound, least_found, "
-        "attributes FROM networks LEFT JOIN "
+        "bound_checked, attributes FROM networks LEFT JOIN "
         "(SELECT digest, MIN(power) AS least_found FROM runs GROUP BY digest) USING (digest)"
     )
     return {
@@ -118,14 +122,12 @@ def load_networks(folder: Folder) -> list[Instance]:
 
 def networks_in(database: sqlite3.Connection) -> list[Instance]:
     query = (
-        "SELECT set_name, instance, record FROM networks JOIN "
+        "SELECT record, data, set_name, instance FROM networks JOIN "
         f"(SELECT DISTINCT set_name, instance, digest FROM runs WHERE state = {RowState.CURRENT}) "
-        "USING (digest) ORDER BY n, set_name, instance"
+        "USING (digest) LEFT JOIN names USING (set_name, instance, digest) "
+        "ORDER BY n, set_name, instance"
     )
-    return [
-        replace(instance_from_record(json.loads(record)), name=name, set_name=set_name)
-        for set_name, name, record in database.execute(query)
-    ]
+    return list(starmap(stored_network, database.execute(query)))
 
 
 def load_solution(folder: Folder, row: Any) -> Solution:
@@ -136,22 +138,26 @@ def load_solution(folder: Folder, row: Any) -> Solution:
         row = row.iloc[0]
     with reading(Path(folder)) as database:
         found = database.execute(
-            "SELECT parent, power, chosen, stats, trace, record, solver, options "
-            "FROM runs JOIN networks USING (digest) WHERE id = ? AND digest = ?",
+            f"SELECT {TREE_COLUMNS}, record, data, solver, options FROM runs "
+            "JOIN networks USING (digest) LEFT JOIN names USING (set_name, instance, digest) "
+            "WHERE id = ? AND digest = ?",
             (int(row.id), row.digest),
         ).fetchone()
     stranger = InputError(f"that row of {row.solver} on {row.instance} is not from {folder}")
     if found is None:
         raise stranger
-    parent, power, chosen, stats, trace, record, solver, options = found
+    *stored, record, data, solver, options = found
     # A row that was renamed is still known by its configuration.
     if row.solver != solver and getattr(row, "configuration", "") != configuration(solver, options):
         raise stranger
-    if parent is None:
+    if stored[0] is None:
         raise InputError(f"{row.solver} has no tree on {row.instance}: its status is {row.status}")
-    instance = replace(
-        instance_from_record(json.loads(record)), name=row.instance, set_name=row.set
-    )
+    return solution_of(stored_network(record, data, row.set, row.instance), row, stored)
+
+
+def solution_of(instance: Instance, row: Any, stored: Sequence[Any]) -> Solution:
+    """Give a row's tree from its `TREE_COLUMNS`."""
+    parent, power, chosen, stats, trace = stored
     tree = np.frombuffer(parent, "<i4").astype(np.int64)
     instance.problem.trust(tree, power)
     return Solution(
@@ -160,6 +166,7 @@ def load_solution(folder: Folder, row: Any) -> Solution:
         chosen=None if chosen is None else np.frombuffer(chosen, "<f8"),
         solver=row.solver,
         lower_bound=None if pd.isna(row.lower_bound) else float(row.lower_bound),
+        bound_claimed=bool(getattr(row, "bound_claimed", False)),
         runtime=float(row.runtime),
         stats=json.loads(stats or "{}"),
         trace=tuple(map(tuple, np.frombuffer(trace, "<f8").reshape(-1, 2).tolist())),
@@ -184,7 +191,8 @@ def traces_in(database: sqlite3.Connection, results: pd.DataFrame) -> pd.DataFra
     # A trace is scaled as its run's time is, so that it can stand beside the stored ones.
     results = results.assign(scale=results["calibrated_runtime"] / results["runtime"])
     points = [len(blob) // len(nothing) for blob in blobs]
-    traces = results[[*_IN_TRACES, "scale"]].iloc[np.arange(len(blobs)).repeat(points)]
+    conditions = results.columns.intersection([*CONDITIONS, "placement", "problem"])
+    traces = results[[*_IN_TRACES, *conditions, "scale"]].iloc[np.arange(len(blobs)).repeat(points)]
     seconds, power = np.frombuffer(b"".join(blobs), "<f8").reshape(-1, 2).T
     traces = traces.assign(seconds=seconds, power=power).reset_index(drop=True)
     traces["calibrated_seconds"] = traces["seconds"] * traces.pop("scale")

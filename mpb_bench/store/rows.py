@@ -7,7 +7,7 @@ from ..problem.instance import Instance
 from ..problem.tree import Verified
 from ..problem.validation import seconds_for
 
-Status = Literal["ok", "timeout", "memory", "error", "crash", "invalid", "skipped"]
+Status = Literal["ok", "timeout", "memory", "error", "crash", "invalid", "infeasible", "skipped"]
 
 FAILURES = ("memory", "error", "crash", "invalid")
 """A timeout is a result, and no failure."""
@@ -58,6 +58,7 @@ class Outcome:
     lower_bound: float | None = None
     proof: bytes | None = None
     bound_checked: bool = False
+    bound_claimed: bool = False
     read_reference: bool = False
     timed_here: bool = True
     runtime: float | None = None
@@ -94,3 +95,4 @@ class Run(NamedTuple):
     code: str
     settings: str = "[]"
     category: str = ""
+    ignored_rules: bool = False

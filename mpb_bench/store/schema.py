@@ -6,13 +6,17 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..formats.set_file import instance_from_record
+from ..formats.set_file import instance_from_record, stored_rule
+from ..plugins.discovery import available
+from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints
+from ..problem.instance import Instance
+from ..problem.rules import Problem
 from ..problem.tree import Verified, node_powers
 from .columns import KEPT
 from .shapes import shapes_of
 
-VERSION = 4
+VERSION = 5
 APPLICATION_ID = int.from_bytes(b"MPBB")
 
 
@@ -54,8 +58,19 @@ CREATE TABLE names (
 _THIRD = "ALTER TABLE networks ADD attributes TEXT NOT NULL DEFAULT '{}'"
 # A network's record may hold rules, which an older release would pass over in silence.
 _FOURTH = ""
+# Columns that no rule names are no part of the digest, so they belong to the network's name.
+_FIFTH = """
+ALTER TABLE names ADD data TEXT;
+ALTER TABLE networks ADD bound_checked INTEGER NOT NULL DEFAULT 0
+"""
 # What each version added, besides the columns of `runs`, which follow from their table.
-_SCRIPTS = (_FIRST, _SECOND, _THIRD, _FOURTH)
+_SCRIPTS = (_FIRST, _SECOND, _THIRD, _FOURTH, _FIFTH)
+
+_HEEDED_IN_VERSION_4 = {
+    "bip": ("hops",),
+    "ilp": ("hops", "symmetric", "duty-cycle"),
+    "lifetime": ("lifetime",),
+}
 
 _CURRENT_RUNS = f"""
 CREATE UNIQUE INDEX IF NOT EXISTS current_runs ON runs (set_name, instance, solver, seed)
@@ -63,7 +78,7 @@ CREATE UNIQUE INDEX IF NOT EXISTS current_runs ON runs (set_name, instance, solv
 """
 _NAMES_OF_FIRST_VERSION = """
 INSERT OR REPLACE INTO names
-    SELECT set_name, instance, instance, '', '', digest FROM runs ORDER BY state DESC, id
+    SELECT set_name, instance, instance, '', '', digest, NULL FROM runs ORDER BY state DESC, id
 """
 
 
@@ -81,6 +96,8 @@ def migrate(database: sqlite3.Connection, version: int) -> None:
         if version == 1:
             database.execute(_NAMES_OF_FIRST_VERSION)
             _fill_in_layouts_and_shapes(database)
+        _fill_in_conditions(database)
+        _mark_claims(database)
         database.execute(f"PRAGMA user_version = {VERSION}")
 
 
@@ -89,6 +106,50 @@ def _add_missing_columns(database: sqlite3.Connection) -> None:
     for column in KEPT:
         if column.sql_name not in present:
             database.execute(f"ALTER TABLE runs ADD {column.declaration}")
+
+
+def _fill_in_conditions(database: sqlite3.Connection) -> None:
+    for digest, text in database.execute("SELECT digest, record FROM networks").fetchall():
+        record = json.loads(text)
+        shell = Instance(
+            name="",
+            n=0,
+            source=0,
+            alpha=record.get("alpha"),
+            attributes=record.get("attributes", {}),
+            problem=Problem(tuple(map(stored_rule, record.get("rules", ())))),
+        )
+        database.execute(
+            "UPDATE networks SET attributes = ?, bound_checked = ? WHERE digest = ?",
+            (json.dumps(shell.conditions), record.get("reference", {}).get("checked", 0), digest),
+        )
+        if names := {rule.name for rule in shell.problem.tree_rules}:
+            query = "SELECT DISTINCT solver FROM runs WHERE digest = ?"
+            for (solver,) in database.execute(query, [digest]).fetchall():
+                last = stage_names(solver)[-1]
+                heeded = _HEEDED_IN_VERSION_4.get(last, () if _is_built_in(last) else names)
+                database.execute(
+                    "UPDATE runs SET ignored_rules = ? WHERE digest = ? AND solver = ?",
+                    (
+                        last not in ("reparent", "enumerate") and not names <= {*heeded},
+                        digest,
+                        solver,
+                    ),
+                )
+
+
+def _mark_claims(database: sqlite3.Connection) -> None:
+    for (solver,) in database.execute("SELECT DISTINCT solver FROM runs").fetchall():
+        if not all(map(_is_built_in, stage_names(solver))):
+            database.execute(
+                "UPDATE runs SET bound_claimed = lower_bound IS NOT NULL AND NOT bound_checked "
+                "WHERE solver = ?",
+                [solver],
+            )
+
+
+def _is_built_in(name: str) -> bool:
+    return any(plugin.built_in and plugin.name == name for plugin in available().values())
 
 
 def _fill_in_layouts_and_shapes(database: sqlite3.Connection) -> None:

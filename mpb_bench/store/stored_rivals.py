@@ -11,7 +11,7 @@ from ..catalog.sets import load_set, sets_named
 from ..catalog.standings_file import Standings, read_standings, sets_with_standings, standings_file
 from ..errors import InputError
 from ..problem.instance import Instance
-from .columns import FLAG, LOADED, TEXT
+from .columns import CONDITIONS, FLAG, LOADED, TEXT
 from .frames import NetworkFacts, add_derived_columns
 from .gaps import with_least_reference
 
@@ -73,7 +73,8 @@ def _facts_of(network: Instance) -> NetworkFacts:
         best_power=None if known is None else known.power,
         lower_bound=None if known is None else known.lower_bound,
         least_found=None,
-        attributes=network.attributes,
+        bound_checked=bool(known and known.checked),
+        conditions=network.conditions,
     )
 
 
@@ -86,7 +87,8 @@ def with_standings(rows: pd.DataFrame) -> pd.DataFrame:
     field.attrs = {}
     own = rows.drop_duplicates("digest").set_index("digest")
     field = field[field["digest"].isin(own.index)]
-    field = field.assign(**{key: field["digest"].map(own[key]) for key in ("set", "instance")})
+    shared = own.columns.intersection(["set", "instance", *CONDITIONS])
+    field = field.assign(**{key: field["digest"].map(own[key]) for key in shared})
     return pd.concat([rows, field], ignore_index=True)
 
 
@@ -106,7 +108,8 @@ def with_stored_traces(traces: pd.DataFrame) -> pd.DataFrame:
         return traces
     field = pd.DataFrame(points).assign(status="ok", seed=0, timed_here=False, session=SESSION)
     field["id"] = -1 - field.groupby(["solver", "digest"]).ngroup()
-    shared = ["set", "instance", "n", "reference", "reference_proven", "layout", "variant"]
+    shared = ["set", "instance", "n", "reference", "reference_proven", "reference_stored", "layout"]
+    shared += ["variant", *traces.columns.intersection([*CONDITIONS, "placement", "problem"])]
     field = field.join(networks[shared], on="digest")
     both = pd.concat([traces, field.assign(seconds=field["calibrated_seconds"])], ignore_index=True)
     return with_least_reference(both, "digest")

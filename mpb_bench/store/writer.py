@@ -64,12 +64,24 @@ def add_networks(database: sqlite3.Connection, instances: Iterable[Instance]) ->
             known = [reference.power, reference.lower_bound] if reference else [None, None]
             if instance.digest not in stored or (reference and stored[instance.digest] != known):
                 stored[instance.digest] = known
-                record = json.dumps(record_of(instance))
-                facts = instance.layout, instance.kind, json.dumps(dict(instance.attributes))
-                database.execute(
-                    "INSERT OR REPLACE INTO networks VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-                    (instance.digest, instance.n, *known, record, *facts),
-                )
+                _put_network(database, instance)
+
+
+def keep_network(database: sqlite3.Connection, instance: Instance) -> None:
+    with database:
+        _put_network(database, instance)
+
+
+def _put_network(database: sqlite3.Connection, instance: Instance) -> None:
+    reference = instance.reference
+    known = (reference.power, reference.lower_bound) if reference else (None, None)
+    record = json.dumps(record_of(instance))
+    facts = instance.layout, instance.kind, json.dumps(instance.conditions)
+    is_checked = bool(reference and reference.checked)
+    database.execute(
+        "INSERT OR REPLACE INTO networks VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        (instance.digest, instance.n, *known, record, *facts, is_checked),
+    )
 
 
 def set_states(database: sqlite3.Connection, changes: Iterable[tuple[int, int]]) -> None:
@@ -77,6 +89,14 @@ def set_states(database: sqlite3.Connection, changes: Iterable[tuple[int, int]])
     with database:
         ordered = sorted(changes, key=lambda change: change[0] == RowState.CURRENT)
         database.executemany("UPDATE runs SET state = ? WHERE id = ?", ordered)
+
+
+def trust(database: sqlite3.Connection, solvers: Iterable[tuple[str, str]]) -> None:
+    """Let the bounds of these pairs of a spec and its code count as proofs."""
+    with database:
+        database.executemany(
+            "UPDATE runs SET bound_claimed = 0 WHERE (solver, code) = (?, ?)", solvers
+        )
 
 
 def add_runs(

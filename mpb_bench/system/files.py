@@ -1,9 +1,13 @@
 """Writing files safely: whole or not at all, and one process at a time."""
 
+import hashlib
+import json
 import os
+import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from platformdirs import user_cache_path
@@ -11,17 +15,85 @@ from platformdirs import user_cache_path
 from ..errors import InputError
 from .locks import locked
 
+KEPT = "kept"
+_LEDGER = ".written.json"
+
+
+class _Ledger:
+    """The hash of each file that we wrote into a folder. Any other content there is the user's."""
+
+    def __init__(self, folder: Path, drafts: Collection[str]) -> None:
+        self._folder = folder
+        self._drafts = drafts
+        self.file = folder / _LEDGER
+        self.hashes: dict[str, str] = {}
+        with suppress(OSError, ValueError):
+            self.hashes = dict(json.loads(self.file.read_bytes()))
+
+    def place_for(self, draft: Path, path: Path) -> Path:
+        """Give the path that the draft may take without destroying anything of the user's."""
+        name = path.relative_to(self._folder).as_posix()
+        content = _hash_of(draft)
+        if path.is_file() and _hash_of(path) not in (content, self.hashes.get(name)):
+            if name in self._drafts:
+                beside = path.with_suffix(f".new{path.suffix}")
+                _tell(f"{path} has your edits, and stays; the new one is {beside.name}")
+                return self.place_for(draft, beside)
+            _tell(
+                f"{path} was not as mpb-bench wrote it, and is now {set_aside(path, self._folder)}"
+            )
+        self.hashes[name] = content
+        return path
+
+
+_ledger: ContextVar[_Ledger | None] = ContextVar("ledger", default=None)
+
+
+@contextmanager
+def keeping_users_files(folder: Path, drafts: Collection[str] = ()) -> Iterator[None]:
+    """Within this, a file of the user's in the folder is moved to `kept`, and never overwritten.
+
+    The `drafts` are meant to be edited. They stay where they are, and the new file goes beside them.
+    """
+    ledger = _Ledger(folder, drafts)
+    token = _ledger.set(ledger)
+    try:
+        yield
+    finally:
+        _ledger.reset(token)
+        if ledger.hashes:
+            write_text(ledger.file, json.dumps(_Ledger(folder, ()).hashes | ledger.hashes))
+
+
+def set_aside(path: Path, folder: Path) -> Path:
+    """Move a file to the folder `kept`, under a name that tells its versions apart."""
+    name = path.relative_to(folder).with_stem(f"{path.stem}-{_hash_of(path)[:8]}")
+    (folder / KEPT / name).parent.mkdir(parents=True, exist_ok=True)
+    return path.replace(folder / KEPT / name)
+
+
+def _hash_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+
+
+def _tell(text: str) -> None:
+    print(f"note: {text}", file=sys.stderr)
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields the path of a draft, which takes the place of `path` once it is whole."""
-    draft = path.with_name(f".{path.name}.part")
+    # Processes that write one file at once must not share a draft.
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield draft
             with draft.open("rb+") as written:
                 os.fsync(written.fileno())
+            if (ledger := _ledger.get()) is not None:
+                path = ledger.place_for(draft, path)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

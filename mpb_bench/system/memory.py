@@ -43,6 +43,17 @@ def _free_in(folder: Path, limit: str, usage: str, cached: str) -> float:
     return math.inf
 
 
+def _free_addresses() -> float:
+    """Give the bytes left under `ulimit -v`, or `inf`."""
+    import psutil
+
+    process = psutil.Process()
+    if not hasattr(process, "rlimit"):
+        return math.inf
+    most, _ = process.rlimit(psutil.RLIMIT_AS)
+    return math.inf if most == psutil.RLIM_INFINITY else most - process.memory_info().vms
+
+
 def require_memory(size: float, purpose: str) -> None:
     """Raise `TooLargeError` unless `size` bytes are free.
 
@@ -57,9 +68,10 @@ def require_memory(size: float, purpose: str) -> None:
         return
     import psutil
 
-    free = min(psutil.virtual_memory().available, free_in_cgroups())
+    free = min(psutil.virtual_memory().available, free_in_cgroups(), _free_addresses())
     if size > free:
         raise TooLargeError(
-            f"{purpose} would need {size_text(size)} of memory, and {size_text(free)} is free; "
-            "bip, dmst, sweep, r-shrink and anneal run on points without a matrix"
+            f"{purpose} would need {size_text(size)} of memory, and {size_text(free)} is free "
+            "within this process's limits; on points, bip, dmst, sweep, r-shrink and anneal need "
+            "no matrix"
         )
