@@ -17,9 +17,10 @@ def reparent(
     """Simulated annealing on a population of trees, for any problem.
 
     A step cuts some links, turns a piece round, or lets a node adopt others in its range, and then
-    joins each piece where that costs least. Under `node_cost`, `link_groups` and `hops` it is wholly
-    compiled. Any other rule is asked in Python once a step, and a constraint's amount is then a
-    penalty, whose weight rises while the tree is not allowed. The method is the project's own.
+    joins each piece where that costs least. Under `node_cost`, `link_groups` and `hops` it is
+    wholly compiled. Any other rule is asked in Python once a step, and a constraint's amount is
+    then a penalty, whose weight rises while the tree is not allowed. The method is the project's
+    own.
 
     By default it takes 1,000 compiled steps a node, or 400 with Python rules and up to 20,000, so
     that a seed gives one tree. `steps` sets another number, and `seconds` a time.

@@ -18,10 +18,11 @@ class Fidelity(StrEnum):
     HYBRID = "hybrid"
 
 
-NOTE = (
-    "No published method is its authors' code. 'Our reading' fills in what we could not confirm, "
-    "and a 'hybrid' also has our local search, which polish=false takes away."
-)
+MEANINGS = {
+    Fidelity.REIMPLEMENTATION: "our code for a published method",
+    Fidelity.OWN_READING: "a published method, with details that we could not confirm",
+    Fidelity.HYBRID: "a published method with our local search",
+}
 
 
 def credits_of(spec: str) -> list[Credit]:
@@ -36,6 +37,10 @@ def credits_of(spec: str) -> list[Credit]:
 
 
 def fidelity(spec: str) -> Fidelity:
+    """A spec with a stage of the user's own is the user's method, whatever it builds on."""
+    built_in = {name for (_, name), plugin in available().items() if plugin.built_in}
+    if not set(stage_names(spec)) <= built_in:
+        return Fidelity.NO_PAPER
     credits = credits_of(spec)
     if any(credit.added for credit in credits):
         return Fidelity.HYBRID

@@ -1,5 +1,6 @@
 """A dozen numbers that describe a network, for finding out where a solver loses."""
 
+import inspect
 import math
 import os
 from collections.abc import Iterable
@@ -17,6 +18,20 @@ from ..running.request import gather_networks, listed
 from ..store.results import is_result_folder, load_networks
 
 IDENTIFIERS = ("set", "instance", "digest")
+MEANINGS = {
+    "size": "the number of nodes",
+    "alpha": "the path-loss exponent",
+    "dimensions": "the number of axes along which the nodes spread",
+    "clustering": "about 0 for uniform points, towards 1 for clusters, and negative for a grid",
+    "elongation": "the network's length over its width",
+    "source_centrality": "the share of nodes that lie farther from the centre than the source",
+    "isolation": "the costliest of the nodes' cheapest links, over their mean",
+    "tie_share": "the share of a node's cheapest links that cost the same as the one before",
+    "link_share": "the share of the pairs of nodes that have a link",
+    "asymmetry": "the share of the links whose two directions differ in cost",
+    "fixed_cost_share": "the fixed cost's share of a node's cheapest link",
+    "destination_share": "the share of the nodes that must be reached",
+}
 _NEIGHBOURS = 8
 # An axis with less than this share of the widest spread holds only rounding.
 _FLAT = 1e-9
@@ -32,17 +47,6 @@ def features(instances: str | os.PathLike[str] | Instance | Iterable[Any]) -> pd
     DataFrame
         One row for each network, with its `set`, `instance` and `digest`, and the columns below.
         Those that need coordinates are NaN for a matrix.
-
-        - `size`, `alpha` and `dimensions`.
-        - `clustering`: about 0 for uniform points, towards 1 for clusters, and negative for a grid.
-        - `elongation`: the network's length over its width.
-        - `source_centrality`: the share of nodes that lie farther from the centre than the source.
-        - `isolation`: the costliest of the nodes' cheapest links, over their mean.
-        - `tie_share`: the share of a node's cheapest links that cost the same as the one before.
-        - `link_share`: the share of the pairs of nodes that have a link.
-        - `asymmetry`: the share of the links whose two directions differ in cost.
-        - `fixed_cost_share`: the fixed cost's share of a node's cheapest link.
-        - `destination_share`: the share of the nodes that must be reached.
     """
     if isinstance(instances, str | os.PathLike) and is_result_folder(Path(instances)):
         networks = load_networks(instances)
@@ -51,6 +55,15 @@ def features(instances: str | os.PathLike[str] | Instance | Iterable[Any]) -> pd
     if not networks:
         raise InputError("there are no networks to describe")
     return pd.DataFrame(map(features_of, networks)).drop_duplicates("digest", ignore_index=True)
+
+
+features.__doc__ = "\n".join(
+    [
+        inspect.getdoc(features) or "",
+        "",
+        *(f"    - `{name}`: {own}." for name, own in MEANINGS.items()),
+    ]
+)
 
 
 def features_of(network: Instance) -> dict[str, Any]:

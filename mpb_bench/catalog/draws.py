@@ -1,4 +1,4 @@
-"""How a generated network's columns are drawn: by a function, or by text such as `uniform(1, 5)`."""
+"""How a generated network's columns are drawn: by a function, or by text like `uniform(1, 5)`."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -34,7 +34,8 @@ def checked_draws(columns: Mapping[str, Draw | str] | None) -> dict[str, Draw]:
 def _from_text(text: object) -> Draw:
     call = re.fullmatch(r"\s*(\w+)\(([-+\d.e, ]*)\)\s*", str(text))
     refusal = InputError(
-        f"a column is drawn as in uniform(1, 5), by {', '.join(_DISTRIBUTIONS)}; not as {text!r:.60}"
+        f"a column is drawn as in uniform(1, 5), by {', '.join(_DISTRIBUTIONS)}; not as "
+        f"{text!r:.60}"
     )
     if call is None or call[1] not in _DISTRIBUTIONS:
         raise refusal

@@ -61,8 +61,8 @@ def _facts(network: "Instance") -> dict[str, str | float]:
     facts["optimum" if known.proven else "best known"] = f"{known.power:.10g}"
     facts["found by"] = ", ".join(filter(None, [known.found_by, known.finder, known.found_on]))
     if known.lower_bound and not known.proven:
-        room = 1 - known.lower_bound / known.power
-        facts["lower bound"] = f"{known.lower_bound:.10g}, which leaves a room of {room:.2%}"
+        gap = 1 - known.lower_bound / known.power
+        facts["lower bound"] = f"{known.lower_bound:.10g}, an optimality gap of {gap:.2%}"
     if known.lower_bound:
         facts["bound checked"] = "yes" if known.checked else "no"
     return facts

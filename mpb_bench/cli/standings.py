@@ -18,7 +18,7 @@ def standings(
 ) -> None:
     """Show the built-in heuristics' stored results, or rebuild them."""
     from ..analysis.report.record_table import record_table
-    from ..analysis.report.tables import leaderboard
+    from ..analysis.report.summaries import leaderboard
     from ..catalog.sets import load_set, sets_named
     from ..running.rebuilding import rebuild_standings
     from ..store.stored_rivals import load_standings

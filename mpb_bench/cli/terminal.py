@@ -15,6 +15,15 @@ _USUAL_WIDTH = 100
 _BETWEEN_COLUMNS = 2
 
 
+def print_text(text: str) -> None:
+    """Print prose, in lines that fit."""
+    print(textwrap.fill(text, _USUAL_WIDTH, break_long_words=False, break_on_hyphens=False))
+
+
+def fits(frame: pd.DataFrame) -> bool:
+    return len(_parts({name: _width(name, column) for name, column in frame.items()})) == 1
+
+
 def print_table(title: str, frame: pd.DataFrame, note: str = "") -> None:
     """Print the table, in several parts if it is wider than the terminal and than 100 columns."""
     console = Console(highlight=False)
@@ -31,19 +40,22 @@ def print_table(title: str, frame: pd.DataFrame, note: str = "") -> None:
 
 
 def _width(name: str, column: pd.Series) -> int:
-    """A heading is broken into lines, and a cell is not."""
-    return max(map(len, [*str(name).split(), *map(cell_text, column)]), default=1)
+    """A heading is broken into two lines, and a cell is not."""
+    words = str(name).split()
+    halves = [(" ".join(words[:cut]), " ".join(words[cut:])) for cut in range(len(words) + 1)]
+    heading = min(max(map(len, lines)) for lines in halves)
+    return max([1, heading, *map(len, map(cell_text, column))])
 
 
 def _parts(widths: dict[str, int]) -> list[list[str]]:
     """Share out the columns. Each part repeats those that name a row."""
-    room = max(_USUAL_WIDTH, shutil.get_terminal_size().columns) + _BETWEEN_COLUMNS
+    available = max(_USUAL_WIDTH, shutil.get_terminal_size().columns) + _BETWEEN_COLUMNS
     names = list(widths)
     keys = names[: names.index("solver") + 1 if "solver" in names else 1]
     parts = [keys]
     for name in names[len(keys) :]:
         needed = sum(widths[own] + _BETWEEN_COLUMNS for own in [*parts[-1], name])
-        if needed > room and parts[-1] != keys:
+        if needed > available and parts[-1] != keys:
             parts.append(keys)
         parts[-1] = [*parts[-1], name]
     return parts
@@ -53,14 +65,14 @@ def _table(frame: pd.DataFrame, widths: dict[str, int]) -> Table:
     """Where the first column repeats, each block of rows shows it once."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, padding=(0, 1, 0, 0))
     with_whole_headings = (max(widths[name], len(str(name))) + _BETWEEN_COLUMNS for name in frame)
-    has_room = sum(with_whole_headings) <= _USUAL_WIDTH
+    has_space = sum(with_whole_headings) <= _USUAL_WIDTH
     for name, column in frame.items():
-        heading = str(name) if has_room else textwrap.fill(str(name), widths[name])
+        heading = str(name) if has_space else textwrap.fill(str(name), widths[name])
         table.add_column(Text(heading), justify="right" if is_figures(column) else "left")
     previous = None
-    in_blocks = frame.iloc[:, 0].duplicated().any()
+    in_blocks = frame.iloc[:, 0].replace("", None).dropna().duplicated().any()
     for first, *others in frame.itertuples(index=False):
-        if in_blocks and previous not in (None, first):
+        if in_blocks and "solver" in frame and previous not in (None, first):
             table.add_row()
         repeated = first == previous
         previous = first

@@ -195,7 +195,8 @@ def _caps(
         return network.max_power
     if radio is None:
         raise InputError(
-            "its maximum powers are in decibels (dBm) or mW, which say nothing of distance ** alpha "
+            "its maximum powers are in decibels (dBm) or mW, which say nothing of "
+            "distance ** alpha "
             "without a radio; name one with --radio, or set them aside with --max-power inf"
         )
     chosen = checked_radio(radio)

@@ -84,7 +84,7 @@ def link_groups(
 
 
 def node_cost(name: str, *, columns: Names = (), link_columns: Names = ()) -> Decorator:
-    """Register `function(net, node, parent, children, **options)`, one node's term of the objective.
+    """Register `function(net, node, parent, children, **options)`, a node's term of the objective.
 
     numba compiles it. `net` has `matrix`, `points`, `source` and the named columns. `children` is a
     rising array of indices, and the source's parent is -1. `inf` forbids, and a node outside the

@@ -61,7 +61,8 @@ def check_cost_rows(count: int) -> None:
     if count > MOST_MATRIX_NODES:
         raise InputError(
             f"the costs between {count:,} nodes would take about {size_text(18 * count**2)} as "
-            f"text; the limit is {MOST_MATRIX_NODES:,} nodes, unless they lie in a plane or in space"
+            f"text; the limit is {MOST_MATRIX_NODES:,} nodes, unless they lie in a plane "
+            "or in space"
         )
 
 

@@ -51,7 +51,7 @@ class _Layer:
 
 @dataclass(frozen=True)
 class Back:
-    """Turns trees of the larger network into trees of the given one, and `inverse` the other way."""
+    """Turns trees of the larger network into trees of the given one, and `inverse` undoes it."""
 
     _given: Instance
     _larger: Instance

@@ -95,8 +95,9 @@ def require_one_value(instance: Instance, first: float, second: float) -> None:
     """Compare two evaluations of one tree. A rule that draws at random has no optimum."""
     if not math.isclose(first, second, rel_tol=1e-9):
         raise RuleError(
-            f"under {instance.problem}, one tree of {instance.name} had the values {first:.10g} and "
-            f"{second:.10g}; a rule must give a tree one value, so seed its random numbers"
+            f"under {instance.problem}, one tree of {instance.name} had the values "
+            f"{first:.10g} and {second:.10g}; a rule must give a tree one value, "
+            "so seed its random numbers"
         )
 
 

@@ -28,7 +28,7 @@ _MOST_ENUMERATED = 6
 
 
 def strongest_prover(instance: Instance) -> str:
-    """Name the solver that gives the best bound under the network's problem, or else a good tree."""
+    """Name the solver that gives the best bound under the problem, or else a good tree."""
     problem = instance.problem
     own = [rule for rule in problem.tree_rules if not rule.is_built_in]
     opaque = [rule for rule in own if rule.form != "link_groups"]

@@ -231,7 +231,8 @@ def _unproven(instance: Instance, outcome: Outcome) -> str:
     optimum = instance.reference.power
     if proves(outcome.lower_bound, optimum):
         return ""
-    return f"the rows give the bound {outcome.lower_bound or 0:.10g}, but the optimum is {optimum:.10g}"
+    bound = outcome.lower_bound or 0
+    return f"the rows give the bound {bound:.10g}, but the optimum is {optimum:.10g}"
 
 
 def _worsening(instance: Instance, start: Ints, outcome: Outcome) -> str:

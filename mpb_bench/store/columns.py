@@ -51,7 +51,7 @@ LEADING = (
     Column("false_bound", FLAG, DERIVED, "the bound was above a known tree, and is dropped"),
     Column("cpu_time", REAL, "outcome.cpu_time", "CPU seconds, with the solver's children"),
 )
-"""The solvers' options and numbers, and the networks' conditions, stand before the trailing ones."""
+"""Options, the solvers' numbers and the networks' conditions stand before the trailing ones."""
 
 TRAILING = (
     Column("variant", TEXT, DERIVED, "the variant of the problem; empty for plain broadcast"),

@@ -53,7 +53,8 @@ _ledger: ContextVar[_Ledger | None] = ContextVar("ledger", default=None)
 def keeping_users_files(folder: Path, drafts: Collection[str] = ()) -> Iterator[None]:
     """Within this, a file of the user's in the folder is moved to `kept`, and never overwritten.
 
-    The `drafts` are meant to be edited. They stay where they are, and the new file goes beside them.
+    The `drafts` are meant to be edited. They stay where they are, and the new file goes beside
+    them.
     """
     ledger = _Ledger(folder, drafts)
     token = _ledger.set(ledger)

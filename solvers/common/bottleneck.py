@@ -27,8 +27,8 @@ def least_drain(instance: mpb.Instance, context: mpb.Context) -> tuple[mpb.Insta
     """Give the network of the links that drain no more than some must, and a tree of it.
 
     A link's drain is its cost over its sender's battery. No tree has a smaller costliest link than
-    Prim's. Under a hop limit, the least drain that lets a flood arrive in time is found by bisection.
-    The network has lost the objective, so that its total power can be minimised.
+    Prim's. Under a hop limit, the least drain that lets a flood arrive in time is found by
+    bisection. The network has lost the objective, so that its total power can be minimised.
     """
     problem = instance.problem
     battery = instance.node_data.get("battery") if "lifetime" in problem else None

@@ -124,7 +124,7 @@ class Search(ABC):
 
 
 class Population:
-    """`report` is told of each tree that is the best so far. A share of the budget may be spared."""
+    """`report` is told of each best tree so far. A share of the budget may be spared."""
 
     def __init__(
         self,

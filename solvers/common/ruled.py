@@ -13,7 +13,8 @@ from mpb_bench.kernels import Ints, Links, links_of, links_of_matrix
 class Relay(mpb.Context):
     """The context for solving a relaxation, or the network of `as_multicast`.
 
-    Its bounds hold for the given network too. Its trees count, through `back`, where they are allowed.
+    Its bounds hold for the given network too. Its trees count, through `back`, where they are
+    allowed.
     """
 
     def __init__(self, outer: mpb.Context, back: Callable[[Any], Ints] = np.asarray) -> None:

@@ -19,7 +19,7 @@ def hops(tree: mpb.Tree, limit: Annotated[int, mpb.Range(1)] = 3) -> float:
 
 @hops.ilp
 def hops_rows(model: mpb.Model, limit: int) -> None:
-    """Split each link by its depth. It can be the h-th only if one into its sender is the one before."""
+    """Split each link by its depth: one at depth h needs one at h - 1 into its sender."""
     import pulp
 
     source = model.instance.source

@@ -23,7 +23,7 @@ def lifetime(tree: mpb.Tree) -> float:
 
 @lifetime.ilp
 def lifetime_rows(model: mpb.Model) -> None:
-    """One binary for each distinct drain says that some link of the tree drains at least so much."""
+    """One binary for each distinct drain says that some link drains at least so much."""
     import pulp
 
     costs = model.instance.matrix

@@ -1,5 +1,7 @@
 """Plots of what the solvers have reached by each moment: trees, targets and proofs."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,22 +9,25 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...errors import InputError
 from ..statistics.anytime import anytime_curves, on_one_clock, target_curves
-from ..statistics.preparing import NETWORK, SPEC, specs_of, validate_results
+from ..statistics.preparing import NETWORK, SPEC, Labels, specs_of, validate_results
 from ..statistics.proving import bounding_runs
 from ..statistics.scores import gap_target
-from .style import axes_or_new, best_few, draw_lines, finish, legend, logarithmic
+from .style import axes_or_new, best_few, draw_lines, finish, in_panels, legend, logarithmic
 from .times import SHORTEST, gap_axis
 
 _CURVE_POINTS = 300
 
 
-def plot_anytime(traces: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def plot_anytime(traces: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
     """Draw the mean gap of the best tree so far against time, from `load_traces`.
 
     A curve starts when its solver has a tree on every network.
     """
-    points, clock = on_one_clock(traces)
-    ax = axes_or_new(ax)
+    points, clock = on_one_clock(traces, labels)
+    return in_panels(partial(_draw_anytime, clock=clock), points, ax)
+
+
+def _draw_anytime(points: pd.DataFrame, ax: Axes, clock: str) -> Axes:
     specs, which = _best_few(points, ax)
     curves = anytime_curves(points[points["solver"].isin(list(specs))]).dropna()
     _draw_steps(ax, curves, "gap", list(specs))
@@ -31,13 +36,16 @@ def plot_anytime(traces: pd.DataFrame, ax: Axes | None = None) -> Axes:
     return finish(ax, f"{clock} (s)", f"mean gap to {gap_target(points)}")
 
 
-def plot_targets(traces: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def plot_targets(traces: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
     """Draw the share of (network, target gap) pairs reached against time, from `load_traces`.
 
     The targets are gaps of 20%, 10%, 5%, 2%, 1%, 0.5%, 0.2%, 0.1% and 0. Higher is better.
     """
-    points, clock = on_one_clock(traces)
-    ax = axes_or_new(ax)
+    points, clock = on_one_clock(traces, labels)
+    return in_panels(partial(_draw_targets, clock=clock), points, ax)
+
+
+def _draw_targets(points: pd.DataFrame, ax: Axes, clock: str) -> Axes:
     specs, which = _best_few(points, ax)
     curves = target_curves(points)
     _draw_steps(ax, curves[curves["solver"].isin(list(specs))], "share", list(specs))
@@ -47,9 +55,9 @@ def plot_targets(traces: pd.DataFrame, ax: Axes | None = None) -> Axes:
     return finish(ax, f"{clock} (s)", "share of targets reached")
 
 
-def plot_proofs(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def plot_proofs(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
     """Draw the number of networks proven against runtime, for the solvers that give bounds."""
-    rows = bounding_runs(results)
+    rows = bounding_runs(validate_results(results, labels))
     if rows.empty:
         raise InputError("no solver in these rows gave a lower bound")
     ax = axes_or_new(ax)
@@ -63,7 +71,10 @@ def plot_proofs(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     networks = rows[NETWORK].nunique()
     ax.set_ylim(0, 1.03 * networks)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
-    legend(ax, specs, dict.fromkeys(set(specs) - set(curves["solver"]), "no proof"), which)
+    notes = dict.fromkeys(proofs.loc[~proofs["bound_checked"], "solver"], "unchecked")
+    notes |= dict.fromkeys(proofs.loc[proofs["bound_claimed"], "solver"], "claimed")
+    notes |= dict.fromkeys(set(specs) - set(curves["solver"]), "no proof")
+    legend(ax, specs, notes, which)
     return finish(ax, "runtime (s)", f"networks proven, of {networks:,}")
 
 

@@ -31,16 +31,13 @@ def plot_difference(mine: Solution, other: Solution | Reference, ax: Axes | None
     """
     other = as_solution(other, mine.instance)
     ax = axes_or_new(ax, TREE_SIZE)
-    places = places_of(mine)
+    places = places_of(mine.instance)
     differs = differing_senders(mine, other)
-    own_drawing = Drawing(ax, mine, places)
+    own_drawing = Drawing(ax, mine.instance, places, mine)
     own_drawing.add_transmissions(~differs, _SHARED)
-    Drawing(ax, other, places).add_transmissions(differs, _OTHER, "dashed")
+    Drawing(ax, mine.instance, places, other).add_transmissions(differs, _OTHER, "dashed")
     own_drawing.add_transmissions(differs, _OWN)
     own_drawing.colour = _SHARED
-    own_drawing.add_nodes()
-    own_drawing.add_titles()
-    own_drawing.finish()
     regions = _regions(mine, other, differs)
     _label(ax, places, regions, mine.node_powers - other.node_powers, other.node_powers.sum())
 
@@ -50,7 +47,7 @@ def plot_difference(mine: Solution, other: Solution | Reference, ax: Axes | None
     title = f"{mine.instance.name}: {change} against {other_name}"
     if len(regions) > _MOST_REGIONS:
         title += f"\nthe {_MOST_REGIONS} largest of {len(regions):,} regions have labels"
-    ax.set_title(as_text(title), size="medium")
+    own_drawing.finish(title, labels=False)
     kinds: list[tuple[str, str, Any]] = [
         (own_name, _OWN, "solid"),
         (other_name, _OTHER, "dashed"),

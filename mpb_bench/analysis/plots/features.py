@@ -1,5 +1,7 @@
 """The gaps against one feature of the networks."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import seaborn as sns
@@ -7,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from ...errors import unknown_name
-from ..statistics.explaining import features_by_network
-from ..statistics.preparing import NETWORK, specs_of
-from ..statistics.scores import gap_target, scores, solvers_in
+from ..statistics.conditions import CONDITION
+from ..statistics.explaining import features_by_network, kinds_of
+from ..statistics.preparing import NETWORK, Labels, specs_of, validate_results
+from ..statistics.scores import gap_target, on_one_reference, scores, solvers_in
 from .looks import palette_of
 from .style import (
     GAP,
@@ -18,6 +21,7 @@ from .style import (
     best_few,
     draw_lines,
     finish,
+    in_panels,
     legend,
     logarithmic,
     spans_magnitudes,
@@ -28,20 +32,34 @@ _MOST_DOTS = 5000
 
 
 def plot_feature(
-    results: pd.DataFrame, features: pd.DataFrame, feature: str, ax: Axes | None = None
+    results: pd.DataFrame,
+    features: pd.DataFrame,
+    feature: str,
+    ax: Axes | None = None,
+    labels: Labels = None,
 ) -> Axes:
     """Draw each network's gap against a column of `mpb.features`, and each solver's trend.
 
     A line joins the means of up to six groups of networks with like values.
     """
-    ax = axes_or_new(ax)
-    results, which = best_few(results, ax)
-    described = features_by_network(results, features)
+    rows = on_one_reference(validate_results(results, labels))
+    described = features_by_network(rows, features).join(kinds_of(rows))
     if feature not in described:
         raise unknown_name("feature", feature, described.columns)
+    values = described[feature]
+    draw = partial(_draw_feature, values=values)
+    # A feature that tells the conditions apart averages none of them.
+    conditions = rows[CONDITION].groupby(rows[NETWORK].map(values)).nunique()
+    if len(conditions) <= _MOST_GROUPS and conditions.eq(1).all():
+        return draw(rows, axes_or_new(ax))
+    return in_panels(draw, rows, ax)
+
+
+def _draw_feature(results: pd.DataFrame, ax: Axes, values: pd.Series) -> Axes:
+    results, which = best_few(results, ax)
     table = scores(results)
     gaps = table.melt(value_name=GAP, ignore_index=False).reset_index()
-    gaps["value"] = gaps[NETWORK].map(described[feature])
+    gaps["value"] = gaps[NETWORK].map(values)
     gaps = gaps[np.isfinite(gaps[GAP]) & np.isfinite(gaps["value"])]
     solvers = solvers_in(results)
     if len(gaps):
@@ -69,4 +87,6 @@ def plot_feature(
     failed = np.isinf(table).sum()
     notes = {solver: f"{count:,} failed" for solver, count in failed[failed > 0].items()}
     legend(ax, specs_of(results), notes, which)
-    return finish(ax, as_text(feature), f"gap to {gap_target(results)}")
+    if " = " in values.name:
+        ax.set_xticks([0, 1], ["no", "yes"])
+    return finish(ax, as_text(values.name), f"gap to {gap_target(results)}")

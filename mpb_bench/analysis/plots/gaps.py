@@ -1,5 +1,6 @@
 """Plots of how good the trees are."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,17 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..names import short_names
 from ..statistics.comparison import best_first, relative_powers
-from ..statistics.preparing import MIXED, SECONDS, specs_of, validate_results
+from ..statistics.preparing import SECONDS, Labels, specs_of, validate_results
 from ..statistics.profiles import performance_profile
 from ..statistics.roles import without_rungs
-from ..statistics.scores import TIE, gap_target, require_solver, scores, solvers_in
+from ..statistics.scores import (
+    TIE,
+    gap_target,
+    on_one_reference,
+    require_solver,
+    scores,
+    solvers_in,
+)
 from ..statistics.summary import summary_by
 from .looks import line_styles, looks, palette_of
 from .style import (
@@ -22,90 +30,21 @@ from .style import (
     axes_or_new,
     best_few,
     finish,
+    in_panels,
     is_narrow,
     legend,
     logarithmic,
-    size_axis,
+    marks_of,
     text_size,
 )
 
-_MOST_SIDE_BY_SIDE = 10
-_MOST_SIZES = 25
 _MOST_DOTS = 300
 
 
-def by_size(results: pd.DataFrame, by_tier: bool) -> pd.DataFrame:
-    """Give the rows, with the `n` to draw them at: for a tier or very many sizes, a median."""
-    size = results["n"]
-    is_mixed = results["variant"].eq(MIXED) & by_tier
-    size = size.mask(is_mixed, size.groupby(results["set"]).transform("median").round().astype(int))
-    if size.nunique() > _MOST_SIZES:
-        pool = pd.qcut(size.rank(method="dense"), _MOST_SIZES // 2, duplicates="drop")
-        size = size.groupby(pool, observed=True).transform("median").round().astype(int)
-    return results.assign(n=size)
-
-
-def size_label(results: pd.DataFrame) -> str:
-    return "nodes (the tier's median N)" if results["variant"].eq(MIXED).all() else "nodes (N)"
-
-
-def absent_notes(summary: pd.DataFrame, value: str) -> dict[str, str]:
-    """Give notes for the legend: a point that is missing must not go unnoticed."""
-    drawn = summary[value].notna().groupby(summary["solver"]).sum()
-    groups = len(summary[["n", "variant"]].drop_duplicates())
-    lacking = drawn[drawn < groups]
-    return {solver: "some N only" if count else "incomplete" for solver, count in lacking.items()}
-
-
-def plot_gap(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw mean gap by N, variant and solver, with 95% intervals."""
-    ax = axes_or_new(ax)
-    results, which = best_few(results, ax)
-    summary = summary_by(by_size(results, by_tier=True), ["n", "variant"])
-    solvers = solvers_in(results)
-    colours, markers = looks(solvers)
-    groups = list(dict.fromkeys(zip(summary["n"], summary["variant"], strict=True)))
-    if len(groups) == 1 and groups[0][1] == MIXED:
-        return _plot_one_tier(summary, results, which, ax)
-    has_variants = summary["variant"].nunique() > 1
-    side_by_side = len(groups) <= _MOST_SIDE_BY_SIDE or has_variants
-    points = summary.dropna(subset="mean_gap").assign(x=lambda rows: rows["n"])
-    if side_by_side:
-        shifts = np.linspace(-0.45, 0.45, len(solvers) + 2)[1:-1]
-        points["x"] = [
-            groups.index((point.n, point.variant)) + shifts[solvers.index(point.solver)]
-            for point in points.itertuples()
-        ]
-    for solver, own in points.groupby("solver"):
-        ax.vlines(own["x"], own["gap_low"], own["gap_high"], color=colours[solver], linewidth=1.2)
-    if len(points):
-        sns.scatterplot(
-            points,
-            x="x",
-            y="mean_gap",
-            hue="solver",
-            style="solver",
-            palette=colours,
-            markers=markers,
-            s=24 if is_narrow(ax) else 42,
-            linewidth=0,
-            legend=False,
-            zorder=3,
-            ax=ax,
-        )
-    finish(ax, size_label(results), f"mean gap to {gap_target(results)}")
-    if side_by_side:
-        _name_the_groups(ax, groups, has_variants)
-    else:
-        size_axis(ax, sorted(summary["n"].unique()))
-    ax.yaxis.set_major_formatter(PercentFormatter(1))
-    legend(ax, specs_of(results), absent_notes(summary, "mean_gap"), which, linestyle="")
-    return ax
-
-
-def _plot_one_tier(summary: pd.DataFrame, results: pd.DataFrame, which: str, ax: Axes) -> Axes:
+def plot_one_tier(results: pd.DataFrame, ax: Axes) -> Axes:
     """Give each solver a line of its own, since an axis of N would have one tick."""
-    summary = summary.sort_values("mean_gap")
+    results, which = best_few(results, ax)
+    summary = summary_by(results, []).sort_values("mean_gap")
     solvers = list(summary["solver"])
     colours, markers = looks(solvers)
     names = short_names(solvers, 20 if is_narrow(ax) else 40)
@@ -120,26 +59,12 @@ def _plot_one_tier(summary: pd.DataFrame, results: pd.DataFrame, which: str, ax:
     return finish(ax, f"mean gap to {gap_target(results)}", "")
 
 
-def _name_the_groups(ax: Axes, groups: list[tuple[int, str]], has_variants: bool) -> None:
-    """Give each N and variant a tick, and shade every other one."""
-    labels = [f"{n:,}" for n, _ in groups]
-    if has_variants:
-        labels = [f"{n:,}\n{as_text(variant or 'plain')}" for n, variant in groups]
-    letters_that_fit = 52 if is_narrow(ax) else 85
-    if len(groups) * max(map(len, labels)) > letters_that_fit:
-        labels = [label.replace("\n", ", ") for label in labels]
-        ax.set_xticks(range(len(groups)), labels, rotation=35, ha="right")
-    else:
-        ax.set_xticks(range(len(groups)), labels)
-    ax.set_xlim(-0.5, len(groups) - 0.5)
-    ax.grid(False, axis="x")
-    for place in range(1, len(groups), 2):
-        ax.axvspan(place - 0.5, place + 0.5, color="0.96", zorder=0)
-
-
-def plot_spread(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def plot_spread(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
     """Draw each solver's gaps as a box, with a dot for each network where they are few."""
-    ax = axes_or_new(ax)
+    return in_panels(_draw_spread, validate_results(results, labels), ax)
+
+
+def _draw_spread(results: pd.DataFrame, ax: Axes) -> Axes:
     results, which = best_few(results, ax)
     table = scores(results)
     solvers = [solver for solver in best_first(results) if solver in table]
@@ -164,10 +89,15 @@ def plot_spread(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
     return finish(ax, f"gap to {gap_target(results)}", "")
 
 
-def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = None) -> Axes:
+def plot_profile(
+    results: pd.DataFrame, value: str = "power", ax: Axes | None = None, labels: Labels = None
+) -> Axes:
     """Draw Dolan-Moré performance profiles of `power` or `runtime`. Higher is better."""
-    ax = axes_or_new(ax)
-    results = without_rungs(validate_results(results))
+    rows = without_rungs(validate_results(results, labels))
+    return in_panels(partial(_draw_profile, value=value), rows, ax)
+
+
+def _draw_profile(results: pd.DataFrame, ax: Axes, value: str) -> Axes:
     curves = performance_profile(results, SECONDS if value == "runtime" else value)
     results, which = best_few(results, ax)
     solvers = solvers_in(results)
@@ -189,14 +119,17 @@ def plot_profile(results: pd.DataFrame, value: str = "power", ax: Axes | None = 
         logarithmic(ax, ax.xaxis)
     ax.set_ylim(-0.02, 1.02)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    notes = dict.fromkeys(set(solvers) - set(curves["solver"]), "incomplete")
+    notes = marks_of(results) | dict.fromkeys(set(solvers) - set(curves["solver"]), "incomplete")
     legend(ax, specs_of(results), notes, which)
     return finish(ax, f"{as_text(value)}, as a multiple of the best", "share of networks")
 
 
-def plot_versus(results: pd.DataFrame, solver: str, against: str, ax: Axes | None = None) -> Axes:
+def plot_versus(
+    results: pd.DataFrame, solver: str, against: str, ax: Axes | None = None, labels: Labels = None
+) -> Axes:
     """Draw one point for each network. Below the diagonal, `solver` is the better."""
-    results = validate_results(results)
+    results = on_one_reference(validate_results(results, labels))
+    solver, against = ((labels or {}).get(name, name) for name in (solver, against))
     require_solver(results, solver)
     require_solver(results, against)
     powers = relative_powers(results)

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
 
+import matplotlib
+from matplotlib.colors import to_hex
+
 # Colours from Paul Tol's and from Okabe and Ito's schemes for colour-blind readers. No dozen
 # colours are distinct for everyone, so each solver has its own marker too.
 _BUILT_IN: dict[str, tuple[str, Any]] = {
@@ -58,8 +61,19 @@ def looks(solvers: Sequence[str]) -> tuple[dict[str, str], dict[str, Any]]:
         marker = _rarest(_MARKER, _MARKERS, solvers)
         _assigned[solver] = colour, marker
     colours = {solver: _assigned[solver][_COLOUR] for solver in solvers}
+    if palette := _users_palette():
+        colours |= dict(zip(sorted(solvers), cycle(palette)))
     markers = {solver: _assigned[solver][_MARKER] for solver in solvers}
     return colours, markers
+
+
+def _users_palette() -> list[str]:
+    """Give the colours that the user has set for all plots, or none."""
+    chosen, usual = (
+        list(map(to_hex, settings["axes.prop_cycle"].by_key().get("color", [])))
+        for settings in (matplotlib.rcParams, matplotlib.rcParamsDefault)
+    )
+    return [] if chosen == usual else chosen
 
 
 def colour_of(solver: str) -> str:
@@ -91,3 +105,9 @@ def line_styles(solvers: Sequence[str]) -> dict[str, dict[str, Any]]:
         solver: {"color": colours[solver], "marker": markers[solver], "linestyle": dashes}
         for solver, dashes in zip(solvers, cycle(_DASHES))
     }
+
+
+def dashes_of(names: Sequence[str]) -> dict[str, Any]:
+    """Give each name dashes of its own: a long one with more and more dots."""
+    further = [(0, (5, 1.5, *(1, 1.5) * dots)) for dots in range(2, len(names))]
+    return dict(zip(names, [*_DASHES, *further], strict=False))

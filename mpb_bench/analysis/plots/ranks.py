@@ -9,20 +9,26 @@ from matplotlib.ticker import MaxNLocator
 from ..names import short_names
 from ..statistics.comparison import LEVEL, mean_ranks
 from ..statistics.pairwise import PairwiseTests, Ruling
+from ..statistics.preparing import Labels, validate_results
 from ..statistics.roles import without_rungs
 from ..statistics.scores import solvers_in
-from ..statistics.verdict import pairwise_tests, verdict_of
+from ..statistics.verdict import tests_by_condition, verdict_of_one
 from .looks import looks
-from .style import as_text, axes_or_new, best_few, finish, is_narrow, text_size
+from .style import as_text, axes_or_new, best_few, finish, in_panels, is_narrow, text_size
 
 
-def plot_ranks(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
+def plot_ranks(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
     """Draw a critical-difference diagram: mean ranks, with bars that join the solvers that tie.
 
     A bar has a dot for each of its solvers. The winner is that of `verdict`. The other wins are
     many claims, so they have Holm's correction for all the pairs.
     """
-    return draw_ranks(pairwise_tests(results), ax)
+    return in_panels(_draw_condition, validate_results(results, labels), ax)
+
+
+def _draw_condition(rows: pd.DataFrame, ax: Axes) -> None:
+    (tests,) = tests_by_condition(rows).values()
+    draw_ranks(tests, ax)
 
 
 def draw_ranks(
@@ -32,7 +38,7 @@ def draw_ranks(
     ax = axes_or_new(ax)
     rows, which = best_few(tests.results if shown is None else shown, ax)
     ranks = mean_ranks(without_rungs(tests.results)).set_index("solver")["mean_rank"]
-    winner = verdict_of(tests).winner
+    winner = verdict_of_one(tests).winner
     chosen = set(solvers_in(rows)) & set(tests.order)
     solvers = sorted(
         (solver for solver in ranks.index if solver in chosen),

@@ -1,6 +1,7 @@
 """What all the plots share: axes, legends, and labels that stay text."""
 
-from collections.abc import Collection, Mapping, Sequence
+import textwrap
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from itertools import takewhile
 from pathlib import Path
@@ -17,15 +18,15 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from ...errors import unknown_name
+from ...errors import InputError, unknown_name
 from ...system.files import replacing
 from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.comparison import best_first
-from ..statistics.preparing import validate_results
+from ..statistics.preparing import specs_of, validate_results
 from ..statistics.roles import baseline, own_solvers, without_rungs
-from ..statistics.scores import solvers_in
-from .looks import line_styles
+from ..statistics.scores import by_condition, on_one_reference, solvers_in
+from .looks import line_styles, look_alike
 
 # matplotlib's default is Type 3, which publishers refuse.
 _TRUE_TYPE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42}
@@ -38,7 +39,9 @@ _WIDE_RATIO = 20
 _JOURNAL = "_mpb_journal"
 _LONGEST_LABEL = 60
 _DPI = 150
-_MOST_IN_A_COLUMN = 20
+_MOST_PANELS = 24
+_NARROW_INCHES = 5
+_LETTERS_AN_INCH = 15
 
 
 def as_text(label: str) -> str:
@@ -108,24 +111,58 @@ def save_figure(drawing: Axes | Figure, *paths: Path) -> None:
         figure.set_layout_engine("none")
 
 
-def is_narrow(ax: Axes) -> bool:
-    return bool(figure_of(ax).get_figwidth() < 5)
+def is_narrow(drawing: Axes | Figure) -> bool:
+    """Say whether the figure, or the axes' share of it, is about one column wide."""
+    inches = figure_of(drawing).get_figwidth()
+    if isinstance(drawing, Axes) and (slot := drawing.get_subplotspec()) is not None:
+        slot = slot.get_topmost_subplotspec()
+        inches *= len(slot.colspan) / slot.get_gridspec().ncols
+    return bool(inches < _NARROW_INCHES)
 
 
-def best_few(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
+def in_panels(
+    draw: Callable[[pd.DataFrame, Axes], object],
+    results: pd.DataFrame,
+    ax: Axes | None,
+    size: tuple[float, float] | None = None,
+) -> Axes:
+    """Draw each condition by itself, one below the other, and give the first axes."""
+    conditions = by_condition(on_one_reference(results))
+    if len(conditions) > _MOST_PANELS:
+        raise InputError(f"these rows have {len(conditions)} conditions; choose some to draw")
+    width, height = size or matplotlib.rcParams["figure.figsize"]
+    ax = axes_or_new(ax, (width, height * max(1, 0.7 * len(conditions))))
+    if len(conditions) == 1:
+        draw(next(iter(conditions.values())), ax)
+        return ax
+    if (slot := ax.get_subplotspec()) is None:
+        raise InputError("these rows have several conditions, so the axes must be a subplot")
+    slots = slot.subgridspec(len(conditions), 1)
+    ax.set_subplotspec(slots[0])
+    for place, (condition, rows) in enumerate(conditions.items()):
+        own = figure_of(ax).add_subplot(slots[place]) if place else ax
+        draw(rows, own)
+        own.set_title(as_text(condition), size=text_size(own), loc="left")
+    return ax
+
+
+def best_few(results: pd.DataFrame, ax: Axes | None, most: int = 10) -> tuple[pd.DataFrame, str]:
     """Give the rows of as many solvers as fit, and words for the legend if that is not all.
 
     BIP always has a place, and the user's own solvers get up to half of them.
     """
     rows = without_rungs(validate_results(results))
-    room = 6 if is_narrow(ax) else 10
-    if (count := len(solvers_in(rows))) <= room:
+    for name, spec in specs_of(rows).items():
+        look_alike(name, spec)
+    if ax is not None and is_narrow(ax):
+        most = 6
+    if (count := len(solvers_in(rows))) <= most:
         return rows, ""
     order = best_first(rows)
     own = own_solvers(rows)
-    first = [solver for solver in order if solver in own][: room // 2]
+    first = [solver for solver in order if solver in own][: most // 2]
     first += filter(None, [baseline(rows)])
-    shown = list(dict.fromkeys([*first, *order]))[:room]
+    shown = list(dict.fromkeys([*first, *order]))[:most]
     note = _note_on(shown, order, own, count)
     places = rows["solver"].map({solver: order.index(solver) for solver in shown})
     return rows.loc[places.dropna().sort_values(kind="stable").index], note
@@ -151,48 +188,72 @@ def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
+def marks_of(results: pd.DataFrame) -> dict[str, str]:
+    """Give a legend's note for each solver that ignored the problem's rules."""
+    return dict.fromkeys(
+        results.loc[results["ignored_rules"], "solver"].unique(), "ignores the rules"
+    )
+
+
 def legend(
-    ax: Axes, specs: Mapping[str, str], notes: Mapping[str, str], title: str = "", **line: Any
+    ax: Axes,
+    specs: Mapping[str, str],
+    notes: Mapping[str, str],
+    title: str = "",
+    others: Mapping[str, Line2D] | None = None,
+    for_the_figure: bool = False,
+    **line: Any,
 ) -> None:
-    """Put a legend beside the axes, or above narrow ones. `specs` is by the solvers' names."""
+    """Name the solvers, whose `specs` are by their names, and then any `others` that are drawn."""
     solvers = list(specs)
-    names = short_names(solvers, 30 if is_narrow(ax) else 36)
+    narrow = is_narrow(figure_of(ax) if for_the_figure else ax)
+    names = short_names(solvers, 30 if narrow else 36)
     notes = {s: "hybrid" for s in solvers if fidelity(specs[s]) is Fidelity.HYBRID} | dict(notes)
     labels = [names[s] + (f" ({notes[s]})" if s in notes else "") for s in solvers]
-    place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
-    if is_narrow(ax):
-        columns = 2 if max(map(len, labels), default=0) <= 17 else 1
-        place = {"loc": "lower left", "bbox_to_anchor": (-0.12, 1), "ncols": columns}
-    elif len(solvers) > _MOST_IN_A_COLUMN:
-        place["ncols"] = 2
-    size = text_size(ax) if len(solvers) <= 10 else SMALLEST_TEXT
-    box = ax.legend(
-        [Line2D([], [], **(style | line)) for style in line_styles(solvers).values()],
-        ["?"] * len(solvers),
+    handles = [Line2D([], [], **(style | line)) for style in line_styles(solvers).values()]
+    labels += others or {}
+    handles += (others or {}).values()
+    size = text_size(ax) if len(labels) <= 10 else SMALLEST_TEXT
+    box = (figure_of(ax) if for_the_figure else ax).legend(
+        handles,
+        ["?"] * len(labels),
         frameon=False,
         fontsize=size,
-        labelspacing=0.25 if is_narrow(ax) or len(solvers) > 10 else 0.5,
+        labelspacing=0.25 if narrow or len(labels) > 10 else 0.5,
         columnspacing=1,
-        title=title or None,
+        title=textwrap.fill(title, 45).replace("$", r"\$") or None,
         title_fontsize=size,
         alignment="left",
-        **place,
+        **_legend_place(ax, max(map(len, labels), default=1), for_the_figure),
     )
     # Set afterwards, because a legend drops a label that starts with an underscore.
     for text, label in zip(box.get_texts(), labels, strict=True):
         text.set_text(label.replace("$", r"\$"))
 
 
+def _legend_place(ax: Axes, longest: int, for_the_figure: bool) -> dict[str, Any]:
+    """Put it above a whole figure or narrow axes, and beside wide ones."""
+    figure = figure_of(ax)
+    if for_the_figure:
+        letters = int(figure.get_figwidth() * _LETTERS_AN_INCH)
+        return {"loc": "outside upper center", "ncols": max(1, letters // (longest + 7))}
+    if len(figure.axes) > 1 and figure.get_layout_engine() is None:
+        # Nothing makes room among the user's subplots.
+        return {"loc": "best"}
+    if is_narrow(ax):
+        return {"loc": "lower left", "bbox_to_anchor": (-0.12, 1), "ncols": 1 + (longest <= 17)}
+    return {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+
+
 def draw_lines(
     ax: Axes, points: pd.DataFrame, x: str, y: str, solvers: Sequence[str], **line: Any
 ) -> None:
-    """Draw a line for each solver, and for each `variant` if the points have that column."""
-    points = points.dropna(subset=[x, y]).reset_index(drop=True)
+    """Draw a line through each solver's points."""
+    points = points.dropna(subset=[x, y]).sort_values(x)
     for solver, style in line_styles(solvers).items():
         if len(own := points[points["solver"] == solver]):
-            units = "variant" if "variant" in own else None
-            look = style | {"markeredgewidth": 0} | line
-            sns.lineplot(own, x=x, y=y, units=units, estimator=None, legend=False, ax=ax, **look)
+            look: dict[str, Any] = style | {"markeredgewidth": 0} | line
+            ax.plot(own[x], own[y], **look)
 
 
 def logarithmic(ax: Axes, axis: Axis) -> None:
@@ -212,11 +273,3 @@ def logarithmic(ax: Axes, axis: Axis) -> None:
 def spans_magnitudes(values: pd.Series) -> bool:
     """Say whether the values need a logarithmic axis."""
     return bool(0 < _WIDE_RATIO * values.min() < values.max())
-
-
-def size_axis(ax: Axes, sizes: Sequence[int]) -> None:
-    logarithmic(ax, ax.xaxis)
-    ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
-    if len(sizes) <= 6:
-        ax.set_xticks(sizes)
-        ax.set_xticks([], minor=True)

@@ -1,4 +1,4 @@
-"""Plots of how long the solvers take, and what the time buys."""
+"""Power against time."""
 
 from typing import Any
 
@@ -6,29 +6,33 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, PercentFormatter
+from matplotlib.transforms import Bbox
 
+from ...errors import some
 from ...plugins.syntax import DEFAULT_SOLVER
-from ..statistics.comparison import best_first
-from ..statistics.preparing import SECONDS, specs_of, time_name, validate_results
-from ..statistics.roles import ladder, own_solvers, without_rungs
+from ..credit import Fidelity, fidelity
+from ..names import short_names
+from ..statistics.preparing import SECONDS, Labels, specs_of, time_name, validate_results
+from ..statistics.roles import ladder, own_solvers
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import means_by
-from .gaps import absent_notes, by_size
 from .looks import colour_of, line_styles
 from .style import (
-    axes_or_new,
+    SMALLEST_TEXT,
+    as_text,
     best_few,
-    draw_lines,
+    figure_of,
     finish,
-    is_narrow,
-    legend,
+    in_panels,
     logarithmic,
-    size_axis,
+    text_size,
 )
+from matplotlib.patheffects import withStroke
 
 SHORTEST = 1e-7
-_MOST_NAMED = 40
-_MOST_LETTERS = 450
+# Where a label may stand, in points from its mark, the best place first.
+_OFFSETS = [(side * 7, rise) for rise in (4, -6, 13, -15, 22, -24, 31) for side in (1, -1)]
+_MOST_NAMED = 6
 _WIDE_GAP = 0.5
 _WIDEST_GAP = 5.0
 # Gaps below this are on a linear part of the axis, so that 0 can be shown.
@@ -42,63 +46,93 @@ _OWN_POINT = _POINT | {
 }
 
 
-def timed_rows(results: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """Give the rows of the solvers whose times compare, and an axis label for those times."""
-    rows = validate_results(results)
+def timed_rows(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """Give the rows of the solvers whose times compare, and words that name the others."""
     is_timed = rows["timed_here"] | rows[SECONDS].notna()
-    return rows[is_timed] if is_timed.any() else rows, f"mean {time_name(rows)} (s)"
+    if not is_timed.any():
+        return rows, ""
+    others = [solver for solver in solvers_in(rows) if solver not in solvers_in(rows[is_timed])]
+    return rows[is_timed], f"timed elsewhere, and left out: {some(others, 3)}" if others else ""
 
 
-def plot_runtime(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw mean time against N, on logarithmic axes, with a line for each variant."""
-    ax = axes_or_new(ax)
-    results, label = timed_rows(results)
-    results, which = best_few(results, ax)
-    summary = means_by(by_size(results, by_tier=False), ["n", "variant"])
-    summary[SECONDS] = summary[SECONDS].clip(lower=SHORTEST)
-    draw_lines(ax, summary, "n", SECONDS, solvers_in(results))
-    if summary[SECONDS].notna().any():
-        logarithmic(ax, ax.yaxis)
-        size_axis(ax, sorted(summary["n"].unique()))
-    legend(ax, specs_of(results), absent_notes(summary, SECONDS), which)
-    return finish(ax, "nodes (N)", label)
+def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
+    """Draw power against time: each solver's mean gap and mean time.
 
-
-def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """Draw power against time: each solver's mean gap and mean time, for each variant.
-
-    The dashed line is the least gap at each time, and the solid one the ladder. Only solvers with a
-    tree on every network are drawn, since no others are comparable.
+    The dashed line is the Pareto front, and the solid one `anneal` at several budgets. Your own
+    solvers, BIP and the best few are named. Only solvers with a tree on every network are drawn.
     """
-    ax = axes_or_new(ax, (9.0, 4.8))
-    results, label = timed_rows(results)
+    return in_panels(_draw_tradeoff, validate_results(results, labels), ax, (8.0, 4.8))
+
+
+def _draw_tradeoff(results: pd.DataFrame, ax: Axes) -> None:
+    results, left_out = timed_rows(results)
     points = _mean_points(results)
     rungs = ladder(results)
-    for _, of_a_variant in points.groupby("variant"):
-        _draw_front_and_ladder(ax, of_a_variant, rungs)
-    named, which = _named(results, ax)
-    solvers = solvers_in(named)
-    rest = points[~points["solver"].isin([*solvers, *rungs])]
+    _draw_front_and_ladder(ax, points, rungs)
+    specs = specs_of(best_few(results, ax, most=_MOST_NAMED)[0])
+    rest = points[~points["solver"].isin([*specs, *rungs])]
     ax.plot(rest["seconds"], rest["mean_gap"], ".", color="0.6")
+    named = points[points["solver"].isin(specs)]
     yours = own_solvers(results)
-    styles = line_styles(solvers)
-    for solver, own in points[points["solver"].isin(solvers)].groupby("solver"):
-        style = styles[solver] | (_OWN_POINT if solver in yours else _POINT)
-        ax.plot(own["seconds"], own["mean_gap"], **style)
+    styles = line_styles(list(specs))
+    for point in named.itertuples():
+        style = styles[point.solver] | (_OWN_POINT if point.solver in yours else _POINT)
+        ax.plot(point.seconds, point.mean_gap, **style)
+    ax.margins(0.08)
     if len(points):
         logarithmic(ax, ax.xaxis)
     gap_axis(ax, points["mean_gap"])
-    notes = dict.fromkeys(yours, "yours")
+    if lacking := [solver for solver in specs if solver not in set(points["solver"])]:
+        left_out = "; ".join(filter(None, [left_out, f"incomplete: {some(lacking, 3)}"]))
+    ax.set_title(left_out.replace("$", r"\$"), size=text_size(ax), loc="right", wrap=True)
+    key = "dashed: Pareto front" + ("; solid: anneal" if rungs else "")
+    finish(ax, f"mean {time_name(results)} (s)\n{key}", f"mean gap to {gap_target(results)}")
+
+    notes = {name: "hybrid" for name, spec in specs.items() if fidelity(spec) is Fidelity.HYBRID}
+    notes |= dict.fromkeys(yours, "yours")
     notes |= dict.fromkeys(points.loc[points["is_off_scale"], "solver"], "off scale")
-    notes |= dict.fromkeys(set(solvers) - set(points["solver"]), "incomplete")
-    legend(ax, specs_of(named), notes, which, linestyle="")
-    label += "\ndashed: least gap; solid: ladder" if rungs else "\ndashed: least gap"
-    return finish(ax, label, f"mean gap to {gap_target(results)}")
+    names = short_names(list(specs), 28)
+    texts = {
+        own: name + (f" ({notes[own]})" if own in notes else "") for own, name in names.items()
+    }
+    _name_the_points(ax, named.assign(text=named["solver"].map(texts)))
+
+
+def _name_the_points(ax: Axes, points: pd.DataFrame) -> None:
+    """Give each label the first place inside the axes where it covers no mark or other label."""
+    figure = figure_of(ax)
+    figure.draw_without_rendering()
+    marks = ax.transData.transform(points[["seconds", "mean_gap"]].to_numpy(float))
+    radius = 4 * figure.dpi / 72
+    taken = [Bbox([mark - radius, mark + radius]) for mark in marks]
+    for point in points.itertuples():
+        label = ax.annotate(
+            as_text(point.text),
+            (point.seconds, point.mean_gap),
+            _OFFSETS[0],
+            textcoords="offset points",
+            va="center",
+            size=SMALLEST_TEXT,
+            in_layout=False,
+            path_effects=[withStroke(linewidth=2.5, foreground=ax.get_facecolor())],
+        )
+        faults = {}
+        for offset in _OFFSETS:
+            label.set(position=offset, ha="left" if offset[0] > 0 else "right")
+            box = label.get_window_extent()
+            is_inside = ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
+            faults[offset] = box.count_overlaps(taken) + 2 * (not is_inside)
+        offset = min(faults, key=faults.__getitem__)
+        label.set(position=offset, ha="left" if offset[0] > 0 else "right")
+        taken.append(label.get_window_extent())
+        if abs(offset[1]) > abs(offset[0]):
+            line = {"arrowstyle": "-", "color": "0.4", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 3}
+            ax.annotate("", label.xy, offset, textcoords="offset points", arrowprops=line)
 
 
 def _mean_points(results: pd.DataFrame) -> pd.DataFrame:
-    """Give a point for each solver and variant, the quickest first."""
-    points = means_by(results, ["variant"]).dropna(subset=["mean_gap", SECONDS])
+    """Give a point for each solver, the quickest first."""
+    points = means_by(results, []).dropna(subset=["mean_gap", SECONDS])
     points = points.assign(seconds=points[SECONDS].clip(lower=SHORTEST))
     points = points.sort_values(["seconds", "mean_gap"])
     # One very poor solver must not squash the rest, so it is drawn at the top edge.
@@ -121,18 +155,6 @@ def _draw_front_and_ladder(ax: Axes, points: pd.DataFrame, rungs: list[str]) -> 
             color=colour_of(DEFAULT_SOLVER),
             linewidth=0.8,
         )
-
-
-def _named(results: pd.DataFrame, ax: Axes) -> tuple[pd.DataFrame, str]:
-    """Give the rows of those that get a place in the legend: the whole field where it fits."""
-    rows = without_rungs(results)
-    names = solvers_in(rows)
-    # Two columns of long names would leave the axes no room.
-    if is_narrow(ax) or len(names) > _MOST_NAMED or sum(map(len, names)) > _MOST_LETTERS:
-        rows, which = best_few(rows, ax)
-        return rows, which and f"{which}; dots: the rest"
-    places = {solver: place for place, solver in enumerate(best_first(rows))}
-    return rows.sort_values("solver", key=lambda names: names.map(places), kind="stable"), ""
 
 
 def gap_axis(ax: Axes, gaps: pd.Series) -> None:

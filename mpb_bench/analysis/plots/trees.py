@@ -1,6 +1,7 @@
 """Drawings of trees, with the range of each transmission."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,7 +15,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from scipy.sparse import csgraph, csr_array
 
-from ...errors import InputError
+from ...catalog.references import best_known
+from ...catalog.sets import list_sets, load_set
+from ...errors import InputError, InvalidTreeError
 from ...problem.arrays import Flags, Floats
 from ...problem.display import flat_map
 from ...problem.instance import Instance
@@ -25,7 +28,7 @@ from ...problem.tree import node_powers
 from ...problem.without_rules import without_problem
 from ...solving.pipeline import solve
 from .looks import colour_of
-from .style import SMALLEST_TEXT, as_text, axes_or_new, embed_outlines
+from .style import SMALLEST_TEXT, as_text, axes_or_new, embed_outlines, is_narrow
 
 TREE_SIZE = (6.0, 6.0)
 
@@ -42,7 +45,7 @@ _MOST_AS_VECTORS = 3000
 
 
 def plot_tree(
-    solution: Solution,
+    solution: Solution | InvalidTreeError | Instance | Reference,
     ax: Axes | None = None,
     *,
     against: Solution | Reference | None = None,
@@ -54,13 +57,52 @@ def plot_tree(
 
     Parameters
     ----------
+    solution
+        A tree; or a network, which is drawn bare; or the reference of a stored network; or an
+        `InvalidTreeError`, whose array is drawn with the nodes at fault in red.
     against
         Another tree of the same network, or its reference. The transmissions that it does not have
         are drawn red.
     labels
         Whether to name the nodes. By default, only on small networks that have labels.
     """
-    return _draw(axes_or_new(ax, TREE_SIZE), solution, places_of(solution), against, labels)
+    if isinstance(solution, Reference):
+        solution = best_known(_owner_of(solution))
+    if isinstance(solution, Solution):
+        return _draw(
+            axes_or_new(ax, TREE_SIZE), solution, places_of(solution.instance), against, labels
+        )
+    if isinstance(solution, InvalidTreeError) and solution.instance is not None:
+        return _draw_fault(axes_or_new(ax, TREE_SIZE), solution, labels)
+    if isinstance(solution, Instance):
+        drawing = Drawing(axes_or_new(ax, TREE_SIZE), solution, places_of(solution))
+        return drawing.finish(solution.name or "network", labels)
+    raise InputError(f"plot_tree draws mpb.Solution(network, parent), and not {solution!r:.60}")
+
+
+def _owner_of(reference: Reference) -> Instance:
+    """Find the stored network with this reference, which does not know its network."""
+    for name in list_sets():
+        for network in load_set(name):
+            if network.reference is reference:
+                return network
+    raise InputError("a reference does not know its network; draw mpb.best_known(network)")
+
+
+def _draw_fault(ax: Axes, error: InvalidTreeError, labels: bool | None) -> Axes:
+    n = error.instance.n
+    drawing = Drawing(ax, error.instance, places_of(error.instance))
+    is_at_fault = np.isin(np.arange(n), error.nodes)
+    given = np.asarray(error.parent)
+    if given.shape == (n,) and given.dtype.kind in "iuf":
+        drawing.parent = np.where(np.isin(given, np.arange(n)), given, -1).astype(int)
+    drawing.add_links_into(~is_at_fault, "0.3", width=0.9)
+    drawing.add_links_into(is_at_fault, _CHANGED, width=1.8)
+    drawing.add_marks(is_at_fault, s=130, c="none", edgecolors=_CHANGED, linewidths=1.5)
+    drawing.add_labels(is_at_fault & (is_at_fault.sum() <= _MOST_LABELS))
+    width = 40 if is_narrow(ax) else 60
+    title = textwrap.fill(f"invalid: {error}", width, max_lines=3)
+    return drawing.finish(title, labels)
 
 
 def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figure:
@@ -74,7 +116,7 @@ def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figur
     columns = math.ceil(len(solutions) / rows)
     figure = pyplot.figure(figsize=(_PANEL * columns, _PANEL * rows + 0.6), layout="constrained")
     embed_outlines(figure)
-    places = places_of(solutions[0])
+    places = places_of(solutions[0].instance)
     for place, solution in enumerate(solutions):
         against = solutions[place - 1 if chained else 0] if place else None
         _draw(figure.add_subplot(rows, columns, place + 1), solution, places, against, labels=False)
@@ -99,11 +141,11 @@ def plot_moves(start: Solution, most: int = 7) -> Figure:
     return figure
 
 
-def places_of(solution: Solution) -> Floats:
-    places = flat_map(solution.instance)
+def places_of(instance: Instance) -> Floats:
+    places = flat_map(instance)
     if places is None:
-        return _places_by_cost(solution.instance)
-    return places / _METRES_A_KILOMETRE if solution.instance.geographic else places
+        return _places_by_cost(instance)
+    return places / _METRES_A_KILOMETRE if instance.geographic else places
 
 
 def _places_by_cost(instance: Instance) -> Floats:
@@ -148,20 +190,19 @@ def _draw(
     differs = np.zeros(instance.n, bool)
     if against is not None:
         differs = differing_senders(solution, as_solution(against, instance))
-    drawing = Drawing(ax, solution, places)
+    drawing = Drawing(ax, instance, places, solution)
     drawing.add_ranges(~differs, drawing.colour)
     drawing.add_links(~differs, "0.3", width=0.9)
     if against is not None:
         drawing.add_transmissions(differs, _CHANGED)
-    drawing.add_nodes()
-    if labels or (labels is None and _has_room_for_labels(instance)):
-        drawing.add_labels()
-    drawing.add_titles()
-    drawing.finish()
-    return ax
+    total = f"{solution.power:.4g} mA" if solution.is_a_current else f"power {solution.power:.4g}"
+    title = f"{solution.solver or 'tree'}: {total}"
+    if solution.optimal and not solution.bound_claimed:
+        title += ", optimal"
+    return drawing.finish("\n".join(filter(None, [title, instance.kind])), labels)
 
 
-def _has_room_for_labels(instance: Instance) -> bool:
+def _labels_fit(instance: Instance) -> bool:
     if instance.labels is None or instance.n > _MOST_LABELS:
         return False
     return max(map(len, instance.labels)) <= _LONGEST_LABEL
@@ -170,15 +211,18 @@ def _has_room_for_labels(instance: Instance) -> bool:
 class Drawing:
     """The layers of one tree's picture."""
 
-    def __init__(self, ax: Axes, solution: Solution, places: Floats) -> None:
+    def __init__(
+        self, ax: Axes, instance: Instance, places: Floats, tree: Solution | None = None
+    ) -> None:
         self.ax = ax
-        self.solution = solution
-        self.instance = solution.instance
+        self.instance = instance
         self.places = places
-        self.colour = colour_of(solution.solver)
+        self.parent = np.full(instance.n, -1) if tree is None else tree.parent
+        self.powers = np.zeros(instance.n) if tree is None else tree.node_powers
+        self.colour = colour_of("" if tree is None else tree.solver)
         # Lines and dots shrink as the network grows beyond 100 nodes.
-        self.thinning = min(1.0, 10 / math.sqrt(self.instance.n))
-        self.is_large = self.instance.n > _MOST_AS_VECTORS
+        self.thinning = min(1.0, 10 / math.sqrt(instance.n))
+        self.is_large = instance.n > _MOST_AS_VECTORS
 
     def add_transmissions(self, senders: Flags, colour: str, style: str = "solid") -> None:
         self.add_ranges(senders, colour, style)
@@ -188,10 +232,10 @@ class Drawing:
         instance = self.instance
         if instance.alpha is None:
             return
-        power = self.solution.node_powers * senders
-        if instance.positions is None:
+        power = self.powers * senders
+        if instance.positions is None or instance.problem.objective:
             # A rule's costs are no distances, so a disc ends at the farthest child.
-            power = node_powers(without_problem(instance), self.solution.parent) * senders
+            power = node_powers(without_problem(instance), self.parent) * senders
         needs = affordable(power, instance.prices, instance.fixed_cost)
         reach = np.minimum(needs, instance.most_need) ** (1 / instance.alpha)
         if instance.geographic:
@@ -210,8 +254,11 @@ class Drawing:
         self.ax.add_collection(discs, autolim=False)
 
     def add_links(self, senders: Flags, colour: str, width: float) -> None:
-        parent = self.solution.parent
-        children = (parent >= 0) & senders[parent]
+        self.add_links_into(senders[self.parent], colour, width)
+
+    def add_links_into(self, receivers: Flags, colour: str, width: float) -> None:
+        parent = self.parent
+        children = (parent >= 0) & receivers
         links = np.stack([self.places[parent[children]], self.places[children]], axis=1)
         width *= math.sqrt(self.thinning)
         if not self.is_large:
@@ -221,48 +268,44 @@ class Drawing:
         gapped = np.pad(links, [(0, 0), (0, 1), (0, 0)], constant_values=np.nan).reshape(-1, 2)
         self.ax.plot(*gapped.T, color=colour, linewidth=width, rasterized=True)
 
-    def add_nodes(self) -> None:
+    def _add_nodes(self) -> None:
         instance = self.instance
-        transmits = self.solution.node_powers > 0
+        transmits = self.powers > 0
         scale = self.thinning**1.5
         dot: dict[str, Any] = {"edgecolors": "0.2", "linewidths": 0.6 * self.thinning}
-        self._add_marks(~transmits, s=22 * scale, c="white", rasterized=self.is_large, **dot)
-        self._add_marks(transmits, s=22 * scale, c=self.colour, rasterized=self.is_large, **dot)
+        self.add_marks(~transmits, s=22 * scale, c="white", rasterized=self.is_large, **dot)
+        self.add_marks(transmits, s=22 * scale, c=self.colour, rasterized=self.is_large, **dot)
         is_source = np.arange(instance.n) == instance.source
         if instance.is_multicast:
             square: dict[str, Any] = {"edgecolors": "black", "linewidths": 1.1 * self.thinning}
             destinations = instance.wanted & ~is_source
-            self._add_marks(destinations, s=95 * scale, c="none", marker="s", **square)
-        self._add_marks(is_source, s=200, c=_SOURCE, marker="*", edgecolors="black")
+            self.add_marks(destinations, s=95 * scale, c="none", marker="s", **square)
+        self.add_marks(is_source, s=200, c=_SOURCE, marker="*", edgecolors="black")
 
-    def _add_marks(self, nodes: Flags, **look: Any) -> None:
+    def add_marks(self, nodes: Flags, **look: Any) -> None:
         self.ax.scatter(self.places[nodes, 0], self.places[nodes, 1], zorder=3, **look)
 
-    def add_labels(self) -> None:
-        for node, place in enumerate(self.places):
+    def add_labels(self, nodes: Flags) -> None:
+        for node, place in zip(np.flatnonzero(nodes).tolist(), self.places[nodes], strict=True):
             name = as_text(self.instance.label(node))
             self.ax.annotate(
                 name, place, xytext=(3, 3), textcoords="offset points", size=SMALLEST_TEXT, zorder=5
             )
 
-    def finish(self) -> None:
+    def finish(self, title: str, labels: bool | None) -> Axes:
+        """Draw the nodes, and name them and the axes."""
+        instance = self.instance
+        self._add_nodes()
+        if labels or (labels is None and _labels_fit(instance)):
+            self.add_labels(np.ones(instance.n, bool))
         self.ax.margins(0.08)
         self.ax.set_aspect("equal", adjustable="datalim")
         self.ax.tick_params(labelsize="small")
-
-    def add_titles(self) -> None:
-        instance = self.instance
-        solution = self.solution
-        total = f"{solution.power:.4g} mA" if instance.radio else f"power {solution.power:.4g}"
-        title = as_text(f"{solution.solver or 'tree'}: {total}")
-        if solution.optimal:
-            title += ", optimal"
-        if instance.kind:
-            title += "\n" + as_text(instance.kind)
-        self.ax.set_title(title, size="medium")
+        self.ax.set_title("\n".join(map(as_text, title.splitlines())), size="medium")
         if instance.points is None:
             self.ax.set(xticks=[], yticks=[], xlabel="no coordinates: laid out by link cost")
         elif instance.geographic:
             self.ax.set(xlabel="km east of the centre", ylabel="km north of the centre")
         elif instance.points.shape[1] == 3:
             self.ax.set(xlabel="3-D, seen from above")
+        return self.ax

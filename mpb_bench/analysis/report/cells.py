@@ -1,7 +1,9 @@
 """A table for people to read, and its numbers as text."""
 
 import math
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -21,6 +23,23 @@ class ReportTable:
     shown: pd.DataFrame
     """Text, rounded for reading."""
     exact: pd.DataFrame
+
+
+def stacked(tables: Mapping[str, ReportTable]) -> ReportTable:
+    """Join the tables of several conditions. The note keeps what holds for them all."""
+    first, *others = tables.values()
+    if not others:
+        return first
+
+    def joined(parts: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+        table = pd.concat(parts, names=["condition"]).reset_index("condition")
+        return table.reset_index(drop=True)
+
+    shown = joined({condition: own.shown.astype(object) for condition, own in tables.items()})
+    exact = joined({condition: own.exact for condition, own in tables.items()})
+    sentences = re.split(r"(?<=\.) ", first.note)
+    common = [sentence for sentence in sentences if all(sentence in own.note for own in others)]
+    return replace(first, shown=shown.fillna(""), exact=exact, note=" ".join(common))
 
 
 def formatted(values: pd.Series, form: str) -> pd.Series:

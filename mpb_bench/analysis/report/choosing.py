@@ -8,9 +8,10 @@ import pandas as pd
 from ...errors import InputError, some, unknown_name
 from ...problem.instance import Instance
 from ...solving.pipeline import solve
+from ...store.columns import CONDITIONS
 from ...store.gaps import with_least_reference
-from ..plots.looks import look_alike
-from ..statistics.preparing import HAS_STANDINGS, LAYOUT, NETWORK, SPEC
+from ..statistics.conditions import CONDITION, IS_MIXED, rule_options
+from ..statistics.preparing import HAS_STANDINGS, LAYOUT, NETWORK, SPEC, labelled
 from ..statistics.roles import BASELINE, baseline
 from ..statistics.scores import solvers_in
 
@@ -24,6 +25,11 @@ _OF_THE_NETWORK = [
     "reference",
     "reference_proven",
     "reference_bound",
+    "reference_stored",
+    "reference_checked",
+    *CONDITIONS,
+    CONDITION,
+    IS_MIXED,
     NETWORK,
     LAYOUT,
 ]
@@ -38,19 +44,15 @@ class Choice:
     labels: dict[str, str]
     """The names to show, by spec."""
 
-    def labelled(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Rename the solvers of rows or traces, and keep their specs."""
-        for spec, label in self.labels.items():
-            look_alike(label, spec)
-        specs = rows.get(SPEC, rows["solver"])
-        return rows.assign(**{SPEC: specs, "solver": rows["solver"].replace(self.labels)})
-
-    def shown(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Give the labelled rows of the chosen solvers, and of BIP."""
-        rows = self.labelled(rows)
+    def shown(self, rows: pd.DataFrame, also: Iterable[str] = ()) -> pd.DataFrame:
+        """Give the labelled rows of the chosen solvers, of BIP, and of those in `also`."""
+        rows = labelled(rows, self.labels)
         if self.solvers is None:
             return rows
-        return rows[rows["solver"].isin(self.solvers) | rows[SPEC].eq(BASELINE)]
+        return rows[
+            rows["solver"].isin([*self.solvers, *also])
+            | rows.get(SPEC, rows["solver"]).eq(BASELINE)
+        ]
 
 
 def choice_of(
@@ -84,7 +86,7 @@ def with_baseline(results: pd.DataFrame, networks: Iterable[Instance]) -> pd.Dat
     # BIP may break a rule, and the rule's code may be missing.
     if baseline(results) is not None or any(network.problem.tree_rules for network in networks):
         return results
-    rows = results.drop_duplicates(NETWORK)[_OF_THE_NETWORK]
+    rows = results.drop_duplicates(NETWORK).filter([*_OF_THE_NETWORK, *rule_options(results)])
     powers = {network.digest: solve(network, BASELINE).power for network in networks}
     rows = rows.assign(solver=BASELINE, status="ok", seed=0, category="construction")
     rows = rows.assign(power=rows["digest"].map(powers), **{SPEC: BASELINE, HAS_STANDINGS: True})

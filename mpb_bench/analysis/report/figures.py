@@ -1,6 +1,7 @@
 """The report's figures, each in both widths of a two-column paper."""
 
 import base64
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,19 +17,27 @@ from ...problem.solution import Solution
 from ..plots.anytime import plot_anytime, plot_proofs, plot_targets
 from ..plots.difference import plot_difference
 from ..plots.features import plot_feature
-from ..plots.gaps import plot_gap, plot_profile, plot_spread, plot_versus
-from ..plots.options import plot_option, varied_options
+from ..plots.gaps import plot_profile, plot_spread, plot_versus
 from ..plots.ranks import draw_ranks
 from ..plots.style import SIZES, for_a_journal, offscreen_axes, save_figure
-from ..plots.times import plot_runtime, plot_tradeoff
+from ..plots.sweeps import plot_gap, plot_option, plot_runtime, sweep_of
+from ..plots.times import plot_tradeoff
+from ..statistics.conditions import IS_MIXED, has_conditions, varied_settings
+from ..statistics.curves import by_size, varied_options
 from ..statistics.pairwise import PairwiseTests
-from ..statistics.preparing import FROM_STANDINGS, SPEC, ComparisonWarning
+from ..statistics.preparing import FROM_STANDINGS, NETWORK, SPEC, ComparisonWarning
 from ..statistics.proving import bounding_runs
 from ..statistics.roles import baseline, own_solvers
 from ..statistics.scores import solvers_in
 from .losses import Losses
+from .subject import subject
+from ..names import paper_names
+from ..statistics.preparing import specs_of
 
 _MOST_OPTIONS = 4
+_MOST_PANELS = 24
+_PANELS_ACROSS = {"page": 4, "column": 2}
+_PANEL_HEIGHT = {"page": 1.9, "column": 1.6}
 _TALLER = {
     "versus": {"column": 3.9, "page": 4.5},
     "tradeoff": {"column": 3.4, "page": 3.8},
@@ -46,6 +55,8 @@ class Picture:
 
 
 Plots = dict[str, tuple[str, Callable[..., Axes]]]
+Drawings = dict[str, tuple[str, Callable[[str], Axes | Figure]]]
+"""By its name, each figure's caption, and what draws it at a width."""
 
 
 def write_figures(
@@ -55,17 +66,18 @@ def write_figures(
     losses: Losses | None,
     out: Path,
 ) -> dict[str, Picture]:
-    """Write each as NAME.pdf and NAME.png, a page wide, and as NAME-column.pdf."""
+    """Write each as NAME.pdf and NAME.png, a page wide, and as NAME-column.pdf.
+
+    A figure that holds only one condition is of that of `tests`.
+    """
+    chosen = results[results[NETWORK].isin(tests.results[NETWORK])]
     pictures = {}
     with warnings.catch_warnings(action="ignore", category=ComparisonWarning):
-        plots = _of_the_field(results, tests)
-        plots |= _of_time(results, traces)
-        plots |= _of_losses(results, losses)
-        for name, (caption, plot) in plots.items():
-            page = plot(ax=offscreen_axes(_size(name, "page")))
-            column = plot(ax=offscreen_axes(_size(name, "column")))
-            pictures[name] = _saved(name, caption, page, column, out)
-        pictures |= _of_options(results, out)
+        drawings = _of_the_study(results) | _of_one_condition(chosen, tests)
+        drawings |= _of_time(chosen, traces) | _of_losses(chosen, losses)
+        for name, (caption, draw) in drawings.items():
+            save_figure(draw("column"), out / f"{name}-column.pdf")
+            pictures[name] = _saved(name, caption, draw("page"), out)
     if losses is not None and losses.trees is not None:
         pictures["trees"] = _of_trees(*losses.trees, out)
     return pictures
@@ -76,33 +88,83 @@ def _size(name: str, width: str) -> tuple[float, float]:
     return inches, _TALLER.get(name, {}).get(width, usual_height)
 
 
-def _of_options(results: pd.DataFrame, out: Path) -> dict[str, Picture]:
+def _on_axes(plots: Plots, rows: pd.DataFrame) -> Drawings:
+    """Give each plot axes of its own, and a caption that states the networks and the problem."""
+
+    def draw(name: str, plot: Callable[..., Axes], width: str) -> Axes:
+        return plot(ax=offscreen_axes(_size(name, width)))
+
+    about = f"On {subject(rows)}."
+    return {
+        name: (f"{caption} {about}", partial(draw, name, plot))
+        for name, (caption, plot) in plots.items()
+    }
+
+
+def _of_the_study(results: pd.DataFrame) -> Drawings:
+    """Give the figures of all the rows: a curve for each setting or option that varies."""
+    about = f"On {subject(results)}."
+    drawings: Drawings = {}
+    rows = by_size(results[~results[IS_MIXED]], by_tier=False)
+    for name in varied_settings(rows):
+        caption = f"Mean power against {'N' if name == 'n' else name}, with 95% intervals."
+        drawings[f"sweep-{file_stem(name)}"] = (
+            f"{caption} {about}",
+            partial(_sweep, rows, name, "power"),
+        )
     as_typed = results.assign(solver=results[SPEC])
-    pictures = {}
     for option in varied_options(as_typed)[:_MOST_OPTIONS]:
-        page = plot_option(as_typed, option, _figure(_size("option", "page")))
-        column = plot_option(as_typed, option, _figure(_size("option", "column")))
-        name = f"option-{file_stem(option)}"
-        pictures[name] = _saved(name, f"Gap and time against {option}.", page, column, out)
-    return pictures
+        caption = f"Gap and time against {option}. {about}"
+        drawings[f"option-{file_stem(option)}"] = caption, partial(_option, as_typed, option)
+    plots: Plots = {
+        "gap": ("Mean gap, with 95% intervals.", partial(plot_gap, results)),
+        "runtime": ("Time against size.", partial(plot_runtime, results)),
+    }
+    drawings |= _on_axes(plots, results)
+    if has_conditions(rows):
+        first = next(iter(varied_settings(rows)), "variant")
+        drawings["gap"] = drawings["gap"][0], partial(_sweep, rows, first, "gap")
+    return drawings
+
+
+def _sweep(rows: pd.DataFrame, x: str, y: str, width: str) -> Figure:
+    """Draw one panel for each setting of whatever else varies."""
+    names = paper_names(specs_of(rows))
+    sweep = sweep_of(rows, x, y, offscreen_axes(SIZES["column"]), labels=names)
+    titles = list(sweep.points["rest"].unique())
+    if len(titles) > _MOST_PANELS:
+        titles = [""]
+    else:
+        sweep.points = sweep.points.assign(col=sweep.points["rest"], rest="")
+    down = math.ceil(len(titles) / _PANELS_ACROSS[width])
+    across = math.ceil(len(titles) / down)
+    inches, least_height = SIZES[width]
+    height = down * _PANEL_HEIGHT[width] + 0.7
+    figure = _figure((inches, least_height if len(titles) == 1 else height))
+    panels = {title: figure.add_subplot(down, across, k + 1) for k, title in enumerate(titles)}
+    sweep.draw_panels(panels, across)
+    return figure
+
+
+def _option(rows: pd.DataFrame, option: str, width: str) -> Figure:
+    return plot_option(rows, option, _figure(_size("option", width)))
 
 
 def _of_trees(own: Solution, best: Solution, out: Path) -> Picture:
     caption = f"{own.instance.name}, where the best tree costs nothing."
     if best.power:
         caption = (
-            f"The worst case: {own.instance.name}, where {own.solver} has "
-            f"{own.power / best.power - 1:.1%} more power than the best known tree. Each label is "
-            "what one region adds to that."
+            f"The worst case: {', '.join(filter(None, [own.instance.name, own.instance.kind]))}, "
+            f"where {own.solver} has {own.power / best.power - 1:.1%} more power than the best "
+            "tree. Each label is what one region adds to that."
         )
     figure = plot_difference(own, best, offscreen_axes(_size("trees", "page")))
-    return _saved("trees", caption, figure, None, out)
+    return _saved("trees", caption, figure, out)
 
 
-def _of_the_field(results: pd.DataFrame, tests: PairwiseTests) -> Plots:
+def _of_one_condition(results: pd.DataFrame, tests: PairwiseTests) -> Drawings:
     plots: Plots = {
         "tradeoff": ("Power against time. Lower left is better.", partial(plot_tradeoff, results)),
-        "gap": ("Mean gap, with 95% intervals.", partial(plot_gap, results)),
         "spread": ("The spread of the gaps over the networks.", partial(plot_spread, results)),
         "ranks": (
             "Mean ranks. Among the solvers with a dot on one bar, none beats one below it.",
@@ -117,45 +179,39 @@ def _of_the_field(results: pd.DataFrame, tests: PairwiseTests) -> Plots:
         second = next(solver for solver in shown if solver != first)
         caption = f"{first} against its strongest rival, network by network."
         plots["versus"] = caption, partial(plot_versus, results, first, second)
-    return plots
-
-
-def _of_time(results: pd.DataFrame, traces: pd.DataFrame) -> Plots:
-    plots: Plots = {"runtime": ("Time against size.", partial(plot_runtime, results))}
-    if len(traces):
-        low = traces["n"].min()
-        high = traces["n"].max()
-        sizes = f"N = {high:,}" if low == high else f"N = {low:,} to {high:,}"
-        plots["anytime"] = f"The best tree so far, at {sizes}.", partial(plot_anytime, traces)
-        caption = f"Target gaps from 20% to 0 that are reached, at {sizes}. Higher is better."
-        plots["targets"] = caption, partial(plot_targets, traces)
     if bounding_runs(results)["optimal"].any():
         plots["proofs"] = "Networks proven against time.", partial(plot_proofs, results)
-    return plots
+    return _on_axes(plots, results)
 
 
-def _of_losses(results: pd.DataFrame, losses: Losses | None) -> Plots:
-    if losses is None or losses.explanation["correlation"].isna().all():
+def _of_time(results: pd.DataFrame, traces: pd.DataFrame) -> Drawings:
+    if traces.empty:
         return {}
-    # An attribute has no axis, and the finding gives its figures.
-    surest = losses.explanation[losses.explanation["feature"].isin(losses.features.columns)].iloc[0]
+    plots: Plots = {
+        "anytime": ("The best tree so far.", partial(plot_anytime, traces)),
+        "targets": (
+            "Target gaps from 20% to 0 that are reached. Higher is better.",
+            partial(plot_targets, traces),
+        ),
+    }
+    return _on_axes(plots, results[results["digest"].isin(traces["digest"])])
+
+
+def _of_losses(results: pd.DataFrame, losses: Losses | None) -> Drawings:
+    if losses is None or losses.feature is None:
+        return {}
     rows = results[results["solver"].isin([losses.solver, losses.rival, baseline(results)])]
     rows = rows[rows["digest"].isin(losses.features["digest"])]
-    caption = f"The gaps against {surest.feature}"
-    caption += "." if surest.significant else ", the feature that comes nearest to significance."
-    # The rival may be a rung, which the other plots leave out.
+    # The rival may be `anneal` at a further budget, which the other plots leave out.
     rows = rows.assign(**{FROM_STANDINGS: False})
-    return {"feature": (caption, partial(plot_feature, rows, losses.features, surest.feature))}
+    plot = partial(plot_feature, rows, losses.features, losses.feature)
+    return _on_axes({"feature": (f"The gaps against {losses.feature}.", plot)}, rows)
 
 
 def _figure(size: tuple[float, float]) -> Figure:
     return for_a_journal(Figure(size, layout="constrained"))
 
 
-def _saved(
-    name: str, caption: str, page: Axes | Figure, column: Axes | Figure | None, out: Path
-) -> Picture:
+def _saved(name: str, caption: str, page: Axes | Figure, out: Path) -> Picture:
     save_figure(page, out / f"{name}.png", out / f"{name}.pdf")
-    if column is not None:
-        save_figure(column, out / f"{name}-column.pdf")
     return Picture(caption, base64.b64encode((out / f"{name}.png").read_bytes()).decode())

@@ -12,12 +12,13 @@ from ...problem.instance import Instance
 from ...problem.reference import PROOF_TOLERANCE
 from ...problem.solution import Solution
 from ...store.results import load_solution
-from ..features import features_of
+from ..features import MEANINGS, features_of
 from ..statistics.explaining import explain
 from ..statistics.pairwise import PairwiseTests
 from ..statistics.placing import best_rival
 from ..statistics.preparing import FROM_STANDINGS, SPEC
 from ..statistics.scores import has_result
+from .privacy import STORED_SET
 
 # More networks add time, and no power to find a feature.
 _MOST_DESCRIBED = 1000
@@ -33,6 +34,19 @@ class Losses:
     explanation: pd.DataFrame
     trees: tuple[Solution, Solution] | None
     """The solver's, and the best known one."""
+
+    @property
+    def feature(self) -> str | None:
+        """The feature that the finding names first, or that comes nearest to significance."""
+        varied = self.explanation.dropna(subset="correlation")
+        return varied["feature"].iloc[0] if len(varied) else None
+
+    @property
+    def finding(self) -> str:
+        """The finding, with the meaning of each feature that it names or that is drawn."""
+        finding = self.explanation.attrs["finding"]
+        named = [name for name in MEANINGS if name == self.feature or f" {name} is " in finding]
+        return " ".join([finding, *(f"Here {name} is {MEANINGS[name]}." for name in named)])
 
 
 def losses_of(
@@ -69,4 +83,5 @@ def _worst_case(
 def _tree_of(row: pd.Series, folder: Path) -> Solution:
     stored = row.copy()
     stored["solver"] = row[SPEC]
+    stored["set"] = row.get(STORED_SET, row["set"])
     return replace(load_solution(folder, stored), solver=row["solver"])

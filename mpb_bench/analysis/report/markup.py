@@ -71,10 +71,18 @@ def latex_text(text: str) -> str:
 def to_latex(table: pd.DataFrame) -> str:
     """Give a `tabular` for the booktabs package."""
     rows, right = _cells(table)
-    header, *body = (" & ".join(map(latex_text, row)) + r" \\" for row in rows)
+    header, *body = (list(map(latex_text, row)) for row in rows)
+    return tabular(header, [body], right)
+
+
+def tabular(header: list[str], blocks: list[list[list[str]]], right: list[bool]) -> str:
+    """Set cells that are LaTeX already. A rule parts the blocks of rows."""
     alignment = "".join("r" if is_right else "l" for is_right in right)
-    opening = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", header, r"\midrule"]
-    return "\n".join([*opening, *body, r"\bottomrule", r"\end{tabular}", ""])
+    lines = [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", " & ".join(header) + r" \\"]
+    for block in blocks:
+        lines.append(r"\midrule")
+        lines += [" & ".join(row) + r" \\" for row in block]
+    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
 def to_markdown(table: pd.DataFrame) -> str:

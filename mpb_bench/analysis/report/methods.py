@@ -9,11 +9,15 @@ import pandas as pd
 
 from ... import __version__
 from ...errors import counted, plural
+from ...formats.stored_names import is_built_in
 from ...plugins.syntax import is_rung, split_stages, stage_names
 from ...problem.instance import Instance
 from ..credit import Fidelity, credits_of, fidelity
+from ..statistics.conditions import has_conditions, varied_settings
 from ..statistics.preparing import FROM_STANDINGS, LAYOUT, NETWORK, limits_per_node, specs_of
+from ..statistics.scores import OWN_RUNS, gap_target
 from .markup import latex_text
+from .subject import problem_of, settings_of
 
 _MOST_LISTED = 12
 _LIBRARIES = {"python": "Python", "numpy": "NumPy", "numba": "Numba", "scipy": "SciPy"}
@@ -47,19 +51,26 @@ def methods(
     own = results[~results[FROM_STANDINGS]]
     stored = results[results[FROM_STANDINGS]]
     here = own[own["timed_here"]]
-    sentences = [_networks(own), *_problems(networks), _references(own, editions)]
+    sentences = [
+        _networks(own),
+        *_problems(networks),
+        _references(own, editions),
+        _certified(sessions),
+    ]
     if len(here):
         sentences += [rf"We ran {_cited(here)}.", _limits(here), _machines(sessions)]
+    if len(ignoring := own[own["ignored_rules"]]):
+        sentences.append(f"The rules are ignored by {_cited(ignoring)}, but scored all the same.")
     if len(imported := own[~own["timed_here"]]):
         sentences.append(f"The trees of {_cited(imported)} were computed elsewhere and imported.")
     if len(stored):
         rivals = {spec for spec in specs_of(stored).values() if not is_rung(spec)}
         count = counted(len(rivals), "further heuristic")
-        sentences.append(f"The results of {count} are the benchmark's stored standings.")
+        sentences.append(f"The results of {count} are stored with the benchmark.")
     sentences += _credit(results)
     if results["calibrated_runtime"].notna().any():
         sentences.append(
-            "Times are scaled to the standings' machine by a fixed workload, and no claim rests on "
+            "Times are scaled to one machine by a fixed workload, and no claim rests on "
             "a ratio of times below 2."
         )
     sentences.append(
@@ -131,38 +142,55 @@ def _credit(results: pd.DataFrame) -> list[str]:
 def _networks(rows: pd.DataFrame) -> str:
     count = rows[NETWORK].nunique()
     layouts = rows[LAYOUT].nunique()
-    low = rows["n"].min()
-    high = rows["n"].max()
     text = rf"We used mpb-bench~\cite{{mpbbench}} on {counted(count)}"
     if layouts < count:
         text += f" ({counted(layouts, 'distinct layout')})"
-    text += f" with {low:,} to {high:,} nodes" if high > low else f" with {low:,} nodes"
-    if sets := [name for name in rows["set"].unique() if name]:
-        text += f", from the {plural('set', len(sets))} {_listed(map(_code, sets))}"
-    if any(variants := list(rows["variant"].unique())):
-        text += f" ({'; '.join(latex_text(variant or 'plain') for variant in variants)})"
-    return f"{text}."
+    # The name of a user's set tells a reader nothing, and may be that of a private folder.
+    if sets := [name for name in rows["set"].unique() if is_built_in(name)]:
+        share = "" if len(sets) == rows["set"].nunique() else " some"
+        text += f",{share} from the {plural('set', len(sets))} {_listed(map(_code, sets))}"
+    settings = settings_of(rows)
+    if "generator_seed" in rows:
+        seeds = sorted(rows["generator_seed"].dropna().unique())
+        settings.append(f"generator seed = {_listed(f'{seed:.0f}' for seed in seeds)}")
+    text += f", with {latex_text('; '.join(settings))}."
+    text += (
+        f" The problem is {latex_text(problem_of(rows).replace('under', 'broadcast under', 1))}."
+    )
+    if varied := ["N" if name == "n" else name for name in varied_settings(rows)]:
+        text += f" The study varies {latex_text(_listed(varied))}."
+    if has_conditions(rows):
+        text += " Each condition is averaged and tested by itself."
+    return text
 
 
 def _problems(networks: Iterable[Instance]) -> list[str]:
     """State each rule, by the first line of its docstring."""
-    rules = {rule.text: rule for network in networks for rule in network.problem.rules}
+    rules = {rule.name: rule for network in networks for rule in network.problem.rules}
     roles = {
         "constraint": "A tree is allowed only if it keeps the constraint {}.",
         "objective": "The objective {} is minimised in place of the total power.",
         "link_costs": "The link costs are those of the rule {}.",
     }
     return [
-        f"{roles[rule.kind].format(_code(rule.text))} {latex_text(rule.summary)}".strip()
+        f"{roles[rule.kind].format(_code(rule.name))} {latex_text(rule.summary)}".strip()
         for rule in rules.values()
     ]
 
 
 def _references(rows: pd.DataFrame, editions: Mapping[str, str]) -> str:
-    proven = rows.groupby(NETWORK)["reference_proven"].all()
+    if gap_target(rows) == OWN_RUNS:
+        return "Some networks have no reference, so gaps are to the best of these runs."
+    networks = rows.drop_duplicates(NETWORK)
+    proven = networks["reference_proven"]
+    checked = (proven & networks["reference_checked"]).sum()
+    passed = ""
+    if proven.any():
+        passed = f" Of these proofs, {checked or 'none'} also passed the independent checker."
     if proven.all():
-        return "Gaps are to the proven optimum of each network."
+        return f"Gaps are to the proven optimum of each network.{passed}"
     text = f"Gaps are to the best known tree, which is proven optimal for {proven.sum():,} of them."
+    text += passed
     if editions:
         named = (f"{_code(edition)} of {_code(name)}" for name, edition in editions.items())
         edition = plural("edition", len(editions))
@@ -170,6 +198,13 @@ def _references(rows: pd.DataFrame, editions: Mapping[str, str]) -> str:
     if broken := rows.loc[rows["record"], NETWORK].nunique():
         text += f" On {counted(broken)} this study found a better tree, and gaps are to that."
     return text
+
+
+def _certified(sessions: pd.DataFrame) -> str:
+    budgets = sessions.get("certify", pd.Series()).dropna().unique()
+    if not len(budgets):
+        return ""
+    return f"The benchmark's solvers sought the missing references, with {' or '.join(budgets)}."
 
 
 def _limits(rows: pd.DataFrame) -> str:

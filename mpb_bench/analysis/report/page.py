@@ -5,7 +5,6 @@ import re
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from importlib.resources import files
 from pathlib import Path
 
 import matplotlib.style
@@ -21,38 +20,39 @@ from ...store.doubts import starved_runs
 from ...store.new_records import records_news
 from ...store.results import networks_in, provenance_in, results_in, traces_in
 from ...store.stored_rivals import with_standings, with_stored_traces
-from ...system.files import write_text
-from ..names import paper_names, renamed
+from ...system.files import keeping_users_files, write_text
 from ..plots.looks import looks
 from ..statistics.anytime import integrals_of
+from ..statistics.conditions import IS_MIXED
+from ..statistics.pairwise import PairwiseTests
 from ..statistics.preparing import (
     FROM_STANDINGS,
     NETWORK,
     ComparisonWarning,
-    specs_of,
+    Labels,
+    labelled,
     validate_results,
 )
 from ..statistics.roles import baseline, own_solvers, without_rungs
-from ..statistics.scores import solvers_in
-from ..statistics.verdict import (
-    own_contenders,
-    pairwise_tests,
-    sentences_for_a_paper,
-    tier_headlines,
-    verdict_of,
-)
-from . import tables
+from ..statistics.scores import by_condition, solvers_in
+from ..statistics.verdict import own_contenders, tests_by_condition, tier_headlines, verdict_of
 from .cautions import cautions_about, cautions_for, part_of_a_study
+from .cells import ReportTable, stacked
 from .choosing import choice_of, with_baseline
 from .contents import MOST_FAILURES_SHOWN, failure_table, tables_for, write_tables
 from .figures import write_figures
 from .losses import losses_of
-from .markup import cell_text, is_figures, latex_text
-from .methods import bibliography, methods
-from .publication import publication_table
+from .manuscript import DRAFTS, write_paper
+from .markup import cell_text, is_figures
+from .methods import methods
+from .privacy import without_login, without_paths
 from .study import write_studies
+from .subject import subject
+from .summaries import leaderboard, leaders_of, overview, terms_in
+from .tables import integral_table
 
 _LEADERS = 4
+_MOST_SIDE_BY_SIDE = 6
 _TELLING_SHARE_OF_A_LIMIT = 0.1
 
 
@@ -63,8 +63,7 @@ class _Study:
     rows: pd.DataFrame
     sessions: pd.DataFrame
     networks: list[Instance]
-    traces: pd.DataFrame  # of the largest networks
-    integrals: pd.DataFrame | None
+    traces: pd.DataFrame
     cautions: list[str]
     limitations: list[str]
     """The cautions that the reader of a paper needs too."""
@@ -88,56 +87,80 @@ def write_report(
         The names to show, by spec, such as `{"mine": "Ours"}`.
     """
     out = Path(folder)
-    study = _read(out)
+    with keeping_users_files(out, DRAFTS):
+        write_text(out / "report.html", _page(_read(out), out, standings, solvers, labels))
+    return out / "report.html"
+
+
+def _page(
+    study: _Study, out: Path, standings: bool, solvers: str | Iterable[str] | None, labels: Labels
+) -> str:
+    """Write the files beside the page, and give its text."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", ComparisonWarning)
         results = validate_results(with_standings(study.rows) if standings else study.rows)
+        results = without_login(results)
         choice = choice_of(results, solvers, labels)
         # Colours are given out before any solver is hidden, so that hiding one changes no other.
         looks(solvers_in(without_rungs(results)))
-        tests = pairwise_tests(choice.labelled(results))
-        verdict = verdict_of(tests)
-        shown = choice.shown(with_baseline(results, study.networks))
-        yours = own_contenders(tests)
-        losses = losses_of(tests, yours[0], study.networks, out) if yours else None
-        leaderboard = tables.leaderboard(shown, own=own_solvers(tests.results))
-        contents = [leaderboard, *tables_for(shown, tests, verdict, losses)]
+        everyone = labelled(results, choice.labels)
+        conditions = tests_by_condition(everyone)
+        verdict = verdict_of(conditions)
+        largest = max(conditions.values(), key=lambda tests: len(tests.relative))
+        with_bip = with_baseline(results, study.networks)
+        shown = choice.shown(with_bip)
+        yours = own_contenders(largest)
+        losses = losses_of(largest, yours[0], study.networks, out) if yours else None
+        beside_verdict = choice.shown(with_bip, also=verdict.named)
+        board = leaderboard(beside_verdict, own_solvers(everyone), verdict.named)
+        contents = [board, *tables_for(shown, conditions, losses)]
     cautions = [str(own.message) for own in caught if own.category is ComparisonWarning]
-    if study.integrals is not None:
-        contents.append(tables.integral_table(choice.shown(study.integrals)))
-    own_rows = choice.labelled(study.rows)
+    if _has_a_race(study.rows):
+        contents.append(_integrals(choice.shown(study.traces), results))
+    own_rows = labelled(study.rows, choice.labels)
     failures = failure_table(own_rows)
     write_tables([*contents, failures], out)
 
-    traces = with_stored_traces(study.traces) if standings and len(study.traces) else study.traces
+    traces = _of_the_largest(study.traces, largest)
+    traces = with_stored_traces(traces) if standings and len(traces) else traces
     # The journal's look does not depend on the theme of the notebook that asks for it.
     with matplotlib.style.context("default"):
-        pictures = write_figures(shown, choice.shown(traces), tests, losses, out / "figures")
+        pictures = write_figures(shown, choice.shown(traces), largest, losses, out / "figures")
     editions = editions_of(study.networks, installed=standings)
-    methods_text = methods(
-        tests.results, study.sessions, editions, study.limitations, study.networks
-    )
-    _write_paper(shown, methods_text, sentences_for_a_paper(tests, verdict), out, tests.results)
+    methods_text = methods(everyone, study.sessions, editions, study.limitations, study.networks)
+    write_paper(shown, everyone, methods_text, verdict, pictures, out)
 
-    page = _template().render(
-        name=out.resolve().name,
+    first = leaders_of(board, _LEADERS, always=[baseline(shown), *verdict.named])
+    if len(conditions) > 1:
+        first = overview(beside_verdict, verdict.named, _MOST_SIDE_BY_SIDE)
+    return _template().render(
+        name=without_paths(str(out.resolve())),
+        subject=subject(results),
         verdict=verdict,
-        tiers=tier_headlines(tests.results),
-        records=records_news(own_rows, out),
+        tiers=tier_headlines(everyone),
+        records=map(without_paths, records_news(own_rows, out)),
         counts=_counts(own_rows, results),
         cautions=list(dict.fromkeys([*study.cautions, *cautions])),
-        leaders=tables.leaders_of(leaderboard, _LEADERS, always=[baseline(shown)]),
-        yours=own_solvers(tests.results),
+        first=first,
+        is_a_study=len(conditions) > 1,
+        yours=own_solvers(everyone),
         losses=losses,
         tables=contents,
         pictures=pictures,
         failures=failures,
         most_failures=MOST_FAILURES_SHOWN,
         sessions=study.sessions.to_dict("records"),
+        has_suite=study.rows["timed_here"].any(),
         version=__version__,
     )
-    write_text(out / "report.html", page)
-    return out / "report.html"
+
+
+def _integrals(traces: pd.DataFrame, results: pd.DataFrame) -> ReportTable:
+    parts = {
+        condition: integrals_of(traces[traces["digest"].isin(rows["digest"])])
+        for condition, rows in by_condition(results).items()
+    }
+    return stacked({condition: integral_table(runs) for condition, runs in parts.items()})
 
 
 def _read(folder: Path) -> _Study:
@@ -153,8 +176,7 @@ def _read(folder: Path) -> _Study:
             rows=rows,
             sessions=sessions,
             networks=networks_in(database),
-            traces=traces_in(database, _of_the_largest(rows)),
-            integrals=integrals_of(traces_in(database, rows)) if _has_a_race(rows) else None,
+            traces=traces_in(database, rows),
             cautions=[*cautions_for(database), *cautions_about(rows)],
             limitations=[*part_of_a_study(database), starved_runs(rows)],
         )
@@ -167,15 +189,18 @@ def _counts(own_rows: pd.DataFrame, results: pd.DataFrame) -> dict[str, int]:
         "runs": len(own_rows),
         "networks": len(proven),
         "proven": int(proven.sum()),
+        "checked": int((proven & results.groupby(NETWORK)["reference_checked"].any()).sum()),
         "standings": stored["solver"].nunique(),
     }
 
 
-def _of_the_largest(rows: pd.DataFrame) -> pd.DataFrame:
+def _of_the_largest(traces: pd.DataFrame, tests: PairwiseTests) -> pd.DataFrame:
     """Choose the runs for the anytime plots: those of the largest N, or of the largest tier."""
+    rows = tests.results
     largest = rows.loc[rows["n"].idxmax()]
-    column = "set" if "placement" in rows and pd.notna(largest["placement"]) else "n"
-    return rows[rows[column].eq(largest[column]) & rows["timed_here"]]
+    column = "set" if largest[IS_MIXED] else "n"
+    digests = rows.loc[rows[column].eq(largest[column]), "digest"]
+    return traces[traces["digest"].isin(digests) & traces["timed_here"]]
 
 
 def _has_a_race(rows: pd.DataFrame) -> bool:
@@ -191,23 +216,10 @@ def _template() -> Template:
         trim_blocks=True,
     )
     environment.filters |= {"cell": cell_text, "sort_key": sort_key}
+    environment.filters |= {"terms": terms_in, "without_paths": without_paths}
     environment.tests["figures"] = is_figures
+    environment.tests["sweep"] = lambda name: name.startswith("sweep-")
     return environment.get_template("report.html")
-
-
-def _write_paper(
-    shown: pd.DataFrame, methods_text: str, sentences: list[str], out: Path, cited: pd.DataFrame
-) -> None:
-    names = paper_names(specs_of(shown) | specs_of(cited))
-    in_prose = shown.assign(solver=shown["solver"].map(names))
-    write_text(out / "tables" / "gaps.tex", publication_table(in_prose))
-    write_text(out / "methods.tex", methods_text)
-    write_text(out / "references.bib", bibliography(cited))
-    paper = files(__package__).joinpath("templates/paper.tex").read_text("utf-8")
-    write_text(
-        out / "paper.tex",
-        paper.replace("VERDICT", latex_text(renamed("\n".join(sentences), names))),
-    )
 
 
 def sort_key(text: str) -> str:

@@ -1,19 +1,23 @@
 """The tables that set a study's results beside those of the r-shrink paper."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from ..statistics.paper import REFERENCE, paper_moves, paper_table
+from ..statistics.preparing import Labels
 from .cells import ReportTable, formatted, interval_text
 
 
-def paper_tables(results: pd.DataFrame) -> list[ReportTable]:
-    return [_powers(paper_table(results)), _moves(paper_moves(results))]
+def paper_tables(results: pd.DataFrame, labels: Labels = None) -> list[ReportTable]:
+    return [_powers(paper_table(results), labels or {}), _moves(paper_moves(results))]
 
 
-def _powers(exact: pd.DataFrame) -> ReportTable:
+def _powers(exact: pd.DataFrame, labels: Mapping[str, str]) -> ReportTable:
     proofs = " (" + _out_of(exact["proven"], exact["networks"]) + " proven)"
     reference_names = exact["gap_to"].replace("optimal", "optimum") + proofs
     is_bip = exact["solver"] == "bip"
+    exact = exact.assign(solver=exact["solver"].replace(dict(labels)))
     interval = interval_text(exact["change_low"], exact["change_high"], "+.1%")
     gaps = formatted(exact["mean_gap"], ".1%") + " to " + exact["gap_to"]
     shown = pd.DataFrame(
@@ -28,7 +32,10 @@ def _powers(exact: pd.DataFrame) -> ReportTable:
             "mean gap": gaps.where(exact["mean_gap"].notna(), ""),
         }
     )
-    note = "The paper's networks were never published, so compare the percentages, not the powers."
+    note = (
+        "The paper's networks were never published, so compare the percentages, not the powers. "
+        "Ours is the mean of each network's change, and the paper's the change of its means."
+    )
     return ReportTable("paper", "Mean tree power, beside the paper's Table II", note, shown, exact)
 
 

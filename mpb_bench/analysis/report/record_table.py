@@ -19,20 +19,27 @@ def record_table(networks: Sequence[Instance]) -> ReportTable:
             "alpha": network.alpha,
             "record": known.power,
             "bound": known.lower_bound or float("nan"),
+            "checked": known.checked,
             "finder": known.finder,
             "date": known.found_on,
         }
         for network in networks
         if (known := network.reference) is not None
     )
-    exact.insert(len(exact.columns) - 2, "room", 1 - exact["bound"] / exact["record"])
+    exact.insert(len(exact.columns) - 3, "optimality gap", 1 - exact["bound"] / exact["record"])
     shown = exact.drop(columns="source_place", errors="ignore")
     shown["record"] = cost_text(exact["record"])
     shown["bound"] = cost_text(exact["bound"])
-    is_proven = exact["room"] <= PROOF_TOLERANCE
-    shown["room"] = formatted(exact["room"], ".2%").mask(is_proven, "0 (proven)")
+    shown["checked"] = (
+        exact["checked"].map({True: "yes", False: "no"}).where(exact["bound"] > 0, "")
+    )
+    is_proven = exact["optimality gap"] <= PROOF_TOLERANCE
+    shown["optimality gap"] = formatted(exact["optimality gap"], ".2%").mask(
+        is_proven, "0 (proven)"
+    )
     note = (
-        f"This is the edition {edition_of(networks)}. The room is the most by which a record can "
-        "still fall: 1 - bound / record."
+        f"This is the edition {edition_of(networks)}. The optimality gap, 1 - bound / record, is "
+        "the most by which a record can still fall. The independent checker has passed the "
+        "checked bounds."
     )
     return ReportTable("records", "Records", note, shown, exact)

@@ -12,8 +12,10 @@ import pandas as pd
 from ...catalog.sets import list_sets, load_set, save_set
 from ...formats.set_file import instance_from_record
 from ...formats.writing.sets import file_stem
+from ...running.suite import VERSION
 from ...system.files import write_text
-from ..statistics.preparing import limits_per_node
+from ..statistics.preparing import limits_per_node, validate_results
+from .subject import subject
 
 _LIMITS = ["time_limit", "memory_limit", "threads"]
 
@@ -38,7 +40,8 @@ def write_studies(
         networks = rows[rows["digest"].isin(terms.digests)].drop_duplicates(["set", "digest"])
         sets = [_set(database, own, folder, name) for _, own in networks.groupby("set", sort=False)]
         keys = {
-            "version": 1,
+            "version": VERSION,
+            "description": subject(validate_results(networks.assign(status="ok"))),
             "instances": sets,
             "repeats": terms.repeats,
             "time_limit": terms.time_limit,

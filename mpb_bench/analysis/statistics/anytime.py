@@ -5,8 +5,10 @@ import pandas as pd
 
 from ...errors import InputError
 from ...problem.reference import PROOF_TOLERANCE
+from ...store.columns import CONDITIONS
 from ...store.results import Folder, load_traces
-from .preparing import NETWORK
+from .conditions import with_conditions
+from .preparing import NETWORK, Labels, labelled
 from .reshaping import in_plain_form
 from .scores import has_result
 
@@ -34,18 +36,19 @@ def integrals_of(traces: pd.DataFrame) -> pd.DataFrame:
     drop = gap.groupby(run).shift(fill_value=WORST_GAP) - gap
     share_left = (1 - points["seconds"] / points["time_limit"]).clip(lower=0)
     integral = (WORST_GAP - (drop * share_left).groupby(run).sum()).clip(lower=0)
-    runs = points.drop_duplicates("id").set_index("id")[_RUN]
+    runs = points.drop_duplicates("id").set_index("id")
+    runs = runs[[*_RUN, *runs.columns.intersection(["variant", *CONDITIONS])]]
     table = runs.assign(primal_integral=integral).sort_values(
         ["n", "set", "instance", "solver", "seed"]
     )
     return table.reset_index(drop=True)
 
 
-def on_one_clock(traces: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+def on_one_clock(traces: pd.DataFrame, labels: Labels = None) -> tuple[pd.DataFrame, str]:
     """Make `seconds` calibrated where every point has that, and name the kind of time."""
     if not isinstance(traces, pd.DataFrame) or "seconds" not in traces or traces.empty:
         raise InputError("this plot takes rows of load_traces(folder)")
-    points = in_plain_form(traces.assign(runtime=0.0))
+    points = with_conditions(labelled(in_plain_form(traces.assign(runtime=0.0)), labels))
     name = ["digest"] if "digest" in points else ["set", "n", "instance"]
     points[NETWORK] = points.groupby(name).ngroup()
     calibrated = points.get("calibrated_seconds")

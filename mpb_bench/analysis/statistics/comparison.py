@@ -10,7 +10,8 @@ from scipy import stats
 
 from ...errors import some
 from ...problem.arrays import Floats, Ints
-from .preparing import LAYOUT, NETWORK, validate_results, warn
+from .conditions import By, keys_for, with_condition_columns
+from .preparing import LAYOUT, NETWORK, Labels, validate_results, warn
 from .scores import TIE, by_layout, groups, on_equal_terms, require_solver, scores, solvers_in
 from .signed_ranks import holm, signed_rank_test, without_rounding
 
@@ -34,12 +35,13 @@ class _Pair(NamedTuple):
 
 
 def compare(
-    results: pd.DataFrame, solver: str | None = None, by: str | Sequence[str] = ()
+    results: pd.DataFrame, solver: str | None = None, by: By = None, labels: Labels = None
 ) -> pd.DataFrame:
     """Make paired comparisons of `solver` against each of the others, or else of every pair.
 
     A run without a tree loses to any tree, by more than any other difference. A network that
-    one of the two did not try is `left_out`, with a warning.
+    one of the two did not try is `left_out`, with a warning. Each condition has its own rows,
+    unless `by` names the columns to group by.
 
     Returns
     -------
@@ -50,16 +52,17 @@ def compare(
         on the differences in gap, one for each of the `layouts`; and `p_holm`, corrected for all
         the rows of the table.
     """
-    results = validate_results(results)
+    results = validate_results(results, labels)
     if solver is None:
         pairs = list(combinations(solvers_in(results), 2))
     else:
+        solver = (labels or {}).get(solver, solver)
         require_solver(results, solver)
         pairs = [(solver, other) for other in solvers_in(results) if other != solver]
-    table = compare_pairs(results, pairs, by)
+    table = compare_pairs(results, pairs, keys_for(results, by))
     if table["left_out"].any():
         warn("some pairs are compared on fewer networks, as one of the two was not run on the rest")
-    return table
+    return with_condition_columns(table, results)
 
 
 def compare_pairs(
@@ -128,15 +131,21 @@ def _paired(own: Floats, other: Floats, layout: Ints) -> _Pair:
     )
 
 
-def mean_ranks(results: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
+def mean_ranks(results: pd.DataFrame, by: By = None, labels: Labels = None) -> pd.DataFrame:
     """Give each solver's mean rank over the networks, best first, with a Friedman test.
 
     Ties share their ranks. A solver that failed on a network ranks last there, and one that was
     not given every network has no rank. `missing` counts the networks without its tree. With two
-    solvers the test is the exact sign test.
+    solvers the test is the exact sign test. Each condition has its own ranks, unless `by` names the
+    columns to group by.
     """
+    results = validate_results(results, labels)
+    return with_condition_columns(ranks_by(results, keys_for(results, by)), results)
+
+
+def ranks_by(results: pd.DataFrame, keys: Sequence[str] = ()) -> pd.DataFrame:
     parts = []
-    for key, group in groups(validate_results(results), by):
+    for key, group in groups(results, keys):
         everything = relative_powers(group)
         table = on_equal_terms(everything)
         if len(failed := table.columns[np.isinf(table).any()]):

@@ -56,7 +56,7 @@ def explain(
     )
     layout = powers.index.get_level_values(LAYOUT).to_numpy()
     differences = difference.groupby(layout).mean().to_numpy()
-    kinds = _kinds(results).reindex(described.index).groupby(layout).mean()
+    kinds = kinds_of(results).reindex(described.index).groupby(layout).mean()
     by_layout = described.groupby(layout).mean()
 
     table = _tested(kinds, differences, by_layout, differences)
@@ -76,7 +76,7 @@ def explain(
     return table
 
 
-def _kinds(results: pd.DataFrame) -> pd.DataFrame:
+def kinds_of(results: pd.DataFrame) -> pd.DataFrame:
     """Give, for each network, a column of 0 or 1 for each value of an attribute that varies."""
     networks = results.groupby(NETWORK)[results.columns.intersection(_ATTRIBUTES)].first()
     columns = {}

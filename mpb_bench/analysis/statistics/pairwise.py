@@ -13,7 +13,8 @@ from ...errors import counted
 from ...problem.arrays import Flags
 from ...store.rows import with_tolerance
 from .comparison import LEVEL, best_first, compare_pairs, layout_means, mean_change, relative_powers
-from .preparing import LAYOUT, MIXED, NETWORK, PRESSED
+from .conditions import IS_MIXED
+from .preparing import LAYOUT, NETWORK, PRESSED
 from .race import Race
 from .roles import provers, without_rungs
 from .scores import TIE, has_result, scores
@@ -24,7 +25,7 @@ class Ruling(StrEnum):
 
     PEEKED = "read the reference"
     FAILURES = "more failures"
-    TRADE = "a trade of time for power"
+    OVERTIME = "unequal time budget"
     POWER = "more power"
     TIME = "more time"
     APART = "no shared networks"
@@ -42,7 +43,7 @@ def p_relation(p: float) -> str:
 
 
 class PairwiseTests:
-    """Every pair of solvers, tested once. A stored rung is tested only where it is a rival.
+    """Every pair of solvers in one condition, tested once.
 
     `peekers` read the stored answer, and `provers` are exact solvers. Only the `contenders` can
     win: the heuristics, or everyone where there are fewer than two of those.
@@ -63,7 +64,7 @@ class PairwiseTests:
         self.contenders = heuristics if len(heuristics) > 1 else self.order
 
     def rivals_of(self, solver: str) -> list[str]:
-        """List those that it must beat to win. The ladder is one of them."""
+        """List those that it must beat to win. `anneal` in the same time is one of them."""
         rivals = [rival for rival in self.contenders if rival != solver]
         rung = self.race.rung_for(solver)
         return rivals if rung is None or rung in rivals else [rung, *rivals]
@@ -90,11 +91,13 @@ class PairwiseTests:
         return np.asarray(self.relative[solver].notna() & self.relative[rival].notna())
 
     def change(self, solver: str, rival: str) -> float:
-        """Give the mean change in power, over the networks where both have a tree."""
-        own = self.relative[solver].to_numpy()
-        other = self.relative[rival].to_numpy()
-        both = np.isfinite(own) & np.isfinite(other)
-        return mean_change(own[both], other[both], self._layout[both])
+        """Give the mean change in power where both ran, or NaN if either failed there."""
+        shared = self.shared(solver, rival)
+        own = self.relative[solver].to_numpy()[shared]
+        other = self.relative[rival].to_numpy()[shared]
+        if np.isinf(own).any() or np.isinf(other).any():
+            return np.nan
+        return mean_change(own, other, self._layout[shared])
 
     def outcome(self, solver: str, rival: str) -> tuple[Ruling, str]:
         """Give `BEATEN`, or the first thing that stands in the way; and that in words."""
@@ -124,15 +127,15 @@ class PairwiseTests:
             )
         if rival == self.race.rung_for(solver) and (overtime := self.race.overtime(solver)):
             longest, ratio = overtime
-            yield Ruling.TRADE, f"it took {ratio:,.1f} times as long as {longest}"
+            yield Ruling.OVERTIME, f"it took {ratio:,.1f} times as long as {longest}"
         if not self.is_ahead(solver, rival):
             yield self._unproven(rival, pair)
-        if where := self._dearer(solver, rival):
-            yield Ruling.POWER, f"it takes more power than {rival} {where}"
+        if self._is_dearer(solver, rival):
+            yield Ruling.POWER, f"it takes more power than {rival} on average"
         if limits := self._longer(solver, rival, shared):
-            yield Ruling.TIME, f"it trades time against power: {limits}"
+            yield Ruling.TIME, f"the time budgets were unequal: {limits}"
         if cores := self._on_more_cores(solver, rival, shared):
-            yield Ruling.TIME, f"it trades CPU time against power: {cores}"
+            yield Ruling.TIME, f"the CPU budgets were unequal: {cores}"
 
     def _unproven(self, rival: str, pair: Any) -> tuple[Ruling, str]:
         """Say why the test shows no lead."""
@@ -148,21 +151,19 @@ class PairwiseTests:
                 Ruling.FEW,
                 f"{counted(pair.layouts, unit)} {verb} too few to tell it from {rival}",
             )
-        side = "lead over" if pair.effect_size > 0 else "difference from"
-        return Ruling.TIED, f"its {side} {rival} is not significant (p {p_relation(pair.p_value)})"
+        p_value = p_relation(pair.p_value)
+        return Ruling.TIED, f"it does not differ significantly from {rival} (p {p_value})"
 
-    def _dearer(self, solver: str, rival: str) -> str:
-        """Say where it has more power, if anywhere. Each variant is judged by itself."""
-        both = np.asarray(np.isfinite(self.relative[[solver, rival]]).all(axis=1))
-        for variant in np.unique(self._variants[both]):
-            chosen = both & (self._variants == variant)
-            # Where each network has costs of its own scale, one of them would decide a plain mean.
-            tables = [self.relative] if variant == MIXED else [self._powers, self.relative]
-            if any(self._has_the_higher_mean(solver, rival, table, chosen) for table in tables):
-                if len(set(self._variants)) == 1:
-                    return "on average"
-                return f"on average with {variant or 'no variant'}"
-        return ""
+    def _is_dearer(self, solver: str, rival: str) -> bool:
+        """Say whether it has the higher mean. One over only some networks says nothing."""
+        if np.isnan(self.change(solver, rival)):
+            return False
+        tables = [self.relative]
+        # Where each network has costs of its own scale, one of them would decide a plain mean.
+        if not self.results[IS_MIXED].any():
+            tables.append(self._powers)
+        shared = self.shared(solver, rival)
+        return any(self._has_the_higher_mean(solver, rival, table, shared) for table in tables)
 
     def _has_the_higher_mean(
         self, solver: str, rival: str, table: pd.DataFrame, networks: Flags
@@ -203,10 +204,6 @@ class PairwiseTests:
     @cached_property
     def _powers(self) -> pd.DataFrame:
         return scores(self.results, "power")
-
-    @cached_property
-    def _variants(self) -> Any:
-        return self.results.groupby(NETWORK)["variant"].first().to_numpy(str)
 
     @cached_property
     def _per_network(self) -> pd.DataFrame:

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from ...errors import InputError
-from ...problem.arrays import Floats
-from .intervals import mean_interval
-from .preparing import NETWORK, validate_results, warn
-from .scores import TIE, gap_target, groups, require_solver, scores, solvers_in
+from .conditions import has_conditions
+from .preparing import NETWORK, SPEC, Labels, labelled, validate_results, warn
+from .scores import TIE, changes, gap_target, groups, require_solver, scores, solvers_in
+from .summary import with_intervals
 
 REFERENCE = "best tree"
 """No solver can have this name, as it holds a space."""
@@ -29,17 +29,11 @@ _PRINTED_MOVES = {
 _PRINTED_WINS_OF_50 = (25, 46, 50, 50, 50)
 
 
-def _printed(figures: tuple[float, ...] | None, n: object) -> float:
-    return np.nan if figures is None or n not in _SIZES else figures[_SIZES.index(n)]
-
-
-def _change(power: Floats, bip: Floats) -> tuple[float, float, float]:
-    """Give the change in mean power, and the ends of its interval by the delta method."""
-    ratio = float(power.mean() / bip.mean())
-    if np.isnan(ratio) or power is bip:
-        return ratio - 1, ratio - 1, ratio - 1
-    interval = mean_interval((power - ratio * bip) / bip.mean())
-    return ratio - 1, ratio - 1 + interval.low, ratio - 1 + interval.high
+def _printed(figures: tuple[float, ...] | None, rows: pd.DataFrame) -> float:
+    """Give the paper's figure for these rows of one N, if they are of the paper's problem."""
+    n = rows["n"].iloc[0]
+    is_plain = rows["variant"].eq("").all() and np.all(rows.get("alpha", 2) == 2)
+    return figures[_SIZES.index(n)] if figures and is_plain and n in _SIZES else np.nan
 
 
 def _in_the_papers_order(solvers: list[str]) -> list[str]:
@@ -47,32 +41,40 @@ def _in_the_papers_order(solvers: list[str]) -> list[str]:
     return list(dict.fromkeys(["bip", *printed, *solvers]))
 
 
-def paper_table(results: pd.DataFrame) -> pd.DataFrame:
+def _of_one_condition(results: pd.DataFrame) -> pd.DataFrame:
+    results = validate_results(results)
+    if has_conditions(results):
+        raise InputError("these rows mix variants or conditions, such as `alpha`; choose one")
+    return results
+
+
+def paper_table(results: pd.DataFrame, labels: Labels = None) -> pd.DataFrame:
     """Give Table II: for each N and solver the `mean_power`, and its `change` against BIP's.
 
-    `change_low` to `change_high` is a paired 95% interval. `paper_power` and
-    `paper_change` are the printed figures. The solver "best tree" is the reference, which
-    is `proven` optimal for so many of the `networks`. A solver that lacks a tree for any network
-    of a size has no row for that size.
+    `change_low` to `change_high` is a paired 95% interval. `paper_power` is the printed figure,
+    and `paper_change` that over BIP's, as the paper has no single networks. The solver
+    "best tree" is the reference, which is `proven` optimal for so many of the `networks`. A solver
+    that lacks a tree for any network of a size has no row for that size.
     """
-    results = validate_results(results)
+    results = _of_one_condition(results)
     require_solver(results, "bip")
-    if results["variant"].nunique() > 1:
-        raise InputError("these rows mix variants of the problem; choose one by its `variant`")
     table = []
     for key, rows in groups(results, "n"):
         by_network = rows.groupby(NETWORK)
         powers = scores(rows, "power").reindex(columns=_in_the_papers_order(solvers_in(rows)))
         powers[REFERENCE] = by_network["reference"].min().to_numpy()
         gaps = scores(rows)
-        bip = powers["bip"].replace(np.inf, np.nan).to_numpy()
+        best = rows.drop_duplicates(NETWORK).assign(solver=REFERENCE, status="ok")
+        relative = changes(pd.concat([rows, best.assign(power=best["reference"])]), "bip")
+        relative = with_intervals(relative)
+        relative.loc[relative.index == "bip", ["low", "high"]] = 0.0
         for solver, power in powers.items():
             if not np.isfinite(power).all():
                 if power.notna().any():
                     warn(f"{solver} lacks some trees at N = {key['n']}, and is left out")
                 continue
-            change, low, high = _change(bip if solver == "bip" else power.to_numpy(), bip)
-            printed = _printed(_PRINTED_POWER.get(solver), key["n"])
+            change, low, high = relative.loc[solver, ["mean", "low", "high"]]
+            printed = _printed(_PRINTED_POWER.get(solver), rows)
             table.append(
                 key
                 | {
@@ -82,21 +84,21 @@ def paper_table(results: pd.DataFrame) -> pd.DataFrame:
                     "change_low": low,
                     "change_high": high,
                     "paper_power": printed,
-                    "paper_change": printed / _printed(_PRINTED_POWER["bip"], key["n"]) - 1,
+                    "paper_change": printed / _printed(_PRINTED_POWER["bip"], rows) - 1,
                     "mean_gap": np.nan if solver == REFERENCE else gaps[solver].mean(),
                     "gap_to": gap_target(rows),
                     "proven": int(by_network["reference_proven"].all().sum()),
                     "networks": len(powers),
                 }
             )
-    return pd.DataFrame(table)
+    return labelled(pd.DataFrame(table), labels).drop(columns=SPEC, errors="ignore")
 
 
 def paper_moves(results: pd.DataFrame) -> pd.DataFrame:
     """Give, for each N, 1-shrink's mean number of moves, and how often it beats the sweep."""
     absent = {} if "iterations" in results else {"iterations": np.nan}
     table = []
-    for key, rows in groups(validate_results(results).assign(**absent), "n"):
+    for key, rows in groups(_of_one_condition(results).assign(**absent), "n"):
         names = ["bip+1-shrink", "dmst+1-shrink", "bip+sweep"]
         moves = scores(rows, "iterations").reindex(columns=names).replace(np.inf, np.nan)
         powers = scores(rows, "power").reindex(columns=names)
@@ -105,11 +107,11 @@ def paper_moves(results: pd.DataFrame) -> pd.DataFrame:
         row = dict(key)
         for start, printed in _PRINTED_MOVES.items():
             row[f"moves_after_{start}"] = moves[f"{start}+1-shrink"].mean(skipna=False)
-            row[f"paper_after_{start}"] = _printed(printed, key["n"])
+            row[f"paper_after_{start}"] = _printed(printed, rows)
         row["beats_sweep"] = int((shrunk < swept * (1 - TIE)).sum())
         row["loses_to_sweep"] = int((swept < shrunk * (1 - TIE)).sum())
         row["networks"] = int((shrunk.notna() & swept.notna()).sum())
-        table.append(row | {"paper_beats_sweep": _printed(_PRINTED_WINS_OF_50, key["n"])})
+        table.append(row | {"paper_beats_sweep": _printed(_PRINTED_WINS_OF_50, rows)})
     return pd.DataFrame(table)
 
 

@@ -1,45 +1,93 @@
-"""Where one of the user's solvers stands: in its time, in its category, and in the whole field."""
+"""The sentences about the user's solver: against BIP, and against the best rival in its time."""
 
 import math
 import shlex
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...errors import counted, some
+from ...errors import counted
 from ...formats.stored_names import is_built_in
 from ...plugins.syntax import stage_names
 from .comparison import LEVEL
-from .pairwise import PairwiseTests
-from .preparing import FROM_STANDINGS, SPEC
+from .pairwise import PairwiseTests, p_relation
+from .preparing import SPEC
 from .race import TELLING_RATIO
+from .roles import baseline
 from .scores import TIE
-from .signed_ranks import holm
-
-_MOST_NAMED = 3
 
 
-def sentences_about(tests: PairwiseTests, solver: str) -> list[str]:
-    """Give at least one sentence. The first is the one for a headline."""
+class Sentence(NamedTuple):
+    """A part of the verdict, with the solvers whose rows must stand beside it."""
+
+    text: str
+    named: tuple[str, ...]
+
+
+def against_the_baseline(conditions: Sequence[PairwiseTests], solver: str) -> Sentence | None:
+    """Count its wins and losses against BIP, or without BIP against the best other solver."""
+    first = conditions[0]
+    others = [baseline(first.results), *first.contenders]
+    rival = next((other for other in others if other not in (None, solver)), None)
+    conditions = [tests for tests in conditions if {solver, rival} <= set(tests.relative)]
+    if rival is None or not conditions:
+        return None
+    powers = pd.concat(tests.relative[[solver, rival]] for tests in conditions).dropna()
+    if powers.empty:
+        return None
+    text = _wins_and_losses(powers[solver], powers[rival], solver, rival)
+    if len(conditions) == 1 and abs(change := conditions[0].change(solver, rival)) > TIE:
+        p_value = conditions[0].test(solver, rival).p_value
+        text += f"; on average it needs {_more_or_less(change)}"
+        if p_value >= LEVEL:
+            text += f", and the two do not differ significantly (p {p_relation(p_value)})"
+    return Sentence(f"{text}.", (solver, rival))
+
+
+def _wins_and_losses(own: pd.Series, other: pd.Series, solver: str, rival: str) -> str:
+    both = np.isfinite(own) & np.isfinite(other)
+    wins = int((both & (own * (1 + TIE) < other)).sum())
+    is_a_loss = both & (other * (1 + TIE) < own)
+    failures = {solver: int(np.isinf(own).sum()), rival: int(np.isinf(other).sum())}
+    failed = [f"{name} has no tree on {count:,}" for name, count in failures.items() if count]
+    networks = counted(len(own))
+    if not both.any():
+        return f"Of {networks}, {' and '.join(failed)}"
+    if both.all() and not wins and not is_a_loss.any():
+        return f"{solver} needs the same power as {rival} on each of {networks}"
+    text = f"{solver} needs less power than {rival} on {wins:,} of {networks}"
+    if is_a_loss.any():
+        worst = (own / other - 1)[is_a_loss].max()
+        text += f", and more on {is_a_loss.sum():,}, by up to {_percent(worst)}"
+    return "; ".join([text, *failed])
+
+
+def in_its_time(tests: PairwiseTests, solver: str) -> Sentence | None:
+    """Set it beside the best rival that was about as quick, and among its own category."""
     field = tests.race.field_of(solver).drop(index=tests.provers, errors="ignore")
-    sentences = []
-    if solver in field.index:
-        sentences = [
-            _as_a_trade(tests, solver) or _in_its_time(tests, solver, field),
-            _in_its_category(tests, solver, field),
-            _on_the_front(tests, solver, field),
-        ]
-    return [*filter(None, sentences), _in_the_field(tests, solver)]
-
-
-def in_a_paper(tests: PairwiseTests, solver: str, is_winner: bool) -> list[str]:
-    """Give its nearest rival and its count of wins. A winner's count has been said already."""
-    field = tests.race.field_of(solver).drop(index=tests.provers, errors="ignore")
-    first = ""
-    if solver in field.index:
-        first = _as_a_trade(tests, solver, advises=False) or _in_its_time(tests, solver, field)
-    count = "" if is_winner else _in_the_field(tests, solver, names_leaders=not first)
-    return list(filter(None, [first, count]))
+    if solver not in field.index:
+        return None
+    if overtime := tests.race.overtime(solver):
+        rival, ratio = overtime
+        place = f"but took {ratio:,.1f} times as long, and with unequal time budgets wins nothing"
+    else:
+        rival = best_rival(tests, solver) or ""
+        own = field["seconds"][solver]
+        if pd.isna(own) or pd.isna(other := field["seconds"].get(rival)):
+            return None
+        is_quickest = other >= TELLING_RATIO * own
+        role = "quickest rival" if is_quickest else "best rival in about the same time or less"
+        place = f"the {role} ({_duration(own)} against {_duration(other)})"
+    if np.isnan(tests.change(solver, rival)):
+        return None
+    parts = (
+        f"It needs {_power_beside(tests, solver, rival)}",
+        place,
+        _in_category(tests, field, solver),
+    )
+    return Sentence(", ".join(filter(None, parts)) + ".", (solver, rival))
 
 
 def best_rival(tests: PairwiseTests, solver: str) -> str | None:
@@ -55,7 +103,11 @@ def best_rival(tests: PairwiseTests, solver: str) -> str | None:
 
 
 def _percent(share: float) -> str:
-    return f"{share:.1%}" if share >= 0.001 else f"{share:.3%}"
+    return f"{share:,.1%}" if share >= 0.001 else f"{share:.3%}"
+
+
+def _more_or_less(change: float) -> str:
+    return f"{_percent(abs(change))} {'more' if change > 0 else 'less'}"
 
 
 def _power_beside(tests: PairwiseTests, solver: str, rival: str) -> str:
@@ -63,8 +115,8 @@ def _power_beside(tests: PairwiseTests, solver: str, rival: str) -> str:
     if abs(change) <= TIE:
         return f"the same power as {rival}"
     is_sure = tests.is_ahead(rival, solver) if change > 0 else tests.is_ahead(solver, rival)
-    words = f"{_percent(abs(change))} {'more' if change > 0 else 'less'} power"
-    return f"{words} than {rival}" if is_sure else f"{words} than {rival} (not significant)"
+    words = f"{_more_or_less(change)} power than {rival}"
+    return words if is_sure else f"{words} (not significant)"
 
 
 def _duration(seconds: float) -> str:
@@ -74,106 +126,31 @@ def _duration(seconds: float) -> str:
     return f"{milliseconds:g} ms"
 
 
-def _in_its_time(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str:
-    seconds = field["seconds"]
-    rival = best_rival(tests, solver)
-    if rival is None or pd.isna(seconds[solver]) or pd.isna(seconds.get(rival)):
+def _in_category(tests: PairwiseTests, field: pd.DataFrame, solver: str) -> str:
+    categories = tests.results.groupby("solver")["category"].max()
+    category = categories[solver]
+    peers = [peer for peer in tests.contenders if categories[peer] == category]
+    power = field["power"].filter(peers)
+    if not category or len(power) < 2:
         return ""
-    times = f"{_duration(seconds[solver])} against {_duration(seconds[rival])}"
-    beside = _power_beside(tests, solver, rival)
-    if seconds[rival] >= TELLING_RATIO * seconds[solver]:
-        return f"{solver} is quicker than every rival, and has {beside}, the quickest ({times})."
-    return f"{solver} has {beside}, the best rival in about the same time or less ({times})."
+    place = 1 + int((power < power[solver] * (1 - TIE)).sum())
+    return f"and is number {place} of {len(power)} in its category, {category}"
 
 
-def _as_a_trade(tests: PairwiseTests, solver: str, advises: bool = True) -> str:
+def advice_on_time(tests: PairwiseTests, solver: str) -> str:
+    """Give the command that runs `anneal` for as long, if the solver had far more time."""
     if (overtime := tests.race.overtime(solver)) is None:
         return ""
     longest, ratio = overtime
-    beside = _power_beside(tests, solver, longest)
-    kind = (
-        "is a trade of time for power" if tests.change(solver, longest) < -TIE else "is no better"
-    )
-    sentence = (
-        f"{solver} {kind}, and wins nothing: it has {beside}, and took {ratio:,.1f} times as long."
-    )
-    if not advises:
-        return sentence
-    command = _equal_time(tests, solver, longest, ratio)
-    return f"{sentence} To race on equal time, add to this folder: {command}"
-
-
-def _equal_time(tests: PairwiseTests, solver: str, longest: str, ratio: float) -> str:
-    """Give the command that runs the ladder's method for about as long as the solver ran."""
     rows = tests.results
     own = rows[rows["solver"] == solver]
-    rung = rows[rows["solver"] == longest]
-    (method,) = stage_names(rung[SPEC].iloc[0])
-    if "steps" in rung and rung["steps"].notna().all():
-        steps = math.ceil(ratio * rung["steps"].sum() / rung["n"].sum())
+    rival = rows[rows["solver"] == longest]
+    (method,) = stage_names(rival[SPEC].iloc[0])
+    if "steps" in rival and rival["steps"].notna().all():
+        steps = math.ceil(ratio * rival["steps"].sum() / rival["n"].sum())
         spec = f"{method}:steps_per_node={steps}"
     else:
         spec = f"{method}:seconds={own['runtime'].mean():.3g}"
     sets = [name if is_built_in(name) else "NETWORKS" for name in own["set"].unique()]
     choice = " ".join(f"-i {shlex.quote(name)}" for name in dict.fromkeys(sets))
-    return f"mpb-bench run {choice} -s {spec}"
-
-
-def _in_its_category(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str:
-    categories = tests.results.groupby("solver")["category"].max()
-    if not (category := categories[solver]):
-        has_peers = tests.results[FROM_STANDINGS].any()
-        return "It names no category, so it is not placed among its own kind." if has_peers else ""
-    peers = [
-        peer for peer in tests.contenders if peer in field.index and categories[peer] == category
-    ]
-    power = field.loc[peers, "power"]
-    others = power.drop(solver)
-    if others.empty:
-        return f"It is alone in its category, {category}."
-    place = 1 + int((others < power[solver] * (1 - TIE)).sum())
-    return (
-        f"In its category, {category}, it is number {place} of {len(peers)} in mean power: it has "
-        f"{_power_beside(tests, solver, others.idxmin())}, the best of the others."
-    )
-
-
-def _on_the_front(tests: PairwiseTests, solver: str, field: pd.DataFrame) -> str:
-    if pd.isna(seconds := field.at[solver, "seconds"]) or field["seconds"].count() < 2:
-        return ""
-    quicker = tests.race.outrun_by(solver)
-    if quicker.empty:
-        return "No rival is as good in half the time."
-    ratio = seconds / max(quicker["seconds"].iloc[0], 1e-12)
-    return f"{quicker.index[0]} is as good, and {ratio:,.1f} times as quick."
-
-
-def _in_the_field(tests: PairwiseTests, solver: str, names_leaders: bool = True) -> str:
-    """Count its wins and name those ahead. These are many claims, so they are corrected."""
-    ran = tests.relative[solver].count()
-    rivals = [
-        rival
-        for rival in tests.contenders
-        if rival != solver and tests.shared(solver, rival).sum() == ran
-    ]
-    pairs = [tests.test(solver, rival) for rival in rivals]
-    is_sure = holm(np.array([pair.p_value for pair in pairs], float)) < LEVEL
-    effects = np.array([pair.effect_size for pair in pairs]) * is_sure
-    ahead = [rival for rival, effect in zip(rivals, effects, strict=True) if effect < 0]
-    record = f"{(effects > 0).sum()} of its {counted(len(rivals), 'rival')} on {counted(ran)}"
-    leads = [
-        f"{rival} by {_percent(change)}"
-        for rival in ahead or rivals
-        if (change := tests.change(solver, rival)) > TIE
-    ]
-    opening = f"{solver} is"
-    if failed := int(np.isinf(tests.relative[solver]).sum()):
-        opening = f"{solver} failed on {counted(failed)}. It is"
-    sentence = f"{opening} significantly better than {record}."
-    if not leads or not names_leaders:
-        return sentence
-    surely = "" if ahead else ", though not significantly"
-    trails = f"{solver} trails {some(leads, _MOST_NAMED)} in mean power{surely}."
-    return (
-        f"{sentence} {trails}" if failed else f"{trails} It is significantly better than {record}."
-    )
+    return f"To race on equal time, add to this folder: mpb-bench run {choice} -s {spec}"

@@ -1,6 +1,7 @@
 """Making rows from any mix of folders and standings comparable, before any statistic is taken."""
 
 import warnings
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from ...plugins.syntax import stage_names
 from ...problem.reference import PROOF_TOLERANCE
 from ...store.gaps import with_least_reference
 from ...store.stored_rivals import SESSION
+from .conditions import with_conditions
 from .reshaping import in_plain_form, solver_order
 
 NETWORK = "_network"
@@ -28,8 +30,8 @@ PRESSED = "_pressed"
 """An added column: whether the run used up its time limit, on whichever machine."""
 # A run that took this share of its limit was probably cut short by it.
 _MOST_OF_A_LIMIT = 0.8
-MIXED = "mixed"
-"""The variant of the challenge's networks: they are one population, whatever their costs."""
+
+Labels = Mapping[str, str] | None
 
 
 class ComparisonWarning(UserWarning):
@@ -40,28 +42,41 @@ def warn(message: str) -> None:
     warnings.warn(message, ComparisonWarning, stacklevel=3)
 
 
-def validate_results(results: pd.DataFrame) -> pd.DataFrame:
-    """Give each solver one name, and each network one number and one reference."""
+def validate_results(results: pd.DataFrame, labels: Labels = None) -> pd.DataFrame:
+    """Give each solver one name, and each network one number, one reference and its condition."""
     if not isinstance(results, pd.DataFrame):
         raise InputError(f"expected the DataFrame from run or load_results, not {results!r:.60}")
     if results.empty:
         raise InputError("there are no rows to analyse")
-    if NETWORK in results:
-        return results
+    return labelled(results if NETWORK in results else _comparable(results), labels)
+
+
+def labelled(rows: pd.DataFrame, labels: Labels) -> pd.DataFrame:
+    """Rename the solvers of rows or traces, and keep their specs."""
+    if not labels:
+        return rows
+    names = {solver: str(labels.get(solver, solver)) for solver in rows["solver"].unique()}
+    shown = pd.Series(names)
+    if shown.duplicated().any():
+        raise InputError(f"two solvers would be called {some(shown[shown.duplicated()])}")
+    return rows.assign(**{SPEC: rows.get(SPEC, rows["solver"])}, solver=rows["solver"].map(names))
+
+
+def _comparable(results: pd.DataFrame) -> pd.DataFrame:
     rows = in_plain_form(results)
     rows[FROM_STANDINGS] = (
         rows["session"].eq(SESSION) & ~rows["timed_here"] if "session" in rows else False
     )
     rows[NETWORK], rows[LAYOUT] = _identities(rows)
+    rows = rows[~rows["status"].eq("infeasible").groupby(rows[NETWORK]).transform("any")].copy()
+    if rows.empty:
+        raise InputError("no network in these rows has a tree that its rules allow")
     rows["solver"] = _one_name_each(rows)
     rows[SPEC] = rows["solver"]
-    rows = _with_one_reference(_without_repeated_standings(rows))
-    if "problem" in rows and "placement" in rows:
-        # Rules still keep the challenge's networks apart.
-        rules = rows["variant"].str.extract("(under .*)", expand=False)
-        rows["variant"] = rows["variant"].mask(rows["problem"].notna(), rules.fillna(MIXED))
-    _warn_of_mixtures(rows[~rows[FROM_STANDINGS]])
     rows[PRESSED] = rows["runtime"] >= _MOST_OF_A_LIMIT * rows["time_limit"].astype(float)
+    rows["solver"] += _version_marks(rows)
+    rows["solver"] += _limit_marks(rows)
+    rows = with_conditions(_with_one_reference(_without_repeated_standings(rows)))
     if rows["timed_here"].any():
         rows["runtime"] = rows["runtime"].where(rows["timed_here"])
     rows[SECONDS] = _comparable_seconds(rows)
@@ -70,16 +85,29 @@ def validate_results(results: pd.DataFrame) -> pd.DataFrame:
     return rows.iloc[np.lexsort(keys)].reset_index(drop=True)
 
 
-def _warn_of_mixtures(rows: pd.DataFrame) -> None:
-    def varies(values: pd.Series) -> pd.Series:
-        return values.groupby(rows["solver"]).nunique(dropna=False) > 1
+def _version_marks(rows: pd.DataFrame) -> pd.Series:
+    """Give "@" and its code's hash to each version of a solver but the one that ran last."""
+    if "code" not in rows:
+        return pd.Series("", rows.index)
+    own = rows[~rows[FROM_STANDINGS] & rows["status"].ne("skipped") & rows["code"].notna()]
+    own = own.sort_values(["finished", "code"] if "finished" in own else "code")
+    is_earlier = own["code"] != own.groupby("solver")["code"].transform("last")
+    return ("@" + own.loc[is_earlier, "code"].str[:6]).reindex(rows.index, fill_value="")
 
-    mixtures = {"time limits": varies(rows["time_limit"]) & varies(limits_per_node(rows))}
-    if "code" in rows:
-        mixtures["versions of its code"] = varies(rows["code"])
-    for what, is_mixed in mixtures.items():
-        if is_mixed.any():
-            warn(f"the rows of {some(is_mixed.index[is_mixed])} mix several {what}")
+
+def _limit_marks(rows: pd.DataFrame) -> pd.Series:
+    """Name the time limit of a solver that had several, if one of them ended its work."""
+    own = rows[~rows[FROM_STANDINGS]]
+
+    def varies(values: pd.Series) -> pd.Series:
+        return values.groupby(own["solver"]).transform("nunique", dropna=False) > 1
+
+    was_stopped = own[PRESSED] | own["cut_short"] | own["status"].eq("timeout")
+    is_marked = was_stopped.groupby(own["solver"]).transform("any")
+    is_marked &= varies(own["time_limit"]) & varies(limits_per_node(own))
+    limits = own.loc[is_marked, "time_limit"]
+    marks = [" (no limit)" if pd.isna(limit) else f" ({limit:g} s)" for limit in limits]
+    return pd.Series(marks, limits.index, "str").reindex(rows.index, fill_value="")
 
 
 def limits_per_node(rows: pd.DataFrame) -> pd.Series:
@@ -161,5 +189,6 @@ def _with_one_reference(rows: pd.DataFrame) -> pd.DataFrame:
     proves = rows["reference_proven"].astype(bool) & still_stands
     return rows.assign(
         reference_proven=proves.groupby(rows[NETWORK]).transform("any"),
+        reference_stored=rows["reference_stored"].groupby(rows[NETWORK]).transform("any"),
         reference_bound=rows["reference_bound"].groupby(rows[NETWORK]).transform("max"),
     )

@@ -3,16 +3,26 @@
 import numpy as np
 import pandas as pd
 
-from .preparing import validate_results
-from .scores import TIE, by_layout, on_equal_terms, scores
+from .conditions import keys_for, with_condition_columns
+from .preparing import Labels, validate_results
+from .scores import TIE, by_layout, groups, on_equal_terms, scores
 
 
-def performance_profile(results: pd.DataFrame, value: str = "power") -> pd.DataFrame:
+def performance_profile(
+    results: pd.DataFrame, value: str = "power", labels: Labels = None
+) -> pd.DataFrame:
     """Give Dolan-Moré profiles: the `share` of networks within each `ratio` of the best solver.
 
     A solver that fails on some never reaches 1. One that was not given them all is left out.
+    Each condition has its own curves.
     """
-    table = by_layout(on_equal_terms(scores(validate_results(results), value)))
+    rows = validate_results(results, labels)
+    parts = [_profile(own, value).assign(**key) for key, own in groups(rows, keys_for(rows, None))]
+    return with_condition_columns(pd.concat(parts, ignore_index=True), rows)
+
+
+def _profile(rows: pd.DataFrame, value: str) -> pd.DataFrame:
+    table = by_layout(on_equal_terms(scores(rows, value)))
     best = table.min(axis=1)
     ties_with_the_best = table.le(best * (1 + TIE), axis=0)
     ratios = table.div(best, axis=0).mask(ties_with_the_best, 1.0)

@@ -1,5 +1,7 @@
 """The part that each solver plays in some rows. The rows have been through `validate_results`."""
 
+from collections.abc import Collection
+
 import pandas as pd
 
 from ...plugins.discovery import available
@@ -9,10 +11,10 @@ from .preparing import FROM_STANDINGS, HAS_STANDINGS, SPEC, specs_of
 BASELINE = "bip"
 
 
-def without_rungs(results: pd.DataFrame) -> pd.DataFrame:
-    """Leave out the stored rungs of the ladder, which would crowd a table."""
+def without_rungs(results: pd.DataFrame, but: Collection[str] = ()) -> pd.DataFrame:
+    """Leave out the stored runs of `anneal` at further budgets, which would crowd a table."""
     rungs = list(filter(is_rung, results[SPEC].unique()))
-    is_hidden = results[FROM_STANDINGS] & results[SPEC].isin(rungs)
+    is_hidden = results[FROM_STANDINGS] & results[SPEC].isin(rungs) & ~results["solver"].isin(but)
     return results[~is_hidden] if is_hidden.any() and not is_hidden.all() else results
 
 
@@ -31,7 +33,7 @@ def ladder(results: pd.DataFrame) -> list[str]:
 def provers(results: pd.DataFrame) -> list[str]:
     """List the solvers that proved every one of their trees optimal."""
     ran = results[results["status"].ne("skipped")]
-    proves = ran.groupby("solver", sort=False)["optimal"].all()
+    proves = (ran["optimal"] & ~ran["bound_claimed"]).groupby(ran["solver"], sort=False).all()
     return list(proves.index[proves])
 
 

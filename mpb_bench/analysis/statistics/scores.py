@@ -6,12 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...errors import some, unknown_name
+from ...catalog.sets import natural_key
+from ...errors import InputError, some, unknown_name
 from ...problem.arrays import Floats
+from ...store.gaps import with_least_reference
+from .conditions import CONDITION
 from .preparing import LAYOUT, NETWORK, warn
 
 TIE = 1e-9
 """Powers that agree this closely, relative, differ by rounding alone."""
+OWN_RUNS = "best of these runs"
+"""What a gap is to, where some network has neither a stored reference nor a proof."""
 
 
 def solvers_in(results: pd.DataFrame) -> list[str]:
@@ -37,7 +42,10 @@ def scores(results: pd.DataFrame, value: str = "gap") -> pd.DataFrame:
     """
     if value not in results:
         raise unknown_name("column", value, results.columns)
-    values = results[value].to_numpy(float)
+    try:
+        values = results[value].to_numpy(float)
+    except (TypeError, ValueError):
+        raise InputError(f"the column {value} must hold numbers") from None
     found = has_result(results).to_numpy()
     failed = ~found & results["status"].ne("skipped").to_numpy()
     _, first, network = np.unique(results[NETWORK], return_index=True, return_inverse=True)
@@ -91,17 +99,62 @@ def groups(
     """Split the rows by columns, or by `family`. The groups with small networks come first."""
     keys = [by] if isinstance(by, str) else list(by)
     if not keys:
-        return [({}, results)]
-    if "family" in keys and "family" not in results:
+        return [({}, on_one_reference(results))]
+    results = with_columns(results, keys)
+    parts = list(results.groupby(keys, dropna=False, observed=True))
+    if CONDITION in keys:
+        parts.sort(key=lambda part: natural_key(str(part[0])))
+    parts.sort(key=lambda part: part[1]["n"].min())
+    return ((dict(zip(keys, key, strict=True)), on_one_reference(rows)) for key, rows in parts)
+
+
+def with_columns(results: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """Refuse an unknown column, and add `family` if it is asked for."""
+    if "family" in names and "family" not in results:
         results = results.assign(family=families_of(results))
-    for key in keys:
-        if key not in results:
-            raise unknown_name("column", key, [*results.columns, "family"])
-    ordered = results.groupby(keys, dropna=False, observed=True)
-    by_size = sorted(ordered, key=lambda group: group[1]["n"].min())
-    return ((dict(zip(keys, values, strict=True)), rows) for values, rows in by_size)
+    for name in names:
+        if name not in results:
+            known = [column for column in results if not str(column).startswith("_")]
+            raise unknown_name("column", name, [*known, "family"])
+    return results
+
+
+def by_condition(results: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    return {str(key[CONDITION]): rows for key, rows in groups(results, CONDITION)}
 
 
 def gap_target(results: pd.DataFrame) -> str:
     """Say what the gaps are to. That is "optimal" only if every reference is proven."""
-    return "optimal" if results["reference_proven"].all() else "best known"
+    if results["reference_proven"].all():
+        return "optimal"
+    return "best known" if _has_reference(results).all() else OWN_RUNS
+
+
+def _has_reference(results: pd.DataFrame) -> pd.Series:
+    return results["reference_stored"] | results["reference_proven"]
+
+
+def on_one_reference(results: pd.DataFrame) -> pd.DataFrame:
+    """If only some networks have a reference, measure every gap to the best of these runs."""
+    has_reference = _has_reference(results)
+    if has_reference.all() or not has_reference.any():
+        return results
+    reference = results["reference"].mask(has_reference)
+    rows = results.assign(reference=reference, reference_stored=False, reference_proven=False)
+    return with_least_reference(rows, NETWORK)
+
+
+def observed(results: pd.DataFrame, value: str) -> pd.DataFrame:
+    """Give layouts by solvers, with NaN wherever a solver lacks a tree."""
+    return by_layout(scores(results, value).replace(np.inf, np.nan))
+
+
+def changes(results: pd.DataFrame, against: str, value: str = "power") -> pd.DataFrame:
+    """Give `observed` of `value / the other solver's value - 1`, taken on each network.
+
+    The mean of this is what every table, plot and sentence calls the change against a solver.
+    """
+    table = scores(results, value).replace(np.inf, np.nan)
+    other = table.get(against, pd.Series(np.nan, table.index))
+    relative = (table.div(other, axis=0) - 1).mask(table.eq(other, axis=0), 0.0)
+    return by_layout(relative.replace(np.inf, np.nan))

@@ -1,17 +1,17 @@
 """Means with intervals, shares and counts, for each group of networks and each solver."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ...errors import some
 from ...problem.reference import PROOF_TOLERANCE
-from .intervals import mean_interval
-from .preparing import NETWORK, SECONDS, validate_results, warn
+from .conditions import By, keys_for, with_condition_columns
+from .intervals import Interval, mean_interval
+from .preparing import NETWORK, SECONDS, Labels, validate_results, warn
 from .roles import baseline
-from .scores import by_layout, gap_target, groups, has_result, scores
+from .scores import by_layout, changes, gap_target, groups, has_result, observed, scores
 
 _COLUMNS = [
     "solver",
@@ -33,28 +33,60 @@ _COLUMNS = [
     "timed_here",
     "no_interval",
     "mean_calibrated_runtime",
+    "ignored_rules",
 ]
 
 
-def summarize(results: pd.DataFrame, by: str | Sequence[str] = ("set", "n")) -> pd.DataFrame:
+def summarize(
+    results: pd.DataFrame, by: By = None, value: str | None = None, labels: Labels = None
+) -> pd.DataFrame:
     """Give one row for each group and solver. Repeats are averaged first, and then each layout.
 
-    Variants of the problem are always kept apart. A solver that lacks a tree for any network of a
-    group gets NaN for its means there, because a mean over the networks that it managed would
-    flatter it. That mean is in `partial_gap`.
+    A solver that lacks a tree for any network of a group gets NaN for its means there, because a
+    mean over the networks that it managed would flatter it. That mean is in `partial_gap`.
+
+    Parameters
+    ----------
+    by
+        The columns to group by. By default they are `set`, `n` and each condition that varies.
+        Variants of the problem are always kept apart.
+    value
+        A further column to average. It adds `mean_VALUE`, `VALUE_low` and `VALUE_high`.
 
     Returns
     -------
     DataFrame
         `networks` in the group, and how many the solver `solved` in every repeat; `mean_power`;
         `mean_gap` with its 95% interval `gap_low` to `gap_high`, or in `no_interval` the reason
-        why the sample cannot carry one; `gap_to`, which is
-        "optimal" or "best known"; `optimal_share`, among the `proven` networks; `mean_runtime`
-        and `mean_calibrated_runtime`; the number of runs that were `failures` (no tree), `timeouts`
-        or `skipped`; and the mean `gap_to_bound`, which the true gap cannot exceed.
+        why the sample cannot carry one; `gap_to`, which is "optimal", "best known" or "best of
+        these runs"; `optimal_share`, among the `proven` networks; `mean_runtime` and
+        `mean_calibrated_runtime`; the number of runs that were `failures` (no tree), `timeouts` or
+        `skipped`; the mean `gap_to_bound`, which the true gap cannot exceed; and whether the solver
+        `ignored_rules`.
     """
-    results = validate_results(results)
-    return summary_with_warnings(results, with_variant(results, by)).drop(columns=SECONDS)
+    results = validate_results(results, labels)
+    keys = keys_for(results, by, usual=["set", "n"])
+    summary = summary_with_warnings(results, keys).drop(columns=SECONDS)
+    if value is not None:
+        means = pd.concat(
+            with_intervals(observed(rows, value)) for _, rows in groups(results, keys)
+        )
+        names = f"mean_{value}", f"{value}_low", f"{value}_high"
+        for name, column in zip(names, ["mean", "low", "high"], strict=True):
+            summary[name] = means[column].to_numpy()
+    return with_condition_columns(summary, results)
+
+
+def with_intervals(table: pd.DataFrame) -> pd.DataFrame:
+    """Give each solver's `mean` of `observed`, with `low` and `high`, or the `reason` for none."""
+    ends = [
+        mean_interval(own.to_numpy()) if own.notna().all() else Interval()
+        for _, own in table.items()
+    ]
+    intervals = pd.DataFrame(ends, table.columns, list(Interval._fields))
+    if not (table < 0).any(axis=None):
+        intervals["low"] = intervals["low"].clip(lower=0)
+    return intervals.assign(mean=table.mean(skipna=False))
 
 
 def summary_with_warnings(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
@@ -69,32 +101,17 @@ def summary_with_warnings(results: pd.DataFrame, keys: Sequence[str]) -> pd.Data
 
 def changes_from_bip(results: pd.DataFrame) -> pd.Series:
     """Give each solver's mean change in power against BIP, or NaN where either lacks a tree."""
-    powers = scores(results, "power").replace(np.inf, np.nan)
-    if (bip := baseline(results)) is None:
-        return pd.Series(np.nan, powers.columns)
-    changes = (powers.div(powers[bip], axis=0) - 1).mask(powers.eq(powers[bip], axis=0), 0.0)
-    return by_layout(changes.replace(np.inf, np.nan)).mean(skipna=False)
-
-
-def with_variant(results: pd.DataFrame, by: str | Sequence[str]) -> list[str]:
-    keys = [by] if isinstance(by, str) else list(by)
-    if "variant" not in keys and results["variant"].nunique() > 1:
-        keys.append("variant")
-    return keys
+    return changes(results, baseline(results) or "").mean(skipna=False)
 
 
 def means_by(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """Give only the `mean_gap` and the mean time of each group and solver, which is far quicker."""
     parts = []
     for key, rows in groups(results, keys):
-        means = {"mean_gap": _observed(rows, "gap"), SECONDS: _observed(rows, SECONDS)}
+        means = {"mean_gap": observed(rows, "gap"), SECONDS: observed(rows, SECONDS)}
         table = pd.DataFrame({name: own.mean(skipna=False) for name, own in means.items()})
         parts.append(table.reset_index(names="solver").assign(**key))
     return pd.concat(parts, ignore_index=True)
-
-
-def _observed(rows: pd.DataFrame, column: str) -> pd.DataFrame:
-    return by_layout(scores(rows, column).replace(np.inf, np.nan))
 
 
 def summary_by(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
@@ -113,12 +130,12 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
         to_bound=rows["power"] / rows["reference_bound"].where(rows["reference_bound"] > 0) - 1,
     )
 
-    observed = partial(_observed, rows)
+    def mean(column: str) -> pd.Series:
+        return observed(rows, column).mean(skipna=False)
+
     solved = np.isfinite(scores(rows, "power"))
-    gaps = observed("gap")
-    measured = gaps.columns[gaps.notna().all()]
-    ends = [mean_interval(gaps[solver].to_numpy()) for solver in measured]
-    interval = pd.DataFrame(ends, measured, ["low", "high", "reason"]).reindex(gaps.columns)
+    gaps = observed(rows, "gap")
+    interval = with_intervals(gaps)
     proven = rows.groupby(NETWORK)["reference_proven"].all().to_numpy()
     # Here a failed repeat is one miss, and does not void the others.
     tries = rows.assign(
@@ -131,19 +148,20 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
         .assign(
             networks=len(solved),
             solved=solved.sum(),
-            mean_power=observed("power").mean(skipna=False),
+            mean_power=mean("power"),
             mean_gap=gaps.mean(skipna=False),
-            gap_low=interval["low"].astype(float).clip(lower=0),
-            gap_high=interval["high"].astype(float),
-            no_interval=interval["reason"].fillna("").astype("str"),
+            gap_low=interval["low"],
+            gap_high=interval["high"],
+            no_interval=interval["reason"].astype("str"),
             gap_to=gap_target(rows),
             proven=int(proven.sum()),
             optimal_share=by_layout(scores(tries, "hit")[proven]).mean(skipna=False),
-            mean_runtime=observed("runtime").mean(skipna=False),
-            mean_calibrated_runtime=observed("calibrated_runtime").mean(skipna=False),
-            **{SECONDS: observed(SECONDS).mean(skipna=False)},
+            mean_runtime=mean("runtime"),
+            mean_calibrated_runtime=mean("calibrated_runtime"),
+            **{SECONDS: mean(SECONDS)},
             partial_gap=gaps.mean().mask(solved.all()),
-            gap_to_bound=observed("to_bound").mean(skipna=False),
+            gap_to_bound=mean("to_bound"),
+            ignored_rules=rows.groupby("solver")["ignored_rules"].any(),
             timed_here=rows.groupby("solver")["timed_here"].all(),
         )
         .reset_index(names="solver")

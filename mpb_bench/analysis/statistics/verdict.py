@@ -1,5 +1,6 @@
 """The one place that names a winner."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from html import escape
 
@@ -7,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ...errors import counted, some
+from .conditions import CONDITION, IS_MIXED, with_condition_columns
 from .pairwise import PairwiseTests, Ruling
-from .placing import in_a_paper, sentences_about
-from .preparing import FROM_STANDINGS, MIXED, SECONDS, validate_results
+from .placing import Sentence, advice_on_time, against_the_baseline, in_its_time
+from .preparing import SECONDS, Labels, validate_results
 from .roles import own_solvers
-from .scores import groups
+from .scores import by_condition, groups
 
 _EVIDENCE = [
     "solver",
@@ -27,7 +29,6 @@ _EVIDENCE = [
     "reason",
     "p_value",
 ]
-_MOST_PLACED = 5
 _MOST_NAMED = 3
 
 
@@ -40,14 +41,16 @@ class Verdict:
     winner
         The spec of the solver that beats every rival, or None.
     headline
-        It claims no more than that. Among the standings, it is about your best solver.
+        At most three sentences: how your best solver does, and who wins.
     evidence
         The leading solver against each rival, with the `reason` why it does or does not beat it.
     notes
-        Where your solvers stand, and what else bears on the headline.
+        What else bears on the headline, such as the verdict of each condition.
     front
-        The specs that no rival beats in both power and time, the quickest first. To do so, a rival
-        needs no more mean power, and at most half the time.
+        The Pareto front, the quickest first: each solver unless a rival needs no more mean power in
+        at most half the time.
+    named
+        The solvers that the headline names.
     """
 
     winner: str | None
@@ -55,6 +58,7 @@ class Verdict:
     evidence: pd.DataFrame = field(repr=False)
     notes: tuple[str, ...] = ()
     front: tuple[str, ...] = ()
+    named: tuple[str, ...] = field(default=(), repr=False)
 
     def __str__(self) -> str:
         return "\n".join([self.headline, *self.notes])
@@ -67,45 +71,78 @@ class Verdict:
         )
 
 
-def verdict(results: pd.DataFrame) -> Verdict:
+def verdict(results: pd.DataFrame, labels: Labels = None) -> Verdict:
     """Name the winner, if there is one, and otherwise say what is known.
 
     A winner beats every rival on the networks that they share, each at p < 0.05. That is one claim,
     so it needs no correction. It has no more power on average, no more failures, and no longer time
-    limit that it really used, and it did not read the stored answer.
+    limit that it really used, and it did not read the stored answer. Where the rows vary a
+    condition, each is judged by itself, and a winner wins in all.
 
-    Among the standings, the ladder is one rival, at the first rung that had at least the solver's
-    time. A solver that took over twice as long as the top rung wins nothing. A solver that proves
-    all of its optima is the reference, and no rival of the heuristics.
+    The stored runs of `anneal` are one rival, at the first budget that had at least the solver's
+    time. A solver that took over twice as long as the largest wins nothing. A solver that proves
+    all of its optima is no rival of the heuristics.
     """
-    return verdict_of(pairwise_tests(results))
+    return verdict_of(tests_by_condition(validate_results(results, labels)))
 
 
-def pairwise_tests(results: pd.DataFrame) -> PairwiseTests:
-    rows = validate_results(results)
+def tests_by_condition(rows: pd.DataFrame) -> dict[str, PairwiseTests]:
     ran = rows["status"].ne("skipped")
-    return PairwiseTests(rows[ran] if ran.any() else rows)
+    parts = by_condition(rows[ran] if ran.any() else rows)
+    return {condition: PairwiseTests(own) for condition, own in parts.items()}
 
 
-def verdict_of(tests: PairwiseTests) -> Verdict:
+def verdict_of(conditions: dict[str, PairwiseTests]) -> Verdict:
+    verdicts = {condition: verdict_of_one(tests) for condition, tests in conditions.items()}
+    if len(verdicts) == 1:
+        return next(iter(verdicts.values()))
+    wins = Counter(own.winner for own in verdicts.values() if own.winner)
+    winner = next((solver for solver, count in wins.items() if count == len(verdicts)), None)
+    sentences: list[Sentence | None] = [_about_the_conditions(wins, len(verdicts))]
+    all_tests = list(conditions.values())
+    if own := own_contenders(all_tests[0]):
+        sentences.append(against_the_baseline(all_tests, own[0]))
+    headline, named = _joined(sentences)
+    evidence = pd.concat(
+        [own.evidence.assign(**{CONDITION: condition}) for condition, own in verdicts.items()],
+        ignore_index=True,
+    )
+    evidence = with_condition_columns(evidence, pd.concat(tests.results for tests in all_tests))
+    notes = tuple(f"For {condition}: {own.headline}" for condition, own in verdicts.items())
+    front = tuple(dict.fromkeys(solver for own in verdicts.values() for solver in own.front))
+    return Verdict(winner, headline, evidence, notes, front, named)
+
+
+def verdict_of_one(tests: PairwiseTests) -> Verdict:
     nothing = pd.DataFrame(columns=_EVIDENCE)
     if not np.isfinite(tests.relative).any(axis=None):
         return Verdict(None, "No solver produced a tree.", nothing)
     front = tests.race.front()
+    notes = _notes(tests)
     if len(tests.order) == 1:
         ran = f"Only {tests.order[0]} ran, on {counted(len(tests.relative))}"
-        return Verdict(None, f"{ran}, so there is no comparison.", nothing, _cautions(tests), front)
+        return Verdict(None, f"{ran}, so there is no comparison.", nothing, notes, front)
     leader = _leader(tests)
     evidence = evidence_for(tests, leader)
     winner = leader if evidence["beaten"].all() else None
-    headline, *notes = _sentences(tests, leader, evidence)
-    return Verdict(winner, headline, evidence, (*notes, *_cautions(tests)), front)
+    sentences: list[Sentence | None] = [_about_the_leader(tests, leader, evidence)]
+    if own := sorted(own_contenders(tests), key=lambda solver: solver != leader):
+        yours = [against_the_baseline([tests], own[0]), in_its_time(tests, own[0])]
+        sentences = [*sentences, *yours] if own[0] == winner else [*yours, *sentences]
+        notes += tuple(filter(None, [advice_on_time(tests, own[0])]))
+    headline, named = _joined(sentences)
+    return Verdict(winner, headline, evidence, notes, front, named)
 
 
-def tier_headlines(results: pd.DataFrame) -> list[str]:
+def _joined(sentences: list[Sentence | None]) -> tuple[str, tuple[str, ...]]:
+    said = list(filter(None, sentences))
+    named = dict.fromkeys(solver for sentence in said for solver in sentence.named)
+    return " ".join(sentence.text for sentence in said), tuple(named)
+
+
+def tier_headlines(rows: pd.DataFrame) -> list[str]:
     """Give the headline of each tier by itself, where the rows hold several tiers."""
-    rows = validate_results(results)
-    tiers = list(groups(rows[rows["variant"].eq(MIXED)], "set"))
+    tiers = list(groups(rows[rows[IS_MIXED]], "set"))
     if len(tiers) < 2:
         return []
     return [f"On {key['set']}: {verdict(own).headline}" for key, own in tiers]
@@ -148,83 +185,53 @@ def evidence_for(tests: PairwiseTests, solver: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_EVIDENCE)
 
 
-def _sentences(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> list[str]:
-    """Give the headline, and then the notes."""
-    overall = _about_the_field(tests, leader, evidence)
-    own = sorted(own_contenders(tests), key=lambda solver: solver != leader)
-    if not own:
-        return [overall]
-
-    headline, *notes = sentences_about(tests, own[0])
-    has_standings = tests.results[FROM_STANDINGS].any()
-    if own[0] == leader and not has_standings:
-        notes.insert(0, headline)
-        headline = overall
-    elif not has_standings or (own[0] == leader and evidence["beaten"].all()):
-        headline = f"{overall} {headline}"
-    else:
-        notes.append(overall)
-    if own[1:]:
-        headline += f" You also entered {some(own[1:], _MOST_NAMED)}."
-    notes += [" ".join(sentences_about(tests, solver)) for solver in own[1:_MOST_PLACED]]
-    return [headline, *notes]
+def _about_the_conditions(wins: Counter[str], count: int) -> Sentence:
+    if not wins:
+        return Sentence(f"There is no winner in any of the {count} conditions.", ())
+    (first, most), *_ = best = wins.most_common(_MOST_NAMED)
+    if most == count:
+        claim = f"in each of the {count} conditions it significantly beats every other solver"
+        return Sentence(f"{first} wins: {claim}.", (first,))
+    shares = ", and ".join(f"{solver} wins in {won}" for solver, won in best)
+    return Sentence(f"No solver wins in all {count} conditions: {shares}.", tuple(dict(best)))
 
 
-def sentences_for_a_paper(tests: PairwiseTests, found: Verdict) -> list[str]:
-    """Give the verdict with each fact once, and without advice to the user."""
-    if found.evidence.empty:
-        return [found.headline]
-    leader = found.evidence["solver"].iloc[0]
-    sentences = [_about_the_field(tests, leader, found.evidence)]
-    for solver in own_contenders(tests)[:_MOST_PLACED]:
-        sentences += in_a_paper(tests, solver, is_winner=solver == found.winner)
-    return [*sentences, *_cautions(tests)]
-
-
-def _about_the_field(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> str:
-    overall = _about_the_leader(tests, leader, evidence)
-    if not tests.provers:
-        return overall
-    joint = "" if tests.provers[0] in tests.contenders else "Among the heuristics: "
-    return f"{_about_the_reference(tests)} {joint}{overall}"
-
-
-def _about_the_reference(tests: PairwiseTests) -> str:
-    prover = max(tests.provers, key=lambda solver: tests.relative[solver].count())
-    proven = counted(int(tests.relative[prover].count()))
-    return f"{prover} proves its optima, on {proven}, and is the reference there."
-
-
-def _about_the_leader(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> str:
-    ran = int(tests.relative[leader].count())
-    networks = len(tests.relative)
+def _about_the_leader(tests: PairwiseTests, leader: str, evidence: pd.DataFrame) -> Sentence:
+    has_provers = bool(set(tests.provers) - set(tests.contenders))
     if evidence["beaten"].all():
-        over = (
-            counted(ran) if ran == networks else f"the {ran:,} of {networks:,} networks that it ran"
-        )
-        claim = f"{leader} wins: over {over}, it significantly beats every other solver"
-        if (fewest := evidence["networks"].min()) < ran:
-            claim += f", some of which ran on as few as {fewest:,} of them"
-        return f"{claim}."
+        kind = "heuristic" if has_provers else "solver"
+        return Sentence(_as_a_winner(tests, leader, evidence, kind), (leader,))
     gravest = next(outcome for outcome in Ruling if evidence["outcome"].eq(outcome).any())
     blocking = evidence[evidence["outcome"] == gravest]
+    among = " among the heuristics" if has_provers else ""
     if gravest is not Ruling.TIED:
-        return f"{leader} ranks first, but there is no winner: {blocking['reason'].iloc[0]}."
+        first = blocking.iloc[0]
+        text = f"{leader} ranks first{among}, but there is no winner: {first['reason']}."
+        return Sentence(text, (leader, first["rival"]))
     shared = int(blocking["networks"].max())
-    rivals = some(blocking.loc[blocking["networks"] == shared, "rival"], _MOST_NAMED)
-    over = counted(shared) if shared == networks else f"the {counted(shared)} that they share"
-    return f"A tie over {over}: {leader} is not significantly better than {rivals}."
+    rivals = list(blocking.loc[blocking["networks"] == shared, "rival"])
+    over = counted(shared)
+    if shared < len(tests.relative):
+        over = f"the {over} that they share"
+    claim = f"{leader} is not significantly better than {some(rivals, _MOST_NAMED)}"
+    return Sentence(f"A tie{among} over {over}: {claim}.", (leader, *rivals[:_MOST_NAMED]))
 
 
-def _cautions(tests: PairwiseTests) -> tuple[str, ...]:
+def _as_a_winner(tests: PairwiseTests, leader: str, evidence: pd.DataFrame, kind: str) -> str:
+    ran = int(tests.relative[leader].count())
+    networks = len(tests.relative)
+    over = counted(ran) if ran == networks else f"the {ran:,} of {networks:,} networks that it ran"
+    claim = f"{leader} wins: over {over}, it significantly beats every other {kind}"
+    if (fewest := evidence["networks"].min()) < ran:
+        claim += f", some of which ran on as few as {fewest:,} of them"
+    return f"{claim}."
+
+
+def _notes(tests: PairwiseTests) -> tuple[str, ...]:
     rows = tests.results
     notes = []
     if tests.peekers:
         notes.append(f"{some(sorted(tests.peekers))} read the stored answer, and wins nothing.")
-    if rows["variant"].nunique() > 1:
-        notes.append(
-            f"This is over {rows['variant'].nunique()} variants; the tables keep them apart."
-        )
     if rows["timed_here"].any() and rows.loc[~rows["timed_here"], SECONDS].isna().any():
         notes.append("Some runtimes are from another machine, and are not compared with these.")
     return tuple(notes)

@@ -17,7 +17,7 @@ from .columns import DATA_PREFIX
 def data_in(
     table: Table, header: Sequence[str], used: Collection[int], owner: Callable[[int], str]
 ) -> dict[str, Floats | Unread]:
-    """Give each column that is not `used`, by its plain name. `owner` names a row's node or link."""
+    """Give each column that is not `used`, by its name. `owner` names a row's node or link."""
     headings = {
         place: heading.removeprefix(DATA_PREFIX)
         for place, heading in enumerate(header)

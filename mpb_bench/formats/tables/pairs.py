@@ -141,7 +141,8 @@ def _roles_guessed(table: Table, above: list[str], has_ids: bool) -> Roles:
         require_no_degrees(table, [1, 2], "")
     if width == 4 and not has_ids and not axes and _counts_rows(table.column(1)):
         raise InputError(
-            "the first numbers could be x or ids; say which with --columns x,y,z or --columns id,x,y"
+            "the first numbers could be x or ids; say which with --columns x,y,z or "
+            "--columns id,x,y"
         )
     return dict(zip("xyz", range(1, width), strict=False))
 

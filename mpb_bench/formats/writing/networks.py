@@ -75,7 +75,8 @@ def check_writable(instance: Instance, file: Path, data: bool) -> None:
         return
     if instance.problem:
         raise InputError(
-            f"only {SUFFIX}, .mps and .lp can hold the rules of {instance.name}, and not {file.name}"
+            f"only {SUFFIX}, .mps and .lp can hold the rules of {instance.name}, and not "
+            f"{file.name}"
         )
     unread = instance._unread_of_nodes.items()
     with_numbers = [name for name, own in unread if any(cell[:1].isdigit() for cell in own.cells)]

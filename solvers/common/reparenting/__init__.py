@@ -1,4 +1,4 @@
-"""The search on trees, for any problem: it cuts some links, and joins the pieces where that is cheap.
+"""The search on trees, for any problem: it cuts links, and joins the pieces cheaply.
 
 It prices a tree as a sum of one term for each node, so a move is priced by the few terms that it
 changes. The term is a `node_cost` rule's, or else the node's power. Where Python rules have the

@@ -79,7 +79,7 @@ def is_link(state: State, sender: int, receiver: int) -> bool:
 
 @step
 def term_with(state: State, node: int, parent: int, added: int, removed: int) -> float:
-    """Give a node's term with this parent, and with one child more or less unless that is NOBODY."""
+    """Give a node's term with this parent, and with a child more or less, or NOBODY."""
     children = state.children
     count = 0
     child = state.nodes[node].first_child

@@ -20,3 +20,14 @@ for (const header of document.querySelectorAll("table.sortable th")) {
     body.append(...rows);
   });
 }
+
+
+const large = document.getElementById("large");
+large.addEventListener("click", () => large.close());
+for (const button of document.querySelectorAll("button.enlarge")) {
+  button.addEventListener("click", () => {
+    const { src, alt } = button.firstElementChild;
+    Object.assign(large.firstElementChild, { src, alt });
+    large.showModal();
+  });
+}
