@@ -31,8 +31,8 @@ docs: .venv/.installed-test
 site: .venv/.installed-docs
 	$(BIN)/python docs/build_site.py
 
-benchmarks: .venv/.installed
-	for name in framework scaling heuristics anneal race exact variants protocols conclusions; do \
+benchmarks: .venv/.installed-test
+	for name in sweep framework scaling heuristics anneal race exact variants protocols conclusions; do \
 		$(BIN)/python benchmarks/$$name.py || exit; done
 
 # Debian and Ubuntu ship Python without the part that makes virtual environments.

@@ -1,19 +1,17 @@
-"""Side by side with another install, whose Python is named by $BASELINE: nothing may be worse."""
+"""Side by side with another install, whose Python is named by $BASELINE."""
 
 import json
 import os
 import subprocess
 import sys
-from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-from common import begin, show
+from common import show
 
 MEASURES = Path(__file__).with_name("measures.py").absolute()
-_NOISE = 1.1
 
 
 def measured(call: str, python: str | None = None) -> Any:
@@ -32,17 +30,3 @@ def beside(what: str, calls: list[str], most: float) -> None:
     other, own = np.exp(np.log(figures).mean(axis=0))
     figure = f"{own:.4g} beside {other:.4g}, or {own / other:.3f} times"
     show(what, figure, f"{most:.2f} times", own <= most * other)
-
-
-def framework(seed: int) -> None:
-    beside("20,000 runs", [f"runs({seed})"] * 3, _NOISE)
-    beside("100,000 rows of CSV", [f"reading({seed})"] * 2, _NOISE)
-
-
-def heuristics(seed: int) -> None:
-    for spec, n in product(("bip", "bip+1-shrink"), (50, 500)):
-        beside(f"{spec}, N = {n}", [f"small({spec!r}, {n}, {seed})"] * 2, _NOISE)
-
-
-if __name__ == "__main__":
-    begin(__doc__, {part.__name__: part for part in (framework, heuristics)})

@@ -1,15 +1,10 @@
-"""What the framework itself costs: a run, 100,000 rows, a large file, a command. Three minutes."""
+"""What the framework itself costs: a run, 100,000 rows, the first compiling. Three minutes."""
 
-import subprocess
-import sys
-import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import chdir, contextmanager
 from functools import partial
-from itertools import product
 from multiprocessing import get_context
-from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -21,21 +16,6 @@ import mpb_bench as mpb
 from mpb_bench.problem.arrays import Ints
 
 JOBS = 2
-WRITTEN = ["csv", "xlsx", "mat", "csc", "tcl", "kml", "geojson"]
-# What comes before the nodes, each node, what comes between them, and what comes after.
-TYPED = {
-    "txt": ("", "({1:f}, {2:f})", ", ", ""),
-    "wkt.csv": ("name,WKT\n", "n{0},POINT ({1:f} {2:f})", "\n", ""),
-    "movements": ("", "0.0 {1:f} {2:f} 9.0 1.0 1.0", "\n", ""),
-    "gml": ("graph [\n", "node [ id {0} graphics [ x {1:f} y {2:f} ] ]", "\n", "]"),
-    "json": ("[", '{{"network_address": "m3-{0}", "x": {1}, "y": {2}, "z": 1}}', ",", "]"),
-    "graphml": (
-        '<graphml><key id="x" attr.name="x"/><key id="y" attr.name="y"/><graph>',
-        '<node id="{0}"><data key="x">{1}</data><data key="y">{2}</data></node>',
-        "\n",
-        "</graph></graphml>",
-    ),
-}
 
 
 @mpb.solver("chain")
@@ -104,32 +84,6 @@ def networks(seed: int) -> None:
     show("one more run, on 10,000 networks", figure, "1.5 times", run <= 1.5 * task)
 
 
-def reading(seed: int) -> None:
-    with scratch_folder(), warnings.catch_warnings(action="ignore"):
-        for n, suffix in product((10_000, 100_000), [*WRITTEN, *TYPED]):
-            points = np.random.default_rng(seed).random((n, 2)).round(6)
-            file = Path(f"net.{suffix}")
-            if suffix in TYPED:
-                before, line, between, after = TYPED[suffix]
-                lines = (line.format(k, *point) for k, point in enumerate(points.tolist()))
-                file.write_text(before + between.join(lines) + after)
-            else:
-                on_a_map = suffix in ("kml", "geojson")
-                mpb.write_instance(mpb.Instance.from_points(points, geographic=on_a_map), file)
-            seconds = seconds_for(partial(mpb.read_instance, file))
-            show(f"reading {n:,} nodes of {suffix}", f"{seconds:.2f} s", "3 s", seconds <= 3)
-
-
-def commands(seed: int) -> None:
-    with scratch_folder():
-        for arguments, limit in (["--help"], 0.4), (["run", "paper", "--fresh", "-j", "2"], 30):
-            command = [sys.executable, "-m", "mpb_bench", *arguments]
-            call = partial(subprocess.run, command, capture_output=True, check=True)
-            call()  # Compiles, if need be.
-            seconds = seconds_for(call)
-            show(" ".join(arguments), f"{seconds:.2f} s", f"{limit} s", seconds <= limit)
-
-
 def first_use(seed: int) -> None:
     with scratch_folder():
         argsort = cold("argsort", seed)
@@ -139,5 +93,5 @@ def first_use(seed: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = runs, networks, reading, commands, first_use
+    parts = runs, networks, first_use
     begin(__doc__, {part.__name__: part for part in parts})

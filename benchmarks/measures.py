@@ -6,6 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -56,22 +57,29 @@ def warm(seed: int) -> float:
     return min(seconds)
 
 
-def small(spec: str, n: int, seed: int) -> float:
-    nets = mpb.generate("uniform", n, 101, seed)
-    return float(np.median([mpb.solve(net, spec).runtime for net in nets]))
+def symmetric_proof(n: int, seed: int) -> float:
+    network = mpb.with_problem(mpb.generate("uniform", n, 1, seed)[0], "symmetric")
+    return mpb.solve(network, "ilp", time_limit=_PROOF_SECONDS).runtime
 
 
-def runs(seed: int) -> float:
-    mpb.solver("star")(
-        lambda net, context: np.where(np.arange(net.n) == net.source, -1, net.source)
-    )
-    nets = mpb.generate("uniform", 10, 1000, seed)
-    return seconds_for(lambda: mpb.run(nets, "star", "out", 2, 60, repeats=20, progress=False))
+def under_a_python_rule(rule: str, n: int, seed: int) -> float:
+    @mpb.objective("beams")
+    def beams(tree: Any) -> float:
+        points = tree.instance.points
+        total = 0.0
+        for node in np.flatnonzero(tree.node_powers):
+            offsets = points[tree.children[node]] - points[node]
+            bearings = np.sort(np.degrees(np.arctan2(offsets[:, 1], offsets[:, 0])))
+            widest_gap = np.diff(bearings, append=bearings[0] + 360).max()
+            total += tree.node_powers[node] * max(360 - widest_gap, 30) / 360
+        return total
 
+    @mpb.constraint("few-children")
+    def few_children(tree: Any) -> int:
+        return sum(max(0, len(children) - 3) for children in tree.children)
 
-def reading(seed: int) -> float:
-    mpb.write_instance(mpb.generate("uniform", 100_000, 1, seed)[0], "net.csv")
-    return min(seconds_for(lambda: mpb.read_instance("net.csv")) for _ in range(3))
+    network = mpb.with_problem(mpb.generate("uniform", n, 1, seed)[0], rule)
+    return mpb.solve(network, "reparent:seconds=2").power
 
 
 def cold(command: str, seed: int) -> float:

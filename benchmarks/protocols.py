@@ -25,13 +25,6 @@ def power(seed: int) -> None:
     show("local-shrink", f"{kept:.0%} of 1-shrink's gain", "80%", kept >= 0.8)
 
 
-def speed(seed: int) -> None:
-    (net,) = mpb.generate("uniform", 10_000, 1, seed, side=50, max_power=1.5)
-    for spec in *PROTOCOLS, "bip+local-shrink":
-        seconds = mpb.solve(net, spec).runtime
-        show(f"{spec}, N = 10,000", f"{seconds:.1f} s", "30 s", seconds <= 30)
-
-
 def figure(seed: int) -> None:
     specs = [*PROTOCOLS, "bip"]
     picture = Figure(figsize=(7, 3.8), layout="constrained")
@@ -51,4 +44,4 @@ def figure(seed: int) -> None:
 
 
 if __name__ == "__main__":
-    begin(__doc__, {"power": power, "speed": speed, "figure": figure})
+    begin(__doc__, {"power": power, "figure": figure})

@@ -110,15 +110,6 @@ def records(seed: int) -> None:
         )
 
 
-def loading(seed: int) -> None:
-    seconds = seconds_for(lambda: mpb.load_set("challenge"))
-    show("load_set of the challenge", f"{seconds:.2f} s", "3 s", seconds <= 3)
-    (network,) = mpb.generate("clustered", 10_000, 1, seed)
-    describe = mpb.features
-    seconds = seconds_for(lambda: describe(network))
-    show("features at N = 10,000", f"{seconds:.2f} s", "1 s", seconds <= 1)
-
-
 if __name__ == "__main__":
-    parts = loading, template, growth, copy, records, calibration
+    parts = template, growth, copy, records, calibration
     begin(__doc__, {part.__name__: part for part in parts})

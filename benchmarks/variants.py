@@ -1,9 +1,32 @@
-"""Multicast and radios on fresh networks of 50 nodes, and the built-in rules. Eight minutes."""
+"""Multicast, radios and rules, on fresh networks. One core; about 40 minutes.
+
+The parts `symmetric` and `python` need the Python of another install in $BASELINE.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
+from baseline import beside
 from common import begin, show
 
 import mpb_bench as mpb
+
+
+@mpb.node_cost("beams")
+def beams(net: Any, node: int, parent: int, children: Any, narrowest: float = 30.0) -> float:
+    """A steered beam: the power falls with the least angle that holds all the children."""
+    if not len(children):
+        return 0.0
+    offsets = net.points[children] - net.points[node]
+    bearings = np.sort(np.degrees(np.arctan2(offsets[:, 1], offsets[:, 0])))
+    widest_gap = bearings[0] + 360 - bearings[-1]
+    most = net.matrix[node, children[0]]
+    for place in range(1, len(children)):
+        widest_gap = max(widest_gap, bearings[place] - bearings[place - 1])
+        most = max(most, net.matrix[node, children[place]])
+    return float(most * max(360 - widest_gap, narrowest) / 360)
 
 
 def solving(seed: int) -> None:
@@ -33,19 +56,53 @@ def wrong_model(seed: int) -> None:
         show(radio, f"{np.mean(excess):.0%} more current ({min(excess):.0%} to {max(excess):.0%})")
 
 
-def rules(seed: int) -> None:
-    """`reparent` with 1 s against the stored optima: on all of paper/n10, and five of n25."""
-    for rule in "hops", "reception:cost=0.1", "lifetime", "symmetric", "duty-cycle":
-        gaps = {}
-        for name, count in ("paper/n10", 50), ("paper/n25", 5):
-            nets = [mpb.with_problem(net, rule) for net in mpb.load_set(name)[:count]]
-            found = [mpb.solve(net, "reparent", seed, time_limit=1) for net in nets]
-            optima = [mpb.best_known(net).power for net in nets]
-            gaps[name] = np.array([own.power for own in found]) / optima - 1
-        share = np.mean(gaps["paper/n10"] <= 1e-6)
-        figure = f"optimal on {share:.0%} at N = 10; a gap of {gaps['paper/n25'].mean():.1%} at 25"
-        show(rule, figure, "90%", share >= 0.9)
+def networks_under(rule: str, sizes: Sequence[int], seed: int) -> Iterator[mpb.Instance]:
+    """Uniform and clustered networks take turns, as do alpha = 2 to 4 and hop limits of 3 to 6."""
+    for place, n in enumerate(sizes):
+        family = "clustered" if place % 2 else "uniform"
+        (network,) = mpb.generate(family, n, 1, seed + place, alpha=2 + place % 3)
+        limit = 3 + (place + place // 4) % 4
+        yield mpb.with_problem(network, f"hops:limit={limit}" if rule == "hops" else rule)
+
+
+def annealing(rule: str, target: float, seed: int) -> None:
+    """The best known is from a run four times as long with another seed, and then from a proof."""
+    gaps = []
+    for network in networks_under(rule, np.repeat([50, 100, 200, 400], 3).tolist(), seed):
+        short = mpb.solve(network, "anneal:whole_limit=true", 0, "10ms/node")
+        best = mpb.solve(network, "anneal:whole_limit=true", 1, "40ms/node")
+        if rule != "beams" and network.n <= 100:
+            best = mpb.solve(network, "exact", time_limit=10, start=best.parent)
+        gaps.append(short.power / min(short.power, best.power) - 1)
+    figure = f"a mean of {np.mean(gaps):.3%} above the best known, and {max(gaps):.2%} at worst"
+    show(f"anneal under {rule}", figure, f"{target:.2%}", np.mean(gaps) <= target)
+
+
+def proving(seed: int) -> None:
+    for rule in "hops", "duty-cycle", "sectors":
+        for n, count in (50, 12), (100, 6):
+            networks = networks_under(rule, [n] * count, seed)
+            runs = [mpb.solve(network, "exact", time_limit=60) for network in networks]
+            median = np.median([run.runtime for run in runs])
+            proven = sum(run.optimal for run in runs)
+            figure = f"{proven} of {count} proven in 60 s, in a median of {median:.2g} s"
+            target, met = ("2 s", median <= 2) if n == 50 else ("nearly all", proven >= count - 1)
+            show(f"exact under {rule}, N = {n}", figure, target, met)
+
+
+def symmetric(seed: int) -> None:
+    calls = [f"symmetric_proof(100, {seed + place})" for place in range(4)]
+    beside("seconds of ilp under symmetric, N = 100", calls, 1)
+
+
+def python(seed: int) -> None:
+    for rule in "beams", "few-children":
+        calls = [f"under_a_python_rule({rule!r}, {n}, {seed})" for n in (25, 50, 100, 200, 400)]
+        beside(f"power from reparent in 2 s, under {rule} in Python", calls, 1)
 
 
 if __name__ == "__main__":
-    begin(__doc__, {"solving": solving, "wrong-model": wrong_model, "rules": rules})
+    parts: dict[str, Callable[[int], None]] = {"solving": solving, "wrong-model": wrong_model}
+    for name in "duty-cycle", "sectors", "symmetric", "beams", "hops":
+        parts[f"anneal-{name}"] = partial(annealing, name, 0.005 if name == "hops" else 0.0025)
+    begin(__doc__, parts | {part.__name__: part for part in (proving, symmetric, python)})

@@ -1,5 +1,7 @@
 """Embedded Wireless Multicast Advantage."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 import mpb_bench as mpb
@@ -17,6 +19,20 @@ from mpb_bench.kernels import (
 )
 
 from .common.deadline import countdown, matrix_is_in_time, seconds_left
+
+_BINS = 256
+_SLACK = 1e-3  # of a bin, for the rounding of single precision
+_ROUNDING = 1e-12
+
+
+class _Waiting(NamedTuple):
+    """The nodes that are not covered yet, and their parents in the MST."""
+
+    children: Ints
+    place: Ints  # of each child's parent in `power`
+    place_of: Ints  # the same by node, or -1
+    power: Floats
+    total: float
 
 
 @mpb.solver(
@@ -56,11 +72,13 @@ def ewma(instance: mpb.Instance, context: mpb.Context) -> Ints:
 @kernel
 def transmit_next(links: Links, mst: Ints, planned: Floats, covered: Flags, settled: Flags) -> None:
     """Settle one more node's power. At all times the planned powers cover the network."""
+    waiting = _waiting(mst, planned, covered)
     sender = -1
     power = 0.0
     best_gain = 0.0
     for node in range(links.n):
-        if covered[node] and not settled[node]:
+        may_transmit = covered[node] and not settled[node]
+        if may_transmit and _may_gain(links, waiting, node, planned[node], best_gain):
             gain, raised = _best_raise(links, mst, planned, covered, node)
             if gain > best_gain:
                 sender = node
@@ -84,6 +102,51 @@ def transmit_next(links: Links, mst: Ints, planned: Floats, covered: Flags, sett
     for node in range(links.n):
         if not still_needed[node]:
             planned[node] = 0.0
+
+
+@kernel
+def _waiting(mst: Ints, planned: Floats, covered: Flags) -> _Waiting:
+    children = np.flatnonzero(~covered)
+    place_of = np.full(len(mst), -1)
+    place = np.empty(len(children), np.int64)
+    power = np.zeros(len(children))
+    count = 0
+    for number, child in enumerate(children):
+        if place_of[mst[child]] < 0:
+            place_of[mst[child]] = count
+            power[count] = planned[mst[child]]
+            count += 1
+        place[number] = place_of[mst[child]]
+    return _Waiting(children, place, place_of, power[:count], power.sum())
+
+
+@kernel
+def _may_gain(links: Links, waiting: _Waiting, node: int, own_power: float, to_beat: float) -> bool:
+    """Say whether some raise could gain more than `to_beat`, by a histogram and without sorting."""
+    if not waiting.total:
+        return False
+    costs = links.table[node]
+    redundant_at = np.zeros(len(waiting.power))
+    for number in range(len(waiting.children)):
+        # Unsigned indices need no test for a negative one.
+        place = np.uint64(waiting.place[number])
+        redundant_at[place] = max(redundant_at[place], costs[np.uint64(waiting.children[number])])
+    if waiting.place_of[node] >= 0:
+        redundant_at[waiting.place_of[node]] = np.inf
+
+    # The bins are of equal width in the root of the extra power.
+    savings = np.zeros(_BINS + 1)
+    scale = _BINS**2 / waiting.total
+    for other in range(len(redundant_at)):
+        extra = max(redundant_at[other] - own_power, 0.0)
+        if extra <= waiting.total:
+            savings[np.uint32(np.sqrt(np.float32(scale * extra)))] += waiting.power[other]
+    saved = _ROUNDING * (waiting.total + own_power)
+    for number in range(_BINS + 1):
+        saved += savings[number]
+        if savings[number] and saved - max(number - _SLACK, 0.0) ** 2 / scale > to_beat:
+            return True
+    return False
 
 
 @kernel

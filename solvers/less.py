@@ -7,7 +7,8 @@ from mpb_bench.kernels import (
 )
 
 from .common.deadline import matrix_is_in_time, seconds_left
-from .common.local_search import expand_best, nearest_first
+from .common.expanding import expand_best, no_bounds
+from .common.local_search import nearest_first
 
 
 @mpb.improver(
@@ -21,7 +22,7 @@ def less(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> Ints:
 
     Each node is tried at its present level and at each higher one, adopting every node in range
     that is not its ancestor. The change that saves most is made, until none saves anything.
-    O(N^2) a move after one sort of the matrix.
+    It sorts the matrix once. A move is O(N^2) at worst, and mostly far less.
 
     This is the project's reading of the method.
 
@@ -32,9 +33,9 @@ def less(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> Ints:
     if not matrix_is_in_time(instance, context):
         return parent
     links = links_of(instance, tabulate=True)
-    nearest = nearest_first(instance)
+    bounds = no_bounds(links, nearest_first(instance))
     moves = 0
-    while seconds_left(context) and expand_best(links, nearest, parent):
+    while seconds_left(context) and expand_best(links, bounds, parent):
         moves += 1
         context.report(parent)
     context.record(iterations=moves)

@@ -16,7 +16,7 @@ from ..formats.set_file import SUFFIX, StoredSet, read_set, record_of, write_set
 from ..formats.stored_names import built_in_folder as built_in_folder
 from ..formats.stored_names import is_built_in, set_holding
 from ..problem.instance import Instance
-from ..problem.reference import unwatched_reference
+from ..problem.reference import proves, unwatched_reference
 
 RESULT_STORE = "results.sqlite"
 """A folder with this file holds results, and no networks."""
@@ -66,6 +66,14 @@ def save_set(instances: Iterable[Instance], path: str | os.PathLike[str], **abou
     if not stored.records:
         raise InputError("a set needs at least one network")
     write_set(Path(path), stored)
+
+
+def counts_of(name: str) -> tuple[int, int]:
+    """Count a built-in set's networks and its proven optima, without verifying any tree."""
+    known = [
+        own.get("reference", {}) for own in read_set(built_in_folder() / f"{name}{SUFFIX}").records
+    ]
+    return len(known), sum(proves(own.get("lower_bound"), own["power"]) for own in known if own)
 
 
 def sets_named(names: Sequence[str]) -> list[str]:

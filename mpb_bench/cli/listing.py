@@ -1,12 +1,26 @@
 """`mpb-bench list`"""
 
+import textwrap
+from collections.abc import Iterator
+from typing import Annotated
+
+from typer import Option
+
 from . import options
 
+_NAME_WIDTH = 16
+_WIDTH = 100
 
-def list_all(plugins: options.Plugins = None) -> None:
+
+def list_all(
+    plugins: options.Plugins = None,
+    tuning: Annotated[
+        bool, Option("--tuning", help="Also list the options that only tune a search.")
+    ] = False,
+) -> None:
     """List the solvers and rules with their options, the sets and the suites."""
-    from ..catalog.sets import list_sets, load_set
-    from ..plugins.discovery import all_plugins, load_plugins
+    from ..catalog.sets import counts_of, list_sets
+    from ..plugins.discovery import load_plugins
     from ..problem.rules import KIND_OF_FORM
     from ..running.suite import built_in_suites, load_suite
 
@@ -17,18 +31,40 @@ def list_all(plugins: options.Plugins = None) -> None:
         "Rules, as in --problem NAME": list(KIND_OF_FORM),
     }
     for heading, kinds in headings.items():
-        print(heading)
-        for (kind, name), plugin in sorted(all_plugins().items()):
-            if kind in kinds:
-                print(f"  {name:<14} {plugin.summary}".rstrip())
-                if plugin.options:
-                    print(f"  {'':<14} options: {', '.join(map(str, plugin.options.values()))}")
-        print()
+        print(heading, *_plugins_of(kinds, tuning), "", sep="\n")
     print("Sets")
     for name in list_sets():
-        networks = load_set(name)
-        proven = sum(bool(net.reference and net.reference.proven) for net in networks)
-        print(f"  {name:<14} {len(networks):>3} networks, {proven} with a proven optimum")
+        networks, proven = counts_of(name)
+        print(f"  {name:<{_NAME_WIDTH}} {networks:>3} networks, {proven} with a proven optimum")
     print("\nSuites")
     for name in built_in_suites():
-        print(f"  {name:<14} {load_suite(name).description}")
+        print(_entry(name, load_suite(name).description))
+
+
+def _plugins_of(kinds: list[str], tuning: bool) -> Iterator[str]:
+    from ..plugins.discovery import all_plugins
+
+    plugins = all_plugins()
+    for (kind, name), plugin in sorted(plugins.items()):
+        if kind not in kinds:
+            continue
+        yield _entry(name, plugin.summary)
+        solver = plugins.get(("solver", name)) if kind == "improver" else None
+        listed = solver.options if solver else {}
+        own = [option for option in plugin.options.values() if option.name not in listed]
+        parts = [str(option) for option in own if tuning or not option.is_for_tuning]
+        if hidden := len(own) - len(parts):
+            parts.append(f"and {hidden} more with --tuning")
+        if listed:
+            parts.append("those of the solver")
+        if parts:
+            yield _entry("", f"options: {', '.join(parts)}")
+
+
+def _entry(name: str, text: str) -> str:
+    first = f"  {name:<{_NAME_WIDTH}} "
+    indent = " " * (_NAME_WIDTH + 3)
+    return (
+        textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=indent)
+        or first.rstrip()
+    )

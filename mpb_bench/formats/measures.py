@@ -124,8 +124,7 @@ def _require_plausible(values: Floats, measure: str | None, title: str) -> None:
     if measure == "gain" and values.max() > 0:
         raise InputError(
             "some of its gains or signal strengths are above 0, which no radio link has "
-            "in dB; say what "
-            "they are with --measure loss, --measure linear-gain or --measure gain"
+            "in dB; say what they are with --measure loss, --measure linear-gain or --measure gain"
         )
     if measure == "loss" and (values.min() < 0 or (values.max() <= 1 and unit != "db")):
         raise InputError(

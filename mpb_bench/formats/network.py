@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, some, unknown_name
-from ..problem.arrays import Floats, frozen
+from ..problem.arrays import Floats, Spare, frozen
 from ..problem.data import LinkColumn, LinkData, Unread
 from ..problem.geometry import raised
 from ..problem.instance import Instance
@@ -137,16 +137,17 @@ def build(network: ParsedNetwork, name: str, choices: Choices) -> Instance:
         settings["geographic"] = network.geographic
         instance = Instance.from_points(network.points, index, alpha, caps, **settings)
     else:
-        powers = network.powers
+        given = network.powers if network.distances is None else network.distances
+        costs = np.require(np.asarray(given), float, ["C", "W"]).view(Spare)
         if network.distances is not None:
             # A matrix forgets alpha, so a radio's unit must be settled now.
             metres = METRES[settings["unit"]] if settings["radio"] else 1.0
             settings["unit"] = "m" if settings["radio"] or settings["unit"] == "m" else ""
-            distances = checked_matrix(network.distances) * metres
-            with np.errstate(over="ignore"):
-                powers = np.minimum(raised(distances, alpha), 1e300)
-            powers[np.isinf(distances)] = np.inf
-        instance = Instance.from_matrix(np.asarray(powers), index, caps, **settings)
+            for row in checked_matrix(costs):
+                is_a_link = np.isfinite(row)
+                with np.errstate(over="ignore"):
+                    row[is_a_link] = np.minimum(raised(row[is_a_link] * metres, alpha), 1e300)
+        instance = Instance.from_matrix(costs, index, caps, **settings)
     if isinstance(choices.radio, str) and choices.environment is None and instance.unit in METRES:
         _warn_of_the_default_model(instance, alpha)
     reading = _reading(network, instance, choices, alpha)
@@ -196,8 +197,8 @@ def _caps(
     if radio is None:
         raise InputError(
             "its maximum powers are in decibels (dBm) or mW, which say nothing of "
-            "distance ** alpha "
-            "without a radio; name one with --radio, or set them aside with --max-power inf"
+            "distance ** alpha without a radio; name one with --radio, or set them aside with "
+            "--max-power inf"
         )
     chosen = checked_radio(radio)
     allowed = np.searchsorted([dbm for dbm, _ in chosen.levels], network.max_dbm + 1e-9, "right")

@@ -20,6 +20,7 @@ from .flooding import flood as flood
 from .growth import grow as grow
 from .incumbent import Incumbent as Incumbent
 from .links import Links as Links
+from .links import fill_costs_from as fill_costs_from
 from .links import fill_powers as fill_powers
 from .links import has_time_for_the_matrix as has_time_for_the_matrix
 from .links import link_cost as link_cost

@@ -97,6 +97,13 @@ def link_cost(links: Links, sender: int, receiver: int) -> float:
     return 0.0 if sender == receiver else _modelled(links.model, squared, table[sender, 3])
 
 
+@step
+def fill_costs_from(links: Links, sender: int, costs: Floats) -> None:
+    """Make `costs` the sender's row of the matrix."""
+    for receiver in range(links.n):
+        costs[receiver] = link_cost(links, sender, receiver)
+
+
 @inline
 def cost_of_length(links: Links, squared: float, most_need: float) -> float:
     """Give the cost between two nodes that lie so far apart. It never falls as that grows."""

@@ -19,6 +19,8 @@ from ..errors import InputError, unknown_name
 from .syntax import as_typed, is_list, items_in, unquoted
 
 REQUIRED = inspect.Parameter.empty
+TUNING = "tuning"
+"""In `Annotated`, this marks an option that `list` shows only on request."""
 
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _SCALARS = {bool: "true or false", int: "a whole number", float: "a number"}
@@ -48,6 +50,10 @@ class Option:
     name: str
     default: Any
     hint: Any
+
+    @property
+    def is_for_tuning(self) -> bool:
+        return TUNING in typing.get_args(self.hint)
 
     def parse(self, text: str) -> Any:
         if text.lower() == "none" and self.default is None:

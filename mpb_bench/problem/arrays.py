@@ -16,3 +16,12 @@ def frozen(array: NDArray[Scalar]) -> NDArray[Scalar]:
     """Give a read-only copy. It lies in a bytes object, so `setflags` cannot unlock it."""
     copy: NDArray[Any] = np.frombuffer(array.tobytes(), dtype=array.dtype)
     return copy.reshape(array.shape)
+
+
+def locked(array: Floats) -> Floats:
+    """Do as `frozen` without a copy, for a contiguous array that nobody else holds."""
+    return np.frombuffer(array.data.toreadonly()).reshape(array.shape)
+
+
+class Spare(np.ndarray[Any, Any]):
+    """A view that says that nobody else needs the array, so it may be changed and kept."""

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, some, unknown_name
 from ..system.memory import require_memory
 from . import validation
-from .arrays import Flags, Floats, Ints, frozen
+from .arrays import Flags, Floats, Ints, frozen, locked
 from .calling import called, checked_costs, checked_groups
 from .data import LinkData, NamedColumns, Unread
 from .describing import shortfalls, variant_text
@@ -202,7 +202,7 @@ class Instance:
             unit=unit,
             node_data=validation.checked_node_data(node_data, n),
             link_data=validation.checked_link_data(link_data, n),
-            _given_matrix=frozen(costs),
+            _given_matrix=locked(costs),
         )._completed(destinations, fixed_cost, levels, radio)
 
     def variant(self, **changes: Any) -> Instance:
@@ -280,8 +280,7 @@ class Instance:
         rows = max(1, _BLOCK_CELLS // self.n)
         for first in range(0, self.n, rows):
             matrix[first : first + rows] = self.costs(nodes[first : first + rows, None], nodes)
-        # A read-only buffer locks the array as `frozen` does, without a second copy.
-        return np.frombuffer(matrix.data.toreadonly()).reshape(matrix.shape)
+        return locked(matrix)
 
     @cached_property
     def positions(self) -> Floats | None:
@@ -300,7 +299,9 @@ class Instance:
         """A hash of all that decides the problem. Names, labels and references are left out."""
         content = hashlib.sha256(f"{self.n} {self.source} {self.alpha} {self.geographic}".encode())
         for array in self.points, self.max_power, self._given_matrix:
-            content.update(b"-" if array is None else b"+" + array.astype("<f8").tobytes())
+            content.update(b"-" if array is None else b"+")
+            if array is not None:
+                content.update(np.ascontiguousarray(array, "<f8").data)
         if self.is_multicast or self.is_priced:
             levels = None if self.levels is None else self.levels.tolist()
             content.update(f"{self.fixed_cost} {levels}".encode() + self.wanted.tobytes())
@@ -324,7 +325,7 @@ class Instance:
             places = self._places[np.lexsort(self._places.T)]
         else:
             places = np.asarray(self._given_matrix)
-        return hashlib.sha256(places.astype("<f8").tobytes()).hexdigest()[:16]
+        return hashlib.sha256(np.ascontiguousarray(places, "<f8").data).hexdigest()[:16]
 
     @cached_property
     def wanted(self) -> Flags:

@@ -11,6 +11,7 @@ Costs = Callable[[Ints, Ints], Floats]
 ANY_POWER = 1e300
 """Pays for every link that exists."""
 _NEIGHBOURS = 8
+_BLOCK_CELLS = 2**14
 
 
 def breadth_first(
@@ -39,8 +40,16 @@ def breadth_first(
 
 
 def reached_by_rows(costs: Costs, n: int, source: int) -> Flags:
-    reached: Flags = breadth_first(costs, source, np.full(n, ANY_POWER)) >= 0
-    reached[source] = True
+    """Flood with a block of senders at a time."""
+    reached = np.arange(n) == source
+    waiting = np.array([source])
+    outside = np.flatnonzero(~reached)
+    while len(waiting) and len(outside):
+        senders, waiting = np.split(waiting, [1 + _BLOCK_CELLS // len(outside)])
+        is_heard = np.isfinite(costs(senders[:, None], outside)).any(axis=0)
+        reached[outside[is_heard]] = True
+        waiting = np.concatenate([waiting, outside[is_heard]])
+        outside = outside[~is_heard]
     return reached
 
 

@@ -15,7 +15,8 @@ def matrix_text(instance: Instance) -> Iterator[str]:
     if instance.is_multicast:
         yield f"destinations {joined(np.flatnonzero(instance.wanted).tolist())}\n"
     yield "matrix\n"
-    yield from (f"{joined(row.tolist())}\n" for row in instance.matrix)
+    # Adding zero turns -0.0 into 0.0.
+    yield from (f"{joined((row + 0.0).tolist())}\n" for row in instance.matrix)
 
 
 def joined(numbers: Iterable[float]) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, unknown_name
-from .arrays import Floats, Ints, frozen
+from .arrays import Floats, Ints, Spare, frozen
 from .data import LinkData, sparse
 
 _MOST_COST = 1e290
@@ -35,7 +35,10 @@ def _numbers(values: ArrayLike, what: str, masked: float = np.nan) -> Floats:
         if isinstance(values, np.ma.MaskedArray):
             values = np.ma.filled(values.astype(np.float64), masked)
         # Adding zero copies, and turns -0.0 into 0.0 so that equal networks get equal digests.
-        return np.asarray(np.asarray(values, dtype=np.float64) + 0.0)
+        numbers = np.asarray(values, dtype=np.float64)
+        if isinstance(values, Spare):
+            return np.add(numbers, 0.0, out=numbers)
+        return np.asarray(np.add(numbers, 0.0, order="C"))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{what} must be real numbers in rows of one length: {error}") from None
 
@@ -70,12 +73,15 @@ def checked_matrix(values: ArrayLike) -> Floats:
         raise InputError(f"the matrix must be square, but its shape is {matrix.shape}")
     if matrix.size == 0:
         raise InputError("the network is empty; it needs at least one node")
-    for i, j in np.argwhere(np.isnan(matrix))[:1]:
-        raise InputError(f"the cost from node {i} to node {j} is NaN; write inf for no link")
-    for i, j in np.argwhere(matrix < 0)[:1]:
+    # Row by row, a large matrix needs no masks of its own size.
+    for i in np.flatnonzero(~(matrix.min(axis=1) >= 0))[:1]:
+        j = np.argmin(matrix[i] >= 0)
+        if np.isnan(matrix[i, j]):
+            raise InputError(f"the cost from node {i} to node {j} is NaN; write inf for no link")
         raise InputError(f"the cost from node {i} to node {j} is negative: {matrix[i, j]:g}")
-    for i, j in np.argwhere((matrix > _MOST_COST) & (matrix < np.inf))[:1]:
-        raise InputError(f"the cost from node {i} to node {j} overflows; write inf for no link")
+    for i in np.flatnonzero(matrix.max(axis=1) > _MOST_COST):
+        for j in np.flatnonzero((matrix[i] > _MOST_COST) & (matrix[i] < np.inf))[:1]:
+            raise InputError(f"the cost from node {i} to node {j} overflows; write inf for no link")
     np.fill_diagonal(matrix, 0.0)
     return matrix
 

@@ -64,11 +64,15 @@ def check_solver(spec: str, problem: str | None = None) -> pd.DataFrame:
     first = stage_names(spec)[0]
     roles = [role for role in ("solver", "improver") if (role, first) in available()] or ["solver"]
     say_compiling = cache(lambda: say(COMPILING))
+    with _supervisor(say_compiling) as one, _supervisor(say_compiling) as other:
+        trials = {}
+        for role in roles:
+            package = pack(parse_spec(spec, has_start=role == "improver"))
+            trials[role] = _Checker(package, role, rules).trials(one, other)
     rows = []
     for role in roles:
-        package = pack(parse_spec(spec, has_start=role == "improver"))
         by_check: dict[str, _Trial] = {}
-        for trial in _Checker(package, role, say_compiling, rules).trials():
+        for trial in trials[role]:
             # The first fault is the one on the smallest network.
             if trial.check not in by_check or not by_check[trial.check].fault:
                 by_check[trial.check] = trial
@@ -77,21 +81,21 @@ def check_solver(spec: str, problem: str | None = None) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["role", "check", "passed", "message", "example"])
 
 
+def _supervisor(on_compile: Callable[[], None]) -> closing[Supervisor]:
+    return closing(Supervisor(Limits(_SECONDS_FOR_A_TINY_CASE), on_compile=on_compile))
+
+
 @dataclass
 class _Checker:
     """Tries one solver, in one role, on all the edge cases."""
 
     package: Package
     role: str
-    on_compile: Callable[[], None]
     problem: Problem
 
-    def trials(self) -> list[_Trial]:
-        with self._supervisor() as first, self._supervisor() as second:
-            return [*self._small_cases(first, second), self._time_limit(second)]
-
-    def _supervisor(self) -> closing[Supervisor]:
-        return closing(Supervisor(Limits(_SECONDS_FOR_A_TINY_CASE), on_compile=self.on_compile))
+    def trials(self, first: Supervisor, second: Supervisor) -> list[_Trial]:
+        first.limits = second.limits = Limits(_SECONDS_FOR_A_TINY_CASE)
+        return [*self._small_cases(first, second), self._time_limit(second)]
 
     def _small_cases(self, first: Supervisor, second: Supervisor) -> Iterator[_Trial]:
         failed: set[str] = set()

@@ -39,6 +39,7 @@ def compile_built_in(jobs: int | None) -> None:
     runs = [("exact", small), ("bip+bound:rounds=3", large), ("anneal:steps=99", ties)]
     runs += [("exact:proof=true", generate("uniform", 90)[0])]
     runs += [("anneal:steps=999", with_problem(small, rule)) for rule in ("hops", "symmetric")]
+    runs += [("reparent:steps=99", with_problem(small, "lifetime"))]
     runs += [(spec, large) for spec in _LARGE_SPECS]
     for (kind, name), plugin in sorted(available().items()):
         if plugin.built_in:

@@ -16,6 +16,8 @@ class RulesView(View):
         super().__init__(context)
         self._keeps_bounds = keeps_bounds
         self._is_blind = is_blind
+        if is_blind:
+            self._progress.mark_as_blind()
 
     def report(self, parent: object) -> None:
         if not self._is_blind:

@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
 
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints
@@ -21,7 +21,10 @@ def _with_settings(function: Callable[..., Ints]) -> Callable[..., Ints]:
     """Show the fields of `Settings` as options, in the place of `**settings`."""
     signature = inspect.signature(function)
     *own, _ = signature.parameters.values()
-    tuned = inspect.signature(Settings).parameters.values()
+    tuned = [
+        field.replace(annotation=Annotated[field.annotation, "tuning"])
+        for field in inspect.signature(Settings).parameters.values()
+    ]
     vars(function)["__signature__"] = signature.replace(parameters=[*own, *tuned])
     function.__annotations__ |= {own.name: own.annotation for own in tuned}
     return function

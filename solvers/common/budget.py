@@ -13,6 +13,7 @@ Steps = Annotated[int | None, mpb.Range(1)]
 # For each node, and in all: compiled steps, and those that each call a Python rule.
 _USUAL_STEPS = (1000, 2_000_000)
 _USUAL_QUESTIONS = (400, 20_000)
+_FEWEST_STEPS = 100
 # A first guess, which the search soon replaces by its own count.
 _STEPS_A_SECOND = 300_000
 _SECONDS_OF_THE_GUESS = 0.002
@@ -68,4 +69,7 @@ def note_the_steps(context: mpb.Context, budget: Budget) -> None:
 
 def usual_steps(instance: mpb.Instance, asks_python: bool) -> int:
     steps_a_node, most = _USUAL_QUESTIONS if asks_python else _USUAL_STEPS
-    return min(steps_a_node * instance.n, most)
+    if not instance.problem.tree_rules:
+        # This limits only networks of under ten nodes, which have few trees to try.
+        most = min(most, max(_FEWEST_STEPS, 3 ** min(instance.n, 20) // 5))
+    return int(min(steps_a_node * instance.n, most))

@@ -6,21 +6,31 @@ from typing import NamedTuple
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Flags, Floats, Ints, Links, grow, link_cost, links_of, step
+from mpb_bench.kernels import (
+    Flags,
+    Floats,
+    Ints,
+    Links,
+    fill_costs_from,
+    grow,
+    link_cost,
+    links_of,
+    step,
+)
 
 Countdown = Callable[[], float]
 _PAIRS_AT_A_TIME = 3_000_000
+_BLOCK = 64
 
 
 class Dijkstra(NamedTuple):
-    """Dijkstra's algorithm from a tree that grows."""
+    """A new path only brings nodes nearer, so the search goes on from where it was."""
 
     wanted: Flags  # the destinations that are still outside
     parent: Ints
     power: Floats
-    offer: Floats  # of the first link to each node, straight from the tree; -inf for its own nodes
-    offered_by: Ints
-    distance: Floats  # -inf once it is settled
+    distance: Floats  # from the tree; -inf for its own nodes
+    waiting: Floats  # the same, but inf for a node that has passed its distance on
     previous: Ints
 
 
@@ -44,7 +54,7 @@ def shortest_paths(instance: mpb.Instance, remaining: Countdown, to_finish: Coun
     search, is_done = _searched(links, np.zeros(instance.n, bool), remaining, incremental=False)
     if is_done:
         return search.previous
-    settled = np.where(search.distance == -np.inf, search.previous, -1)
+    settled = np.where(search.waiting == np.inf, search.previous, -1)
     return grow(links, incremental=True, remaining=to_finish, begun=settled)
 
 
@@ -56,67 +66,92 @@ def _searched(
         wanted=wanted,
         parent=np.full(links.n, -1),
         power=np.zeros(links.n),
-        offer=np.full(links.n, np.inf),
-        offered_by=np.full(links.n, -1),
         distance=np.full(links.n, np.inf),
+        waiting=np.full(links.n, np.inf),
         previous=np.full(links.n, -1),
     )
-    _attach(links, search, links.source, incremental)
-    while _settle(links, search, incremental, 1 + _PAIRS_AT_A_TIME // links.n):
+    costs = np.empty(links.n)
+    _attach(links, search, links.source, incremental, costs)
+    while _settle(links, search, incremental, 1 + _PAIRS_AT_A_TIME // links.n, costs):
         if not remaining():
             return search, False
     return search, True
 
 
 @step
-def _settle(links: Links, search: Dijkstra, incremental: bool, most: int) -> bool:
+def _settle(links: Links, search: Dijkstra, incremental: bool, most: int, costs: Floats) -> bool:
     """Settle so many nodes, the nearest first and the lowest of equals. Says whether to go on."""
-    distance = search.distance
-    previous = search.previous
     for _ in range(most):
-        nearest = -1
-        least = np.inf
-        for node in range(links.n):
-            if -np.inf < distance[node] < least:
-                nearest = node
-                least = distance[node]
-        if nearest < 0:
+        nearest = _first_least(search.waiting)
+        least = search.waiting[nearest]
+        if least == np.inf:
             return False
-        if search.wanted[nearest]:
-            if not _attach(links, search, nearest, incremental):
-                return False
-            continue
-        distance[nearest] = -np.inf
-        for node in range(links.n):
-            onward = least + link_cost(links, nearest, node)
-            if onward < distance[node] or (onward == distance[node] and nearest < previous[node]):
-                distance[node] = onward
-                previous[node] = nearest
+        if not search.wanted[nearest]:
+            search.waiting[nearest] = np.inf
+            _pass_on(links, search, nearest, least, 0.0, costs)
+        elif not _attach(links, search, nearest, incremental, costs):
+            return False
     return True
 
 
 @step
-def _attach(links: Links, search: Dijkstra, end: int, incremental: bool) -> bool:
-    """Add the path to `end`, and begin a new search. Says whether a destination is left."""
-    node = end
+def _first_least(distances: Floats) -> int:
+    # Their bits are in the same order as they are, and a minimum of integers is vectorized.
+    bits = distances.view(np.int64)
+    least = bits[0]
+    for node in range(len(bits)):
+        least = min(least, bits[node])
+    first = len(bits)
+    for node in range(len(bits)):
+        first = min(first, node if bits[node] == least else len(bits))
+    return first
+
+
+@step
+def _pass_on(
+    links: Links, search: Dijkstra, sender: int, start: float, paid: float, costs: Floats
+) -> None:
+    """Offer each node the path through a sender that is `start` away, and has `paid` some power."""
+    fill_costs_from(links, sender, costs)
+    distance = search.distance
+    for first in range(0, links.n, _BLOCK):
+        block = range(first, min(first + _BLOCK, links.n))
+        gainers = 0
+        for node in block:
+            gainers += start + max(0.0, costs[node] - paid) <= distance[node]
+        if not gainers:
+            continue
+        for node in block:
+            onward = start + max(0.0, costs[node] - paid)
+            # A free link to a node that is settled could close a cycle.
+            is_open = onward > start or search.waiting[node] < np.inf or distance[sender] < 0
+            wins_a_tie = onward == distance[node] and sender < search.previous[node] and is_open
+            if onward < distance[node]:
+                distance[node] = onward
+                search.waiting[node] = onward
+                search.previous[node] = sender
+            elif wins_a_tie:
+                search.previous[node] = sender
+
+
+@step
+def _attach(links: Links, search: Dijkstra, end: int, incremental: bool, costs: Floats) -> bool:
+    """Add the path to `end` to the tree. Says whether a destination is left."""
     search.wanted[end] = False
+    node = end
     while node >= 0:
-        sender = -1 if search.offer[node] == -np.inf else search.previous[node]
+        sender = -1 if search.distance[node] == -np.inf else search.previous[node]
         if sender >= 0:
             search.parent[node] = sender
             if incremental:
                 search.power[sender] = max(search.power[sender], link_cost(links, sender, node))
-        search.offer[node] = -np.inf
-        for other in range(links.n):
-            offer = max(0.0, link_cost(links, node, other) - search.power[node])
-            wins_a_tie = offer == search.offer[other] and node < search.offered_by[other]
-            if offer < search.offer[other] or wins_a_tie:
-                search.offer[other] = offer
-                search.offered_by[other] = node
+        search.distance[node] = -np.inf
+        search.waiting[node] = np.inf
+        last = node
         node = sender
-    is_left = False
-    for other in range(links.n):
-        search.distance[other] = search.offer[other]
-        search.previous[other] = search.offered_by[other] if search.offer[other] > -np.inf else -1
-        is_left |= search.wanted[other]
-    return is_left
+    node = end
+    while node != last:
+        _pass_on(links, search, node, 0.0, search.power[node], costs)
+        node = search.parent[node]
+    _pass_on(links, search, last, 0.0, search.power[last], costs)
+    return bool(search.wanted.any())

@@ -8,7 +8,7 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import Flags, Floats, Ints, kernel
 
-from .local_tree import link_weights, tree_neighbours
+from .local_tree import tree_neighbours, view_weights
 
 # A node is forgotten once so many relays in a row have not had it in view.
 _MEMORY = 6
@@ -98,7 +98,7 @@ def _additions(
     own = np.array([other == node.id or other in parent for other in view])
     known = own | np.array([other in promised for other in view])
     # The lightest link out of the promised nodes is in this tree, so some relay always takes it.
-    weights = np.where(known & known[:, None], -1.0, link_weights(node, node.view))
+    weights = np.where(known & known[:, None], -1.0, view_weights(node))
     in_care = tree_neighbours(weights, place[node.id], np.ones(len(view), bool))
     # A view without a boundary is the whole network, so that all of the tree can be trusted.
     has_rim = not _within(costs, place[node.id], hops - 1).all()

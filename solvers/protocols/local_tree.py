@@ -1,14 +1,20 @@
 """The minimum spanning tree of what a node sees."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Flags, Floats, Ints, inline, kernel
+from mpb_bench.kernels import Flags, Floats, inline, kernel
 
 
-def link_weights(node: mpb.Node, nodes: Ints) -> Floats:
+def link_weights(node: mpb.Node, some: ArrayLike, others: ArrayLike) -> Floats:
     """Give weights that are the same from both ends, or the graph could fall apart."""
-    costs = node.costs_among(nodes, nodes)
+    return np.asarray(np.maximum(node.costs_among(some, others), node.costs_among(others, some).T))
+
+
+def view_weights(node: mpb.Node) -> Floats:
+    """Give `link_weights` among all the nodes in view."""
+    costs = node.costs_among(node.view, node.view)
     return np.asarray(np.maximum(costs, costs.T))
 
 

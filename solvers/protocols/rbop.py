@@ -8,8 +8,9 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import Flags
 
-from .local_tree import link_weights, tree_neighbours
+from .local_tree import link_weights, tree_neighbours, view_weights
 
+_FIRST_WITNESSES = 24
 Patience = Annotated[int, mpb.Range(1)]
 
 
@@ -61,13 +62,19 @@ def _serve(node: mpb.Node, sparse: Callable[[mpb.Node], Flags], patience: int) -
 
 
 def _relative_neighbours(node: mpb.Node) -> Flags:
-    weights = link_weights(node, np.append(node.id, node.neighbours))
-    own = weights[0, 1:]
-    return np.asarray(~(np.maximum(own[:, None], weights[1:, 1:]) < own).any(axis=0))
+    """The nearest neighbours rule out most links, so they are asked first."""
+    own = link_weights(node, [node.id], node.neighbours)[0]
+    nearest_first = own.argsort()
+    kept = np.ones(len(own), bool)
+    for witnesses in np.split(nearest_first, [_FIRST_WITNESSES]):
+        left = np.flatnonzero(kept)
+        between = link_weights(node, node.neighbours[witnesses], node.neighbours[left])
+        kept[left] = ~(np.maximum(own[witnesses, None], between) < own[left]).any(axis=0)
+    return kept
 
 
 def _local_tree_neighbours(node: mpb.Node) -> Flags:
-    weights = link_weights(node, node.view)
+    weights = view_weights(node)
     own = int(np.searchsorted(node.view, node.id))
     mine = np.flatnonzero(tree_neighbours(weights, own, weights[own] < np.inf))
     mutual = [at for at in mine.tolist() if tree_neighbours(weights, at, weights[at] < np.inf)[own]]

@@ -104,11 +104,13 @@ def figure_of(drawing: Axes | Figure) -> Figure:
 
 def save_figure(drawing: Axes | Figure, *paths: Path) -> None:
     figure = figure_of(drawing)
+    # `savefig` would draw it once more for each layout.
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for path in paths:
         with replacing(path) as draft, matplotlib.rc_context(_TRUE_TYPE):
             figure.savefig(draft, format=path.suffix[1:].lower(), dpi=_DPI)
-        # Laying it out once is enough.
-        figure.set_layout_engine("none")
 
 
 def is_narrow(drawing: Axes | Figure) -> bool:

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from ...errors import InputError, unknown_name
 from ..statistics.conditions import IS_MIXED
@@ -35,7 +36,6 @@ from .style import (
     text_size,
 )
 from .times import SHORTEST, timed_rows
-from matplotlib.transforms import ScaledTranslation
 
 _MOST_TICKS = 8
 _MOST_ACROSS = 4

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 from matplotlib.transforms import Bbox
 
@@ -27,7 +28,6 @@ from .style import (
     logarithmic,
     text_size,
 )
-from matplotlib.patheffects import withStroke
 
 SHORTEST = 1e-7
 # Where a label may stand, in points from its mark, the best place first.
@@ -101,7 +101,8 @@ def _draw_tradeoff(results: pd.DataFrame, ax: Axes) -> None:
 def _name_the_points(ax: Axes, points: pd.DataFrame) -> None:
     """Give each label the first place inside the axes where it covers no mark or other label."""
     figure = figure_of(ax)
-    figure.draw_without_rendering()
+    if (engine := figure.get_layout_engine()) is not None:
+        engine.execute(figure)
     marks = ax.transData.transform(points[["seconds", "mean_gap"]].to_numpy(float))
     radius = 4 * figure.dpi / 72
     taken = [Bbox([mark - radius, mark + radius]) for mark in marks]

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 
 from ...formats.writing.sets import file_stem
 from ...problem.solution import Solution
+from ..names import paper_names
 from ..plots.anytime import plot_anytime, plot_proofs, plot_targets
 from ..plots.difference import plot_difference
 from ..plots.features import plot_feature
@@ -25,14 +26,12 @@ from ..plots.times import plot_tradeoff
 from ..statistics.conditions import IS_MIXED, has_conditions, varied_settings
 from ..statistics.curves import by_size, varied_options
 from ..statistics.pairwise import PairwiseTests
-from ..statistics.preparing import FROM_STANDINGS, NETWORK, SPEC, ComparisonWarning
+from ..statistics.preparing import FROM_STANDINGS, NETWORK, SPEC, ComparisonWarning, specs_of
 from ..statistics.proving import bounding_runs
 from ..statistics.roles import baseline, own_solvers
 from ..statistics.scores import solvers_in
 from .losses import Losses
 from .subject import subject
-from ..names import paper_names
-from ..statistics.preparing import specs_of
 
 _MOST_OPTIONS = 4
 _MOST_PANELS = 24

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from ...errors import some
 from ...problem.arrays import Floats, Ints
 from .conditions import By, keys_for, with_condition_columns
 from .preparing import LAYOUT, NETWORK, Labels, validate_results, warn
 from .scores import TIE, by_layout, groups, on_equal_terms, require_solver, scores, solvers_in
-from .signed_ranks import holm, signed_rank_test, without_rounding
+from .signed_ranks import holm, ranks_of, signed_rank_test
 
 LEVEL = 0.05
 NO_TREE = 1e200
@@ -151,7 +150,7 @@ def ranks_by(results: pd.DataFrame, keys: Sequence[str] = ()) -> pd.DataFrame:
         if len(failed := table.columns[np.isinf(table).any()]):
             warn(f"ranked last on the networks where it has no tree: {some(failed)}")
         observed = by_layout(table.clip(upper=NO_TREE)).to_numpy()
-        ranks = stats.rankdata(without_rounding(observed), axis=1) if observed.size else observed
+        ranks = ranks_of(observed) if observed.size else observed
         statistic, p_value = _friedman(ranks)
         means = pd.DataFrame(ranks, columns=table.columns).mean()
         part = {
@@ -176,6 +175,9 @@ def best_first(results: pd.DataFrame) -> list[str]:
 
 
 def _friedman(ranks: Floats) -> tuple[float, float]:
+    # It is slow to import, and `run` does not need it.
+    from scipy import stats
+
     if ranks.shape[1] < 2 or not len(ranks):
         return np.nan, np.nan
     if (ranks == ranks[:, :1]).all():

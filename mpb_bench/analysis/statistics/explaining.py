@@ -12,7 +12,7 @@ from ...problem.arrays import Floats, Ints
 from .comparison import LEVEL, NO_TREE, relative_powers
 from .preparing import LAYOUT, NETWORK, validate_results, warn
 from .scores import TIE, require_solver
-from .signed_ranks import holm, without_rounding
+from .signed_ranks import holm, ranks_of
 
 _FEWEST_LAYOUTS = 4
 _MOST_NAMED = 3
@@ -128,7 +128,7 @@ def _correlation(values: Floats, differences: Floats) -> tuple[float, float]:
     if count < _FEWEST_LAYOUTS:
         return np.nan, np.nan
     first = stats.rankdata(values[known]) - (count + 1) / 2
-    second = stats.rankdata(without_rounding(differences[known])) - (count + 1) / 2
+    second = ranks_of(differences[known]) - (count + 1) / 2
     scale = np.linalg.norm(first) * np.linalg.norm(second)
     if not scale:
         return np.nan, np.nan

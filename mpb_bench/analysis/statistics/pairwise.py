@@ -55,6 +55,7 @@ class PairwiseTests:
         self.order = best_first(listed)
         self.pairs = compare_pairs(listed, list(combinations(self.order, 2)))
         self.relative = relative_powers(results)
+        self._relative = {solver: own.to_numpy() for solver, own in self.relative.items()}
         self.race = Race(results, self.relative)
         self._layout = pd.factorize(self.relative.index.get_level_values(LAYOUT))[0]
         self._tests = {(pair.solver, pair.against): pair for pair in self.pairs.itertuples()}
@@ -88,13 +89,13 @@ class PairwiseTests:
         return bool(pair.p_value < LEVEL and pair.effect_size > 0)
 
     def shared(self, solver: str, rival: str) -> Flags:
-        return np.asarray(self.relative[solver].notna() & self.relative[rival].notna())
+        return np.asarray(~np.isnan(self._relative[solver] + self._relative[rival]))
 
     def change(self, solver: str, rival: str) -> float:
         """Give the mean change in power where both ran, or NaN if either failed there."""
         shared = self.shared(solver, rival)
-        own = self.relative[solver].to_numpy()[shared]
-        other = self.relative[rival].to_numpy()[shared]
+        own = self._relative[solver][shared]
+        other = self._relative[rival][shared]
         if np.isinf(own).any() or np.isinf(other).any():
             return np.nan
         return mean_change(own, other, self._layout[shared])
@@ -116,9 +117,8 @@ class PairwiseTests:
         if not pair.networks:
             yield Ruling.APART, f"it shares no network with {rival}"
         shared = self.shared(solver, rival)
-        failed_shares = self._per_network["failed"][shared]
-        own = failed_shares[solver].to_numpy()
-        other = failed_shares[rival].to_numpy()
+        own = self._facts[solver]["failed"][shared]
+        other = self._facts[rival]["failed"][shared]
         if np.count_nonzero(own) > np.count_nonzero(other) or own.sum() > other.sum() + TIE:
             failed = counted(int(np.count_nonzero(own)))
             yield (
@@ -175,39 +175,37 @@ class PairwiseTests:
 
     def _longer(self, solver: str, rival: str, shared: Flags) -> str:
         """Name both time limits, if the solver had the longer one and used it."""
-        facts = self._per_network[shared]
-        limit = facts["limit"]
-        runtime = facts["runtime"]
-        least = facts["least_limit"][rival]
-        ran_longer = runtime[solver] > with_tolerance(least)
+        own = self._facts[solver][shared]
+        other = self._facts[rival][shared]
+        ran_longer = own["runtime"] > with_tolerance(other["least_limit"])
         # A runtime from elsewhere cannot show that the longer limit went unused.
-        may_have = runtime[solver].isna() & facts["pressed"][rival].eq(1)
-        longer = (ran_longer | may_have) & (limit[solver] > least)
+        may_have = np.isnan(own["runtime"]) & (other["pressed"] == 1)
+        longer = (ran_longer | may_have) & (own["limit"] > other["least_limit"])
         if not longer.any():
             return ""
-        given = limit[solver][longer].max()
-        own = "no time limit" if given == np.inf else f"{given:g} s"
-        return f"it had {own}, and {rival} had {least[longer].min():g} s"
+        given = own["limit"][longer].max()
+        words = "no time limit" if given == np.inf else f"{given:g} s"
+        return f"it had {words}, and {rival} had {other['least_limit'][longer].min():g} s"
 
     def _on_more_cores(self, solver: str, rival: str, shared: Flags) -> str:
         """Name the cores, if they gave the solver more CPU time than the rival could have had."""
-        facts = self._per_network[shared]
-        cpu_time = facts["cpu_time"][solver]
-        cores = cpu_time / facts["runtime"][solver]
-        threads = facts["threads"][rival]
-        allowed = with_tolerance(facts["least_limit"][rival]) * threads
-        more = (cores > _SEVERAL_CORES * threads) & (cpu_time > allowed)
+        own = self._facts[solver][shared]
+        other = self._facts[rival][shared]
+        threads = other["threads"]
+        more = own["cpu_time"] > _SEVERAL_CORES * threads * own["runtime"]
+        more &= own["cpu_time"] > with_tolerance(other["least_limit"]) * threads
         if not more.any():
             return ""
-        return f"it used {cores[more].median():.0f} cores, and {rival} had {threads[more].max():g}"
+        cores = np.median(own["cpu_time"][more] / own["runtime"][more])
+        return f"it used {cores:.0f} cores, and {rival} had {threads[more].max():g}"
 
     @cached_property
     def _powers(self) -> pd.DataFrame:
         return scores(self.results, "power")
 
     @cached_property
-    def _per_network(self) -> pd.DataFrame:
-        """A row for each network, and a column for each fact and solver, over the repeats."""
+    def _facts(self) -> dict[str, Any]:
+        """For each solver, a record for each network, over the repeats."""
         rows = self.results[self.results["status"].ne("skipped")]
         facts = pd.DataFrame(
             {
@@ -228,4 +226,8 @@ class PairwiseTests:
             cpu_time=("cpu_time", "max"),
             threads=("threads", "max"),
         )
-        return table.unstack().reindex(self.relative.index.get_level_values(NETWORK))
+        networks = self.relative.index.get_level_values(NETWORK)
+        solvers = self.relative.columns
+        cells = pd.MultiIndex.from_product([networks, solvers])
+        records = np.asarray(table.reindex(cells).astype(float).to_records(index=False))
+        return dict(zip(solvers, records.reshape(len(networks), -1).T, strict=True))

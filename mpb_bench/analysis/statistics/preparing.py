@@ -131,7 +131,8 @@ def time_name(results: pd.DataFrame) -> str:
 
 def specs_of(results: pd.DataFrame) -> dict[str, str]:
     """Give each solver's spec, for rows that have been through `validate_results`."""
-    return dict(results.drop_duplicates("solver")[["solver", SPEC]].to_numpy())
+    first = ~results["solver"].duplicated()
+    return dict(zip(results["solver"][first], results[SPEC][first], strict=True))
 
 
 def _identities(rows: pd.DataFrame) -> tuple[pd.Series, pd.Series]:

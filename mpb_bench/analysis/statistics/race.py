@@ -21,12 +21,19 @@ class Race:
         self._seconds = {solver: own.to_numpy() for solver, own in scores(results, SECONDS).items()}
         self._layout = pd.factorize(relative.index.get_level_values(LAYOUT))[0]
         self._peekers = set(results.loc[results["read_reference"], "solver"])
+        self._fields: dict[bytes, pd.DataFrame] = {}
         self.ladder = ladder(results)
         self._annealers = annealers(results)
 
     def field_of(self, solver: str) -> pd.DataFrame:
         """Give the mean `power` and `seconds` of all that have a tree wherever this solver ran."""
         ran = ~np.isnan(self._relative[solver])
+        # Most solvers ran on the same networks.
+        if ran.tobytes() not in self._fields:
+            self._fields[ran.tobytes()] = self._field_on(ran)
+        return self._fields[ran.tobytes()]
+
+    def _field_on(self, ran: Flags) -> pd.DataFrame:
         means = {
             name: self._means(name, ran)
             for name, own in self._relative.items()

@@ -1,7 +1,7 @@
 """Wilcoxon's signed-rank test, exact with ties, and Holm's correction."""
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from ...problem.arrays import Floats, Ints
 from .scores import TIE
@@ -16,7 +16,7 @@ def signed_rank_test(leads: Floats) -> tuple[float, float]:
     if not len(leads):
         return 0.0, 1.0
     # Tied ranks can be halves. In their greatest common unit, all are small whole numbers.
-    doubled = (2 * stats.rankdata(without_rounding(np.abs(leads)))).astype(np.int64)
+    doubled = (2 * ranks_of(np.abs(leads))).astype(np.int64)
     unit = np.gcd.reduce(doubled)
     ranks = np.sort(doubled // unit)
     total = int(ranks.sum())
@@ -26,7 +26,7 @@ def signed_rank_test(leads: Floats) -> tuple[float, float]:
         chance = _chance_of_at_most(tail, ranks)
     else:
         spread = np.sqrt((ranks.astype(float) ** 2).sum()) / 2
-        chance = float(stats.norm.cdf((tail + 0.5 - total / 2) / spread))
+        chance = float(special.ndtr((tail + 0.5 - total / 2) / spread))
     return 2 * ahead / total - 1, min(1.0, 2 * chance)
 
 
@@ -51,14 +51,17 @@ def _chance_of_at_most(tail: int, ranks: Ints) -> float:
     return float(np.ldexp(ways.sum(), -halvings))
 
 
-def without_rounding(values: Floats) -> Floats:
-    """Along the last axis, make values that differ by rounding alone exactly equal."""
+def ranks_of(values: Floats) -> Floats:
+    """Rank from 1 along the last axis. Values that differ by rounding alone share their ranks."""
     order = np.argsort(values, axis=-1)
     rising = np.take_along_axis(values, order, axis=-1)
-    steps = np.diff(rising, axis=-1, prepend=rising[..., :1]) > TIE * (1 + np.abs(rising))
-    levels = np.empty(values.shape)
-    np.put_along_axis(levels, order, steps.cumsum(axis=-1), axis=-1)
-    return levels
+    begins_a_tie = np.diff(rising, axis=-1, prepend=-np.inf) > TIE * (1 + np.abs(rising))
+    tie = begins_a_tie.cumsum() - 1
+    places = np.broadcast_to(np.arange(1, values.shape[-1] + 1), values.shape).ravel()
+    shared = np.bincount(tie, places) / np.bincount(tie)
+    ranks = np.empty(values.shape)
+    np.put_along_axis(ranks, order, shared[tie].reshape(values.shape), axis=-1)
+    return ranks
 
 
 def holm(p_values: Floats) -> Floats:

@@ -118,8 +118,7 @@ def read_two_columns(table: Table, hints: Hints) -> ParsedNetwork | None:
     if titles and len(rows[titles - 1]) == 2 and not _could_be_counted(first, body):
         return None  # The header decides.
     if nodes := _could_be_counted(first, body):
-        if hints.layout is None and (len(body) < _FEW_EDGES or len(body) == len(nodes)):
-            raise _either("counts and edges")
+        # Points that both count themselves and form a connected graph would be a rare accident.
         notes = [*table.notes, "a line of counts, and then edges"]
         return _graph(body, lines[1:], hints, notes, nodes)
     return _without_a_header([first, *body], lines, table, hints) if len(first) == 2 else None

@@ -31,21 +31,29 @@ class Neighbourhoods:
         own = slice(self._first[node], self._first[node + 1])
         return self._receivers[own][self._mutual[own]], self._costs[own][self._mutual[own]]
 
-    def view(self, node: int, hops: int) -> tuple[Ints, Floats]:
-        """Give the nodes within so many hops, in rising order, and the costs between neighbours."""
-        seen = {node}
-        boundary = {node}
+    def view(self, node: int, hops: int) -> Ints:
+        """Give the nodes within so many hops, in rising order."""
+        seen = np.array([node])
+        boundary = seen
         for _ in range(hops):
-            if not boundary or len(seen) == self._instance.n:
+            if not len(boundary) or len(seen) == self._instance.n:
                 break
-            boundary = (
-                set(np.concatenate([self.neighbours(other)[0] for other in boundary]).tolist())
-                - seen
-            )
-            seen |= boundary
-        nodes = np.array(sorted(seen))
-        costs = self._instance.costs(nodes[:, None], nodes)
-        return nodes, np.where(np.isfinite(costs.T), costs, np.inf)
+            near = np.unique(np.concatenate([self.neighbours(other)[0] for other in boundary]))
+            boundary = near[~np.isin(near, seen, assume_unique=True)]
+            seen = np.sort(np.concatenate([seen, boundary]))
+        return seen
+
+    def costs_among(self, senders: Ints, receivers: Ints) -> Floats:
+        """Give a row of costs for each sender, with `inf` where the link goes only one way."""
+        costs = self._costs_between(senders[:, None], receivers)
+        if self.has_one_way_links:
+            costs[np.isinf(self._costs_between(receivers, senders[:, None]))] = np.inf
+        return costs
+
+    def _costs_between(self, senders: Ints, receivers: Ints) -> Floats:
+        if self._instance.n <= _FEW_NODES:
+            return np.asarray(self._instance.matrix[senders, receivers])
+        return self._instance.costs(senders, receivers)
 
 
 def _links(instance: Instance) -> tuple[Ints, Ints]:

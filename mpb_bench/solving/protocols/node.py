@@ -62,7 +62,8 @@ class Node:
         node: int,
         is_source: bool,
         links: tuple[Ints, Floats],
-        look: Callable[[], tuple[Ints, Floats]],
+        look: Callable[[], Ints],
+        costs_among: Callable[[Ints, Ints], Floats],
     ) -> None:
         self.id = node
         self.is_source = is_source
@@ -73,22 +74,23 @@ class Node:
         self._copiers: list[Callable[[], Any]] = []
         self.memory: dict[Any, Any] = {}
         self._look = look
+        self._costs_among = costs_among
         self._alarm = 0
 
     @property
     def view(self) -> Ints:
         """The nodes within the protocol's number of hops, itself included, in rising order."""
-        return self._look()[0]
+        return self._look().copy()
 
     def costs_among(self, senders: ArrayLike, receivers: ArrayLike) -> Floats:
         """Give a row of costs for each sender, with `inf` between nodes that are no neighbours."""
-        nodes, costs = self._look()
-        places = []
-        for ends in np.asarray(senders, int), np.asarray(receivers, int):
-            places.append(np.searchsorted(nodes, ends).clip(max=len(nodes) - 1))
-            for unseen in ends[nodes[places[-1]] != ends][:1]:
+        nodes = self._look()
+        both_ends = np.asarray(senders, int), np.asarray(receivers, int)
+        for ends in both_ends:
+            places = np.searchsorted(nodes, ends).clip(max=len(nodes) - 1)
+            for unseen in ends[nodes[places] != ends][:1]:
                 raise InputError(f"node {self.id} cannot see node {unseen}; give it more hops")
-        return np.asarray(costs[places[0][:, None], places[1]])
+        return self._costs_among(*both_ends)
 
     def uncovered(self) -> Flags:
         """Say which neighbours no message that it heard from a neighbour has reached."""

@@ -131,7 +131,7 @@ class _Simulation:
                     raise OutOfTimeError("time was up before the protocol had come to rest")
                 self._give_a_turn(index, arrived, now)
         self._context.record(messages=self._messages, rounds=self._rounds)
-        in_view, _ = self._look(instance.source)
+        in_view = self._look(instance.source)
         if instance.n > 2 and len(in_view) == instance.n:
             self._context.record(**{WHOLE_VIEW: 1})
         self._require_that_all_have_heard()
@@ -145,6 +145,7 @@ class _Simulation:
                 is_source=index == self._instance.source,
                 links=self._world.neighbours(index),
                 look=partial(self._look, index),
+                costs_among=self._world.costs_among,
             )
         node = self._nodes[index]
         node.heard += arrived

@@ -6,16 +6,26 @@ from mpb_bench.kernels import step
 
 from .state import NOBODY, State, below, level_for, set_level, uniform
 
+# The shares of the kinds of ruin. The rest raise a transmitter, and silence others in its range.
+_LOWERING = 0.3
+_MOVING = 0.3
+_RELAYING = 0.05
+_FALLS_SILENT = 0.3
+_RAISES_ANYONE = 0.2
+# A transmitter moves to one of so many neighbours, and loses up to this share of its power.
+_NEIGHBOURS = 30
+_MOST_SHRINKING = 0.4
+
 
 @step
 def ruin(state: State) -> int:
     number = state.on[below(state, state.counters[0].on)]
     kind = uniform(state)
-    if kind < state.tuning[0]:
+    if kind < _LOWERING:
         return _lower(state, number)
-    if kind < state.tuning[0] + state.tuning[1]:
+    if kind < _LOWERING + _MOVING:
         return _move(state, number)
-    if kind < state.tuning[0] + state.tuning[1] + state.tuning[2]:
+    if kind < _LOWERING + _MOVING + _RELAYING:
         return _reach_a_relay(state, number)
     return _raise_and_silence(state, number)
 
@@ -23,7 +33,7 @@ def ruin(state: State) -> int:
 @step
 def _lower(state: State, number: int) -> int:
     own = state.transmitters[number]
-    power = 0.0 if uniform(state) < state.tuning[3] else own.power * math.sqrt(uniform(state))
+    power = 0.0 if uniform(state) < _FALLS_SILENT else own.power * math.sqrt(uniform(state))
     set_level(state, number, level_for(state, number, power) if power else 0)
     return int(own.node)
 
@@ -33,10 +43,10 @@ def _move(state: State, number: int) -> int:
     """Hand a transmitter's work to a neighbour, which sends about as far."""
     own = state.transmitters[number]
     farthest = state.receiver[own.start + own.level - 1]
-    count = min(state.nearest.shape[1], state.tuning[4])
+    count = min(state.nearest.shape[1], _NEIGHBOURS)
     neighbour = state.nearest[own.node, int(count * uniform(state) ** 2)]
     other = state.incoming[farthest, neighbour].transmitter
-    power = own.power * (1 - state.tuning[5] * uniform(state))
+    power = own.power * (1 - _MOST_SHRINKING * uniform(state))
     set_level(state, number, 0)
     if other != NOBODY:
         set_level(
@@ -53,18 +63,18 @@ def _reach_a_relay(state: State, number: int) -> int:
     link = state.incoming[relay, sender]
     if link.transmitter != NOBODY and link.level > state.transmitters[link.transmitter].level:
         set_level(state, link.transmitter, link.level)
-        _silence_within(state, link.transmitter, state.tuning[6] * uniform(state))
+        _silence_within(state, link.transmitter, uniform(state))
     return NOBODY
 
 
 @step
 def _raise_and_silence(state: State, number: int) -> int:
     rise = 2 * state.transmitters[number].power * uniform(state)
-    if uniform(state) < state.tuning[7]:
+    if uniform(state) < _RAISES_ANYONE:
         number = below(state, len(state.transmitters))
     own = state.transmitters[number]
     set_level(state, number, max(level_for(state, number, own.power + rise), 1))
-    _silence_within(state, number, state.tuning[6] * uniform(state))
+    _silence_within(state, number, uniform(state))
     return NOBODY
 
 

@@ -18,25 +18,9 @@ from .steps import become_the_donor, take_steps
 
 BYTES_A_PAIR = 100
 _START_NOISE = 2.0
-TUNING = dict(
-    lower=0.3,
-    move=0.3,
-    relay=0.1,
-    silent=0.3,
-    near=10,
-    shrink=0.4,
-    silence=0.6,
-    anyone=0.6,
-    allow=1000,
-    repairs=12,
-    relays=3,
-    tabu=0.2,
-    noise=0.3,
-    unit=0.04,
-    power=0,
-    usual=30000,
-    nearest=20,
-)
+# The unit of temperature, as a share of the best power.
+_UNIT = 0.04
+_RELAYS = 400
 
 
 class HopSearch(Search):
@@ -46,7 +30,6 @@ class HopSearch(Search):
         self, instance: mpb.Instance, schedule: Schedule, budget: Budget, rng: np.random.Generator
     ) -> None:
         super().__init__(instance, schedule, budget, rng)
-        self.usual_steps_a_node = TUNING["usual"]
         self._state = _state_of(instance)
         self._state.counters["random"] = rng.integers(1, 2**63)
 
@@ -75,9 +58,7 @@ class HopSearch(Search):
 
     def take_steps(self, steps: int, hot: float, cold: float, crosses: bool) -> int:
         counters = self._state.counters[0]
-        counters["unit"] = (
-            TUNING["unit"] * counters["best_total"] / (counters["on"] / 16) ** TUNING["power"]
-        )
+        counters["unit"] = _UNIT * counters["best_total"]
         return take_steps(self._state, steps, hot, cold, crosses)
 
     def present(self) -> PricedTree:
@@ -130,22 +111,20 @@ def _state_of(instance: mpb.Instance) -> State:
     counters = np.zeros(1, COUNTERS)
     counters["limit"] = min(instance.problem.hop_limit or n, n)
     counters["source"] = instance.source
-    room = max(n, len(start)) + 1
+    nearest = incoming["cost"].argsort(axis=1, kind="stable")[:, :_RELAYS]
+    size = max(n, len(start)) + 1
     return State(
         transmitters=transmitters,
         nodes=nodes,
         heard=np.zeros(n, HEARD),
         counters=counters,
         incoming=incoming,
-        nearest=incoming["cost"]
-        .argsort(axis=1, kind="stable")[:, : int(TUNING["nearest"])]
-        .astype(np.int32),
+        nearest=nearest.astype(np.int32),
         receiver=receiver.astype(np.int32),
         cost=cost,
         level_end=level.astype(np.int32),
-        on=np.zeros(room, np.int64),
-        changed=np.zeros(room, np.int64),
-        missed=np.zeros(room, np.int64),
-        queue=np.zeros(room, np.int64),
-        tuning=np.array(list(TUNING.values()), float),
+        on=np.zeros(size, np.int64),
+        changed=np.zeros(size, np.int64),
+        missed=np.zeros(size, np.int64),
+        queue=np.zeros(size, np.int64),
     )

@@ -72,7 +72,6 @@ class State(NamedTuple):
     changed: Ints
     missed: Ints
     queue: Ints
-    tuning: Floats
 
 
 @inline

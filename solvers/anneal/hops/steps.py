@@ -7,6 +7,13 @@ from mpb_bench.kernels import inline, step
 from .ruin import copy_from_donor, ruin
 from .state import FAR, NOBODY, State, below, exact_total, flood, keep, set_level, undo, uniform
 
+_MOST_RAISES = 12
+_RELAYS_TRIED = 3
+# So many of a node's nearest are tried as its sender. Clusters need far more than a few.
+_SENDERS = 120
+# The chance that the node which the ruin lowered is considered all the same.
+_FORGIVING = 0.3
+_NOISE = 0.3
 _WORK_A_STEP = 2000
 _LEAST_WORK = 400
 _WORK_AN_OFFER = 3
@@ -23,7 +30,7 @@ def take_steps(state: State, steps: int, hot: float, cold: float, crosses: bool)
         most = counters.total - temperature * counters.unit * math.log(uniform(state))
         counters.work += _LEAST_WORK
         avoided = copy_from_donor(state) if crosses else ruin(state)
-        if counters.changed and _repair(state, avoided, most):
+        if counters.changed and _repair(state, avoided):
             trim(state)
             counters.total = exact_total(state)
             if counters.total <= most and counters.total != counters.kept_total:
@@ -34,15 +41,14 @@ def take_steps(state: State, steps: int, hot: float, cold: float, crosses: bool)
 
 
 @step
-def _repair(state: State, avoided: int, most: float) -> bool:
+def _repair(state: State, avoided: int) -> bool:
     counters = state.counters[0]
-    most = max(most, counters.total) + state.tuning[8] * counters.unit
-    for _ in range(int(state.tuning[9])):
+    for _ in range(_MOST_RAISES):
         flood(state)
         if not counters.missed:
             return True
         target = state.missed[below(state, counters.missed)]
-        if not _reach(state, target, avoided) or counters.total > most:
+        if not _reach(state, target, avoided):
             break
     return False
 
@@ -75,8 +81,16 @@ def _reach(state: State, target: int, avoided: int) -> bool:
             sender = other
             receiver = above
 
-    for _ in range(int(state.tuning[10]) if limit > 1 else 0):
-        node = int(state.nearest[target, int(state.nearest.shape[1] * uniform(state) ** 2)])
+    for _ in range(_RELAYS_TRIED if limit > 1 else 0):
+        node = int(
+            state.nearest[
+                target,
+                int(
+                    min(state.nearest.shape[1], state.tuning[17])
+                    * uniform(state) ** state.tuning[18]
+                ),
+            ]
+        )
         link = state.incoming[target, node]
         if link.transmitter != NOBODY and state.heard[node].depth >= limit and node != avoided:
             extra = max(0.0, link.cost - state.transmitters[link.transmitter].power)
@@ -104,8 +118,9 @@ def _best_raise(
     counters = state.counters[0]
     least = math.inf
     best = NOBODY
+    near = min(state.nearest.shape[1], _SENDERS)
     most_gain = _worth(state, max(gain, counters.missed))
-    for place in range(counters.on + state.nearest.shape[1]):
+    for place in range(counters.on + near):
         if place < counters.on:
             node = int(state.transmitters[state.on[place]].node)
         else:
@@ -116,14 +131,14 @@ def _best_raise(
         if link.transmitter == NOBODY:
             continue
         extra = besides + link.cost - state.transmitters[link.transmitter].power
-        if extra >= least * most_gain or (node == avoided and uniform(state) > state.tuning[11]):
+        if extra >= least * most_gain or (node == avoided and uniform(state) > _FORGIVING):
             continue
         gained = max(gain, _gain(state, link.transmitter, link.level))
-        price = extra * (1 + state.tuning[12] * uniform(state)) / _worth(state, gained)
+        price = extra * (1 + _NOISE * uniform(state)) / _worth(state, gained)
         if price < least:
             least = price
             best = node
-    counters.work += _WORK_AN_OFFER * (counters.on + state.nearest.shape[1])
+    counters.work += _WORK_AN_OFFER * (counters.on + near)
     return least, best
 
 

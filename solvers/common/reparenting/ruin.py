@@ -20,14 +20,25 @@ from .state import (
 _NEAR = 6
 
 
+# The shares of the kinds of ruin. The rest cut the links of some neighbouring nodes.
+_ADOPTING = 0.2
+_RELEASING = 0.25
+_TURNING = 0.25
+_ADOPTS_ALL = 0.2
+# In nodes. Each size is drawn from 1 to this, evenly on a logarithmic scale.
+_LONGEST_TURN = 30
+_MOST_CUT = 10
+_MOST_COPIED = 80
+
+
 @step
 def ruin(state: State, centre: int) -> None:
     kind = uniform(state)
-    if kind < state.tuning[0] or state.nodes[centre].parent == OUTSIDE:
+    if kind < _ADOPTING or state.nodes[centre].parent == OUTSIDE:
         _adopt_within_range(state, centre)
-    elif kind < state.tuning[0] + state.tuning[1]:
+    elif kind < _ADOPTING + _RELEASING:
         _release_the_farthest(state, centre)
-    elif kind < state.tuning[0] + state.tuning[1] + state.tuning[2]:
+    elif kind < _ADOPTING + _RELEASING + _TURNING:
         _turn_round(state, centre)
     else:
         _cut_around(state, centre)
@@ -36,8 +47,8 @@ def ruin(state: State, centre: int) -> None:
 @step
 def _adopt_within_range(state: State, centre: int) -> None:
     """Adopt one receiver, and then each nearer one for which that costs nothing more."""
-    farthest = int((state.receivers.shape[1] + 1) ** (uniform(state) ** state.tuning[3])) - 1
-    takes_all = uniform(state) < state.tuning[4] + state.counters[0].blindness / 2
+    farthest = int((state.receivers.shape[1] + 1) ** uniform(state)) - 1
+    takes_all = uniform(state) < _ADOPTS_ALL + state.counters[0].blindness / 2
     is_first = True
     for rank in range(farthest, -1, -1):
         node = state.receivers[centre, rank]
@@ -87,7 +98,7 @@ def _turn_round(state: State, centre: int) -> None:
     top = centre
     most = 0.0
     node = centre
-    for _ in range(int(state.tuning[5] ** uniform(state))):
+    for _ in range(int(_LONGEST_TURN ** uniform(state))):
         parent = nodes[node].parent
         if parent < 0:
             break
@@ -111,7 +122,7 @@ def _turn_round(state: State, centre: int) -> None:
 @step
 def _cut_around(state: State, centre: int) -> None:
     cut(state, centre)
-    for node in state.receivers[centre, : int(state.tuning[6] ** uniform(state)) - 1]:
+    for node in state.receivers[centre, : int(_MOST_CUT ** uniform(state)) - 1]:
         if state.nodes[node].parent >= 0:
             cut(state, node)
 
@@ -121,7 +132,7 @@ def copy_from_donor(state: State, centre: int) -> None:
     """Take the donor's parents in a region that grows from the centre, while the trees differ."""
     counters = state.counters[0]
     nodes = state.nodes
-    most = int(state.tuning[7] ** uniform(state))
+    most = int(_MOST_COPIED ** uniform(state))
     _cut_if_it_differs(state, centre)
     turn = 0
     while turn < counters.orphans < most:

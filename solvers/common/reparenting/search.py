@@ -25,26 +25,11 @@ from ..within_hops import grown_within_hops
 from .state import COUNTERS, NOBODY, NODE, OUTSIDE, State
 from .steps import become_the_donor, settle, take_steps
 
-TUNING = dict(
-    adopt=0.15,
-    release=0.25,
-    turn=0.15,
-    reach=1,
-    all=0.2,
-    path=30,
-    around=10,
-    cross=80,
-    head=0.2,
-    wide=0.1,
-    near=8,
-    shun=0.3,
-    skip=0.1,
-    unit=1,
-    usual=3000,
-    blind=0.5,
-    pyunit=2,
-)
-
+# The units of temperature, in a node's mean share of the value.
+_UNIT = 0.8
+_UNIT_OF_QUESTIONS = 2.0
+# Under a Python rule, so often a repair does not go by the power.
+_BLINDNESS = 0.5
 _SENDERS = 40
 # Up to this size, costs are looked up and not computed.
 _FEW_NODES = 1000
@@ -116,7 +101,6 @@ class _ByTerms(Search):
         self, instance: mpb.Instance, schedule: Schedule, budget: Budget, rng: np.random.Generator
     ) -> None:
         super().__init__(instance, schedule, budget, rng)
-        self.usual_steps_a_node = TUNING["usual"]
         self._state = _state_of(instance)
         self._counters = self._state.counters[0]
         self._counters["random"] = rng.integers(1, 2**63)
@@ -134,7 +118,7 @@ class _ByTerms(Search):
     def take_steps(self, steps: int, hot: float, cold: float, crosses: bool) -> int:
         counters = self._counters
         scale = min(counters["total"], counters["best_total"])
-        counters["unit"] = TUNING["unit"] * scale / self.instance.n
+        counters["unit"] = _UNIT * scale / self.instance.n
         return take_steps(self._state, steps, hot, cold, crosses)
 
     def present(self) -> PricedTree:
@@ -166,7 +150,7 @@ class _Asking(_ByTerms):
         super().__init__(instance, schedule, budget, rng)
         objective = instance.problem.objective
         self._knows_the_value = objective is None or objective.form != "objective"
-        self._counters["blindness"] = TUNING["blind"]
+        self._counters["blindness"] = _BLINDNESS
         self._weight = 1.0
         # Without a count of steps, the budget expects compiled ones.
         is_timed = budget.most_steps == math.inf
@@ -193,7 +177,7 @@ class _Asking(_ByTerms):
         counters = self._counters
         violation, value, _ = self._present
         counters["unit"] = unit = (
-            TUNING["pyunit"] * (self._best[1] or value or 1.0) / self.instance.n
+            _UNIT_OF_QUESTIONS * (self._best[1] or value or 1.0) / self.instance.n
         )
         penalty = self._weight * unit
         counters["slack"] = penalty * violation if self._knows_the_value else math.inf
@@ -245,7 +229,6 @@ def _state_of(instance: mpb.Instance) -> State:
         orphans=np.zeros(2 * n, np.int64),
         children=np.zeros(n + 1, np.int64),
         queue=np.zeros(n, np.int64),
-        tuning=np.array(list(TUNING.values()), float),
     )
 
 

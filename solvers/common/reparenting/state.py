@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from mpb_bench.kernels import Floats, Ints, Links, NodeTerms, inline, link_cost, node_term, step
+from mpb_bench.kernels import Ints, Links, NodeTerms, inline, link_cost, node_term, step
 
 from ..records import Records, drawn, record
 
@@ -59,7 +59,6 @@ class State(NamedTuple):
     orphans: Ints
     children: Ints  # these two are scratch space
     queue: Ints
-    tuning: Floats
 
 
 @inline

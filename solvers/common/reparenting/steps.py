@@ -28,6 +28,14 @@ _LEAST_WORK = 100
 _MOST_JOINS = 300
 
 
+# The chances of what a repair does with an orphan.
+_NEW_HEAD = 0.2
+_TRIES_ALL_SENDERS = 0.1
+_SHUNS_ITS_PARENT = 0.3
+_SKIPS_A_SENDER = 0.1
+_NEAR_SENDERS = 8
+
+
 @step
 def take_steps(state: State, steps: int, hot: float, cold: float, crosses: bool) -> int:
     """Take about so many steps while cooling geometrically, and give their number.
@@ -89,7 +97,7 @@ def _repair(state: State) -> bool:
 @inline
 def _new_head(state: State, orphan: int) -> int:
     """Now and then, turn the piece round so that a child is its head."""
-    while state.nodes[orphan].first_child >= 0 and uniform(state) < state.tuning[8]:
+    while state.nodes[orphan].first_child >= 0 and uniform(state) < _NEW_HEAD:
         child = state.nodes[orphan].first_child
         while state.nodes[child].next_sibling >= 0 and uniform(state) < 0.5:
             child = state.nodes[child].next_sibling
@@ -111,16 +119,16 @@ def _best_parent(state: State, orphan: int) -> int:
     least = math.inf
     best = NOBODY
     count = state.senders.shape[1]
-    if uniform(state) > state.tuning[9]:
-        count = min(count, int(state.tuning[10]))
+    if uniform(state) > _TRIES_ALL_SENDERS:
+        count = min(count, _NEAR_SENDERS)
     for place in range(count):
         parent = state.senders[orphan, place]
         for _ in range(max(2, counters.limit + 1)):
             if parent < 0:
                 break
-            is_shunned = parent == nodes[orphan].kept_parent and uniform(state) < state.tuning[11]
+            is_shunned = parent == nodes[orphan].kept_parent and uniform(state) < _SHUNS_ITS_PARENT
             if (
-                uniform(state) > state.tuning[12]
+                uniform(state) > _SKIPS_A_SENDER
                 and not is_shunned
                 and is_link(state, parent, orphan)
             ):
