@@ -41,7 +41,7 @@ def breadth_first(
 
 def reached_by_rows(costs: Costs, n: int, source: int) -> Flags:
     """Flood with a block of senders at a time."""
-    reached = np.arange(n) == source
+    reached: Flags = np.arange(n) == source
     waiting = np.array([source])
     outside = np.flatnonzero(~reached)
     while len(waiting) and len(outside):

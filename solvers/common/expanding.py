@@ -5,7 +5,7 @@ node and each band of ranges we keep a bound on what a sweep can save. A move lo
 that it may affect, and only the bands whose bound could beat the best sweep are priced again.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -133,7 +133,7 @@ def _tree_of(links: Links, parent: Ints, by_link: Ints) -> _Tree:
 def _loosen(links: Links, bounds: Bounds, tree: _Tree) -> None:
     """Make the bounds hold for this tree."""
     exposed = _newly_exposed(links, bounds, tree)
-    senders = np.flatnonzero(exposed)
+    senders: Any = np.flatnonzero(exposed)
     for node in range(links.n):
         has_changed = tree.power[node] != bounds.power[node]
         bounds.power[node] = tree.power[node]

@@ -82,15 +82,8 @@ def _reach(state: State, target: int, avoided: int) -> bool:
             receiver = above
 
     for _ in range(_RELAYS_TRIED if limit > 1 else 0):
-        node = int(
-            state.nearest[
-                target,
-                int(
-                    min(state.nearest.shape[1], state.tuning[17])
-                    * uniform(state) ** state.tuning[18]
-                ),
-            ]
-        )
+        rank = int(state.nearest.shape[1] * uniform(state) ** 2.5)
+        node = int(state.nearest[target, rank])
         link = state.incoming[target, node]
         if link.transmitter != NOBODY and state.heard[node].depth >= limit and node != avoided:
             extra = max(0.0, link.cost - state.transmitters[link.transmitter].power)

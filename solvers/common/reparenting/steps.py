@@ -26,8 +26,6 @@ from .state import (
 WORK_A_STEP = 600
 _LEAST_WORK = 100
 _MOST_JOINS = 300
-
-
 # The chances of what a repair does with an orphan.
 _NEW_HEAD = 0.2
 _TRIES_ALL_SENDERS = 0.1
