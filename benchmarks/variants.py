@@ -16,17 +16,14 @@ import mpb_bench as mpb
 
 @mpb.node_cost("beams")
 def beams(net: Any, node: int, parent: int, children: Any, narrowest: float = 30.0) -> float:
-    """A steered beam: the power falls with the least angle that holds all the children."""
-    if not len(children):
+    """Each node pays its power times the share of the circle that its one beam covers."""
+    if len(children) == 0:
         return 0.0
-    offsets = net.points[children] - net.points[node]
-    bearings = np.sort(np.degrees(np.arctan2(offsets[:, 1], offsets[:, 0])))
-    widest_gap = bearings[0] + 360 - bearings[-1]
-    most = net.matrix[node, children[0]]
-    for place in range(1, len(children)):
-        widest_gap = max(widest_gap, bearings[place] - bearings[place - 1])
-        most = max(most, net.matrix[node, children[place]])
-    return float(most * max(360 - widest_gap, narrowest) / 360)
+    east = net.points[children, 0] - net.points[node, 0]
+    north = net.points[children, 1] - net.points[node, 1]
+    bearings = np.sort(np.degrees(np.arctan2(north, east)))
+    widest_gap = np.diff(np.append(bearings, bearings[0] + 360)).max()
+    return float(net.matrix[node][children].max() * max(360 - widest_gap, narrowest) / 360)
 
 
 def solving(seed: int) -> None:

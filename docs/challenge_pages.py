@@ -11,7 +11,7 @@ import mpb_bench as mpb
 from mpb_bench.analysis.report.markup import cell_text, is_figures
 from mpb_bench.analysis.report.page import sort_key
 from mpb_bench.analysis.report.record_table import record_table
-from mpb_bench.analysis.report.tables import leaderboard
+from mpb_bench.analysis.report.summaries import leaderboard
 
 TIERS = ("small", "medium", "large")
 _PIXELS = 640

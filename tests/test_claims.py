@@ -131,10 +131,11 @@ def test_a_first_edge_whose_nodes_look_like_units_is_kept(header, first):
     assert net.labels == (one, other, "mill", "barn")
 
 
-def test_edges_that_could_be_points_get_a_warning():
-    with pytest.warns(UserWarning, match="--layout"):
-        assert mpb.read_instance(write("graph.txt", EDGES)).n == 24
+def test_edges_that_could_be_points_are_refused():
+    with pytest.raises(mpb.InputError, match="--layout"):
+        mpb.read_instance(write("graph.txt", EDGES))
     assert mpb.read_instance("graph.txt", layout="links").n == 12
+    assert mpb.read_instance("graph.txt", layout="nodes", columns="x,y").n == 24
 
 
 @pytest.mark.parametrize("text", [f"12 25\n{EDGES}", "p edge 3 3\ne 1 2\ne 2 3\n"])

@@ -1,6 +1,5 @@
 """What release f717dd9 wrote still opens, and means what it meant."""
 
-import json
 import shutil
 from pathlib import Path
 
@@ -33,7 +32,7 @@ def test_a_result_folder_keeps_its_calibrated_times_and_says_how_they_were_made(
 
 def test_the_suite_gives_the_same_powers_and_columns():
     rows = mpb.run(suite="suite.toml", out="again", jobs=1)
-    assert set(json.loads(Path("surface.json").read_text())["row columns"]) <= set(rows)
+    assert set(pd.read_csv("rows.csv")) <= set(rows)
     both = rows.merge(pd.read_csv("rows.csv"), on=["instance", "solver", "digest"])
     assert len(both) == 24
     assert both["power_x"].tolist() == pytest.approx(both["power_y"].tolist())

@@ -1,6 +1,7 @@
 """From bytes to text. Every text format, suites included, is decoded here."""
 
 import json
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,6 +16,7 @@ from ..problem.limits import MOST_ITEMS, check_bytes, check_items
 _ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252", "cp1251"]
 # A table of numbers and signs looks messier than the prose that the default of 0.2 is for.
 _MOST_MESS = 0.5
+_START = 100
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -36,12 +38,15 @@ def read_bytes(path: Path) -> bytes:
 def decode(data: bytes, encoding: str | None = None) -> Text:
     """Give the text, with `\\n` for every kind of line end."""
     if encoding is None:
-        found = from_bytes(
-            data, threshold=_MOST_MESS, cp_isolation=_ENCODINGS, preemptive_behaviour=False
-        ).best()
-        if found is None:
+        matches = from_bytes(
+            data, threshold=math.inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False
+        )
+        # Bytes that are valid UTF-8 are hardly ever anything else, however messy they look.
+        likely = [own for own in matches if own.encoding == "utf_8" and b"\0" not in data[:_START]]
+        likely += [own for own in matches if own.chaos < _MOST_MESS]
+        if not likely:
             raise InputError("it is not text in a known encoding; name one with --encoding")
-        encoding = found.encoding
+        encoding = likely[0].encoding
     try:
         content = data.decode(encoding).rstrip("\x00\x1a")
     except (LookupError, UnicodeError) as error:

@@ -368,8 +368,14 @@ class Instance:
 
     @property
     def conditions(self) -> dict[str, Any]:
-        """What a study may vary: alpha, the generator's arguments, and each RULE_OPTION."""
+        """What a study may vary: alpha, the variant, the generator's arguments and RULE_OPTIONs."""
         conditions: dict[str, Any] = {} if self.alpha is None else {"alpha": self.alpha}
+        if self.is_multicast:
+            conditions["destinations"] = int(self.wanted.sum()) - 1
+        if self.fixed_cost:
+            conditions["fixed_cost"] = self.fixed_cost
+        if self.radio is not None:
+            conditions["radio"] = self.radio.name
         for rule in self.problem.rules:
             for option, value in rule.options.items():
                 is_plain = isinstance(value, int | float | str)

@@ -37,7 +37,7 @@ def check_matrix_nodes(count: int) -> None:
             f"{count:,} nodes are too many for a matrix of {size_text(8 * count**2)}; the limit is "
             f"{MOST_MATRIX_NODES:,}, or {MOST_NODES:,} as coordinates"
         )
-    require_memory(3 * 8 * count**2, f"reading a matrix of {count:,} nodes")
+    require_memory(9 * count**2, f"reading a matrix of {count:,} nodes")
 
 
 def check_unpacked(size: int) -> None:
@@ -61,8 +61,8 @@ def check_cost_rows(count: int) -> None:
     if count > MOST_MATRIX_NODES:
         raise InputError(
             f"the costs between {count:,} nodes would take about {size_text(18 * count**2)} as "
-            f"text; the limit is {MOST_MATRIX_NODES:,} nodes, unless they lie in a plane "
-            "or in space"
+            f"text; the limit is {MOST_MATRIX_NODES:,} nodes, unless they lie in a plane or "
+            "in space"
         )
 
 

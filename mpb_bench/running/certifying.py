@@ -12,7 +12,7 @@ from ..formats.set_file import reference_from
 from ..plugins.spec import parse_spec
 from ..problem.feasibility import why_infeasible
 from ..problem.instance import Instance
-from ..problem.reference import Reference
+from ..problem.reference import Reference, refutes
 from ..problem.solution import Solution
 from ..store import writer
 from ..store.rows import Limits, Outcome
@@ -49,7 +49,9 @@ def improved(
 ) -> Reference:
     """Give the network's reference with what a run found. A claimed bound needs trust."""
     assert outcome.tree is not None
-    is_believed = trusts or not outcome.bound_claimed
+    # A claim that the tree itself refutes is passed on, so that it is told as a fault.
+    is_false = refutes(outcome.tree.power, outcome.lower_bound or 0.0)
+    is_believed = trusts or is_false or not outcome.bound_claimed
     found = Solution(
         instance,
         outcome.tree.parent,

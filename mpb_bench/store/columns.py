@@ -91,6 +91,8 @@ TRAILING = (
 COLUMNS = (*LEADING, *TRAILING)
 CONDITIONS = ("generator", "alpha", "side", "shadowing", "max_power", "node_data")
 """Rows are averaged only where they agree in these and in `variant`, which holds the rules."""
+IN_THE_VARIANT = ("destinations", "fixed_cost", "radio")
+"""These conditions, like the rules' options, are columns of what `variant` says in words."""
 KEPT = tuple(column for column in COLUMNS if column.source)
 """The columns that the store keeps with each run."""
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..plugins.options import guessed
 from ..plugins.syntax import as_typed, settings_in, split_stages, stage_names
-from .columns import COLUMNS, CONDITIONS, LEADING, LOADED, TRAILING
+from .columns import COLUMNS, CONDITIONS, IN_THE_VARIANT, LEADING, LOADED, TRAILING
 from .gaps import add_references
 from .naming import configuration
 
@@ -60,7 +60,9 @@ def add_derived_columns(
     attributes = attributes.loc[networks.index.isin(rows["digest"])].dropna(axis=1, how="all")
     attributes = attributes.rename(columns={name: f"network.{name}" for name in taken})
     attributes["alpha"] = attributes.get("alpha", float("nan"))
-    taken += [*attributes, *CONDITIONS]
+    if "fixed_cost" in attributes:
+        attributes["fixed_cost"] = attributes["fixed_cost"].fillna(0.0)
+    taken += [*attributes, *CONDITIONS, *IN_THE_VARIANT]
     recorded = recorded.rename(columns={name: f"stats.{name}" for name in taken})
     taken += list(recorded)
     options = option_table([(name, settings.get(hashed)) for name, hashed in solvers])

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ..formats.set_file import DATA_KEYS, data_record, instance_from_record
 from ..plugins.syntax import stage_names
 from ..problem.instance import Instance
+from .columns import IN_THE_VARIANT
 from .schema import RowState
 
 
@@ -107,7 +108,11 @@ def _marked(entry: _Entry) -> str:
 
 def _problem(instance: Instance) -> str:
     """Hash what makes another network of a study, and not an edit of this one."""
-    varied = {key: own for key, own in instance.conditions.items() if (key, own) != ("alpha", 2)}
+    varied = {
+        key: own
+        for key, own in instance.conditions.items()
+        if (key, own) != ("alpha", 2) and key not in IN_THE_VARIANT
+    }
     if not instance.kind and not varied:
         return ""
     text = instance.kind + (json.dumps(varied, sort_keys=True) if varied else "")

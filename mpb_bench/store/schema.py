@@ -11,6 +11,7 @@ from ..plugins.discovery import available
 from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
+from ..problem.radio import Radio
 from ..problem.rules import Problem
 from ..problem.tree import Verified, node_powers
 from .columns import KEPT
@@ -109,12 +110,15 @@ def _add_missing_columns(database: sqlite3.Connection) -> None:
 
 
 def _fill_in_conditions(database: sqlite3.Connection) -> None:
-    for digest, text in database.execute("SELECT digest, record FROM networks").fetchall():
+    for digest, n, text in database.execute("SELECT digest, n, record FROM networks").fetchall():
         record = json.loads(text)
         shell = Instance(
             name="",
-            n=0,
-            source=0,
+            n=n,
+            source=record["source"],
+            destinations=record.get("destinations"),
+            fixed_cost=record.get("fixed_cost", 0.0),
+            radio=Radio(**record["radio"]) if "radio" in record else None,
             alpha=record.get("alpha"),
             attributes=record.get("attributes", {}),
             problem=Problem(tuple(map(stored_rule, record.get("rules", ())))),

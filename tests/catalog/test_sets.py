@@ -13,10 +13,11 @@ from mpb_bench.catalog.sets import files_of, read_set
 @pytest.mark.parametrize("name", [name for name in mpb.list_sets() if "challenge" not in name])
 def test_a_stored_set_is_what_its_seed_makes_and_has_references(name):
     stored = read_set(files_of(name)[0])
-    about = {"n": stored.instances[0].n} | stored.about | {"count": len(stored.instances)}
+    nets = stored.instances()
+    about = {"n": nets[0].n} | stored.about | {"count": len(nets)}
     again = mpb.generate(**about)
-    assert [net.digest for net in again] == [net.digest for net in stored.instances]
-    for net in stored.instances:
+    assert [net.digest for net in again] == [net.digest for net in nets]
+    for net in nets:
         assert net.reference.power <= mpb.solve(net, "bip+r-shrink:r=3").power * (1 + 1e-9)
         assert net.reference.proven or net.n >= 100
         assert net.reference.checked or net.n > 50
@@ -63,7 +64,7 @@ def test_a_version_1_set_opens_whole():
 @pytest.mark.parametrize(
     ("line", "edit", "cause"),
     [
-        (0, lambda header: header.update(version=5), "upgrade"),
+        (0, lambda header: header.update(version=99), "upgrade"),
         (0, lambda header: header.update(count=3), "says 3 networks"),
         (1, lambda record: record["reference"].update(power=13), "its tree has power"),
         (1, lambda record: record["reference"].update(lower_bound=14), "lower bound"),

@@ -134,6 +134,6 @@ def test_run_paper_agrees_with_an_independent_implementation():
 
 def test_the_leaderboard_shows_every_solver_that_was_run():
     printed = cli("run", "-i", "tuning/n25", "-s", "bip+r-shrink", "--grid", "r=1,2").stdout
-    board = printed.partition("Leaderboard")[2].partition("Means over")[0]
+    board = printed.partition("\n\n")[0]
     assert "bip+r-shrink:r=1" in board
     assert "bip+r-shrink:r=2" in board

@@ -18,7 +18,7 @@ FILES = [
 ]
 # For each ambiguous file: what its message says, and the option that settles it.
 SETTLED = {
-    "iotlab-strasbourg.json": ("blank coordinates", None),
+    "iotlab-strasbourg.json": ("--unplaced drop", {"unplaced": "drop"}),
     "wrsn-gr25-02.txt": ("--columns", {"columns": "x,y,_,_"}),
     "b-max-power-dbm.csv": ("--max-power", {"max_power": np.inf}),
     "d-adjacency.csv": ("--measure adjacency", {"measure": "adjacency"}),
@@ -35,11 +35,9 @@ def test_it_gives_its_expected_value(file, expected):
     with warnings.catch_warnings(action="error"):
         if expected.get("ambiguous"):
             message, settings = SETTLED[file.name]
-            with pytest.raises((UserWarning, mpb.InputError), match=message):
+            with pytest.raises(mpb.InputError, match=message):
                 mpb.read_instance(file)
-        if settings is None:
-            warnings.simplefilter("ignore")
-        net = mpb.read_instance(file, **settings or {})
+        net = mpb.read_instance(file, **settings)
     links = net.matrix[np.isfinite(net.matrix) & ~np.eye(net.n, dtype=bool)]
     measures = {
         "nodes": lambda: net.n,

@@ -75,8 +75,9 @@ def test_the_cheapest_of_parallel_edges_goes_both_ways():
 
 def test_a_node_without_a_fix_is_named():
     file = write("mesh.csv", "name,lat,lon\nmill,47.37,8.54\nspare,0,0\nwell,47.36,8.55")
-    with pytest.warns(UserWarning, match="node spare .* no fix"):
+    with pytest.raises(mpb.InputError, match=r"node spare .* no fix"):
         mpb.read_instance(file)
+    assert mpb.read_instance(file, unplaced="drop").labels == ("mill", "well")
 
 
 def test_steinlib_by_edges_and_by_coordinates():
@@ -84,8 +85,7 @@ def test_steinlib_by_edges_and_by_coordinates():
     assert mpb.solve(mpb.read_instance(write("a.stp", text)), "spf").power == 8
     places = "SECTION Coordinates\nDD 2 45 68\nDD 1 40 50\nDD 3 42 66\nDD 4 20 85\nEND\nEOF"
     file = write("b.stp", text.replace("EOF", places).replace("T 3", "T 3\nRoot 4"))
-    with pytest.warns(UserWarning, match="--layout nodes"):
-        assert mpb.read_instance(file).points is None
+    assert mpb.read_instance(file).points is None
     net = mpb.read_instance(file, layout="nodes")
     assert (net.points.tolist(), net.source, net.destinations.tolist()) == (POINTS, 3, [0, 2])
     with pytest.raises(mpb.InputError, match="3 edges, but lists 2"):
@@ -98,7 +98,7 @@ def test_what_is_passed_over_is_named():
     with pytest.warns(UserWarning, match=r"left out: b\.xyz"):
         mpb.save_set(mpb.load_set("nets"), "own.jsonl")
     write("own.jsonl", Path("own.jsonl").read_text().replace('"source"', '"fixed_cots":1,"source"'))
-    with pytest.warns(UserWarning, match="'fixed_cots'; did you mean fixed_cost"):
+    with pytest.raises(mpb.InputError, match="'fixed_cots'; did you mean fixed_cost"):
         mpb.load_set("own.jsonl")
     with pytest.raises(mpb.InputError, match="fixed_cots"):
         mpb.load_set("paper/n10", fixed_cots=1)

@@ -14,7 +14,7 @@ from networks import networks
 from samples import SAMPLES
 
 import mpb_bench as mpb
-from mpb_bench.formats import limits
+from mpb_bench.problem import limits
 
 INF = np.inf
 
@@ -79,7 +79,9 @@ def test_every_format_survives_windows(name, encoding):
 def test_writing_and_reading_gives_the_same_network(net, suffix):
     mpb.write_instance(net, f"net{suffix}")
     alpha = None if suffix == ".npy" else net.alpha
-    again = mpb.read_instance(f"net{suffix}", source=net.source, alpha=alpha)
+    # An array cannot say what its numbers are.
+    measure = "power" if suffix == ".npy" else None
+    again = mpb.read_instance(f"net{suffix}", source=net.source, alpha=alpha, measure=measure)
     assert again.matrix == pytest.approx(net.matrix, rel=1e-11 * (suffix == ".xlsx"), abs=0)
 
 
@@ -173,15 +175,15 @@ def test_a_header_that_claims_a_billion_nodes_is_refused():
             mpb.read_instance(name)
 
 
-def test_a_file_or_workbook_past_the_limit_is_refused(monkeypatch):
+def test_a_file_or_workbook_past_the_limit_is_refused():
     with open("huge.csv", "wb") as stream:
         stream.truncate(limits.MOST_BYTES + 1)
     with pytest.raises(ValueError, match=r"limit is 1\.0 GB"):
         mpb.read_instance("huge.csv")
-    monkeypatch.setattr(limits, "MOST_BYTES", 10**6)
     with zipfile.ZipFile("bomb.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(10**7))
-    with pytest.raises(ValueError, match="unpacked"):
+        archive.filelist[0].file_size = 2 * limits.MOST_BYTES
+    with pytest.raises(ValueError, match="unpacks to more"):
         mpb.read_instance("bomb.xlsx")
 
 

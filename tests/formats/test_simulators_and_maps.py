@@ -107,7 +107,7 @@ def test_a_tree_keeps_its_names_and_is_cut_at_the_antimeridian():
 
 def test_triples_that_count_up_may_begin_with_ids():
     file = write("net.txt", "(1, 0, 0)\n(2, 3, 4)\n(3, 7, 1)\n")
-    with pytest.warns(UserWarning, match="--columns id,x,y"):
+    with pytest.raises(mpb.InputError, match="--columns id,x,y"):
         mpb.read_instance(file)
     net = mpb.read_instance(file, columns="id,x,y")
     assert (net.labels, net.matrix[0, 1]) == (("1", "2", "3"), 25)

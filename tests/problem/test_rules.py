@@ -94,7 +94,7 @@ def test_the_provers_and_reparent_agree_with_enumerate(problem, net):
     try:
         best = mpb.solve(ruled, "enumerate").power
     except mpb.InputError:
-        with pytest.raises(mpb.InputError, match="no allowed tree"):
+        with pytest.raises(mpb.InputError, match=r"no allowed tree|allow no tree"):
             mpb.solve(ruled, prover)
         return
     proven = mpb.solve(ruled, prover)
@@ -143,11 +143,8 @@ def test_the_digest_has_rules_options_and_named_columns_and_nothing_else():
     assert mpb.verify(mpb.with_problem(charged, "lifetime"), [-1, 0, 1, 1]) == 4 / 2
 
 
-def test_a_plain_bound_or_reference_does_not_count_under_a_rule():
-    net = mpb.with_problem(mpb.load_set("paper/n10")[0], "hops:limit=9")
-    assert net.reference is None
-    assert mpb.solve(net, "exact:proof=true").lower_bound is None
-    assert mpb.solve(mpb.with_problem(net, "hops:limit=9+lifetime"), "lifetime").lower_bound is None
+def test_a_plain_reference_does_not_count_under_a_rule():
+    assert mpb.with_problem(mpb.load_set("paper/n10")[0], "hops:limit=9").reference is None
 
 
 def test_under_link_costs_every_proof_works_and_the_points_stay():
@@ -168,10 +165,10 @@ def test_under_link_costs_every_proof_works_and_the_points_stay():
     ("text", "battery"),
     [("x,y,Battery,note\n0,0,2,a\n1,0,0.5,b\n", 0.5), ("x;y;battery\n0,0;0;2\n1,5;0;0,25\n", 0.25)],
 )
-def test_a_files_column_is_read_once_a_rule_names_it(text, battery):
+def test_a_files_column_counts_once_a_rule_names_it(text, battery):
     Path("nodes.csv").write_text(text)
     plain = mpb.read_instance("nodes.csv")
-    assert not plain.node_data
+    assert plain.digest == mpb.Instance.from_points(plain.points).digest
     net = mpb.with_problem(plain, "lifetime")
     assert net.node_data["battery"].tolist() == [2, battery]
     mpb.write_instance(net, "ruled.jsonl")

@@ -33,7 +33,7 @@ def test_an_attempt_that_failed_to_prove_is_repeated_only_with_more_time(own_set
         lambda instance, context: context.bound(0.1) or mpb.solve(instance, "bip").parent
     )
     for seconds in 50, 50, 60:
-        mpb.certify(own_set, "weak", seconds)
+        mpb.certify(own_set, "weak", seconds, trust="weak")
     said = [line[0] for line in capsys.readouterr().err.splitlines() if "to certify" in line]
     assert said == ["4", "0", "4"]
 

@@ -192,15 +192,13 @@ def test_the_template_in_cpp_is_bip_on_every_variant():
     assert powers["mine"].tolist() == pytest.approx(powers["bip"].tolist())
 
 
-def test_the_first_form_says_what_it_cannot_tell_and_a_rounded_bound_is_not_false(capsys):
+def test_a_programs_rounded_bound_is_not_false():
     command = [sys.executable, "-c", "print('-1 0'); print('bound 1.00001')"]
-    table = f"[executables.old]\ncommand = {command}\ninput = 'points'".replace("\\'", "'")
-    suite = write("suite.toml", f"solvers = ['old']\n{table}")
+    table = f"[executables.own]\ncommand = {command}\nversion = 2".replace("\\'", "'")
+    suite = write("suite.toml", f"solvers = ['own']\n{table}")
     net = mpb.Instance.from_points([[0, 0], [1.0000025, 0]])
     row = mpb.run(net, suite=suite, out=None, **QUIET).iloc[0]
     assert 1 < row["lower_bound"] <= row["power"]
-    mpb.run(net.variant(fixed_cost=5), suite=suite, out=None, **QUIET)
-    assert "fixed cost" in capsys.readouterr().err
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX")

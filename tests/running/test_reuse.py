@@ -38,7 +38,8 @@ def test_an_edit_to_a_helper_of_a_helper_is_noticed(run):
     assert after(STAR) == (4, "0 rows reused, 1 to run (1 new)")
     write("lab/unrelated.py", "x = 1")
     assert after(STAR) == (4, "1 rows reused, 0 to run")
-    assert after(CHAIN) == (2, "0 rows reused, 1 to run (1 because the solver's code changed)")
+    because = "1 because the solver's code or libraries changed"
+    assert after(CHAIN) == (2, f"0 rows reused, 1 to run ({because})")
     assert after(STAR) == (4, "1 rows reused, 0 to run")
 
 
@@ -67,7 +68,7 @@ def test_an_edit_during_a_run_does_not_reach_it():
         ({"memory_limit": "1G"}, "the memory limit changed"),
         ({"threads": 2}, "the number of threads changed"),
         (
-            {"net": mpb.Instance.from_points(NET.points, alpha=3, name="line")},
+            {"net": mpb.Instance.from_points(2 * NET.points, name="line")},
             "the network changed",
         ),
         ({"fresh": True}, "--fresh"),

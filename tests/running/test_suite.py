@@ -47,9 +47,9 @@ def test_a_suite_saved_on_windows_reads_the_same(encoding):
     ("text", "cause"),
     [
         ("solver = []", "did you mean solvers"),
-        ("version = 2", "upgrade"),
+        ("version = 99", "upgrade"),
         ("repeats = '3'", "whole number"),
-        ("instances = [1]", "list of text"),
+        ("instances = [1]", "names in quotes"),
         ("solvers = [{ max_n = 3 }]", "needs spec"),
         ("solvers = [{ spec = 'bip', grid = { r = 2 } }]", "list of values"),
         ("solvers = [", "not valid TOML"),

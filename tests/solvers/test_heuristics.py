@@ -7,7 +7,8 @@ from networks import PAPER_MATRIX, network, networks
 
 import mpb_bench as mpb
 from mpb_bench.kernels.links import link_cost, links_of
-from mpb_bench.solvers.common.local_search import expand_best, nearest_first
+from mpb_bench.solvers.common.expanding import expand_best, no_bounds
+from mpb_bench.solvers.common.local_search import nearest_first
 
 
 def close(value):
@@ -78,12 +79,27 @@ def test_more_sweeps_can_save_more():
     assert max(savings) > 0
 
 
-@given(networks(12))
-def test_less_makes_the_move_that_saves_most(net):
-    start = plain.grow(net, incremental=False)
-    parent = np.array(start)
-    expand_best(links_of(net, tabulate=True), nearest_first(net), parent)
-    assert mpb.verify(net, parent) == close(plain.best_expansion(net, start))
+@given(networks(25))
+def test_each_move_of_less_is_the_one_that_saves_most(net):
+    parent = np.array(plain.grow(net, incremental=False))
+    links = links_of(net, tabulate=True)
+    bounds = no_bounds(links, nearest_first(net))
+    has_moved = True
+    while has_moved:
+        least = plain.best_expansion(net, parent.tolist())
+        has_moved = expand_best(links, bounds, parent)
+        assert mpb.verify(net, parent) == close(least)
+
+
+@pytest.mark.parametrize("family", ["uniform", "clustered", "shadowed"])
+def test_the_bounds_that_less_keeps_change_no_move(family):
+    (net,) = mpb.generate(family, 150, 1, seed=3)
+    links = links_of(net, tabulate=True)
+    nearest = nearest_first(net)
+    parent = mpb.solve(net, "dmst").parent.copy()
+    while expand_best(links, no_bounds(links, nearest), parent):
+        pass
+    assert mpb.solve(net, "dmst+less").parent.tolist() == parent.tolist()
 
 
 @given(

@@ -74,6 +74,7 @@ def test_a_false_infeasible_proves_nothing():
         None,
         0,
         False,
+        False,
     )
 
 

@@ -13,7 +13,8 @@ NET = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0]], max_power=[4, 1, 9])
 
 def suite_of(**commands):
     entries = (
-        f"{name} = {{ command = {json.dumps(command)} }}" for name, command in commands.items()
+        f"{name} = {{ version = 2, command = {json.dumps(command)} }}"
+        for name, command in commands.items()
     )
     return write("suite.toml", f"solvers = {list(commands)}\n[executables]\n" + "\n".join(entries))
 
@@ -25,6 +26,7 @@ def test_a_c_program_is_run_checked_and_cached(capsys):
 
     build("-O0")
     suite = suite_of(prim=["./my prim"])
+    suite.write_text(suite.read_text().replace(" }", ', input = "matrix" }'))
     rows = mpb.run("capped/n25", "dmst", suite=suite).groupby("solver")
     assert rows.get_group("prim")["power"].tolist() == rows.get_group("dmst")["power"].tolist()
     assert (rows.get_group("prim")[["links", "false_bound"]] == [24, False]).all(axis=None)
@@ -52,14 +54,13 @@ def test_a_program_gets_the_statuses_of_any_solver():
     assert "['$HOME; x']" in rows.at["echo", "output"]
 
 
-def test_a_program_can_ask_for_points():
-    code = "import sys; print(repr(sys.stdin.read().splitlines()[5:])); print(-1, 0, 1)"
+def test_a_program_is_told_the_points_and_the_whole_problem():
+    code = "import sys; print('|'.join(sys.stdin.read().splitlines()[5:])); print(-1, 0, 1)"
     suite = suite_of(points=[sys.executable, "-c", code])
-    suite.write_text(suite.read_text().replace(" }", ', input = "points" }'))
-    (output,) = mpb.run(NET, suite=suite)["output"]
-    assert (
-        output.strip() == "['points 2.0', '0.0 0.0 0.0 4.0', '1.0 0.0 0.0 1.0', '2.0 0.0 0.0 9.0']"
-    )
+    (output,) = mpb.run(NET.variant(fixed_cost=3), suite=suite, problem="hops:limit=2")["output"]
+    lines = output.strip().split("|")
+    assert lines[:3] == ["fixed_cost 3.0", "rule hops constraint limit=2", "alpha 2.0"]
+    assert lines[4].startswith("node 1 1.0 0.0 0.0 1.0")
 
 
 def test_a_missing_program_is_refused_before_anything_runs():

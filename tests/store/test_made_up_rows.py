@@ -16,7 +16,7 @@ from mpb_bench.store.doubts import doubts_about
 from mpb_bench.store.hiding import hide
 from mpb_bench.store.merging import merge
 from mpb_bench.store.naming import NetworkNames, name_networks
-from mpb_bench.store.new_records import finder_or_user, records_news, records_of
+from mpb_bench.store.new_records import checked_finder, records_news, records_of
 from mpb_bench.store.results import load_networks
 from mpb_bench.store.rows import Limits, Outcome, Run
 from mpb_bench.store.shards import Shard, checked_shard
@@ -146,7 +146,7 @@ def test_the_reference_is_the_best_tree_and_a_better_one_is_a_record():
     assert (record.parent, record.power, record.seconds, beaten) == (CHAIN, 3, 1, 5)
     assert records_news(mpb.load_results("out"), Path("out"))[0].startswith("1 new record: d beat")
     with pytest.raises(mpb.InputError, match="finder is a name"):
-        finder_or_user(" ")
+        checked_finder(" ")
 
 
 def test_a_bound_that_meets_the_best_tree_proves_it_for_every_row():
@@ -198,7 +198,7 @@ def test_an_edited_file_keeps_its_name_and_a_namesake_gets_another():
         return [net.name for net in named]
 
     first = replace(LINE, origin="here.csv")
-    edited = replace(LINE.variant(alpha=3), origin="here.csv")
+    edited = replace(LINE.variant(source=1), origin="here.csv")
     stranger = replace(LINE.variant(alpha=4), origin="there.csv")
     multicast = replace(LINE.variant(destinations=[2]), origin="here.csv")
     assert names(first) == ["line"]
@@ -206,7 +206,7 @@ def test_an_edited_file_keeps_its_name_and_a_namesake_gets_another():
     assert names(multicast) == [f"line-{multicast.digest[:8]}"]
     assert names(edited) == ["line"]
     assert names(first, edited) == [f"line-{first.digest[:8]}", "line"]
-    again = replace(LINE.variant(alpha=5), origin="here.csv")
+    again = replace(LINE.variant(source=2), origin="here.csv")
     assert names(again, edits=False) == [f"line-{again.digest[:8]}"]
 
 
@@ -316,7 +316,7 @@ def test_a_first_write_migrates_an_old_store_to_what_reading_it_showed():
     assert before.loc[before["power"].notna(), "tree_depth"].min() >= 1
     assert before["layout"].str.len().eq(16).all()
     with writing(Path("out")) as database:
-        assert database.execute("PRAGMA user_version").fetchone() == (4,)
+        assert database.execute("PRAGMA user_version").fetchone() == (5,)
     assert mpb.load_results("out").equals(before)
 
 

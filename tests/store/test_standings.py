@@ -48,12 +48,13 @@ def test_the_ladder_spans_from_less_to_four_times_the_default():
     assert (rungs / rungs.shift()).max() < 5
 
 
-def test_a_new_solver_is_told_how_far_it_trails():
+def test_a_new_solver_is_set_among_the_standings():
     command = "run", "-i", "paper/n50", "-s", "mine", "--plugin", plugin("mine.py", WRAPPER)
     printed = " ".join(cli(*command).stdout.split())
     rows = mpb.load_results("results")
     field = mpb.load_standings("paper/n50")
     assert set(rows["solver"]) == {"mine"}
-    best = field.loc[field["solver"] == "anneal", "power"].to_numpy()
-    assert f"mine trails anneal by {(rows['power'] / best).mean() - 1:.1%}" in printed
+    bip = field.loc[field["solver"] == "bip", "power"].to_numpy()
+    assert f"on average it needs {1 - (rows['power'] / bip).mean():.1%} less" in printed
+    assert " anneal " in printed
     assert "anneal" not in cli(*command, "--no-standings").stdout

@@ -139,12 +139,14 @@ def in_panels(
         return ax
     if (slot := ax.get_subplotspec()) is None:
         raise InputError("these rows have several conditions, so the axes must be a subplot")
+    if _is_for_a_journal(ax):
+        figure_of(ax).set_figheight(figure_of(ax).get_figheight() * len(conditions))
     slots = slot.subgridspec(len(conditions), 1)
     ax.set_subplotspec(slots[0])
     for place, (condition, rows) in enumerate(conditions.items()):
         own = figure_of(ax).add_subplot(slots[place]) if place else ax
         draw(rows, own)
-        own.set_title(as_text(condition), size=text_size(own), loc="left")
+        own.set_ylabel(f"{as_text(condition)}\n{own.get_ylabel()}".strip())
     return ax
 
 

@@ -1,11 +1,11 @@
 """Power against time."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 from matplotlib.transforms import Bbox
 
@@ -71,7 +71,8 @@ def _draw_tradeoff(results: pd.DataFrame, ax: Axes) -> None:
     _draw_front_and_ladder(ax, points, rungs)
     specs = specs_of(best_few(results, ax, most=_MOST_NAMED)[0])
     rest = points[~points["solver"].isin([*specs, *rungs])]
-    ax.plot(rest["seconds"], rest["mean_gap"], ".", color="0.6")
+    if len(rest):
+        ax.plot(rest["seconds"], rest["mean_gap"], ".", color="0.6", label="others")
     named = points[points["solver"].isin(specs)]
     yours = own_solvers(results)
     styles = line_styles(list(specs))
@@ -84,9 +85,10 @@ def _draw_tradeoff(results: pd.DataFrame, ax: Axes) -> None:
     gap_axis(ax, points["mean_gap"])
     if lacking := [solver for solver in specs if solver not in set(points["solver"])]:
         left_out = "; ".join(filter(None, [left_out, f"incomplete: {some(lacking, 3)}"]))
-    ax.set_title(left_out.replace("$", r"\$"), size=text_size(ax), loc="right", wrap=True)
-    key = "dashed: Pareto front" + ("; solid: anneal" if rungs else "")
-    finish(ax, f"mean {time_name(results)} (s)\n{key}", f"mean gap to {gap_target(results)}")
+    place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (-0.05, 1), "ncols": 3}
+    ax.legend(frameon=False, fontsize=text_size(ax), columnspacing=0.8, handletextpad=0.3, **place)
+    time = "\n".join([f"mean {time_name(results)} (s)", *textwrap.wrap(left_out, 45)])
+    finish(ax, time.replace("$", r"\$"), f"mean gap to {gap_target(results)}")
 
     notes = {name: "hybrid" for name, spec in specs.items() if fidelity(spec) is Fidelity.HYBRID}
     notes |= dict.fromkeys(yours, "yours")
@@ -115,7 +117,7 @@ def _name_the_points(ax: Axes, points: pd.DataFrame) -> None:
             va="center",
             size=SMALLEST_TEXT,
             in_layout=False,
-            path_effects=[withStroke(linewidth=2.5, foreground=ax.get_facecolor())],
+            bbox={"facecolor": ax.get_facecolor(), "alpha": 0.7, "linewidth": 0, "pad": 0.5},
         )
         faults = {}
         for offset in _OFFSETS:
@@ -146,7 +148,9 @@ def _mean_points(results: pd.DataFrame) -> pd.DataFrame:
 def _draw_front_and_ladder(ax: Axes, points: pd.DataFrame, rungs: list[str]) -> None:
     least_before = points["mean_gap"].cummin().shift(fill_value=np.inf)
     front = points[points["mean_gap"] < least_before]
-    ax.step(front["seconds"], front["mean_gap"], where="post", color="0.6", linestyle="--")
+    ax.step(
+        front["seconds"], front["mean_gap"], "--", where="post", color="0.6", label="Pareto front"
+    )
     steps = points[points["solver"].isin(rungs)]
     if len(steps):
         ax.plot(
@@ -155,6 +159,7 @@ def _draw_front_and_ladder(ax: Axes, points: pd.DataFrame, rungs: list[str]) -> 
             ".-",
             color=colour_of(DEFAULT_SOLVER),
             linewidth=0.8,
+            label=DEFAULT_SOLVER,
         )
 
 

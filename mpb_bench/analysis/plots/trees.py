@@ -84,7 +84,12 @@ def _owner_of(reference: Reference) -> Instance:
     """Find the stored network with this reference, which does not know its network."""
     for name in list_sets():
         for network in load_set(name):
-            if network.reference is reference:
+            known = network.reference
+            if (
+                known
+                and known.power == reference.power
+                and np.array_equal(known.parent, reference.parent)
+            ):
                 return network
     raise InputError("a reference does not know its network; draw mpb.best_known(network)")
 

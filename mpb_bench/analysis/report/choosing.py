@@ -8,7 +8,7 @@ import pandas as pd
 from ...errors import InputError, some, unknown_name
 from ...problem.instance import Instance
 from ...solving.pipeline import solve
-from ...store.columns import CONDITIONS
+from ...store.columns import CONDITIONS, IN_THE_VARIANT
 from ...store.gaps import with_least_reference
 from ..statistics.conditions import CONDITION, IS_MIXED, rule_options
 from ..statistics.preparing import HAS_STANDINGS, LAYOUT, NETWORK, SPEC, labelled
@@ -28,6 +28,7 @@ _OF_THE_NETWORK = [
     "reference_stored",
     "reference_checked",
     *CONDITIONS,
+    *IN_THE_VARIANT,
     CONDITION,
     IS_MIXED,
     NETWORK,

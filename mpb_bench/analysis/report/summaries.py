@@ -62,6 +62,10 @@ def _leaderboard(rows: pd.DataFrame, own: Sequence[str], named: Collection[str])
     gaps = formatted(exact["mean_gap"], ".2%").where(exact["mean_gap"].notna(), _lacking(exact))
     shown[f"gap to {gap_target(rows)}"] = gaps
     shown["95% interval"] = _gap_interval(exact)
+    if rows["solver"].nunique() == 1 and gap_target(rows) == OWN_RUNS:
+        # The solver would be measured against itself.
+        shown[f"gap to {OWN_RUNS}"] = gaps.mask(exact["mean_gap"].notna(), "no reference")
+        del shown["95% interval"]
     _add_range(shown, exact, rows)
     _add_the_rest(shown, exact, rows, own)
     note = f"Means over {counted(rows[NETWORK].nunique())}."

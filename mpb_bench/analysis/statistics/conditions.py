@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...plugins.syntax import stage_names
-from ...store.columns import CONDITIONS
+from ...store.columns import CONDITIONS, IN_THE_VARIANT
 
 CONDITION = "_condition"
 """An added column: the row's variant, and its values of what the rows vary, in words."""
@@ -22,9 +22,9 @@ By = str | Sequence[str] | None
 
 
 def with_conditions(rows: pd.DataFrame) -> pd.DataFrame:
-    is_mixed = pd.Series(False, rows.index)
+    is_mixed = rows["variant"].eq(MIXED)
     if "problem" in rows and "placement" in rows:
-        is_mixed = rows["problem"].notna()
+        is_mixed |= rows["problem"].notna()
     rules = rows["variant"].str.extract("(under .*)", expand=False)
     variant = rows["variant"].mask(is_mixed, rules.fillna(MIXED))
     rows = rows.assign(variant=variant, **{IS_MIXED: is_mixed})
@@ -68,8 +68,12 @@ def rule_options(rows: pd.DataFrame) -> list[str]:
 
 
 def varied_settings(rows: pd.DataFrame) -> list[str]:
-    """List the columns that the study varies: N, the conditions and the rules' options."""
-    options = [name for name in rule_options(rows) if rows[name].nunique() > 1]
+    """List the columns that the study varies: N, the conditions, and the variant's numbers."""
+    plain = rows[~rows[IS_MIXED]]
+    options = [
+        name for name in plain.columns.intersection(IN_THE_VARIANT) if plain[name].nunique() > 1
+    ]
+    options += [name for name in rule_options(rows) if rows[name].nunique() > 1]
     return [*_varied(rows, ["n", *CONDITIONS]), *options]
 
 

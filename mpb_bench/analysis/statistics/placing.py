@@ -58,9 +58,11 @@ def _wins_and_losses(own: pd.Series, other: pd.Series, solver: str, rival: str) 
     if both.all() and not wins and not is_a_loss.any():
         return f"{solver} needs the same power as {rival} on each of {networks}"
     text = f"{solver} needs less power than {rival} on {wins:,} of {networks}"
-    if is_a_loss.any():
-        worst = (own / other - 1)[is_a_loss].max()
-        text += f", and more on {is_a_loss.sum():,}, by up to {_percent(worst)}"
+    if losses := int(is_a_loss.sum()):
+        text += f", and more on {losses:,}"
+        if not wins:
+            text = f"{solver} needs more power than {rival} on {losses:,} of {networks}"
+        text += f", by up to {_percent((own / other - 1)[is_a_loss].max())}"
     return "; ".join([text, *failed])
 
 

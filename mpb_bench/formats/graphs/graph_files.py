@@ -1,6 +1,7 @@
 """What GML, GraphML and JSON graphs share: nodes with places, or else edges with costs."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
@@ -48,6 +49,8 @@ def network_of_records(
         if is_in_degrees(crs) and "lat" not in coordinates_in(keys) and not hints.columns:
             notes.append("x and y are degrees, by its crs")
             named = list(map(_with_x_and_y_as_degrees, named))
+        elif crs is not None and {"x", "y"} <= set(keys) and not hints.columns:
+            hints = replace(hints, columns=["x=x", "y=y"])
         return nodes_of(named, notes, hints, "node")
     if not costs and hints.measure != "adjacency" and any("value" in edge for edge in edges):
         costs = ["weight"]

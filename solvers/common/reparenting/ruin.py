@@ -21,14 +21,14 @@ _NEAR = 6
 
 
 # The shares of the kinds of ruin. The rest cut the links of some neighbouring nodes.
-_ADOPTING = 0.2
-_RELEASING = 0.25
-_TURNING = 0.25
+_ADOPTING = 0.15
+_RELEASING = 0.15
+_TURNING = 0.3
 _ADOPTS_ALL = 0.2
 # In nodes. Each size is drawn from 1 to this, evenly on a logarithmic scale.
-_LONGEST_TURN = 30
-_MOST_CUT = 10
-_MOST_COPIED = 80
+_LONGEST_TURN = 60
+_MOST_CUT = 8
+_MOST_COPIED = 40
 
 
 @step
@@ -47,7 +47,7 @@ def ruin(state: State, centre: int) -> None:
 @step
 def _adopt_within_range(state: State, centre: int) -> None:
     """Adopt one receiver, and then each nearer one for which that costs nothing more."""
-    farthest = int((state.receivers.shape[1] + 1) ** uniform(state)) - 1
+    farthest = int((state.receivers.shape[1] + 1) ** (uniform(state) ** 1.5)) - 1
     takes_all = uniform(state) < _ADOPTS_ALL + state.counters[0].blindness / 2
     is_first = True
     for rank in range(farthest, -1, -1):

@@ -22,7 +22,7 @@ from ..budget import Budget
 from ..population import Population, PricedTree, Schedule, Search
 from ..ruled import has_groups, ruled_links
 from ..within_hops import grown_within_hops
-from .state import COUNTERS, NOBODY, NODE, OUTSIDE, State
+from .state import COUNTERS, KNOWN, KNOWN_TERMS, NOBODY, NODE, OUTSIDE, State
 from .steps import become_the_donor, settle, take_steps
 
 # The units of temperature, in a node's mean share of the value.
@@ -222,6 +222,7 @@ def _state_of(instance: mpb.Instance) -> State:
         counters=counters,
         links=links,
         terms=node_terms_of(instance),
+        known=np.zeros(KNOWN_TERMS, KNOWN),
         groups=groups,
         receivers=np.ascontiguousarray(receivers),
         senders=np.ascontiguousarray(_senders_of(links, receivers)[:, :_SENDERS]),

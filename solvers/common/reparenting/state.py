@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from mpb_bench.kernels import Ints, Links, NodeTerms, inline, link_cost, node_term, step
 
 from ..records import Records, drawn, record
@@ -27,6 +29,8 @@ NODE = record(
     is_changed="?",
     is_stale="?",  # whether the term must be worked out again
 )
+KNOWN = record(key="u8", term="f8")
+KNOWN_TERMS = 2**16
 COUNTERS = record(
     random="u8",
     limit="i8",  # of hops, or 0
@@ -52,6 +56,7 @@ class State(NamedTuple):
     counters: Records
     links: Links
     terms: NodeTerms
+    known: Records
     groups: Ints  # of the links, or empty
     receivers: Ints  # each node's cheapest, in rising order
     senders: Ints
@@ -94,8 +99,27 @@ def term_with(state: State, node: int, parent: int, added: int, removed: int) ->
     state.counters[0].work += 4 + count
     if not state.terms.address:
         return _power(state, node, count)
-    term = node_term(state.terms, node, max(parent, NOBODY), children, count)
-    return term if 0 <= term < FORBIDDEN else FORBIDDEN * (1 + count)
+    return _users_term(state, node, max(parent, NOBODY), count)
+
+
+@inline
+def _users_term(state: State, node: int, parent: int, count: int) -> float:
+    """A search asks the same questions again and again, so the answers are kept by a hash."""
+    key = _mixed(_mixed(np.uint64(0), node), parent)
+    for child in state.children[:count]:
+        key = _mixed(key, child)
+    known = state.known[key & np.uint64(KNOWN_TERMS - 1)]
+    if known.key != key:
+        term = node_term(state.terms, node, parent, state.children, count)
+        known.term = term if 0 <= term < FORBIDDEN else FORBIDDEN * (1 + count)
+        known.key = key
+    return float(known.term)
+
+
+@inline
+def _mixed(key: np.uint64, node: int) -> np.uint64:
+    key = (key + np.uint64(node + 2)) * np.uint64(0x9E3779B97F4A7C15)
+    return key ^ (key >> np.uint64(29))
 
 
 @inline

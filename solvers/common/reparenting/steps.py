@@ -27,11 +27,11 @@ WORK_A_STEP = 600
 _LEAST_WORK = 100
 _MOST_JOINS = 300
 # The chances of what a repair does with an orphan.
-_NEW_HEAD = 0.2
-_TRIES_ALL_SENDERS = 0.1
+_NEW_HEAD = 0.1
+_TRIES_ALL_SENDERS = 0.05
 _SHUNS_ITS_PARENT = 0.3
 _SKIPS_A_SENDER = 0.1
-_NEAR_SENDERS = 8
+_NEAR_SENDERS = 6
 
 
 @step

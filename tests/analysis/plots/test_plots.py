@@ -45,7 +45,8 @@ def test_a_plot_draws_on_the_given_axes_and_shows_names_as_typed(plot):
 
 def test_the_gap_plot_shows_the_means_and_admits_what_is_missing():
     ax = mpb.plot_gap(TABLE.assign(reference_proven=False))
-    assert ax.collections[-1].get_offsets()[:, 1].tolist() == pytest.approx([0.05, 0.3])
+    means = [line.get_ydata()[0] for line in ax.lines if line.get_marker() != "None"]
+    assert sorted(means) == pytest.approx([0.05, 0.3])
     assert ax.get_legend().get_texts()[2].get_text() == "broken (incomplete)"
     assert ax.get_ylabel() == "mean gap to best known"
 
@@ -138,9 +139,11 @@ def test_a_plot_follows_the_theme_but_on_a_journals_axes():
     assert "broken (1 failed)" in drawn_text(themed)
 
 
-def test_power_against_time_names_the_whole_field_and_no_rung():
-    rows = mpb.load_standings("paper/n25")
-    named = {
-        text.get_text().split(" (")[0] for text in mpb.plot_tradeoff(rows).get_legend().get_texts()
-    }
-    assert named == {name for name in rows["solver"] if "per_node" not in name}
+def test_power_against_time_names_a_few_solvers_at_their_points():
+    ax = mpb.plot_tradeoff(mpb.load_standings("paper/n25"))
+    labels = [text for text in ax.texts if text.get_text()]
+    named = {label.get_text().split(" (")[0] for label in labels}
+    assert {"anneal", "bip"} < named
+    assert len(named) == 6
+    boxes = [label.get_window_extent() for label in labels]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 6

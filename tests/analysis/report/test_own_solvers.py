@@ -29,7 +29,7 @@ def test_it_is_about_that_solver_whatever_is_shown():
     page = Path("out/report.html").read_text()
     escaped = "&lt;i&gt;Ours&lt;/i&gt; $x_1$ &amp; 5%=all"
     assert headline(page) == expected.replace("mine:r=2", escaped)
-    assert page.index("<img") < page.index("<table") < page.index("<details")
+    assert page.index("<table") < page.index("<img") < page.index("<details")
     assert re.search(f'<tr class="yours">.*{re.escape(escaped)}', page)
     assert f"Where {escaped} loses" in page
 

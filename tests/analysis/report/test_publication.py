@@ -48,7 +48,7 @@ def study(tmp_path_factory):
 def test_the_page_shows_thirty_solvers_and_warns_of_tuning(study, tmp_path):
     with chromium(shutil.which("chromium"), tmp_path / "profile") as page:
         page.open((study / "report.html").as_uri())
-        assert page.evaluate("document.querySelectorAll('#ranks tbody tr').length") == 30
+        assert page.evaluate("document.querySelectorAll('#ranks tbody tr').length") == 3 * 30
         assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
         assert page.evaluate("document.documentElement.scrollWidth <= window.innerWidth")
         text = page.evaluate("document.body.innerText")

@@ -37,7 +37,7 @@ def test_the_page_is_self_contained_and_sorts(report, tmp_path):
 
     with chromium(shutil.which("chromium"), tmp_path / "profile") as page:
         page.open(report.as_uri())
-        assert page.evaluate("document.querySelector('h1').textContent").startswith("bip+less wins")
+        assert "bip+less wins" in page.evaluate("document.querySelector('h1').textContent")
         assert column(0) == ["bip+less", "bip", "dmst", NAME]
         click(0)
         assert column(0) == [NAME, "bip", "bip+less", "dmst"]
@@ -47,7 +47,7 @@ def test_the_page_is_self_contained_and_sorts(report, tmp_path):
         assert MESSAGE in page.evaluate("document.body.innerText")
         assert (
             page.evaluate("[...document.images].map(image => image.naturalWidth > 0)")
-            == [True] * 10
+            == [True] * 11
         )
         urls = {event["request"]["url"] for event in page.seen("Network.requestWillBeSent")}
         assert {url for url in urls if not url.startswith("data:")} == {report.as_uri()}
@@ -67,7 +67,7 @@ def test_text_stays_text_in_every_table(report):
     assert (
         len(list(report.parent.glob("figures/*-column.pdf")))
         == len(list(report.parent.glob("figures/*.png")))
-        == 10
+        == 11
     )
 
 

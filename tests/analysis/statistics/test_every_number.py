@@ -88,9 +88,9 @@ def test_repeats_of_a_prover_are_averaged():
     assert mpb.proof_table(rows)["mean_open_gap"].item() == pytest.approx(0.3)
 
 
-def test_a_lead_that_could_be_chance_is_still_called_a_lead():
+def test_a_lead_that_could_be_chance_is_not_called_one():
     rows = results({"a": [100] * 5 + [111], "b": [110] * 6})
-    assert "lead over b is not significant" in mpb.verdict(rows).evidence.to_csv()
+    assert "does not differ significantly from b" in mpb.verdict(rows).evidence.to_csv()
 
 
 def test_a_solver_that_failed_somewhere_is_on_no_front():

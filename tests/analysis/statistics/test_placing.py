@@ -34,8 +34,8 @@ def said(power, seconds, category="construction"):
     ],
 )
 def test_its_power_is_set_beside_that_of_the_best_rival_in_its_time(power, comparison):
-    expected = f"mine has {comparison} the best rival in about the same time or less"
-    assert f"{expected} (6 ms against 10 ms)." in said(power, seconds=0.006)
+    expected = f"It needs {comparison} the best rival in about the same time or less"
+    assert f"{expected} (6 ms against 10 ms)" in said(power, seconds=0.006)
 
 
 def test_a_rival_that_takes_over_twice_as_long_is_not_of_its_time():
@@ -45,28 +45,24 @@ def test_a_rival_that_takes_over_twice_as_long_is_not_of_its_time():
 
 
 def test_the_quickest_solver_is_set_beside_the_next_quickest():
-    expected = "mine is quicker than every rival, and has 20.0% more power than bip, the quickest"
+    expected = "20.0% more power than bip, the quickest rival"
     assert expected in said(150, seconds=0.0005)
 
 
 @pytest.mark.parametrize(("power", "place"), [(105, 1), (110, 1), (120, 2), (130, 3)])
 def test_its_place_in_its_category_counts_those_with_less_power(power, place):
-    assert f"construction, it is number {place} of 3" in said(power, seconds=0.01)
+    assert f"is number {place} of 3 in its category, construction" in said(power, seconds=0.01)
 
 
-def test_a_solver_can_be_alone_in_its_category():
-    assert "It is alone in its category, protocol." in said(120, 0.01, category="protocol")
+def test_a_solver_that_is_alone_in_its_category_has_no_place_there():
+    assert "category" not in said(120, 0.01, category="protocol")
 
 
-def test_off_the_front_it_learns_who_is_as_good_and_how_much_quicker():
-    assert "ewma is as good, and 5.0 times as quick" in said(120, seconds=0.05)
-    assert "No rival is as good in half the time" in said(105, seconds=0.05)
-
-
-def test_it_learns_whom_it_trails_and_how_many_it_beats():
-    sentences = said(121, seconds=0.01)
-    assert "mine trails acs by 21.0%, ewma by 10.0% in mean power." in sentences
-    assert "significantly better than 1 of its 3 rivals on 12 networks" in sentences
+def test_it_learns_that_it_mostly_beats_bip_and_sometimes_loses_heavily():
+    assert said([120] * 9 + [250] * 3, seconds=0.01).startswith(
+        "mine needs less power than bip on 9 of 12 networks, and more on 3, by up to 100.0%; on "
+        "average it needs 22.0% more, and the two do not differ significantly"
+    )
 
 
 @pytest.mark.parametrize(("networks", "subject"), [(1, "1 network is"), (5, "5 networks are")])

@@ -50,11 +50,11 @@ def test_the_ladder_is_taken_at_the_first_rung_with_as_much_time(field):
 
 
 @pytest.mark.parametrize(("time", "winner"), [(1.9, "mine"), (2.1, None)])
-def test_over_twice_the_top_rung_is_a_trade(field, time, winner):
+def test_over_twice_the_top_rung_wins_nothing(field, time, winner):
     found = verdict(field, like(field, TOP_RUNG, power=0.95, time=time))
     assert found.winner == winner
-    assert ("trade" in found.headline) == (winner is None)
-    assert ("mpb-bench run -i large/" in found.headline) == (winner is None)
+    assert ("unequal time budgets" in found.headline) == (winner is None)
+    assert ("mpb-bench run -i large/" in str(found)) == (winner is None)
 
 
 def test_a_longer_anneal_that_ran_here_lifts_the_trade(field):
@@ -73,8 +73,8 @@ def test_a_quick_construction_is_on_the_front_and_first_of_its_kind(field):
     found = verdict(field, like(field, "bip+less", time=0.05, category="construction"))
     assert "mine" in found.front
     assert "bip+less" not in found.front
-    assert found.headline.startswith("mine has")
-    assert "construction, it is number 1 of" in found.notes[0]
+    assert found.headline.startswith("mine needs less power than bip")
+    assert "number 1 of 9 in its category, construction" in found.headline
 
 
 @pytest.mark.parametrize(("time", "is_on_it"), [(1.9, True), (2.1, False)])
@@ -95,16 +95,16 @@ def test_a_winner_has_no_more_power_in_any_variant():
     rows = results({"mine": [100] * 36 + [112] * 4, "rival": [110] * 40})
     assert mpb.verdict(rows).winner == "mine"
     rows["variant"] = np.where(rows["instance"].str[3:].astype(int) < 36, "", "cc2420")
-    assert "on average with cc2420" in mpb.verdict(rows).headline
+    found = mpb.verdict(rows)
+    assert found.winner is None
+    assert found.headline == "No solver wins in all 2 conditions: mine wins in 1."
 
 
 def test_a_solver_that_proves_its_optima_is_the_reference():
     rows = results({"prover": [100] * 5 + ["skipped"] * 15, "a": [101] * 20, "b": [110] * 20})
     found = mpb.verdict(rows.assign(optimal=rows["power"].eq(100)))
     assert found.winner == "a"
-    assert found.headline.startswith(
-        "prover proves its optima, on 5 networks, and is the reference"
-    )
+    assert found.headline.endswith("beats every other heuristic.")
 
 
 def test_among_25_equals_a_winner_is_rare():
@@ -169,18 +169,19 @@ def test_the_proof_table_is_ordered_by_proofs_and_then_by_time():
 
 def test_the_command_for_equal_time_scales_the_steps_of_the_top_rung(field):
     mine = like(field, TOP_RUNG, power=0.95, time=3)
-    steps = int(verdict(field, mine).headline.rpartition("anneal:steps_per_node=")[2])
+    steps = int(verdict(field, mine).notes[-1].rpartition("anneal:steps_per_node=")[2])
     assert steps == pytest.approx(3 * 1000, rel=0.01)
 
 
 def test_without_steps_the_command_for_equal_time_gives_the_solvers_own_seconds(field):
     mine = like(field, TOP_RUNG, power=0.95, time=3).assign(runtime=77.0)
     found = verdict(field.assign(steps=np.nan), mine)
-    assert found.headline.endswith("anneal:seconds=77")
+    assert found.notes[-1].endswith("anneal:seconds=77")
 
 
-def test_a_solver_with_more_time_and_more_power_is_not_said_to_trade(field):
-    assert "mine is no better" in str(verdict(field, like(field, TOP_RUNG, power=1.05, time=3)))
+def test_a_solver_with_more_time_and_more_power_is_told_both(field):
+    found = verdict(field, like(field, TOP_RUNG, power=1.05, time=3))
+    assert "5.0% more power than anneal, but took 3.0 times" in found.headline
 
 
 def test_an_anytime_curve_needs_a_tree_on_every_network_and_a_common_clock():

@@ -11,8 +11,9 @@ from scipy.stats import t as student
 
 import mpb_bench as mpb
 from mpb_bench.analysis.statistics.anytime import anytime_curves, on_one_clock
+from mpb_bench.analysis.statistics.conditions import MIXED
 from mpb_bench.analysis.statistics.intervals import mean_interval
-from mpb_bench.analysis.statistics.preparing import MIXED, ComparisonWarning, validate_results
+from mpb_bench.analysis.statistics.preparing import ComparisonWarning, validate_results
 from mpb_bench.analysis.statistics.signed_ranks import holm, signed_rank_test
 from mpb_bench.analysis.statistics.summary import changes_from_bip
 
@@ -108,9 +109,16 @@ def test_all_equal_results_show_no_difference():
     assert mpb.summarize(table)[["gap_low", "gap_high"]].isna().all(axis=None)
 
 
-def test_rows_from_different_code_are_not_mixed_silently():
-    with pytest.warns(ComparisonWarning, match="versions of its code"):
-        mpb.summarize(results({"a": [100, 100]}).assign(code=["old", "new"]))
+def test_two_versions_of_a_solver_are_not_averaged_under_one_name():
+    rows = results({"a": [(100, 120)]}).assign(code=["old", "new"], finished=[1, 2])
+    means = mpb.summarize(rows).set_index("solver")["mean_power"]
+    assert means.to_dict() == {"a": 120, "a@old": 100}
+
+
+@pytest.mark.parametrize(("runtime", "names"), [(0.1, ["a"]), (1.0, ["a (1 s)", "a (9 s)"])])
+def test_time_limits_are_kept_apart_if_one_was_used(runtime, names):
+    rows = results({"a": [(100, 120)]}).assign(time_limit=[1, 9], runtime=runtime)
+    assert mpb.summarize(rows)["solver"].tolist() == names
 
 
 def test_a_failing_solvers_profile_never_reaches_1():
@@ -127,10 +135,10 @@ def test_an_anytime_curve_starts_when_every_network_has_a_tree():
     assert curves.values.tolist() == [["a", 2, approx(0.4)], ["a", 3, approx(0.2)]]
 
 
-def test_the_papers_table_compares_mean_powers():
+def test_the_papers_table_has_the_usual_change_against_bip():
     table = results({"bip": [100, 200], "bip+sweep": [100, 170], "bip+1-shrink": [100, 140]})
     row = mpb.paper_table(table).set_index("solver").loc["bip+1-shrink"]
-    assert row[["change", "paper_power"]].tolist() == approx([-0.2, 10.6])
+    assert row[["change", "paper_power"]].tolist() == approx([-0.15, 10.6])
     moves = mpb.paper_moves(table.assign(iterations=[0, 0, 0, 0, 0, 3])).iloc[0]
     assert moves[["moves_after_bip", "beats_sweep", "loses_to_sweep"]].tolist() == [1.5, 1, 0]
 

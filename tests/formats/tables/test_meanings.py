@@ -102,7 +102,7 @@ def test_a_fault_in_the_names_is_named(read, text, cause):
 
 def test_an_adjacency_matrix_is_never_a_free_broadcast(read):
     text = "0|1|0|0 / 1|0|1|0 / 0|1|0|1 / 0|0|1|0"
-    with pytest.raises((mpb.InputError, UserWarning), match="--measure adjacency"):
+    with pytest.raises(mpb.InputError, match="--measure adjacency"):
         read(text)
     assert read(text, measure="adjacency").matrix[1].tolist() == [1, 0, 1, INF]
 
@@ -176,7 +176,7 @@ def test_a_column_of_units_says_what_the_links_hold(read):
 @pytest.mark.parametrize("remark", ["# powers in dBm", "Transmit power in dBm"])
 def test_decibels_that_are_named_above_the_table_are_not_overlooked(read, remark):
     text = f"{remark} / from|to|power / a|b|10 / a|c|0"
-    with pytest.raises(UserWarning, match="--measure dbm"):
+    with pytest.raises(mpb.InputError, match="--measure dbm"):
         read(text)
     assert read(text, measure="dbm").matrix[0].tolist() == [0, 10, 1]
 
@@ -195,7 +195,7 @@ def test_one_triangle_of_distances_holds_both_ways(read, rows):
 
 def test_one_triangle_of_powers_may_be_meant_one_way(read):
     text = "node|a|b|c / a|0|2|3 / b||0|4 / c|||0"
-    with pytest.raises(UserWarning, match="only one triangle"):
+    with pytest.raises(mpb.InputError, match="only one triangle"):
         read(text)
     assert read(text, measure="power").matrix[2].tolist() == [INF, INF, 0]
 
@@ -207,14 +207,14 @@ def test_one_triangle_of_powers_may_be_meant_one_way(read):
         "power (dBW)|a|b|c / a||10|0 / b|||5 / c|||",
     ],
 )
-def test_the_option_that_a_doubt_advises_keeps_the_unit(read, text):
-    with pytest.raises(UserWarning, match="--measure dbw"):
+def test_the_option_that_a_refusal_advises_keeps_the_unit(read, text):
+    with pytest.raises(mpb.InputError, match="--measure dbw"):
         read(text)
     assert read(text, measure="dbw").matrix[0].tolist() == [0, 10_000, 1000]
 
 
-def test_a_few_cities_of_a_continent_under_x_and_y_raise_a_doubt(read):
-    with pytest.raises(UserWarning, match="look like degrees"):
+def test_a_few_cities_of_a_continent_under_x_and_y_are_refused(read):
+    with pytest.raises(mpb.InputError, match="look like degrees"):
         read("X|Y / -122.4194|37.7749 / -73.9857|40.7484 / -87.6298|41.8781")
 
 

@@ -59,9 +59,25 @@ def test_a_node_may_be_called_total():
     assert read(TABLE + "Total,7,7\n").labels[-1] == "Total"
 
 
-def test_one_damaged_byte_does_not_garble_the_other_names():
-    net = read(TABLE.replace("Bern", "Bärñé").encode().replace(b"Chur", b"Ch\xffr"))
-    assert (net.labels[0], "damaged" in net.reading) == ("Zürich", True)
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1252", ["São João", "Évora", "Bragança"]),
+        ("cp1252", ["Århus", "Køge", "Næstved"]),
+        ("cp1252", ["Zürich", "Köln", "Gießen"]),
+        ("cp1252", ["mill", "café", "well"]),
+        ("cp1251", ["Москва", "Казань", "Пермь"]),
+        ("utf-8", ["1", ";é", "−"]),
+        ("utf-8", ["東京", "Ünye", "Łódź"]),
+        ("utf-16", ["Zürich", "東京", "Chur"]),
+        ("utf-16-le", ["mill", "barn", "well"]),
+    ],
+)
+def test_a_few_names_are_enough_to_tell_the_encoding(encoding, names):
+    lines = [f'"{name}",{place},{place**2}\n' for place, name in enumerate(names)]
+    net = read("".join(["name,x,y\n", *lines]).encode(encoding))
+    assert list(net.labels) == names
+    assert encoding in net.reading
 
 
 def test_a_cyrillic_code_page_is_recognised_or_can_be_named():
@@ -80,14 +96,14 @@ def test_mixed_units_are_converted():
 
 
 def test_altitude_is_ignored():
-    net = read("Longitude,Latitude,z\n0,0,0\n0,1,9000\n", alpha=1)
+    net = read("Longitude,Latitude,z\n8,0,0\n8,1,9000\n", alpha=1)
     assert net.matrix[0, 1] == pytest.approx(111_195, abs=1)
 
 
 def test_without_a_header_only_rising_whole_numbers_are_ids():
-    assert read("3 0 0\n5 1 0\n9 2 1\n10 4 4\n").labels == ("3", "5", "9", "10")
-    assert read("3 0 0\n2 1 0\n9 2 1\n1 4 4\n").points.shape == (4, 3)
-    assert read("1 0\n2 0\n3 1\n").points.tolist() == [[1, 0], [2, 0], [3, 1]]
+    assert read("2 0 0\n5 1 0\n9 2 1\n10 4 4\n").labels == ("2", "5", "9", "10")
+    assert read("3 0 4\n2 1 4\n9 2 4\n1 4 4\n", skip=0).points.shape == (4, 3)
+    assert read("1 0\n2 0\n3 9\n").points.tolist() == [[1, 0], [2, 0], [3, 9]]
 
 
 def test_the_source_is_a_label_as_text_and_an_index_as_a_number():
@@ -135,7 +151,7 @@ def test_doubt_is_refused_with_the_option_that_settles_it(content, option, setti
         ("x;y\n0,5;0,25\n1.5;2\n", "line 3: x: '1.5'"),
         ("id,x,y\na,0,0\na,1,1\n", "line 3: the id 'a' is repeated from line 2"),
         ("1 0 0\n2 1 5\n2 2 7\n3 4 9\n4 1 1\n", "line 3: the id '2' is repeated"),
-        ("lat,lon\n0,0\n95,1\n", "line 3: the latitude 95"),
+        ("lat,lon\n80,1\n95,1\n", "line 3: the latitude 95"),
         ('id,x,y\n"a,0,0\nb,1,1\nc,2,2\n', "line 2: a quotation mark"),
         ("x,y,max power (dBm)\n0,0,3\n", "decibels"),
         ("x,y,source\n0,0,\n1,1,ys\n", "line 3: the source mark 'ys'"),

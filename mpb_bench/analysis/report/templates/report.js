@@ -23,11 +23,10 @@ for (const header of document.querySelectorAll("table.sortable th")) {
 
 
 const large = document.getElementById("large");
-large.addEventListener("click", () => large.close());
+large?.addEventListener("click", () => large.close());
 for (const button of document.querySelectorAll("button.enlarge")) {
   button.addEventListener("click", () => {
-    const { src, alt } = button.firstElementChild;
-    Object.assign(large.firstElementChild, { src, alt });
+    large.replaceChildren(button.firstElementChild.cloneNode());
     large.showModal();
   });
 }
