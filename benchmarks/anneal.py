@@ -10,6 +10,8 @@ from baseline import beside, measured
 from common import begin, experiments, show
 from measures import at_the_budget, challenge
 
+import mpb_bench as mpb
+
 _SWITCHED_OFF = {
     "the path search": "path_nodes=0",
     "the shared first hop": "sharing=0",
@@ -18,7 +20,6 @@ _SWITCHED_OFF = {
     "crossover": "crossing=0",
     "the population": "trees=1",
     "noisy starts": "start_noise=0",
-    "planned discs": "planning=0",
 }
 # The least and the most nodes, the number of networks, and the target against release f717dd9.
 _RANGES = [(200, 400, 24, -0.004), (401, 2000, 18, -0.01), (2001, 10_000, 6, 0.0)]
@@ -58,10 +59,26 @@ def operators(seed: int) -> None:
         show(f"without {name} ({option})", f"{np.mean(powers / usual - 1):+.2%}")
 
 
+def special(seed: int) -> None:
+    """The parts that serve only some networks are measured on those."""
+    wide = [mpb.generate(family, 3000, 2, seed) for family in ("uniform", "3d")]
+    ranged = mpb.generate("ranged", 200, 8, seed)
+    one_level = [
+        mpb.Instance.from_matrix(np.where(net.matrix < np.inf, 1, np.inf), net.source)
+        for net in ranged
+    ]
+    for name, option, networks in [
+        ("planned discs", "planning=0", [net for own in wide for net in own]),
+        ("weighting", "weighting=0", one_level),
+    ]:
+        changes = [at_the_budget(net, f",{option}") / at_the_budget(net) - 1 for net in networks]
+        show(f"without {name} ({option})", f"{np.mean(changes):+.2%}")
+
+
 def start(seed: int) -> None:
     beside("the first solve", [f"cold('solve net.csv', {seed})"], 1)
     beside("CPU seconds of a later solve", [f"warm({seed})"] * 2, 0.65)
 
 
 if __name__ == "__main__":
-    begin(__doc__, {part.__name__: part for part in (rivals, operators, start)})
+    begin(__doc__, {part.__name__: part for part in (rivals, operators, special, start)})

@@ -15,16 +15,19 @@ import mpb_bench as mpb
 
 
 def bounds(seed: int) -> None:
-    rooms = []
+    gaps = []
     ratios = []
     for network in challenge(150, 700, 12, seed):
         tree = mpb.solve(network, "anneal:steps_per_node=300")
         found = mpb.solve(network, "bound:proof=true", time_limit=20, start=tree.parent)
         bound = mpb.check_proof(network, found.proof or b"")
-        rooms.append(1 - bound / tree.power)
+        gaps.append(1 - bound / tree.power)
         if experiment := experiments():
             ratios.append(bound / experiment.bound(network, tree, 10))
-    show("the checked bound in 20 s, 150 to 700 nodes", f"a mean room of {np.mean(rooms):.1%}")
+    show(
+        "the checked bound in 20 s, 150 to 700 nodes",
+        f"a mean optimality gap of {np.mean(gaps):.1%}",
+    )
     if ratios:
         mean = np.mean(ratios)
         show("over the experiment's in 10 s", f"{mean:.4f}", "0.995", mean >= 0.995)
@@ -55,25 +58,25 @@ def n130(seed: int) -> None:
     _beside(130, 5, seed, 0.5)
 
 
-def _rooms(networks: list[mpb.Instance], spec: str, target: float) -> list[mpb.Solution]:
+def _gaps(networks: list[mpb.Instance], spec: str, target: float) -> list[mpb.Solution]:
     spec = f"anneal:seconds=20+{spec}"
     trees = [mpb.solve(network, spec, time_limit=300) for network in networks]
-    rooms = [1 - (tree.lower_bound or 0.0) / tree.power for tree in trees]
-    room = np.mean(rooms)
+    gaps = [1 - (tree.lower_bound or 0.0) / tree.power for tree in trees]
+    gap = np.mean(gaps)
     seconds = max(tree.runtime for tree in trees)
     figure = (
-        f"a mean room of {room:.1%} ({min(rooms):.1%} to {max(rooms):.1%}) "
+        f"a mean optimality gap of {gap:.1%} ({min(gaps):.1%} to {max(gaps):.1%}) "
         f"within {seconds:.0f} s, in {peak_memory() / 1e9:.1f} GB"
     )
     work = f"N = {networks[0].n:,}, alpha = {networks[0].alpha:g}"
-    show(work, figure, f"{target:.0%}", room <= target)
+    show(work, figure, f"{target:.0%}", gap <= target)
     return trees
 
 
 def n1000(seed: int) -> None:
     for alpha, most in (3, 30), (2, 180):
         networks = mpb.generate("uniform", 1000, 4, seed, alpha=alpha)
-        trees = _rooms(networks, "bound:proof=true", 0.1)
+        trees = _gaps(networks, "bound:proof=true", 0.1)
         seconds = max(
             seconds_for(partial(mpb.check_proof, tree.instance, tree.proof or b""))
             for tree in trees
@@ -82,7 +85,7 @@ def n1000(seed: int) -> None:
 
 
 def n10000(seed: int) -> None:
-    _rooms(mpb.generate("uniform", 10_000, 1, seed, alpha=3), "bound", 0.05)
+    _gaps(mpb.generate("uniform", 10_000, 1, seed, alpha=3), "bound", 0.05)
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from .sets import built_in_folder, list_sets
 
 FORMAT = "mpb-standings"
 VERSION = 2
-"""It adds calibrated times, categories, traces and the rungs of the ladder."""
+"""It adds calibrated times, categories, traces and `anneal` at several budgets."""
 
 
 @dataclass

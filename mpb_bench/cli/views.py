@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..analysis.report.cautions import cautions_for
 from ..analysis.report.cells import ReportTable
 from ..analysis.report.paper_tables import paper_tables
+from ..analysis.report.study_warnings import warnings_for
 from ..analysis.report.subject import subject
 from ..analysis.report.summaries import leaderboard, overview, terms_in
 from ..analysis.report.tables import family_table
@@ -58,8 +58,8 @@ def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
     if gap_target(own) == OWN_RUNS:
         print_text("For gaps to optimal, add --certify.")
     with reading(out) as database:
-        for caution in cautions_for(database):
-            print(f"warning: {caution}", file=sys.stderr)
+        for warning in warnings_for(database):
+            print(f"warning: {warning}", file=sys.stderr)
     if is_paper:
         print(*paper_claims(own), sep="\n")
         _draw_paper(results, out)

@@ -66,7 +66,8 @@ def read_instance(
     layout
         "nodes", "links" or "matrix", for a table that could be more than one.
     decimal, encoding, sheet
-        The decimal mark, the text encoding and the sheet or MATLAB variable, where in doubt.
+        The decimal mark, the text encoding and the sheet or MATLAB variable, where they are not
+        clear.
     destinations, fixed_cost, levels, radio, environment, margin
         As in `Instance.from_points`, in place of the file's own.
     measure

@@ -24,8 +24,8 @@ def stage_names(text: str) -> list[str]:
     return [stage.partition(":")[0].strip() for stage in split_stages(text)]
 
 
-def is_rung(spec: str) -> bool:
-    """Say whether the spec is written as the rungs of the standings' ladder are."""
+def is_at_a_budget(spec: str) -> bool:
+    """Say whether the spec is a search at a budget, as the standings hold several."""
     return re.fullmatch(r"[\w-]+:steps_per_node=\d+", spec) is not None
 
 

@@ -3,7 +3,7 @@
 The binary link[i, j] says that j is i's child. Each node of the tree but the source has one parent.
 A flow from the source, with one unit for each such node and only over those links, forbids cycles.
 
-A *ladder* turns links into power. Its binary reaches[i, j] says that i pays at least the cost of
+*Power levels* turn links into power. The binary reaches[i, j] says that i pays at least the cost of
 the link to j. With i's distinct costs c[1] < c[2] < ..., and c[0] = 0,
 
     power[i] = sum over k of (c[k] - c[k - 1]) reaches[i, k],   reaches[i, k] >= reaches[i, k + 1].
@@ -39,7 +39,7 @@ class _Links(dict[tuple[int, int], Any]):
 
 
 @dataclass
-class Ladder:
+class PowerLevels:
     """Binaries that say how far each node sends.
 
     Attributes
@@ -73,7 +73,7 @@ class Model:
 
         self.instance = instance._for_rules
         self.problem: Any = pulp.LpProblem("broadcast", pulp.LpMinimize)
-        self.ladders: list[Ladder] = []
+        self.all_levels: list[PowerLevels] = []
         _, costs = instance.link_groups
         is_link = (costs <= most) & (costs < math.inf) & ~np.eye(instance.n, dtype=bool)
         is_link &= instance.reachable[:, None]
@@ -91,44 +91,44 @@ class Model:
     @cached_property
     def power(self) -> list[Any]:
         """Each node's power, as a variable: exactly the cost of its costliest link to a child."""
-        ladder = self._own_ladder
+        levels = self._own_levels
         forcing = defaultdict(list)
         for pair, used in self.link.items():
-            forcing[ladder.reaches[pair].name].append(used)
-        for _, steps in ladder.steps:
+            forcing[levels.reaches[pair].name].append(used)
+        for _, steps in levels.steps:
             for step, higher in zip(steps, [*steps[1:], 0], strict=True):
                 self.problem += step <= _sum([higher, *forcing[step.name]])
         powers = [self.problem.add_variable(f"power_{node}", 0) for node in range(self.instance.n)]
-        for power, paid in zip(powers, ladder.power, strict=True):
+        for power, paid in zip(powers, levels.power, strict=True):
             self.problem += power == paid
         return powers
 
     @cached_property
-    def _own_ladder(self) -> Ladder:
-        return self.ladder(self.instance.matrix)
+    def _own_levels(self) -> PowerLevels:
+        return self.power_levels(self.instance.matrix)
 
-    def ladder(self, costs: Floats, groups: Ints | None = None) -> Ladder:
-        """Add a `Ladder` on these N x N costs. With `groups`, a node pays once for each group."""
+    def power_levels(self, costs: Floats, groups: Ints | None = None) -> PowerLevels:
+        """Add `PowerLevels` on these N x N costs. With `groups`, a node pays for each group."""
         import pulp
 
         receivers = defaultdict(list)
         for sender, receiver in self._pairs:
             receivers[sender, 0 if groups is None else groups[sender, receiver]].append(receiver)
-        ladder = Ladder(power=[pulp.LpAffineExpression() for _ in range(self.instance.n)])
+        levels = PowerLevels(power=[pulp.LpAffineExpression() for _ in range(self.instance.n)])
         for (sender, group), own in receivers.items():
-            levels, ranks = np.unique(costs[sender, own], return_inverse=True)
-            name = f"reaches{len(self.ladders)}", sender, group
-            steps = [self.binary(*name, rank) for rank in range(len(levels))]
+            distinct, ranks = np.unique(costs[sender, own], return_inverse=True)
+            name = f"reaches{len(self.all_levels)}", sender, group
+            steps = [self.binary(*name, rank) for rank in range(len(distinct))]
             for lower, higher in pairwise(steps):
                 self.problem += lower >= higher
-            rises = np.diff(levels, prepend=0.0).tolist()
-            ladder.power[sender] += pulp.LpAffineExpression(zip(steps, rises, strict=True))
-            ladder.reaches |= {(sender, j): steps[k] for j, k in zip(own, ranks, strict=True)}
-            ladder.steps.append((sender, steps))
+            rises = np.diff(distinct, prepend=0.0).tolist()
+            levels.power[sender] += pulp.LpAffineExpression(zip(steps, rises, strict=True))
+            levels.reaches |= {(sender, j): steps[k] for j, k in zip(own, ranks, strict=True)}
+            levels.steps.append((sender, steps))
         for pair, used in self.link.items():
-            self.problem += used <= ladder.reaches[pair]
-        self.ladders.append(ladder)
-        return ladder
+            self.problem += used <= levels.reaches[pair]
+        self.all_levels.append(levels)
+        return levels
 
     def write(self, file: Path) -> None:
         """Write the model as .mps or .lp."""
@@ -168,7 +168,7 @@ class Model:
                     raise InputError("its rows must set the objective: model.problem += expression")
         elif code.form == "link_groups":
             groups, costs = self.instance.link_groups
-            self.problem += _sum(self.ladder(costs, groups).power)
+            self.problem += _sum(self.power_levels(costs, groups).power)
 
 
 def ilp_model(instance: Instance, *, relaxed: bool = False, most: float = math.inf) -> Model:
@@ -205,7 +205,7 @@ def ilp_model(instance: Instance, *, relaxed: bool = False, most: float = math.i
     if not relaxed or instance.is_multicast:
         model._add_flow()
     if instance.problem.objective is None:
-        model.problem += _sum(model._own_ladder.power)
+        model.problem += _sum(model._own_levels.power)
     for rule in instance.problem.tree_rules:
         model._add_rule(rule)
     return model

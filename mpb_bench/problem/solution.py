@@ -137,8 +137,8 @@ class Solution:
         if self.instance.radio is not None:
             if self.is_a_current:
                 facts["total current"] = f"{self.power:.6g} mA"
-            if caution := legal_caution(self.instance.radio, self.settings.values()):
-                facts["caution"] = caution
+            if warning := legal_caution(self.instance.radio, self.settings.values()):
+                facts["warning"] = warning
         if weakest := self.weakest_link:
             ends = " -> ".join(map(self.instance.label, weakest[:2]))
             facts["weakest link"] = f"{ends}, with {weakest[2]:.2f} dB to spare"

@@ -5,25 +5,27 @@
 prints "bound X", or exits with 1 and the cause. This file stands alone, and computes in integers
 and fractions. All costs come from NETWORK, so whatever PROOF holds, a printed bound is true.
 
-The argument, which docs/proofs.md gives in prose, is by contradiction. Suppose that some solution
-costs less than the goal. Among those, fix one of least weight, and call it THE SOLUTION. Fix also
-an order in which its nodes transmit: the source first, and each node once it has the message.
+The argument is by contradiction. Suppose that some solution costs less than the goal. Among those,
+fix one of least weight, and call it THE SOLUTION. Fix also an order in which its nodes transmit:
+the source first, and each node once it has the message. docs/proofs.md states and proves the
+numbered lemmas, and each step here names the one that it checks.
 
-Version 2 begins with the parent-aware bound, which may already reach the goal:
+A proof begins with the parent-aware bound, which speaks of *pools*, or ranges of a node's links:
 
-A. Witnesses show that each node's level lies in one of a few pools.
+A. Witnesses show that each node's costliest link lies in one of a few pools (lemma 1).
 B. Multipliers on cuts bound the cost of a solution in which a node hears first from a given parent
-   and sends in a given pool. Where that reaches the goal, this choice is ruled out.
-C. A tree of branches splits on whether a node sends in some pool or above.
+   and sends in a given pool. Where that reaches the goal, this choice is ruled out (lemmas 2 to 5).
+C. A tree of branches splits on whether a node sends in some pool or above (lemma 6).
 
-Version 1 is a search. In version 2, one closes each branch in which some choices are left:
+A search closes each branch in which some choices are left. It speaks of *levels*, or single powers.
+A proof of version 1 is one search alone.
 
 1. Witnesses show that THE SOLUTION uses only certain levels, the columns, and that some columns
-   cannot transmit before others. Otherwise a swap would make it lighter.
-2. So it holds a route along the remaining arcs to every destination, and meets every cut.
+   cannot transmit before others. Otherwise a swap would make it lighter (lemmas 7 and 8).
+2. So it holds a route along the remaining arcs to every destination (lemma 9).
 3. Multipliers on cuts bound the cost of a solution that holds a column. Where that reaches the
-   goal, the column is ruled out.
-4. A tree of cases splits until, in each of them, nothing is left that could be THE SOLUTION.
+   goal, the column is ruled out (lemma 10).
+4. A tree of cases splits until, in each of them, nothing is left (lemma 11).
 
 Sets of nodes and of columns are integers, with one bit for each member.
 """
@@ -144,7 +146,7 @@ class Pool(NamedTuple):
 
 
 def pools_of(network: Network, proof: dict[str, Any]) -> list[list[Pool]]:
-    """Give each node's pools. If THE SOLUTION uses a link, its costliest one lies in a pool."""
+    """Lemma 1: give each node's pools. If it sends in THE SOLUTION, then in one of these."""
     pools = []
     accounted = [bytearray(len(row.costs)) for row in network.rows]
     for row, ranks, marks in zip(network.rows, proof["pools"], accounted, strict=True):
@@ -187,7 +189,7 @@ def flood_cost(network: Network, node: int, end: int, witness: list[int]) -> int
 # Step B: the parent-aware bound.
 
 NEVER = 2**15 - 1
-"""The level of a link that no pool reaches, and a threshold that is infinite."""
+"""Stands for the pool of a link that none reaches, and a threshold that is infinite."""
 _GUARD_BIT = 15
 _LANE_BITS = 64
 _MOST_CHARGE = 2**46
@@ -211,7 +213,7 @@ class Branch(NamedTuple):
 
 
 class Multipliers(NamedTuple):
-    """By node: its cuts by their thresholds, its link rows by level, and those by parent."""
+    """By node: its cuts by their thresholds, its link rows by pool, and those by parent."""
 
     cuts_from: list[dict[int, Any]]
     sending: list[dict[int, Any]]
@@ -224,11 +226,10 @@ class ParentBound:
 
     A cut is a destination t and a threshold for each node, no higher than the pool at which that
     node reaches t. It holds a choice if the pool is at or above the node's threshold, and the
-    parent reaches the node below its own. The first node at or above its threshold, on the path to
-    t, has such a choice. So THE SOLUTION is charged every cut's multiplier at least once.
+    parent reaches the node below its own. THE SOLUTION has a choice in every cut (lemma 2).
 
     A link row charges i for reaching j, and pays j back for hearing from i. In sum that is never
-    negative for a tree.
+    negative for a tree (lemma 3).
     """
 
     def __init__(self, network: Network, proof: dict[str, Any]) -> None:
@@ -237,33 +238,34 @@ class ParentBound:
         self.pools = pools_of(network, proof)
         self.unit = Fraction(*proof["worth"])
         require(self.unit > 0 and max(map(len, self.pools)) < NEVER, "the unit or a pool is unfit")
-        self.level: list[dict[int, int]] = [{} for _ in range(n)]
+        self.lowest: list[dict[int, int]] = [{} for _ in range(n)]
         """[j][i] is i's lowest pool that reaches j."""
         for sender, (row, pools) in enumerate(zip(network.rows, self.pools, strict=True)):
-            for level, pool in enumerate(pools):
-                for receiver in row.receivers[pools[level - 1].end if level else 0 : pool.end]:
-                    self.level[receiver][sender] = level
-        self.level[network.source] = {n: 0}
+            for pool, ranks in enumerate(pools):
+                for receiver in row.receivers[pools[pool - 1].end if pool else 0 : ranks.end]:
+                    self.lowest[receiver][sender] = pool
+        self.lowest[network.source] = {n: 0}
         self.cuts = [self._thresholds(*cut) for cut in proof["parent_cuts"]]
         self._targets = [cut[0] for cut in proof["parent_cuts"]]
         self._for_everyone: dict[object, int] = {}
 
     def _thresholds(self, target: int, *pairs: int) -> dict[int, int]:
-        """Give a cut's finite thresholds. The target -1 is for a branch's own assumption."""
+        """Lemma 2: give a cut's finite thresholds. The target -1 is for a branch's assumption."""
         network = self.network
         is_wanted = target == -1 or (network.wanted >> target & 1 and target != network.source)
         require(is_wanted, "a cut is for no destination")
-        thresholds = {} if target == -1 else self.level[target].copy()
+        thresholds = {} if target == -1 else self.lowest[target].copy()
         for node, threshold in zip(pairs[::2], pairs[1::2], strict=True):
-            require(0 <= node < len(self.level) and threshold >= 0, "a threshold is out of range")
+            require(0 <= node < len(self.lowest) and threshold >= 0, "a threshold is out of range")
             thresholds[node] = min(threshold, thresholds.get(node, NEVER))
         return thresholds
 
     def multipliers(self, listed: dict[str, Any], branch: Branch) -> Multipliers:
+        """Read a branch's multipliers. Lemma 3 lets link rows stand beside the cuts."""
         read = Multipliers(
-            cuts_from=[{} for _ in self.level],
-            sending=[{} for _ in self.level],
-            hearing=[{} for _ in self.level],
+            cuts_from=[{} for _ in self.lowest],
+            sending=[{} for _ in self.lowest],
+            hearing=[{} for _ in self.lowest],
             total=sum(listed["multipliers"]),
         )
         for number, multiplier in zip(listed["cuts"], listed["multipliers"], strict=True):
@@ -274,8 +276,8 @@ class ParentBound:
                 read.cuts_from[node].setdefault(threshold, []).append((number, multiplier))
         for parent, node, multiplier in listed["links"]:
             require(node >= 0, "a link row is for no node")
-            level = self.level[node][parent]
-            read.sending[parent][level] = read.sending[parent].get(level, 0) + multiplier
+            pool = self.lowest[node][parent]
+            read.sending[parent][pool] = read.sending[parent].get(pool, 0) + multiplier
             read.hearing[node][parent] = read.hearing[node].get(parent, 0) + multiplier
         values = [*listed["multipliers"], *(row[2] for row in listed["links"])]
         is_in_range = min(values, default=0) >= 0 and sum(values) < _MOST_CHARGE
@@ -296,81 +298,89 @@ class ParentBound:
     ) -> Iterator[tuple[int, Sequence[int], Sequence[int], int]]:
         """Give each pool that is left, with some parents, a number for each, and a base.
 
-        The choice's charge less its cost is that number less the base. A choice that THE SOLUTION
-        cannot have gets the number 0. Adding the guard bit and subtracting compares all lanes.
+        The choice's charge less its cost is that number less the base. A choice that lemma 4 rules
+        out gets the number 0. docs/proofs.md has the plain version that specifies this function.
+
+        Each parent has a lane of 64 bits, and no lane overflows or borrows:
+
+        - A comparison adds or subtracts numbers of at most NEVER around the guard bit, 2^15. The
+          result lies from 0 to 2^16 - 1, and has the guard bit just if the comparison holds.
+        - `charges` holds 2^15 times (_MOST_CHARGE + charged - paid back). `multipliers` has checked
+          that none is negative, and that all together are below _MOST_CHARGE = 2^46. Each is added
+          at most once, so that is above 0 and below 2^62.
         """
-        own = self.level[node]
-        n = len(self.level)
+        own = self.lowest[node]
+        n = len(self.lowest)
         parents = range(n + 1) if 10 * len(own) > n else list(own)
         ones = packed([1] * len(parents))
         guards = ones << _GUARD_BIT
-        past_levels = guards - ones - self._lanes(("level", node), own, parents)
-        has_a_link = (NEVER * ones + past_levels) & guards
+        past_lowest = guards - ones - self._lanes(("lowest", node), own, parents)
+        has_a_link = (NEVER * ones + past_lowest) & guards
         paid_back = packed(multipliers.hearing[node].get(parent, 0) for parent in parents)
         charges = (_MOST_CHARGE * ones - paid_back) << _GUARD_BIT
         surely_below = packed(self._surely_below(parent, own) for parent in parents)
         row = self.network.rows[node]
-        for level, pool in enumerate(self.pools[node]):
-            for number, multiplier in multipliers.cuts_from[node].get(level, ()):
+        for pool, ranks in enumerate(self.pools[node]):
+            for number, multiplier in multipliers.cuts_from[node].get(pool, ()):
                 thresholds = self._lanes(number, self.cuts[number], parents)
-                charges += ((thresholds + past_levels) & guards) * multiplier
-            charges += multipliers.sending[node].get(level, 0) * guards
-            if (node, level) not in choices:
+                charges += ((thresholds + past_lowest) & guards) * multiplier
+            charges += multipliers.sending[node].get(pool, 0) * guards
+            if (node, pool) not in choices:
                 continue
-            # If the parent reaches all who need this pool, the node could send lower.
+            # Lemma 4: if the parent reaches all who need this pool, the node could send lower.
             is_needed = 0
-            for other in set(row.receivers[pool.start : pool.end]) - {self.network.source}:
-                levels = self._lanes(("level", other), self.level[other], parents)
-                is_missed = (levels + guards - surely_below) & guards
+            for other in set(row.receivers[ranks.start : ranks.end]) - {self.network.source}:
+                lowest = self._lanes(("lowest", other), self.lowest[other], parents)
+                is_missed = (lowest + guards - surely_below) & guards
                 if other in own:
                     is_missed &= ~packed_one(parents.index(other), len(parents))
                 is_needed |= is_missed
             is_possible = (is_needed & has_a_link) >> _GUARD_BIT
             numbers = (charges >> _GUARD_BIT) & is_possible * (2**_LANE_BITS - 1)
             octets = numbers.to_bytes(len(parents) * _LANE_BITS // 8, sys.byteorder)
-            base = _MOST_CHARGE + math.floor(row.costs[pool.start] / self.unit)
-            yield level, parents, array("Q", octets), base
+            base = _MOST_CHARGE + math.floor(row.costs[ranks.start] / self.unit)
+            yield pool, parents, array("Q", octets), base
 
-    def _surely_below(self, parent: int, levels: dict[int, int]) -> int:
+    def _surely_below(self, parent: int, lowest: dict[int, int]) -> int:
         """A parent reaches all that its lower pools do. A pool of a single cost counts too."""
-        level = levels.get(parent, 0)
-        if parent not in levels or parent == len(self.level):
+        pool = lowest.get(parent, 0)
+        if parent not in lowest or parent == len(self.lowest):
             return 0
-        pool = self.pools[parent][level]
-        return level + (self.network.rows[parent].reach[pool.start] == pool.end)
+        ranks = self.pools[parent][pool]
+        return pool + (self.network.rows[parent].reach[ranks.start] == ranks.end)
 
     def choices_left(self, multipliers: Multipliers, choices: Choices, goal: int) -> Choices:
-        """Rule out the choices that would lift the cost to the goal.
+        """Lemma 5: rule out the choices that would lift the cost to the goal.
 
         THE SOLUTION costs at least the multipliers' total less each node's largest overcharge. On
         top come the reduced costs on the route to any of its choices, by which they miss that.
         """
-        nodes = range(len(self.level))
+        nodes = range(len(self.lowest))
         largest = [0] * len(nodes)
         for node in nodes:
             for _, _, numbers, base in self.overcharges(node, multipliers, choices):
                 largest[node] = max(largest[node], max(numbers, default=0) - base)
         # Costs are whole numbers, so THE SOLUTION costs at most goal - 1.
-        room = math.floor((goal - 1) / self.unit) - (multipliers.total - sum(largest))
+        slack = math.floor((goal - 1) / self.unit) - (multipliers.total - sum(largest))
         children: list[list[tuple[int, int, int, int]]] = [[] for _ in range(len(nodes) + 1)]
-        for node in nodes if room >= 0 else ():
+        for node in nodes if slack >= 0 else ():
             for pool, parents, numbers, base in self.overcharges(node, multipliers, choices):
-                least = max(1, base + largest[node] - room)
+                least = max(1, base + largest[node] - slack)
                 for parent, number in zip(parents, numbers, strict=True):
                     if number >= least:
                         reduced_cost = largest[node] - (number - base)
                         children[parent].append(
-                            (self.level[node][parent], node, pool, reduced_cost)
+                            (self.lowest[node][parent], node, pool, reduced_cost)
                         )
         for own in children:
             own.sort(reverse=True)
         left: dict[tuple[int, int], set[int]] = {}
         queue = [(0, len(nodes), 0)]
         while queue:
-            route, parent, level = heapq.heappop(queue)
-            while children[parent] and children[parent][-1][0] <= level:
+            route, parent, sent_in = heapq.heappop(queue)
+            while children[parent] and children[parent][-1][0] <= sent_in:
                 _, node, pool, reduced_cost = children[parent].pop()
-                if route + reduced_cost <= room:
+                if route + reduced_cost <= slack:
                     left.setdefault((node, pool), set()).add(parent)
                     heapq.heappush(queue, (route + reduced_cost, node, pool))
         return dict(left)
@@ -386,7 +396,7 @@ def packed_one(place: int, lanes: int) -> int:
 
 
 def check_branches(network: Network, proof: dict[str, Any]) -> None:
-    """The proof lists them depth first, each with its multipliers, and a split or a search."""
+    """Lemma 6. They are listed depth first, each with its multipliers, and a split or a search."""
     require(network.wanted != 1 << network.source, "only the source is wanted, for nothing")
     bound = ParentBound(network, proof)
     pools = [(node, pool) for node, own in enumerate(bound.pools) for pool in range(len(own))]
@@ -483,7 +493,7 @@ def levels_of(
 
 
 def check_swap(level: Level, start: int, others: list[Level], given: Level | None) -> None:
-    """With the message at `start`, the `others` can do the level's job for less weight.
+    """Lemma 7: with the message at `start`, the `others` do the level's job for less weight.
 
     `given` is in the solution already. Its node pays only for going higher, and the swap works no
     worse if it is at a higher level already.
@@ -505,7 +515,7 @@ def check_swap(level: Level, start: int, others: list[Level], given: Level | Non
 
 
 def columns_of(levels: dict[int, Level], free: list[int], proof: dict[str, Any]) -> list[int]:
-    """Give the numbers of the levels that THE SOLUTION may use, in rising order."""
+    """Lemma 7: give the numbers of the levels that THE SOLUTION may use, in rising order."""
     kept = set(proof["columns"])
     accounted = set(kept)
     for number, *others in proof["dominated"]:
@@ -570,7 +580,7 @@ class Graph:
     def _rule_out_by_lowering(
         self, levels: dict[int, Level], numbers: list[int], free: list[int]
     ) -> None:
-        """Once another has reached a level's farthest nodes, the next lower level would do."""
+        """Lemma 8: once another has reached a level's farthest nodes, the next lower would do."""
         coverers = transposed(self.discs, len(free))
         for place, (number, column) in enumerate(zip(numbers, self.columns, strict=True)):
             silent = Level(column.node, 0, 0, free[column.node])
@@ -584,6 +594,7 @@ class Graph:
     def _rule_out_by_witnesses(
         self, levels: dict[int, Level], free: list[int], pairs: list[list[int]]
     ) -> None:
+        """Lemma 8, for the pairs that the proof lists."""
         for place, given_place, in_any_order, *others in pairs:
             column = self.columns[place]
             given = self.columns[given_place]
@@ -597,7 +608,7 @@ class Graph:
     # Step 2: routes.
 
     def can_succeed(self, columns: int) -> bool:
-        """Say whether these columns hold a route to every destination."""
+        """Lemma 9: say whether these columns hold a route to every destination."""
         boundary = self.roots & columns
         seen = boundary
         reached = 0
@@ -636,7 +647,7 @@ class Case(NamedTuple):
 
 
 def propagated(graph: Graph, case: Case) -> Case:
-    """Rule out the columns that clash with every choice left to a node that must transmit."""
+    """Lemma 11: rule out the columns that clash with every choice left to a transmitter."""
     alive = case.alive
     before = -1
     while alive != before:
@@ -652,7 +663,7 @@ def propagated(graph: Graph, case: Case) -> Case:
 def bounded(
     graph: Graph, case: Case, rows: list[tuple[int, int]], unit: Fraction, goal: int
 ) -> Case:
-    """Rule out the columns that would lift the cost to the goal.
+    """Lemma 10: rule out the columns that would lift the cost to the goal.
 
     Each row is a cut and its multiplier, in `unit`s. A column's reduced cost is its cost less the
     multipliers of its cuts. A solution meets every cut, so it costs at least all the multipliers
@@ -688,7 +699,7 @@ def bounded(
 
 
 def check_cases(graph: Graph, proof: dict[str, Any]) -> None:
-    """The proof lists them depth first, each with its bounds and the column that it splits at."""
+    """Lemma 11. They are listed depth first, each with its bounds and the column to split at."""
     cuts = [int(cut, 16) for cut in proof["cuts"]]
     unit = Fraction(*proof["unit"])
     require(unit > 0, "the multipliers' unit is not positive")

@@ -22,8 +22,8 @@ from ..problem.reference import proves, refutes
 from ..problem.rules import Problem, Rule
 from ..problem.tree import evaluate, verify, well_formed
 from ..solving.clocks import COMPILING
-from ..solving.doubts import DOUBTS, SHARED_STATE
 from ..solving.protocols.simulator import ONE_WAY
+from ..solving.warned import SHARED_STATE, WARNINGS
 from ..store.rows import Limits, Outcome
 from ..workers.package import Package
 from ..workers.packing import pack
@@ -129,7 +129,7 @@ class _Checker:
         """Give the fault of each check that applies to a valid tree."""
         faults = {_BOUNDS: _false_bound(instance, outcome)}
         if self.package.category == Category.PROTOCOL:
-            leak = DOUBTS[SHARED_STATE] if SHARED_STATE in outcome.stats else ""
+            leak = WARNINGS[SHARED_STATE] if SHARED_STATE in outcome.stats else ""
             faults["nodes share no state"] = leak
         rules = instance.problem.tree_rules
         if stage_names(self.package.spec) == ["ilp"] and _all_have_rows(rules):

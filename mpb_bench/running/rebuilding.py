@@ -13,7 +13,7 @@ from ..catalog.sets import list_sets, load_set, sets_named
 from ..catalog.standings_file import Standings, standings_file, write_standings
 from ..errors import InputError
 from ..plugins.spec import parse_spec
-from ..plugins.syntax import is_rung
+from ..plugins.syntax import is_at_a_budget
 from ..solving.protocols.simulator import ONE_WAY
 from ..store.provenance import this_machine
 from ..store.results import load_traces
@@ -51,9 +51,9 @@ def _in_steps(name: str, folder: Path, how: Execution) -> pd.DataFrame:
     suite = load_suite("standings")
     largest = max(network.n for network in load_set(name.partition("/")[0]))
     solvers = _fit_for(suite, largest)
-    # The top rung takes as long as the rest of the field, so only the main set gets it.
+    # The largest budget takes as long as the rest of the field, so only the main set gets it.
     if not name.startswith("paper/"):
-        solvers.remove(list(filter(is_rung, solvers))[-1])
+        solvers.remove(list(filter(is_at_a_budget, solvers))[-1])
     rows = run_suite(_with(suite, name, solvers), folder, how)
     # A protocol does not apply to a set in which some network needs a one-way link.
     unfit = rows.loc[rows["message"].str.contains(ONE_WAY), "solver"]
@@ -64,22 +64,22 @@ def _in_steps(name: str, folder: Path, how: Execution) -> pd.DataFrame:
 
 
 def _race(name: str, folder: Path, how: Execution) -> pd.DataFrame:
-    """Run the solvers that serve every network within the budget, and the ladder without a limit.
+    """Run the solvers that serve every network in time, and budgets in steps without a limit.
 
     A search that the limit ends has still served. A construction that it ends has not.
     """
     suite = load_suite("challenge-standings")
     by_size = sorted(load_set(name), key=lambda network: network.n)
     fit = _fit_for(suite, by_size[-1].n)
-    rungs = list(filter(is_rung, fit))
-    entrants = [spec for spec in fit if spec not in rungs]
+    budgets = list(filter(is_at_a_budget, fit))
+    entrants = [spec for spec in fit if spec not in budgets]
     for networks in by_size[:_TRIAL_NETWORKS], by_size[-1:], name:
         rows = run_suite(_with(suite, networks, entrants), folder, how)
         is_search = rows["category"].isin(["local search", "metaheuristic"])
         lapses = rows["status"].ne("ok") | (rows["cut_short"] & ~is_search)
         entrants = [spec for spec in entrants if spec not in set(rows.loc[lapses, "solver"])]
-    ladder = run_suite(replace(_with(suite, name, rungs), time_limit=None), folder, how)
-    return pd.concat([rows[rows["solver"].isin(entrants)], ladder], ignore_index=True)
+    in_steps = run_suite(replace(_with(suite, name, budgets), time_limit=None), folder, how)
+    return pd.concat([rows[rows["solver"].isin(entrants)], in_steps], ignore_index=True)
 
 
 def _fit_for(suite: Suite, n: int) -> list[str]:
@@ -116,7 +116,7 @@ def _stored(rows: pd.DataFrame, traces: pd.DataFrame) -> dict[str, Any]:
     for column in _WHOLE:
         if column in rows and rows[column].notna().all():
             line[column] = rows[column].astype(int).tolist()
-    if package.category == "metaheuristic" and not is_rung(package.spec):
+    if package.category == "metaheuristic" and not is_at_a_budget(package.spec):
         by_run = traces[traces["id"].isin(rows["id"])].groupby("id")
         line["trace"] = [_thinned(by_run.get_group(run)) for run in rows["id"]]
     return line

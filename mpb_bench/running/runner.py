@@ -18,11 +18,11 @@ from ..plugins.discovery import all_plugins
 from ..problem.feasibility import why_infeasible
 from ..problem.instance import Instance
 from ..store import database, writer
-from ..store.doubts import doubts_about
 from ..store.failures import failure_sentences
 from ..store.naming import configuration, name_networks, rename_solvers, stored_data
 from ..store.provenance import this_machine
 from ..store.results import copy_as_csv
+from ..store.row_warnings import warnings_about
 from ..store.rows import Outcome
 from ..store.shards import Shard, checked_shard
 from ..workers.cluster import connected, machines_of, on_cluster
@@ -229,8 +229,8 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
     rows = _slots(plan).merge(results, how="left")[results.columns]
     for solver in rows.loc[rows["false_bound"], "solver"].unique():
         say(f"warning: {solver} gave a lower bound above a known tree; its bounds prove nothing")
-    for doubt in doubts_about(rows):
-        say(f"warning: {doubt}")
+    for warning in warnings_about(rows):
+        say(f"warning: {warning}")
     return rows
 
 

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..problem.instance import Instance
 from ..problem.reference import RECORD_MARGIN
 from ..problem.tree import Verified, verified
-from .doubts import WORSE_ANSWER
+from .warned import WORSE_ANSWER
 
 Listener = Callable[[str, object], None]
 

@@ -22,9 +22,9 @@ from ..proofs.checking import check_proof
 from .call import Call, calls_of
 from .clocks import Timed, running, untimed
 from .context import Context, Progress
-from .doubts import DOUBTS
 from .seeding import seeded
 from .warm_up import warm_up
+from .warned import WARNINGS
 
 _used_before: set[tuple[str, bool]] = set()
 
@@ -109,8 +109,8 @@ def solve(
         runtime = progress.elapsed()
     tree = verified(instance, answer)
     progress.finish(tree, runtime)
-    for doubt in DOUBTS.keys() & progress.stats.keys():
-        warnings.warn(f"{parsed.text}: {DOUBTS[doubt]}", stacklevel=2)
+    for warning in WARNINGS.keys() & progress.stats.keys():
+        warnings.warn(f"{parsed.text}: {WARNINGS[warning]}", stacklevel=2)
     bound, is_claimed = _believed_bound(instance, parsed, progress)
     solution = Solution(
         instance,

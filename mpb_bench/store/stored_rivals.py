@@ -26,8 +26,8 @@ def load_standings(sets: str | Iterable[str] = "paper") -> pd.DataFrame:
     """Give the built-in heuristics' stored rows on built-in sets, with the usual columns.
 
     They were timed on another machine, which `host` names, so `timed_here` is False. Their
-    `calibrated_runtime` compares with yours. The solvers `anneal:steps_per_node=...` are the rungs
-    of the ladder. `attrs["provenance"]` has the machine and the versions, for each set.
+    `calibrated_runtime` compares with yours. The solvers `anneal:steps_per_node=...` are
+    `anneal` at several budgets. `attrs["provenance"]` has each set's machine and versions.
     """
     parts = []
     facts: dict[str, NetworkFacts] = {}

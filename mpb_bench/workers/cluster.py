@@ -97,7 +97,7 @@ class _ClusterRun:
     def _dispatch(self, in_flight: set[Any]) -> None:
         chunks = self._chunks()
         ended = SimpleQueue[Any]()
-        room = 0
+        most = 0
         counted = 0.0
         staffed = math.inf
         while not self.job.stop.is_set():
@@ -107,11 +107,11 @@ class _ClusterRun:
                 # A batch cluster has no workers at first, and grows by the work that waits.
                 threads = sum(self.client.nthreads().values())
                 counted = time.monotonic()
-                room = max(16, 2 * threads)
+                most = max(16, 2 * threads)
                 staffed = counted if threads else staffed
                 if counted > staffed + _SECONDS_WITHOUT_WORKERS:
                     raise InputError(f"every Dask worker is lost; {_ADVICE}")
-            for chunk in islice(chunks, max(0, room - len(in_flight))):
+            for chunk in islice(chunks, max(0, most - len(in_flight))):
                 key = f"{self.name}-{chunk.tasks[0][0]}"
                 future = self.client.submit(_for_workers("_run_chunk", chunk), key=key)
                 future.add_done_callback(ended.put)

@@ -59,14 +59,14 @@ class Connection:
         environment |= {"MPB_SUPERVISOR": str(os.getpid()), "PYTHONHASHSEED": "0"}
         environment |= {"PYTHONIOENCODING": "utf-8:backslashreplace", "MPLBACKEND": "agg"}
         pipe = subprocess.PIPE
-        keeper = processes.start_module(
-            "keeper", env=environment, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0
+        watchdog = processes.start_module(
+            "watchdog", env=environment, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0
         )
-        assert keeper.stdin and keeper.stdout and keeper.stderr
-        self._keeper = keeper
-        self._pipes = (keeper.stdin, keeper.stdout, keeper.stderr)
-        self._inbox = Inbox(keeper.stdout.fileno())
-        self._output = keeper.stderr.fileno()
+        assert watchdog.stdin and watchdog.stdout and watchdog.stderr
+        self._watchdog = watchdog
+        self._pipes = (watchdog.stdin, watchdog.stdout, watchdog.stderr)
+        self._inbox = Inbox(watchdog.stdout.fileno())
+        self._output = watchdog.stderr.fileno()
         self._both = processes.PipeWatcher(self._inbox.pipe, self._output)
         self._output_only = processes.PipeWatcher(self._output)
         self._printed = printed
@@ -116,13 +116,13 @@ class Connection:
         """Kill the worker with all that it started, and return its exit status."""
         self._pipes[0].close()
         if self.worker is None:
-            self._keeper.terminate()
+            self._watchdog.terminate()
         processes.kill_all(self.family())
         try:
-            self._keeper.wait(_CLEAN_UP_SECONDS)
+            self._watchdog.wait(_CLEAN_UP_SECONDS)
         except subprocess.TimeoutExpired:
-            self._keeper.kill()
+            self._watchdog.kill()
         self.drain_output()
         for pipe in self._pipes:
             pipe.close()
-        return self._keeper.wait()
+        return self._watchdog.wait()

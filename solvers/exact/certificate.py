@@ -23,6 +23,7 @@ from .lp.relaxation import Multipliers
 from .reductions.model import ReducedModel
 from .search.branch_and_cut import Search
 
+_VERSION = 2
 _MULTIPLIER_BITS = 36
 _COST_BITS = 50
 
@@ -33,14 +34,25 @@ def empty_certificate() -> bytes:
 
 
 def certificate_of_search(search: Search) -> bytes:
-    """Give the proof of the bound of a search on the whole network, in version 1."""
+    """Give the proof of a search on the whole network: one branch, which rules nothing out."""
     model = search.model
+    instance = model.instance
     costs = model.all_levels.cost
     scale = _scale_of(costs.min(), model.cost_step, set(costs.tolist()))
-    head = _head(model.instance.n, search.bound, scale, model.cost_step)
-    return (
-        _packed(head | _search(search, head["goal"], scale)) if head["goal"] > 0 else _packed(head)
-    )
+    head = _head(instance.n, search.bound, scale, model.cost_step)
+    if head["goal"] <= 0:
+        return _packed(head)
+    link_counts = (np.isfinite(instance.matrix).sum(axis=1) - 1).tolist()
+    branch: dict[str, Any] = {"cuts": [], "multipliers": [], "links": []}
+    branch["search"] = _search(search, head["goal"], scale)
+    bound = {
+        "pools": [[0, count - 1] if count else [] for count in link_counts],
+        "witnesses": [],
+        "worth": [1, 1],
+        "parent_cuts": [],
+        "branches": [branch],
+    }
+    return _packed(head | bound)
 
 
 def certificate_of_branches(
@@ -70,7 +82,6 @@ def certificate_of_branches(
     return _packed(
         head
         | {
-            "version": 2,
             "pools": [pooled.ranks[first:end].ravel().tolist() for first, end in ends],
             "witnesses": [witness for log in pooled.witnesses for witness in _in_log(log.tolist())],
             "worth": (scale * Fraction(relaxation.unit)).as_integer_ratio(),
@@ -127,7 +138,7 @@ def _search(search: Search, goal: int, scale: Fraction) -> dict[str, Any]:
 
 
 def _packed(proof: dict[str, Any]) -> bytes:
-    text = json.dumps({"format": "mpb-proof", "version": 1} | proof, separators=(",", ":"))
+    text = json.dumps({"format": "mpb-proof", "version": _VERSION} | proof, separators=(",", ":"))
     return zlib.compress(text.encode(), 3)
 
 

@@ -1,7 +1,7 @@
 """Solving `mpb.ilp_model`, the program to which rules add their rows.
 
 Its flow is left out, and violated sets are found by maximum flow. For each set S that holds the
-source and lacks a destination, some link leaves S, and for each ladder
+source and lacks a destination, some link leaves S, and for each set of power levels
 
     sum over the senders in S of the lowest step that reaches out of S  >=  1.
 """
@@ -111,7 +111,7 @@ class _Program:
         self._instance = instance
         self._ends = np.array(list(model.link), np.int64).reshape(-1, 2).T
         self.variables = list(model.link.values())
-        self._ladders = [_Steps(own, self.variables) for own in model.ladders]
+        self._steps = [_Steps(own, self.variables) for own in model.all_levels]
 
         objective = model.problem.objective
         self.constant = objective.constant
@@ -133,7 +133,7 @@ class _Program:
     def add_violated_cuts(self, values: Floats) -> bool:
         n = self._instance.n
         networks = [(*self._ends, values[: self._ends.shape[1]])]
-        networks += [ladder.edges(values, n) for ladder in self._ladders]
+        networks += [levels.edges(values, n) for levels in self._steps]
         sets = {}
         for tails, heads, capacities in networks:
             is_used = capacities > _LEAST_VALUE
@@ -159,27 +159,27 @@ class _Program:
             self.model.problem += self._sum(leaving) >= 1
 
     def _add_ladder_cuts(self, is_inside: Flags) -> None:
-        for ladder in self._ladders:
-            self.model.problem += self._sum(ladder.lowest_leaving(is_inside)) >= 1
+        for levels in self._steps:
+            self.model.problem += self._sum(levels.lowest_leaving(is_inside)) >= 1
 
     def _sum(self, places: Ints) -> Any:
         return pulp.LpAffineExpression((self.variables[place], 1) for place in places.tolist())
 
 
 class _Steps:
-    """A ladder as arrays. It adds its binaries to the list of variables."""
+    """Power levels as arrays. It adds their binaries to the list of variables."""
 
-    def __init__(self, ladder: Any, variables: list[Any]) -> None:
+    def __init__(self, levels: Any, variables: list[Any]) -> None:
         first = len(variables)
-        variables += [step for _, steps in ladder.steps for step in steps]
+        variables += [step for _, steps in levels.steps for step in steps]
         place = {step.name: own for own, step in enumerate(variables[first:], first)}
         self._places = np.arange(first, len(variables))
-        lengths = [len(steps) for _, steps in ladder.steps]
-        self._sender = np.repeat([sender for sender, _ in ladder.steps], lengths)
+        lengths = [len(steps) for _, steps in levels.steps]
+        self._sender = np.repeat([sender for sender, _ in levels.steps], lengths)
         self._transmitter = np.repeat(np.arange(len(lengths)), lengths)
-        self._ends = np.array(list(ladder.reaches), np.int64).reshape(-1, 2).T
+        self._ends = np.array(list(levels.reaches), np.int64).reshape(-1, 2).T
         self._step = np.array(
-            [place[own.name] - first for own in ladder.reaches.values()], np.int64
+            [place[own.name] - first for own in levels.reaches.values()], np.int64
         )
 
     def lowest_leaving(self, is_inside: Flags) -> Ints:

@@ -21,19 +21,19 @@ def symmetric_rows(model: mpb.Model) -> None:
     import pulp
 
     costs = model.instance.matrix
-    ladder = model.ladder(costs)
-    model.problem += pulp.lpSum(ladder.power)
+    levels = model.power_levels(costs)
+    model.problem += pulp.lpSum(levels.power)
     for (parent, child), used in model.link.items():
-        if (child, parent) not in ladder.reaches:
+        if (child, parent) not in levels.reaches:
             model.problem += used == 0
-    for (node, other), reaches in ladder.reaches.items():
+    for (node, other), reaches in levels.reaches.items():
         model.problem += model.link[node, other] + model.link[other, node] <= reaches
     for node in range(model.instance.n):
         # Each of these says that the node's parent is at least so far away.
         farther = 0
         for other in costs[node].argsort()[::-1].tolist():
-            if (other, node) in model.link and (node, other) in ladder.reaches:
+            if (other, node) in model.link and (node, other) in levels.reaches:
                 as_far = model.problem.add_variable(f"parent_as_far_{node}_{other}", 0, 1)
                 model.problem += as_far == farther + model.link[other, node]
-                model.problem += as_far <= ladder.reaches[node, other]
+                model.problem += as_far <= levels.reaches[node, other]
                 farther = as_far

@@ -3,18 +3,20 @@ import re
 import subprocess
 import sys
 import zlib
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import plain
 import pytest
-from helpers import plugin
+from helpers import ROOT, plugin
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from networks import network, networks, variants
 
 import mpb_bench as mpb
 from mpb_bench.proofs import checker
+from mpb_bench.proofs.checking import checked_text
 from mpb_bench.solving.context import Context
 
 PROVER = "dmst+exact:annealing=false,proof=true"
@@ -271,3 +273,53 @@ def test_certify_checks_and_keeps_proofs():
         data = Path("proofs", "few", f"{net.name}.proof").read_bytes()
         assert net.reference.checked
         assert mpb.check_proof(net, data) == pytest.approx(net.reference.power)
+
+
+def plain_overcharges():
+    """Give the specification, as docs/proofs.md prints it."""
+    page = (ROOT / "docs" / "proofs.md").read_text()
+    namespace = {}
+    exec(re.search(r"```py\n(.*?)```", page, re.DOTALL)[1], namespace)
+    return namespace["overcharge"]
+
+
+@settings(max_examples=40)
+@given(variants(14), st.integers(0, 10**6), st.sampled_from([10, 2**46]))
+def test_the_packed_overcharges_equal_the_plain_ones(net, seed, most):
+    proof = opened(mpb.solve(net, "bip+bound:rounds=4,proof=true").proof)
+    if "pools" not in proof:
+        return
+    network = checker.read_network(checked_text(net), Fraction(*proof["scale"]))
+    bound = checker.ParentBound(network, proof)
+    rng = np.random.default_rng(seed)
+    links = [(parent, node) for node, own in enumerate(bound.lowest) for parent in own]
+    links = [link for link in links if link[0] < net.n and rng.random() < 0.3]
+    # Few multipliers take nearly all that is allowed, which is where a lane could overflow.
+    shares = rng.dirichlet([0.1] * (len(bound.cuts) + len(links) + 1))
+    values = [int(share * (most - 9)) for share in shares]
+    listed = {
+        "cuts": list(range(len(bound.cuts))),
+        "multipliers": values[: len(bound.cuts)],
+        "links": [
+            [*link, own] for link, own in zip(links, values[len(bound.cuts) :], strict=False)
+        ],
+    }
+    pools = [(node, pool) for node, own in enumerate(bound.pools) for pool in range(len(own))]
+    branch = checker.Branch(dict.fromkeys(pools), ())
+    multipliers = bound.multipliers(listed, branch)
+    overcharge = plain_overcharges()
+    for node in range(net.n):
+        for pool, parents, numbers, base in bound.overcharges(node, multipliers, branch.choices):
+            fast = {parent: own - base for parent, own in zip(parents, numbers, strict=True) if own}
+            slow = {own: overcharge(bound, listed, own, node, pool) for own in bound.lowest[node]}
+            assert fast == {parent: own for parent, own in slow.items() if own is not None}
+
+
+def test_each_lemma_is_stated_and_named_by_the_step_that_checks_it():
+    stated = re.findall(r"\*\*Lemma (\d+)", (ROOT / "docs" / "proofs.md").read_text())
+    assert set(re.findall(r"Lemma (\d+)", SOURCE)) == set(stated) != set()
+
+
+@pytest.mark.parametrize("n", [1, 6, 30])
+def test_every_certificate_has_the_newest_version(n):
+    assert opened(mpb.solve(mpb.generate("uniform", n)[0], PROVER).proof)["version"] == 2

@@ -12,12 +12,12 @@ import mpb_bench as mpb
 from mpb_bench.problem.tree import verified
 from mpb_bench.store import writer
 from mpb_bench.store.database import rehearsing, writing
-from mpb_bench.store.doubts import doubts_about
 from mpb_bench.store.hiding import hide
 from mpb_bench.store.merging import merge
 from mpb_bench.store.naming import NetworkNames, name_networks
 from mpb_bench.store.new_records import checked_finder, records_news, records_of
 from mpb_bench.store.results import load_networks
+from mpb_bench.store.row_warnings import warnings_about
 from mpb_bench.store.rows import Limits, Outcome, Run
 from mpb_bench.store.shards import Shard, checked_shard
 from mpb_bench.store.stored_rivals import with_standings, with_stored_traces
@@ -325,7 +325,7 @@ def test_a_first_write_migrates_an_old_store_to_what_reading_it_showed():
 )
 def test_a_long_run_with_little_cpu_is_doubted(runtime, cpu_time, count):
     add("out", "a", CHAIN, runtime=runtime, cpu_time=cpu_time)
-    doubts = doubts_about(mpb.load_results("out"))
+    doubts = warnings_about(mpb.load_results("out"))
     assert len(doubts) == sum("for only 69%" in doubt for doubt in doubts) == count
 
 
@@ -351,7 +351,7 @@ def test_the_standings_join_a_stored_network_under_the_users_name_for_it():
 def test_calibrated_seconds_and_the_share_of_cpu_are_ratios_to_the_runtime():
     add("out", "a", CHAIN, runtime=4.0, cpu_time=2.0, calibrated=2.0, trace=[(3.0, 3.0)])
     assert mpb.load_traces("out")["calibrated_seconds"].tolist() == [1.5]
-    assert "for only 50%" in doubts_about(mpb.load_results("out"))[0]
+    assert "for only 50%" in warnings_about(mpb.load_results("out"))[0]
 
 
 def test_the_standings_are_measured_against_the_stored_tree_and_bound():
@@ -425,4 +425,4 @@ def test_later_seeds_are_doubted_if_they_are_far_quicker_on_most_networks(
         net = LINE.variant(alpha=2 + place, name=f"line{place}")
         add("out", "a", CHAIN, on=net, runtime=2.0)
         add("out", "a", CHAIN, on=net, runtime=seconds, seed=1)
-    assert ("later seeds" in " ".join(doubts_about(mpb.load_results("out")))) == is_doubted
+    assert ("later seeds" in " ".join(warnings_about(mpb.load_results("out")))) == is_doubted

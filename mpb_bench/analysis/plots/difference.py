@@ -19,7 +19,7 @@ _SHARED = "0.72"
 _LEAST_LABELLED = 0.00005  # of the power; less would read as 0.00%
 _MOST_REGIONS = 24
 # Labels keep this share of the picture's width, and half of it in height, from one another.
-_LABEL_ROOM = 0.11
+_LABEL_SPACE = 0.11
 
 
 def plot_difference(mine: Solution, other: Solution | Reference, ax: Axes | None = None) -> Axes:
@@ -75,7 +75,7 @@ def _regions(mine: Solution, other: Solution, differs: Flags) -> list[Ints]:
 
 
 def _label(ax: Axes, places: Floats, regions: list[Ints], extra: Floats, total: float) -> None:
-    room = _LABEL_ROOM * np.ptp(places, axis=0).max() * np.array([1.0, 0.35])
+    space = _LABEL_SPACE * np.ptp(places, axis=0).max() * np.array([1.0, 0.35])
     taken: list[Floats] = []
     for nodes in sorted(regions, key=lambda own: -abs(extra[own].sum()))[:_MOST_REGIONS]:
         loss = extra[nodes].sum()
@@ -83,8 +83,8 @@ def _label(ax: Axes, places: Floats, regions: list[Ints], extra: Floats, total: 
             break
         centre = np.average(places[nodes], axis=0, weights=np.abs(extra[nodes]))
         place = centre
-        while any((np.abs(place - earlier) < room).all() for earlier in taken):
-            place = place + room * [0, 1]
+        while any((np.abs(place - earlier) < space).all() for earlier in taken):
+            place = place + space * [0, 1]
         taken.append(place)
         ax.annotate(
             f"{loss / total:+.2%}" if total else f"{loss:+.3g}",

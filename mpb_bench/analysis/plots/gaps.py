@@ -13,7 +13,7 @@ from ..names import short_names
 from ..statistics.comparison import best_first, relative_powers
 from ..statistics.preparing import SECONDS, Labels, specs_of, validate_results
 from ..statistics.profiles import performance_profile
-from ..statistics.roles import without_rungs
+from ..statistics.roles import without_extra_budgets
 from ..statistics.scores import (
     TIE,
     gap_target,
@@ -93,7 +93,7 @@ def plot_profile(
     results: pd.DataFrame, value: str = "power", ax: Axes | None = None, labels: Labels = None
 ) -> Axes:
     """Draw Dolan-Moré performance profiles of `power` or `runtime`. Higher is better."""
-    rows = without_rungs(validate_results(results, labels))
+    rows = without_extra_budgets(validate_results(results, labels))
     return in_panels(partial(_draw_profile, value=value), rows, ax)
 
 

@@ -10,7 +10,7 @@ from ..names import short_names
 from ..statistics.comparison import LEVEL, mean_ranks
 from ..statistics.pairwise import PairwiseTests, Ruling
 from ..statistics.preparing import Labels, validate_results
-from ..statistics.roles import without_rungs
+from ..statistics.roles import without_extra_budgets
 from ..statistics.scores import solvers_in
 from ..statistics.verdict import tests_by_condition, verdict_of_one
 from .looks import looks
@@ -37,7 +37,7 @@ def draw_ranks(
     """Draw the solvers whose rows are `shown`, at their ranks among all the solvers."""
     ax = axes_or_new(ax)
     rows, which = best_few(tests.results if shown is None else shown, ax)
-    ranks = mean_ranks(without_rungs(tests.results)).set_index("solver")["mean_rank"]
+    ranks = mean_ranks(without_extra_budgets(tests.results)).set_index("solver")["mean_rank"]
     winner = verdict_of_one(tests).winner
     chosen = set(solvers_in(rows)) & set(tests.order)
     solvers = sorted(

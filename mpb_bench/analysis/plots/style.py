@@ -24,7 +24,7 @@ from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.comparison import best_first
 from ..statistics.preparing import specs_of, validate_results
-from ..statistics.roles import baseline, own_solvers, without_rungs
+from ..statistics.roles import baseline, own_solvers, without_extra_budgets
 from ..statistics.scores import by_condition, on_one_reference, solvers_in
 from .looks import line_styles, look_alike
 
@@ -155,7 +155,7 @@ def best_few(results: pd.DataFrame, ax: Axes | None, most: int = 10) -> tuple[pd
 
     BIP always has a place, and the user's own solvers get up to half of them.
     """
-    rows = without_rungs(validate_results(results))
+    rows = without_extra_budgets(validate_results(results))
     for name, spec in specs_of(rows).items():
         look_alike(name, spec)
     if ax is not None and is_narrow(ax):

@@ -14,7 +14,7 @@ from ...plugins.syntax import DEFAULT_SOLVER
 from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.preparing import SECONDS, Labels, specs_of, time_name, validate_results
-from ..statistics.roles import ladder, own_solvers
+from ..statistics.roles import own_solvers, stored_budgets
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import means_by
 from .looks import colour_of, line_styles
@@ -67,10 +67,10 @@ def plot_tradeoff(results: pd.DataFrame, ax: Axes | None = None, labels: Labels 
 def _draw_tradeoff(results: pd.DataFrame, ax: Axes) -> None:
     results, left_out = timed_rows(results)
     points = _mean_points(results)
-    rungs = ladder(results)
-    _draw_front_and_ladder(ax, points, rungs)
+    budgets = stored_budgets(results)
+    _draw_front_and_budgets(ax, points, budgets)
     specs = specs_of(best_few(results, ax, most=_MOST_NAMED)[0])
-    rest = points[~points["solver"].isin([*specs, *rungs])]
+    rest = points[~points["solver"].isin([*specs, *budgets])]
     if len(rest):
         ax.plot(rest["seconds"], rest["mean_gap"], ".", color="0.6", label="others")
     named = points[points["solver"].isin(specs)]
@@ -145,13 +145,13 @@ def _mean_points(results: pd.DataFrame) -> pd.DataFrame:
     return points.assign(mean_gap=gaps.mask(is_off_scale, top), is_off_scale=is_off_scale)
 
 
-def _draw_front_and_ladder(ax: Axes, points: pd.DataFrame, rungs: list[str]) -> None:
+def _draw_front_and_budgets(ax: Axes, points: pd.DataFrame, budgets: list[str]) -> None:
     least_before = points["mean_gap"].cummin().shift(fill_value=np.inf)
     front = points[points["mean_gap"] < least_before]
     ax.step(
         front["seconds"], front["mean_gap"], "--", where="post", color="0.6", label="Pareto front"
     )
-    steps = points[points["solver"].isin(rungs)]
+    steps = points[points["solver"].isin(budgets)]
     if len(steps):
         ax.plot(
             steps["seconds"],

@@ -14,7 +14,7 @@ from ..statistics.conditions import IS_MIXED, has_conditions
 from ..statistics.pairwise import PairwiseTests
 from ..statistics.preparing import FROM_STANDINGS, SPEC, specs_of
 from ..statistics.proving import bounding_runs
-from ..statistics.roles import without_rungs
+from ..statistics.roles import without_extra_budgets
 from ..statistics.scores import by_condition, families_of, solvers_in
 from ..statistics.verdict import evidence_for, own_contenders, verdict_of_one
 from . import tables
@@ -33,7 +33,7 @@ def tables_for(
     rows: pd.DataFrame, conditions: dict[str, PairwiseTests], losses: Losses | None
 ) -> list[ReportTable]:
     """Give the tables that follow the leaderboard."""
-    results = without_rungs(rows)
+    results = without_extra_budgets(rows)
     found = _stack(conditions, _evidence)
     if losses is not None:
         found.append(tables.explanation_table(losses.explanation))

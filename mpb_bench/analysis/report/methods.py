@@ -10,7 +10,7 @@ import pandas as pd
 from ... import __version__
 from ...errors import counted, plural
 from ...formats.stored_names import is_built_in
-from ...plugins.syntax import is_rung, split_stages, stage_names
+from ...plugins.syntax import is_at_a_budget, split_stages, stage_names
 from ...problem.instance import Instance
 from ..credit import Fidelity, credits_of, fidelity
 from ..statistics.conditions import has_conditions, varied_settings
@@ -44,7 +44,7 @@ def methods(
     results: pd.DataFrame,
     sessions: pd.DataFrame,
     editions: Mapping[str, str],
-    cautions: Iterable[str],
+    limitations: Iterable[str],
     networks: Iterable[Instance] = (),
 ) -> str:
     """Give the paragraph in LaTeX. `results` has been through `validate_results`."""
@@ -64,7 +64,7 @@ def methods(
     if len(imported := own[~own["timed_here"]]):
         sentences.append(f"The trees of {_cited(imported)} were computed elsewhere and imported.")
     if len(stored):
-        rivals = {spec for spec in specs_of(stored).values() if not is_rung(spec)}
+        rivals = {spec for spec in specs_of(stored).values() if not is_at_a_budget(spec)}
         count = counted(len(rivals), "further heuristic")
         sentences.append(f"The results of {count} are stored with the benchmark.")
     sentences += _credit(results)
@@ -84,7 +84,7 @@ def methods(
         "claims and are not corrected. Tables and counts of several comparisons have Holm's "
         "correction."
     )
-    sentences += [f"Note that {latex_text(caution)}." for caution in cautions if caution]
+    sentences += [f"Note that {latex_text(text)}." for text in limitations if text]
     return "\n".join(filter(None, sentences)) + "\n"
 
 

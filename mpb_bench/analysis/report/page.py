@@ -16,9 +16,9 @@ from ...catalog.references import editions_of
 from ...errors import InputError
 from ...problem.instance import Instance
 from ...store.database import reading
-from ...store.doubts import starved_runs
 from ...store.new_records import records_news
 from ...store.results import networks_in, provenance_in, results_in, traces_in
+from ...store.row_warnings import starved_runs
 from ...store.stored_rivals import with_standings, with_stored_traces
 from ...system.files import keeping_users_files, write_text
 from ..plots.looks import looks
@@ -33,10 +33,9 @@ from ..statistics.preparing import (
     labelled,
     validate_results,
 )
-from ..statistics.roles import baseline, own_solvers, without_rungs
+from ..statistics.roles import baseline, own_solvers, without_extra_budgets
 from ..statistics.scores import by_condition, solvers_in
 from ..statistics.verdict import own_contenders, tests_by_condition, tier_headlines, verdict_of
-from .cautions import cautions_about, cautions_for, part_of_a_study
 from .cells import ReportTable, stacked
 from .choosing import choice_of, with_baseline
 from .contents import MOST_FAILURES_SHOWN, failure_table, tables_for, write_tables
@@ -47,6 +46,7 @@ from .markup import cell_text, is_figures
 from .methods import methods
 from .privacy import without_login, without_paths
 from .study import write_studies
+from .study_warnings import part_of_a_study, warnings_for, warnings_for_readers
 from .subject import subject
 from .summaries import leaderboard, leaders_of, overview, terms_in
 from .tables import integral_table
@@ -64,9 +64,9 @@ class _Study:
     sessions: pd.DataFrame
     networks: list[Instance]
     traces: pd.DataFrame
-    cautions: list[str]
+    warned: list[str]
     limitations: list[str]
-    """The cautions that the reader of a paper needs too."""
+    """The warnings that the reader of a paper needs too."""
 
 
 def write_report(
@@ -102,7 +102,7 @@ def _page(
         results = without_login(results)
         choice = choice_of(results, solvers, labels)
         # Colours are given out before any solver is hidden, so that hiding one changes no other.
-        looks(solvers_in(without_rungs(results)))
+        looks(solvers_in(without_extra_budgets(results)))
         everyone = labelled(results, choice.labels)
         conditions = tests_by_condition(everyone)
         verdict = verdict_of(conditions)
@@ -114,7 +114,7 @@ def _page(
         beside_verdict = choice.shown(with_bip, also=verdict.named)
         board = leaderboard(beside_verdict, own_solvers(everyone), verdict.named)
         contents = [board, *tables_for(shown, conditions, losses)]
-    cautions = [str(own.message) for own in caught if own.category is ComparisonWarning]
+    warned = [str(own.message) for own in caught if own.category is ComparisonWarning]
     if _has_a_race(study.rows):
         contents.append(_integrals(choice.shown(study.traces), results))
     own_rows = labelled(study.rows, choice.labels)
@@ -140,7 +140,7 @@ def _page(
         tiers=tier_headlines(everyone),
         records=map(without_paths, records_news(own_rows, out)),
         counts=_counts(own_rows, results),
-        cautions=list(dict.fromkeys([*study.cautions, *cautions])),
+        warned=list(dict.fromkeys([*study.warned, *warned])),
         first=first,
         is_a_study=len(conditions) > 1,
         yours=own_solvers(everyone),
@@ -177,14 +177,14 @@ def _read(folder: Path) -> _Study:
             sessions=sessions,
             networks=networks_in(database),
             traces=traces_in(database, rows),
-            cautions=[*cautions_for(database), *cautions_about(rows)],
+            warned=[*warnings_for(database), *warnings_for_readers(rows)],
             limitations=[*part_of_a_study(database), starved_runs(rows)],
         )
 
 
 def _counts(own_rows: pd.DataFrame, results: pd.DataFrame) -> dict[str, int]:
     proven = results.groupby(NETWORK)["reference_proven"].all()
-    stored = without_rungs(results[results[FROM_STANDINGS]])
+    stored = without_extra_budgets(results[results[FROM_STANDINGS]])
     return {
         "runs": len(own_rows),
         "networks": len(proven),

@@ -13,7 +13,7 @@ from ..names import short_names
 from ..statistics.comparison import LEVEL, best_first, compare_pairs
 from ..statistics.conditions import CONDITION, IS_MIXED, has_conditions, in_words, left_to_split
 from ..statistics.preparing import FROM_STANDINGS, Labels, specs_of, validate_results
-from ..statistics.roles import baseline, own_solvers, without_rungs
+from ..statistics.roles import baseline, own_solvers, without_extra_budgets
 from ..statistics.scores import (
     TIE,
     families_of,
@@ -90,7 +90,7 @@ def publication_table(
     """
     if not re.fullmatch(r"[\w:.-]+", label, re.ASCII):
         raise InputError(f"a label has letters, digits and : . - _ only, unlike {label!r}")
-    rows = on_one_reference(without_rungs(validate_results(results, labels)))
+    rows = on_one_reference(without_extra_budgets(validate_results(results, labels)))
     blocks = _blocks(rows, value, columns)
     headings = list(dict.fromkeys(heading for block in blocks for heading in block.columns))
     parts = np.array_split(headings, math.ceil(len(headings) / _MOST_COLUMNS))

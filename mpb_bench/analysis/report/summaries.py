@@ -23,7 +23,7 @@ from ..statistics.preparing import (
     time_name,
     validate_results,
 )
-from ..statistics.roles import baseline, without_rungs
+from ..statistics.roles import baseline, without_extra_budgets
 from ..statistics.scores import OWN_RUNS, by_condition, gap_target, groups, on_one_reference
 from ..statistics.summary import changes_from_bip, summary_by, summary_with_warnings
 from .cells import ReportTable, cost_text, formatted, interval_text, seconds_text, stacked
@@ -41,7 +41,7 @@ def leaderboard(
 
     Those that are `named` have a row even if they are stored runs of `anneal` at a further budget.
     """
-    results = without_rungs(validate_results(results), but=named)
+    results = without_extra_budgets(validate_results(results), but=named)
     parts = by_condition(results)
     return stacked({key: _leaderboard(rows, own, named) for key, rows in parts.items()})
 

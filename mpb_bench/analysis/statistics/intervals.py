@@ -44,10 +44,10 @@ def mean_interval(values: Floats) -> Interval:
     mean = values.mean()
     spread = values.std(ddof=1)
     skewness = float((((values - mean) / spread) ** 3).mean())
-    doubt = math.sqrt(6 / (count - ties))
+    skewness_error = math.sqrt(6 / (count - ties))
     quantile = special.stdtrit(count - 1, 0.975)
-    above = -_untransformed(-quantile, max(skewness + doubt, 0.0), count)
-    below = -_untransformed(-quantile, max(doubt - skewness, 0.0), count)
+    above = -_untransformed(-quantile, max(skewness + skewness_error, 0.0), count)
+    below = -_untransformed(-quantile, max(skewness_error - skewness, 0.0), count)
     error = spread / math.sqrt(count)
     return Interval(float(mean - below * error), float(mean + above * error))
 

@@ -16,7 +16,7 @@ from .comparison import LEVEL, best_first, compare_pairs, layout_means, mean_cha
 from .conditions import IS_MIXED
 from .preparing import LAYOUT, NETWORK, PRESSED
 from .race import Race
-from .roles import provers, without_rungs
+from .roles import provers, without_extra_budgets
 from .scores import TIE, has_result, scores
 
 
@@ -51,7 +51,7 @@ class PairwiseTests:
 
     def __init__(self, results: pd.DataFrame) -> None:
         self.results = results
-        listed = without_rungs(results)
+        listed = without_extra_budgets(results)
         self.order = best_first(listed)
         self.pairs = compare_pairs(listed, list(combinations(self.order, 2)))
         self.relative = relative_powers(results)
@@ -67,8 +67,8 @@ class PairwiseTests:
     def rivals_of(self, solver: str) -> list[str]:
         """List those that it must beat to win. `anneal` in the same time is one of them."""
         rivals = [rival for rival in self.contenders if rival != solver]
-        rung = self.race.rung_for(solver)
-        return rivals if rung is None or rung in rivals else [rung, *rivals]
+        budgeted = self.race.equal_time_rival(solver)
+        return rivals if budgeted is None or budgeted in rivals else [budgeted, *rivals]
 
     def test(self, solver: str, rival: str) -> Any:
         """Give a row like those of `pairs`, seen from this solver's side."""
@@ -125,7 +125,7 @@ class PairwiseTests:
                 Ruling.FAILURES,
                 f"it failed on {failed}, and {rival} on {np.count_nonzero(other):,}",
             )
-        if rival == self.race.rung_for(solver) and (overtime := self.race.overtime(solver)):
+        if rival == self.race.equal_time_rival(solver) and (overtime := self.race.overtime(solver)):
             longest, ratio = overtime
             yield Ruling.OVERTIME, f"it took {ratio:,.1f} times as long as {longest}"
         if not self.is_ahead(solver, rival):

@@ -1,4 +1,4 @@
-"""Power and time together: the front, and the rung of the ladder that a solver must beat."""
+"""Power and time together: the Pareto front, and the stored `anneal` that a solver must beat."""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +6,7 @@ import pandas as pd
 from ...problem.arrays import Flags
 from .comparison import layout_means
 from .preparing import LAYOUT, SECONDS
-from .roles import annealers, ladder
+from .roles import annealers, stored_budgets
 from .scores import TIE, scores
 
 TELLING_RATIO = 2.0
@@ -22,7 +22,7 @@ class Race:
         self._layout = pd.factorize(relative.index.get_level_values(LAYOUT))[0]
         self._peekers = set(results.loc[results["read_reference"], "solver"])
         self._fields: dict[bytes, pd.DataFrame] = {}
-        self.ladder = ladder(results)
+        self._stored = stored_budgets(results)
         self._annealers = annealers(results)
 
     def field_of(self, solver: str) -> pd.DataFrame:
@@ -61,22 +61,22 @@ class Race:
         on_it = [solver for solver in timed if self.outrun_by(solver).empty]
         return tuple(sorted(on_it, key=lambda solver: times[solver]))
 
-    def rung_for(self, solver: str) -> str | None:
-        """Give the first rung that had at least the solver's time, or else the top one.
+    def equal_time_rival(self, solver: str) -> str | None:
+        """Give the quickest stored `anneal` that had the solver's time, or else the slowest.
 
-        Where the solver's time is unknown, the ladder has nothing to say.
+        There is none where the solver's time is unknown.
         """
-        if solver in self.ladder or not (rungs := self._timed(solver, self.ladder)):
+        if solver in self._stored or not (budgets := self._timed(solver, self._stored)):
             return None
-        enough = [rung for rung in rungs if self.time_ratio(solver, rung) <= 1]
-        return enough[0] if enough else rungs[-1]
+        enough = [budgeted for budgeted in budgets if self.time_ratio(solver, budgeted) <= 1]
+        return enough[0] if enough else budgets[-1]
 
     def overtime(self, solver: str) -> tuple[str, float] | None:
         """Give the longest `anneal` and the ratio of times, if the solver took over twice as long.
 
         An `anneal` that ran here counts too, so that a longer race can be run.
         """
-        if self.rung_for(solver) is None:
+        if self.equal_time_rival(solver) is None:
             return None
         longest = self._timed(solver, [name for name in self._annealers if name != solver])[-1]
         ratio = self.time_ratio(solver, longest)

@@ -5,28 +5,28 @@ from collections.abc import Collection
 import pandas as pd
 
 from ...plugins.discovery import available
-from ...plugins.syntax import is_rung, stage_names
+from ...plugins.syntax import is_at_a_budget, stage_names
 from .preparing import FROM_STANDINGS, HAS_STANDINGS, SPEC, specs_of
 
 BASELINE = "bip"
 
 
-def without_rungs(results: pd.DataFrame, but: Collection[str] = ()) -> pd.DataFrame:
+def without_extra_budgets(results: pd.DataFrame, but: Collection[str] = ()) -> pd.DataFrame:
     """Leave out the stored runs of `anneal` at further budgets, which would crowd a table."""
-    rungs = list(filter(is_rung, results[SPEC].unique()))
-    is_hidden = results[FROM_STANDINGS] & results[SPEC].isin(rungs) & ~results["solver"].isin(but)
+    budgets = list(filter(is_at_a_budget, results[SPEC].unique()))
+    is_hidden = results[FROM_STANDINGS] & results[SPEC].isin(budgets) & ~results["solver"].isin(but)
     return results[~is_hidden] if is_hidden.any() and not is_hidden.all() else results
 
 
 def annealers(results: pd.DataFrame) -> list[str]:
-    """List the solvers that are the method of the stored rungs at some budget, stored or not."""
-    rungs = filter(is_rung, results.loc[results[HAS_STANDINGS], SPEC].unique())
-    methods = [stage_names(rung) for rung in rungs]
+    """List the solvers that are the method which the standings hold at several budgets."""
+    budgets = filter(is_at_a_budget, results.loc[results[HAS_STANDINGS], SPEC].unique())
+    methods = [stage_names(budgeted) for budgeted in budgets]
     return [solver for solver, spec in specs_of(results).items() if stage_names(spec) in methods]
 
 
-def ladder(results: pd.DataFrame) -> list[str]:
-    """List that method at each stored budget. There is none without the rungs."""
+def stored_budgets(results: pd.DataFrame) -> list[str]:
+    """List that method at each stored budget. There is none without the standings."""
     return annealers(results[results[HAS_STANDINGS]])
 
 

@@ -2,19 +2,27 @@
 
 import json
 from collections.abc import Iterator
-from html import escape
 from typing import Any
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ...problem.solution import Solution
 from ..tables.spreadsheet import FORBIDDEN_IN_XML
 from .row_tables import Records
 
-XML_DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 Place = tuple[float, float]
 
 
-def xml_text(value: object) -> str:
-    return escape(FORBIDDEN_IN_XML.sub("\ufffd", str(value))).replace("\r", "&#13;")
+def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:
+    child = SubElement(parent, tag, {key: str(own) for key, own in attributes.items()})
+    child.text = None if text is None else str(text)
+    return child
+
+
+def xml_document(root: Element) -> str:
+    """ElementTree lets through what XML forbids, and a parser would change a carriage return."""
+    indent(root, space="")
+    text = FORBIDDEN_IN_XML.sub("\ufffd", tostring(root, "unicode")).replace("\r", "&#13;")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'
 
 
 def _place(node: dict[str, Any]) -> Place:
@@ -54,57 +62,53 @@ def as_geojson(nodes: Records, parents: list[int]) -> str:
 
 
 def as_kml(name: str, nodes: Records, parents: list[int]) -> str:
-    def coordinates(places: list[Place]) -> str:
-        return f"<coordinates>{' '.join(f'{x!r},{y!r}' for x, y in places)}</coordinates>"
+    def add_coordinates(shape: Element, places: list[Place]) -> None:
+        add(shape, "coordinates", " ".join(f"{x!r},{y!r}" for x, y in places))
 
-    parts = [
-        XML_DECLARATION,
-        f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document><name>{xml_text(name)}</name>\n',
-    ]
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = add(root, "Document")
+    add(document, "name", name)
     for node in nodes:
-        facts = "".join(
-            f'<Data name="{xml_text(key)}"><value>{xml_text(value)}</value></Data>'
-            for key, value in node.items()
-            if key not in ("id", "lon", "lat") and value is not None
-        )
-        parts.append(
-            f"<Placemark><name>{xml_text(node['id'])}</name><ExtendedData>{facts}</ExtendedData>"
-            f"<Point>{coordinates([_place(node)])}</Point></Placemark>\n"
-        )
+        mark = add(document, "Placemark")
+        add(mark, "name", node["id"])
+        facts = add(mark, "ExtendedData")
+        for key, value in node.items():
+            if key not in ("id", "lon", "lat") and value is not None:
+                add(add(facts, "Data", name=key), "value", value)
+        add_coordinates(add(mark, "Point"), [_place(node)])
     for ends, pieces in _links(nodes, parents):
-        lines = "".join(
-            f"<LineString><tessellate>1</tessellate>{coordinates(p)}</LineString>" for p in pieces
-        )
-        lines = f"<MultiGeometry>{lines}</MultiGeometry>" if pieces[1:] else lines
-        parts.append(
-            f"<Placemark><name>{xml_text(' to '.join(ends.values()))}</name>{lines}</Placemark>\n"
-        )
-    return "".join([*parts, "</Document></kml>\n"])
+        mark = add(document, "Placemark")
+        add(mark, "name", " to ".join(ends.values()))
+        holder = add(mark, "MultiGeometry") if pieces[1:] else mark
+        for piece in pieces:
+            line = add(holder, "LineString")
+            add(line, "tessellate", 1)
+            add_coordinates(line, piece)
+    return xml_document(root)
 
 
 def as_graphml(solution: Solution, nodes: Records) -> str:
     types = {"source": "int", "destination": "int"}
     types |= {key: "string" for key, value in nodes[0].items() if isinstance(value, str)}
     keys = {key: f"d{place}" for place, key in enumerate(nodes[0]) if key not in ("id", "parent")}
-    parts = [XML_DECLARATION, '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n']
-    parts += [
-        f'<key id="{own}" for="node" attr.name="{xml_text(key)}" '
-        f'attr.type="{types.get(key, "double")}"/>\n'
-        for key, own in keys.items()
-    ]
-    parts.append('<key id="w" for="edge" attr.name="weight" attr.type="double"/>\n')
-    parts.append('<graph edgedefault="directed">\n')
-    ids = [xml_text(node["id"]).replace("\n", "&#10;").replace("\t", "&#9;") for node in nodes]
-    for name, node in zip(ids, nodes, strict=True):
-        data = (
-            f'<data key="{own}">{xml_text(node[key])}</data>'
-            for key, own in keys.items()
-            if node[key] is not None
-        )
-        parts.append(f'<node id="{name}">{"".join(data)}</node>\n')
+    root = Element("graphml", xmlns="http://graphml.graphdrawing.org/xmlns")
+    declared = [(own, "node", key, types.get(key, "double")) for key, own in keys.items()]
+    for key in [*declared, ("w", "edge", "weight", "double")]:
+        add(root, "key", **dict(zip(["id", "for", "attr.name", "attr.type"], key, strict=True)))
+    graph = add(root, "graph", edgedefault="directed")
+    for node in nodes:
+        element = add(graph, "node", id=node["id"])
+        for name, own in keys.items():
+            if node[name] is not None:
+                add(element, "data", node[name], key=own)
     children = (solution.parent >= 0).nonzero()[0]
     costs = solution.instance.costs(solution.parent[children], children).tolist()
     for child, cost in zip(children, costs, strict=True):
-        ends = f'source="{ids[solution.parent[child]]}" target="{ids[child]}"'
-        parts.append(f'<edge {ends}><data key="w">{cost!r}</data></edge>\n')
-    return "".join([*parts, "</graph></graphml>\n"])
+        sender = nodes[solution.parent[child]]
+        add(
+            add(graph, "edge", source=sender["id"], target=nodes[child]["id"]),
+            "data",
+            cost,
+            key="w",
+        )
+    return xml_document(root)

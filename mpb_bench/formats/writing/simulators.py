@@ -1,11 +1,13 @@
 """A network's places, as Cooja and ns-2 read them."""
 
+from xml.etree.ElementTree import Comment, Element
+
 import numpy as np
 
 from ...errors import InputError
 from ...problem.display import flat_map
 from ...problem.instance import Instance
-from .markup import XML_DECLARATION, xml_text
+from .markup import add, xml_document
 
 
 def _simulated(instance: Instance) -> list[tuple[int, list[float]]]:
@@ -39,27 +41,27 @@ def as_cooja(instance: Instance) -> str:
     """
     reach = _longest_range(instance)
     package = "org.contikios.cooja"
-    parts = [
-        XML_DECLARATION,
-        f'<simconf version="2023090101">\n<simulation>\n<title>{xml_text(instance.name)}</title>\n',
-        "<randomseed>123456</randomseed>\n<motedelay_us>1000000</motedelay_us>\n",
-        f"<!-- {COOJA_NOTE} -->\n",
-        f"<radiomedium>{package}.radiomediums.UDGM\n",
-        f"<transmitting_range>{reach!r}</transmitting_range>\n",
-        f"<interference_range>{2 * reach!r}</interference_range>\n",
-        "<success_ratio_tx>1.0</success_ratio_tx>\n<success_ratio_rx>1.0</success_ratio_rx>\n",
-        "</radiomedium>\n",
-        f"<motetype>{package}.contikimote.ContikiMoteType\n<description>node</description>\n",
-        "<source>[CONFIG_DIR]/node.c</source>\n",
-        "<commands>$(MAKE) -j$(CPUS) node.cooja TARGET=cooja</commands>\n",
-    ]
-    parts += [
-        f'<mote><interface_config>{package}.interfaces.Position<pos x="{x!r}" y="{y!r}" z="{z!r}"/>'
-        f"</interface_config><interface_config>{package}.contikimote.interfaces.ContikiMoteID"
-        f"<id>{node + 1}</id></interface_config></mote>\n"
-        for node, (x, y, z) in _simulated(instance)
-    ]
-    return "".join([*parts, "</motetype>\n</simulation>\n</simconf>\n"])
+    root = Element("simconf", version="2023090101")
+    simulation = add(root, "simulation")
+    add(simulation, "title", instance.name)
+    add(simulation, "randomseed", 123456)
+    add(simulation, "motedelay_us", 1000000)
+    simulation.append(Comment(f" {COOJA_NOTE} "))
+    medium = add(simulation, "radiomedium", f"{package}.radiomediums.UDGM")
+    add(medium, "transmitting_range", reach)
+    add(medium, "interference_range", 2 * reach)
+    add(medium, "success_ratio_tx", 1.0)
+    add(medium, "success_ratio_rx", 1.0)
+    mote_type = add(simulation, "motetype", f"{package}.contikimote.ContikiMoteType")
+    add(mote_type, "description", "node")
+    add(mote_type, "source", "[CONFIG_DIR]/node.c")
+    add(mote_type, "commands", "$(MAKE) -j$(CPUS) node.cooja TARGET=cooja")
+    for node, (x, y, z) in _simulated(instance):
+        mote = add(mote_type, "mote")
+        add(add(mote, "interface_config", f"{package}.interfaces.Position"), "pos", x=x, y=y, z=z)
+        identity = add(mote, "interface_config", f"{package}.contikimote.interfaces.ContikiMoteID")
+        add(identity, "id", node + 1)
+    return xml_document(root)
 
 
 def as_ns2(instance: Instance) -> str:

@@ -22,7 +22,7 @@ from ...problem.powers import Powers
 from ...problem.validation import whole_number
 from ..clocks import untimed
 from ..context import Context
-from ..doubts import SHARED_STATE, WHOLE_VIEW
+from ..warned import SHARED_STATE, WHOLE_VIEW
 from .neighbourhoods import Neighbourhoods
 from .node import Message, Node
 

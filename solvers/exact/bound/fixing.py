@@ -53,13 +53,13 @@ class Survivors(NamedTuple):
 def survivors(relaxation: Relaxation, most: float, remaining: Remaining) -> Survivors | None:
     """Give the columns of the trees that cost at most `most`, or None if there are too many."""
     model = relaxation.model
-    room = int((most - relaxation.bound) / relaxation.unit) + 2
+    slack = int((most - relaxation.bound) / relaxation.unit) + 2
     # Memory that is never written is never taken.
     columns = np.empty((_MOST_COLUMNS, 4), np.int32)
     lowering = empty_lowering(model)
     count = 0
     for block in charged_blocks(model, relaxation.duals, remaining):
-        count = _list_cheap(model, block, relaxation.costs, room, lowering, columns, count)
+        count = _list_cheap(model, block, relaxation.costs, slack, lowering, columns, count)
         if count == len(columns):
             return None
     columns = columns[:count]
@@ -71,7 +71,7 @@ def survivors(relaxation: Relaxation, most: float, remaining: Remaining) -> Surv
     is_kept = np.zeros(count, bool)
     queue = empty_queue(len(node_of))
     routes = np.full(len(node_of), np.inf)
-    _keep_on_routes(columns, next_column, node_of, room, queue, routes, is_kept)
+    _keep_on_routes(columns, next_column, node_of, slack, queue, routes, is_kept)
     return Survivors(*columns[is_kept][:, [_LEVEL, _PARENT]].astype(np.int64).T)
 
 
@@ -80,12 +80,12 @@ def _list_cheap(
     model: Model,
     block: Block,
     costs: Ints,
-    room: int,
+    slack: int,
     lowering: Lowering,
     columns: NDArray[np.int32],
     count: int,
 ) -> int:
-    """List the live columns whose own reduced cost is within the room."""
+    """List the live columns whose own reduced cost is within the slack."""
     for node in range(block.first, block.end):
         first = model.first_level[node]
         parents, reaches = parents_of(model, node)
@@ -100,7 +100,7 @@ def _list_cheap(
             charges = block.charges[span_of(model, block, node, level)]
             for slot in range(len(charges)):
                 reduced_cost = largest - (charges[slot] - costs[first + level])
-                if reduced_cost <= room and count < len(columns):
+                if reduced_cost <= slack and count < len(columns):
                     columns[count, _PARENT_LEVEL] = model.first_level[parents[slot]] + reaches[slot]
                     columns[count, _LEVEL] = first + level
                     columns[count, _PARENT] = parents[slot]
@@ -114,14 +114,14 @@ def _keep_on_routes(
     columns: NDArray[np.int32],
     next_column: Ints,
     node_of: Ints,
-    room: int,
+    slack: int,
     queue: Queue,
     cheapest: Floats,
     is_kept: Flags,
 ) -> None:
     """Take levels by their routes. The first to serve a column gives it its cheapest route."""
     enqueue(queue, len(node_of) - 1, 0.0)
-    while least_key(queue) <= room:
+    while least_key(queue) <= slack:
         route = least_key(queue)
         level = dequeue(queue)
         parent = node_of[level]
@@ -131,7 +131,7 @@ def _keep_on_routes(
                 break
             onward = route + columns[column, _REDUCED_COST]
             own = columns[column, _LEVEL]
-            is_kept[column] = onward <= room
+            is_kept[column] = onward <= slack
             if onward < cheapest[own]:
                 cheapest[own] = onward
                 enqueue(queue, own, onward)

@@ -66,8 +66,8 @@ def tighten(
         if problem.bound >= cutoff or not remaining():
             return outcome
         patience = usual_patience if is_fractional(outcome.x).any() else _PATIENCE_WHEN_WHOLE
-        room = cutoff - outcome.bound
-        if len(bounds) >= patience and bounds[-1] - bounds[-patience] < worthwhile * room:
+        slack = cutoff - outcome.bound
+        if len(bounds) >= patience and bounds[-1] - bounds[-patience] < worthwhile * slack:
             break
         mean = outcome.x if mean is None else _SMOOTHING * mean + (1 - _SMOOTHING) * outcome.x
         mean = np.where(mean < _LEAST_IN_THE_MEAN, 0.0, mean)

@@ -17,7 +17,7 @@ from mpb_bench.analysis.statistics.anytime import (
 from mpb_bench.analysis.statistics.signed_ranks import signed_rank_test
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-TOP_RUNG = "anneal"
+LARGEST_BUDGET = "anneal"
 
 
 @pytest.fixture(scope="module")
@@ -50,20 +50,20 @@ def test_the_ladder_is_taken_at_the_first_rung_with_as_much_time(field):
 
 
 @pytest.mark.parametrize(("time", "winner"), [(1.9, "mine"), (2.1, None)])
-def test_over_twice_the_top_rung_wins_nothing(field, time, winner):
-    found = verdict(field, like(field, TOP_RUNG, power=0.95, time=time))
+def test_over_twice_the_largest_budget_wins_nothing(field, time, winner):
+    found = verdict(field, like(field, LARGEST_BUDGET, power=0.95, time=time))
     assert found.winner == winner
     assert ("unequal time budgets" in found.headline) == (winner is None)
     assert ("mpb-bench run -i large/" in str(found)) == (winner is None)
 
 
 def test_a_longer_anneal_that_ran_here_lifts_the_trade(field):
-    longer = like(field, TOP_RUNG, time=5, name="anneal:steps_per_node=5000")
-    assert verdict(field, longer, like(field, TOP_RUNG, power=0.95, time=5)).winner == "mine"
+    longer = like(field, LARGEST_BUDGET, time=5, name="anneal:steps_per_node=5000")
+    assert verdict(field, longer, like(field, LARGEST_BUDGET, power=0.95, time=5)).winner == "mine"
 
 
 def test_rows_without_a_speed_are_judged_by_power_alone(field):
-    old = like(field, TOP_RUNG, power=0.95, time=100).assign(calibrated_runtime=np.nan)
+    old = like(field, LARGEST_BUDGET, power=0.95, time=100).assign(calibrated_runtime=np.nan)
     found = verdict(field, old)
     assert found.winner == "mine"
     assert "not compared" in str(found)
@@ -167,20 +167,20 @@ def test_the_proof_table_is_ordered_by_proofs_and_then_by_time():
     assert mpb.proof_table(rows)["solver"].tolist() == ["quick", "slow", "few"]
 
 
-def test_the_command_for_equal_time_scales_the_steps_of_the_top_rung(field):
-    mine = like(field, TOP_RUNG, power=0.95, time=3)
+def test_the_command_for_equal_time_scales_the_steps_of_the_largest_budget(field):
+    mine = like(field, LARGEST_BUDGET, power=0.95, time=3)
     steps = int(verdict(field, mine).notes[-1].rpartition("anneal:steps_per_node=")[2])
     assert steps == pytest.approx(3 * 1000, rel=0.01)
 
 
 def test_without_steps_the_command_for_equal_time_gives_the_solvers_own_seconds(field):
-    mine = like(field, TOP_RUNG, power=0.95, time=3).assign(runtime=77.0)
+    mine = like(field, LARGEST_BUDGET, power=0.95, time=3).assign(runtime=77.0)
     found = verdict(field.assign(steps=np.nan), mine)
     assert found.notes[-1].endswith("anneal:seconds=77")
 
 
 def test_a_solver_with_more_time_and_more_power_is_told_both(field):
-    found = verdict(field, like(field, TOP_RUNG, power=1.05, time=3))
+    found = verdict(field, like(field, LARGEST_BUDGET, power=1.05, time=3))
     assert "5.0% more power than anneal, but took 3.0 times" in found.headline
 
 

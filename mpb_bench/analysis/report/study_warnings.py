@@ -6,16 +6,16 @@ import pandas as pd
 
 from ...errors import some
 from ...plugins.syntax import stage_names
-from ...store.doubts import doubts_about
+from ...store.row_warnings import warnings_about
 from ...store.shards import lacking_shards
 from ...workers.calibration import WORKLOAD
 
 _MANY_SETTINGS = 4
 
 
-def cautions_for(database: sqlite3.Connection) -> list[str]:
+def warnings_for(database: sqlite3.Connection) -> list[str]:
     kinds = part_of_a_study, _tuned_on_the_test, _mixed_machines, _earlier_workload
-    return [caution for kind in kinds for caution in kind(database)]
+    return [warning for kind in kinds for warning in kind(database)]
 
 
 def part_of_a_study(database: sqlite3.Connection) -> list[str]:
@@ -23,14 +23,14 @@ def part_of_a_study(database: sqlite3.Connection) -> list[str]:
     return [f"these rows are only part of the study: {some(lacking, 5)}"] if lacking else []
 
 
-def cautions_about(rows: pd.DataFrame) -> list[str]:
+def warnings_for_readers(rows: pd.DataFrame) -> list[str]:
     """Give those that `run` has already said, and that a report's reader has not heard."""
-    cautions = list(doubts_about(rows))
+    sentences = list(warnings_about(rows))
     if rows["false_bound"].any():
-        cautions.append(
+        sentences.append(
             "a solver gave a false lower bound, so none of its bounds counts as a proof"
         )
-    return cautions
+    return sentences
 
 
 def _tuned_on_the_test(database: sqlite3.Connection) -> list[str]:

@@ -4,7 +4,7 @@ WORSE_ANSWER = "worse_answer"
 WHOLE_VIEW = "whole_view"
 SHARED_STATE = "shared_state"
 
-DOUBTS = {
+WARNINGS = {
     WORSE_ANSWER: (
         "its answer is worse than a tree that it had reported, and the answer counts; "
         "return the best tree"

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..errors import some
-from ..solving.doubts import DOUBTS
+from ..solving.warned import WARNINGS
 
 _LEAST_SHARE_OF_CPU = 0.7
 _SHORTEST_JUDGED = 0.1  # seconds; below this, one turn of another process would count
@@ -12,12 +12,12 @@ _SHORTEST_CACHED = 0.01  # seconds
 _FEWEST_NETWORKS = 3
 
 
-def doubts_about(rows: pd.DataFrame) -> list[str]:
+def warnings_about(rows: pd.DataFrame) -> list[str]:
     """Give a sentence for each kind."""
     sentences = [starved_runs(rows), _quick_repeats(rows)]
-    for column in rows.columns.intersection(list(DOUBTS)):
+    for column in rows.columns.intersection(list(WARNINGS)):
         if solvers := list(rows.loc[rows[column].eq(1), "solver"].unique()):
-            sentences.append(f"{some(solvers)}: {DOUBTS[column]}")
+            sentences.append(f"{some(solvers)}: {WARNINGS[column]}")
     return list(filter(None, sentences))
 
 
