@@ -1,8 +1,12 @@
 # `make site` gathers the README, the pages and the notebooks in build/manual, and builds from there.
 site_name: mpb-bench
+# The one place for the repository's address. Without it, the site names none.
+repo_url: !ENV REPOSITORY_URL
+edit_uri: ""
 docs_dir: build/manual
 use_directory_urls: false
 strict: true
+not_in_nav: /networks/
 validation:
   omitted_files: warn
   absolute_links: warn
@@ -12,9 +16,21 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.sections]
+  palette:
+    - media: "(prefers-color-scheme: light)"
+      scheme: default
+      toggle: { icon: material/weather-night, name: Dark theme }
+    - media: "(prefers-color-scheme: dark)"
+      scheme: slate
+      toggle: { icon: material/weather-sunny, name: Light theme }
+extra:
+  polyfills: [iframe-worker.js]
 extra_css: [tables.css]
 extra_javascript: [sorting.js]
-plugins: [search]
+plugins:
+  - search:
+      separator: '[\s\-.,:=()\[\]"`/]+'
+  - offline
 markdown_extensions: [pymdownx.superfences, tables, toc]
 nav:
   - Start:
@@ -24,6 +40,7 @@ nav:
   - Using it:
       - writing-solvers.md
       - running.md
+      - studies.md
       - analysis.md
       - tuning.md
       - clusters.md
@@ -56,3 +73,4 @@ nav:
       - reference.md
       - architecture.md
       - contributing.md
+      - CHANGELOG.md

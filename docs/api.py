@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from types import ModuleType
 
+from arguments import USUAL_ARGUMENTS
+
 import mpb_bench as mpb
 from mpb_bench import kernels
 from mpb_bench.store.columns import COLUMNS
@@ -75,6 +77,15 @@ def docstring(thing: object) -> str:
     return "\n\n".join(blocks)
 
 
+def other_arguments(function: object) -> Iterator[str]:
+    """Explain the arguments that the docstring does not name. Each must be a usual one."""
+    text = inspect.getdoc(function) or ""
+    names = [name for name in inspect.signature(function).parameters if name != "self"]
+    unnamed = [name for name in names if not re.search(rf"\b{name}\b", text)]
+    if unnamed:
+        yield "\n".join(f"- `{name}`: {USUAL_ARGUMENTS[name]}" for name in unnamed)
+
+
 def members(name: str, kind: type) -> Iterator[str]:
     for member, value in vars(kind).items():
         if member.startswith("_"):
@@ -84,6 +95,7 @@ def members(name: str, kind: type) -> Iterator[str]:
         elif inspect.isroutine(value):
             method = getattr(kind, member)
             yield f"#### `{name}.{member}`\n\n{signature(member, method)}\n\n{docstring(method)}"
+            yield from other_arguments(method)
 
 
 def entries(module: ModuleType) -> Iterator[str]:
@@ -93,10 +105,12 @@ def entries(module: ModuleType) -> Iterator[str]:
         if not getattr(thing, "__module__", "").startswith("mpb_bench"):
             constants.append(f"`{name}`")
             continue
-        yield f"### `{name}`"
+        yield f"### `{'mpb' if module is mpb else 'kernels'}.{name}`"
         if not inspect.isclass(thing) or thing in MADE_BY_USERS:
             yield signature(name, thing)
         yield docstring(thing)
+        if not inspect.isclass(thing) or thing in MADE_BY_USERS:
+            yield from other_arguments(thing)
         if dataclasses.is_dataclass(thing):
             fields = [f"`{own.name}`" for own in dataclasses.fields(thing) if own.name[0] != "_"]
             yield f"Its fields are {', '.join(fields)}."

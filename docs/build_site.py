@@ -12,26 +12,39 @@ from nbconvert import MarkdownExporter
 ROOT = Path(__file__).parents[1]
 # The site holds these files too, since the pages link to them.
 EXTRAS = ["LICENSE", "CITATION.cff", "tests/fixtures/prim.c", "mpb_bench/proofs/checker.py"]
+_TIER_LINK = r"| [`challenge/\1`](challenge-\1.md) | 36"
+
+
+def _commands_apart(block: re.Match[str]) -> str:
+    """Give each command a block of its own, so that the copy button takes nothing else."""
+    parts = []
+    for command, output in re.findall(r"^\$ (.*)\n((?:[^$].*\n|\n)*)", block[1], re.MULTILINE):
+        parts += [f"```sh\n{command}\n```", f"``` {{ .text .no-copy }}\n{output}```"]
+    return "\n\n".join(parts)
 
 
 def for_the_site(page: str) -> str:
     """Make the links relative to one folder, and a code block's file name its title."""
     page = re.sub(r"\]\((?:docs/|\.\./)", "](", page)
     page = page.replace(".ipynb)", ".md)").replace("](LICENSE)", "](LICENSE.txt)")
+    page = re.sub(r"^\| `challenge/(\w+)` \| 36", _TIER_LINK, page, flags=re.MULTILINE)
+    page = re.sub(r"^```console\n(.*?)^```", _commands_apart, page, flags=re.MULTILINE | re.DOTALL)
     return re.sub(r"^```(\w+) (\S+)$", r'```\1 title="\2"', page, flags=re.MULTILINE)
 
 
 def gather(manual: Path) -> None:
     shutil.rmtree(manual, ignore_errors=True)
     shutil.copytree(ROOT / "docs" / "images", manual / "images")
-    pages = {file.name: file for file in ROOT.glob("docs/*.md")} | {"index.md": ROOT / "README.md"}
+    pages = {file.name: file for file in ROOT.glob("docs/*.md")}
+    pages |= {"index.md": ROOT / "README.md", "CHANGELOG.md": ROOT / "CHANGELOG.md"}
     for name, file in pages.items():
         (manual / name).write_text(for_the_site(file.read_text("utf-8")), "utf-8")
     for name in EXTRAS:
         copy = manual / name.replace("LICENSE", "LICENSE.txt")
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(ROOT / name, copy)
-    shutil.copy(ROOT / "docs" / "tables.css", manual)
+    for name in "tables.css", "iframe-worker.js":
+        shutil.copy(ROOT / "docs" / name, manual)
     (sorting,) = (ROOT / "mpb_bench" / "analysis" / "report" / "templates").glob("*.js")
     shutil.copy(sorting, manual / "sorting.js")
     for tier in TIERS:

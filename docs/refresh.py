@@ -1,16 +1,21 @@
 """Write reference.md, commands.md and the pictures, and run the notebooks: `make docs`."""
 
+import shutil
+import subprocess
+import sys
+from contextlib import chdir
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import nbformat
 from api import reference
 from command_line import commands
+from examples import run_examples
 from nbclient import NotebookClient
 
 import mpb_bench as mpb
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).absolute().parent
 
 
 def draw_the_field() -> None:
@@ -32,6 +37,18 @@ def draw_variants() -> None:
     figure.savefig(DOCS / "images" / "variants.png", dpi=90)
 
 
+def draw_from_the_examples(page: str, pictures: dict[str, str]) -> None:
+    """Run a page's examples, and keep the pictures that they write."""
+
+    def cli(*words: str) -> str:
+        return subprocess.check_output([sys.executable, "-m", "mpb_bench", *words], text=True)
+
+    with TemporaryDirectory() as folder, chdir(folder):
+        list(run_examples(DOCS / page, cli))
+        for written, kept in pictures.items():
+            shutil.copy(written, DOCS / "images" / kept)
+
+
 def run_notebook(file: Path) -> None:
     notebook = nbformat.read(file, as_version=4)
     with TemporaryDirectory() as folder:
@@ -49,5 +66,7 @@ if __name__ == "__main__":
     (DOCS / "commands.md").write_text(commands(), encoding="utf-8")
     draw_variants()
     draw_the_field()
+    draw_from_the_examples("tutorial.md", {"tree.png": "tree.png", "tradeoff.png": "tradeoff.png"})
+    draw_from_the_examples("studies.md", {"antennas/figures/sweep-sectors_count.png": "sweep.png"})
     for notebook_file in sorted(DOCS.parent.glob("notebooks/*.ipynb")):
         run_notebook(notebook_file)

@@ -1,11 +1,6 @@
-"""The manual's examples run, page by page, in order.
-
-A block that opens with ```python or ```console is run. One with a file name after its language
-is written to that file. Blocks in ```sh install things or need a cluster, and are not run here.
-"""
+"""The manual: its examples run, its links hold, and its site works."""
 
 import re
-import shlex
 import shutil
 from pathlib import Path
 
@@ -14,37 +9,25 @@ from api import reference
 from browser import chromium
 from build_site import build
 from command_line import commands
-from helpers import ROOT, cli, write
+from examples import examples, run_examples
+from helpers import ROOT, cli, wait_until
 
 import mpb_bench as mpb
 from mpb_bench.formats.detection import SUFFIXES
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.DOTALL | re.MULTILINE)
-COMMAND = re.compile(r"^\$ mpb-bench (.*)\n((?:[^$].*\n|\n)*)", re.MULTILINE)
-
-
-def examples(page):
-    blocks = BLOCK.findall(page.read_text())
-    return [block for block in blocks if block[0] in ("python", "console") or block[1]]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.mark.slow
 @pytest.mark.usefixtures("unrendered_figures")
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page):
-    namespace = {"__name__": "__main__"}
-    for language, name, text in examples(page):
-        if name:
-            write(name, text)
-            if Path(name).suffix in SUFFIXES:
-                assert mpb.read_instance(name).n > 1
-        elif language == "python":
-            exec(text, namespace)
-        else:
-            for command, shown in COMMAND.findall(text):
-                assert shown.strip(" .\n"), f"the page must show what {command} prints"
-                assert_shows(shown, cli(*shlex.split(command, comments=True)).stdout)
+    for shown, printed in run_examples(page, lambda *words: cli(*words).stdout):
+        assert shown.strip(" .\n"), "the page must show what each command prints"
+        assert_shows(shown, printed)
+    for _, name, _ in examples(page):
+        if Path(name).suffix in SUFFIXES:
+            assert mpb.read_instance(name).n > 1
 
 
 def assert_shows(shown, printed):
@@ -75,26 +58,50 @@ def test_the_reference_has_every_member_of_the_main_classes():
             assert f"`{kind.__name__}.{name}`" in text or f"`{name}`" in text
 
 
-@pytest.mark.slow
-def test_the_site_builds_and_a_tier_sorts_at_any_width(tmp_path):
-    site = build(tmp_path)
-    assert "glossary.html" in (site / "search" / "search_index.json").read_text()
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    return build(tmp_path_factory.mktemp("site"))
+
+
+@pytest.fixture
+def page(tmp_path):
     if not shutil.which("chromium"):
         pytest.skip("chromium is not installed")
+    with chromium(shutil.which("chromium"), tmp_path / "profile") as page:
+        yield page
+
+
+def test_the_site_works_in_a_browser_from_disk(site, page):
     networks = mpb.load_set("challenge/medium")
     by_record = [net.name for net in sorted(networks, key=lambda net: net.reference.power)]
     names = "[...document.querySelectorAll('#records tbody tr')].map(r => r.cells[0].textContent)"
     headings = "[...document.querySelectorAll('#records th button')]"
-    with chromium(shutil.which("chromium"), tmp_path / "profile") as page:
-        for width in 1400, 375:
-            size = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
-            page.call("Emulation.setDeviceMetricsOverride", **size)
-            page.open((site / "challenge-medium.html").as_uri())
-            assert page.evaluate(names) == [net.name for net in networks]
-            page.evaluate(f"{headings}.find(own => own.textContent == 'record').click()")
-            assert page.evaluate(names) == by_record
+    for width in 390, 1280:
+        size = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+        page.call("Emulation.setDeviceMetricsOverride", **size)
+        for name in "notebooks/3-analyse-results", f"networks/{by_record[0]}", "challenge-medium":
+            page.open((site / f"{name}.html").as_uri())
             assert page.evaluate("document.documentElement.scrollWidth") <= width
-    assert all((site / "networks" / f"{name}.png").exists() for name in by_record)
+        assert page.evaluate(names) == [net.name for net in networks]
+        page.evaluate(f"{headings}.find(own => own.textContent == 'record').click()")
+        assert page.evaluate(names) == by_record
+
+    found = "[...document.querySelectorAll('.md-search-result a')].map(link => link.href).join()"
+    for query, place in ("--time-limit", "commands.html"), ("mpb.run", "#mpbrun"):
+        page.open((site / "index.html").as_uri())
+        page.evaluate("document.querySelector('.md-search__input').focus()")
+        page.call("Input.insertText", text=query)
+        page.call("Input.dispatchKeyEvent", type="keyUp", key="a")
+        wait_until(lambda place=place: place in page.evaluate(found))
+    urls = [event["request"]["url"] for event in page.seen("Network.requestWillBeSent")]
+    assert not [url for url in urls if url.startswith("http")]
+
+    assert 'href="challenge-medium.html"' in (site / "challenge.html").read_text()
+    network = mpb.read_instance(site / "networks" / f"{networks[0].name}.jsonl")
+    assert network.digest == networks[0].digest
+    assert (
+        f"{network.reference.power:,.10g}" in (site / f"networks/{network.name}.html").read_text()
+    )
 
 
 def test_the_readmes_leaderboard_is_that_of_the_standings():
