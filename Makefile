@@ -1,21 +1,25 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: paper test test-all quick lint notebooks docs site benchmarks
+.PHONY: paper test test-wide test-all quick lint notebooks docs site benchmarks
 
 paper: .venv/.installed
 	$(BIN)/mpb-bench run paper
 
 test: .venv/.installed-test
 	$(BIN)/mpb-bench compile
-	$(BIN)/pytest -q -n auto --dist worksteal -m "not exhaustive"
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not wide and not exhaustive"
+
+test-wide: .venv/.installed-test
+	$(BIN)/mpb-bench compile
+	$(BIN)/pytest -q -n auto --dist worksteal -m "wide and not exhaustive"
 
 test-all: .venv/.installed-test
 	$(BIN)/mpb-bench compile
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 quick: lint
-	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow and not exhaustive"
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow and not wide and not exhaustive"
 
 lint: .venv/.installed-test
 	$(BIN)/ruff check .

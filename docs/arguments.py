@@ -9,6 +9,7 @@ USUAL_ARGUMENTS = {
     "category": "construction, local search, metaheuristic, protocol or exact.",
     "changes": "The keywords to change.",
     "columns": "What the rule reads from `instance.node_data`. A network must have these.",
+    "context": "The solver's `Context`.",
     "credit": "A `Credit`, for a published method.",
     "data": "The certificate's bytes.",
     "destinations": "Indices or labels, for a multicast.",

@@ -27,13 +27,21 @@ settings.load_profile("seeded")
 
 SHARED = Path(__file__).parents[2] / "shared"
 
-# These start workers, browsers, compilers or notebooks, or take long to search.
+# These test what surrounds the product: its manual, its packaging, clusters and the compiler.
+WIDE = [
+    "kernels/test_compiling.py",
+    "running/test_slurm.py",
+    "test_docs.py",
+    "test_notebooks.py",
+    "test_wheel.py",
+    "workers/test_cluster.py",
+]
+# These start workers or browsers, or take long to search.
 SLOW = [
     "analysis/report",
     "catalog/test_challenge.py",
     "cli",
     "identity",
-    "kernels/test_compiling.py",
     "plugins/test_real_plugins.py",
     "problem/test_rules.py",
     "proofs",
@@ -47,11 +55,11 @@ SLOW = [
     "store/test_standings.py",
     "store/test_studies.py",
     "test_claims.py",
-    "test_notebooks.py",
+    "test_defaults.py",
+    "test_fourth_release.py",
     "test_promises.py",
     "test_second_release.py",
     "test_third_release.py",
-    "test_wheel.py",
     "workers",
 ]
 # Slow tests in files that are otherwise quick.
@@ -59,7 +67,6 @@ SLOW_TESTS = [
     "test_a_lead_of_one_percent_is_found",
     "test_among_equals_a_winner_is_rare",
     "test_odd_networks_and_result_folders_are_described",
-    "test_the_examples_run",
     "test_the_form_of_the_rows_changes_no_answer",
     "test_the_index_changes_no_tree",
 ]
@@ -74,7 +81,10 @@ EXHAUSTIVE = [
 
 def pytest_collection_modifyitems(items):
     slow = [Path(__file__).parent / name for name in SLOW]
+    wide = [Path(__file__).parent / name for name in WIDE]
     for item in items:
+        if item.path in wide:
+            item.add_marker(pytest.mark.wide)
         if item.originalname in SLOW_TESTS or any(map(item.path.is_relative_to, slow)):
             item.add_marker(pytest.mark.slow)
         if any(name in item.nodeid for name in EXHAUSTIVE):
