@@ -11,7 +11,7 @@ from ..analysis.report.cells import ReportTable
 from ..analysis.report.paper_tables import paper_tables
 from ..analysis.report.study_warnings import warnings_for
 from ..analysis.report.subject import subject
-from ..analysis.report.summaries import leaderboard, overview, terms_in
+from ..analysis.report.summaries import leaderboard, overview, terms_in, who_ignores_the_rules
 from ..analysis.report.tables import family_table
 from ..analysis.statistics.conditions import has_conditions
 from ..analysis.statistics.paper import paper_claims
@@ -32,7 +32,7 @@ _MOST_SOLVERS = 10
 _MOST_ROWS = 12
 _MOST_SIDE_BY_SIDE = 5
 # A table that is too wide loses these columns, in this order. The report has them all.
-_DISPENSABLE = ("at optimum", "95% interval", "power", "gap to optimal")
+_DISPENSABLE = ("at optimum", "95% interval", "power", "gap to optimal", "method")
 
 
 def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
@@ -89,6 +89,8 @@ def _in_short(field: pd.DataFrame, own: pd.DataFrame, found: Verdict) -> ReportT
     title = f"Means over {subject(own)}"
     # "At optimum" and the kinds of method are explained in the report.
     note = terms_in(shown.drop(columns=["at optimum", "method"], errors="ignore"))
+    if "method" not in shown:
+        note = f"{note} {who_ignores_the_rules(field, chosen)}".strip()
     return replace(table, title=title, shown=shown, note=note)
 
 

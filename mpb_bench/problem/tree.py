@@ -105,7 +105,7 @@ def _breach(instance: Instance, tree: Verified, rule: str, amount: float) -> str
     if rule.partition(":")[0] != "hops":
         return f"{rule} by {amount:.6g}"
     deepest = depths(tree.parent, instance.source).max()
-    return f"{rule} by {amount:.6g} hops in all, and reaches a node only after {deepest}"
+    return f"{rule} by {amount:.6g} hops in all: its deepest node is {deepest} hops from the source"
 
 
 def _about(error: InvalidTreeError, instance: Instance, parent: object) -> InvalidTreeError:

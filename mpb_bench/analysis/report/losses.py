@@ -58,7 +58,7 @@ def losses_of(
     described = networks[:: math.ceil(len(networks) / _MOST_DESCRIBED)]
     features = pd.DataFrame(map(features_of, described))
     rows = tests.results[tests.results["digest"].isin(features["digest"])]
-    if not {solver, rival} <= set(rows["solver"]):
+    if not {solver, rival} <= set(rows.loc[has_result(rows), "solver"]):
         return None
     explanation = explain(rows, features, solver, rival)
     return Losses(solver, rival, features, explanation, _worst_case(tests.results, solver, folder))

@@ -138,9 +138,13 @@ def overview(results: pd.DataFrame, named: Collection[str], most: int) -> Report
     settings = exact[keys].groupby(group).first().replace("", "plain")
     settings = settings.rename(columns={"n": "N", CONDITION: "condition"})
     shown = pd.concat([settings, table.filter(solvers).fillna("not run")], axis=1)
-    ignoring = exact.loc[exact["ignored_rules"] & exact["solver"].isin(solvers), "solver"].unique()
-    note = f"The rules are ignored by {some(ignoring)}." if len(ignoring) else ""
+    note = who_ignores_the_rules(exact, solvers)
     return ReportTable("overview", f"Mean {what}", note, shown, exact.drop(columns="cell"))
+
+
+def who_ignores_the_rules(rows: pd.DataFrame, solvers: Sequence[str]) -> str:
+    ignoring = rows.loc[rows["ignored_rules"] & rows["solver"].isin(solvers), "solver"].unique()
+    return f"The rules are ignored by {some(ignoring)}." if len(ignoring) else ""
 
 
 def terms_in(shown: pd.DataFrame) -> str:

@@ -49,7 +49,9 @@ def sweep_points(
 def _rest(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
     if rows[IS_MIXED].any():
         return [CONDITION] if rows.groupby([*keys, IS_MIXED])[CONDITION].nunique().max() > 1 else []
-    return left_to_split(rows, keys, by_size=rows["n"].nunique() <= _MOST_SIZES)
+    names = left_to_split(rows, keys, by_size=rows["n"].nunique() <= _MOST_SIZES)
+    # What has most values changes fastest, so that it runs along a row of panels.
+    return sorted(names, key=lambda name: rows[name].nunique())
 
 
 def _melted(table: pd.DataFrame, name: str) -> pd.DataFrame:

@@ -41,6 +41,13 @@ def test_a_race_prints_one_table_that_fits_and_has_each_solver_that_is_named(rac
     assert re.search(r"prim\+1-shrink .* yours", table)
 
 
+def test_a_long_spec_does_not_split_the_table_or_hide_who_ignores_the_rules():
+    specs = ["-s", "bip", "-s", "spt", "-s", "anneal:steps_per_node=5,trees=1"]
+    done = cli("run", "-i", "paper/n10", *specs, "--problem", "sectors")
+    assert done.stdout.count("\n─") == 1
+    assert "The rules are ignored by bip, spt." in done.stdout
+
+
 def test_failures_are_grouped_by_cause(race):
     folder, _ = race
     assert len((folder / "tables/failures.md").read_text().splitlines()) <= 2 + 2
