@@ -23,12 +23,19 @@ SITES += "well,47.369,8.552,700\n"
     [
         ("n,a,b,c\na,0,4,0\nb,4,0,7\nc,0,7,0\n", "--measure"),
         (f"{SITES}spare,0,0,5\n", "--unplaced"),
+        ("x,y\n465010,5247020\n465090,5247300\n0,0\n", "--unplaced"),
+        ("x,y\n10,20\n90,30\n-9999,-9999\n", "--unplaced"),
         ("from,to,loss (%)\na,b,5\nb,c,20\n", "--measure"),
     ],
 )
 def test_a_file_with_two_readings_is_refused_with_the_option_to_type(text, option):
     with pytest.raises(mpb.InputError, match=option):
         mpb.read_instance(write("net.csv", text))
+
+
+@pytest.mark.parametrize("text", ["x,y\n0,0\n500,510\n520,505\n", "x,y\n999,999\n900,20\n5,950\n"])
+def test_a_round_place_near_the_other_nodes_is_believed(text):
+    assert mpb.read_instance(write("net.csv", text)).n == 3
 
 
 @pytest.mark.parametrize("placeholder", [0, 127])

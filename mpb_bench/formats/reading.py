@@ -79,7 +79,7 @@ def read_instance(
         In a list of links: "loose" if `Mill` and `mill.` are one node, and "exact" if not.
     unplaced
         "drop" leaves out nodes with blank coordinates or without a GPS fix, and "keep" believes a
-        latitude and longitude of 0.
+        place such as 0, 0.
     """
     choices = Choices(
         source=source,

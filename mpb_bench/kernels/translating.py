@@ -1,4 +1,4 @@
-"""Translating a function for compiled callers alone. This is all that uses numba's private parts.
+"""Translating a function for compiled callers alone, through numba's private parts.
 
 On its own, numba optimises every function, wraps it for Python and turns it into machine code, and
 then does all that again inside each caller. Here a function that compiled code calls is only

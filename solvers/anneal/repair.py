@@ -11,6 +11,7 @@ import math
 from mpb_bench.kernels import inline, link_cost, step
 
 from ..common.integers import int64
+from ..common.records import uniform
 from .state import (
     NOBODY,
     OUTSIDE,
@@ -24,7 +25,6 @@ from .state import (
     remember,
     set_level,
     set_parent,
-    uniform,
 )
 
 _MOST_VISITED = 500

@@ -3,7 +3,8 @@
 from mpb_bench.kernels import inline, step
 
 from ..common.integers import int64
-from .state import State, set_level, uniform
+from ..common.records import uniform
+from .state import State, set_level
 
 # A raise silences no transmitter with more than so many times its own power.
 _MOST_SILENCED = 2.0

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mpb_bench.kernels import Floats, Links, inline, step
 
 from ..common.integers import int64
-from ..common.records import drawn, record
+from ..common.records import record
 from ..common.sorted_links import Indices
 from .settings import MOST_SIBLINGS, Settings
 
@@ -102,11 +102,6 @@ class State(NamedTuple):
     cost: Floats
     level_end: Indices
     links: Links
-
-
-@inline
-def uniform(state: State) -> float:
-    return drawn(state.counters)
 
 
 @inline

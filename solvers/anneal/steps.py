@@ -8,6 +8,7 @@ import math
 
 from mpb_bench.kernels import Ints, inline, link_cost, step
 
+from ..common.records import uniform
 from .prune import prune, shrink
 from .repair import has_the_message, repair
 from .ruin import copy_from_donor, lower_around, raise_and_silence
@@ -22,7 +23,6 @@ from .state import (
     new_tick,
     set_range,
     undo,
-    uniform,
 )
 
 WORK_A_STEP = 1000

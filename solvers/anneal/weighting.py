@@ -22,8 +22,9 @@ from mpb_bench.kernels import (
 )
 
 from ..common.bitsets import Bits, add, assign, has, lowest, meets, packed, spread, subtract, unite
+from ..common.records import uniform
 from .annealer import Annealer
-from .state import State, uniform
+from .state import State
 
 # A network has few distinct costs if a node's links have so many of each, on average.
 _LINKS_A_LEVEL = 2.5

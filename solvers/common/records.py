@@ -17,11 +17,17 @@ def record(**types: Any) -> np.dtype[Any]:
 
 
 @inline
-def drawn(counters: Records) -> float:
-    """Draw a number above 0 and below 1, by Marsaglia's xorshift on the field `random`."""
-    bits = counters[0].random
+def uniform(state: Any) -> float:
+    """Draw a number above 0 and below 1, by Marsaglia's xorshift on the counter `random`."""
+    counters = state.counters[0]
+    bits = counters.random
     bits ^= bits << np.uint64(13)
     bits ^= bits >> np.uint64(7)
     bits ^= bits << np.uint64(17)
-    counters[0].random = bits
+    counters.random = bits
     return float(int64(bits >> np.uint64(12)) + 0.5) / 2.0**52
+
+
+@inline
+def below(state: Any, count: int) -> int:
+    return int(count * uniform(state))

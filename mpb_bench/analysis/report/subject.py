@@ -18,7 +18,7 @@ def subject(rows: pd.DataFrame) -> str:
     networks = counted(rows[NETWORK].nunique())
     if sets := [name for name in rows["set"].unique() if is_built_in(name)]:
         has_others = len(sets) < rows["set"].nunique()
-        networks += f"{', some' * has_others} of {some(sets, 3)}"
+        networks += f", some of {some(sets, 3)}" if has_others else f" of {some(sets, 3)}"
     return f"{', '.join([networks, *settings_of(rows)])}; {problem_of(rows)}"
 
 

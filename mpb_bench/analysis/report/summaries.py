@@ -196,7 +196,8 @@ def _add_range(shown: pd.DataFrame, summary: pd.DataFrame, rows: pd.DataFrame) -
     if is_open.any():
         span = interval_text(summary["mean_gap"], summary["gap_to_bound"], ".2%")
         is_unchecked = rows["reference_bound"].notna() & ~rows["reference_checked"]
-        shown[_RANGE] = (span + "*" * bool(is_unchecked.any())).where(is_open, "")
+        mark = "*" if is_unchecked.any() else ""
+        shown[_RANGE] = (span + mark).where(is_open, "")
 
 
 def _add_the_rest(
@@ -219,7 +220,8 @@ def add_method(shown: pd.DataFrame, rows: pd.DataFrame, own: Sequence[str] = ())
     marks = {}
     for solver, spec in specs_of(rows).items():
         whose = "yours" if solver in own else credit.fidelity(spec)
-        marks[solver] = ", ".join(filter(None, [whose, _IGNORES * (solver in ignoring)]))
+        words = [whose, _IGNORES] if solver in ignoring else [whose]
+        marks[solver] = ", ".join(filter(None, words))
     column = shown["solver"].map(marks).fillna("")
     if column.ne("").any():
         shown["method"] = column

@@ -1,4 +1,4 @@
-"""Nodes without a place: blank coordinates, or the 0, 0 of a GPS receiver that has no fix."""
+"""Nodes without a place: blank coordinates, or a placeholder such as a GPS receiver's 0, 0."""
 
 import numpy as np
 
@@ -8,8 +8,11 @@ from ..network import Hints
 from .cells import MISSING, Table
 from .columns import Roles
 
-# A node at 0, 0 has no fix if the nearest other node is this many degrees away.
-_FAR_FROM_NO_FIX = 1.0
+# A node at 0, 0 has no fix if the nearest other node is this many degrees away,
+_DEGREES_FROM_NO_FIX = 1.0
+# or on a map's grid, this many times as far as the others spread.
+_SPREADS_FROM_NO_FIX = 1000.0
+_NO_DATA = (999, 9999, 99999, 999999)
 
 
 def settle_the_unplaced(
@@ -18,8 +21,9 @@ def settle_the_unplaced(
     """Drop them if the user says so, and otherwise refuse. `axes` are the first two columns."""
     cells = zip(*map(table.column, axes), strict=True)
     is_blank = np.array([x.lower() in MISSING and y.lower() in MISSING for x, y in cells])
-    may_lack_a_fix = geographic and hints.unplaced != "keep"
-    has_no_fix = _without_a_fix(table, axes) if may_lack_a_fix else np.zeros_like(is_blank)
+    has_no_fix = np.zeros_like(is_blank)
+    if hints.unplaced != "keep":
+        has_no_fix = _at_a_placeholder(table, axes, geographic)
     is_unplaced = is_blank | has_no_fix
     if not is_unplaced.any():
         return
@@ -37,14 +41,29 @@ def settle_the_unplaced(
             f"{nodes} has blank coordinates, so its place is missing; to leave such nodes out, say "
             "--unplaced drop"
         )
+    place = ", ".join(table.rows[rows[0]][axis] for axis in axes)
     raise InputError(
-        f"{nodes} is at latitude and longitude 0, far from all others, so it probably has no fix; "
+        f"{nodes} is at {place}, far from all others, so it probably has no fix; "
         "say --unplaced drop or --unplaced keep"
     )
 
 
-def _without_a_fix(table: Table, axes: list[int]) -> Flags:
-    offsets = np.abs([table.lenient_numbers(place) for place in axes]).max(axis=0)
-    is_at_zero: Flags = offsets == 0
-    is_near = (offsets > 0) & (offsets < _FAR_FROM_NO_FIX)
-    return np.zeros_like(is_at_zero) if is_at_zero.all() or is_near.any() else is_at_zero
+def _at_a_placeholder(table: Table, axes: list[int], geographic: bool) -> Flags:
+    """Flag the nodes at 0, 0 or at such as -9999, -9999, unless the others lie near that place."""
+    x, y = map(table.lenient_numbers, axes)
+    is_at_zero = (x == 0) & (y == 0)
+    has_no_data = (x == y) & np.isin(np.abs(x), _NO_DATA)
+    is_placed = ~is_at_zero & ~has_no_data & np.isfinite(x) & np.isfinite(y)
+    placed = np.column_stack([x, y])[is_placed]
+    flagged = np.zeros(len(x), bool)
+    if not len(placed):
+        return flagged
+    # One node alone says nothing of the network's scale.
+    spread = np.ptp(placed, axis=0).max() or np.inf
+    for value in np.unique(x[is_at_zero | has_no_data]):
+        far = spread
+        if value == 0:
+            far = _DEGREES_FROM_NO_FIX if geographic else _SPREADS_FROM_NO_FIX * spread
+        if np.abs(placed - value).max(axis=1).min() >= far:
+            flagged |= (x == value) & (y == value)
+    return flagged

@@ -4,7 +4,8 @@ import math
 
 from mpb_bench.kernels import step
 
-from .state import NOBODY, State, below, level_for, set_level, uniform
+from ...common.records import below, uniform
+from .state import NOBODY, State, level_for, set_level
 
 # The shares of the kinds of ruin. The rest raise a transmitter, and silence others in its range.
 _LOWERING = 0.3

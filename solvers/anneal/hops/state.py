@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mpb_bench.kernels import Floats, Ints, inline, step
+from mpb_bench.kernels import Floats, Ints, step
 
-from ...common.records import Records, drawn, record
+from ...common.records import Records, record
 
 Small = NDArray[np.int32]
 
@@ -72,16 +72,6 @@ class State(NamedTuple):
     changed: Ints
     missed: Ints
     queue: Ints
-
-
-@inline
-def uniform(state: State) -> float:
-    return drawn(state.counters)
-
-
-@inline
-def below(state: State, count: int) -> int:
-    return int(count * drawn(state.counters))
 
 
 @step

@@ -4,8 +4,9 @@ import math
 
 from mpb_bench.kernels import inline, step
 
+from ...common.records import below, uniform
 from .ruin import copy_from_donor, ruin
-from .state import FAR, NOBODY, State, below, exact_total, flood, keep, set_level, undo, uniform
+from .state import FAR, NOBODY, State, exact_total, flood, keep, set_level, undo
 
 _MOST_RAISES = 12
 _RELAYS_TRIED = 3

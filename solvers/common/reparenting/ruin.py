@@ -2,19 +2,18 @@
 
 from mpb_bench.kernels import link_cost, step
 
+from ..records import below, uniform
 from .state import (
     NOBODY,
     OUTSIDE,
     State,
     attach,
-    below,
     cut,
     hops_above,
     is_link,
     relink,
     term_of,
     term_with,
-    uniform,
 )
 
 _NEAR = 6

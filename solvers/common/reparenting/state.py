@@ -7,7 +7,7 @@ import numpy as np
 
 from mpb_bench.kernels import Ints, Links, NodeTerms, inline, link_cost, node_term, step
 
-from ..records import Records, drawn, record
+from ..records import Records, record
 
 NOBODY = -1
 """The parent of the source, and of an orphan."""
@@ -64,16 +64,6 @@ class State(NamedTuple):
     orphans: Ints
     children: Ints  # these two are scratch space
     queue: Ints
-
-
-@inline
-def uniform(state: State) -> float:
-    return drawn(state.counters)
-
-
-@inline
-def below(state: State, count: int) -> int:
-    return int(count * drawn(state.counters))
 
 
 @inline

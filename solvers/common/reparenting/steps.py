@@ -4,6 +4,7 @@ import math
 
 from mpb_bench.kernels import inline, step
 
+from ..records import below, uniform
 from .ruin import copy_from_donor, ruin
 from .state import (
     FORBIDDEN,
@@ -11,7 +12,6 @@ from .state import (
     OUTSIDE,
     State,
     attach,
-    below,
     hops_above,
     hops_below,
     is_link,
@@ -20,7 +20,6 @@ from .state import (
     term_of,
     term_with,
     undo,
-    uniform,
 )
 
 WORK_A_STEP = 600
