@@ -60,6 +60,7 @@ class _Block:
     """The rows of one condition. Each cell's LaTeX is by its column's heading and its solver."""
 
     title: str
+    ignoring_the_rules: set[str]
     columns: dict[str, dict[str, str]] = field(default_factory=dict)
 
 
@@ -126,7 +127,7 @@ def _blocks(rows: pd.DataFrame, value: str, columns: str | None) -> list[_Block]
         down = left_to_split(rows, across, by_size=rows["n"].nunique() <= _MOST_GROUPS)
     blocks = []
     for key, own in groups(rows, down):
-        block = _Block(in_words(key) if key else "")
+        block = _Block(in_words(key) if key else "", set(own.loc[own["ignored_rules"], "solver"]))
         for heading, part in groups(own, across):
             block.columns[in_words(heading) if heading else "all networks"] = _cells(part, value)
         # Across the values of a condition, this mean would pool them.
@@ -146,10 +147,8 @@ def _usual_columns(rows: pd.DataFrame) -> list[str]:
 
 def _with_marks(names: dict[str, str], rows: pd.DataFrame) -> dict[str, str]:
     specs = specs_of(rows)
-    ignoring = set(rows.loc[rows["ignored_rules"], "solver"])
     return {
-        solver: latex_text(name) + _MARKS[fidelity(specs[solver])] + _IGNORES * (solver in ignoring)
-        for solver, name in names.items()
+        solver: latex_text(name) + _MARKS[fidelity(specs[solver])] for solver, name in names.items()
     }
 
 
@@ -161,7 +160,8 @@ def _tabular(solvers: dict[str, str], headings: list[str], blocks: list[_Block])
         lines = [[title]] if block.title else []
         for solver, name in solvers.items():
             cells = [block.columns.get(heading, {}).get(solver, _NOT_RUN) for heading in headings]
-            lines.append([name, *cells])
+            mark = _IGNORES if solver in block.ignoring_the_rules else ""
+            lines.append([name + mark, *cells])
         body.append(lines)
     header = ["solver", *map(latex_text, headings)]
     return tabular(header, body, [False, *[True] * len(headings)]).rstrip()
