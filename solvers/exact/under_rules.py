@@ -25,12 +25,14 @@ def proved(
     problem = instance.problem
     if not problem.tree_rules:
         return prove(instance, context, start)
+    if start is not None and not is_allowed(instance, start):
+        start = None
     if has_a_bottleneck(instance) and not proof:
-        return least_drain(instance, context)[1]
+        return _no_worse_than(start, instance, least_drain(instance, context)[1])
     if problem.has_built_in("symmetric") and not proof:
-        return _by_ilp(instance, context)
+        return _no_worse_than(start, instance, _by_ilp(instance, context))
     relaxed = _relaxation(instance, "exact", proof)
-    if start is None or not is_allowed(instance, start):
+    if start is None:
         start = _first_tree(instance, context)
     plain, back = mpb.as_multicast(relaxed)
     tree = back(prove(plain, Relay(context, back), back.inverse(start)))
@@ -80,6 +82,13 @@ def _first_tree(instance: mpb.Instance, context: mpb.Context) -> Ints:
     tree = annealed(instance, context, _SHARE_FOR_THE_FIRST_TREE)
     context.report(tree)
     return tree
+
+
+def _no_worse_than(start: Ints | None, instance: mpb.Instance, tree: Ints) -> Ints:
+    """A method that takes no start may be cut short before it is as good."""
+    if start is None or mpb.verify(instance, tree) <= mpb.verify(instance, start):
+        return tree
+    return start
 
 
 def _by_ilp(instance: mpb.Instance, context: mpb.Context) -> Ints:

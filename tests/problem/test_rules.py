@@ -113,6 +113,13 @@ def test_the_stored_optima_are_proven_and_reparent_comes_close(rule):
     assert -1e-9 < min(gaps) <= max(gaps) < 0.05
 
 
+@pytest.mark.parametrize("rule", ["symmetric", "lifetime", "hops", "sectors"])
+def test_exact_that_is_cut_short_keeps_a_good_start(rule):
+    net = mpb.with_problem(mpb.generate("uniform", 60, seed=3)[0], rule)
+    good = mpb.solve(net, "anneal:steps_per_node=100")
+    assert mpb.solve(net, "exact", start=good.parent, time_limit=1e-4).power <= good.power
+
+
 def test_bip_honours_a_hop_limit_and_is_bip_where_that_is_far():
     for net in mpb.load_set("paper/n25")[:5]:
         assert mpb.solve(mpb.with_problem(net, "hops:limit=2"), "bip").depth.max() == 2

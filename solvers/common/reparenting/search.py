@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -28,6 +29,9 @@ from .steps import become_the_donor, settle, take_steps
 # The units of temperature, in a node's mean share of the value.
 _UNIT = 0.8
 _UNIT_OF_QUESTIONS = 2.0
+# A few terms can make up most of a sum, so its trees must start hotter to change those.
+_HOTTER_START = 4.0
+_HOTTER_REHEAT = 2.5
 # Under a Python rule, so often a repair does not go by the power.
 _BLINDNESS = 0.5
 _SENDERS = 40
@@ -62,8 +66,7 @@ def searched(
     if best.power < math.inf:
         context.report(given)
     if instance.n > 2 and best.power and _can_begin(instance, budget):
-        kind = _Asking if asks_python(instance) else _ByTerms
-        search = kind(instance, schedule, budget, context.rng)
+        search = _search_for(instance, schedule, budget, context.rng)
         in_turn = itertools.cycle([starts[place] for place in order])
         best = Population(search, context.report, best).evolved(given, in_turn)
         if best.power == math.inf:
@@ -73,6 +76,16 @@ def searched(
     except mpb.InvalidTreeError as error:
         error.args = (f"no allowed tree was found; at best, {error}",)
         raise
+
+
+def _search_for(
+    instance: mpb.Instance, schedule: Schedule, budget: Budget, rng: np.random.Generator
+) -> Search:
+    if asks_python(instance):
+        return _Asking(instance, schedule, budget, rng)
+    hot = _HOTTER_START * schedule.hot
+    reheat = _HOTTER_REHEAT * schedule.reheat
+    return _ByTerms(instance, replace(schedule, hot=hot, reheat=reheat), budget, rng)
 
 
 def _first_trees(instance: mpb.Instance, start: Ints | None, budget: Budget) -> list[Ints]:
