@@ -20,11 +20,12 @@ def standings(
     from ..analysis.report.record_table import record_table
     from ..analysis.report.summaries import leaderboard
     from ..catalog.sets import load_set, sets_named
-    from ..running.rebuilding import rebuild_standings
     from ..store.stored_rivals import load_standings
     from .terminal import print_table
 
     if rebuild:
+        from ..running.rebuilding import rebuild_standings
+
         print(*rebuild_standings(sets or [], out, jobs), sep="\n")
         return
     names = sets_named(sets or ["paper"])

@@ -15,7 +15,7 @@ import pulp
 from scipy.sparse import csr_array
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Flags, Floats, Ints
+from mpb_bench.kernels import Flags, Floats, Ints, grow, links_of_matrix
 
 from ..common.levels import ROUNDING
 from ..common.ruled import annealed, has_groups
@@ -97,16 +97,33 @@ def _layers(instance: mpb.Instance) -> int:
     return min(instance.problem.hop_limit or 1, instance.n)
 
 
+def _costliest_useful_link(instance: mpb.Instance, best: float) -> float:
+    """Give a cost above which no link lies in a tree whose value is at most `best`.
+
+    Under `symmetric`, root a spanning tree at one end of a link. Both ends pay for that link, and
+    every other node for the one to its parent. Those form a forest of two trees, so
+
+        P[i, j] + P[j, i]  <=  best - (the minimum spanning tree without its costliest link).
+    """
+    if instance.problem.objective is None or has_groups(instance):
+        return best
+    if not instance.problem.has_built_in("symmetric"):
+        return math.inf
+    if instance.is_multicast or instance.n == 1:
+        return best
+    costs = np.minimum(instance.matrix, instance.matrix.T)
+    parent = grow(links_of_matrix(costs, instance.source), incremental=False)
+    children = np.flatnonzero(parent >= 0)
+    forest = np.sort(costs[parent[children], children])[:-1].sum()
+    ends_paying_as_much = 2 if np.array_equal(costs, instance.matrix) else 1
+    return float(best - forest) / ends_paying_as_much
+
+
 class _Program:
     """The model with its objective scaled. Variables are known by their places in `variables`."""
 
     def __init__(self, instance: mpb.Instance, best: float) -> None:
-        problem = instance.problem
-        # Only where a tree pays for each of its links can a link that is dearer be left out.
-        pays = (
-            problem.objective is None or problem.has_built_in("symmetric") or has_groups(instance)
-        )
-        most = best * (1 + ROUNDING) if pays else math.inf
+        most = _costliest_useful_link(instance, best * (1 + ROUNDING))
         self.model = model = mpb.ilp_model(instance, relaxed=True, most=most)
         self._instance = instance
         self._ends = np.array(list(model.link), np.int64).reshape(-1, 2).T
@@ -122,7 +139,7 @@ class _Program:
         model.problem.setObjective(pulp.LpAffineExpression(costs))
         self._targets = np.flatnonzero(instance.wanted & (np.arange(instance.n) != instance.source))
         for node in self._targets:
-            self._add_ladder_cuts(np.arange(instance.n) != node)
+            self._add_level_cuts(np.arange(instance.n) != node)
 
     def tree_of(self, values: Floats) -> Ints:
         parent = np.full(self._instance.n, -1)
@@ -145,7 +162,7 @@ class _Program:
                     sets[inside[:n].tobytes()] = inside[:n]
         for inside in sets.values():
             self._add_link_cut(inside)
-            self._add_ladder_cuts(inside)
+            self._add_level_cuts(inside)
         return bool(sets)
 
     def _add_link_cut(self, is_inside: Flags) -> None:
@@ -158,7 +175,7 @@ class _Program:
         else:
             self.model.problem += self._sum(leaving) >= 1
 
-    def _add_ladder_cuts(self, is_inside: Flags) -> None:
+    def _add_level_cuts(self, is_inside: Flags) -> None:
         for levels in self._steps:
             self.model.problem += self._sum(levels.lowest_leaving(is_inside)) >= 1
 
