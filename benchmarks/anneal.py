@@ -4,6 +4,9 @@ $BASELINE names the Python of the other install. $EXPERIMENTS, which is optional
 of the C++ experiment's `run.py`.
 """
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 from baseline import beside, measured
@@ -75,10 +78,28 @@ def special(seed: int) -> None:
         show(f"without {name} ({option})", f"{np.mean(changes):+.2%}")
 
 
+def dominating(seed: int) -> None:
+    """The public graphs of ../shared/dominating, on which the weighting search is meant to pay."""
+    folder = Path(__file__).parents[2] / "shared" / "dominating"
+    if not folder.is_dir():
+        return
+    for name, known in json.loads((folder / "expected.json").read_text()).items():
+        (n, _), *edges = np.loadtxt(folder / f"{name}.dat", int).tolist()
+        senders, receivers = np.transpose(edges) - 1
+        costs = np.full((n, n), np.inf)
+        costs[senders, receivers] = costs[receivers, senders] = 1
+        network = mpb.Instance.from_matrix(costs, known["source"])
+        for spec in "anneal:whole_limit=true", "anneal:whole_limit=true,weighting=0":
+            powers = [mpb.solve(network, spec, seed + run, "2ms/node").power for run in range(10)]
+            show(f"{name}, {spec}", f"{powers.count(known['best'])} of 10 reach {known['best']}")
+
+
 def start(seed: int) -> None:
     beside("the first solve", [f"cold('solve net.csv', {seed})"], 1)
     beside("CPU seconds of a later solve", [f"warm({seed})"] * 2, 0.65)
 
 
 if __name__ == "__main__":
-    begin(__doc__, {part.__name__: part for part in (rivals, operators, special, start)})
+    begin(
+        __doc__, {part.__name__: part for part in (rivals, operators, special, dominating, start)}
+    )

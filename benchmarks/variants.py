@@ -88,8 +88,8 @@ def proving(seed: int) -> None:
 
 
 def symmetric(seed: int) -> None:
-    calls = [f"symmetric_proof(100, {seed + place})" for place in range(4)]
-    beside("seconds of ilp under symmetric, N = 100", calls, 1)
+    calls = [f"symmetric_proof({n}, {seed + n})" for n in (50, 60, 70, 80, 100)]
+    beside("seconds of ilp under symmetric, N = 50 to 100", calls, 1)
 
 
 def python(seed: int) -> None:

@@ -17,7 +17,11 @@ _BETWEEN_COLUMNS = 2
 
 def print_text(text: str) -> None:
     """Print prose, in lines that fit."""
-    print(textwrap.fill(text, _USUAL_WIDTH, break_long_words=False, break_on_hyphens=False))
+    print(_in_lines(text))
+
+
+def _in_lines(text: str) -> str:
+    return textwrap.fill(text, _USUAL_WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 def fits(frame: pd.DataFrame) -> bool:
@@ -27,7 +31,7 @@ def fits(frame: pd.DataFrame) -> bool:
 def print_table(title: str, frame: pd.DataFrame, note: str = "") -> None:
     """Print the table, in several parts if it is wider than the terminal and than 100 columns."""
     console = Console(highlight=False)
-    console.print(Text(title, style="bold"), soft_wrap=True)
+    console.print(Text(_in_lines(title), style="bold"), soft_wrap=True)
     widths = {name: _width(name, column) for name, column in frame.items()}
     for number, columns in enumerate(_parts(widths)):
         if number:
@@ -35,7 +39,7 @@ def print_table(title: str, frame: pd.DataFrame, note: str = "") -> None:
         # Wide enough never to cut a number short.
         Console(width=10_000).print(_table(frame[columns], widths))
     if note:
-        console.print(Text(note, style="dim"))
+        console.print(Text(_in_lines(note), style="dim"), soft_wrap=True)
     console.print()
 
 

@@ -9,6 +9,7 @@ from ...store.columns import CONDITIONS
 from ..statistics.conditions import IS_MIXED, MIXED, rule_options
 from ..statistics.preparing import NETWORK
 
+_MOST_SETS = 3
 _MOST_VALUES = 6
 _MOST_VARIANTS = 4
 
@@ -18,7 +19,10 @@ def subject(rows: pd.DataFrame) -> str:
     networks = counted(rows[NETWORK].nunique())
     if sets := [name for name in rows["set"].unique() if is_built_in(name)]:
         has_others = len(sets) < rows["set"].nunique()
-        networks += f", some of {some(sets, 3)}" if has_others else f" of {some(sets, 3)}"
+        if len(sets) > _MOST_SETS:
+            sets = list(dict.fromkeys(name.partition("/")[0] for name in sets))
+        names = some(sets, _MOST_SETS)
+        networks += f", some of {names}" if has_others else f" of {names}"
     return f"{', '.join([networks, *settings_of(rows)])}; {problem_of(rows)}"
 
 
