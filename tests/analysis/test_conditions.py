@@ -123,6 +123,14 @@ def test_a_table_of_powers_has_a_block_for_the_rest_and_marks_what_ignored_the_r
     assert ("ignores the rules" in table, "hybrid" in table) == (True, False)
 
 
+def test_labels_rename_a_setting_in_headings_and_panels(rows):
+    labels = {"sectors_count": "sectors"}
+    table = mpb.publication_table(rows, value="power", columns="sectors_count", labels=labels)
+    assert r"solver & sectors = 2 & sectors = 4 \\" in table
+    grid = mpb.plot_sweep(rows.query("alpha == 2"), col="sectors_count", labels=labels)
+    assert [ax.get_title() for ax in grid.axes] == ["sectors = 2", "sectors = 4"]
+
+
 def test_a_table_tells_not_run_from_failed(rows):
     own = rows.query(
         "alpha == 2 and sectors_count == 2 and not (n == 9 and solver == 'dmst')"

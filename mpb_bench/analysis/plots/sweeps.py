@@ -174,7 +174,7 @@ def sweep_of(
     if relative_to is not None:
         relative_to = labels.get(relative_to, relative_to)
         require_solver(rows, relative_to)
-    points = sweep_points(rows, x, y, relative_to, col)
+    points = sweep_points(rows, x, y, relative_to, col, labels)
     drawn = rows
     if len(lines):
         line = rows["solver"].map(lines.set_index("solver")["line"])

@@ -137,6 +137,9 @@ def _sweep(rows: pd.DataFrame, x: str, y: str, width: str) -> Figure:
         sweep.points = sweep.points.assign(col=sweep.points["rest"], rest="")
     down = math.ceil(len(titles) / _PANELS_ACROSS[width])
     across = math.ceil(len(titles) / down)
+    if len({title.partition(", ")[0] for title in titles}) == across:
+        # Each value of the first setting gets a column of panels.
+        titles = [title for row in range(down) for title in titles[row::down]]
     inches, least_height = SIZES[width]
     height = down * _PANEL_HEIGHT[width] + 0.7
     figure = _figure((inches, least_height if len(titles) == 1 else height))

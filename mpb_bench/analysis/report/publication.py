@@ -92,7 +92,7 @@ def publication_table(
     if not re.fullmatch(r"[\w:.-]+", label, re.ASCII):
         raise InputError(f"a label has letters, digits and : . - _ only, unlike {label!r}")
     rows = on_one_reference(without_extra_budgets(validate_results(results, labels)))
-    blocks = _blocks(rows, value, columns)
+    blocks = _blocks(rows, value, columns, labels)
     headings = list(dict.fromkeys(heading for block in blocks for heading in block.columns))
     parts = np.array_split(headings, math.ceil(len(headings) / _MOST_COLUMNS))
     most = max(_FEWEST_SOLVERS, _MOST_SOLVERS // (len(parts) * len(blocks)))
@@ -119,7 +119,7 @@ def publication_table(
     return "\n".join(lines) + "\n"
 
 
-def _blocks(rows: pd.DataFrame, value: str, columns: str | None) -> list[_Block]:
+def _blocks(rows: pd.DataFrame, value: str, columns: str | None, labels: Labels) -> list[_Block]:
     rows = with_columns(rows, ["family", *filter(None, [columns])])
     across = [columns] if columns else _usual_columns(rows)
     down = [CONDITION] if has_conditions(rows) else []
@@ -127,9 +127,11 @@ def _blocks(rows: pd.DataFrame, value: str, columns: str | None) -> list[_Block]
         down = left_to_split(rows, across, by_size=rows["n"].nunique() <= _MOST_GROUPS)
     blocks = []
     for key, own in groups(rows, down):
-        block = _Block(in_words(key) if key else "", set(own.loc[own["ignored_rules"], "solver"]))
-        for heading, part in groups(own, across):
-            block.columns[in_words(heading) if heading else "all networks"] = _cells(part, value)
+        title = in_words(key, labels) if key else ""
+        block = _Block(title, set(own.loc[own["ignored_rules"], "solver"]))
+        for settings, part in groups(own, across):
+            heading = in_words(settings, labels) if settings else "all networks"
+            block.columns[heading] = _cells(part, value)
         # Across the values of a condition, this mean would pool them.
         if value == "gap" and baseline(own) and not left_to_split(own, ["n"]):
             changes = formatted(100 * changes_from_bip(own), "+.1f")

@@ -4,7 +4,7 @@ A *condition* is a variant of the problem with one value of alpha and of each ar
 generator. A tier of the challenge is mixed by design, so only its rules are a condition.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -35,8 +35,11 @@ def with_conditions(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(**{CONDITION: number.map(distinct.apply(in_words, axis=1))})
 
 
-def in_words(settings: "pd.Series | dict[str, object]") -> str:
-    """Give, for example, "N = 20, alpha = 3, under hops:limit=4"."""
+def in_words(
+    settings: "pd.Series | dict[str, object]", labels: Mapping[str, str] | None = None
+) -> str:
+    """Give, for example, "N = 20, alpha = 3, under hops:limit=4". `labels` renames columns."""
+    names = {"n": "N", **(labels or {})}
     parts = []
     for column, value in settings.items():
         if pd.isna(value) or value == "":
@@ -45,7 +48,7 @@ def in_words(settings: "pd.Series | dict[str, object]") -> str:
             parts.append(str(value))
         else:
             text = f"{value:.12g}" if isinstance(value, float) else value
-            parts.append(f"{'N' if column == 'n' else column} = {text}")
+            parts.append(f"{names.get(str(column), column)} = {text}")
     return ", ".join(parts) or "plain"
 
 

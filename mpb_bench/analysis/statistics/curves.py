@@ -9,7 +9,7 @@ from ...plugins.syntax import joined, settings_in, split_stages, stage_names
 from ...store.columns import COLUMNS
 from ...store.frames import option_table
 from .conditions import CONDITION, IS_MIXED, in_words, left_to_split
-from .preparing import FROM_STANDINGS, NETWORK, SPEC
+from .preparing import FROM_STANDINGS, NETWORK, SPEC, Labels
 from .scores import changes, groups, observed, solvers_in
 
 _RESULT_COLUMNS = {column.name for column in COLUMNS}
@@ -17,7 +17,12 @@ _MOST_SIZES = 25
 
 
 def sweep_points(
-    rows: pd.DataFrame, x: str, y: str, relative_to: str | None, col: str | None = None
+    rows: pd.DataFrame,
+    x: str,
+    y: str,
+    relative_to: str | None,
+    col: str | None = None,
+    labels: Labels = None,
 ) -> pd.DataFrame:
     """Give one row for each layout, solver and point, with `x`, `y`, `col` and `rest`.
 
@@ -36,8 +41,8 @@ def sweep_points(
             part["x"] = key[x]
         elif lines.empty:
             part["x"] = _melted(observed(own, x), "x")["x"]
-        part["col"] = in_words({col: key[col]}) if col else ""
-        part["rest"] = in_words({name: key[name] for name in rest}) if rest else ""
+        part["col"] = in_words({col: key[col]}, labels) if col else ""
+        part["rest"] = in_words({name: key[name] for name in rest}, labels) if rest else ""
         parts.append(part)
     points = pd.concat(parts, ignore_index=True)
     if not lines.empty:
@@ -49,9 +54,7 @@ def sweep_points(
 def _rest(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
     if rows[IS_MIXED].any():
         return [CONDITION] if rows.groupby([*keys, IS_MIXED])[CONDITION].nunique().max() > 1 else []
-    names = left_to_split(rows, keys, by_size=rows["n"].nunique() <= _MOST_SIZES)
-    # What has most values changes fastest, so that it runs along a row of panels.
-    return sorted(names, key=lambda name: rows[name].nunique())
+    return left_to_split(rows, keys, by_size=rows["n"].nunique() <= _MOST_SIZES)
 
 
 def _melted(table: pd.DataFrame, name: str) -> pd.DataFrame:
