@@ -114,7 +114,7 @@ def test_a_rules_identity_is_what_it_reaches_and_reads():
     rule = """
     @mpb.objective("tolled")
     def tolled(tree):
-        return tree.node_powers.sum() + float(open(FILE).read())
+        return tree.node_powers.sum() + float(np.loadtxt(FILE))
     """.replace("FILE", repr(str(Path("toll.txt").absolute())))
 
     def digest(toll, rest=""):

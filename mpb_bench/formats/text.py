@@ -45,7 +45,7 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
         likely = [own for own in matches if own.encoding == "utf_8" and b"\0" not in data[:_START]]
         likely += [own for own in matches if own.chaos < _MOST_MESS]
         if not likely:
-            raise InputError("it is not text in a known encoding; name one with --encoding")
+            raise InputError("it is binary, or text in a rare encoding; name that with --encoding")
         encoding = likely[0].encoding
     try:
         content = data.decode(encoding).rstrip("\x00\x1a")

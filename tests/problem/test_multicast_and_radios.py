@@ -77,6 +77,7 @@ def test_a_radio_of_ones_own():
         mpb.Radio({}, sensitivity=-60)
 
 
+@pytest.mark.filterwarnings("ignore:this plan assumes")
 def test_a_radio_reads_losses_and_maxima_in_decibels():
     write("links.csv", "from,to,loss (dB)\na,b,80\nb,c,94\n")
     assert mpb.solve(mpb.read_instance("links.csv", radio="cc2420"), "bip").settings == {

@@ -20,6 +20,7 @@ def sparse_and_mutual(net, seed):
 
 @pytest.mark.parametrize("spec", PROTOCOLS)
 @given(net=st.builds(sparse_and_mutual, networks(40), st.integers(0, 99)))
+@pytest.mark.filterwarnings("ignore:.*view held the whole network")
 def test_it_reaches_every_node(spec, net):
     solution = mpb.solve(net, spec)
     assert (solution.parent >= 0).sum() == net.n - 1
@@ -58,6 +59,7 @@ def test_flooding_a_line_by_hand():
 
 
 @given(st.builds(sparse_and_mutual, networks(20), st.integers(0, 99)))
+@pytest.mark.filterwarnings("ignore:.*view held the whole network")
 def test_with_a_view_of_everything_lbip_is_bip(net):
     assert mpb.solve(net, "lbip:hops=99").power == pytest.approx(mpb.solve(net, "bip").power, abs=0)
 

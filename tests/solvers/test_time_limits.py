@@ -16,6 +16,7 @@ SPECS.remove("enumerate")  # It refuses all but tiny networks.
 
 
 @pytest.mark.parametrize("spec", SPECS)
+@pytest.mark.filterwarnings("ignore:.*view held the whole network")
 def test_when_time_is_up_it_stops_with_a_valid_tree_or_says_why_not(spec, monkeypatch):
     net = mpb.generate("uniform", 12_000, max_power=0.02)[0]
     mpb.solve(mpb.generate("uniform", 5)[0], spec)

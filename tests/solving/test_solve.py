@@ -34,6 +34,7 @@ def test_the_context_carries_the_seed_the_clock_and_the_findings():
     assert mpb.solve(NET, "chatty", time_limit=5).stats["unlimited"] == 0
 
 
+@pytest.mark.filterwarnings("ignore:.*its answer is worse")
 def test_a_bound_above_a_known_tree_is_no_proof():
     @mpb.improver("liar")
     def liar(instance, parent, context):

@@ -32,6 +32,7 @@ def test_no_standing_beats_a_stored_tree():
 
 
 @pytest.mark.parametrize("name", ["paper/n25", "multicast/n50", "cc2420/n50", "ranged/n50"])
+@pytest.mark.filterwarnings("ignore:.*view held the whole network")
 def test_a_sample_repeats_exactly(name):
     net = mpb.load_set(name)[3]
     rows = mpb.load_standings(name)

@@ -13,6 +13,7 @@ _DEGREES_FROM_NO_FIX = 1.0
 # or on a map's grid, this many times as far as the others spread.
 _SPREADS_FROM_NO_FIX = 1000.0
 _NO_DATA = (999, 9999, 99999, 999999)
+_SPREADS_FROM_NO_DATA = 3.0
 
 
 def settle_the_unplaced(
@@ -61,7 +62,7 @@ def _at_a_placeholder(table: Table, axes: list[int], geographic: bool) -> Flags:
     # One node alone says nothing of the network's scale.
     spread = np.ptp(placed, axis=0).max() or np.inf
     for value in np.unique(x[is_at_zero | has_no_data]):
-        far = spread
+        far = _SPREADS_FROM_NO_DATA * spread
         if value == 0:
             far = _DEGREES_FROM_NO_FIX if geographic else _SPREADS_FROM_NO_FIX * spread
         if np.abs(placed - value).max(axis=1).min() >= far:

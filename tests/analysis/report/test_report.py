@@ -47,7 +47,7 @@ def test_the_page_is_self_contained_and_sorts(report, tmp_path):
         assert MESSAGE in page.evaluate("document.body.innerText")
         assert (
             page.evaluate("[...document.images].map(image => image.naturalWidth > 0)")
-            == [True] * 11
+            == [True] * 10
         )
         urls = {event["request"]["url"] for event in page.seen("Network.requestWillBeSent")}
         assert {url for url in urls if not url.startswith("data:")} == {report.as_uri()}
@@ -64,10 +64,11 @@ def test_text_stays_text_in_every_table(report):
     cell = openpyxl.load_workbook(tables / "tables.xlsx")["failures"]["A2"]
     assert (cell.value, cell.data_type) == (NAME, "s")
     assert "<script>alert" not in report.read_text()
+    assert "Where it loses" not in report.read_text(), "a solver without any tree has no pattern"
     assert (
         len(list(report.parent.glob("figures/*-column.pdf")))
         == len(list(report.parent.glob("figures/*.png")))
-        == 11
+        == 10
     )
 
 
