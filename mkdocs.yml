@@ -29,7 +29,8 @@ extra_css: [tables.css]
 extra_javascript: [sorting.js]
 plugins:
   - search:
-      separator: '[\s\-.,:=()\[\]"`/]+'
+      # A single hyphen stays, so that an option such as --time-limit is one word.
+      separator: '(?:[\s.,:=()\[\]"`/]|--)+'
   - offline
 markdown_extensions: [pymdownx.superfences, tables, toc]
 nav:

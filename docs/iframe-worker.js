@@ -19,10 +19,15 @@ class FrameWorker extends EventTarget {
   }
 }
 
+// To the search, a hyphen before a word means "without", and one inside a word splits it.
+// It reads the query twice, so the hyphen is escaped twice.
+function withPlainHyphens(query) {
+  return query.replace(/(^|\s)-+/g, "$1").replaceAll("-", String.raw`\\\-`);
+}
+
 window.Worker = class extends (location.protocol === "file:" ? FrameWorker : Worker) {
-  // To the search, a hyphen before a word means "without", and no option could be found.
   postMessage(message) {
     const isQuery = typeof message.data === "string";
-    super.postMessage(isQuery ? { ...message, data: message.data.replace(/(^|\s)-+/g, "$1") } : message);
+    super.postMessage(isQuery ? { ...message, data: withPlainHyphens(message.data) } : message);
   }
 };

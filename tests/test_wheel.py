@@ -54,7 +54,7 @@ def test_the_readme_works_from_a_wheel(tmp_path):
     walk = re.search(r"## From an idea to a paper.*?```sh\n(.*?)```", readme, re.DOTALL)[1]
     has_latex = bool(shutil.which("pdflatex"))
     steps = [line for line in walk.splitlines() if has_latex or "pdflatex" not in line]
-    assert "idea trails anneal:whole_limit=true by" in " ".join(shell("\n".join(steps)).split())
+    assert "idea needs less power than bip on" in " ".join(shell("\n".join(steps)).split())
     assert "idea" in (work / "results" / "tables" / "gaps.tex").read_text()
     assert (work / "results" / "paper.pdf").exists() == has_latex
 
