@@ -88,7 +88,7 @@ def test_the_latex_tables_compile(report):
     [
         (["bip"], "Only bip ran"),
         (["fail"], "No solver produced a tree"),
-        (["bip", "fail"], "bip ranks first"),
+        (["bip", "fail"], "Of 1 network, fail has no tree on 1. bip ranks first"),
     ],
 )
 def test_it_copes_with_very_little(solvers, headline):
