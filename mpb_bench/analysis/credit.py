@@ -4,7 +4,7 @@ from dataclasses import replace
 from enum import StrEnum
 
 from ..plugins.credit import Credit
-from ..plugins.discovery import available
+from ..plugins.discovery import available, built_in_names
 from ..plugins.options import is_false
 from ..plugins.syntax import settings_in, split_stages, stage_names
 
@@ -38,8 +38,7 @@ def credits_of(spec: str) -> list[Credit]:
 
 def fidelity(spec: str) -> Fidelity:
     """A spec with a stage of the user's own is the user's method, whatever it builds on."""
-    built_in = {name for (_, name), plugin in available().items() if plugin.built_in}
-    if not set(stage_names(spec)) <= built_in:
+    if not set(stage_names(spec)) <= built_in_names():
         return Fidelity.NO_PAPER
     credits = credits_of(spec)
     if any(credit.added for credit in credits):

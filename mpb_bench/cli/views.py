@@ -78,7 +78,7 @@ def _in_short(field: pd.DataFrame, own: pd.DataFrame, found: Verdict) -> ReportT
         return table
     board = leaderboard(field, own_solvers(field), found.named)
     needed = [*found.named, baseline(field), *own_solvers(field)]
-    ran_here = [solver for solver in board.shown["solver"] if solver in solvers_in(own)]
+    ran_here = board.shown.loc[board.shown["solver"].isin(solvers_in(own)), "solver"]
     wanted = [*needed, *ran_here, *board.shown["solver"][:_BEST_SHOWN]]
     chosen = list(dict.fromkeys(filter(None, wanted)))[:_MOST_SOLVERS]
     table = replace(board, shown=board.shown[board.shown["solver"].isin(chosen)])

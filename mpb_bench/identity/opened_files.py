@@ -4,7 +4,6 @@ A row stands only while they are as they were. Python's audit hooks see each fil
 opens, and each command that it starts. What a script starts in turn is found by the words in it.
 """
 
-import hashlib
 import os
 import re
 import shutil
@@ -16,6 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from platformdirs import user_cache_path
+
+from ..system.files import file_hash
 
 ABSENT = "absent"
 CHANGING = "changed during the run"
@@ -153,8 +154,7 @@ def _signature(path: str) -> object:
 def content_hash(path: str) -> str:
     if not os.path.isfile(path) or not os.access(path, os.R_OK):
         return ABSENT
-    with open(path, "rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+    return file_hash(Path(path))
 
 
 def add_news(known: dict[str, str], news: Mapping[str, str]) -> None:

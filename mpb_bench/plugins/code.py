@@ -53,10 +53,9 @@ class Code:
             self.hash.update(_contents_hash(path))
         if home == "__main__" and fingerprint.names & _UNPICKLING:
             self._add_script_classes(fingerprint)
-        sources = self._sources_with_settings(home, fingerprint)
+        libraries = None if plugin.built_in else self.libraries
+        sources = self._sources_with_settings(home, fingerprint, libraries)
         self._add_sources(home, sources)
-        if not plugin.built_in:
-            sources_of(home, [*fingerprint.modules, *sources], self.libraries)
         self.unhashed |= fingerprint.unhashed
 
         texts, names = _words_of(fingerprint, sources)
@@ -89,12 +88,14 @@ class Code:
             if plugin not in self._added:
                 self.add(plugin, [option.default for option in plugin.options.values()])
 
-    def _sources_with_settings(self, home: str, fingerprint: Fingerprint) -> dict[str, Source]:
+    def _sources_with_settings(
+        self, home: str, fingerprint: Fingerprint, libraries: set[str] | None
+    ) -> dict[str, Source]:
         """Gather sources and settings in turn, since a setting may bring in further modules."""
         own_file = {home} & set(local_modules.plugin_files)
         seen: set[str] = set()
         while True:
-            sources = sources_of(home, fingerprint.modules | own_file)
+            sources = sources_of(home, fingerprint.modules | own_file, libraries)
             local = {name for name, source in sources.items() if not source.installed} - seen
             if not local:
                 return sources

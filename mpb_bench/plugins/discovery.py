@@ -26,6 +26,10 @@ def available() -> dict[tuple[Kind, str], Plugin]:
     return {key: own for key, own in all_plugins().items() if own.kind not in KIND_OF_FORM}
 
 
+def built_in_names() -> set[str]:
+    return {plugin.name for plugin in available().values() if plugin.built_in}
+
+
 def available_rules() -> dict[str, Plugin]:
     return {own.name: own for own in all_plugins().values() if own.kind in KIND_OF_FORM}
 

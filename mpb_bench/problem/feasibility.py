@@ -16,8 +16,7 @@ def require_a_tree(instance: Instance) -> None:
         return
     missed = instance.wanted & ~instance.reachable
     cause = "no links lead to"
-    has_groups = problem.objective is not None and problem.objective.form == "link_groups"
-    if not missed.any() and (problem.hop_limit or has_groups):
+    if not missed.any() and (problem.hop_limit or problem.has_groups):
         depth = depths(fewest_hops(instance), instance.source)
         missed = instance.wanted & (depth < 0)
         if problem.hop_limit and not missed.any():
@@ -41,9 +40,8 @@ def why_infeasible(instance: Instance) -> str:
 
 def fewest_hops(instance: Instance) -> Ints:
     """Give the tree of a flood in which each node uses all of its links."""
-    rule = instance.problem.objective
     powers = np.full(instance.n, ANY_POWER)
-    if rule is None or rule.form != "link_groups":
+    if not instance.problem.has_groups:
         return breadth_first(instance.costs, instance.source, powers)
     _, costs = instance.link_groups
     return breadth_first(lambda i, j: costs[i, j], instance.source, powers)

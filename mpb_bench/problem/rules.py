@@ -129,9 +129,14 @@ class Problem(Mapping[str, Mapping[str, Any]]):
         return tuple(r for r in self.rules if r.kind == "constraint" and not r.is_built_in)
 
     @property
+    def has_groups(self) -> bool:
+        """Whether its objective is a `link_groups` rule."""
+        return self.objective is not None and self.objective.form == "link_groups"
+
+    @property
     def is_a_multicast(self) -> bool:
         """Whether `as_multicast` can turn it into the plain problem."""
-        has_groups_at_most = self.objective is None or self.objective.form == "link_groups"
+        has_groups_at_most = self.objective is None or self.has_groups
         return has_groups_at_most and not self.other_constraints
 
     def has_built_in(self, name: str) -> bool:

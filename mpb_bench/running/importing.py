@@ -17,7 +17,7 @@ from ..errors import InputError, InvalidTreeError, unknown_name
 from ..formats.tables.spreadsheet import unguarded
 from ..formats.text import decode, read_bytes
 from ..formats.writing.sets import file_stem
-from ..plugins.discovery import available
+from ..plugins.discovery import built_in_names
 from ..plugins.registry import LATE_NAMES, check_name
 from ..problem.instance import Instance
 from ..problem.tree import verified
@@ -44,8 +44,7 @@ def import_trees(
     network are its repeats.
     """
     check_name("solver", solver)
-    built_in = {name for (_, name), plugin in available().items() if plugin.built_in}
-    if solver in built_in.difference(LATE_NAMES):
+    if solver in built_in_names().difference(LATE_NAMES):
         raise InputError(f"{solver!r} is a built-in solver; give yours another name")
     networks = gather_networks(instances, reading, [problem] if problem else [])
     by_name: dict[str, set[int]] = {}

@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..formats.set_file import instance_from_record, stored_rule
-from ..plugins.discovery import available
+from ..plugins.discovery import built_in_names
 from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
@@ -131,7 +131,7 @@ def _fill_in_conditions(database: sqlite3.Connection) -> None:
             query = "SELECT DISTINCT solver FROM runs WHERE digest = ?"
             for (solver,) in database.execute(query, [digest]).fetchall():
                 last = stage_names(solver)[-1]
-                heeded = _HEEDED_IN_VERSION_4.get(last, () if _is_built_in(last) else names)
+                heeded = _HEEDED_IN_VERSION_4.get(last, () if last in built_in_names() else names)
                 database.execute(
                     "UPDATE runs SET ignored_rules = ? WHERE digest = ? AND solver = ?",
                     (
@@ -144,16 +144,12 @@ def _fill_in_conditions(database: sqlite3.Connection) -> None:
 
 def _mark_claims(database: sqlite3.Connection) -> None:
     for (solver,) in database.execute("SELECT DISTINCT solver FROM runs").fetchall():
-        if not all(map(_is_built_in, stage_names(solver))):
+        if not set(stage_names(solver)) <= built_in_names():
             database.execute(
                 "UPDATE runs SET bound_claimed = lower_bound IS NOT NULL AND NOT bound_checked "
                 "WHERE solver = ?",
                 [solver],
             )
-
-
-def _is_built_in(name: str) -> bool:
-    return any(plugin.built_in and plugin.name == name for plugin in available().values())
 
 
 def _fill_in_layouts_and_shapes(database: sqlite3.Connection) -> None:

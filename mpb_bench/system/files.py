@@ -33,8 +33,8 @@ class _Ledger:
     def place_for(self, draft: Path, path: Path) -> Path:
         """Give the path that the draft may take without destroying anything of the user's."""
         name = path.relative_to(self._folder).as_posix()
-        content = _hash_of(draft)
-        if path.is_file() and _hash_of(path) not in (content, self.hashes.get(name)):
+        content = file_hash(draft)
+        if path.is_file() and file_hash(path) not in (content, self.hashes.get(name)):
             if name in self._drafts:
                 beside = path.with_suffix(f".new{path.suffix}")
                 _tell(f"{path} has your edits, and stays; the new one is {beside.name}")
@@ -68,12 +68,12 @@ def keeping_users_files(folder: Path, drafts: Collection[str] = ()) -> Iterator[
 
 def set_aside(path: Path, folder: Path) -> Path:
     """Move a file to the folder `kept`, under a name that tells its versions apart."""
-    name = path.relative_to(folder).with_stem(f"{path.stem}-{_hash_of(path)[:8]}")
+    name = path.relative_to(folder).with_stem(f"{path.stem}-{file_hash(path)[:8]}")
     (folder / KEPT / name).parent.mkdir(parents=True, exist_ok=True)
     return path.replace(folder / KEPT / name)
 
 
-def _hash_of(path: Path) -> str:
+def file_hash(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
 

@@ -9,7 +9,7 @@ from ..common.bottleneck import has_a_bottleneck, least_drain
 from ..common.budget import Budget
 from ..common.population import Population, PricedTree
 from ..common.reparenting.search import searched
-from ..common.ruled import Relay, has_groups, is_allowed, ruled_links
+from ..common.ruled import Relay, is_allowed, ruled_links
 from ..common.within_hops import grown_within_hops
 from .annealer import Annealer
 from .hops.search import BYTES_A_PAIR, HopSearch
@@ -53,7 +53,7 @@ def searched_under_its_rules(
 def _fits(instance: mpb.Instance, budget: Budget) -> bool:
     """Say whether there is the room and the time to set up all pairs."""
     size = instance.n
-    if has_groups(instance) and instance.problem.hop_limit is None:
+    if instance.problem.has_groups and instance.problem.hop_limit is None:
         size *= int(instance.link_groups[0].max()) + 2
     return size <= _MOST_NODES and _SECONDS_A_PAIR * instance.n * size < budget.seconds_left()
 

@@ -44,14 +44,9 @@ def is_allowed(instance: mpb.Instance, parent: Ints) -> bool:
     return not violation and power < np.inf
 
 
-def has_groups(instance: mpb.Instance) -> bool:
-    objective = instance.problem.objective
-    return objective is not None and objective.form == "link_groups"
-
-
 def ruled_links(instance: mpb.Instance) -> Links:
     """Give the links with the costs of a `link_groups` rule, which may also take some away."""
-    if has_groups(instance):
+    if instance.problem.has_groups:
         return links_of_matrix(instance.link_groups[1], instance.source)
     return links_of(instance)
 

@@ -18,7 +18,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Flags, Floats, Ints, grow, links_of_matrix
 
 from ..common.levels import ROUNDING
-from ..common.ruled import annealed, has_groups
+from ..common.ruled import annealed
 from .backends import Backend
 from .models import FLOW_UNITS, SCALED_POWER, least_cut_sides
 
@@ -32,7 +32,11 @@ _MOST_COST = 100 * SCALED_POWER
 def solved_with_rows(instance: mpb.Instance, context: mpb.Context, backend: Backend) -> Ints:
     """Give the best tree. A constraint without rows only judges the trees that are found."""
     objective = instance.problem.objective
-    if objective is not None and objective.function.rows is None and not has_groups(instance):
+    if (
+        objective is not None
+        and objective.function.rows is None
+        and not instance.problem.has_groups
+    ):
         mpb.ilp_model(instance)  # It refuses, and says what to do.
     best = None
     with suppress(mpb.InvalidTreeError):
@@ -105,7 +109,7 @@ def _costliest_useful_link(instance: mpb.Instance, best: float) -> float:
 
         P[i, j] + P[j, i]  <=  best - (the minimum spanning tree without its costliest link).
     """
-    if instance.problem.objective is None or has_groups(instance):
+    if instance.problem.objective is None or instance.problem.has_groups:
         return best
     if not instance.problem.has_built_in("symmetric"):
         return math.inf

@@ -199,6 +199,14 @@ def marks_of(results: pd.DataFrame) -> dict[str, str]:
     )
 
 
+def noted_names(specs: Mapping[str, str], notes: Mapping[str, str], most: int) -> dict[str, str]:
+    """Give each solver's short name with its note. A hybrid without another note says so."""
+    hybrids = [solver for solver, spec in specs.items() if fidelity(spec) is Fidelity.HYBRID]
+    notes = dict.fromkeys(hybrids, "hybrid") | dict(notes)
+    names = short_names(list(specs), most)
+    return {own: f"{names[own]} ({notes[own]})" if own in notes else names[own] for own in specs}
+
+
 def legend(
     ax: Axes,
     specs: Mapping[str, str],
@@ -211,9 +219,7 @@ def legend(
     """Name the solvers, whose `specs` are by their names, and then any `others` that are drawn."""
     solvers = list(specs)
     narrow = is_narrow(figure_of(ax) if for_the_figure else ax)
-    names = short_names(solvers, 30 if narrow else 36)
-    notes = {s: "hybrid" for s in solvers if fidelity(specs[s]) is Fidelity.HYBRID} | dict(notes)
-    labels = [names[s] + (f" ({notes[s]})" if s in notes else "") for s in solvers]
+    labels = list(noted_names(specs, notes, 30 if narrow else 36).values())
     handles = [Line2D([], [], **(style | line)) for style in line_styles(solvers).values()]
     labels += others or {}
     handles += (others or {}).values()

@@ -11,8 +11,6 @@ from matplotlib.transforms import Bbox
 
 from ...errors import some
 from ...plugins.syntax import DEFAULT_SOLVER
-from ..credit import Fidelity, fidelity
-from ..names import short_names
 from ..statistics.preparing import SECONDS, Labels, specs_of, time_name, validate_results
 from ..statistics.roles import own_solvers, stored_budgets
 from ..statistics.scores import gap_target, solvers_in
@@ -26,6 +24,7 @@ from .style import (
     finish,
     in_panels,
     logarithmic,
+    noted_names,
     text_size,
 )
 
@@ -51,7 +50,8 @@ def timed_rows(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     is_timed = rows["timed_here"] | rows[SECONDS].notna()
     if not is_timed.any():
         return rows, ""
-    others = [solver for solver in solvers_in(rows) if solver not in solvers_in(rows[is_timed])]
+    timed = solvers_in(rows[is_timed])
+    others = [solver for solver in solvers_in(rows) if solver not in timed]
     return rows[is_timed], f"timed elsewhere, and left out: {some(others, 3)}" if others else ""
 
 
@@ -90,13 +90,9 @@ def _draw_tradeoff(results: pd.DataFrame, ax: Axes) -> None:
     time = "\n".join([f"mean {time_name(results)} (s)", *textwrap.wrap(left_out, 45)])
     finish(ax, time.replace("$", r"\$"), f"mean gap to {gap_target(results)}")
 
-    notes = {name: "hybrid" for name, spec in specs.items() if fidelity(spec) is Fidelity.HYBRID}
-    notes |= dict.fromkeys(yours, "yours")
+    notes = dict.fromkeys(yours, "yours")
     notes |= dict.fromkeys(points.loc[points["is_off_scale"], "solver"], "off scale")
-    names = short_names(list(specs), 28)
-    texts = {
-        own: name + (f" ({notes[own]})" if own in notes else "") for own, name in names.items()
-    }
+    texts = noted_names(specs, notes, 28)
     _name_the_points(ax, named.assign(text=named["solver"].map(texts)))
 
 

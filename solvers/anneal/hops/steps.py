@@ -113,7 +113,7 @@ def _best_raise(
     least = math.inf
     best = NOBODY
     near = min(state.nearest.shape[1], _SENDERS)
-    most_gain = _worth(state, max(gain, counters.missed))
+    most_gain = math.sqrt(max(gain, counters.missed))
     for place in range(counters.on + near):
         if place < counters.on:
             node = int(state.transmitters[state.on[place]].node)
@@ -128,17 +128,12 @@ def _best_raise(
         if extra >= least * most_gain or (node == avoided and uniform(state) > _FORGIVING):
             continue
         gained = max(gain, _gain(state, link.transmitter, link.level))
-        price = extra * (1 + _NOISE * uniform(state)) / _worth(state, gained)
+        price = extra * (1 + _NOISE * uniform(state)) / math.sqrt(gained)
         if price < least:
             least = price
             best = node
     counters.work += _WORK_AN_OFFER * (counters.on + near)
     return least, best
-
-
-@inline
-def _worth(state: State, gain: int) -> float:
-    return math.sqrt(gain)
 
 
 @step

@@ -21,7 +21,7 @@ from mpb_bench.kernels import (
 
 from ..budget import Budget
 from ..population import Population, PricedTree, Schedule, Search
-from ..ruled import has_groups, ruled_links
+from ..ruled import ruled_links
 from ..within_hops import grown_within_hops
 from .state import COUNTERS, KNOWN, KNOWN_TERMS, NOBODY, NODE, OUTSIDE, State
 from .steps import become_the_donor, settle, take_steps
@@ -219,11 +219,11 @@ def _priced(violation: float, value: float, tree: Ints) -> PricedTree:
 def _state_of(instance: mpb.Instance) -> State:
     n = instance.n
     links = ruled_links(instance)
-    if n <= _FEW_NODES and not has_groups(instance):
+    if n <= _FEW_NODES and not instance.problem.has_groups:
         links = links_of(instance, tabulate=True)
     receivers = neighbours_of(links).receivers
     groups = np.array(
-        instance.link_groups[0] if has_groups(instance) else np.zeros((0, 0), np.int64)
+        instance.link_groups[0] if instance.problem.has_groups else np.zeros((0, 0), np.int64)
     )
     nodes = np.zeros(n, NODE)
     nodes["is_wanted"] = instance.wanted
