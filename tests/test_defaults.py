@@ -38,6 +38,12 @@ def test_a_round_place_near_the_other_nodes_is_believed(text):
     assert mpb.read_instance(write("net.csv", text)).n == 3
 
 
+def test_a_link_that_the_chosen_measure_keeps_has_its_data():
+    file = write("net.csv", "from,to,loss,delay\na,b,0,7\nb,c,3,9\n")
+    net = mpb.read_instance(file, columns=["from", "to", "loss", "_"], measure="power")
+    assert (net.matrix[0, 1], net.link_data["delay"][0, 1]) == (0, 7)
+
+
 @pytest.mark.parametrize("placeholder", [0, 127])
 def test_a_placeholder_for_a_signal_strength_is_no_link(placeholder):
     text = f"from,to,rssi\na,b,-70\nb,c,-80\na,c,{placeholder}\n"

@@ -77,7 +77,7 @@ def links_in(table: Table, roles: Roles, header: list[str] | None, hints: Hints)
             if directions is not None:
                 links.directed = directions
                 taken.append(place)
-    links.data = _data_of(links, table, header or [], taken)
+    links.data = _data_of(links, table, header or [], taken, hints)
     return links
 
 
@@ -97,10 +97,11 @@ def _directions_in(table: Table, place: int, name: str) -> Flags | None:
 
 
 def _data_of(
-    links: LinkList, table: Table, header: list[str], taken: list[int]
+    links: LinkList, table: Table, header: list[str], taken: list[int], hints: Hints
 ) -> dict[str, Floats | Unread]:
     """Give the further columns. A row that is no link needs no values in them."""
-    is_link = np.isfinite(without_placeholders(links.values, measure_in(links.title)))
+    measure = hints.measure or measure_in(links.title)
+    is_link = np.isfinite(without_placeholders(links.values, measure))
     rows = np.flatnonzero(is_link)
     linked = table.below(0)
     linked.keep_rows(is_link.tolist())
