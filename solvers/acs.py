@@ -10,15 +10,11 @@ from mpb_bench.kernels import (
     Floats,
     Ints,
     Links,
-    grow,
     kernel,
     link_cost,
-    links_of,
-    powers_of,
 )
 
-from .common.deadline import countdown, matrix_is_in_time, seconds_left
-from .common.local_search import POLISH, nearest_first, polished
+from .common.hybrid import POLISH, Hybrid
 
 _OUTSIDE = -2
 _CANDIDATES_PER_SENDER = 3
@@ -66,40 +62,21 @@ def acs(
     networks: an Ant Colony System approach", IEEE CAS Workshop on Wireless Communications and
     Networking, 2002.
     """
+    hybrid = Hybrid(instance, context, polish)
+    best = hybrid.best
+    if not hybrid.in_time:
+        return best.parent
     n = instance.n
-    has_time = matrix_is_in_time(instance, context)
-    best = grow(links_of(instance), incremental=True, remaining=countdown(context))
-    if not has_time:
-        return best
-    links = links_of(instance, tabulate=True)
-    nearest = nearest_first(instance)
-    bip_power = float(powers_of(links, best).sum())
-    best_power = bip_power
-    context.report(best)
-    colony = Colony(
-        pheromone=np.ones((n, n)),
-        greed=float(greed),
-        evaporation=float(evaporation),
-        typical_cost=bip_power / n,
-    )
-    children = np.flatnonzero(best >= 0)
-    for ant in range(ants * iterations):
-        if best_power == 0 or not seconds_left(context):
-            break
-        parent = _build_tree(links, nearest, colony, context.rng)
-        if polish:
-            parent = polished(links, nearest, parent, countdown(context))
-        power = float(powers_of(links, parent).sum())
-        if power < best_power:
-            best = parent
-            best_power = power
-            context.report(best)
-        if (ant + 1) % ants == 0 and best_power > 0:
-            trail = colony.pheromone[best[children], children]
-            reward = math.sqrt(n) * bip_power / best_power
-            colony.pheromone[best[children], children] = trail + evaporation * (reward - trail)
-        context.record(trees=ant + 1)
-    return best
+    bip_power = best.power
+    colony = Colony(np.ones((n, n)), float(greed), float(evaporation), bip_power / n)
+    children = np.flatnonzero(best.parent >= 0)
+    for ant in hybrid.turns(ants * iterations):
+        hybrid.finish(_build_tree(hybrid.links, hybrid.nearest, colony, context.rng))
+        if (ant + 1) % ants == 0 and best.power:
+            trail = best.parent[children], children
+            reward = math.sqrt(n) * bip_power / best.power
+            colony.pheromone[trail] += evaporation * (reward - colony.pheromone[trail])
+    return best.parent
 
 
 @kernel

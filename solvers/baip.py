@@ -13,8 +13,8 @@ from mpb_bench.kernels import (
     step,
 )
 
-from .common.deadline import countdown_before_bip, matrix_is_in_time
-from .common.local_search import nearest_first
+from .common.clock import countdown_before_bip, matrix_is_in_time
+from .common.expanding import nearest_first
 
 _OUTSIDE = -2
 

@@ -3,8 +3,7 @@
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints, grow, links_of
 
-from .common.deadline import countdown
-from .common.within_hops import grown_within_hops
+from .common.clock import Countdown
 
 
 @mpb.solver(
@@ -29,6 +28,4 @@ def bip(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Wieselthier, Nguyen and Ephremides, "On the construction of energy-efficient broadcast and
     multicast trees in wireless networks", INFOCOM 2000.
     """
-    if (limit := instance.problem.hop_limit) is not None:
-        return grown_within_hops(links_of(instance), limit, countdown(context))
-    return grow(links_of(instance), incremental=True, remaining=countdown(context))
+    return grow(links_of(instance), True, Countdown(context), hops=instance.problem.hop_limit)

@@ -7,18 +7,13 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import (
     Floats,
-    Incumbent,
     Ints,
     Links,
-    grow,
     kernel,
     link_cost,
-    links_of,
-    powers_of,
 )
 
-from .common.deadline import countdown, matrix_is_in_time, seconds_left
-from .common.local_search import POLISH, nearest_first, polished
+from .common.hybrid import POLISH, Hybrid
 
 _HEADS_TRIED = 3
 _MOST_NEW_HEADS = 3
@@ -58,31 +53,17 @@ def cluster_merge(
     Das, Marks, El-Sharkawi, Arabshahi and Gray, "A cluster-merge algorithm for solving the minimum
     power broadcast problem in large scale wireless networks", MILCOM 2003.
     """
-    has_time = matrix_is_in_time(instance, context)
-    bip = grow(links_of(instance), incremental=True, remaining=countdown(context))
-    best = Incumbent(instance, context, bip)
-    if not has_time:
-        return best.parent
-    links = links_of(instance, tabulate=True)
-    nearest = nearest_first(instance)
+    hybrid = Hybrid(instance, context, polish)
     kept = np.zeros(instance.n)
     rng = context.rng
-    for done in range(rounds):
-        if not best.power or not seconds_left(context):
-            break
+    for done in hybrid.turns(rounds):
         size = int(instance.n ** rng.uniform(_LEAST_EXPONENT, 1)) + 1 if done else instance.n
-        region = nearest[rng.integers(instance.n), :size].copy()
-        heads = _clustered(links, nearest, kept, region, rng)
-        parent = _merged(links, heads)
-        if polish:
-            parent = polished(links, nearest, parent, countdown(context))
-        power = powers_of(links, parent)
-        if power.sum() < best.power:
-            best.offer(parent)
-        if power.sum() <= best.power * (1 + _DRIFT):
+        region = hybrid.nearest[rng.integers(instance.n), :size].copy()
+        heads = _clustered(hybrid.links, hybrid.nearest, kept, region, rng)
+        _, power = hybrid.finish(_merged(hybrid.links, heads))
+        if power.sum() <= hybrid.best.power * (1 + _DRIFT):
             kept = power
-        context.record(trees=done + 1)
-    return best.parent
+    return hybrid.best.parent
 
 
 @kernel

@@ -3,7 +3,7 @@
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints, grow, links_of
 
-from .common.deadline import countdown
+from .common.clock import Countdown
 
 
 @mpb.solver(
@@ -19,4 +19,4 @@ def dmst(instance: mpb.Instance, context: mpb.Context) -> Ints:
     Das, Marks, El-Sharkawi, Arabshahi and Gray, "r-shrink: a heuristic for improving minimum
     power broadcast trees in wireless networks", Section VI.
     """
-    return grow(links_of(instance), incremental=False, remaining=countdown(context))
+    return grow(links_of(instance), incremental=False, remaining=Countdown(context))

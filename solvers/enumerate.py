@@ -3,7 +3,7 @@
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints, best_of_all_trees
 
-from .common.deadline import countdown
+from .common.clock import Countdown
 
 
 @mpb.solver("enumerate", multicast=True, category="exact", problems=["*"])
@@ -12,7 +12,7 @@ def enumerate_trees(instance: mpb.Instance, context: mpb.Context) -> Ints:
 
     There are up to N^(N - 2) trees, so 8 nodes take about half a minute under an objective.
     """
-    best, is_finished = best_of_all_trees(instance, countdown(context))
+    best, is_finished = best_of_all_trees(instance, Countdown(context))
     if is_finished:
         context.bound(mpb.verify(instance, best))
     return best

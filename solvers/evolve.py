@@ -7,19 +7,14 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import (
     Floats,
-    Incumbent,
     Ints,
     Links,
     family_of,
-    grow,
     kernel,
     link_cost,
-    links_of,
-    powers_of,
 )
 
-from .common.deadline import countdown, matrix_is_in_time, seconds_left
-from .common.local_search import POLISH, nearest_first, polished
+from .common.hybrid import POLISH, Hybrid
 
 _OUTSIDE = -2
 _SAME = 1e-12
@@ -55,34 +50,24 @@ def evolve(
     Marks, Das, El-Sharkawi, Arabshahi and Gray, "Minimum power broadcast trees for wireless
     networks: optimizing using the viability lemma", IEEE ISCAS 2002.
     """
-    has_time = matrix_is_in_time(instance, context)
-    bip = grow(links_of(instance), incremental=True, remaining=countdown(context))
-    best = Incumbent(instance, context, bip)
-    if not has_time:
-        return best.parent
-    links = links_of(instance, tabulate=True)
-    nearest = nearest_first(instance)
+    hybrid = Hybrid(instance, context, polish)
     rng = context.rng
     # A gene is a node's turn, from 0 to 1.
     genes = np.empty((population, instance.n))
     powers = np.full(population, np.inf)
-    for born in range(population * generations):
-        if not best.power or not seconds_left(context):
-            break
-        turns = rng.random(instance.n) if born < population else _child(genes, powers, nearest, rng)
-        parent = _decoded(links, np.argsort(turns, kind="stable")) if born else best.parent.copy()
-        if polish:
-            parent = polished(links, nearest, parent, countdown(context))
-        power = powers_of(links, parent).sum()
+    for born in hybrid.turns(population * generations):
+        is_a_child = born >= population
+        turns = _child(genes, powers, hybrid.nearest, rng) if is_a_child else rng.random(instance.n)
+        order = np.argsort(turns, kind="stable")
+        start = _decoded(hybrid.links, order) if born else hybrid.best.parent.copy()
+        parent, node_powers = hybrid.finish(start)
+        power = node_powers.sum()
         worst = int(powers.argmax())
-        is_a_twin = born >= population and (abs(powers - power) <= _SAME * power).any()
+        is_a_twin = is_a_child and (abs(powers - power) <= _SAME * power).any()
         if power < powers[worst] and not is_a_twin:
-            genes[worst] = _encoded(links, parent)
+            genes[worst] = _encoded(hybrid.links, parent)
             powers[worst] = power
-        if power < best.power:
-            best.offer(parent)
-        context.record(trees=born + 1)
-    return best.parent
+    return hybrid.best.parent
 
 
 def _child(genes: Floats, powers: Floats, nearest: Ints, rng: np.random.Generator) -> Floats:

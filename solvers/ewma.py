@@ -18,7 +18,7 @@ from mpb_bench.kernels import (
     powers_of,
 )
 
-from .common.deadline import countdown, matrix_is_in_time, seconds_left
+from .common.clock import Countdown, matrix_is_in_time
 
 _BINS = 256
 _SLACK = 1e-3  # of a bin, for the rounding of single precision
@@ -57,14 +57,15 @@ def ewma(instance: mpb.Instance, context: mpb.Context) -> Ints:
     and distribution issues", MobiCom 2002.
     """
     has_time = matrix_is_in_time(instance, context)
-    mst = grow(links_of(instance), incremental=False, remaining=countdown(context))
+    remaining = Countdown(context)
+    mst = grow(links_of(instance), incremental=False, remaining=remaining)
     if not has_time:
         return mst
     links = links_of(instance, tabulate=True)
     planned = powers_of(links, mst)
     covered = np.arange(instance.n) == instance.source
     settled = np.zeros(instance.n, dtype=bool)
-    while not covered.all() and seconds_left(context):
+    while not covered.all() and remaining():
         transmit_next(links, mst, planned, covered, settled)
     return flood(links, planned)
 

@@ -6,9 +6,8 @@ from mpb_bench.kernels import (
     links_of,
 )
 
-from .common.deadline import matrix_is_in_time, seconds_left
-from .common.expanding import expand_best, no_bounds
-from .common.local_search import nearest_first
+from .common.clock import Countdown, matrix_is_in_time
+from .common.expanding import expand_best, nearest_first, no_bounds
 
 
 @mpb.improver(
@@ -35,7 +34,8 @@ def less(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> Ints:
     links = links_of(instance, tabulate=True)
     bounds = no_bounds(links, nearest_first(instance))
     moves = 0
-    while seconds_left(context) and expand_best(links, bounds, parent):
+    remaining = Countdown(context)
+    while remaining() and expand_best(links, bounds, parent):
         moves += 1
         context.report(parent)
     context.record(iterations=moves)

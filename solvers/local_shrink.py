@@ -1,5 +1,6 @@
 """1-shrink by messages."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -26,9 +27,8 @@ from mpb_bench.kernels import (
     step,
 )
 
-from .common.deadline import seconds_left
+from .common.clock import Countdown, OutOfTime, batches
 
-_NODES_AT_A_TIME = 2000
 _MOVES = 0
 _MESSAGES = 1
 
@@ -70,7 +70,8 @@ def local_shrink(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> 
     Das, Marks, El-Sharkawi, Arabshahi and Gray, "r-shrink: a heuristic for improving minimum
     power broadcast trees in wireless networks", Section VI.
     """
-    if not seconds_left(context):
+    remaining = Countdown(context)
+    if not remaining():
         return parent
     links = links_of(instance)
     index = index_of(links)
@@ -85,12 +86,12 @@ def local_shrink(instance: mpb.Instance, parent: Ints, context: mpb.Context) -> 
     )
     rounds = 0
     moves = -1
-    while counts[_MOVES] > moves and seconds_left(context):
-        rounds += 1
-        moves = counts[_MOVES]
-        for first in range(0, instance.n, _NODES_AT_A_TIME):
-            if seconds_left(context):
-                _take_turns(links, index, talks, first, min(first + _NODES_AT_A_TIME, instance.n))
+    with suppress(OutOfTime):
+        while counts[_MOVES] > moves:
+            rounds += 1
+            moves = counts[_MOVES]
+            for first, end in batches(instance.n, remaining):
+                _take_turns(links, index, talks, first, end)
     context.record(iterations=counts[_MOVES], messages=counts[_MESSAGES], rounds=rounds)
     return branches.parent
 

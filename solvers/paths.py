@@ -4,7 +4,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints
 
 from .common.cheapest_paths import by_paths, shortest_paths
-from .common.deadline import countdown_before_bip
+from .common.clock import countdown_before_bip
 
 
 @mpb.solver(

@@ -5,7 +5,7 @@ from typing import Annotated
 import mpb_bench as mpb
 from mpb_bench.kernels import Ints, links_of
 
-from .common.deadline import seconds_left
+from .common.clock import Countdown
 from .common.shrinking import shrunk
 
 _NODES_BETWEEN_REPORTS = 200
@@ -65,12 +65,13 @@ def _improve(
 ) -> Ints:
     moves = 0
     reported = 0
-    if not seconds_left(context):
+    remaining = Countdown(context)
+    if not remaining():
         context.record(iterations=moves)
         return parent
     for tree, moves in shrunk(links_of(instance), parent, r, most_moves):
         parent = tree
-        if not seconds_left(context):
+        if not remaining():
             break
         # A report costs O(N).
         if moves >= reported + _NODES_BETWEEN_REPORTS + instance.n // _REPORTS_A_PASS:

@@ -1,5 +1,6 @@
 """The sweep: transmitters take over what they reach anyway."""
 
+from contextlib import suppress
 from typing import Annotated
 
 import numpy as np
@@ -23,9 +24,7 @@ from mpb_bench.kernels import (
     step,
 )
 
-from .common.deadline import seconds_left
-
-_NODES_AT_A_TIME = 2000
+from .common.clock import Countdown, OutOfTime, batches
 
 
 @mpb.improver(
@@ -47,22 +46,21 @@ def sweep(
     Wieselthier, Nguyen and Ephremides, "On the construction of energy-efficient broadcast and
     multicast trees in wireless networks", INFOCOM 2000.
     """
-    if not seconds_left(context):
+    remaining = Countdown(context)
+    if not remaining():
         return parent
     links = links_of(instance)
     tree = branches_of(parent)
     index = index_of(links)
     found = np.empty(instance.n, np.int64)
     everyone = Allowances(np.zeros(instance.n), np.zeros(len(index.corners)))
-    for left in range(passes - 1, -1, -1):
-        before = powers_of(links, tree.parent) if left else None
-        for first in range(0, instance.n, _NODES_AT_A_TIME):
-            if not seconds_left(context):
-                return tree.parent
-            end = min(first + _NODES_AT_A_TIME, instance.n)
-            _sweep(links, index, everyone, tree, found, first, end)
-        if before is None or np.array_equal(before, powers_of(links, tree.parent)):
-            break
+    with suppress(OutOfTime):
+        for left in range(passes - 1, -1, -1):
+            before = powers_of(links, tree.parent) if left else None
+            for first, end in batches(instance.n, remaining):
+                _sweep(links, index, everyone, tree, found, first, end)
+            if before is None or np.array_equal(before, powers_of(links, tree.parent)):
+                break
     return tree.parent
 
 

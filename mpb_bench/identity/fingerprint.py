@@ -7,7 +7,7 @@ Line numbers are left out, so that running a cell again changes nothing.
 
 import dis
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from types import CodeType, FunctionType, ModuleType
@@ -79,7 +79,7 @@ class Fingerprint:
         if recipe := recipe_for(value):
             return list(recipe)
         if isinstance(value, FunctionType):
-            return _function_parts(value)
+            return self._function_parts(value)
         if isinstance(value, type):
             members = {key: item for key, item in vars(value).items() if key not in _BOOKKEEPING}
             return [value.__qualname__, value.__bases__, members]
@@ -116,24 +116,28 @@ class Fingerprint:
         arguments = code.co_varnames, code.co_argcount, code.co_kwonlyargcount
         return [code.co_code, code.co_exceptiontable, code.co_consts, code.co_names, arguments]
 
+    def _function_parts(self, function: FunctionType) -> list[object]:
+        read = {
+            name for code in _with_inner(function.__code__) for name in self._globals_read(code)
+        }
+        names = sorted(read & function.__globals__.keys())
+        cells = []
+        for cell in function.__closure__ or ():
+            with suppress(ValueError):  # The cell is empty.
+                cells.append(cell.cell_contents)
+        used = {name: function.__globals__[name] for name in names}
+        defaults = function.__defaults__, function.__kwdefaults__
+        # A rule's rows for the integer program are no part of the rule.
+        attributes = {name: value for name, value in vars(function).items() if name != "ilp"}
+        return [function.__code__, defaults, cells, used, attributes]
 
-def _function_parts(function: FunctionType) -> list[object]:
-    names = sorted(set(_global_names(function.__code__)) & set(function.__globals__))
-    cells = []
-    for cell in function.__closure__ or ():
-        with suppress(ValueError):  # The cell is empty.
-            cells.append(cell.cell_contents)
-    used = {name: function.__globals__[name] for name in names}
-    defaults = function.__defaults__, function.__kwdefaults__
-    # A rule's rows for the integer program are no part of the rule.
-    attributes = {name: value for name, value in vars(function).items() if name != "ilp"}
-    return [function.__code__, defaults, cells, used, attributes]
+    def _globals_read(self, code: CodeType) -> Iterable[str]:
+        loading = ("LOAD_GLOBAL", "LOAD_NAME")
+        return (own.argval for own in dis.get_instructions(code) if own.opname in loading)
 
 
-def _global_names(code: CodeType) -> Iterator[str]:
-    for instruction in dis.get_instructions(code):
-        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
-            yield instruction.argval
+def _with_inner(code: CodeType) -> Iterator[CodeType]:
+    yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _global_names(constant)
+            yield from _with_inner(constant)

@@ -28,12 +28,16 @@ from .links import links_of as links_of
 from .links import links_of_matrix as links_of_matrix
 from .links import powers_of as powers_of
 from .neighbours import COMPLETE_UP_TO as COMPLETE_UP_TO
+from .neighbours import GrowingLinks as GrowingLinks
+from .neighbours import Indices as Indices
 from .neighbours import Neighbours as Neighbours
+from .neighbours import SortedLinks as SortedLinks
 from .neighbours import neighbours_of as neighbours_of
 from .node_terms import NodeTerms as NodeTerms
 from .node_terms import node_term as node_term
 from .node_terms import node_terms_of as node_terms_of
 from .queue import Queue as Queue
+from .queue import clear_queue as clear_queue
 from .queue import dequeue as dequeue
 from .queue import empty_queue as empty_queue
 from .queue import enqueue as enqueue

@@ -16,9 +16,9 @@ import numba
 import numpy as np
 from platformdirs import user_cache_path
 
-from ..identity.frozen_values import FrozenValues
 from ..identity.sources import sources_of
 from ..system.locks import locked
+from .frozen_values import FrozenValues
 
 _SWITCHES = (
     "BOUNDSCHECK",
@@ -43,7 +43,7 @@ def cache_folder(function: FunctionType, frozen: FrozenValues) -> Path | None:
 
     That is so for a notebook's cell, for a value that cannot be hashed, and on a read-only disk.
     """
-    if not frozen.is_complete:
+    if frozen.unhashed:
         return None
     switches = [getattr(numba.config, name, None) for name in _SWITCHES]
     key = hashlib.sha256(repr((numba.__version__, np.__version__, switches)).encode())
@@ -63,7 +63,7 @@ def cache_folder(function: FunctionType, frozen: FrozenValues) -> Path | None:
 
 def _sources(function: FunctionType, frozen: FrozenValues) -> set[bytes]:
     own = Path(__file__)
-    files = {*frozen.files, own.with_name("compiling.py"), own.with_name("translating.py")}
+    files = {*frozen.files, own.with_name("compiling.py"), own.with_name("numba_internals.py")}
     contents = {file.read_bytes() for file in files}
     module = function.__module__ or ""
     if not module.startswith("mpb_bench."):

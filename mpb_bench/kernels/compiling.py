@@ -9,24 +9,13 @@ from weakref import WeakSet
 
 import numba
 
-from ..identity.frozen_values import FrozenValues
 from ..identity.sending import is_importable
 from ..problem.arrays import Flags as Flags
 from ..problem.arrays import Floats as Floats
 from ..problem.arrays import Ints as Ints
 from .cache import cache_folder, lock_cache_folder
-
-try:
-    from .translating import (
-        Callee,
-        compiler_lock,
-        load_without_the_compiler,
-        share_between_installs,
-    )
-except (ImportError, AttributeError):
-    _HAS_PRIVATE_PARTS = False
-else:
-    _HAS_PRIVATE_PARTS = True
+from .frozen_values import FrozenValues
+from .numba_internals import Callee, cache_as_built_in, compiler_lock, dispatcher_of, stop_caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _users_kernels: "WeakSet[_Compiled]" = WeakSet()
@@ -54,9 +43,6 @@ def inline(function: Function) -> Function:
 def _compiled(function: Function, *, allocates: bool, inlined: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    if not _HAS_PRIVATE_PARTS:
-        # Without a cache, since numba's own could go stale.
-        return cast(Function, numba.njit(error_model="numpy", nogil=True)(function))
     return cast(Function, _Compiled(function, allocates, inlined))
 
 
@@ -102,28 +88,16 @@ class _Compiled:
             forget_stale_kernels()
             frozen = self._freeze()
             folder = cache_folder(self.py_func, frozen)
-            usual = numba.config.CACHE_DIR
-            numba.config.CACHE_DIR = str(folder)
-            try:
-                dispatcher = numba.njit(
-                    cache=folder is not None,
-                    error_model="numpy",
-                    nogil=True,
-                    no_cfunc_wrapper=True,
-                    _nrt=self.targetoptions["allocates"],
-                )(self.py_func)
-            finally:
-                numba.config.CACHE_DIR = usual
+            dispatcher = dispatcher_of(self.py_func, self.targetoptions["allocates"], folder)
         if folder is not None and not self._is_users:
-            load_without_the_compiler(dispatcher)
-            share_between_installs(dispatcher, folder)
+            cache_as_built_in(dispatcher, folder)
         compile_or_load = dispatcher.compile
 
         def in_turn(signature: Any) -> Any:
             with compiler_lock, ExitStack() as turn:
                 if self._is_users and FrozenValues(self.py_func).digest != frozen.digest:
                     # New values must not be cached under the key of the old ones.
-                    dispatcher._cache.disable()
+                    stop_caching(dispatcher)
                 if folder is not None:
                     turn.enter_context(lock_cache_folder(folder))
                 if gc.isenabled():

@@ -22,14 +22,18 @@ class Reporter(Protocol):
 
 
 class Incumbent:
-    """Keeps the best tree that it is offered, as `parent` and `power`, and the best `bound`."""
+    """Keeps the best tree that it is offered, as `parent` and `power`, and the best `bound`.
 
-    def __init__(self, instance: Instance, context: Reporter, start: Ints) -> None:
+    Without a `start`, there is no `parent` until a tree has been offered, and `power` is `inf`.
+    """
+
+    def __init__(self, instance: Instance, context: Reporter, start: Ints | None) -> None:
         self.instance = instance
         self._context = context
         self.power = math.inf
         self.bound = 0.0
-        self.offer(start)
+        if start is not None:
+            self.offer(start)
 
     @property
     def proven(self) -> bool:
@@ -45,7 +49,7 @@ class Incumbent:
         tree = verified(self.instance, parent)
         if tree.power >= self.power:
             return False
-        self.parent = tree.parent.copy()
+        self.parent: Ints = tree.parent.copy()
         self.power = tree.power
         self._context.report(self.parent)
         return True

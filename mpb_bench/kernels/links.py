@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..problem.arrays import Floats, Ints
 from ..problem.geometry import CAP_SLACK, EARTH_RADIUS
 from ..problem.instance import Instance
 from ..system.memory import require_memory
-from .compiling import Floats, Ints, inline, step
+from .compiling import inline, step
 
 _DIAMETER = 2 * EARTH_RADIUS
 # Matrices with up to so many links take a few milliseconds. Of larger ones, so many are timed.
@@ -85,16 +86,21 @@ def has_time_for_the_matrix(instance: Instance, remaining: Callable[[], float]) 
 @inline
 def link_cost(links: Links, sender: int, receiver: int) -> float:
     """Give `instance.matrix[sender, receiver]`, without the matrix."""
-    table = links.table
     if not len(links.model):
-        return float(table[sender, receiver])
-    dx = table[sender, 0] - table[receiver, 0]
-    dy = table[sender, 1] - table[receiver, 1]
-    dz = table[sender, 2] - table[receiver, 2]
-    squared: float = dx * dx + dy * dy + dz * dz
+        return float(links.table[sender, receiver])
+    squared = squared_distance(links, sender, receiver)
+    most_need = links.table[sender, 3]
     if links.is_squared:
-        return squared if squared <= table[sender, 3] else math.inf
-    return 0.0 if sender == receiver else _modelled(links.model, squared, table[sender, 3])
+        return squared if squared <= most_need else math.inf
+    return 0.0 if sender == receiver else _modelled(links.model, squared, most_need)
+
+
+@inline
+def squared_distance(links: Links, one: int, other: int) -> float:
+    dx = links.table[one, 0] - links.table[other, 0]
+    dy = links.table[one, 1] - links.table[other, 1]
+    dz = links.table[one, 2] - links.table[other, 2]
+    return float(dx * dx + dy * dy + dz * dz)
 
 
 @step

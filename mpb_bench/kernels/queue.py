@@ -60,6 +60,14 @@ def dequeue(queue: Queue) -> int:
 
 
 @step
+def clear_queue(queue: Queue) -> None:
+    """Take out all items."""
+    for place in range(1, queue.heap[0]["item"] + 1):
+        queue.place[queue.heap[place]["item"]] = 0
+    queue.heap[0]["item"] = 0
+
+
+@step
 def _settle(queue: Queue, place: int, item: int, key: float) -> None:
     """Move the hole at `place` up or down until the item fits into it."""
     length = queue.heap[0]["item"]

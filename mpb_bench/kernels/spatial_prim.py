@@ -18,10 +18,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiling import Floats, Ints, inline, step
+from ..problem.arrays import Floats, Ints
+from .compiling import inline, step
 from .flooding import any_tree
 from .links import Links, cost_of_length, link_cost
-from .queue import Queue, dequeue, empty_queue, enqueue, least_key
+from .queue import Queue, clear_queue, dequeue, empty_queue, enqueue, least_key
 from .spatial import Index, index_of, squared_gap
 
 _CLAIM = np.dtype([("offer", np.float64), ("sender", np.int64)])
@@ -194,8 +195,7 @@ def _claim_and_rest(
 
 @step
 def _make_loudest(growth: Growth, sender: int) -> None:
-    while dequeue(growth.boundary) >= 0:
-        pass
+    clear_queue(growth.boundary)
     growth.loudest[0] = sender
     enqueue(growth.boundary, 1, 0.0)
 

@@ -7,7 +7,7 @@ from importlib.machinery import ModuleSpec
 from typing import Any
 
 
-def when_numba_loads(action: Callable[[], None]) -> None:
+def when_numba_loads(action: Callable[[], object]) -> None:
     if "numba" in sys.modules:
         action()
     else:
@@ -17,7 +17,7 @@ def when_numba_loads(action: Callable[[], None]) -> None:
 class _AfterImport:
     """Acts once numba has been imported, so that it need not be imported here."""
 
-    def __init__(self, action: Callable[[], None]) -> None:
+    def __init__(self, action: Callable[[], object]) -> None:
         self._action = action
         self._finding = False
 

@@ -4,17 +4,14 @@ import random
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import numpy as np
 
 from .numba_hooks import when_numba_loads
 
 _seeds: list[int] = []
-
-
 _seeding_threads: list[int] = []
 
 
@@ -28,9 +25,6 @@ def seed_everything(seed: int) -> None:
 @contextmanager
 def seeded(seed: int) -> Iterator[None]:
     """Seed the generators for a while. The caller's own numbers go on afterwards, undisturbed."""
-    python = random.getstate()
-    numpy = np.random.get_state()
-    compiled = [(state, _helpers().rnd_get_state(state)) for state in _numba_generators()]
     thread = threading.get_ident()
     if set(_seeding_threads) - {thread}:
         warnings.warn(
@@ -38,8 +32,11 @@ def seeded(seed: int) -> Iterator[None]:
             "tree only if the solver draws from context.rng",
             stacklevel=4,
         )
+    python = random.getstate()
+    numpy = np.random.get_state()
     _seeding_threads.append(thread)
     _seeds.append(seed)
+    restore_numba = _seed_numba()
     seed_everything(seed)
     try:
         yield
@@ -48,23 +45,16 @@ def seeded(seed: int) -> Iterator[None]:
         _seeding_threads.remove(thread)
         random.setstate(python)
         np.random.set_state(numpy)
-        for state, saved in compiled:
-            _helpers().rnd_set_state(state, saved)
+        restore_numba()
 
 
-def _helpers() -> Any:
-    """Give numba's C helpers. Its public way to seed would make every user wait for a compiler."""
-    return sys.modules.get("numba._helperlib")
+def _seed_numba() -> Callable[[], None]:
+    """Give a function that undoes it."""
+    if not _seeds or "numba" not in sys.modules:
+        return lambda: None
+    from ..kernels.numba_internals import seed_generators
 
-
-def _numba_generators() -> list[int]:
-    helpers = _helpers()
-    return [helpers.rnd_get_np_state_ptr(), helpers.rnd_get_py_state_ptr()] if helpers else []
-
-
-def _seed_numba() -> None:
-    for state in _numba_generators() if _seeds else []:
-        _helpers().rnd_seed(state, _seeds[-1] % 2**32)
+    return seed_generators(_seeds[-1])
 
 
 when_numba_loads(_seed_numba)

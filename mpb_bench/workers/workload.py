@@ -1,6 +1,7 @@
 """The frozen search by which `calibration` measures a machine. It must never change."""
 
-from ..kernels.compiling import Floats, Ints, step
+from ..kernels.compiling import step
+from ..problem.arrays import Floats, Ints
 
 _MULTIPLIER = 48_271
 _MODULUS = 2**31 - 1

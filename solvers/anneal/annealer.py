@@ -6,11 +6,10 @@ from dataclasses import astuple
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Ints, index_of, links_of, links_of_matrix, powers_of
+from mpb_bench.kernels import GrowingLinks, Ints, index_of, links_of, links_of_matrix, powers_of
 
 from ..common.budget import Budget
 from ..common.population import PricedTree, Search
-from ..common.sorted_links import GrowingLinks
 from .settings import Settings
 from .state import COUNTERS, LISTS, NODE, SENDERS, SETTINGS, State
 from .steps import become_the_donor, set_donor, take_steps
@@ -31,7 +30,7 @@ class Annealer(Search):
         everyone = np.arange(n)
         super().__init__(instance, settings, budget, rng)
         self.settings = settings
-        self.growing = GrowingLinks(instance)
+        self.growing = GrowingLinks(links_of(instance))
         self.growing.lengthen(everyone, max(SENDERS, _FIRST_LINKS // n))
         self._listed_by_wish = 0
 

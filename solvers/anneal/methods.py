@@ -1,16 +1,15 @@
 """Which search serves which problem."""
 
-import numpy as np
+from contextlib import suppress
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Ints, grow, links_of
+from mpb_bench.kernels import Incumbent, Ints, grow, links_of
 
 from ..common.bottleneck import has_a_bottleneck, least_drain
 from ..common.budget import Budget
-from ..common.population import Population, PricedTree
+from ..common.population import Population
 from ..common.reparenting.search import searched
 from ..common.ruled import Relay, is_allowed, ruled_links
-from ..common.within_hops import grown_within_hops
 from .annealer import Annealer
 from .hops.search import BYTES_A_PAIR, HopSearch
 from .settings import Settings
@@ -67,19 +66,18 @@ def _plain(
 ) -> Ints:
     if start is None:
         start = grow(links_of(instance), incremental=True, remaining=context.remaining)
-    context.report(start)
-    tree = mpb.Solution(instance, start)
-    best = tree.parent.copy()
-    if instance.n <= 2 or not tree.power:
-        return best
-    alone = source_alone(instance)
+    best = Incumbent(instance, context, start)
+    given = best.parent
+    if instance.n <= 2 or not best.power:
+        return given
+    with suppress(mpb.InvalidTreeError):
+        best.offer(source_alone(instance))
     if budget.seconds_left() <= _SETTING_UP * budget.seconds_used():
-        return alone.parent if alone.power < tree.power else best
+        return best.parent
     annealer = Annealer(instance, settings, budget, context.rng)
     spared = settings.weighting if has_few_costs(annealer) else 0.0
-    population = Population(annealer, context.report, alone, spared)
-    best = population.evolved(best, first_trees(annealer, best)).parent
-    return reweighted(annealer, best) if spared else best
+    Population(annealer, best, spared).evolve(given, first_trees(annealer, given))
+    return reweighted(annealer, best.parent) if spared else best.parent
 
 
 def _by_groups(
@@ -102,13 +100,12 @@ def _by_powers(
     settings: Settings,
 ) -> Ints:
     if start is None:
-        limit = instance.problem.hop_limit or instance.n
-        start = grown_within_hops(ruled_links(instance), limit, context.remaining)
-    tree = mpb.Solution(instance, start)
-    context.report(start)
-    if instance.n <= 2 or not tree.power:
-        return np.array(tree.parent)
-    mpb.require_memory(BYTES_A_PAIR * instance.n**2, f"the lists of {instance.n:,} nodes")
-    search = HopSearch(instance, settings, budget, context.rng)
-    population = Population(search, context.report, PricedTree(tree.power, tree.parent))
-    return population.evolved(tree.parent, search.first_trees(tree.parent)).parent
+        start = grow(
+            ruled_links(instance), True, context.remaining, hops=instance.problem.hop_limit
+        )
+    best = Incumbent(instance, context, start)
+    if instance.n > 2 and best.power:
+        mpb.require_memory(BYTES_A_PAIR * instance.n**2, f"the lists of {instance.n:,} nodes")
+        search = HopSearch(instance, settings, budget, context.rng)
+        Population(search, best).evolve(best.parent, search.first_trees(best.parent))
+    return best.parent

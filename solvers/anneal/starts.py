@@ -7,22 +7,18 @@ from collections.abc import Iterator
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Floats, Ints, Queue, dequeue, empty_queue, enqueue, step
+from mpb_bench.kernels import Floats, Ints, Queue, SortedLinks, dequeue, empty_queue, enqueue, step
 
 from ..common.integers import int64
-from ..common.population import PricedTree
-from ..common.sorted_links import SortedLinks
 from .annealer import Annealer
 from .wide_discs import Planner
 
 
-def source_alone(instance: mpb.Instance) -> PricedTree:
-    """Give the tree of one transmission. Its power is `inf` if the source cannot make it."""
+def source_alone(instance: mpb.Instance) -> Ints:
+    """Give the tree of one transmission, which the source may be unable to make."""
     parent = np.where(instance.wanted, instance.source, -1)
     parent[instance.source] = -1
-    return PricedTree(
-        float(instance.costs(instance.source, np.flatnonzero(parent >= 0)).max()), parent
-    )
+    return parent
 
 
 def first_trees(annealer: Annealer, given: Ints) -> Iterator[Ints]:

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from mpb_bench.kernels import Floats, Links, inline, step
+from mpb_bench.kernels import Floats, Indices, Links, inline, step
 
 from ..common.integers import int64
 from ..common.records import record
-from ..common.sorted_links import Indices
 from .settings import MOST_SIBLINGS, Settings
 
 SOURCE = -1

@@ -15,16 +15,10 @@ from mpb_bench.kernels import (
     Flags,
     Floats,
     Ints,
-    Queue,
-    dequeue,
-    empty_queue,
-    enqueue,
     powers_of,
-    step,
 )
 
-from ..common.integers import int64
-from ..common.sorted_links import SortedLinks
+from ..common.routes import shortest_routes
 from .annealer import Annealer
 from .state import SENDERS
 
@@ -96,12 +90,19 @@ class Planner:
         return self._annealer.budget.spent() > self._annealer.settings.first_share
 
     def _routes_from(self, is_covered: Flags) -> tuple[Floats, Ints]:
-        """Give the cost of a route of short hops to each node, and the node before it."""
-        n = len(self._tree)
+        """Give the cost of a route to each node, and the node before it.
+
+        Routes take the short links, and the tree's own, which join clusters.
+        """
+        lists = self._annealer.growing.lists
+        sender = np.repeat(np.arange(len(self._tree)), lists.length)
+        rank = np.arange(len(sender)) - (lists.length.cumsum() - lists.length)[sender]
+        entry = lists.start[sender] + rank
+        is_used = (rank < SENDERS) | (lists.cost[entry] <= self._power[sender])
+        entry = entry[is_used]
+        receiver = lists.receiver[entry].astype(np.int64)
         cost = np.where(is_covered, 0.0, math.inf)
-        previous = np.full(n, -1)
-        _find_routes(self._annealer.growing.lists, self._power, empty_queue(n), cost, previous)
-        return cost, previous
+        return cost, shortest_routes(sender[is_used], receiver, lists.cost[entry], cost)
 
     def _add(self, disc: _Disc, parent: Ints, is_covered: Flags, previous: Ints) -> None:
         waiting = np.flatnonzero(~is_covered)
@@ -141,28 +142,6 @@ class Planner:
         gain[:, : _FEWEST_RECEIVERS // stride] = -math.inf
         row, rank = np.unravel_index(gain.argmax(), gain.shape)
         return _Disc(gain[row, rank], int(senders[row]), float(power[row, rank]))
-
-
-@step
-def _find_routes(
-    lists: SortedLinks, power: Floats, queue: Queue, cost: Floats, previous: Ints
-) -> None:
-    """Dijkstra's algorithm on the short links, and on the tree's own, which join clusters."""
-    for node in range(len(cost)):
-        if not cost[node]:
-            enqueue(queue, node, 0.0)
-    sender = dequeue(queue)
-    while sender >= 0:
-        for rank in range(lists.length[sender]):
-            link = lists.cost[lists.start[sender] + rank]
-            if rank >= SENDERS and link > power[sender]:
-                break
-            receiver = int64(lists.receiver[lists.start[sender] + rank])
-            if cost[sender] + link < cost[receiver]:
-                cost[receiver] = cost[sender] + link
-                previous[receiver] = sender
-                enqueue(queue, receiver, cost[receiver])
-        sender = dequeue(queue)
 
 
 def _least(costs: Floats, count: float) -> float:

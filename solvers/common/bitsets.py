@@ -26,15 +26,6 @@ def unpacked(bits: Bits, size: int) -> Flags:
     return np.unpackbits(words, axis=-1, count=size, bitorder="little").view(np.bool_)
 
 
-def _ones(typing_context: Any, word: Any) -> Any:
-    """Count the ones in a word, in one instruction."""
-
-    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        return builder.ctpop(values[0])
-
-    return types.int64(types.int64), generate
-
-
 def _lowest(typing_context: Any, word: Any) -> Any:
     """Give the place of a word's lowest one, in one instruction."""
 
@@ -44,7 +35,6 @@ def _lowest(typing_context: Any, word: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-ones = intrinsic(_ones)
 lowest = intrinsic(_lowest)
 
 
@@ -91,14 +81,6 @@ def meets(bits: Bits, other: Bits) -> bool:
 
 
 @inline
-def within(bits: Bits, other: Bits) -> bool:
-    outside = 0
-    for word in range(len(bits)):
-        outside |= bits[word] & ~other[word]
-    return outside == 0
-
-
-@inline
 def spread(discs: Bits, level: Ints, waiting: Bits, reached: Bits) -> int:
     """Flood: once a waiting node is reached, it adds its level's disc, and waits no more.
 
@@ -116,27 +98,4 @@ def spread(discs: Bits, level: Ints, waiting: Bits, reached: Bits) -> int:
                 ready &= ready - 1
                 count += 1
                 is_spreading = True
-    return count
-
-
-@inline
-def next_member(bits: Bits, start: int) -> int:
-    """Give the least member from `start` on, or -1."""
-    word = start >> 6
-    if word >= len(bits):
-        return -1
-    rest = bits[word] & (-1 << (start & 63))
-    while rest == 0:
-        word += 1
-        if word == len(bits):
-            return -1
-        rest = bits[word]
-    return int(64 * word + lowest(rest))
-
-
-@inline
-def count_common(bits: Bits, other: Bits) -> int:
-    count = 0
-    for word in range(len(bits)):
-        count += ones(bits[word] & other[word])
     return count

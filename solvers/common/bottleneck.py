@@ -16,7 +16,7 @@ from mpb_bench.kernels import (
     links_of_matrix,
 )
 
-from .deadline import note_cut_short
+from .clock import note_cut_short
 
 
 def has_a_bottleneck(instance: mpb.Instance) -> bool:

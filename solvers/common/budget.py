@@ -5,7 +5,7 @@ from typing import Annotated
 
 import mpb_bench as mpb
 
-from .deadline import note_cut_short
+from .clock import Countdown, note_cut_short
 
 Seconds = Annotated[float | None, mpb.Range(0, 1e9)]
 Steps = Annotated[int | None, mpb.Range(1)]
@@ -29,15 +29,9 @@ class Budget:
     def __init__(self, context: mpb.Context, steps: float, seconds: float) -> None:
         self.most_steps = steps
         self.steps = 0
-        self._clock = context.elapsed
-        self._started = context.elapsed()
-        self._seconds = min(seconds, context.remaining())
-
-    def seconds_left(self) -> float:
-        return max(0.0, self._started + self._seconds - self._clock())
-
-    def seconds_used(self) -> float:
-        return self._clock() - self._started
+        seconds = min(seconds, context.remaining())
+        self.seconds_left = Countdown(context, seconds, means_to_finish=False)
+        self.seconds_used = self.seconds_left.used
 
     def expected_steps(self) -> float:
         if self.most_steps < math.inf:
@@ -50,13 +44,14 @@ class Budget:
     def share_of_a_step(self) -> float:
         if self._hurry() <= self.steps / self.most_steps and self.most_steps < math.inf:
             return 1 / self.most_steps
-        seconds = self._clock() - self._started + _SECONDS_OF_THE_GUESS
+        seconds = self.seconds_used() + _SECONDS_OF_THE_GUESS
         steps = self.steps + _STEPS_A_SECOND * _SECONDS_OF_THE_GUESS
-        return min(seconds / steps, _SLOWEST_STEP) / max(self._seconds, seconds)
+        return min(seconds / steps, _SLOWEST_STEP) / max(self.seconds_left.seconds, seconds)
 
     def _hurry(self) -> float:
-        used = self._clock() - self._started
-        share = used / self._seconds if used < self._seconds else 1.0
+        used = self.seconds_used()
+        allowed = self.seconds_left.seconds
+        share = used / allowed if used < allowed else 1.0
         return share if self.most_steps == math.inf or share > _HURRY_FROM else 0.0
 
 

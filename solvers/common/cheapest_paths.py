@@ -1,6 +1,5 @@
 """Dijkstra's algorithm from a tree that grows, path by path."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +17,8 @@ from mpb_bench.kernels import (
     step,
 )
 
-Countdown = Callable[[], float]
+from .clock import Remaining
+
 _PAIRS_AT_A_TIME = 3_000_000
 _BLOCK = 64
 
@@ -35,7 +35,7 @@ class Dijkstra(NamedTuple):
 
 
 def by_paths(
-    instance: mpb.Instance, remaining: Countdown, to_finish: Countdown, *, incremental: bool
+    instance: mpb.Instance, remaining: Remaining, to_finish: Remaining, *, incremental: bool
 ) -> Ints:
     """Attach the destinations by their cheapest paths. BIP finishes when `remaining` is 0."""
     links = links_of(instance)
@@ -48,7 +48,7 @@ def by_paths(
     return grow(links, incremental=True, remaining=to_finish, begun=search.parent)
 
 
-def shortest_paths(instance: mpb.Instance, remaining: Countdown, to_finish: Countdown) -> Ints:
+def shortest_paths(instance: mpb.Instance, remaining: Remaining, to_finish: Remaining) -> Ints:
     """Give each node its cheapest path from the source. BIP finishes when `remaining` is 0."""
     links = links_of(instance)
     search, is_done = _searched(links, np.zeros(instance.n, bool), remaining, incremental=False)
@@ -59,7 +59,7 @@ def shortest_paths(instance: mpb.Instance, remaining: Countdown, to_finish: Coun
 
 
 def _searched(
-    links: Links, wanted: Flags, remaining: Countdown, *, incremental: bool
+    links: Links, wanted: Flags, remaining: Remaining, *, incremental: bool
 ) -> tuple[Dijkstra, bool]:
     """Without destinations, one search goes on to its end. Says whether it got there."""
     search = Dijkstra(

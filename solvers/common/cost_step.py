@@ -7,7 +7,8 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import Floats, Ints
 
-from .levels import ROUNDING, Levels
+from .dominance import ROUNDING
+from .levels import Levels
 
 # A finer step gains nothing, and would come too close to the rounding error.
 _FINEST = 1e-5

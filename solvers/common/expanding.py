@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import mpb_bench as mpb
 from mpb_bench.kernels import (
     Family,
     Floats,
@@ -52,6 +53,12 @@ class _Tree(NamedTuple):
     adopted_by: Ints
     robbed_by: Ints  # the node whose sweep last took a child of this one
     farthest_left: Ints  # after that sweep, the place of its farthest child that is left
+
+
+def nearest_first(instance: mpb.Instance) -> Ints:
+    """Give a table whose row i lists all nodes by their cost from i."""
+    mpb.require_memory(8 * instance.n**2, f"sorting the links of {instance.n:,} nodes")
+    return np.argsort(instance.matrix, axis=1, kind="stable")
 
 
 def no_bounds(links: Links, nearest: Ints) -> Bounds:

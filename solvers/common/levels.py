@@ -1,17 +1,27 @@
 """Power levels: the columns that `ilp` and `exact` choose among."""
 
-from collections.abc import Callable
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Flags, Floats, Ints, kernel
+from mpb_bench.kernels import (
+    Flags,
+    Floats,
+    GrowingLinks,
+    Ints,
+    SortedLinks,
+    kernel,
+    links_of_matrix,
+    step,
+)
 
-from .bitsets import Bits, assign, has, next_member, packed, unite, unpacked
+from .bitsets import Bits, assign, has, lowest, packed, unite, unpacked
+from .clock import Remaining
+from .dominance import ROUNDING, Witness, empty_witness, take_log, witness_cost, witnesses_in
 
-ROUNDING = 1e-9
-"""Sums of costs that agree this closely, relative, may differ by rounding alone."""
+_SMALL_DISC = 100  # nodes
 
 
 class Levels(NamedTuple):
@@ -63,29 +73,72 @@ def select(levels: Levels, kept: Flags) -> Levels:
     return levels._replace(first=first, node=node, **columns)
 
 
+def without_dominated(levels: Levels, remaining: Remaining) -> tuple[Levels, list[list[int]]]:
+    """Drop each level that has a witness. Those that there was no time to test are kept.
+
+    Also gives each dropped level's number, followed by the numbers of its witness's levels.
+    """
+    n = len(levels.free)
+    growing = GrowingLinks(links_of_matrix(levels.price, levels.source))
+    growing.lengthen(np.arange(n), n)
+    lists = growing.lists
+    numbers = _level_numbers(lists)
+    witness = empty_witness(np.full(n, _SMALL_DISC))
+    is_kept = np.ones(len(levels.cost), bool)
+    swaps = []
+    for node in np.unique(levels.node).tolist():
+        if not remaining():
+            break
+        own = slice(*levels.first[node : node + 2])
+        found = np.full(len(is_kept[own]), -1)
+        _find_witnesses(lists, witness, node, levels.cost[own], found)
+        is_kept[own] = found < 0
+        witnesses = []
+        for _, _, *paid in witnesses_in(take_log(witness)):
+            last = lists.start[paid[::2]] + np.array(paid[1::2], int) - 1
+            witnesses.append(numbers[last[lists.cost[last] > 0]].tolist())
+        for number, place in zip(levels.number[own].tolist(), found.tolist(), strict=True):
+            if place >= 0:
+                swaps.append([number, *witnesses[place]])
+    return select(levels, is_kept), swaps
+
+
+def _level_numbers(lists: SortedLinks) -> Ints:
+    """Give the number of the level that pays for each link that is not free."""
+    n = len(lists.start)
+    numbers = np.zeros(len(lists.cost), np.int64)
+    for node, (start, length) in enumerate(zip(lists.start, lists.length, strict=True)):
+        is_dearer = np.diff(lists.cost[start : start + length], prepend=0.0) > 0
+        numbers[start : start + length] = node * n + is_dearer.cumsum() - 1
+    return numbers
+
+
+@step
+def _find_witnesses(
+    lists: SortedLinks, witness: Witness, node: int, costs: Floats, found: Ints
+) -> None:
+    """Give each level the place of its witness in the log. One serves all that cost more."""
+    start = lists.start[node]
+    reach = lists.length[node]
+    cheapest = math.inf
+    count = 0
+    for level in range(len(costs) - 1, -1, -1):
+        while lists.cost[start + reach - 1] > costs[level]:
+            reach -= 1
+        if cheapest >= costs[level] * (1 - ROUNDING):
+            disc = lists.receiver[start : start + reach]
+            instead = witness_cost(lists, witness, node, disc, costs[level], reach <= _SMALL_DISC)
+            if instead >= costs[level] * (1 - ROUNDING):
+                continue
+            cheapest = instead
+            count += 1
+        found[level] = count - 1
+
+
 def powers_from(levels: Levels, chosen: Flags) -> Floats:
     power = np.zeros(len(levels.free))
     np.maximum.at(power, levels.node[chosen], levels.cost[chosen])
     return power
-
-
-class Paths(NamedTuple):
-    """The cheapest path between each pair of nodes: its cost, and its next node."""
-
-    cost: Floats  # [i, j] gets the message from i to j in hops: the least, given the time
-    onward: Ints  # [i, j] is the first of those hops
-
-
-def cheapest_paths(levels: Levels, remaining: Callable[[], float]) -> Paths:
-    n = len(levels.price)
-    cost = levels.price.copy()
-    onward = np.tile(np.arange(n), (n, 1))
-    for via in range(n):
-        if remaining():
-            detour = cost[:, via, None] + cost[via]
-            np.copyto(onward, onward[:, via, None].copy(), where=detour < cost)
-            np.minimum(cost, detour, out=cost)
-    return Paths(cost, onward)
 
 
 @kernel
@@ -115,10 +168,11 @@ def _list_levels(
                 break
             if has(reached, receiver):
                 continue
-            member = next_member(free[receiver], 0)
-            while member >= 0:
-                price[sender, member] = min(price[sender, member], needed)
-                member = next_member(free[receiver], member + 1)
+            for word in range(words):
+                fresh = free[receiver, word] & ~reached[word]
+                while fresh:
+                    price[sender, 64 * word + lowest(fresh)] = needed
+                    fresh &= fresh - 1
             unite(reached, free[receiver])
             is_first = count == 0 or node[count - 1] != sender
             if is_first or matrix[sender, farthest[count - 1]] != needed:

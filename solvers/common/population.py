@@ -5,14 +5,14 @@ In each generation, each tree is reheated and then crossed with another.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Ints
+from mpb_bench.kernels import Incumbent, Ints
 
 from .budget import Budget
 
@@ -124,26 +124,19 @@ class Search(ABC):
 
 
 class Population:
-    """`report` is told of each best tree so far. A share of the budget may be spared."""
+    """Offers each good tree to `best`. A share of the budget may be spared."""
 
-    def __init__(
-        self,
-        search: Search,
-        report: Callable[[Ints], object],
-        best: PricedTree,
-        spared: float = 0.0,
-    ) -> None:
+    def __init__(self, search: Search, best: Incumbent, spared: float = 0.0) -> None:
         self._search = search
         self._schedule = search.schedule
         self._budget = search.budget
-        self._report = report
         # The share of the budget at which the generations end.
         self._end = 1 - _QUENCH - spared
         self._trees: list[PricedTree] = []
         self._best = best
 
-    def evolved(self, given: Ints, starts: Iterator[Ints]) -> PricedTree:
-        """Give the best tree. The population begins with the first of the `starts`."""
+    def evolve(self, given: Ints, starts: Iterator[Ints]) -> None:
+        """Spend the budget. The population begins with the first of the `starts`."""
         search = self._search
         schedule = self._schedule
         search.adopt(given)
@@ -153,12 +146,11 @@ class Population:
             if self._budget.spent() >= self._end or len(self._trees) < 2:
                 break
             self._breed(generations_left)
-        search.adopt(self._best.parent)
+        search.adopt(self._best.parent if self._best.power < math.inf else given)
         if self._budget.spent() < self._end - _QUENCH:
             search.cool(schedule.reheat, schedule.cold, self._end)
         search.cool(schedule.cold, _QUENCH_TEMPERATURE * schedule.cold, self._end + _QUENCH)
         self._offer(search.best())
-        return self._best
 
     def _found(self, starts: Iterator[Ints]) -> None:
         """Make the first trees, and cool each of them."""
@@ -198,5 +190,4 @@ class Population:
 
     def _offer(self, tree: PricedTree) -> None:
         if tree.power < self._best.power:
-            self._best = tree
-            self._report(tree.parent)
+            self._best.offer(tree.parent)

@@ -1,10 +1,9 @@
 """The first tree and the first bound, which `exact` and `ilp` share."""
 
-from collections.abc import Callable
-
 import mpb_bench as mpb
 from mpb_bench.kernels import Incumbent, Ints, Links, grow, links_of
 
+from .clock import Remaining
 from .cost_step import refuse_tiny
 from .shrinking import shrunk
 
@@ -28,7 +27,7 @@ def started(
     return best
 
 
-def first_tree(links: Links, remaining: Callable[[], float]) -> Ints:
+def first_tree(links: Links, remaining: Remaining) -> Ints:
     parent = grow(links, incremental=True, remaining=remaining)
     spans_all = (parent < 0).sum() == 1
     if spans_all and remaining():

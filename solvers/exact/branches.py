@@ -5,8 +5,6 @@ are pooled. So they can show that a branch holds no better tree, but not that it
 A branch whose gap is tiny goes to the simplex search, which settles it exactly.
 """
 
-import heapq
-import itertools
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -15,7 +13,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .bound.batches import OutOfTime, Remaining
+from ..common.clock import OutOfTime, Remaining
+from .best_first import OpenBranches
 from .bound.cuts import empty_cuts, obligation
 from .bound.fixing import Survivors, survivors
 from .bound.model import NEVER
@@ -54,7 +53,7 @@ class Branch:
 class Brancher:
     """`cutoff` gives the most that a better tree can cost, and `search` settles what is left."""
 
-    cutoff: Callable[[], float]
+    cutoff: Remaining
     search: Callable[[Survivors], Search | None]
     try_rounding: Callable[[Relaxation], None]
     report: Callable[[float], None]
@@ -64,14 +63,14 @@ class Brancher:
 
     def run(self, root: Branch, relaxation: Relaxation, threads: int) -> None:
         """Report rising bounds. The last is `inf` if no branch holds a better tree."""
-        tickets = itertools.count()
-        queue = [(root.bound, next(tickets), root, relaxation)]
+        queue = OpenBranches[tuple[Branch, Relaxation]]()
+        queue.add(root.bound, (root, relaxation))
         unsettled = math.inf
         with ThreadPoolExecutor(threads) as pool, suppress(OutOfTime):
-            while queue and queue[0][0] <= self.cutoff():
+            while queue.least_bound <= self.cutoff():
                 if len(queue) * len(relaxation.duals.cuts.node) > _MOST_OPEN_ENTRIES:
                     return
-                *_, branch, relaxation = heapq.heappop(queue)
+                branch, relaxation = queue.take()
                 self.explored += 1
                 left = survivors(relaxation, self.cutoff(), self.remaining)
                 if left is None:
@@ -82,13 +81,13 @@ class Brancher:
                     for child, half in zip(branch.children, halves, strict=True):
                         if child.bound <= self.cutoff():
                             self.try_rounding(half)
-                            heapq.heappush(queue, (child.bound, next(tickets), child, half))
+                            queue.add(child.bound, (child, half))
                 elif len(left.level):
                     branch.search = self.search(left)
                     if branch.search is None or not branch.search.is_finished:
                         found = branch.search.bound if branch.search else 0.0
                         unsettled = min(unsettled, max(branch.bound, found))
-                self.report(min(unsettled, queue[0][0] if queue else math.inf))
+                self.report(min(unsettled, queue.least_bound))
 
     def _split(self, branch: Branch, relaxation: Relaxation, left: Survivors) -> list[Relaxation]:
         """Give the two halves, or none if the simplex search should take the branch."""

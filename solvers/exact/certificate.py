@@ -10,18 +10,13 @@ from typing import Any
 
 import numpy as np
 
-from mpb_bench.kernels import Ints
-
-from ..common.bitsets import unpacked
 from ..common.cost_step import markups_for, rounded_up
-from ..common.covering import NONE
-from ..common.levels import ROUNDING
+from ..common.dominance import ROUNDING, witnesses_in
 from .bound.pricing import Duals
 from .bound.relaxation import Relaxation
 from .branches import Branch
-from .lp.relaxation import Multipliers
-from .reductions.model import ReducedModel
 from .search.branch_and_cut import Search
+from .search.program import Multipliers
 
 _VERSION = 2
 _MULTIPLIER_BITS = 36
@@ -38,8 +33,8 @@ def certificate_of_search(search: Search) -> bytes:
     model = search.model
     instance = model.instance
     costs = model.all_levels.cost
-    scale = _scale_of(costs.min(), model.cost_step, set(costs.tolist()))
-    head = _head(instance.n, search.bound, scale, model.cost_step)
+    scale = _scale_of(costs.min(), search.goal.cost_step, set(costs.tolist()))
+    head = _head(instance.n, search.bound, scale, search.goal.cost_step)
     if head["goal"] <= 0:
         return _packed(head)
     link_counts = (np.isfinite(instance.matrix).sum(axis=1) - 1).tolist()
@@ -83,7 +78,7 @@ def certificate_of_branches(
         head
         | {
             "pools": [pooled.ranks[first:end].ravel().tolist() for first, end in ends],
-            "witnesses": [witness for log in pooled.witnesses for witness in _in_log(log.tolist())],
+            "witnesses": [witness for log in pooled.witnesses for witness in witnesses_in(log)],
             "worth": (scale * Fraction(relaxation.unit)).as_integer_ratio(),
             "parent_cuts": cuts,
             "branches": branches,
@@ -122,15 +117,16 @@ def _search(search: Search, goal: int, scale: Fraction) -> dict[str, Any]:
     model = search.model
     # A subproblem whose own bound reaches this needs none of what was found below it.
     enough = search.scale * (
-        float(goal / scale) * (1 + ROUNDING / 20) - model.cost_step * (1 - 1e-4)
+        float(goal / scale) * (1 + ROUNDING / 20) - search.goal.cost_step * (1 - 1e-4)
     )
     cuts: dict[bytes, int] = {}
     cases = list(_cases(search, enough, cuts))
-    witnesses = _Witnesses(model)
+    levels = model.all_levels
+    matters = set(levels.number[levels.cost < float(goal / scale) * (1 + ROUNDING)].tolist())
     return {
         "columns": model.levels.number.tolist(),
-        "dominated": witnesses.of_dominance(float(goal / scale)),
-        "pairs": witnesses.of_pairs(),
+        "dominated": [swap for swap in model.swaps if swap[0] in matters],
+        "pairs": [],
         "cuts": [format(int.from_bytes(cut, "little"), "x") for cut in cuts],
         "unit": (scale / Fraction(search.scale) / 2**_MULTIPLIER_BITS).as_integer_ratio(),
         "cases": cases,
@@ -153,14 +149,6 @@ def _scale_of(least_cost: float, cost_step: float, all_costs: set[float] | None 
     return scale * (1 + Fraction(1, 10**11))
 
 
-def _in_log(log: list[int]) -> Iterator[list[int]]:
-    at = 0
-    while at < len(log):
-        node, reach, count = log[at : at + 3]
-        yield [node, reach, *log[at + 3 : at + 3 + 2 * count]]
-        at += 3 + 2 * count
-
-
 def _cases(search: Search, enough: float, cuts: dict[bytes, int]) -> Iterator[list[Any]]:
     def listed(multipliers: Multipliers) -> list[list[int]]:
         values = np.floor(np.ldexp(multipliers.values, _MULTIPLIER_BITS))
@@ -180,66 +168,3 @@ def _cases(search: Search, enough: float, cuts: dict[bytes, int]) -> Iterator[li
         else:
             yield [written, case.split]
             unwritten += reversed(case.children)
-
-
-class _Witnesses:
-    """Turns the reductions' logs into the witnesses that the checker reads."""
-
-    def __init__(self, model: ReducedModel) -> None:
-        self._model = model
-        self._n = model.instance.n
-        levels = model.all_levels
-        # The level at which a node first reaches another, and NONE where that is free.
-        self._hop = np.full((self._n, self._n), NONE)
-        reaches = unpacked(levels.disc, self._n)
-        for node, (first, end) in enumerate(pairwise(levels.first)):
-            if end > first:
-                self._hop[node] = levels.number[first + reaches[first:end].argmax(axis=0)]
-        self._hop[levels.price == 0] = NONE
-
-    def _entries(self, logs: list[Ints]) -> Iterator[tuple[int, int, int, list[int]]]:
-        log = np.concatenate([np.zeros(0, np.int64), *logs]).tolist()
-        at = 0
-        while at < len(log):
-            level, given, with_a_path, count = log[at : at + 4]
-            yield level, given, with_a_path, log[at + 4 : at + 4 + count]
-            at += 4 + count
-
-    def _path(self, level: int, given: int) -> list[int]:
-        node = level // self._n
-        end = given // self._n
-        hops = []
-        for _ in range(self._n):
-            if node == end:
-                break
-            onward = self._model.paths.onward[node, end]
-            hops.append(int(self._hop[node, onward]))
-            node = onward
-        return [hop for hop in hops if hop != NONE]
-
-    def of_dominance(self, goal: float) -> list[list[int]]:
-        levels = self._model.all_levels
-        matters = set(levels.number[levels.cost < goal * (1 + ROUNDING)].tolist())
-        return [
-            [level, *others, *(self._path(level, hub) if with_a_path else [])]
-            for level, hub, with_a_path, others in self._entries(self._model.dominance_logs)
-            if level in matters
-        ]
-
-    def of_pairs(self) -> list[list[int]]:
-        """List the pairs' witnesses. Only a node's lowest is kept, as it serves higher levels."""
-        place = {number: at for at, number in enumerate(self._model.levels.number.tolist())}
-        lowest = {}
-        for level, given, with_a_path, others in self._entries(self._model.pair_logs):
-            lowest[level, given // self._n, with_a_path] = given, others
-        pairs = []
-        for (level, node, with_a_path), (given, others) in lowest.items():
-            # A witness with a path holds in either order, and so covers one from as high a level.
-            in_any_order = lowest.get((level, node, True))
-            if not with_a_path and in_any_order and in_any_order[0] <= given:
-                continue
-            witness = [other for other in others if other != given]
-            if with_a_path:
-                witness += self._path(level, given)
-            pairs.append([place[level], place[given], with_a_path, *witness])
-        return pairs

@@ -2,24 +2,23 @@
 
 import math
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 
 import mpb_bench as mpb
 from mpb_bench.kernels import Incumbent, Ints, flood, grow, has_time_for_the_matrix, links_of
 
+from ..common.clock import Countdown, OutOfTime
 from ..common.cost_step import cost_step_in, refuse_tiny, rounded_up
-from ..common.levels import ROUNDING
 from ..common.start import started
-from .bound.batches import OutOfTime
+from .best_first import Goal
 from .bound.fixing import Survivors
 from .bound.model import Pooled, pooled_model
 from .bound.relaxation import Relaxation
 from .branches import NEARLY_CLOSED, Branch, Brancher
 from .certificate import certificate_of_branches, certificate_of_search, empty_certificate
-from .reductions.model import ReducedModel
 from .search.branch_and_cut import Search
+from .search.model import reduced_model
 
 _FIRST_STEPS_A_NODE = 200
 _POLISHING_STEPS_A_NODE = 6
@@ -42,7 +41,7 @@ def report_bounds(
 ) -> None:
     """Report rising bounds. The better of this tree and BIP's gives the scale and first core."""
     instance = tree.instance
-    remaining = partial(_seconds_left, context, proof)
+    remaining = _countdown(context, proof)
     context.bound(0.0)
     if proof:
         context.proof(empty_certificate())
@@ -65,10 +64,10 @@ def report_bounds(
             context.proof(certificate_of_branches(relaxation, root, bound, cost_step))
 
 
-def _seconds_left(context: mpb.Context, proof: bool) -> float:
+def _countdown(context: mpb.Context, proof: bool) -> Countdown:
     """Keep back the time to write a certificate."""
-    reserve = _SHARE_FOR_WRITING * context.elapsed() if proof else 0.0
-    return max(0.0, context.remaining() - reserve)
+    share = _SHARE_FOR_WRITING if proof else 0.0
+    return Countdown(context, reserve=lambda: share * context.elapsed(), means_to_finish=False)
 
 
 class Prover:
@@ -89,7 +88,7 @@ class Prover:
         self._annealing = annealing
         self._proof = proof
         self._threads = threads or context.threads
-        self._remaining = partial(_seconds_left, context, proof)
+        self._remaining = _countdown(context, proof)
         self._links = links_of(instance)
         self._subproblems = 0
 
@@ -116,7 +115,8 @@ class Prover:
 
     def _prove(self, tree: mpb.Solution) -> None:
         self._tree = tree
-        self._cost_step = cost_step_in(self._instance, tree.power) if self._reductions else 0.0
+        cost_step = cost_step_in(self._instance, tree.power) if self._reductions else 0.0
+        self._goal = Goal(self._best, cost_step)
         if not self._reductions:
             self._search_everything(math.inf)
             return
@@ -157,7 +157,7 @@ class Prover:
         if self._remaining() and not self._is_over():
             self._try_rounding(relaxation)
             brancher = Brancher(
-                cutoff=self._cutoff,
+                cutoff=self._goal.cutoff,
                 search=lambda left: self._searched((pooled, left), math.inf),
                 try_rounding=self._try_rounding,
                 report=self._report,
@@ -168,41 +168,31 @@ class Prover:
             self._context.record(branches=brancher.explored)
         if self._proof and best.bound > before:
             self._context.proof(
-                certificate_of_branches(relaxation, root, best.bound, self._cost_step)
+                certificate_of_branches(relaxation, root, best.bound, self._goal.cost_step)
             )
 
-    def _cutoff(self) -> float:
-        """Give the most that a tree can cost if it is better beyond rounding."""
-        power = self._best.power
-        return power * (1 + ROUNDING) - max(self._cost_step, 2 * ROUNDING * power)
-
     def _report(self, bound: float) -> None:
-        if bound > self._cutoff():
-            self._best.raise_bound(self._best.power if self._cost_step else self._cutoff())
-        else:
-            self._best.raise_bound(rounded_up(bound, self._cost_step))
+        self._best.raise_bound(self._goal.proven_by(bound))
 
     def _searched(
         self, left: tuple[Pooled, Survivors] | None, most_subproblems: float
     ) -> Search | None:
         """Run the simplex search. It needs the matrix, and gives None without the time or room."""
-        with suppress(mpb.TooLargeError):
-            if has_time_for_the_matrix(self._instance, self._remaining):
-                about = self._tree, self._cost_step, self._reductions
-                model = ReducedModel(*about, left, self._remaining)
-                if not self._remaining():
-                    return None
-                model.connect()
-                if left is None:
-                    self._context.record(levels=len(model.levels.cost))
-                polish = self._polished if self._annealing else None
-                rng = self._context.rng
-                search = Search(self._best, rng, self._remaining, model, polish, self._proof)
-                search.run(self._threads, most_subproblems)
-                self._subproblems += search.explored
-                self._context.record(subproblems=self._subproblems)
-                return search
-        return None
+        try:
+            if not has_time_for_the_matrix(self._instance, self._remaining):
+                return None
+            about = self._tree, self._goal.cost_step, self._reductions
+            model = reduced_model(*about, left, self._remaining)
+        except (mpb.TooLargeError, OutOfTime):
+            return None
+        if left is None:
+            self._context.record(levels=len(model.levels.cost))
+        polish = self._polished if self._annealing else None
+        search = Search(self._goal, self._context.rng, self._remaining, model, polish, self._proof)
+        search.run(self._threads, most_subproblems)
+        self._subproblems += search.explored
+        self._context.record(subproblems=self._subproblems)
+        return search
 
     def _try_rounding(self, relaxation: Relaxation) -> None:
         """Flood with the levels that the relaxation uses most, and let BIP reach the rest."""

@@ -14,12 +14,11 @@ import numpy as np
 
 from mpb_bench.kernels import Flags, Floats, Ints
 
+from .best_first import undecided_levels
 from .bound.model import NEVER, Model
 
 _IN_USE = 1e-3
 _FRACTIONAL = 0.02
-# Costly levels move the bound most, so they weigh more than in proportion.
-_COST_EXPONENT = 1.5
 _SHARES_OF_THE_DISC = (1.0, 0.9, 0.8)
 # The more of the solution's weight lies above the split already, the less the loud half gains.
 _MOST_WEIGHT_ABOVE = 0.6
@@ -28,11 +27,12 @@ _MOST_WEIGHT_ABOVE = 0.6
 def best_split(model: Model, weights: Floats) -> Ints | None:
     """Give each node's threshold, which may be `NEVER`. Gives None if no level is fractional."""
     weights = np.where(weights > _IN_USE, weights, 0.0)
-    if (undecided := _most_undecided(model, weights)) is None:
+    undecided = next(undecided_levels(model.first_level, model.cost, weights, _FRACTIONAL), None)
+    if undecided is None:
         return None
     node, level, lowest = undecided
     threshold = np.full(model.n, NEVER)
-    threshold[node] = lowest
+    threshold[node] = lowest - model.first_level[node]
     alone = weights[at_or_above(model, threshold)].sum()
     most_weight = np.clip(alone + _FRACTIONAL, _MOST_WEIGHT_ABOVE, 1 - _FRACTIONAL)
     levels = _levels_to_the_disc(model, node, level)
@@ -60,33 +60,3 @@ def _levels_to_the_disc(model: Model, node: int, level: int) -> Ints:
         row[model.parent if model.is_dense else model.parent[slots]] = model.parent_level[slots]
         row[member] = 0
     return np.sort(levels[:, :-1], axis=0).astype(np.int64)
-
-
-def _most_undecided(model: Model, weights: Floats) -> tuple[int, int, int] | None:
-    """Give the node and the level with the most undecided power above it, and a threshold.
-
-    The threshold lies halfway down to the next level in use, so that unused levels go with the
-    nearer used one, for which they would otherwise just stand in.
-    """
-    used = np.flatnonzero(weights)
-    node = np.searchsorted(model.first_level, used, "right") - 1
-    ends = np.searchsorted(node, node, "right")
-    cost = model.cost[used] / model.cost.max()
-
-    def from_here_up(values: Floats) -> Floats:
-        after = np.append(values[::-1].cumsum()[::-1], 0.0)
-        return np.asarray(after[:-1] - after[ends])
-
-    share = from_here_up(weights[used])
-    spent = from_here_up(weights[used] * cost).clip(min=0)
-    below = np.where(np.diff(node, prepend=-1) == 0, np.roll(cost, 1), 0.0)
-    scores = (spent / share) ** _COST_EXPONENT * share * (1 - share)
-    scores *= np.divide(cost - below, cost, out=np.zeros(len(cost)), where=cost > 0)
-    scores[(share < _FRACTIONAL) | (share > 1 - _FRACTIONAL)] = 0
-    if not scores.any():
-        return None
-    best = int(scores.argmax())
-    first = model.first_level[node[best]]
-    halfway = (cost[best] + below[best]) / 2 * model.cost.max()
-    lowest = np.searchsorted(model.cost[first : used[best]], halfway)
-    return int(node[best]), int(used[best]), int(lowest)

@@ -17,10 +17,10 @@ from mpb_bench.kernels import (
 )
 
 from ..common.bottleneck import has_a_bottleneck, least_drain
+from ..common.clock import note_cut_short
 from ..common.cost_step import cost_step_in, rounded_up
-from ..common.deadline import note_cut_short
-from ..common.dominance import without_dominated
-from ..common.levels import ROUNDING, cheapest_paths, levels_of, powers_from
+from ..common.dominance import ROUNDING
+from ..common.levels import levels_of, powers_from, without_dominated
 from ..common.ruled import Relay, annealed, is_allowed
 from ..common.start import started
 
@@ -120,8 +120,7 @@ def _solve(
     levels = levels_of(instance, best.power * (1 + ROUNDING))
     cost_step = cost_step_in(instance, best.power)
     if dominance and instance.n > _FEW_NODES:
-        paths = cheapest_paths(levels, context.remaining)
-        levels = without_dominated(levels, paths.cost, context.remaining, logs=[])
+        levels, _ = without_dominated(levels, context.remaining)
     # Writing the model takes about so long, and cannot be stopped.
     if context.remaining() < _SECONDS_AN_ENTRY * len(levels.cost) * instance.n:
         return

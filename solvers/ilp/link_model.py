@@ -17,7 +17,7 @@ from scipy.sparse import csr_array
 import mpb_bench as mpb
 from mpb_bench.kernels import Flags, Floats, Ints, grow, links_of_matrix
 
-from ..common.levels import ROUNDING
+from ..common.dominance import ROUNDING
 from ..common.ruled import annealed
 from .backends import Backend
 from .models import FLOW_UNITS, SCALED_POWER, least_cut_sides

@@ -1,6 +1,5 @@
 """The two models. Both choose at most one power level for each node."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from mpb_bench.kernels import Flags, Floats
 
 from ..common.bitsets import unpacked
+from ..common.clock import Remaining
 from ..common.levels import Levels
 
 SCALED_POWER = 1000
@@ -23,9 +23,7 @@ _NEARLY_WHOLE = 0.99
 class LevelModel:
     """Costs are scaled, because CBC's tolerances are absolute."""
 
-    def __init__(
-        self, levels: Levels, wanted: Flags, scale: float, remaining: Callable[[], float]
-    ) -> None:
+    def __init__(self, levels: Levels, wanted: Flags, scale: float, remaining: Remaining) -> None:
         self.n = len(levels.free)
         self.levels = levels
         self.covers = unpacked(levels.disc, self.n)
@@ -47,7 +45,7 @@ class LevelModel:
             self.require_exit(~self.free[:, node])
         self._complete(remaining)
 
-    def _complete(self, remaining: Callable[[], float]) -> None:
+    def _complete(self, remaining: Remaining) -> None:
         """Add what makes the tree connected."""
 
     def _sum(self, chosen: Flags, weight: float = 1) -> Any:
@@ -109,7 +107,7 @@ def least_cut_sides(capacity: Any, source: int, target: int) -> list[Flags]:
 class FlowModel(LevelModel):
     """The multicommodity flow model: a unit of flow for each destination."""
 
-    def _complete(self, remaining: Callable[[], float]) -> None:
+    def _complete(self, remaining: Remaining) -> None:
         """If time runs out the model is left unfinished, and is then never solved."""
         balance: list[list[tuple[Any, int]]] = [[] for _ in range(self.n)]
         for sender in range(self.n):

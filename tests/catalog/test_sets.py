@@ -7,7 +7,8 @@ from helpers import FIXTURES
 
 import mpb_bench as mpb
 from mpb_bench.catalog.placements import PLACEMENTS
-from mpb_bench.catalog.sets import files_of, read_set
+from mpb_bench.catalog.sets import files_of
+from mpb_bench.formats.set_file import read_set
 
 
 @pytest.mark.parametrize("name", [name for name in mpb.list_sets() if "challenge" not in name])

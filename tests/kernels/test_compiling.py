@@ -102,11 +102,6 @@ def test_kernels_run_as_plain_python():
     assert script(text, NUMBA_DISABLE_JIT=1).stdout == script(text).stdout
 
 
-def test_without_numbas_private_parts_it_still_solves():
-    lacking = "sys.modules['mpb_bench.kernels.translating'] = None\n"
-    assert script(lacking + SOLVING % "bip").stdout == script(SOLVING % "bip").stdout
-
-
 def test_without_a_writable_cache_it_still_solves():
     environment = os.environ | {"NUMBA_CACHE_DIR": str(write("a-file", "") / "cache")}
     done = cli("solve", write("net.csv", "x,y\n0,0\n3,4\n"), "-s", "bip", env=environment)
@@ -140,9 +135,9 @@ def test_of_two_processes_only_one_compiles(tmp_path):
 
 def test_a_kernel_with_an_intrinsic_has_the_same_key_in_every_process():
     code = """
-    from mpb_bench.identity.frozen_values import FrozenValues
-    from mpb_bench.solvers.common.bitsets import count_common
+    from mpb_bench.kernels.frozen_values import FrozenValues
+    from mpb_bench.solvers.common.bitsets import spread
 
-    print(FrozenValues(count_common.py_func).digest)
+    print(FrozenValues(spread.py_func).digest)
     """
     assert script(code).stdout == script(code).stdout

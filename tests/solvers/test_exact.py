@@ -11,13 +11,11 @@ from scipy.optimize import linprog
 
 import mpb_bench as mpb
 from mpb_bench.solvers.common.bitsets import packed
+from mpb_bench.solvers.common.clock import OutOfTime
 from mpb_bench.solvers.common.cost_step import cost_step_of
-from mpb_bench.solvers.common.levels import cheapest_paths, levels_of
 from mpb_bench.solvers.exact import prover
-from mpb_bench.solvers.exact.bound.batches import OutOfTime
 from mpb_bench.solvers.exact.bound.relaxation import Relaxation
-from mpb_bench.solvers.exact.lp.relaxation import CutProgram, LpSolution, Multipliers, safe_bound
-from mpb_bench.solvers.exact.reductions.pairs import plain_orders, rule_out_orders
+from mpb_bench.solvers.exact.search.program import CutProgram, LpSolution, Multipliers, safe_bound
 from mpb_bench.solving.context import Context
 
 # From a poor tree and without annealing, the search itself must find the optimum.
@@ -90,16 +88,6 @@ def test_wherever_it_is_cut_off_its_bound_is_true(looks, monkeypatch):
     solution = mpb.solve(net, UNAIDED)
     assert solution.lower_bound <= net.reference.power * (1 + 1e-9)
     assert solution.lower_bound > 0 or looks == 1
-
-
-def test_testing_pairs_leaves_half_of_the_time_to_the_search():
-    net = mpb.load_set("paper/n25")[0]
-    clock = iter(range(200, 0, -1))
-    levels = levels_of(net, net.reference.power)
-    paths = cheapest_paths(levels, lambda: 1).cost
-    alive = np.ones(len(levels.cost), bool)
-    rule_out_orders(levels, paths, alive, plain_orders(levels), lambda: next(clock, 0), [])
-    assert 80 <= next(clock, 0) <= 100
 
 
 @given(networks(5))

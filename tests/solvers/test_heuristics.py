@@ -7,8 +7,7 @@ from networks import PAPER_MATRIX, network, networks
 
 import mpb_bench as mpb
 from mpb_bench.kernels.links import link_cost, links_of
-from mpb_bench.solvers.common.expanding import expand_best, no_bounds
-from mpb_bench.solvers.common.local_search import nearest_first
+from mpb_bench.solvers.common.expanding import expand_best, nearest_first, no_bounds
 
 
 def close(value):

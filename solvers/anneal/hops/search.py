@@ -7,12 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Ints
+from mpb_bench.kernels import Ints, grow
 
 from ...common.budget import Budget
 from ...common.population import PricedTree, Schedule, Search
 from ...common.ruled import ruled_links
-from ...common.within_hops import grown_within_hops
 from .state import COUNTERS, FAR, HEARD, LINK, NOBODY, NODE, TRANSMITTER, State, flood
 from .steps import become_the_donor, take_steps
 
@@ -41,7 +40,7 @@ class HopSearch(Search):
         for _ in itertools.count():
             # `math.exp` gives the same bits on every processor, and NumPy's does not.
             factor = np.array(list(map(math.exp, _START_NOISE * self.rng.random(links.n))))
-            yield grown_within_hops(links, limit, self.budget.seconds_left, factor)
+            yield grow(links, True, self.budget.seconds_left, hops=limit, factor=factor)
 
     def set_donor(self, parent: Ints) -> int:
         transmitters = self._state.transmitters

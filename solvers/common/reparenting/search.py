@@ -8,13 +8,12 @@ import numpy as np
 
 import mpb_bench as mpb
 from mpb_bench.kernels import (
+    Incumbent,
     Ints,
-    Links,
     any_tree,
     grow,
     has_time_for_the_matrix,
     links_of,
-    links_of_matrix,
     neighbours_of,
     node_terms_of,
 )
@@ -22,7 +21,6 @@ from mpb_bench.kernels import (
 from ..budget import Budget
 from ..population import Population, PricedTree, Schedule, Search
 from ..ruled import ruled_links
-from ..within_hops import grown_within_hops
 from .state import COUNTERS, KNOWN, KNOWN_TERMS, NOBODY, NODE, OUTSIDE, State
 from .steps import become_the_donor, settle, take_steps
 
@@ -62,17 +60,16 @@ def searched(
     order = sorted(range(len(starts)), key=lambda place: verdicts[place][::-1])
     given = starts[order[0]]
     power, violation = verdicts[order[0]]
-    best = PricedTree(math.inf if violation else power, given)
-    if best.power < math.inf:
-        context.report(given)
+    best = Incumbent(instance, context, None if violation or power == math.inf else given)
+    nearest_to_allowed = given
     if instance.n > 2 and best.power and _can_begin(instance, budget):
         search = _search_for(instance, schedule, budget, context.rng)
-        in_turn = itertools.cycle([starts[place] for place in order])
-        best = Population(search, context.report, best).evolved(given, in_turn)
-        if best.power == math.inf:
-            best = search.best()
+        Population(search, best).evolve(given, itertools.cycle([starts[place] for place in order]))
+        nearest_to_allowed = search.best().parent
+    if best.power < math.inf:
+        return best.parent
     try:
-        return mpb.Solution(instance, best.parent).parent
+        return mpb.Solution(instance, nearest_to_allowed).parent
     except mpb.InvalidTreeError as error:
         error.args = (f"no allowed tree was found; at best, {error}",)
         raise
@@ -92,7 +89,7 @@ def _first_trees(instance: mpb.Instance, start: Ints | None, budget: Budget) -> 
     links = ruled_links(instance)
     trees = [] if start is None else [start]
     if (limit := instance.problem.hop_limit) is not None:
-        trees.append(grown_within_hops(links, limit, budget.seconds_left))
+        trees.append(grow(links, True, budget.seconds_left, hops=limit))
     else:
         trees += [grow(links, is_bip, budget.seconds_left) for is_bip in (True, False)]
     if limit is not None or asks_python(instance):
@@ -221,7 +218,7 @@ def _state_of(instance: mpb.Instance) -> State:
     links = ruled_links(instance)
     if n <= _FEW_NODES and not instance.problem.has_groups:
         links = links_of(instance, tabulate=True)
-    receivers = neighbours_of(links).receivers
+    near = neighbours_of(links, senders=_SENDERS)
     groups = np.array(
         instance.link_groups[0] if instance.problem.has_groups else np.zeros((0, 0), np.int64)
     )
@@ -237,17 +234,10 @@ def _state_of(instance: mpb.Instance) -> State:
         terms=node_terms_of(instance),
         known=np.zeros(KNOWN_TERMS, KNOWN),
         groups=groups,
-        receivers=np.ascontiguousarray(receivers),
-        senders=np.ascontiguousarray(_senders_of(links, receivers)[:, :_SENDERS]),
+        receivers=near.receivers,
+        senders=near.senders,
         changed=np.zeros(n, np.int64),
         orphans=np.zeros(2 * n, np.int64),
         children=np.zeros(n + 1, np.int64),
         queue=np.zeros(n, np.int64),
     )
-
-
-def _senders_of(links: Links, receivers: Ints) -> Ints:
-    """Between points, the nearest senders are the nearest receivers."""
-    if len(links.model):
-        return receivers
-    return neighbours_of(links_of_matrix(links.table.T, links.source), _SENDERS).receivers

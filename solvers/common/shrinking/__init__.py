@@ -21,8 +21,3 @@ def shrunk(
         yield tree.branches.parent, moves
         if moves == most_moves or not tree.waiting.heap[0]["item"]:
             return
-
-
-def fully_shrunk(links: Links, parent: Ints, largest_r: int) -> tuple[Ints, int]:
-    *_, last = shrunk(links, parent, largest_r)
-    return last

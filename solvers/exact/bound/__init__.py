@@ -16,7 +16,7 @@ is a relaxation. For any multipliers y >= 0 on the cuts, its Lagrangian bound is
 
 where a column's overcharge is the sum of y over its cuts, less its cost.
 
-`witnesses` and `model` choose the levels, and `ascent` gives the first cuts and the first bound.
+`model` chooses the levels, and `ascent` gives the first cuts and the first bound.
 `relaxation` holds the loop over `proximal`, `pricing` and `separation`, which work on the `core` of
 the columns and on the `cuts`. A new cut is one of the `drafts` until `shaping` has improved it.
 `fixing` then rules out columns by their reduced costs.

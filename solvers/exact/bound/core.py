@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Flags, Ints
+from mpb_bench.kernels import Flags, Indices, Ints
 
-from ...common.sorted_links import Indices
 from .model import NEVER, Model, SmallLevels
 
 Singles = NDArray[np.float32]

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpb_bench.kernels import Flags, Floats, Ints, step
+from mpb_bench.kernels import Flags, Floats, Indices, Ints, step
 
+from ...common.clock import Remaining, batches
 from ...common.integers import int64
-from ...common.sorted_links import Indices
-from .batches import Remaining, batches
 from .core import Core, first_columns
 from .model import NEVER, Model, SmallLevels
 

@@ -11,18 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mpb_bench.kernels import (
-    Flags,
     Floats,
     Ints,
-    Queue,
-    dequeue,
-    empty_queue,
-    enqueue,
-    least_key,
     step,
 )
 
-from .batches import Remaining
+from ...common.clock import Remaining
+from ...common.routes import shortest_routes
 from .model import Model, level_count, parents_of
 from .pricing import (
     Block,
@@ -63,16 +58,20 @@ def survivors(relaxation: Relaxation, most: float, remaining: Remaining) -> Surv
         if count == len(columns):
             return None
     columns = columns[:count]
-    columns = columns[columns[:, _PARENT_LEVEL].argsort(kind="stable")]
-    # The source's parent has the one level after all others.
-    first_level = np.append(model.first_level, len(model.cost) + 1)
-    next_column = np.searchsorted(columns[:, _PARENT_LEVEL], first_level)
-    node_of = np.repeat(np.arange(model.n + 1), np.diff(first_level))
-    is_kept = np.zeros(count, bool)
-    queue = empty_queue(len(node_of))
-    routes = np.full(len(node_of), np.inf)
-    _keep_on_routes(columns, next_column, node_of, slack, queue, routes, is_kept)
-    return Survivors(*columns[is_kept][:, [_LEVEL, _PARENT]].astype(np.int64).T)
+    route = _routes(model, columns)[columns[:, _PARENT_LEVEL]] + columns[:, _REDUCED_COST]
+    return Survivors(*columns[route <= slack][:, [_LEVEL, _PARENT]].astype(np.int64).T)
+
+
+def _routes(model: Model, columns: NDArray[np.int32]) -> Floats:
+    """Give the cheapest route to each level or a higher one. The source's parent comes last."""
+    higher = np.setdiff1d(np.arange(len(model.cost)), model.first_level)
+    tail: Ints = np.append(columns[:, _PARENT_LEVEL], higher)
+    head: Ints = np.append(columns[:, _LEVEL], higher - 1)
+    length: Floats = np.append(columns[:, _REDUCED_COST], np.zeros(len(higher)))
+    order = tail.argsort(kind="stable")
+    cost = np.append(np.full(len(model.cost), np.inf), 0.0)
+    shortest_routes(tail[order], head[order], length[order], cost)
+    return cost
 
 
 @step
@@ -107,33 +106,3 @@ def _list_cheap(
                     columns[count, _REDUCED_COST] = reduced_cost
                     count += 1
     return count
-
-
-@step
-def _keep_on_routes(
-    columns: NDArray[np.int32],
-    next_column: Ints,
-    node_of: Ints,
-    slack: int,
-    queue: Queue,
-    cheapest: Floats,
-    is_kept: Flags,
-) -> None:
-    """Take levels by their routes. The first to serve a column gives it its cheapest route."""
-    enqueue(queue, len(node_of) - 1, 0.0)
-    while least_key(queue) <= slack:
-        route = least_key(queue)
-        level = dequeue(queue)
-        parent = node_of[level]
-        column = next_column[parent]
-        while column < len(columns) and columns[column, _PARENT] == parent:
-            if columns[column, _PARENT_LEVEL] > level:
-                break
-            onward = route + columns[column, _REDUCED_COST]
-            own = columns[column, _LEVEL]
-            is_kept[column] = onward <= slack
-            if onward < cheapest[own]:
-                cheapest[own] = onward
-                enqueue(queue, own, onward)
-            column += 1
-        next_column[parent] = column

@@ -11,12 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Flags, Floats, Ints, grow, inline, links_of, step
+from mpb_bench.kernels import (
+    Flags,
+    Floats,
+    GrowingLinks,
+    Indices,
+    Ints,
+    SortedLinks,
+    grow,
+    inline,
+    links_of,
+    step,
+)
 
-from ...common.levels import ROUNDING
-from ...common.sorted_links import GrowingLinks, Indices, SortedLinks
-from .batches import Remaining, require_time
-from .witnesses import Witness, empty_witness, witness_cost
+from ...common.clock import Remaining, require_time
+from ...common.dominance import ROUNDING, Witness, empty_witness, take_log, witness_cost
 
 SmallLevels = NDArray[np.uint8]
 
@@ -68,7 +77,7 @@ class Pooled(NamedTuple):
     model: Model
     ranks: Ints  # [level] has the places of its first and its last link among the node's
     top_cost: Floats  # of each level's last link
-    witnesses: list[Ints]  # for each: node, reach, count, and so many pairs of sender and reach
+    witnesses: list[Ints]  # each node's log
     least_cost: float  # of any link that is not free
 
 
@@ -95,7 +104,6 @@ def pooled_model(tree: mpb.Solution, keeps_witnesses: bool, remaining: Remaining
     n = instance.n
     powers = np.where(np.isin(np.arange(n), tree.parent), tree.node_powers, -1.0)
     lists, witness, window = _lists_for_witnesses(instance, powers, remaining)
-    log = np.empty(1, np.int64)
     pools = np.empty((n, 2), np.int64)
     rows = []
     witnesses = []
@@ -110,15 +118,15 @@ def pooled_model(tree: mpb.Solution, keeps_witnesses: bool, remaining: Remaining
             _MOST_POOLING * (n / _FULLY_POOLED_FROM) ** 2, _LEAST_POOLING, _MOST_POOLING
         )
         while count >= NEVER:
-            if keeps_witnesses and len(log) < 64 * n:
-                log = np.empty(64 * n + 1000, np.int64)
             own = node, receivers, costs, powers[node], window, pooling, is_hurried
-            count, logged = _pool_levels(lists, witness, *own, pools, log, keeps_witnesses)
+            count = _pool_levels(lists, witness, *own, pools)
+            log = take_log(witness)
             pooling *= 1.5
         ranks = pools[:count][::-1].copy()
         reach = int(ranks[-1, 1]) + 1 if count else 0
         rows.append((receivers[:reach].copy(), costs[ranks], ranks))
-        witnesses.append(log[:logged].copy())
+        if keeps_witnesses:
+            witnesses.append(log)
         links += reach
         if node % 100 == 99:
             mpb.require_memory(_BYTES_A_LINK * links, "the links that no witness rules out")
@@ -157,7 +165,7 @@ def _lists_for_witnesses(
     longest = powers.clip(min=0)
     for senders, receivers in (spanning[children], children), (children, spanning[children]):
         np.maximum.at(longest, senders, np.nan_to_num(instance.costs(senders, receivers), posinf=0))
-    growing = GrowingLinks(instance)
+    growing = GrowingLinks(links_of(instance))
     growing.lengthen(np.arange(n), 2 * window, longest)
     lists = growing.lists
     ends = (lists.start + np.minimum(lists.length, window) - 1).clip(min=0)
@@ -177,16 +185,12 @@ def _pool_levels(
     far_pooling: float,
     is_hurried: bool,
     pools: Ints,
-    log: Ints,
-    keeps_witnesses: bool,
-) -> tuple[int, int]:
+) -> int:
     """Fill `pools` with the ranks of the levels that stay, from the top down.
 
-    A witness for one disc also serves all smaller ones that cost more than it. Gives the number of
-    levels, and the length of the log.
+    A witness for one disc also serves all smaller ones that cost more than it. Gives their number.
     """
     count = 0
-    logged = 0
     cheapest_witness = math.inf
     next_test = len(costs)
     passed_over = _LEAST_PASSED_OVER
@@ -198,12 +202,10 @@ def _pool_levels(
         while first and costs[first - 1] * (1 + pooling * (end > _SINGLE_LEVELS)) >= costs[end - 1]:
             first -= 1
         cost = costs[first]
-        has_room = not keeps_witnesses or logged + 3 + 2 * len(witness.paid) <= len(log)
-        if 0 < cost * (1 - ROUNDING) <= cheapest_witness and end <= next_test and has_room:
+        if 0 < cost * (1 - ROUNDING) <= cheapest_witness and end <= next_test:
             instead = witness_cost(lists, witness, node, receivers[:end], cost, is_small)
             if instead < cost * (1 - ROUNDING):
                 cheapest_witness = instead
-                logged = _log_witness(witness, node, end, log, logged) if keeps_witnesses else 0
                 passed_over = _LEAST_PASSED_OVER
             else:
                 passed_over *= 4 if instead > _WIDE_MARGIN * cost else 1
@@ -218,21 +220,7 @@ def _pool_levels(
             pools[count, 1] = end - 1
             count += 1
         end = first
-    return count, logged
-
-
-@step
-def _log_witness(witness: Witness, node: int, reach: int, log: Ints, at: int) -> int:
-    log[at] = node
-    log[at + 1] = reach
-    end = at + 3
-    for sender in witness.senders[: witness.sizes[1]]:
-        if witness.paid[sender]:
-            log[end] = sender
-            log[end + 1] = witness.paid[sender]
-            end += 2
-    log[at + 2] = (end - at - 3) // 2
-    return end
+    return count
 
 
 def _assembled(instance: mpb.Instance, rows: list[tuple[Indices, Floats, Ints]]) -> Model:

@@ -16,7 +16,7 @@ import numpy as np
 
 from mpb_bench.kernels import Floats, Ints, step
 
-from .batches import Remaining, require_time
+from ...common.clock import Remaining, require_time
 from .core import Core, Singles, by_parent, first_columns, level_keys
 from .cuts import Cuts, Rows
 from .model import Model

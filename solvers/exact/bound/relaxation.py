@@ -14,9 +14,9 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import Flags, Floats, Ints
 
-from ...common.levels import ROUNDING
+from ...common.clock import OutOfTime, Remaining
+from ...common.dominance import ROUNDING
 from .ascent import ascended
-from .batches import OutOfTime, Remaining
 from .core import Core, first_columns, joined, new_columns, seed_columns
 from .cuts import NO_TARGET, Cuts, empty_cuts, rows_of, selected, without_repeats
 from .model import Pooled

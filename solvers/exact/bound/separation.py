@@ -10,11 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Floats, Ints, step
+from mpb_bench.kernels import Floats, GrowingLinks, Ints, SortedLinks, links_of, step
 
+from ...common.clock import Remaining, batches
 from ...common.integers import int64
-from ...common.sorted_links import GrowingLinks, SortedLinks
-from .batches import Remaining, batches
 from .core import Core, level_keys
 from .cuts import Cuts, room_for_cuts, selected
 from .drafts import FOUND, Draft, empty_draft, lower_threshold, take_in
@@ -98,7 +97,7 @@ class Separator:
 
     def add_balls(self, instance: mpb.Instance, targets: Ints, sizes: Ints) -> None:
         """Add the plain cuts around each target and so many of its nearest nodes."""
-        growing = GrowingLinks(instance)
+        growing = GrowingLinks(links_of(instance))
         for first, end in batches(len(targets), self._remaining):
             own = targets[first:end], sizes[first:end]
             is_short = growing.lists.length[own[0]] < own[1]

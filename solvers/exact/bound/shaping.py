@@ -8,10 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpb_bench.kernels import Ints, inline, step
+from mpb_bench.kernels import Indices, Ints, inline, step
 
 from ...common.integers import int64
-from ...common.sorted_links import Indices
 from .core import Core, Singles, by_parent, first_columns
 from .cuts import Cuts
 from .drafts import HEAD, TAIL, Draft, clear, member_count, set_threshold, take_in, write_out

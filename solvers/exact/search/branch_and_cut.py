@@ -1,12 +1,10 @@
 """Branch-and-cut on the graph of levels, with the simplex method: best bound first.
 
-A subproblem's bound is that of the linear program in `lp.relaxation`, on the levels that it has
+A subproblem's bound is that of the linear program in `program`, on the levels that it has
 left. It is closed once that bound reaches the best tree, and otherwise it is split in two. The
 least bound of the open subproblems holds for the whole network.
 """
 
-import heapq
-import itertools
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -14,15 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpb_bench.kernels import UNREACHED, Flags, Floats, Incumbent, Ints, flood, links_of
+from mpb_bench.kernels import UNREACHED, Flags, Floats, Ints, flood, links_of
 
 from ...common.bitsets import packed
-from ...common.levels import ROUNDING, powers_from
-from ..lp.relaxation import CutProgram, LpSolution, Multipliers
-from ..reductions.graph import cheapest_routes, restricted
-from ..reductions.model import ReducedModel
+from ...common.clock import Remaining
+from ...common.levels import powers_from
+from ..best_first import Goal, OpenBranches
 from .branching import branch
 from .cutting import is_fractional, tighten
+from .graph import cheapest_routes, restricted
+from .model import ReducedModel
+from .program import CutProgram, LpSolution, Multipliers
 from .subproblem import Case, Subproblem
 
 # The simplex's tolerances are absolute, so costs are scaled until the first tree costs this much.
@@ -30,7 +30,6 @@ _SCALED_POWER = 1000.0
 # Well within what closing a subproblem allows for: a step of the costs, or else rounding.
 _PERTURBATION = 1e-10
 _PERTURBATION_WITH_A_COST_STEP = 1e-7
-_FIRST_TAILING_OFF = 0.03
 _ROOT_TAILING_OFF = 0.003
 _TAILING_OFF = 0.25
 _MOST_POOLS = 2000
@@ -51,23 +50,24 @@ class Search:
 
     def __init__(
         self,
-        best: Incumbent,
+        goal: Goal,
         rng: np.random.Generator,
-        remaining: Callable[[], float],
+        remaining: Remaining,
         model: ReducedModel,
         polish: Callable[[Ints], Ints] | None,
         keeps_cases: bool,
     ) -> None:
-        self.best = best
+        self.goal = goal
+        self.best = goal.best
         self._rng = rng
         self.remaining = remaining
         self.model = model
         self._polish = polish
         self._keeps_cases = keeps_cases
-        self._links = links_of(best.instance, tabulate=True)
+        self._links = links_of(model.instance, tabulate=True)
         self.explored = 0
         self.is_finished = False
-        self.scale = _SCALED_POWER / best.power
+        self.scale = _SCALED_POWER / self.best.power
         self._cost = model.levels.cost * self.scale
         self.root = Case()
         self.bound = 0.0
@@ -76,79 +76,44 @@ class Search:
     @property
     def cutoff(self) -> float:
         """A subproblem with this bound holds no tree that is better beyond rounding."""
-        power = self.best.power
-        return self.scale * (
-            power * (1 + ROUNDING) - max(self.model.cost_step, 2 * ROUNDING * power)
-        )
+        return self.scale * self.goal.cutoff()
 
     def run(self, threads: int, most_subproblems: float = math.inf) -> None:
-        perturbation = _PERTURBATION_WITH_A_COST_STEP if self.model.cost_step else _PERTURBATION
+        perturbation = _PERTURBATION_WITH_A_COST_STEP if self.goal.cost_step else _PERTURBATION
         states = [
             ThreadState(CutProgram(self._cost, perturbation), rng)
             for rng in self._rng.spawn(threads)
         ]
-        tickets = itertools.count()
-        first = self._first_problem(states[0])
-        queue = [] if first is None else [(first.bound, next(tickets), first)]
+        queue = OpenBranches[Subproblem]()
+        queue.add(0.0, self._root_problem())
         with ThreadPoolExecutor(threads) as pool:
-            while queue and queue[0][0] < self.cutoff:
-                self._report_bound(queue[0][0])
-                is_outgrown = self.best.far_below(_SCALED_POWER / self.scale)
-                if not self.remaining() or is_outgrown or self.explored >= most_subproblems:
+            while queue.least_bound < self.cutoff and self.explored < most_subproblems:
+                if not self.remaining() or self.best.far_below(_SCALED_POWER / self.scale):
                     break
-                batch = [heapq.heappop(queue)[2] for _ in range(min(threads, len(queue)))]
+                batch = [queue.take() for _ in range(min(threads, len(queue)))]
                 each = pool.map if len(batch) > 1 else map
-                explored = list(each(self._explore, batch, states))
                 # Trees are tried only between batches, so that a seed gives one search.
-                for x, children in explored:
+                for x, children in list(each(self._explore, batch, states)):
                     self.explored += 1
                     if x is not None:
                         self._round(x)
                     for child in children:
                         if len(queue) > _MOST_POOLS:
                             child.pool = child.pool[:0]
-                        heapq.heappush(queue, (child.bound, next(tickets), child))
-            else:
-                self.is_finished = True
-                self._report_bound(self.cutoff)
-        for *_, problem in queue:
-            self._close(problem)
+                        queue.add(child.bound, child)
+        self.is_finished = queue.least_bound >= self.cutoff
+        self.bound = self.goal.proven_by(
+            math.inf if self.is_finished else queue.least_bound / self.scale
+        )
+        while queue:
+            self._close(queue.take())
 
-    def _first_problem(self, state: ThreadState) -> Subproblem | None:
-        """Give the root, unless a first bound closes it.
-
-        That bound also rules out many levels, which spares them the costly tests of pairs.
-        """
+    def _root_problem(self) -> Subproblem:
         graph = self.model.graph
         no_cuts = graph.coverers[:0]
         alive = cheapest_routes(graph, self._cost) < self.cutoff
         self.root.bounds.append((0.0, Multipliers(no_cuts, np.zeros(0))))
-        root = Subproblem(
-            bound=0.0,
-            alive=alive,
-            must_transmit=np.zeros(0, np.int64),
-            rows=no_cuts,
-            pool=no_cuts,
-            case=self.root,
-        )
-        if self.model.reductions:
-            outcome = self._bounded(root, state, _FIRST_TAILING_OFF)
-            if outcome is None:
-                return None
-            self._report_bound(root.bound)
-            if self.remaining():
-                self._round(outcome.x)
-                self.model.thin_out(root.alive)
-        return root
-
-    def _report_bound(self, scaled: float) -> None:
-        bound = min(scaled, self.cutoff) / self.scale
-        cost_step = self.model.cost_step
-        if cost_step and scaled >= self.cutoff:
-            bound = self.best.power
-        elif cost_step:
-            bound = math.ceil(bound / cost_step * (1 - ROUNDING)) * cost_step
-        self.bound = bound
+        return Subproblem(0.0, alive, np.zeros(0, np.int64), no_cuts, no_cuts, case=self.root)
 
     def _bounded(
         self, problem: Subproblem, state: ThreadState, worthwhile: float

@@ -5,25 +5,25 @@ the other s = 1. The choice is by strong branching: a few candidates are solved,
 lifts both children's bounds most is taken.
 """
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
 
-from mpb_bench.kernels import Flags, Floats, Ints, kernel, step
+from mpb_bench.kernels import Floats
 
 from ...common.bitsets import packed
 from ...common.levels import Levels
-from ..lp.relaxation import CutProgram
-from ..reductions.graph import Graph
+from ..best_first import undecided_levels
 from .cutting import WHOLE_WITHIN
+from .graph import Graph
+from .program import CutProgram
 from .subproblem import Case, Subproblem
 
 _CANDIDATES = 5
 # A child that gains nothing must not hide what the other gains.
 _LEAST_GAIN = 1e-3
 _IN_USE = 1e-6
-# Costly levels move the bound most, so they weigh more than in proportion.
-_COST_EXPONENT = 1.5
 
 
 def branch(
@@ -41,7 +41,7 @@ def branch(
     """
     best = None
     best_score = -1.0
-    for threshold in _candidates(problem, levels, x) or _any_open_choice(problem, levels):
+    for threshold in _candidates(problem, levels, x):
         children = _split(problem, levels, threshold)
         score = 1.0
         for child in children:
@@ -59,72 +59,27 @@ def branch(
     return best
 
 
-def _choices(problem: Subproblem, levels: Levels, node: int) -> Ints:
-    first = levels.first[node]
-    return np.asarray(first + np.flatnonzero(problem.alive[first : levels.first[node + 1]]))
-
-
 def _candidates(problem: Subproblem, levels: Levels, x: Floats) -> list[int]:
-    """Give, for each node, the threshold with the most undecided power above it."""
-    is_bound = np.zeros(len(levels.free), dtype=bool)
-    is_bound[problem.must_transmit] = True
-    scores, thresholds = _thresholds(levels.first, levels.cost, problem.alive, is_bound, x)
-    best = np.argsort(-scores, kind="stable")[:_CANDIDATES]
-    return list(thresholds[best[scores[best] > 0]].tolist())
+    """Give a threshold for each of the nodes with the most undecided power.
 
-
-@kernel
-def _thresholds(
-    first: Ints, cost: Floats, alive: Flags, is_bound: Flags, x: Floats
-) -> tuple[Floats, Ints]:
-    scores = np.zeros(len(is_bound))
-    thresholds = np.zeros(len(is_bound), np.int64)
-    costliest = cost.max()
-    for node in range(len(is_bound)):
-        share = 0.0
-        spent = 0.0
-        for level in range(first[node + 1] - 1, first[node] - 1, -1):
-            if x[level] > _IN_USE and alive[level]:
-                share += x[level]
-                spent += x[level] * cost[level]
-                score = (spent / share / costliest) ** _COST_EXPONENT * share * (1 - share)
-                if WHOLE_WITHIN < share < 1 - WHOLE_WITHIN and score > scores[node]:
-                    scores[node] = score
-                    thresholds[node] = level
-        if scores[node]:
-            threshold, has_lower = _widened(cost, alive, x, first[node], thresholds[node])
-            thresholds[node] = threshold
-            if is_bound[node] and not has_lower:
-                scores[node] = 0.0
-    return scores, thresholds
-
-
-@step
-def _widened(cost: Floats, alive: Flags, x: Floats, lowest: int, used: int) -> tuple[int, bool]:
-    """Lower the threshold halfway to the next level in use, and say whether any lies below it.
-
-    Unused levels then go with the nearer used one, for which they would otherwise just stand in.
+    Where the relaxation is whole, any open choice serves, so that the search ends.
     """
-    below = 0.0
-    for level in range(lowest, used):
-        if x[level] > _IN_USE and alive[level]:
-            below = cost[level]
-    has_lower = False
-    for level in range(lowest, used + 1):
-        if alive[level] and cost[level] >= (cost[used] + below) / 2:
-            return level, has_lower
-        has_lower |= alive[level]
-    return used, has_lower
 
-
-def _any_open_choice(problem: Subproblem, levels: Levels) -> list[int]:
-    """Give some level to split at, so that the search ends even where the relaxation is whole."""
-    alive = np.flatnonzero(problem.alive)
-    for level in alive[np.argsort(-levels.cost[alive], kind="stable")]:
+    def is_open(level: int) -> bool:
         node = levels.node[level]
-        if node not in problem.must_transmit or level != _choices(problem, levels, node)[0]:
-            return [int(level)]
-    return []
+        has_a_lower = bool(problem.alive[levels.first[node] : level].any())
+        return has_a_lower or node not in problem.must_transmit
+
+    weights = np.where(problem.alive & (x > _IN_USE), x, 0.0)
+    thresholds: dict[int, int] = {}
+    for node, _, threshold in undecided_levels(levels.first, levels.cost, weights, WHOLE_WITHIN):
+        if is_open(threshold):
+            thresholds.setdefault(node, threshold + int(problem.alive[threshold:].argmax()))
+        if len(thresholds) == _CANDIDATES:
+            break
+    alive = np.flatnonzero(problem.alive)
+    costliest_first = alive[np.argsort(-levels.cost[alive], kind="stable")].tolist()
+    return list(thresholds.values() or itertools.islice(filter(is_open, costliest_first), 1))
 
 
 def _split(problem: Subproblem, levels: Levels, threshold: int) -> list[Subproblem]:

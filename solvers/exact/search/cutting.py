@@ -5,16 +5,15 @@ mean of the solutions x, which takes fewer rounds. Reduced-cost fixing then drop
 cheapest route from the source, in reduced costs, lifts the bound to the best tree.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from mpb_bench.kernels import Flags, Floats
 
 from ...common.bitsets import Bits, packed
-from ..lp.relaxation import CutProgram, LpSolution, weights
-from ..lp.separation import violated_cuts
-from ..reductions.graph import Graph
+from ...common.clock import Remaining
+from .graph import Graph
+from .program import CutProgram, LpSolution, weights
+from .separation import violated_cuts
 from .subproblem import Subproblem
 
 _CUTS_A_ROUND = 100
@@ -43,7 +42,7 @@ def tighten(
     relaxation: CutProgram,
     cutoff: float,
     rng: np.random.Generator,
-    remaining: Callable[[], float],
+    remaining: Remaining,
     worthwhile: float,
 ) -> LpSolution:
     """Update the subproblem's bound, cuts and basis, and return its last relaxed solution.

@@ -7,8 +7,8 @@ import numpy as np
 from mpb_bench.kernels import Flags, Ints, kernel
 
 from ...common.bitsets import Bits, add, has, meets, packed, unite
-from ..lp.relaxation import Basis, Multipliers
-from ..reductions.graph import Graph
+from .graph import Graph
+from .program import Basis, Multipliers
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Translating a function for compiled callers alone, through numba's private parts.
+"""All that uses numba's private parts. pyproject.toml pins the versions that have them.
 
 On its own, numba optimises every function, wraps it for Python and turns it into machine code, and
 then does all that again inside each caller. Here a function that compiled code calls is only
@@ -10,55 +10,75 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numba
+from numba import _helperlib
 from numba.core import compiler, types
-from numba.core.caching import Cache, IndexDataCacheFile
+from numba.core.caching import IndexDataCacheFile
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler_lock import global_compiler_lock as compiler_lock
-from numba.core.registry import CPUDispatcher, cpu_target
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.core.typing.templates import AbstractTemplate
 
-__all__ = ["Callee", "compiler_lock", "load_without_the_compiler", "share_between_installs"]
-
-# A numba without one of these fails here, where `compiling` can still fall back.
-_NEEDED = (
-    compiler.compile_extra,
-    compiler.Flags.nrt,
-    compiler.Flags.forceinline,
-    compiler.Flags.no_cfunc_wrapper,
-    CPUDispatcher.compile,
-    Cache._load_overload,
-    Cache._guard_against_spurious_io_errors,
-    rtsys.initialize,
-    JITCodeLibrary._optimize_final_module,
-    JITCodeLibrary._finalize_final_module,
-)
+compiler_lock = global_compiler_lock
 
 
-def load_without_the_compiler(dispatcher: Any) -> None:
-    """Have it read its cache without first importing all that numba can compile.
+def dispatcher_of(function: Callable[..., Any], allocates: bool, folder: Path | None) -> Any:
+    """Give the function as Python calls it, cached in the folder if there is one."""
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        options = {"error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+        return numba.njit(cache=folder is not None, _nrt=allocates, **options)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
 
-    That takes longer than a small `solve`, and cached code needs only the runtime.
+
+def stop_caching(dispatcher: Any) -> None:
+    dispatcher._cache.disable()
+
+
+def cache_as_built_in(dispatcher: Any, folder: Path) -> None:
+    """Share the cache between installs, and read it without importing all that numba can compile.
+
+    numba also goes by a file's path and time, while the folder's name already stands for the
+    sources. And those imports take longer than a small `solve`.
     """
     cache = dispatcher._cache
+    cache._cache_file = IndexDataCacheFile(str(folder), cache._impl.filename_base, None)
 
     def load_overload(signature: Any, context: Any) -> Any:
         rtsys.initialize(context)
         with cache._guard_against_spurious_io_errors():
             return cache._load_overload(signature, context)
 
-    vars(cache)["load_overload"] = load_overload
+    cache.load_overload = load_overload
 
 
-def share_between_installs(dispatcher: Any, folder: Path) -> None:
-    """Have it cache by the folder alone, whose name already stands for the sources' content.
+def definition_of(value: Any) -> object:
+    """Give the Python behind an intrinsic, a jitclass or a vectorized function, or else None."""
+    if methods := getattr(getattr(value, "class_type", None), "jit_methods", None):
+        return methods
+    if hasattr(value, "py_func"):
+        return None
+    return getattr(value, "_defn", None) or getattr(value, "_dispatcher", None)
 
-    numba also goes by a file's path and time, so each clone or new environment would compile again.
+
+def seed_generators(seed: int) -> Callable[[], None]:
+    """Seed this thread's generators, and give a function that puts them back as they were.
+
+    The public way to seed them would make every user wait for the compiler.
     """
-    cache = dispatcher._cache
-    cache._cache_file = IndexDataCacheFile(
-        cache_path=str(folder), filename_base=cache._impl.filename_base, source_stamp=None
-    )
+    pointers = _helperlib.rnd_get_np_state_ptr(), _helperlib.rnd_get_py_state_ptr()
+    before = {pointer: _helperlib.rnd_get_state(pointer) for pointer in pointers}
+    for pointer in pointers:
+        _helperlib.rnd_seed(pointer, seed % 2**32)
+
+    def restore() -> None:
+        for pointer, state in before.items():
+            _helperlib.rnd_set_state(pointer, state)
+
+    return restore
 
 
 class Callee:

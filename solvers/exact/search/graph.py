@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpb_bench.kernels import Flags, Floats, kernel
+from mpb_bench.kernels import Flags, Floats, kernel, step
 
 from ...common.bitsets import Bits, lowest, packed, unpacked
 from ...common.levels import Levels
@@ -27,9 +27,14 @@ class Graph(NamedTuple):
     coverers: Bits  # [target]: they reach this node, a destination that is not reached for free
 
 
-def graph_of(levels: Levels, may_follow: Flags, may_hear: Flags, wanted: Flags) -> Graph:
+def graph_of(levels: Levels, may_hear: Flags, wanted: Flags, by_lowering: bool) -> Graph:
     """Give the graph. `may_hear[i, b]` says that level b's node may first hear from node i."""
     n = len(levels.free)
+    # [a, b] says that level b may transmit after level a.
+    may_follow = (levels.node[:, None] != levels.node) & (levels.node != levels.source)
+    if by_lowering:
+        for level in range(len(levels.cost)):
+            _rule_out_by_lowering(levels, level, may_follow)
     covers = unpacked(levels.disc, n)
     has_message = unpacked(levels.free[levels.source], n)
     roots = has_message[levels.node]
@@ -43,6 +48,25 @@ def graph_of(levels: Levels, may_follow: Flags, may_hear: Flags, wanted: Flags) 
         companions=packed(companions),
         coverers=packed(covers.T[wanted & ~has_message]),
     )
+
+
+@step
+def _rule_out_by_lowering(levels: Levels, level: int, may_follow: Flags) -> None:
+    """Forbid the level after any that reaches its farthest nodes, as a lower one would then do."""
+    price = levels.price[levels.node[level]]
+    cost = levels.cost[level]
+    for given in range(len(levels.cost)):
+        needed = 0.0
+        for word in range(levels.disc.shape[1]):
+            left = levels.disc[level, word] & ~levels.disc[given, word]
+            while left and needed < cost:
+                needed = max(needed, price[64 * word + lowest(left)])
+                left &= left - 1
+        if needed < cost:
+            may_follow[given, level] = False
+            # Lowered, it would still reach the other's node, so it cannot come first either.
+            if price[levels.node[given]] < cost:
+                may_follow[level, given] = False
 
 
 def restricted(graph: Graph, alive: Flags) -> Graph:

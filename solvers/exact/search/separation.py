@@ -14,7 +14,7 @@ import numpy as np
 from mpb_bench.kernels import Flags, Floats, Ints, inline, kernel, step
 
 from ...common.bitsets import Bits, add, assign, has, intersect, lowest, meets, subtract, unite
-from ..reductions.graph import Graph
+from .graph import Graph
 
 _EMPTY = 1e-7
 _ENOUGH = 0.998

@@ -1,1 +1,0 @@
-"""The linear relaxation, its simplex method and the separation of cuts."""

@@ -1,1 +1,0 @@
-"""What an optimal tree cannot contain, and the model that is left."""
