@@ -28,8 +28,8 @@ _SHARE_FOR_WRITING = 0.08
 # otherwise a short one where so few levels survive dominance.
 _FEW_PAIRS = 3000
 _FEW_LEVELS = 1200
-_SUBPROBLEMS_IN_A_LONG_TURN = 200
-_SUBPROBLEMS_IN_A_SHORT_TURN = 30
+_LONG_TURN = 200  # subproblems
+_SHORT_TURN = 30
 # Branching begins once ten rounds close less than this share of the gap.
 _WORTHWHILE = 0.1
 _ROUNDS_BETWEEN_ROUNDINGS = 10
@@ -122,13 +122,14 @@ class Prover:
             return
         has_few_pairs = self._instance.n**2 <= _FEW_PAIRS
         if has_few_pairs:
-            self._search_everything(_SUBPROBLEMS_IN_A_LONG_TURN)
+            # Bounds that are rounded up to a step close branches without that search.
+            self._search_everything(_SHORT_TURN if cost_step else _LONG_TURN)
         if self._is_over():
             return
         pooled = pooled_model(tree, self._proof, self._remaining)
         self._context.record(levels=len(pooled.top_cost))
         if not has_few_pairs and len(pooled.top_cost) <= _FEW_LEVELS:
-            self._search_everything(_SUBPROBLEMS_IN_A_SHORT_TURN)
+            self._search_everything(_SHORT_TURN)
         if not self._is_over():
             self._bound_and_branch(pooled)
 

@@ -107,7 +107,7 @@ def test_a_broken_linear_solver_cannot_cause_a_false_proof(monkeypatch, net):
 def test_the_bound_of_a_triangle_cover_is_one_and_a_half():
     rows = packed(np.array([[1, 1, 0], [0, 1, 1], [1, 0, 1]], dtype=bool))
     relaxation = CutProgram(np.ones(3))
-    relaxation.load(np.ones(3, dtype=bool), rows, None)
+    relaxation.load(np.ones(3, dtype=bool), rows)
     outcome = relaxation.solve(cutoff=10)
     assert 1.5 - 1e-12 < outcome.bound <= 1.5
     assert outcome.x == pytest.approx([0.5] * 3)
@@ -122,7 +122,7 @@ def test_the_simplex_agrees_with_scipy(seed):
     alive = (rng.random(70) < 0.8) | (np.arange(70) == 0)
     cost[0] = 900
     relaxation = CutProgram(cost, perturbation=1e-9)
-    relaxation.load(alive, packed(members[:25]), None)
+    relaxation.load(alive, packed(members[:25]))
     relaxation.solve(cutoff=1e4)
     relaxation.add(packed(members[25:]))
     best = linprog(cost[alive], -1.0 * members[:, alive], -np.ones(40)).fun

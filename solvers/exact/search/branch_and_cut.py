@@ -18,7 +18,6 @@ from ...common.bitsets import packed
 from ...common.clock import Remaining
 from ...common.levels import powers_from
 from ..best_first import Goal, OpenBranches
-from .branching import branch
 from .cutting import is_fractional, tighten
 from .graph import cheapest_routes, restricted
 from .model import ReducedModel
@@ -32,7 +31,8 @@ _PERTURBATION = 1e-10
 _PERTURBATION_WITH_A_COST_STEP = 1e-7
 _ROOT_TAILING_OFF = 0.003
 _TAILING_OFF = 0.25
-_MOST_POOLS = 2000
+# A half that gains nothing must not hide what the other gains.
+_LEAST_GAIN = 1e-3
 _POLISH_EVERY = 4
 # Levels are taken from ever lower values, until they cover the network.
 _ROUNDING_THRESHOLDS = (0.5, 0.3, 0.15, 0.05, 1e-6)
@@ -98,8 +98,6 @@ class Search:
                     if x is not None:
                         self._round(x)
                     for child in children:
-                        if len(queue) > _MOST_POOLS:
-                            child.pool = child.pool[:0]
                         queue.add(child.bound, child)
         self.is_finished = queue.least_bound >= self.cutoff
         self.bound = self.goal.proven_by(
@@ -113,7 +111,7 @@ class Search:
         no_cuts = graph.coverers[:0]
         alive = cheapest_routes(graph, self._cost) < self.cutoff
         self.root.bounds.append((0.0, Multipliers(no_cuts, np.zeros(0))))
-        return Subproblem(0.0, alive, np.zeros(0, np.int64), no_cuts, no_cuts, case=self.root)
+        return Subproblem(0.0, alive, np.zeros(0, np.int64), no_cuts, case=self.root)
 
     def _bounded(
         self, problem: Subproblem, state: ThreadState, worthwhile: float
@@ -155,22 +153,41 @@ class Search:
             return None, []
         if not self.remaining():
             return None, [problem]
-        model = self.model
         alive = problem.alive
-        split = branch(problem, model.levels, model.graph, state.relaxation, outcome.x, self.cutoff)
-        if split is None:
+        thresholds = problem.thresholds(self.model.levels, outcome.x)
+        if not thresholds:
             # Every level that is left is in use, so it is one tree or none.
             own_rows = packed(np.diag(alive)[alive])
             self._note(problem, self._cost[alive].sum(), Multipliers(own_rows, self._cost[alive]))
             return alive.astype(float), []
-        level, children = split
+        threshold, children = self._strongest_split(problem, thresholds, state.relaxation)
         if self._keeps_cases:
             problem.case.children = [child.case for child in children]
-            problem.case.split = level
-        for child in children:
-            if child.bound >= self.cutoff:
-                self._close(child)
-        return outcome.x, [child for child in children if child.bound < self.cutoff]
+            problem.case.split = threshold
+        return outcome.x, children
+
+    def _strongest_split(
+        self, problem: Subproblem, thresholds: list[int], relaxation: CutProgram
+    ) -> tuple[int, list[Subproblem]]:
+        """Strong branching: take the halves whose bounds rise most in a few simplex iterations."""
+        levels = self.model.levels
+        splits = []
+        for threshold in thresholds:
+            halves = problem.halves(levels, threshold)
+            gain = 1.0
+            for half in halves:
+                if half.propagate(self.model.graph, levels.first):
+                    trial = relaxation.trial(
+                        half.alive, half.rows[len(problem.rows) :], self.cutoff
+                    )
+                    half.raise_bound(trial.bound, trial.multipliers)
+                else:
+                    half.bound = math.inf
+                gain *= max(_LEAST_GAIN, half.bound - problem.bound)
+            if max(half.bound for half in halves) >= self.cutoff:
+                return threshold, halves
+            splits.append((gain, threshold, halves))
+        return max(splits, key=lambda split: split[0])[1:]
 
     def _note(self, problem: Subproblem, bound: float, multipliers: Multipliers) -> None:
         if self._keeps_cases:

@@ -14,18 +14,15 @@ from ...common.clock import Remaining
 from .graph import Graph
 from .program import CutProgram, LpSolution, weights
 from .separation import violated_cuts
-from .subproblem import Subproblem
+from .subproblem import WHOLE_WITHIN, Subproblem
 
 _CUTS_A_ROUND = 100
-_POOL = 1500
 # With many levels the bound can stand still for several rounds, and then rise far.
 _LEAST_PATIENCE = 2
 _LEVELS_A_ROUND_OF_PATIENCE = 350
 _SLACK = 1.02
 # Cuts are sought at a running mean of the solutions, which zigzags far less than they do.
 _SMOOTHING = 0.6
-# A value of the relaxation counts as 0 or 1 within this.
-WHOLE_WITHIN = 1e-3
 # A whole solution leaves nothing to branch on, so cutting goes on for longer.
 _PATIENCE_WHEN_WHOLE = 30
 # Smaller values would only slow the maximum flow.
@@ -45,14 +42,14 @@ def tighten(
     remaining: Remaining,
     worthwhile: float,
 ) -> LpSolution:
-    """Update the subproblem's bound, cuts and basis, and return its last relaxed solution.
+    """Update the subproblem's bound and cuts, and return its last relaxed solution.
 
     It stops once the last few rounds close less than the share `worthwhile` of the gap.
     """
     if not len(problem.rows):
         nothing = np.zeros(len(problem.alive))
         problem.rows = _new_cuts(graph, graph.coverers, nothing, nothing, rng)
-    relaxation.load(problem.alive, problem.rows, problem.basis)
+    relaxation.load(problem.alive, problem.rows)
 
     bounds: list[float] = []
     mean = None
@@ -70,19 +67,16 @@ def tighten(
             break
         mean = outcome.x if mean is None else _SMOOTHING * mean + (1 - _SMOOTHING) * outcome.x
         mean = np.where(mean < _LEAST_IN_THE_MEAN, 0.0, mean)
-        cuts = _new_cuts(graph, np.concatenate([obligations, problem.pool]), outcome.x, mean, rng)
+        cuts = _new_cuts(graph, obligations, outcome.x, mean, rng)
         if not len(cuts):
             break
         if not (cuts & alive).any(axis=1).all():
             problem.bound = np.inf
             return outcome
-        dropped = relaxation.drop(weights(relaxation.rows, outcome.x) > _SLACK)
-        problem.pool = np.concatenate([dropped, problem.pool])[:_POOL]
+        relaxation.drop(weights(relaxation.rows, outcome.x) > _SLACK)
         relaxation.add(cuts)
-    dropped = relaxation.drop(weights(relaxation.rows, outcome.x) >= _NOT_TIGHT)
-    problem.pool = np.concatenate([dropped, problem.pool])[:_POOL]
+    relaxation.drop(weights(relaxation.rows, outcome.x) >= _NOT_TIGHT)
     problem.rows = relaxation.rows.copy()
-    problem.basis = relaxation.basis()
     return outcome
 
 

@@ -5,16 +5,16 @@ the bound has left a's node as a parent for b. A tree holds a path in this graph
 levels to each destination. So the problem is a directed Steiner tree with costs on the vertices.
 """
 
-import heapq
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from mpb_bench.kernels import Flags, Floats, kernel, step
+from mpb_bench.kernels import Flags, Floats, step
 
 from ...common.bitsets import Bits, lowest, packed, unpacked
 from ...common.levels import Levels
+from ...common.routes import shortest_routes
 
 
 class Graph(NamedTuple):
@@ -75,21 +75,10 @@ def restricted(graph: Graph, alive: Flags) -> Graph:
     return Graph(*(sets & mask for sets in graph))
 
 
-@kernel
 def cheapest_routes(graph: Graph, weight: Floats) -> Floats:
     """Give the least weight of a route from the source to each level, with the level's own."""
-    route = np.full(len(weight), math.inf)
-    seen = np.zeros_like(graph.roots)
-    heap = [(0.0, -1)]
-    while heap:
-        so_far, level = heapq.heappop(heap)
-        onward = graph.roots if level < 0 else graph.successors[level]
-        for word in range(len(seen)):
-            fresh = onward[word] & ~seen[word]
-            seen[word] |= fresh
-            while fresh:
-                successor = 64 * word + lowest(fresh)
-                fresh &= fresh - 1
-                route[successor] = so_far + weight[successor]
-                heapq.heappush(heap, (route[successor], successor))
-    return route
+    arcs = unpacked(np.vstack([graph.successors, graph.roots]), len(weight))
+    tail, head = np.divmod(np.flatnonzero(arcs), len(weight))
+    cost = np.append(np.full(len(weight), math.inf), 0.0)
+    shortest_routes(tail, head, weight[head], cost)
+    return cost[:-1]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpb_bench.kernels import Flags, Floats, Ints, kernel
+from mpb_bench.kernels import Flags, Floats, kernel
 
 from ...common.bitsets import Bits, lowest
 from .simplex import (
@@ -26,7 +26,6 @@ from .simplex import (
     copy_tableau,
     drop_rows,
     empty_tableau,
-    install,
     iterate,
 )
 
@@ -38,13 +37,6 @@ _SPARE_ROWS = 300
 _ZERO = 1e-9
 # The simplex method goes this far past the cutoff, so that the safe bound still reaches it.
 _PAST_THE_CUTOFF = 1e-6
-
-
-class Basis(NamedTuple):
-    """The basic levels and slack rows, from which a child's program starts."""
-
-    levels: Ints  # the basic ones
-    slack_rows: Flags
 
 
 class Multipliers(NamedTuple):
@@ -78,58 +70,36 @@ class CutProgram:
     def rows(self) -> Bits:
         return self._program.rows[: self._tableau.sizes[ROWS]]
 
-    def load(self, alive: Flags, rows: Bits, basis: Basis | None) -> None:
+    def load(self, alive: Flags, rows: Bits) -> None:
         if len(rows) + _SPARE_ROWS // 2 > self._capacity:
             self._capacity = len(rows) + _SPARE_ROWS
             self._tableau = empty_tableau(self._capacity, len(alive))
             self._spare = empty_tableau(self._capacity, len(alive))
             self._storage = np.zeros((self._capacity, rows.shape[1]), np.int64)
             self._runs = np.zeros((self._capacity, len(alive) + 3), np.int32)
-        present = alive.copy()
         self.alive = alive
-        tableau = self._tableau
-        # Basic levels that are ruled out stay as columns that must be 0, to keep the basis whole.
-        if basis is not None:
-            present[basis.levels] = True
-        level = np.flatnonzero(present)
+        level = np.flatnonzero(alive)
         column = np.searchsorted(level, np.arange(64 * rows.shape[1] + 1))
-        self._program = Program(
-            level=level,
-            column=column,
-            cost=self._perturbed[level],
-            rows=self._storage,
-            runs=self._runs,
-        )
+        self._program = Program(level, column, self._storage, self._runs)
+        tableau = self._tableau
         tableau.sizes[:] = 0
         tableau.sizes[COLUMNS] = len(level)
-        tableau.alive[: len(level)] = alive[level]
-        tableau.may_enter[: len(level)] = alive[level]
-        tableau.reduced_cost[: len(level)] = self._program.cost
+        tableau.alive[:] = True
+        tableau.may_enter[:] = True
+        tableau.reduced_cost[: len(level)] = self._perturbed[level]
         add_rows(self._program, tableau, rows)
-        if basis is None:
-            return
-        is_usable = install(self._program, tableau, column[basis.levels], basis.slack_rows)
-        if not is_usable:
-            self.load(alive, rows, basis=None)
 
     def add(self, rows: Bits) -> None:
         if len(self.rows) + len(rows) + 2 >= self._capacity:
-            self.load(self.alive, np.concatenate([self.rows, rows]), self.basis())
+            self.load(self.alive, np.concatenate([self.rows, rows]))
         else:
             add_rows(self._program, self._tableau, rows)
 
-    def drop(self, unwanted: Flags) -> Bits:
-        """Drop those of these rows that the basis can do without, and return them."""
-        dropped = unwanted & self.basis().slack_rows
-        rows = self.rows[dropped]
-        drop_rows(self._program, self._tableau, np.where(dropped, -1, np.cumsum(~dropped) - 1))
-        return rows
-
-    def basis(self) -> Basis:
-        basic = self._tableau.basic[: self._tableau.sizes[ROWS]]
-        slack_rows = np.zeros(len(basic), dtype=bool)
-        slack_rows[-1 - basic[basic < 0]] = True
-        return Basis(self._program.level[basic[basic >= 0]], slack_rows)
+    def drop(self, unwanted: Flags) -> None:
+        """Drop those of these rows that the basis can do without."""
+        is_kept = ~unwanted
+        is_kept[self._tableau.tight[: self._tableau.sizes[TIGHT]]] = True
+        drop_rows(self._program, self._tableau, np.where(is_kept, is_kept.cumsum() - 1, -1))
 
     def solve(self, cutoff: float) -> LpSolution:
         return self._solved(self._tableau, self.alive, cutoff, _MOST_ITERATIONS)
@@ -139,22 +109,20 @@ class CutProgram:
         spare = self._spare
         level = self._program.level
         copy_tableau(self._tableau, spare)
-        spare.alive[: spare.sizes[COLUMNS]] = alive[level]
-        spare.may_enter[: len(level)] &= spare.alive[: len(level)]
+        spare.alive[: len(level)] = alive[level]
+        spare.may_enter[: len(level)] &= alive[level]
         add_rows(self._program, spare, extra_rows)
         return self._solved(spare, alive, cutoff, _TRIAL_ITERATIONS)
 
     def _solved(self, tableau: Tableau, alive: Flags, cutoff: float, iterations: int) -> LpSolution:
         iterate(self._program, tableau, cutoff * (1 + _PAST_THE_CUTOFF), iterations)
-        x = np.zeros(len(alive))
+        x = np.zeros(len(self.cost))
         basic = tableau.basic[: tableau.sizes[ROWS]]
         x[self._program.level[basic[basic >= 0]]] = tableau.value[: len(basic)][basic >= 0]
-        tight = tableau.sizes[TIGHT]
-        multipliers = Multipliers(
-            self._storage[tableau.tight[:tight]], tableau.multiplier[:tight].copy()
-        )
+        tight = tableau.tight[: tableau.sizes[TIGHT]]
+        multipliers = Multipliers(self._storage[tight], tableau.multiplier[: len(tight)].copy())
         bound, reduced_cost = safe_bound(self.cost, alive, *multipliers)
-        return LpSolution(bound, np.where(alive & (x > _ZERO), x, 0.0), reduced_cost, multipliers)
+        return LpSolution(bound, np.where(x > _ZERO, x, 0.0), reduced_cost, multipliers)
 
 
 @kernel

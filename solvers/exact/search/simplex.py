@@ -27,20 +27,16 @@ _INFEASIBLE = 1e-9
 _LEAST_PIVOT = 1e-7
 # Harris's ratio test lets a reduced cost fall so far below 0.
 _DUAL_SLACK = 1e-11
-# A stored basis is not used if it needs a smaller pivot, or leaves a reduced cost so far below 0.
-_LEAST_BASIS_PIVOT = 1e-6
-_MOST_DUAL_INFEASIBILITY = 1e-5
 # An entry below this is not worth a pass over its row.
 _NEGLIGIBLE = 1e-13
 _LEAST_NORM = 1e-12
 
 
 class Program(NamedTuple):
-    """Least `cost` x, with x >= 0 and at least 1 in each row."""
+    """The rows, each of which must sum to at least 1."""
 
     level: Ints  # of each column
     column: Ints  # of each level: its own, or else the next one
-    cost: Floats
     rows: Bits
     runs: NDArray[np.int32]  # [row]: how many ends of runs follow, and then start, end, start, ...
 
@@ -149,39 +145,6 @@ def drop_rows(program: Program, tableau: Tableau, renumbered: Ints) -> None:
     for k in range(tight):
         tableau.tight[k] = renumbered[tableau.tight[k]]
     tableau.sizes[ROWS] = kept
-
-
-@step
-def install(program: Program, tableau: Tableau, columns: Ints, is_slack: Flags) -> bool:
-    """From a basis of surpluses, make these columns basic. False if the result is unusable."""
-    for column in columns:
-        _mark_tight_rows(program, tableau, column)
-        best = -1
-        largest = _LEAST_BASIS_PIVOT
-        for line in range(len(is_slack)):
-            basic = tableau.basic[line]
-            if basic < 0 and not is_slack[-1 - basic]:
-                size = abs(_coefficient(program, tableau, line, column))
-                if size > largest:
-                    best = line
-                    largest = size
-        if best >= 0:
-            _pivot(program, tableau, best, column)
-    tight = tableau.sizes[TIGHT]
-    multiplier = tableau.multiplier[:tight]
-    multiplier[:] = 0.0
-    for line in range(tableau.sizes[ROWS]):
-        if tableau.basic[line] >= 0:
-            subtract(multiplier, tableau.table[line, :tight], -program.cost[tableau.basic[line]])
-    _combine_rows(program, tableau, multiplier, -1)
-    least = 0.0
-    for column in range(tableau.sizes[COLUMNS]):
-        tableau.reduced_cost[column] = program.cost[column] + tableau.pivot_row[column]
-        if tableau.may_enter[column]:
-            least = min(least, tableau.reduced_cost[column])
-    for value in multiplier:
-        least = min(least, value)
-    return least > -_MOST_DUAL_INFEASIBILITY
 
 
 @step

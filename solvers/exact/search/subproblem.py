@@ -1,14 +1,22 @@
 """A node of the search tree: the levels that are left, and what its parent learnt."""
 
-from dataclasses import dataclass, field
+import itertools
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mpb_bench.kernels import Flags, Ints, kernel
+from mpb_bench.kernels import Flags, Floats, Ints, kernel
 
 from ...common.bitsets import Bits, add, has, meets, packed, unite
+from ...common.levels import Levels
+from ..best_first import undecided_levels
 from .graph import Graph
-from .program import Basis, Multipliers
+from .program import Multipliers
+
+_CANDIDATES = 5
+_IN_USE = 1e-6
+# A value of the relaxation counts as 0 or 1 within this.
+WHOLE_WITHIN = 1e-3
 
 
 @dataclass
@@ -30,8 +38,6 @@ class Subproblem:
     alive: Flags  # the levels that may still be used
     must_transmit: Ints  # nodes
     rows: Bits  # the cuts in the linear program
-    pool: Bits  # the cuts that were dropped from it, newest first
-    basis: Basis | None = None
     case: Case = field(default_factory=Case)
     multipliers: Multipliers | None = None  # those that gave `bound`
 
@@ -48,6 +54,38 @@ class Subproblem:
         """Drop levels that clash with every choice left to such a node. False if none is left."""
         self.alive = self.alive.copy()
         return _propagate(graph, first, self.must_transmit, self.rows, self.alive)
+
+    def thresholds(self, levels: Levels, x: Floats) -> list[int]:
+        """Give a level to split at for each of the few nodes with the most undecided power.
+
+        Where the relaxation is whole, any open choice serves, so that the search ends.
+        """
+
+        def is_open(level: int) -> bool:
+            node = levels.node[level]
+            return node not in self.must_transmit or any(self.alive[levels.first[node] : level])
+
+        weights = np.where(self.alive & (x > _IN_USE), x, 0.0)
+        by_node: dict[int, int] = {}
+        for node, _, lowest in undecided_levels(levels.first, levels.cost, weights, WHOLE_WITHIN):
+            if is_open(lowest):
+                by_node.setdefault(node, lowest + int(self.alive[lowest:].argmax()))
+            if len(by_node) == _CANDIDATES:
+                break
+        alive = np.flatnonzero(self.alive)
+        costliest_first = alive[np.argsort(-levels.cost[alive], kind="stable")].tolist()
+        return list(by_node.values() or itertools.islice(filter(is_open, costliest_first), 1))
+
+    def halves(self, levels: Levels, threshold: int) -> list["Subproblem"]:
+        """In the first, the threshold's node stays below it. In the second, it sends so far."""
+        node = levels.node[threshold]
+        is_own = levels.node == node
+        is_high = is_own & (np.arange(len(is_own)) >= threshold)
+        quiet = replace(self, alive=self.alive & ~is_high, case=Case())
+        loud = replace(self, alive=self.alive & (is_high | ~is_own), case=Case())
+        loud.must_transmit = np.append(self.must_transmit[self.must_transmit != node], node)
+        loud.rows = np.concatenate([self.rows, packed(is_high[None])])
+        return [quiet, loud]
 
 
 @kernel
