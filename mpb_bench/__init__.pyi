@@ -44,8 +44,8 @@ from .errors import InputError as InputError
 from .errors import InvalidTreeError as InvalidTreeError
 from .errors import RuleError as RuleError
 from .errors import TooLargeError as TooLargeError
-from .formats.graphs.networkx_graphs import from_networkx as from_networkx
-from .formats.graphs.networkx_graphs import to_networkx as to_networkx
+from .formats.networkx_graphs import from_networkx as from_networkx
+from .formats.networkx_graphs import to_networkx as to_networkx
 from .formats.reading import read_instance as read_instance
 from .formats.writing.networks import write_instance as write_instance
 from .formats.writing.trees import write_tree as write_tree

@@ -1,6 +1,7 @@
 """The exceptions that the project raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from typing import Any
 
@@ -41,6 +42,16 @@ class TooLargeError(InputError, MemoryError):
 
 class OutOfTimeError(InputError, TimeoutError):
     """The time limit ended a method that has no tree before it is done."""
+
+
+@contextmanager
+def concerning(subject: object) -> Iterator[None]:
+    """Begin the message of any `InputError` from within with its subject, such as a file."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{subject}: {error}",)
+        raise
 
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> InputError:

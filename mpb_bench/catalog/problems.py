@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, RuleError
+from ..formats.network_record import record_of, reference_from, stored_rule
 from ..formats.reading import reference_file, stored_references
-from ..formats.set_file import SUFFIX, StoredSet, record_of, reference_from, stored_rule
+from ..formats.set_file import SUFFIX, StoredSet
 from ..plugins.posing import under
 from ..plugins.problems import as_in_version_4, is_of_version_4, parse_problem
 from ..problem.feasibility import require_a_tree

@@ -11,8 +11,9 @@ from typing import Any
 
 from ..errors import InputError, counted, some, unknown_name
 from ..formats.detection import SUFFIXES, could_be_a_network
+from ..formats.network_record import record_of
 from ..formats.reading import read_instance
-from ..formats.set_file import SUFFIX, StoredSet, read_set, record_of, write_set
+from ..formats.set_file import SUFFIX, StoredSet, read_set, write_set
 from ..formats.stored_names import built_in_folder as built_in_folder
 from ..formats.stored_names import is_built_in, set_holding
 from ..problem.instance import Instance

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..system.files import write_text
+from ..errors import concerning
+from ..formats.json_lines import parse_lines, write_lines
 from .sets import built_in_folder, list_sets
 
 FORMAT = "mpb-standings"
@@ -42,12 +42,9 @@ def sets_with_standings(digests: set[str]) -> list[str]:
 
 
 def read_standings(file: Path) -> Standings:
-    about, *solvers = map(json.loads, file.read_text("utf-8").splitlines())
-    if about.pop("format") != FORMAT or about.pop("version") > VERSION:
-        raise InputError(f"{file} is from a newer mpb-bench; upgrade it")
-    return Standings(about, solvers)
+    with concerning(file):
+        return Standings(*parse_lines(file.read_text("utf-8"), FORMAT, VERSION, "standings"))
 
 
 def write_standings(file: Path, standings: Standings) -> None:
-    records = {"format": FORMAT, "version": VERSION} | standings.about, *standings.solvers
-    write_text(file, "".join(json.dumps(r, separators=(",", ":")) + "\n" for r in records))
+    write_lines(file, FORMAT, VERSION, standings.about, standings.solvers)

@@ -22,7 +22,16 @@ GZIP = b"\x1f\x8b"
 ZIP = b"PK\x03\x04"
 
 
-def gunzipped(data: bytes) -> bytes:
+def unpacked(data: bytes, suffix: str) -> bytes:
+    """Give what a gzip or a KMZ file holds, and any other file as it is."""
+    if data.startswith(GZIP):
+        return _gunzipped(data)
+    if data.startswith(ZIP) or (suffix == ".xlsx" and data.startswith(b"PK")):
+        return _kml_in(data) or data
+    return data
+
+
+def _gunzipped(data: bytes) -> bytes:
     try:
         content = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MOST_UNPACKED_BYTES + 1)
     except (OSError, EOFError, zlib.error) as error:
@@ -30,7 +39,7 @@ def gunzipped(data: bytes) -> bytes:
     return _innermost(content)
 
 
-def kml_in(data: bytes) -> bytes | None:
+def _kml_in(data: bytes) -> bytes | None:
     """Give the main document of a KMZ file, or None for any other zip file."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:

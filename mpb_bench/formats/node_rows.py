@@ -1,6 +1,7 @@
 """Nodes that come as records of named properties, as maps, graphs and testbeds have them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from ..errors import InputError, some
@@ -62,3 +63,13 @@ def counted_as(thing: str, data: dict[str, Column | Unread]) -> dict[str, Column
         else own
         for name, own in data.items()
     }
+
+
+def in_metres(records: Sequence[Record], note: str, hints: Hints, thing: str) -> ParsedNetwork:
+    """Read a simulator's nodes, and drop z where they all lie in the plane."""
+    axes = [f"{axis}={axis}" for axis in "xyz" if axis in records[0]]
+    network = nodes_of(records, [note], replace(hints, columns=hints.columns or axes), thing)
+    if network.points is not None and not network.points[:, 2:].any():
+        network.points = network.points[:, :2]
+    network.unit = "" if network.geographic else "m"
+    return network

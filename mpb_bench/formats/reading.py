@@ -11,16 +11,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, concerning
 from ..problem.instance import Instance
 from ..problem.radio import Radio
 from ..problem.without_rules import without_problem
 from .detection import read_any
-from .graphs.networkx_graphs import network_of_graph
 from .network import Choices, Hints, ParsedNetwork, build, network_of
+from .networkx_graphs import network_of_graph
 from .set_file import StoredSet, parse_set, read_set
 from .stored_names import is_built_in, set_holding
-from .text import read_bytes
 
 REFERENCE_SUFFIX = ".reference"
 """`certify sites.csv` keeps its result in sites.csv.reference, and never edits the user's file."""
@@ -111,7 +110,7 @@ def read_instance(
         chosen=frozenset(name for name, own in vars(choices).items() if own is not None),
     )
     found: ParsedNetwork | Instance
-    try:
+    with concerning(path):
         if holder := set_holding(path):
             (found,) = parse_set(holder.read_text("utf-8")).instances(only=file.name)
             file = holder
@@ -119,7 +118,7 @@ def read_instance(
             raise InputError("it is a set; name one of its networks, or use `run -i` or load_set")
         else:
             with _without_garbage_collection():
-                found = read_any(file, read_bytes(file), hints, encoding)
+                found = read_any(file, hints, encoding)
         if isinstance(found, ParsedNetwork):
             instance = build(found, Path(file.name.removesuffix(".gz")).stem, choices)
         else:
@@ -131,8 +130,6 @@ def read_instance(
                     found.problem, found._ruled_costs if is_unchanged else None
                 )
             instance = _with_reference_from([found], instance)
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
     if not holder:
         instance = _with_reference_from(stored_references(file).plain_instances(), instance)
     return replace(instance, reading=f"{file.name}: {instance.reading}", origin=str(file.resolve()))

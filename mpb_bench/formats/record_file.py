@@ -1,15 +1,14 @@
 """Files of records: a header line, then one line of JSON for each tree that is sent in."""
 
-import json
 import math
 from dataclasses import asdict, dataclass, fields
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..system.files import write_text
-from .text import decode, parse_json, read_bytes
+from ..errors import InputError, concerning
+from .json_lines import parse_lines, write_lines
+from .text import decode, read_bytes
 
 FORMAT = "mpb-records"
 VERSION = 1
@@ -38,12 +37,11 @@ _OPTIONAL = ("lower_bound", "proof")
 
 
 def write_records(path: Path, records: list[Record]) -> None:
-    lines: list[dict[str, Any]] = [{"format": FORMAT, "version": VERSION, "count": len(records)}]
-    for record in records:
-        lines.append(
-            {key: own for key, own in asdict(record).items() if own or key not in _OPTIONAL}
-        )
-    write_text(path, "".join(json.dumps(line, separators=(",", ":")) + "\n" for line in lines))
+    objects = [
+        {key: own for key, own in asdict(record).items() if own or key not in _OPTIONAL}
+        for record in records
+    ]
+    write_lines(path, FORMAT, VERSION, {"count": len(records)}, objects)
 
 
 def add_records(path: Path, records: list[Record]) -> None:
@@ -59,10 +57,13 @@ def add_records(path: Path, records: list[Record]) -> None:
 
 def read_records(path: Path) -> list[Record]:
     """Check the form of every line. The trees are not verified yet."""
-    try:
-        return _parsed(decode(read_bytes(path)).content)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+    records = []
+    with concerning(path):
+        _, objects = parse_lines(decode(read_bytes(path)).content, FORMAT, VERSION, "records")
+        for number, line in enumerate(objects, 2):
+            with concerning(f"line {number}"):
+                records.append(_record(line))
+    return records
 
 
 def is_record_file(path: Path) -> bool:
@@ -70,34 +71,7 @@ def is_record_file(path: Path) -> bool:
         return f'"{FORMAT}"'.encode() in stream.readline(200)
 
 
-def _parsed(text: str) -> list[Record]:
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
-    header = parse_json(lines[0][1]) if lines and FORMAT in lines[0][1] else None
-    if not isinstance(header, dict) or header.get("format") != FORMAT:
-        raise InputError(
-            "it is not a file of records; `mpb-bench records DIR --out FILE` writes one"
-        )
-    if header.get("version") != VERSION:
-        raise InputError(
-            f"it has version {header.get('version')!r}, and this mpb-bench reads {VERSION}; "
-            "upgrade it"
-        )
-    if header.get("count") != len(lines) - 1:
-        raise InputError(
-            f"the header says {header.get('count')} records, but there are {len(lines) - 1}"
-        )
-    records = []
-    for number, line in lines[1:]:
-        try:
-            records.append(_record(parse_json(line)))
-        except InputError as error:
-            raise InputError(f"line {number}: {error}") from None
-    return records
-
-
-def _record(line: object) -> Record:
-    if not isinstance(line, dict):
-        raise InputError("a record is a JSON object")
+def _record(line: dict[str, Any]) -> Record:
     for field in fields(Record):
         if field.name not in line and field.name not in _OPTIONAL:
             raise InputError(f"the field {field.name} is missing")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from ..errors import InputError, some
+from ..errors import InputError, concerning, some
 from ..identity.opened_files import ABSENT, WRITTEN, OpenedFiles
 from ..problem.data import LinkData, Unread, column_meant
 from ..problem.feasibility import fewest_hops
@@ -40,11 +40,9 @@ def _with_named_columns(instance: Instance, problem: Problem) -> Instance:
     of_links = dict(instance.link_data.columns)
     for rule in problem.rules:
         plugin = origin_of(rule).stage.plugin
-        try:
+        with concerning(f"the rule {rule.name} on {instance.name}"):
             _add_names(rule.columns, of_nodes, instance._unread_of_nodes)
             _add_names(rule.link_columns, of_links, instance._unread_of_links)
-        except InputError as error:
-            raise InputError(f"the rule {rule.name} on {instance.name}: {error}") from None
         for name in plugin.columns:
             if name not in of_nodes:
                 raise _missing(rule, name, instance, "node_data", of_nodes, of_links)

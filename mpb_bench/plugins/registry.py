@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
-from ..errors import InputError
+from ..errors import InputError, concerning
 from ..identity.local_modules import plugin_being_imported
 from ..problem.rules import KIND_OF_FORM, RuleForm
 from .credit import Category, Credit, checked_category
@@ -154,10 +154,8 @@ def decorator(kind: Kind, name: str, **traits: Any) -> Callable[[Function], Func
     check_name(kind, name)
 
     def register(function: Function) -> Function:
-        try:
+        with concerning(f"{kind} {name!r}"):
             options = options_of(function, _ARGUMENTS[kind])
-        except InputError as error:
-            raise InputError(f"{kind} {name!r}: {error}") from None
         home = plugin_being_imported() or getattr(innermost(function), "__module__", None) or ""
         _register(Plugin(name, kind, function, options, home, **traits))
         return function

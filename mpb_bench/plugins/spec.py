@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError, unknown_name
+from ..errors import InputError, concerning, unknown_name
 from .credit import Category
 from .discovery import available, available_rules, load_failures
 from .options import REQUIRED
@@ -78,7 +78,7 @@ def rule_stage(text: str) -> Stage:
 
 def _with_options(plugin: Plugin, text: str) -> Stage:
     given: dict[str, Any] = {}
-    try:
+    with concerning(plugin.name):
         for key, value in settings_in(text):
             if key not in plugin.options:
                 raise unknown_name("option", key, plugin.options)
@@ -90,8 +90,6 @@ def _with_options(plugin: Plugin, text: str) -> Stage:
         for key, option in plugin.options.items():
             if option.default is REQUIRED and key not in given:
                 raise InputError(f"the option {key} is required; write {plugin.name}:{key}=VALUE")
-    except InputError as error:
-        raise InputError(f"{plugin.name}: {error}") from None
     return Stage(plugin, given)
 
 

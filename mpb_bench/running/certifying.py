@@ -8,7 +8,7 @@ from functools import cache
 
 from ..catalog.references import Finding, merged
 from ..errors import counted
-from ..formats.set_file import reference_from
+from ..formats.network_record import reference_from
 from ..plugins.spec import parse_spec
 from ..problem.feasibility import why_infeasible
 from ..problem.instance import Instance

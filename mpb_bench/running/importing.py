@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, InvalidTreeError, unknown_name
+from ..errors import InputError, InvalidTreeError, concerning, unknown_name
 from ..formats.tables.spreadsheet import unguarded
 from ..formats.text import decode, read_bytes
 from ..formats.writing.sets import file_stem
@@ -51,14 +51,12 @@ def import_trees(
     for place, (_, net) in enumerate(networks):
         for name in net.name, file_stem(net.name), f"{net.set_name}/{net.name}":
             by_name.setdefault(name, set()).add(place)
-    try:
+    with concerning(file):
         data = read_bytes(file)
         lines = [
             (line, _place(line, name, by_name), cells)
             for line, name, cells in _lines(data, by_name)
         ]
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
     if not lines:
         raise InputError(f"{file} holds no trees")
     with database.writing(folder) as store:

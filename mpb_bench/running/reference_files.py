@@ -14,8 +14,9 @@ import pandas as pd
 from ..catalog.problems import posed
 from ..catalog.sets import VARIANT_OPTIONS, files_of, load_file, stored_name
 from ..errors import InputError
+from ..formats.network_record import record_of, with_reference
 from ..formats.reading import reference_file, stored_references
-from ..formats.set_file import SUFFIX, StoredSet, read_set, record_of, with_reference
+from ..formats.set_file import SUFFIX, StoredSet, read_set
 from ..plugins.problems import parse_problem
 from ..problem.instance import Instance
 from ..problem.reference import Reference

@@ -9,7 +9,7 @@ from itertools import starmap
 from operator import attrgetter
 from typing import NamedTuple
 
-from ..formats.set_file import DATA_KEYS, data_record, instance_from_record
+from ..formats.network_record import DATA_KEYS, data_record, instance_from_record
 from ..plugins.syntax import stage_names
 from ..problem.instance import Instance
 from .columns import IN_THE_VARIANT

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..formats.set_file import instance_from_record, stored_rule
+from ..formats.network_record import instance_from_record, stored_rule
 from ..plugins.discovery import built_in_names
 from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints

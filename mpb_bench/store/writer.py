@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..formats.set_file import record_of
+from ..formats.network_record import record_of
 from ..problem.instance import Instance
 from .columns import KEPT
 from .rows import Limits, Outcome, Run

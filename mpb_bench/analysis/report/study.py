@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ...catalog.sets import list_sets, load_set, save_set
-from ...formats.set_file import instance_from_record
+from ...formats.network_record import instance_from_record
 from ...formats.writing.sets import file_stem
 from ...running.suite import VERSION
 from ...system.files import write_text

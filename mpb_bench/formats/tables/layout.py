@@ -5,13 +5,11 @@ from collections.abc import Collection
 
 from ...errors import InputError, counted, some
 from ...problem.data import plain_name
-from ...problem.limits import MOST_NODES
-from ..graphs.edge_lists import read_two_columns
 from ..network import Hints, ParsedNetwork
 from .angles import is_a_part, is_spelt_out_place
 from .cells import Table, is_number
 from .columns import Roles, has_coordinates, role_of, roles_given, roles_in, words_in
-from .delimited import split_table
+from .edges import read_two_columns
 from .guessing import guess_roles, roles_by_letters
 from .link_tables import (
     DIRECTION_COLUMNS,
@@ -25,24 +23,7 @@ from .node_table import read_nodes
 from .spaced_header import names_of_columns
 from .wkt import spread_out, wkt_column
 
-_MOST_TITLE_ROWS = 50
-_TOP = 20_000  # characters
-
-
-def read_text_table(text: str, hints: Hints) -> ParsedNetwork:
-    """Only a list of links may be longer than the limit on nodes, so its top is read first."""
-    if text.count("\n") > MOST_NODES + _MOST_TITLE_ROWS and hints.layout != "links":
-        top = split_table(text[:_TOP].rpartition("\n")[0])
-        named = _named_header(top, _first_data_row(top))
-        names = hints.columns or ([] if named is None else top.rows[named])
-        roles = [role_of(name.partition("=")[0]) for name in names]
-        rows = sum(1 for _ in re.finditer(r"^[^\n#]*\d", text, re.MULTILINE))
-        if rows > MOST_NODES + _MOST_TITLE_ROWS and not _has_links([*roles, "power"]):
-            raise InputError(
-                f"it has {rows:,} rows, and the limit is {MOST_NODES:,} nodes; if they are links, "
-                "say --layout links"
-            )
-    return read_table(split_table(text), hints)
+MOST_TITLE_ROWS = 50
 
 
 def read_table(table: Table, hints: Hints) -> ParsedNetwork:
@@ -51,8 +32,8 @@ def read_table(table: Table, hints: Hints) -> ParsedNetwork:
     if (graph := read_two_columns(table, hints)) is not None:
         return graph
     table = without_counts(table, hints)
-    first_data = _first_data_row(table)
-    named = _named_header(table, first_data)
+    first_data = first_data_row(table)
+    named = named_header(table, first_data)
     if named is None and (geometry := wkt_column(table.rows)):
         return _read_geometries(table, *geometry, hints)
     is_open = hints.layout is None and not hints.columns and named is None
@@ -101,7 +82,7 @@ def _read_as_links(
             roles[end] = roles.pop(other_name)
     # A further column could hold costs under a name that is not known here.
     is_plain = hints.measure == "adjacency" or hints.columns or _is_bare(header or table.rows[0])
-    if not _has_links([*roles, "power"] if is_plain else roles):
+    if not has_links([*roles, "power"] if is_plain else roles):
         refuse_unequal_labels(header or [], table)
         found = f"the columns are {some(map(repr, header), 12)}" if header else some(roles)
         unweighted = ""
@@ -189,9 +170,9 @@ def _best_id(ids: list[int], header: list[str], table: Table) -> int:
 
 def could_hold_a_network(table: Table) -> int:
     """Give 2 if its header says so, 1 if it has rows of numbers, and otherwise 0."""
-    if _named_header(table, _first_data_row(table)) is not None or wkt_column(table.rows):
+    if named_header(table, first_data_row(table)) is not None or wkt_column(table.rows):
         return 2
-    return int(any(sum(map(is_number, row[:100])) > 1 for row in table.rows[:_MOST_TITLE_ROWS]))
+    return int(any(sum(map(is_number, row[:100])) > 1 for row in table.rows[:MOST_TITLE_ROWS]))
 
 
 def _filled(row: list[str]) -> int:
@@ -203,15 +184,15 @@ def _is_bare(header: list[str]) -> bool:
     return _filled([name for name in header if name.lower() not in DIRECTION_COLUMNS]) == 2
 
 
-def _has_links(roles: Collection[str | None]) -> bool:
+def has_links(roles: Collection[str | None]) -> bool:
     found = set(roles)
     ends = found & {"from", "source"} and found & {"to", "destination"}
     return bool(ends and found.intersection(LINK_VALUES))
 
 
-def _first_data_row(table: Table) -> int:
+def first_data_row(table: Table) -> int:
     """Find the first row below the titles. A short row with a number may be a damaged node."""
-    for place, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
+    for place, row in enumerate(table.rows[:MOST_TITLE_ROWS]):
         numbers = sum(is_number(cell) or is_spelt_out_place(cell) for cell in row[:100])
         following = table.rows[place + 1] if place + 1 < len(table.rows) else row
         same_shape = len(row) == len(following) and _filled(row) > 1
@@ -220,17 +201,17 @@ def _first_data_row(table: Table) -> int:
     return 0
 
 
-def _named_header(table: Table, first_data: int) -> int | None:
+def named_header(table: Table, first_data: int) -> int | None:
     """Give the last row that names the needed columns before the numbers begin in earnest."""
     found = None
-    for place, row in enumerate(table.rows[:_MOST_TITLE_ROWS]):
+    for place, row in enumerate(table.rows[:MOST_TITLE_ROWS]):
         numbers = sum(map(is_number, row[:100]))
         if found is not None and numbers:
             break
         roles = [role_of(name) for name in row[:200]]
         # Above rows of words, two named ends make a header whatever else it has.
         needs_no_cost = _is_bare(row) or (place == 0 and not first_data)
-        if has_coordinates(roles) or _has_links([*roles, "power"] if needs_no_cost else roles):
+        if has_coordinates(roles) or has_links([*roles, "power"] if needs_no_cost else roles):
             if numbers and place > first_data:
                 break
             found = place
@@ -265,7 +246,7 @@ def _roles_by_name(header: list[str], table: Table, as_links: bool) -> Roles:
             f"--columns 'lat={header[found['lat'][0]]},lon={header[found['lon'][0]]}'"
         )
     roles = {role: places[0] for role, places in found.items()}
-    if "lat" not in roles and not _has_links(roles):
+    if "lat" not in roles and not has_links(roles):
         roles |= roles_by_letters(table) or _degrees_under_x_and_y(header, table, roles)
     if has_coordinates(roles):
         roles |= other_roles(header, table)

@@ -14,8 +14,9 @@ from ...problem.instance import Instance
 from ...problem.integer_program import ilp_model
 from ...problem.text import matrix_text
 from ...system.files import replacing, write_text
-from ..arrays.matlab import SETTINGS
-from ..set_file import SUFFIX, StoredSet, record_of, write_set
+from ..network_record import record_of
+from ..readers.matlab import SETTINGS
+from ..set_file import SUFFIX, StoredSet, write_set
 from ..tables.columns import role_of
 from .markup import as_geojson, as_kml
 from .row_tables import Records, node_records, write_records, write_rows

@@ -1,1 +1,0 @@
-"""Arrays, as numerical programs save them."""

@@ -1,1 +1,0 @@
-"""Points on the globe, as mapping programs save them."""

@@ -1,1 +1,0 @@
-"""The scenario files of network simulators."""
