@@ -10,24 +10,7 @@ import typer
 
 from .. import __version__
 from ..errors import InputError
-from . import (
-    certify,
-    check_solver,
-    compiling,
-    drop,
-    export,
-    generate,
-    import_trees,
-    listing,
-    merge,
-    new_solver,
-    records,
-    report,
-    run,
-    show,
-    solve,
-    standings,
-)
+from . import certify, networks, new_solver, reports, results, run, solve, solvers
 
 _INTERRUPTED = 130
 # With Python's 700, a report spends an eighth of its time on collecting garbage.
@@ -41,20 +24,20 @@ app = typer.Typer(
 )
 app.command("run")(run.run)
 app.command("solve")(solve.solve)
-app.command("show")(show.show)
-app.command("report")(report.report)
-app.command("list")(listing.list_all)
-app.command("generate")(generate.generate)
+app.command("show")(networks.show)
+app.command("report")(reports.report)
+app.command("list")(solvers.list_all)
+app.command("generate")(networks.generate)
 app.command("certify")(certify.certify)
-app.command("standings")(standings.standings)
-app.command("records")(records.records)
-app.command("merge")(merge.merge)
-app.command("drop")(drop.drop)
-app.command("export")(export.export)
-app.command("import")(import_trees.import_trees)
+app.command("standings")(reports.standings)
+app.command("records")(reports.records)
+app.command("merge")(results.merge)
+app.command("drop")(results.drop)
+app.command("export")(networks.export)
+app.command("import")(results.import_trees)
 app.command("new-solver")(new_solver.new_solver)
-app.command("check-solver")(check_solver.check_solver)
-app.command("compile")(compiling.compile_all)
+app.command("check-solver")(solvers.check_solver)
+app.command("compile")(solvers.compile_all)
 
 
 def _show_version(asked: bool) -> None:

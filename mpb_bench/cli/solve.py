@@ -105,14 +105,12 @@ def _described(solution: "Solution") -> str:
 
     instance = solution.instance
     powers = solution.node_powers
-    children: dict[int, list[int]] = {}
-    for child, parent in enumerate(solution.parent.tolist()):
-        children.setdefault(parent, []).append(child)
-    senders = [instance.source] if instance.source in children else []
+    children = solution.children
+    senders = [instance.source] if children[instance.source] else []
     for sender in senders:
-        senders += [child for child in children[sender] if child in children]
+        senders += [child for child in children[sender] if children[child]]
     # With `Powers`, a node may transmit and have no child.
-    senders += [node for node in powers.nonzero()[0].tolist() if node not in children]
+    senders += [node for node in powers.nonzero()[0].tolist() if not children[node]]
     settings = solution.settings
     lines = []
     for node in senders[: _MOST_SETTINGS_SHOWN if settings else _MOST_TRANSMITTERS_SHOWN]:
@@ -120,7 +118,7 @@ def _described(solution: "Solution") -> str:
         if node in settings:
             current = f"{powers[node]:g} mA" if solution.is_a_current else power
             power = f"{settings[node]:g} dBm, {current}"
-        receivers = some(map(instance.label, children.get(node, [])), 12)
+        receivers = some(map(instance.label, children[node]), 12)
         lines.append(f"{instance.label(node)} at {power} -> {receivers}")
     if len(senders) > len(lines):
         lines.append(f"and {len(senders) - len(lines):,} more; --out tree.csv saves them all")

@@ -19,6 +19,7 @@ from ..analysis.statistics.preparing import ComparisonWarning, validate_results
 from ..analysis.statistics.roles import baseline, own_solvers
 from ..analysis.statistics.scores import OWN_RUNS, gap_target, has_result, solvers_in
 from ..analysis.statistics.verdict import Verdict, verdict
+from ..catalog.references import best_known
 from ..errors import counted
 from ..store.database import reading
 from ..store.new_records import records_news
@@ -98,7 +99,6 @@ def _draw_paper(results: pd.DataFrame, out: Path) -> None:
     from ..analysis.plots.style import save_figure
     from ..analysis.plots.sweeps import plot_gap, plot_runtime
     from ..analysis.plots.trees import plot_trees
-    from ..problem.solution import Solution
     from ..store.results import load_solution
 
     save_figure(plot_gap(results), out / "figures" / "gap.png")
@@ -109,7 +109,5 @@ def _draw_paper(results: pd.DataFrame, out: Path) -> None:
     trees = [load_solution(out, row) for row in chosen.itertuples()]
     if (known := trees[0].instance.reference) is not None:
         name = known.bound_by if known.proven else "best known"
-        trees.append(
-            Solution(trees[0].instance, known.parent, solver=name, lower_bound=known.lower_bound)
-        )
+        trees.append(replace(best_known(trees[0].instance), solver=name))
     save_figure(plot_trees(trees), out / "figures" / "trees.png")

@@ -111,7 +111,7 @@ class GrowingLinks:
         )
 
     def lengthen(self, nodes: Ints, counts: Ints | int, costs: Floats | float = 0.0) -> None:
-        """List at least so many links of each node, and all of them up to this cost."""
+        """List at least `counts` links of each of the `nodes`, and all of them up to `costs`."""
         counts = np.broadcast_to(counts, nodes.shape).astype(np.int64)
         costs = np.broadcast_to(costs, nodes.shape).astype(float)
         n = self._links.n

@@ -12,7 +12,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..identity.local_modules import helper_modules, import_file, module_name
 from ..identity.module_settings import remember_as_imported
-from ..problem.rules import KIND_OF_FORM
+from ..problem.rules import FORMS
 from .registry import Kind, Plugin, displaced, name_taken, registered
 
 ENTRY_POINT_GROUP = "mpb_bench.solvers"
@@ -23,7 +23,7 @@ load_failures: dict[str, str] = {}
 
 def available() -> dict[tuple[Kind, str], Plugin]:
     """Give every solver and improver, those of installed packages included."""
-    return {key: own for key, own in all_plugins().items() if own.kind not in KIND_OF_FORM}
+    return {key: own for key, own in all_plugins().items() if own.kind not in FORMS}
 
 
 def built_in_names() -> set[str]:
@@ -31,7 +31,7 @@ def built_in_names() -> set[str]:
 
 
 def available_rules() -> dict[str, Plugin]:
-    return {own.name: own for own in all_plugins().values() if own.kind in KIND_OF_FORM}
+    return {own.name: own for own in all_plugins().values() if own.kind in FORMS}
 
 
 def all_plugins() -> dict[tuple[Kind, str], Plugin]:

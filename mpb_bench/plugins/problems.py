@@ -12,7 +12,7 @@ from ..errors import InputError, RuleError, some
 from ..identity.fingerprint import Fingerprint
 from ..identity.local_modules import enter_home_briefly
 from ..identity.reach import Reach
-from ..problem.rules import BUILT_IN, KIND_OF_FORM, Problem, Rule, RuleForm, loaded
+from ..problem.rules import BUILT_IN, FORMS, Problem, Rule, RuleForm, loaded
 from .code import Code
 from .options import plain
 from .rules import Rows
@@ -92,7 +92,7 @@ def _rule(stage: Stage, typed: str) -> Rule:
         code = secrets.token_hex(8) if reach.unhashed else reach.digest
     rule = Rule(
         name=plugin.name,
-        kind=KIND_OF_FORM[plugin.kind],
+        kind=FORMS[plugin.kind].kind,
         text=joined([(plugin.name, ordered)]),
         options=json.loads(json.dumps(values, default=lambda value: type(value).__name__)),
         code=code if plugin.built_in else f"{_BY_REACH}{code}",

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 
 from ..errors import InputError, concerning
 from ..identity.local_modules import plugin_being_imported
-from ..problem.rules import KIND_OF_FORM, RuleForm
+from ..problem.rules import FORMS, RuleForm
 from .credit import Category, Credit, checked_category
 from .options import Option, innermost, options_of
 
@@ -17,14 +17,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 EVERY_PROBLEM = "*"
 
-_ARGUMENTS = {
+_ARGUMENTS: dict[Kind, tuple[str, ...]] = {
     "solver": ("instance", "context"),
     "improver": ("instance", "parent", "context"),
-    "constraint": ("tree",),
-    "objective": ("tree",),
-    "link_costs": ("instance", "costs"),
-    "link_groups": ("instance", "costs"),
-    "node_cost": ("net", "node", "parent", "children"),
+    **{name: form.arguments for name, form in FORMS.items()},
 }
 _BUILT_IN_PACKAGE = "mpb_bench.solvers."
 # Users could give these names to their own plugins before they were built in, and theirs win.
@@ -164,10 +160,10 @@ def decorator(kind: Kind, name: str, **traits: Any) -> Callable[[Function], Func
 
 
 def _register(plugin: Plugin) -> None:
-    is_a_rule = plugin.kind in KIND_OF_FORM
+    is_a_rule = plugin.kind in FORMS
     is_late = plugin.name in LATE_NAMES
     # Rules of all kinds share their names, since a problem does not say the kind.
-    for kind in KIND_OF_FORM if is_a_rule else [plugin.kind]:
+    for kind in FORMS if is_a_rule else [plugin.kind]:
         holder = registered.get((kind, plugin.name))
         if holder and holder.built_in != plugin.built_in:
             # Rows published under a built-in name must come from the built-in code.

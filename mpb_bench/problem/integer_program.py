@@ -195,7 +195,7 @@ def ilp_model(instance: Instance, *, relaxed: bool = False, most: float = math.i
         )
     for rule in instance.problem.tree_rules:
         is_needed = rule.kind == "objective" or not relaxed
-        if is_needed and rule.function.rows is None and rule.form != "link_groups":
+        if is_needed and not rule.has_rows:
             raise InputError(
                 f"the rule {rule.name} has no rows for the integer program; give it some with "
                 "@your_rule.ilp, or use anneal, which gives no bound"

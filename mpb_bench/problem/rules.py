@@ -7,7 +7,7 @@ import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Literal, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from ..errors import RuleError
 from .arrays import Ints
@@ -15,14 +15,27 @@ from .arrays import Ints
 RuleForm = Literal["link_costs", "link_groups", "node_cost", "objective", "constraint"]
 """The decorators of rules."""
 RuleKind = Literal["link_costs", "objective", "constraint"]
-KIND_OF_FORM: dict[RuleForm, RuleKind] = {
-    "link_costs": "link_costs",
-    "link_groups": "objective",
-    "node_cost": "objective",
-    "objective": "objective",
-    "constraint": "constraint",
-}
 """What a rule does. Only this is part of a digest, so a built-in rule may change its form."""
+
+
+class Form(NamedTuple):
+    """All that the framework needs to know of one decorator's rules."""
+
+    kind: RuleKind
+    arguments: tuple[str, ...]
+    is_by_node: bool = False
+    """Whether the objective is a sum of one term for each node."""
+    is_modelled: bool = False
+    """Whether `ilp_model` and `as_multicast` hold it without any rows."""
+
+
+FORMS: dict[RuleForm, Form] = {
+    "link_costs": Form("link_costs", ("instance", "costs"), is_modelled=True),
+    "link_groups": Form("objective", ("instance", "costs"), is_by_node=True, is_modelled=True),
+    "node_cost": Form("objective", ("net", "node", "parent", "children"), is_by_node=True),
+    "objective": Form("objective", ("tree",)),
+    "constraint": Form("constraint", ("tree",)),
+}
 BUILT_IN = "built in"
 """In place of a hash. A built-in rule's definition never changes, however its code does."""
 
@@ -81,6 +94,11 @@ class Rule:
         return self.function.form
 
     @property
+    def has_rows(self) -> bool:
+        """Whether the integer program can hold it."""
+        return FORMS[self.form].is_modelled or self.function.rows is not None
+
+    @property
     def is_built_in(self) -> bool:
         return self.code == BUILT_IN
 
@@ -112,6 +130,16 @@ class Problem(Mapping[str, Mapping[str, Any]]):
     def tree_rules(self) -> tuple[Rule, ...]:
         """The objective and the constraints. Rules for link costs have done their work already."""
         return tuple(rule for rule in self.rules if rule.kind != "link_costs")
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether every tree is allowed and costs its total power, on the final link costs."""
+        return not self.tree_rules
+
+    @property
+    def is_by_node(self) -> bool:
+        """Whether a tree's value is a sum of one term for each node, as the total power is."""
+        return self.objective is None or FORMS[self.objective.form].is_by_node
 
     @cached_property
     def objective(self) -> Rule | None:

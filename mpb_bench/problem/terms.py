@@ -18,7 +18,7 @@ _MOST_TABULATED = 3000
 def node_terms(instance: Instance, parent: Ints) -> Floats | None:
     """Give each node's term in a valid tree, or None if the problem has no such objective."""
     rule = instance.problem.objective
-    if rule is None or rule.form == "objective":
+    if rule is None or not instance.problem.is_by_node:
         return None
     if rule.form == "link_groups":
         return _by_groups(instance, parent)

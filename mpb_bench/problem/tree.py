@@ -72,7 +72,7 @@ def verified(instance: Instance, parent: object) -> Verified:
     """Give a read-only copy of a valid tree that keeps the rules, and its value."""
     tree = well_formed(instance, parent)
     problem = instance.problem
-    if not problem.rules or not problem.tree_rules:
+    if problem.is_plain:
         return tree
     stored = problem.stored_values.get(tree.parent.astype("<i8").tobytes())
     if stored is not None and not problem.is_loaded:

@@ -13,7 +13,7 @@ import pandas as pd
 from ..catalog.references import Finding
 from ..errors import InputError
 from ..formats.set_file import StoredSet, write_set
-from ..formats.writing.sets import file_stem
+from ..formats.writing.networks import file_stem
 from ..plugins.discovery import available
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
@@ -25,7 +25,7 @@ from ..store.new_records import checked_finder
 from ..store.rows import Outcome
 from ..system.files import replacing, write_text
 from ..workers.local import Finished, Job, on_this_machine
-from ..workers.packing import pack
+from ..workers.package import pack
 from ..workers.tasks import PackedNetwork, Task, checked_limits, networks_of
 from .certifying import effort_of, improved, strongest_prover
 from .progress import carry_out_visibly, say

@@ -13,11 +13,12 @@ from ..plugins.spec import parse_spec
 from ..problem.feasibility import why_infeasible
 from ..problem.instance import Instance
 from ..problem.reference import Reference, refutes
+from ..problem.rules import FORMS
 from ..problem.solution import Solution
 from ..store import writer
 from ..store.rows import Limits, Outcome
 from ..workers.local import Executor, Finished, Job
-from ..workers.packing import pack
+from ..workers.package import pack
 from ..workers.tasks import PackedNetwork, Task, checked_limits
 from .progress import carry_out_visibly, say
 
@@ -31,11 +32,11 @@ def strongest_prover(instance: Instance) -> str:
     """Name the solver that gives the best bound under the problem, or else a good tree."""
     problem = instance.problem
     own = [rule for rule in problem.tree_rules if not rule.is_built_in]
-    opaque = [rule for rule in own if rule.form != "link_groups"]
+    opaque = [rule for rule in own if not FORMS[rule.form].is_modelled]
     if opaque and instance.n <= _MOST_ENUMERATED:
         return "enumerate"
     is_an_objective = problem.objective in opaque
-    if opaque and all(rule.function.rows for rule in opaque):
+    if opaque and all(rule.has_rows for rule in opaque):
         return "ilp"
     return "anneal" if is_an_objective else "exact"
 

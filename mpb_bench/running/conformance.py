@@ -1,6 +1,6 @@
 """`check_solver`: does a solver keep the contract? It runs isolated, like any other run."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import cache
@@ -11,6 +11,8 @@ import pandas as pd
 
 from ..catalog.generators import generate
 from ..errors import RuleError
+from ..kernels.growth import grow
+from ..kernels.links import links_of, links_of_matrix
 from ..plugins.credit import Category
 from ..plugins.discovery import available
 from ..plugins.problems import parse_problem
@@ -19,14 +21,13 @@ from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.reference import proves, refutes
-from ..problem.rules import Problem, Rule
+from ..problem.rules import Problem
 from ..problem.tree import evaluate, verify, well_formed
 from ..solving.clocks import COMPILING
+from ..solving.context import SHARED_STATE, WARNINGS
 from ..solving.protocols.simulator import ONE_WAY
-from ..solving.warned import SHARED_STATE, WARNINGS
 from ..store.rows import Limits, Outcome
-from ..workers.package import Package
-from ..workers.packing import pack
+from ..workers.package import Package, pack
 from ..workers.supervisor import Supervisor
 from ..workers.tasks import Task, networks_of
 from .edge_cases import as_code, cases_under, least_power, with_columns_for
@@ -131,8 +132,9 @@ class _Checker:
         if self.package.category == Category.PROTOCOL:
             leak = WARNINGS[SHARED_STATE] if SHARED_STATE in outcome.stats else ""
             faults["nodes share no state"] = leak
-        rules = instance.problem.tree_rules
-        if stage_names(self.package.spec) == ["ilp"] and _all_have_rows(rules):
+        own_rules = [rule for rule in instance.problem.tree_rules if not rule.is_built_in]
+        have_rows = own_rules and all(rule.has_rows for rule in own_rules)
+        if stage_names(self.package.spec) == ["ilp"] and have_rows:
             faults[_ROWS] = _unproven(instance, outcome)
         if start is not None:
             faults[_IMPROVES] = _worsening(instance, start, outcome)
@@ -153,7 +155,7 @@ class _Checker:
         elif outcome.status == "timeout":
             # The simulator ended a protocol in time. Whether it finishes depends on the machine.
             fault = ""
-        elif outcome.status in ("invalid", "infeasible") and self.problem.tree_rules:
+        elif outcome.status in ("invalid", "infeasible") and not self.problem.is_plain:
             # Nobody knows whether so large a network has an allowed tree.
             fault = ""
         return _Trial("keeps the time limit", fault, f'mpb.generate("uniform", {_LARGE_N})[0]')
@@ -162,8 +164,13 @@ class _Checker:
         """Give, for an improver, a poor tree and a good one."""
         if self.role == "solver":
             return [None]
-        trees = [_grown(instance, thrifty=False), _grown(instance, thrifty=True)]
-        if not self.problem.tree_rules or instance.reference is None:
+        costs = instance.matrix
+        # Prim's algorithm on these takes the costliest links.
+        reversed_costs = np.where(costs < np.inf, costs[costs < np.inf].max() - costs, np.inf)
+        poor = grow(links_of_matrix(reversed_costs, instance.source), incremental=False)
+        good = grow(links_of(instance), incremental=True)
+        trees = [well_formed(instance, tree).parent for tree in (poor, good)]
+        if self.problem.is_plain or instance.reference is None:
             return [*trees]
         return [instance.reference.parent, *(own for own in trees if _is_allowed(instance, own))]
 
@@ -188,21 +195,6 @@ def _is_allowed(instance: Instance, parent: Ints) -> bool:
     return not violation and power < np.inf
 
 
-def _grown(instance: Instance, thrifty: bool) -> Ints:
-    """Grow a tree by the cheapest extra power, or by the costliest link."""
-    parent = np.full(instance.n, -1)
-    power = np.zeros(instance.n)
-    inside = np.arange(instance.n) == instance.source
-    while (instance.reachable & ~inside).any():
-        merit = power[:, None] - instance.matrix if thrifty else instance.matrix
-        usable = inside[:, None] & ~inside & np.isfinite(instance.matrix)
-        sender, child = divmod(int(np.where(usable, merit, -np.inf).argmax()), instance.n)
-        parent[child] = sender
-        inside[child] = True
-        power[sender] = max(power[sender], instance.matrix[sender, child])
-    return well_formed(instance, parent).parent
-
-
 def _is_symmetric(instance: Instance) -> bool:
     """Say whether each link goes both ways. A protocol may refuse any other network."""
     linked = np.isfinite(instance.matrix)
@@ -222,11 +214,6 @@ def _false_bound(instance: Instance, outcome: Outcome) -> str:
     if not refutes(optimum, outcome.lower_bound):
         return ""
     return f"it gave the lower bound {outcome.lower_bound:.10g}, but the optimum is {optimum:.10g}"
-
-
-def _all_have_rows(rules: Sequence[Rule]) -> bool:
-    is_modelled = (rule.form == "link_groups" or rule.function.rows for rule in rules)
-    return any(not rule.is_built_in for rule in rules) and all(is_modelled)
 
 
 def _unproven(instance: Instance, outcome: Outcome) -> str:

@@ -60,12 +60,12 @@ def edge_cases() -> Iterator[tuple[str, Instance]]:
 def cases_under(problem: Problem) -> Iterator[tuple[str, Instance]]:
     """Give the cases that have an allowed tree. Under rules, each has its optimum as reference."""
     for kind, instance in edge_cases():
-        if problem.tree_rules and instance.n > _MOST_UNDER_RULES:
+        if not problem.is_plain and instance.n > _MOST_UNDER_RULES:
             continue
         try:
             instance = with_columns_for(instance, problem)
             require_a_tree(instance)
-            if problem.tree_rules:
+            if not problem.is_plain:
                 best, _ = best_of_all_trees(instance)
                 instance = replace(instance, reference=Reference(verify(instance, best), best))
         except RuleError:

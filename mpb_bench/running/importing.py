@@ -16,7 +16,7 @@ import numpy as np
 from ..errors import InputError, InvalidTreeError, concerning, unknown_name
 from ..formats.tables.spreadsheet import unguarded
 from ..formats.text import decode, read_bytes
-from ..formats.writing.sets import file_stem
+from ..formats.writing.networks import file_stem
 from ..plugins.discovery import built_in_names
 from ..plugins.registry import LATE_NAMES, check_name
 from ..problem.instance import Instance

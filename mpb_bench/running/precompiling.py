@@ -10,7 +10,7 @@ from ..plugins.spec import parse_spec
 from ..problem.instance import Instance
 from ..store.rows import FAILURES, Limits
 from ..workers.local import Finished, Job, on_this_machine
-from ..workers.packing import pack
+from ..workers.package import pack
 from ..workers.tasks import Task, networks_of
 from .progress import carry_out_visibly
 from .request import job_count

@@ -18,7 +18,7 @@ from ..solving.protocols.simulator import ONE_WAY
 from ..store.provenance import this_machine
 from ..store.results import load_traces
 from ..workers.calibration import WORKLOAD
-from ..workers.packing import pack
+from ..workers.package import pack
 from .runner import Execution, run_suite
 from .suite import Suite, load_suite
 

@@ -22,8 +22,7 @@ from ..solving.executable import register_executable
 from ..store.naming import configuration
 from ..store.rows import Limits
 from ..system.cores import usable_cores
-from ..workers.package import Package
-from ..workers.packing import pack
+from ..workers.package import Package, pack
 from ..workers.tasks import Task, checked_limits, networks_of
 from .generated import Generated
 from .progress import say

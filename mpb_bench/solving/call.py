@@ -12,9 +12,8 @@ from ..problem.arrays import Ints
 from ..problem.instance import Instance
 from ..problem.rules import Problem
 from ..problem.without_rules import as_plain_network
-from .broadcast_view import BroadcastView
 from .context import Context
-from .rules_view import RulesView
+from .views import BroadcastView, RulesView
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from ..errors import InputError
 from ..problem.instance import Instance
 from ..problem.reference import RECORD_MARGIN
 from ..problem.tree import Verified, verified
-from .warned import WORSE_ANSWER
 
 Listener = Callable[[str, object], None]
 
@@ -23,6 +22,24 @@ CUT_SHORT = "cut_short"
 """The recorded number that says that the time limit ended a solver's work."""
 _MOST_TRACE_POINTS = 400
 _TRACE_MARKS = 100
+WORSE_ANSWER = "worse_answer"
+WHOLE_VIEW = "whole_view"
+SHARED_STATE = "shared_state"
+
+WARNINGS = {
+    WORSE_ANSWER: (
+        "its answer is worse than a tree that it had reported, and the answer counts; "
+        "return the best tree"
+    ),
+    WHOLE_VIEW: (
+        "the source's view held the whole network, so nothing was localized; "
+        "use networks with a maximum power, such as the set `ranged`"
+    ),
+    SHARED_STATE: (
+        "it changed a global, a default, an option or a closure, which all nodes share; "
+        "keep state in node.memory"
+    ),
+}
 
 
 class Progress:
@@ -169,24 +186,3 @@ class Context:
             whole = isinstance(value, int | np.integer | np.bool_)
             self._progress.stats[name] = int(value) if whole else float(value)
         self._progress.tell("stats", self._progress.stats)
-
-
-class View(Context):
-    """The context of a solver that is shown another problem than the run's own.
-
-    It shares the clock and the randomness of the outer context.
-    """
-
-    def __init__(self, outer: Context) -> None:
-        vars(self).update(vars(outer))
-        self._outer = outer
-
-    @cached_property
-    def rng(self) -> np.random.Generator:
-        return self._outer.rng
-
-    def bound(self, value: float, *, claimed: bool = False) -> None:
-        """Drop the bound, which is for another problem."""
-
-    def proof(self, data: bytes) -> None:
-        """Drop the proof, which is for another problem."""

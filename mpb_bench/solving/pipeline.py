@@ -3,9 +3,10 @@
 import sys
 import time
 import warnings
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from itertools import pairwise
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, InvalidTreeError
@@ -21,12 +22,13 @@ from ..problem.validation import seconds_for, time_limit_and_basis, whole_number
 from ..proofs.checking import check_proof
 from .call import Call, calls_of
 from .clocks import Timed, running, untimed
-from .context import Context, Progress
+from .context import WARNINGS, Context, Listener, Progress
 from .seeding import seeded
-from .warm_up import warm_up
-from .warned import WARNINGS
 
 _used_before: set[tuple[str, bool]] = set()
+_WARM_UP_SECONDS = 0.2
+_WARM_UP_NODES = 9
+_warm: dict[tuple[int, str], object] = {}
 
 
 def run_stages(
@@ -153,3 +155,22 @@ def _believed_bound(
 
 def false_bound_message(bound: float, power: float) -> str:
     return f"false lower bound: {bound:.10g} is above a known tree of power {power:.10g}"
+
+
+def warm_up(calls: list[Call], listener: Listener | None = None) -> None:
+    """Run each call that asks for it, unless this process has done so already."""
+    for call in calls:
+        key = (id(call.function), repr(call.options))
+        if not call.warms_up or key in _warm:
+            continue
+        instance = Instance.from_points(np.random.default_rng(0).random((_WARM_UP_NODES, 2)))
+        progress = Progress(listener)
+        # A fault here will show again in the real run, where it can be reported properly.
+        with Timed(progress), suppress(Exception):
+            call(
+                instance,
+                np.arange(_WARM_UP_NODES) - 1,
+                Context(instance, 0, _WARM_UP_SECONDS, progress),
+            )
+        # The function is kept, so that its id is not used again.
+        _warm[key] = call.function

@@ -26,12 +26,6 @@ def seed_everything(seed: int) -> None:
 def seeded(seed: int) -> Iterator[None]:
     """Seed the generators for a while. The caller's own numbers go on afterwards, undisturbed."""
     thread = threading.get_ident()
-    if set(_seeding_threads) - {thread}:
-        warnings.warn(
-            "threads that call solve at once share `random` and `np.random`, so a seed gives one "
-            "tree only if the solver draws from context.rng",
-            stacklevel=4,
-        )
     python = random.getstate()
     numpy = np.random.get_state()
     _seeding_threads.append(thread)
@@ -39,6 +33,13 @@ def seeded(seed: int) -> Iterator[None]:
     restore_numba = _seed_numba()
     seed_everything(seed)
     try:
+        # Only now: of two threads that come at once, each could otherwise miss the other.
+        if set(_seeding_threads) - {thread}:
+            warnings.warn(
+                "threads that call solve at once share `random` and `np.random`, so a seed gives "
+                "one tree only if the solver draws from context.rng",
+                stacklevel=4,
+            )
         yield
     finally:
         _seeds.pop()

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..errors import some
-from ..solving.warned import WARNINGS
+from ..solving.context import WARNINGS
 
 _LEAST_SHARE_OF_CPU = 0.7
 _SHORTEST_JUDGED = 0.1  # seconds; below this, one turn of another process would count

@@ -4,22 +4,21 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..catalog.sets import load_set, sets_named
 from ..catalog.standings_file import Standings, read_standings, sets_with_standings, standings_file
 from ..errors import InputError
 from ..problem.instance import Instance
-from .columns import CONDITIONS, FLAG, LOADED, TEXT
+from .columns import CONDITIONS, KEPT, LOADED, TEXT
 from .frames import NetworkFacts, add_derived_columns
 from .gaps import with_least_reference
 
 SESSION = 0
 """No session in a result folder has this number."""
 
-_BLANKS = {name: {TEXT: "", FLAG: False}.get(kind, np.nan) for name, kind in LOADED.items()}
-_BLANKS |= {"threads": 1, "session": SESSION, "id": 0}
+_BLANKS = {own.name: "" if own.kind == TEXT else own.usual for own in KEPT}
+_BLANKS |= {"threads": 1, "session": SESSION, "id": 0, "timed_here": False}
 
 
 def load_standings(sets: str | Iterable[str] = "paper") -> pd.DataFrame:

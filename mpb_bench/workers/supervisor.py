@@ -116,7 +116,7 @@ class Supervisor:
 
     def _by_the_rules(self, network: PackedNetwork, tree: Verified) -> Verified:
         """Ask the rules in a worker of their own, which no solver has touched."""
-        if network.rules is None or not network.instance.problem.tree_rules:
+        if network.rules is None or network.instance.problem.is_plain:
             return tree
         self._turn_to(_JUDGE)
         answer: Answer = {}

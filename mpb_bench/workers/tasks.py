@@ -12,8 +12,7 @@ from ..problem.instance import Instance
 from ..problem.validation import time_limit_and_basis, whole_number
 from ..solving.call import heeds
 from ..store.rows import Limits, Run
-from .package import Package
-from .packing import pack_rules
+from .package import Package, pack_rules
 
 _UNITS = {"": 1, "K": 2**10, "M": 2**20, "G": 2**30, "T": 2**40}
 

@@ -10,8 +10,11 @@ import threading
 import time
 import traceback
 from contextlib import suppress
+from multiprocessing.reduction import ForkingPickler
+from types import FunctionType
 from typing import Any
 
+import cloudpickle
 import numpy as np
 
 from ..errors import (
@@ -23,6 +26,7 @@ from ..errors import (
     TooLargeError,
 )
 from ..identity.opened_files import OpenedFiles
+from ..identity.sending import is_importable
 from ..problem import calling
 from ..problem.arrays import Ints
 from ..problem.powers import Powers
@@ -31,14 +35,12 @@ from ..problem.tree import Verified, as_indices, require_one_value, verified, ve
 from ..solving.call import Call
 from ..solving.context import Context, Progress
 from ..solving.executable import ProgramKilledError
-from ..solving.pipeline import run_stages
+from ..solving.pipeline import run_stages, warm_up
 from ..solving.seeding import seed_everything
-from ..solving.warm_up import warm_up
 from ..system import processes
 from ..system.peak import PeakMeter
 from .messages import RULE_FAULT, Inbox, send
 from .package import Package, unpack
-from .pools import send_homeless_code_by_value
 
 _STATS_INTERVAL = 0.05
 _SLOW_LOADING = 0.01
@@ -199,10 +201,21 @@ def _storable(text: str) -> str:
 def main() -> None:
     processes.adopt_orphans()
     processes.forbid_core_dumps()
-    send_homeless_code_by_value()
+    _send_homeless_code_by_value()
     os.environ[READ_MARK] = os.path.join(tempfile.gettempdir(), "read-the-reference")
     worker = Worker()
     faulthandler.enable()
     with suppress(EOFError, BrokenPipeError):
         worker.serve()
     os._exit(0)
+
+
+def _send_homeless_code_by_value() -> None:
+    """Have pools pickle by value what came here by value, as no process can import it by name."""
+    ForkingPickler.reducer_override = _by_value  # type: ignore[method-assign]
+
+
+def _by_value(_: object, value: Any) -> Any:
+    if not isinstance(value, FunctionType | type) or value.__module__ == "builtins":
+        return NotImplemented
+    return NotImplemented if is_importable(value) else (pickle.loads, (cloudpickle.dumps(value),))

@@ -33,7 +33,7 @@ def searched_under_its_rules(
     settings: Settings,
 ) -> Ints:
     problem = instance.problem
-    if not problem.tree_rules:
+    if problem.is_plain:
         return _plain(instance, start, context, budget, settings)
     if has_a_bottleneck(instance):
         capped, tree = least_drain(instance, context)

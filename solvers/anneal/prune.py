@@ -2,7 +2,7 @@
 
 from mpb_bench.kernels import inline, step
 
-from ..common.integers import int64
+from ..common.records import int64
 from .state import (
     OUTSIDE,
     State,

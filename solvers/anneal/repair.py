@@ -10,8 +10,7 @@ import math
 
 from mpb_bench.kernels import inline, link_cost, step
 
-from ..common.integers import int64
-from ..common.records import uniform
+from ..common.records import int64, uniform
 from .state import (
     NOBODY,
     OUTSIDE,

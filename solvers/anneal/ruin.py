@@ -2,8 +2,7 @@
 
 from mpb_bench.kernels import inline, step
 
-from ..common.integers import int64
-from ..common.records import uniform
+from ..common.records import int64, uniform
 from .state import State, set_level
 
 # A raise silences no transmitter with more than so many times its own power.

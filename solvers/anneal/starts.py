@@ -9,7 +9,7 @@ import numpy as np
 import mpb_bench as mpb
 from mpb_bench.kernels import Floats, Ints, Queue, SortedLinks, dequeue, empty_queue, enqueue, step
 
-from ..common.integers import int64
+from ..common.records import int64
 from .annealer import Annealer
 from .wide_discs import Planner
 

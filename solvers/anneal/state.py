@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from mpb_bench.kernels import Floats, Indices, Links, inline, step
 
-from ..common.integers import int64
-from ..common.records import record
+from ..common.records import int64, record
 from .settings import MOST_SIBLINGS, Settings
 
 SOURCE = -1

@@ -64,7 +64,7 @@ def note_the_steps(context: mpb.Context, budget: Budget) -> None:
 
 def usual_steps(instance: mpb.Instance, asks_python: bool) -> int:
     steps_a_node, most = _USUAL_QUESTIONS if asks_python else _USUAL_STEPS
-    if not instance.problem.tree_rules:
+    if instance.problem.is_plain:
         # This limits only networks of under ten nodes, which have few trees to try.
         most = min(most, max(_FEWEST_STEPS, 3 ** min(instance.n, 20) // 5))
     return int(min(steps_a_node * instance.n, most))

@@ -1,4 +1,4 @@
-"""The records in which a search keeps its state, and the random numbers that it draws from one."""
+"""What the searches' kernels share: records for their state, random numbers, and indices."""
 
 from typing import Any
 
@@ -7,9 +7,13 @@ from numpy.typing import NDArray
 
 from mpb_bench.kernels import inline
 
-from .integers import int64
-
 Records = NDArray[Any]
+
+
+@inline
+def int64(value: Any) -> int:
+    """numba's `int` keeps a number unsigned, and its sum with a signed one may be a float."""
+    return int(np.int64(value))
 
 
 def record(**types: Any) -> np.dtype[Any]:

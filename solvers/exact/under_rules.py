@@ -23,7 +23,7 @@ def proved(
 ) -> Ints:
     """Give the best allowed tree. It is proven optimal if the relaxation's optimum is allowed."""
     problem = instance.problem
-    if not problem.tree_rules:
+    if problem.is_plain:
         return prove(instance, context, start)
     if start is not None and not is_allowed(instance, start):
         start = None
@@ -47,7 +47,7 @@ def bounded(
         return
     plain, back = mpb.as_multicast(_relaxation(instance, "bound", proof))
     start = (
-        grow(links_of(plain), True, context.remaining) if instance.problem.tree_rules else parent
+        grow(links_of(plain), True, context.remaining) if not instance.problem.is_plain else parent
     )
     with suppress(mpb.InvalidTreeError):
         start = back.inverse(parent)

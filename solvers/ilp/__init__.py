@@ -84,13 +84,13 @@ def ilp(
     has_time = instance.n <= _MOST_NODES and has_time_for_the_matrix(instance, context.remaining)
     if not has_time:
         note_cut_short(context)
-        if problem.tree_rules:
+        if not problem.is_plain:
             return annealed(instance, context, _SHARE_FOR_THE_START)
         return started(instance, context).parent
     options = model, dominance, solve
-    if not problem.tree_rules:
+    if problem.is_plain:
         return _proved(started(instance, context), context, *options)
-    relaxed = instance.relaxed(own for own in problem.other_constraints if not own.function.rows)
+    relaxed = instance.relaxed(own for own in problem.other_constraints if not own.has_rows)
     if not relaxed.problem.is_a_multicast:
         return solved_with_rows(instance, context, solve)
     start = annealed(instance, context, _SHARE_FOR_THE_START)

@@ -32,11 +32,7 @@ _MOST_COST = 100 * SCALED_POWER
 def solved_with_rows(instance: mpb.Instance, context: mpb.Context, backend: Backend) -> Ints:
     """Give the best tree. A constraint without rows only judges the trees that are found."""
     objective = instance.problem.objective
-    if (
-        objective is not None
-        and objective.function.rows is None
-        and not instance.problem.has_groups
-    ):
+    if objective is not None and not objective.has_rows:
         mpb.ilp_model(instance)  # It refuses, and says what to do.
     best = None
     with suppress(mpb.InvalidTreeError):

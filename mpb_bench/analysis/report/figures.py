@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...formats.writing.sets import file_stem
+from ...formats.writing.networks import file_stem
 from ...problem.solution import Solution
 from ..names import paper_names
 from ..plots.anytime import plot_anytime, plot_proofs, plot_targets

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...catalog.sets import list_sets, load_set, save_set
 from ...formats.network_record import instance_from_record
-from ...formats.writing.sets import file_stem
+from ...formats.writing.networks import file_stem
 from ...running.suite import VERSION
 from ...system.files import write_text
 from ..statistics.preparing import limits_per_node, validate_results

@@ -11,29 +11,8 @@ from ...store.columns import COLUMNS, FLAG, REAL, TEXT
 
 _NEEDED = ("solver", "status", "power", "runtime")
 # What stands in where a column is absent, or a cell is empty.
-_USUAL = {
-    "set": "",
-    "n": 0,
-    "variant": "",
-    "category": "",
-    "seed": 0,
-    "reference_proven": False,
-    "reference_stored": True,
-    "reference_checked": False,
-    "bound_checked": False,
-    "bound_claimed": False,
-    "ignored_rules": False,
-    "cut_short": False,
-    "read_reference": False,
-    "record": False,
-    "optimal": False,
-    "lower_bound": np.nan,
-    "superseded": False,
-    "timed_here": True,
-    "time_limit": np.nan,
-    "reference_bound": np.nan,
-    "calibrated_runtime": np.nan,
-}
+_USUAL = {column.name: column.usual for column in COLUMNS if column.usual is not None}
+_USUAL["superseded"] = False
 _KINDS = {column.name: column.kind for column in COLUMNS if column.name != "finished"}
 _KINDS |= dict.fromkeys(["seconds", "calibrated_seconds"], REAL) | {"superseded": FLAG}
 

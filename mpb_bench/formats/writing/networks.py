@@ -1,14 +1,16 @@
-"""A network as a file that `read_instance` reads back."""
+"""Networks as files that `read_instance` reads back."""
 
 import os
 import re
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ...errors import InputError, some
+from ...errors import InputError, some, unknown_name
 from ...problem.data import LinkData
 from ...problem.instance import Instance
 from ...problem.integer_program import ilp_model
@@ -23,6 +25,7 @@ from .row_tables import Records, node_records, write_records, write_rows
 from .simulators import as_cooja, as_ns2
 
 _MOST_NODES_WITH_A_MATRIX = 2000
+_FORMATS = ("csv", "mat", "txt", "tsv", "xlsx", "csc", "tcl", "jsonl", "mps", "lp")
 
 
 def write_instance(instance: Instance, path: str | os.PathLike[str], *, data: bool = True) -> None:
@@ -133,3 +136,27 @@ def _write_matlab(instance: Instance, file: Path) -> None:
     variables |= instance.node_data
     with replacing(file) as draft, draft.open("wb") as stream:
         savemat(stream, {name: value for name, value in variables.items() if value is not None})
+
+
+def file_stem(name: str) -> str:
+    """Give a name that cannot lead out of its folder, or hide its file."""
+    return re.sub(r"^\.|[^\w .+=@#()-]", "_", name)[:150] or "_"
+
+
+def export_networks(instances: Sequence[Instance], folder: Path, kind: str, data: bool) -> None:
+    if kind not in _FORMATS:
+        raise unknown_name("format", kind, _FORMATS)
+    files = [folder / f"{file_stem(instance.name)}.{kind}" for instance in instances]
+    for name, count in Counter(file.name.lower() for file in files).most_common(1):
+        if count > 1:
+            raise InputError(f"several networks would be {name}; export their sets one by one")
+    origins = {instance.origin for instance in instances}
+    for file in files:
+        if str(file.resolve()) in origins:
+            raise InputError(
+                f"that would overwrite the network itself, {file}; choose another --to"
+            )
+    for instance, file in zip(instances, files, strict=True):
+        check_writable(instance, file, data)
+    for instance, file in zip(instances, files, strict=True):
+        write_instance(instance, file, data=data)

@@ -21,8 +21,7 @@ from ...problem.instance import Instance
 from ...problem.powers import Powers
 from ...problem.validation import whole_number
 from ..clocks import untimed
-from ..context import Context
-from ..warned import SHARED_STATE, WHOLE_VIEW
+from ..context import SHARED_STATE, WHOLE_VIEW, Context
 from .neighbourhoods import Neighbourhoods
 from .node import Message, Node
 

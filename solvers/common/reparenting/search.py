@@ -42,9 +42,7 @@ _PENALTIES = (0.06, 1e6)
 
 
 def asks_python(instance: mpb.Instance) -> bool:
-    objective = instance.problem.objective
-    has_terms = objective is None or objective.form != "objective"
-    return not has_terms or bool(instance.problem.other_constraints)
+    return not instance.problem.is_by_node or bool(instance.problem.other_constraints)
 
 
 def searched(
@@ -158,8 +156,6 @@ class _Asking(_ByTerms):
         self, instance: mpb.Instance, schedule: Schedule, budget: Budget, rng: np.random.Generator
     ) -> None:
         super().__init__(instance, schedule, budget, rng)
-        objective = instance.problem.objective
-        self._knows_the_value = objective is None or objective.form != "objective"
         self._counters["blindness"] = _BLINDNESS
         self._weight = 1.0
         # Without a count of steps, the budget expects compiled ones.
@@ -190,7 +186,7 @@ class _Asking(_ByTerms):
             _UNIT_OF_QUESTIONS * (self._best[1] or value or 1.0) / self.instance.n
         )
         penalty = self._weight * unit
-        counters["slack"] = penalty * violation if self._knows_the_value else math.inf
+        counters["slack"] = penalty * violation if self.instance.problem.is_by_node else math.inf
         take_steps(self._state, _STEPS_A_QUESTION, temperature, temperature, crosses)
         if counters["is_open"]:
             trial = self._asked()

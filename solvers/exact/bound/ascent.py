@@ -17,7 +17,7 @@ import numpy as np
 from mpb_bench.kernels import Flags, Ints, Queue, dequeue, empty_queue, enqueue, least_key, step
 
 from ...common.clock import Remaining
-from ...common.integers import int64
+from ...common.records import int64
 from .cuts import Cuts, room_for_cuts, selected
 from .drafts import FOUND, Draft, clear, empty_draft, lower_threshold, member_count, write_out
 from .model import Model, parents_of

@@ -7,7 +7,7 @@ import numpy as np
 from mpb_bench.kernels import Flags, Floats, Indices, Ints, step
 
 from ...common.clock import Remaining, batches
-from ...common.integers import int64
+from ...common.records import int64
 from .core import Core, first_columns
 from .model import NEVER, Model, SmallLevels
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mpb_bench.kernels import Flags, Ints, inline, step
 
-from ...common.integers import int64
+from ...common.records import int64
 from .core import Singles
 from .cuts import Cuts
 from .model import NEVER, Model, SmallLevels, parents_of

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from mpb_bench.kernels import Floats, Ints, inline, step
 
 from ...common.clock import Remaining, batches, require_time
-from ...common.integers import int64
+from ...common.records import int64
 from .core import Core
 from .cuts import Cuts, selected
 from .model import NEVER, Model, SmallLevels, level_count, parents_of

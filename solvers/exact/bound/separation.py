@@ -13,7 +13,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Floats, GrowingLinks, Ints, SortedLinks, links_of, step
 
 from ...common.clock import Remaining, batches
-from ...common.integers import int64
+from ...common.records import int64
 from .core import Core, level_keys
 from .cuts import Cuts, room_for_cuts, selected
 from .drafts import FOUND, Draft, empty_draft, lower_threshold, take_in

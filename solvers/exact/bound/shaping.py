@@ -10,7 +10,7 @@ import numpy as np
 
 from mpb_bench.kernels import Indices, Ints, inline, step
 
-from ...common.integers import int64
+from ...common.records import int64
 from .core import Core, Singles, by_parent, first_columns
 from .cuts import Cuts
 from .drafts import HEAD, TAIL, Draft, clear, member_count, set_threshold, take_in, write_out

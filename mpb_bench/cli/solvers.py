@@ -1,10 +1,11 @@
-"""`mpb-bench list`"""
+"""The commands about solvers: `list`, `check-solver` and `compile`."""
 
 import textwrap
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Exit, Option
 
 from . import options
 
@@ -21,14 +22,14 @@ def list_all(
     """List the solvers and rules with their options, the sets and the suites."""
     from ..catalog.sets import counts_of, list_sets
     from ..plugins.discovery import load_plugins
-    from ..problem.rules import KIND_OF_FORM
+    from ..problem.rules import FORMS
     from ..running.suite import built_in_suites, load_suite
 
     load_plugins(plugins or [])
     headings: dict[str, list[str]] = {
         "Solvers": ["solver"],
         "Improvers, as in bip+NAME": ["improver"],
-        "Rules, as in --problem NAME": list(KIND_OF_FORM),
+        "Rules, as in --problem NAME": list(FORMS),
     }
     for heading, kinds in headings.items():
         print(heading, *_plugins_of(kinds, tuning), "", sep="\n")
@@ -68,3 +69,38 @@ def _entry(name: str, text: str) -> str:
         textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=indent)
         or first.rstrip()
     )
+
+
+def check_solver(
+    name: Annotated[str, Argument(help="A solver, an improver or a whole spec.")],
+    plugins: options.Plugins = None,
+    problem: options.Problem = None,
+    suite: Annotated[
+        str | None, Option(metavar="FILE", help="Load this suite's plugins and executables.")
+    ] = None,
+) -> None:
+    """Try a solver on awkward networks, and check that it keeps the contract."""
+    from ..running import conformance
+    from ..running.request import load_solvers
+    from ..running.suite import Suite, load_suite
+
+    given = Suite() if suite is None else load_suite(suite)
+    load_solvers(replace(given, plugins=given.plugins + (plugins or [])))
+    findings = conformance.check_solver(name, problem or next(iter(given.problem), None))
+    for role, rows in findings.groupby("role", sort=False):
+        print(f"{name} as {'an' if role == 'improver' else 'a'} {role}")
+        for row in rows.itertuples():
+            print(f"  {'ok  ' if row.passed else 'FAIL'} {row.check}")
+            if not row.passed:
+                print(f"       {row.message}\n       net = {row.example}")
+    print(f"{findings['passed'].sum()} of {len(findings)} checks passed.")
+    if not findings["passed"].all():
+        raise Exit(1)
+
+
+def compile_all(jobs: options.Jobs = None) -> None:
+    """Compile every built-in solver now, as on a cluster's login node or in a container."""
+    from ..running.precompiling import compile_built_in
+
+    compile_built_in(jobs)
+    print("Every built-in solver is compiled.")
