@@ -46,9 +46,7 @@ def bounded(
         least_drain(instance, _Silent(context))
         return
     plain, back = mpb.as_multicast(_relaxation(instance, "bound", proof))
-    start = (
-        grow(links_of(plain), True, context.remaining) if not instance.problem.is_plain else parent
-    )
+    start = parent if instance.problem.is_plain else grow(links_of(plain), True, context.remaining)
     with suppress(mpb.InvalidTreeError):
         start = back.inverse(parent)
     report_bounds(mpb.Solution(plain, start), context, rounds, proof)

@@ -80,6 +80,15 @@ def test_a_node_without_a_fix_is_named():
     assert mpb.read_instance(file, unplaced="drop").labels == ("mill", "well")
 
 
+def test_a_node_whose_latitude_and_longitude_are_swapped_is_named():
+    rows = "name,lat,lon\nmill,47.37,8.54\nwell,47.36,8.55\nbarn,47.38,8.53\nhut,"
+    file = write("mesh.csv", rows + "8.56,47.35")
+    with pytest.raises(mpb.InputError, match=r"line 5: node hut .* swapped"):
+        mpb.read_instance(file)
+    assert mpb.read_instance(file, unplaced="keep").n == 4
+    assert mpb.read_instance(write("far.csv", rows + "40.71,-74.01")).n == 4
+
+
 def test_steinlib_by_edges_and_by_coordinates():
     text = SAMPLES["edges.stp"]
     assert mpb.solve(mpb.read_instance(write("a.stp", text)), "spf").power == 8

@@ -1,9 +1,9 @@
-"""Nodes without a place: blank coordinates, or a placeholder such as a GPS receiver's 0, 0."""
+"""Nodes without a true place: blank or swapped coordinates, or a placeholder such as 0, 0."""
 
 import numpy as np
 
 from ...errors import InputError, counted, some
-from ...problem.arrays import Flags
+from ...problem.arrays import Flags, Floats
 from ..network import Hints
 from .cells import MISSING, Table
 from .columns import Roles
@@ -14,6 +14,7 @@ _DEGREES_FROM_NO_FIX = 1.0
 _SPREADS_FROM_NO_FIX = 1000.0
 _NO_DATA = (999, 9999, 99999, 999999)
 _SPREADS_FROM_NO_DATA = 3.0
+_SPREADS_FROM_A_SWAP = 20.0
 
 
 def settle_the_unplaced(
@@ -22,10 +23,12 @@ def settle_the_unplaced(
     """Drop them if the user says so, and otherwise refuse. `axes` are the first two columns."""
     cells = zip(*map(table.column, axes), strict=True)
     is_blank = np.array([x.lower() in MISSING and y.lower() in MISSING for x, y in cells])
-    has_no_fix = np.zeros_like(is_blank)
+    has_no_fix = is_swapped = np.zeros_like(is_blank)
     if hints.unplaced != "keep":
-        has_no_fix = _at_a_placeholder(table, axes, geographic)
-    is_unplaced = is_blank | has_no_fix
+        points = np.column_stack([table.lenient_numbers(axis) for axis in axes])
+        has_no_fix = _at_a_placeholder(points, geographic)
+        is_swapped = _are_swapped(points) & geographic
+    is_unplaced = is_blank | has_no_fix | is_swapped
     if not is_unplaced.any():
         return
     if hints.unplaced == "drop":
@@ -34,7 +37,7 @@ def settle_the_unplaced(
         if not table.rows:
             raise InputError("none of its nodes has a place")
         return
-    rows = np.flatnonzero(is_blank if is_blank.any() else has_no_fix)
+    rows = next(np.flatnonzero(own) for own in (is_blank, has_no_fix, is_swapped) if own.any())
     names = table.column(roles["id"]) if "id" in roles else range(len(table.rows))
     nodes = f"line {table.lines[rows[0]]}: node {some([names[row] for row in rows], 3)}"
     if is_blank.any():
@@ -43,19 +46,20 @@ def settle_the_unplaced(
             "--unplaced drop"
         )
     place = ", ".join(table.rows[rows[0]][axis] for axis in axes)
+    cause = "no fix" if has_no_fix.any() else "its latitude and longitude swapped"
     raise InputError(
-        f"{nodes} is at {place}, far from all others, so it probably has no fix; "
-        "say --unplaced drop or --unplaced keep"
+        f"{nodes} is at {place}, far from all others, so it probably has {cause}; "
+        "mend it, or say --unplaced drop or --unplaced keep"
     )
 
 
-def _at_a_placeholder(table: Table, axes: list[int], geographic: bool) -> Flags:
+def _at_a_placeholder(points: Floats, geographic: bool) -> Flags:
     """Flag the nodes at 0, 0 or at such as -9999, -9999, unless the others lie near that place."""
-    x, y = map(table.lenient_numbers, axes)
+    x, y = points.T
     is_at_zero = (x == 0) & (y == 0)
     has_no_data = (x == y) & np.isin(np.abs(x), _NO_DATA)
     is_placed = ~is_at_zero & ~has_no_data & np.isfinite(x) & np.isfinite(y)
-    placed = np.column_stack([x, y])[is_placed]
+    placed = points[is_placed]
     flagged = np.zeros(len(x), bool)
     if not len(placed):
         return flagged
@@ -68,3 +72,15 @@ def _at_a_placeholder(table: Table, axes: list[int], geographic: bool) -> Flags:
         if np.abs(placed - value).max(axis=1).min() >= far:
             flagged |= (x == value) & (y == value)
     return flagged
+
+
+def _are_swapped(points: Floats) -> Flags:
+    """Flag the nodes that lie far from the others, and among them once the two axes are swapped."""
+    known = points[np.isfinite(points).all(axis=1)]
+    if not len(known):
+        return np.zeros(len(points), bool)
+    centre = np.median(known, axis=0)
+    spread = np.median(np.abs(known - centre).max(axis=1))
+    away = np.abs(points - centre).max(axis=1)
+    away_if_swapped = np.abs(points[:, ::-1] - centre).max(axis=1)
+    return np.asarray(away > _SPREADS_FROM_A_SWAP * np.maximum(spread, away_if_swapped))
