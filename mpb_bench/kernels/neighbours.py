@@ -32,7 +32,9 @@ class Neighbours(NamedTuple):
 
     receivers: Ints  # [i, k] is the k-th cheapest node for i to reach
     costs: Floats  # of reaching them, and inf past the last link
-    senders: Ints  # [j, k] is the node that reaches j k-th cheapest
+    senders: (
+        Ints  # [j, k] is the node that reaches j k-th cheapest, or among points the k-th nearest
+    )
 
 
 def neighbours_of(links: Links, count: int = 64, senders: int = 7) -> Neighbours:

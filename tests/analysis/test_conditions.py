@@ -92,7 +92,9 @@ def test_a_point_with_a_failure_is_left_out(rows):
 
 
 def test_a_plot_of_one_population_gives_each_condition_a_panel(rows):
-    assert len(mpb.plot_spread(rows).figure.axes) == 4
+    proofs = rows.assign(category="exact", optimal=rows["gap"] == 0)
+    for ax in mpb.plot_spread(rows), mpb.plot_versus(rows, "bip", "dmst"), mpb.plot_proofs(proofs):
+        assert len(ax.figure.axes) == 4
 
 
 def test_plots_follow_the_users_palette_and_subplots(rows):

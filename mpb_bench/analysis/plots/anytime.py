@@ -12,7 +12,7 @@ from ..statistics.anytime import anytime_curves, on_one_clock, target_curves
 from ..statistics.preparing import NETWORK, SPEC, Labels, specs_of, validate_results
 from ..statistics.proving import bounding_runs
 from ..statistics.scores import gap_target
-from .style import axes_or_new, best_few, draw_lines, finish, in_panels, legend, logarithmic
+from .style import best_few, draw_lines, finish, in_panels, legend, logarithmic
 from .times import SHORTEST, gap_axis
 
 _CURVE_POINTS = 300
@@ -60,7 +60,10 @@ def plot_proofs(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = 
     rows = bounding_runs(validate_results(results, labels))
     if rows.empty:
         raise InputError("no solver in these rows gave a lower bound")
-    ax = axes_or_new(ax)
+    return in_panels(_draw_proofs, rows, ax)
+
+
+def _draw_proofs(rows: pd.DataFrame, ax: Axes) -> Axes:
     rows, which = best_few(rows, ax)
     repeats = rows.groupby(["solver", NETWORK])["seed"].transform("size")
     proofs = rows.assign(seconds=rows["runtime"], proven=1 / repeats)[rows["optimal"]]

@@ -17,7 +17,6 @@ from ..statistics.roles import without_extra_budgets
 from ..statistics.scores import (
     TIE,
     gap_target,
-    on_one_reference,
     require_solver,
     scores,
     solvers_in,
@@ -27,14 +26,13 @@ from .looks import line_styles, looks, palette_of
 from .style import (
     GAP,
     as_text,
-    axes_or_new,
     best_few,
     finish,
     in_panels,
-    is_narrow,
     legend,
     logarithmic,
     marks_of,
+    name_the_rows,
     text_size,
 )
 
@@ -47,13 +45,11 @@ def plot_one_tier(results: pd.DataFrame, ax: Axes) -> Axes:
     summary = summary_by(results, []).sort_values("mean_gap")
     solvers = list(summary["solver"])
     colours, markers = looks(solvers)
-    names = short_names(solvers, 20 if is_narrow(ax) else 40)
     for line, row in enumerate(summary.itertuples()):
         ax.hlines(line, row.gap_low, row.gap_high, color=colours[row.solver], linewidth=1.2)
         ax.plot(row.mean_gap, line, color=colours[row.solver], marker=markers[row.solver])
-        names[row.solver] += " (incomplete)" * pd.isna(row.mean_gap)
-    ax.set_yticks(range(len(solvers)), [as_text(names[solver]) for solver in solvers])
-    ax.set_ylim(len(solvers) - 0.5, -0.5)
+    lacking = summary.loc[summary["mean_gap"].isna(), "solver"]
+    name_the_rows(ax, solvers, dict.fromkeys(lacking, "incomplete"))
     ax.set_title(which, size=text_size(ax), loc="right")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     return finish(ax, f"mean gap to {gap_target(results)}", "")
@@ -79,11 +75,8 @@ def _draw_spread(results: pd.DataFrame, ax: Axes) -> Axes:
         )
         if is_few:
             sns.stripplot(gaps, size=2.5, alpha=0.4, jitter=False, **colours, **shared)
-    names = short_names(solvers, 20 if is_narrow(ax) else 40)
-    lacking = np.isinf(table).sum()
-    for solver, count in lacking[lacking > 0].items():
-        names[solver] += f" ({count:,} failed)"
-    ax.set_yticks(range(len(solvers)), [as_text(names[solver]) for solver in solvers])
+    failures = np.isinf(table).sum()
+    name_the_rows(ax, solvers, failures[failures > 0].map("{:,} failed".format).to_dict())
     ax.set_title(which, size=text_size(ax), loc="right")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     return finish(ax, f"gap to {gap_target(results)}", "")
@@ -128,12 +121,17 @@ def plot_versus(
     results: pd.DataFrame, solver: str, against: str, ax: Axes | None = None, labels: Labels = None
 ) -> Axes:
     """Draw one point for each network. Below the diagonal, `solver` is the better."""
-    results = on_one_reference(validate_results(results, labels))
+    results = validate_results(results, labels)
     solver, against = ((labels or {}).get(name, name) for name in (solver, against))
     require_solver(results, solver)
     require_solver(results, against)
+    return in_panels(partial(_draw_versus, solver=solver, against=against), results, ax, (5.0, 5.0))
+
+
+def _draw_versus(results: pd.DataFrame, ax: Axes, solver: str, against: str) -> Axes:
     powers = relative_powers(results)
     gaps = powers.sub(np.minimum(powers.min(axis=1), 1), axis=0)
+    gaps = gaps.reindex(columns=list({solver, against}))
     tried = gaps[solver].notna() & gaps[against].notna()
     own = gaps.loc[tried, solver].to_numpy()
     other = gaps.loc[tried, against].to_numpy()
@@ -143,7 +141,6 @@ def plot_versus(
     own = np.minimum(own, top)
     other = np.minimum(other, top)
     tie = np.abs(own - other) <= TIE * (1 + np.minimum(own, other))
-    ax = axes_or_new(ax, (5.0, 5.0))
     colours, markers = looks([solver, against])
     names = {spec: as_text(name) for spec, name in short_names([solver, against], 24).items()}
     ax.plot([0, top], [0, top], color="0.6", linewidth=1)

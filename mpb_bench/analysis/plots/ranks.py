@@ -14,7 +14,15 @@ from ..statistics.roles import without_extra_budgets
 from ..statistics.scores import solvers_in
 from ..statistics.verdict import tests_by_condition, verdict_of_one
 from .looks import looks
-from .style import as_text, axes_or_new, best_few, finish, in_panels, is_narrow, text_size
+from .style import (
+    axes_or_new,
+    best_few,
+    finish,
+    in_panels,
+    is_narrow,
+    name_the_rows,
+    text_size,
+)
 
 
 def plot_ranks(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
@@ -52,17 +60,11 @@ def draw_ranks(
     for column, group in enumerate(groups, 1):
         x = last + 0.06 * (last - 1) * (column + 0.5)
         ax.plot([x] * len(group), group, "o-", color="black", linewidth=1, markersize=4)
-    names = short_names(solvers, 20 if is_narrow(ax) else 40)
-    labels = [
-        as_text(f"{names[solver]} (no rank)" if pd.isna(ranks[solver]) else names[solver])
-        for solver in solvers
-    ]
-    ax.set_yticks(range(len(solvers)), labels)
-    ax.set_ylim(len(solvers) - 0.5, -0.5)
+    name_the_rows(ax, solvers, dict.fromkeys(ranks.index[ranks.isna()], "no rank"))
     ticks = MaxNLocator(6, integer=True).tick_values(1, last)
     ax.set_xticks(sorted({1, *(tick for tick in ticks if 1.5 < tick <= last)}))
     ax.set_xlim(1 - 0.05 * (last - 1), last + 0.06 * (last - 1) * (len(groups) + 1.5))
-    title = "no winner" if winner is None else f"{names.get(winner, winner)} wins"
+    title = "no winner" if winner is None else f"{short_names([winner], 40)[winner]} wins"
     if which:
         title += f"; {which}"
     title = textwrap.fill(title, 24 if is_narrow(ax) else 70)

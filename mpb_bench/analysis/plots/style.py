@@ -192,6 +192,14 @@ def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
+def name_the_rows(ax: Axes, solvers: Sequence[str], notes: Mapping[str, str]) -> None:
+    """Give each solver a place on the y axis, the first at the top."""
+    names = short_names(solvers, 20 if is_narrow(ax) else 40)
+    labels = [f"{names[own]} ({notes[own]})" if own in notes else names[own] for own in solvers]
+    ax.set_yticks(range(len(solvers)), list(map(as_text, labels)))
+    ax.set_ylim(len(solvers) - 0.5, -0.5)
+
+
 def marks_of(results: pd.DataFrame) -> dict[str, str]:
     """Give a legend's note for each solver that ignored the problem's rules."""
     return dict.fromkeys(

@@ -85,7 +85,7 @@ def with_baseline(results: pd.DataFrame, networks: Iterable[Instance]) -> pd.Dat
     """Add BIP's power where the rows lack BIP. It is not timed, and it is no rival."""
     networks = list(networks)
     # BIP may break a rule, and the rule's code may be missing.
-    if baseline(results) is not None or any(not network.problem.is_plain for network in networks):
+    if baseline(results) is not None or not all(network.problem.is_plain for network in networks):
         return results
     rows = results.drop_duplicates(NETWORK).filter([*_OF_THE_NETWORK, *rule_options(results)])
     powers = {network.digest: solve(network, BASELINE).power for network in networks}
