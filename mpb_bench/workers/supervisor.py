@@ -237,7 +237,7 @@ class Supervisor:
         """Send a request and wait for the answer, killing the worker at a limit."""
         if self._connection is None:
             self._connection = Connection(self.limits.threads, self._printed)
-        self._connection.send(*request)
+        # The watch starts first, so that it sees a suspension right after the request too.
         watch = Watch(
             connection=self._connection,
             seconds=seconds,
@@ -247,6 +247,7 @@ class Supervisor:
             on_compile=self.on_compile,
             progress=progress or Progress(),
         )
+        self._connection.send(*request)
         try:
             answer = watch.answer()
         except EOFError:

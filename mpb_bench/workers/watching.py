@@ -31,7 +31,8 @@ class Watch:
     tick: Callable[[], None]
     on_compile: Callable[[], None]
     progress: Progress
-    _started: float = 0.0
+    _started: float = field(default_factory=time.monotonic)
+    _last_look: float = field(default_factory=time.monotonic)
     _absent: float = 0.0
     _peak: int = 0
     _compiled: bool = False
@@ -43,16 +44,11 @@ class Watch:
 
         Raises `EOFError` if the worker dies.
         """
-        self._started = time.monotonic()
-        last_look = self._started
-        next_tick = last_look + _TICK
+        next_tick = self._started + _TICK
         ticks = 0
         while True:
             messages = self.connection.receive(_TICK)
-            now = time.monotonic()
-            if now - last_look > _LONGEST_ABSENCE:
-                self._absent += now - last_look
-            last_look = now
+            now = self._look_at_the_clock()
             for event, value in messages:
                 if event == "done":
                     self.connection.drain_output()
@@ -67,6 +63,14 @@ class Watch:
                     used = processes.cpu_seconds_of(family) - self.connection.cpu_seconds
                     spent = {"runtime": self.elapsed(), "cpu_time": max(0.0, used)}
                     return self._completed(breach | spent | {"must_end": True})
+
+    def _look_at_the_clock(self) -> float:
+        """Give the time. A long wait since the last look means that this process was suspended."""
+        now = time.monotonic()
+        if now - self._last_look > _LONGEST_ABSENCE:
+            self._absent += now - self._last_look
+        self._last_look = now
+        return now
 
     def elapsed(self) -> float:
         return time.monotonic() - self._started
@@ -107,6 +111,7 @@ class Watch:
         answer["compiled"] = self._compiled
         answer["layouts_read"] = self.connection.layouts_read()
         answer["peak"] = max(self._peak, answer.get("peak", 0))
+        self._look_at_the_clock()
         if self._absent and "runtime" in answer:
             # If the worker went on meanwhile, only this thread was held up.
             idle = answer["runtime"] - answer["cpu_time"]
