@@ -1,21 +1,23 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: paper test test-wide test-all quick lint notebooks docs site benchmarks
+.PHONY: paper compiled test test-wide test-all quick lint notebooks docs site benchmarks
 
 paper: .venv/.installed
 	$(BIN)/mpb-bench run paper
 
-test: .venv/.installed-test
+# Tests start hundreds of workers, which should each find bytecode.
+compiled: .venv/.installed-test
+	$(BIN)/python -m compileall -q mpb_bench solvers
 	$(BIN)/mpb-bench compile
+
+test: compiled
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not wide and not exhaustive"
 
-test-wide: .venv/.installed-test
-	$(BIN)/mpb-bench compile
+test-wide: compiled
 	$(BIN)/pytest -q -n auto --dist worksteal -m "wide and not exhaustive"
 
-test-all: .venv/.installed-test
-	$(BIN)/mpb-bench compile
+test-all: compiled
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 quick: lint

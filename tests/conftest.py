@@ -36,6 +36,12 @@ WIDE = [
     "test_wheel.py",
     "workers/test_cluster.py",
 ]
+# These compile from cold, in files that otherwise do not.
+WIDE_TESTS = [
+    "test_a_c_program_is_run_checked_and_cached",
+    "test_a_kernel_in_a_cell_follows_its_constant",
+    "test_the_seed_governs_every_generator_and_compiling_is_not_timed",
+]
 # These start workers or browsers, or take long to search.
 SLOW = [
     "analysis/report",
@@ -83,7 +89,7 @@ def pytest_collection_modifyitems(items):
     slow = [Path(__file__).parent / name for name in SLOW]
     wide = [Path(__file__).parent / name for name in WIDE]
     for item in items:
-        if item.path in wide:
+        if item.path in wide or item.originalname in WIDE_TESTS:
             item.add_marker(pytest.mark.wide)
         if item.originalname in SLOW_TESTS or any(map(item.path.is_relative_to, slow)):
             item.add_marker(pytest.mark.slow)

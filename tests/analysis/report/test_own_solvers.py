@@ -21,6 +21,7 @@ def headline(page):
     return re.search("<h1>(.*)</h1>", page)[1]
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_it_is_about_that_solver_whatever_is_shown():
     mpb.load_plugin(plugin("mine.py", MINE))
     rows = mpb.run("challenge/small", "mine:r=2", "out", time_limit="2ms/node")
