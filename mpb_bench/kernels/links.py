@@ -1,4 +1,7 @@
-"""The one accessor through which kernels read link costs, for points and matrices alike."""
+"""The one accessor through which kernels read link costs, for points and matrices alike.
+
+A link's *need* is the power that it requires. A radio's levels and a fixed cost make that a cost.
+"""
 
 import math
 import time

@@ -1,4 +1,8 @@
-"""From what a link needs to what it costs."""
+"""From what a link needs to what it costs.
+
+A link's *need* is the power that it requires. A radio's *level* is a reach and a cost: it meets
+each need up to that reach, at that cost.
+"""
 
 import numpy as np
 

@@ -40,7 +40,16 @@ class _AfterImport:
 
 
 def listen(kind: str, on_start: Callable[[Any], None], on_end: Callable[[], None]) -> None:
+    """Call these when an event of this kind, such as "numba:compile", starts and ends."""
     from numba.core import event
 
-    hooks = {"on_start": lambda _, happened: on_start(happened.data), "on_end": lambda *_: on_end()}
-    event.register(kind, type("Hooks", (event.Listener,), hooks)())
+    class Listener(event.Listener):  # type: ignore[misc]
+        """Hands each event on."""
+
+        def on_start(self, happened: Any) -> None:
+            on_start(happened.data)
+
+        def on_end(self, _: Any) -> None:
+            on_end()
+
+    event.register(kind, Listener())

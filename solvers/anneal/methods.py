@@ -1,4 +1,8 @@
-"""Which search serves which problem."""
+"""Which search serves which problem.
+
+The plain problem has the annealer. Groups of links become a multicast for it, and `lifetime` a cap
+on each node. A limit of hops has the search on powers. All else goes to the search of `reparent`.
+"""
 
 from contextlib import suppress
 

@@ -1,4 +1,7 @@
-"""The pruning: lower each transmitter whose farthest children others cover as well."""
+"""The pruning: lower each transmitter whose farthest children others cover as well.
+
+A node's *level* is the number of its cheapest receivers that it reaches.
+"""
 
 from mpb_bench.kernels import inline, step
 

@@ -1,4 +1,8 @@
-"""The three ruins. Each takes the state and a node, changes some levels, and may leave orphans."""
+"""The three ruins. Each takes the state and a node, changes some levels, and may leave orphans.
+
+A node's *level* is the number of its cheapest receivers that it reaches. An *orphan* has lost its
+parent, and needs one.
+"""
 
 from mpb_bench.kernels import inline, step
 

@@ -1,7 +1,8 @@
 """Dominance: a level is useless if cheaper transmissions, from its node on, flood its whole disc.
 
-Such a set of transmissions is a *witness*. It is sought by the greedy rule of weighted set cover:
-buy the raise that reaches the most missing nodes for its extra cost. A miss only keeps a level.
+A *level* is a node at one power, and its *disc* is all that it then reaches. Such a set of
+transmissions is a *witness*. It is sought by the greedy rule of weighted set cover: buy the raise
+that reaches the most missing nodes for its extra cost. A miss only keeps a level.
 """
 
 import math
@@ -11,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mpb_bench.kernels import (
-    Floats,
     Indices,
     Ints,
     Queue,
@@ -199,6 +199,7 @@ def _best_raise(
             gain += 1
             extra = (costs[rank] - power) / budget + ROUNDING
             if noise:
+                # A hash of the link, so that a try needs no generator.
                 extra *= 1 + ((sender * 7919 + rank * 104_729) * noise * 40_503 & 1023) / 1024
             if gain * best_extra > best_gain * extra:
                 best_gain = gain
@@ -234,8 +235,7 @@ def _reach(witness: Witness, node: int) -> None:
 
 @step
 def _power(lists: SortedLinks, sender: int, reach: int) -> float:
-    cost: Floats = lists.cost
-    return float(cost[lists.start[sender] + reach - 1]) if reach else 0.0
+    return float(lists.cost[lists.start[sender] + reach - 1]) if reach else 0.0
 
 
 @step

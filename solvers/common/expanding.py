@@ -1,5 +1,6 @@
 """The expanding sweep of `less`: a node raises its power, and adopts all that is in range.
 
+A sweep saves what the former parents no longer pay, less the raise, and each move makes the best.
 A move changes little of the tree, so most sweeps save no more than they did before it. For each
 node and each band of ranges we keep a bound on what a sweep can save. A move loosens the bounds
 that it may affect, and only the bands whose bound could beat the best sweep are priced again.

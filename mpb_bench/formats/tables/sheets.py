@@ -1,6 +1,6 @@
 """The cells of a workbook's sheets, as text. No formula is evaluated.
 
-calamine is ten times faster than openpyxl. But it allocates the whole rectangle that a sheet
+calamine is faster than openpyxl. But it allocates the whole rectangle that a sheet
 spans, and reads an error such as #REF! as an empty cell. So it gets only the plain workbooks.
 """
 

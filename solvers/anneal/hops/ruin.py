@@ -1,4 +1,7 @@
-"""The changes with which a step begins. Each gives a node that the repair should avoid."""
+"""The changes with which a step begins. Each gives a node that the repair should avoid.
+
+A transmitter's *level* is the number of its cheapest receivers that it reaches.
+"""
 
 import math
 

@@ -1,4 +1,7 @@
-"""The search on levels, as the population sees it: trees go in, and trees come out."""
+"""The search on levels, as the population sees it: trees go in, and trees come out.
+
+A transmitter's *level* is the number of its cheapest receivers that it reaches.
+"""
 
 import itertools
 import math

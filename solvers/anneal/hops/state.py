@@ -1,4 +1,7 @@
-"""The levels, the flood that follows from them, and undoing a step."""
+"""The levels, the flood that follows from them, and undoing a step.
+
+A transmitter's *level* is the number of its cheapest receivers that it reaches.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,7 @@
-"""The loop: ruin, repair until nobody is missed or late, trim, and accept or undo."""
+"""The loop: ruin, repair until nobody is missed or late, trim, and accept or undo.
+
+A transmitter's *level* is the number of its cheapest receivers that it reaches.
+"""
 
 import math
 

@@ -1,4 +1,7 @@
-"""The changes with which a step begins. They leave orphans, and never a cycle."""
+"""The changes with which a step begins. They leave orphans, and never a cycle.
+
+An *orphan* has lost its parent, and needs one.
+"""
 
 from mpb_bench.kernels import link_cost, step
 

@@ -1,4 +1,7 @@
-"""A tree with each node's term, and undoing a step."""
+"""A tree with each node's term, and undoing a step.
+
+An *orphan* has lost its parent, and needs one. A node's *term* is its share of the objective.
+"""
 
 import math
 from typing import NamedTuple

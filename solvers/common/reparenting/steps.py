@@ -1,4 +1,7 @@
-"""The loop: ruin, join each orphan where that costs least, and accept or undo."""
+"""The loop: ruin, join each orphan where that costs least, and accept or undo.
+
+An *orphan* has lost its parent, and needs one. A node's *term* is its share of the objective.
+"""
 
 import math
 

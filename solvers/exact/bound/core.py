@@ -1,4 +1,7 @@
-"""The core: the few columns of each node on which the linear program is solved."""
+"""The core: the few columns of each node on which the linear program is solved.
+
+A *column* (i, j, k) says that j hears from i, and sends at its level k.
+"""
 
 from typing import Any, NamedTuple
 

@@ -1,4 +1,8 @@
-"""The pool of cuts, and the rows that they make on the core."""
+"""The pool of cuts, and the rows that they make on the core.
+
+A *column* (i, j, k) says that j hears from i, and sends at its level k. A *cut* is a set of columns
+of which every tree holds one. The *core* is the few columns on which the linear program is solved.
+"""
 
 from typing import NamedTuple
 

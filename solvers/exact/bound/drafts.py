@@ -1,4 +1,8 @@
-"""The draft of a cut: thresholds that are set one at a time, and then written into a pool."""
+"""The draft of a cut: thresholds that are set one at a time, and then written into a pool.
+
+A *cut* has a destination, and for some nodes a *threshold*: one of the node's power levels. On its
+path to that destination, every tree has a node that sends at or above its threshold.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,9 @@
-"""The columns and the graph that the search works on, with the witnesses for what is left out."""
+"""The columns and the graph that the search works on, with the witnesses for what is left out.
+
+A *level* is a node at one power, and its *disc* is all that it then reaches. The columns are the
+levels that stay. A *witness* is a cheaper way to flood a level's disc. A *pool* is a run of levels
+that the parent-aware bound treats as one.
+"""
 
 from typing import NamedTuple
 

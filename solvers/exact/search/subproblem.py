@@ -1,4 +1,7 @@
-"""A node of the search tree: the levels that are left, and what its parent learnt."""
+"""A node of the search tree: the levels that are left, and what its parent learnt.
+
+A *level* is a node at one power. The *multipliers* are the dual values of the cuts.
+"""
 
 import itertools
 from dataclasses import dataclass, field, replace
