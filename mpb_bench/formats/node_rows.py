@@ -67,6 +67,8 @@ def counted_as(thing: str, data: dict[str, Column | Unread]) -> dict[str, Column
 
 def in_metres(records: Sequence[Record], note: str, hints: Hints, thing: str) -> ParsedNetwork:
     """Read a simulator's nodes, and drop z where they all lie in the plane."""
+    if not records:
+        raise InputError(f"it has no {thing}s")
     axes = [f"{axis}={axis}" for axis in "xyz" if axis in records[0]]
     network = nodes_of(records, [note], replace(hints, columns=hints.columns or axes), thing)
     if network.points is not None and not network.points[:, 2:].any():

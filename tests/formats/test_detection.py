@@ -18,3 +18,9 @@ def test_a_file_with_the_keywords_of_two_formats_is_refused():
     text = "NODE_COORD_SECTION\n1 0 0\n2 1 1\nSECTION Graph\nNodes 2\nEND\n"
     with pytest.raises(mpb.InputError, match=r"could be .* or .*usual suffix"):
         mpb.read_instance(write("both.txt", text))
+
+
+@pytest.mark.parametrize("suffix", sorted(detection.SUFFIXES))
+def test_an_empty_file_is_refused(suffix):
+    with pytest.raises(mpb.InputError):
+        mpb.read_instance(write(f"empty{suffix}", ""))
