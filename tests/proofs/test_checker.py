@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import plain
 import pytest
-from helpers import ROOT, plugin
+from helpers import FIXTURES, ROOT, plugin
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from networks import network, networks, variants
@@ -91,6 +91,18 @@ def test_no_change_to_a_proof_gives_a_false_bound(spec, net, seed):
                 corrupt(proof[key], rng)
         assert_never_false(net, packed(proof))
     assert_never_false(net, data[: rng.integers(len(data))])
+
+
+def test_the_pairs_of_a_stored_certificate_are_checked():
+    net = mpb.load_set("paper/n25")[2]
+    data = (FIXTURES / "7b05000" / "pairs.proof").read_bytes()
+    assert mpb.check_proof(net, data) == pytest.approx(net.reference.power)
+    proof = opened(data)
+    with pytest.raises(mpb.InputError, match="can avoid a cut"):
+        mpb.check_proof(net, packed(proof | {"pairs": []}))
+    without_witnesses = [pair[:3] for pair in proof["pairs"]]
+    with pytest.raises(mpb.InputError, match="witness does not reach"):
+        mpb.check_proof(net, packed(proof | {"pairs": without_witnesses}))
 
 
 # A line of three nodes, whose optimum is 2. Its levels are 0, 1 (node 0), 3 (node 1) and 6, 7.
