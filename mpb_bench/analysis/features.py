@@ -17,7 +17,6 @@ from ..problem.instance import Instance
 from ..running.request import gather_networks, listed
 from ..store.results import is_result_folder, load_networks
 
-IDENTIFIERS = ("set", "instance", "digest")
 MEANINGS = {
     "size": "the number of nodes",
     "alpha": "the path-loss exponent",

@@ -247,11 +247,11 @@ def _are_numbers(values: pd.Series) -> bool:
     return bool(numbers.dtype != bool and numbers.abs().lt(math.inf).all())
 
 
-def _number_the_axis(ax: Axes, values: pd.Series) -> None:
-    if spans_magnitudes(values):
+def _number_the_axis(ax: Axes, values: pd.Series, is_logarithmic: bool = False) -> None:
+    if is_logarithmic or spans_magnitudes(values):
         logarithmic(ax, ax.xaxis)
     if len(ticks := sorted(values.unique())) <= _MOST_TICKS:
-        ax.set_xticks(ticks, [f"{tick:,.6g}" for tick in ticks])
+        ax.set_xticks(ticks, [f"{tick:,.7g}" for tick in ticks])
         ax.set_xticks([], minor=True)
 
 
@@ -277,10 +277,7 @@ def plot_runtime(results: pd.DataFrame, ax: Axes | None = None, labels: Labels =
     sweep.draw(ax, sweep.points)
     sweep.add_legend(ax)
     if rows["n"].nunique() > 1 and ax.lines:
-        logarithmic(ax, ax.xaxis)
-        if len(sizes := rows["n"].unique()) <= _MOST_TICKS:
-            ax.set_xticks(sizes, [f"{size:,}" for size in sizes])
-            ax.set_xticks([], minor=True)
+        _number_the_axis(ax, rows["n"], is_logarithmic=True)
     return ax
 
 
