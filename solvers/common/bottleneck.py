@@ -35,8 +35,10 @@ def least_drain(instance: mpb.Instance, context: mpb.Context) -> tuple[mpb.Insta
     others = instance.relaxed(rule for rule in problem.tree_rules if rule.name != "hops")
     links = links_of(instance)
     tree = any_tree(links)
-    # The rule is asked first, since it names a battery that is unfit.
-    context.report(tree)
+    # The rule is asked first, since it names a battery that is unfit. Without the rule, this tree
+    # might count as better than the answer, although it drains more.
+    if "lifetime" in problem:
+        context.report(tree)
     if battery is None and problem.hop_limit is None and instance.positions is not None:
         tree = mpb.Solution(others, grow(links, False, context.remaining)).parent
         capped = _with_the_reach_of(others, tree)

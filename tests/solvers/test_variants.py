@@ -91,3 +91,11 @@ def test_large_variants_improve_without_a_matrix(settings):
     net = mpb.generate("uniform", 3100, **settings)[0]
     assert mpb.solve(net, "anneal:steps=60000").power < mpb.solve(net, "bip").power
     assert "matrix" not in vars(net)
+
+
+def test_lifetime_reports_no_tree_that_is_cheaper_than_its_answer_but_drains_more():
+    arms = np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
+    net = mpb.Instance.from_points(np.vstack([[0, 0], arms, 2 * arms]))
+    solution = mpb.solve(net, "lifetime")
+    assert solution.power == 5
+    assert "worse_answer" not in solution.stats
