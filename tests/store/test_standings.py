@@ -41,6 +41,13 @@ def test_a_sample_repeats_exactly(name):
     assert {spec: mpb.solve(net, spec).power for spec in stored} == pytest.approx(stored, rel=1e-12)
 
 
+def test_the_least_budget_repeats_on_all_the_variants_of_the_challenge():
+    spec = "anneal:steps_per_node=2"
+    stored = mpb.load_standings("challenge/small").query("solver == @spec")
+    powers = {net.name: mpb.solve(net, spec).power for net in mpb.load_set("challenge/small")}
+    assert powers == pytest.approx(stored.set_index("instance")["power"].to_dict(), rel=1e-12)
+
+
 def test_the_ladder_spans_from_less_to_four_times_the_default():
     seconds = mpb.load_standings("paper").groupby("solver")["calibrated_runtime"].mean()
     rungs = seconds[seconds.index.str.startswith("anneal")].sort_values()
