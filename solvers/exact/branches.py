@@ -53,7 +53,7 @@ class Branch:
 class Brancher:
     """`cutoff` gives the most that a better tree can cost, and `search` settles what is left."""
 
-    cutoff: Remaining
+    cutoff: Callable[[], float]
     search: Callable[[Survivors], Search | None]
     try_rounding: Callable[[Relaxation], None]
     report: Callable[[float], None]
