@@ -15,11 +15,12 @@ _seeds: list[int] = []
 _seeding_threads: list[int] = []
 
 
-def seed_everything(seed: int) -> None:
+def seed_everything(seed: int) -> Callable[[], None]:
+    """Give a function that puts numba's generators back as they were."""
     _seeds[-1:] = [seed]
     random.seed(seed)
     np.random.seed(seed % 2**32)
-    _seed_numba()
+    return _seed_numba()
 
 
 @contextmanager
@@ -30,8 +31,7 @@ def seeded(seed: int) -> Iterator[None]:
     numpy = np.random.get_state()
     _seeding_threads.append(thread)
     _seeds.append(seed)
-    restore_numba = _seed_numba()
-    seed_everything(seed)
+    restore_numba = seed_everything(seed)
     try:
         # Only now: of two threads that come at once, each could otherwise miss the other.
         if set(_seeding_threads) - {thread}:

@@ -67,6 +67,7 @@ class Planner:
         is_covered = np.arange(len(parent)) == self._instance.source
         # Every k-th node in this order is an even sample.
         order = self._annealer.state.lists["sweep"].astype(np.int64)
+        links = self._links_for_routes()
         waiting_when_routed = math.inf
         discs = 0
         misses = 0
@@ -77,7 +78,8 @@ class Planner:
                 break
             if len(waiting) < _ROUTE_AGAIN * waiting_when_routed:
                 waiting_when_routed = len(waiting)
-                route_cost, previous = self._routes_from(is_covered)
+                route_cost = np.where(is_covered, 0.0, math.inf)
+                previous = shortest_routes(*links, route_cost)
             disc = self._best_disc(waiting, route_cost)
             misses += 1
             if disc.gain > 0:
@@ -89,20 +91,15 @@ class Planner:
     def _is_late(self) -> bool:
         return self._annealer.budget.spent() > self._annealer.settings.first_share
 
-    def _routes_from(self, is_covered: Flags) -> tuple[Floats, Ints]:
-        """Give the cost of a route to each node, and the node before it.
-
-        Routes take the short links, and the tree's own, which join clusters.
-        """
+    def _links_for_routes(self) -> tuple[Ints, Ints, Floats]:
+        """Give the ends and costs of the short links, and of the tree's, which join clusters."""
         lists = self._annealer.growing.lists
         sender = np.repeat(np.arange(len(self._tree)), lists.length)
         rank = np.arange(len(sender)) - (lists.length.cumsum() - lists.length)[sender]
         entry = lists.start[sender] + rank
         is_used = (rank < SENDERS) | (lists.cost[entry] <= self._power[sender])
         entry = entry[is_used]
-        receiver = lists.receiver[entry].astype(np.int64)
-        cost = np.where(is_covered, 0.0, math.inf)
-        return cost, shortest_routes(sender[is_used], receiver, lists.cost[entry], cost)
+        return sender[is_used], lists.receiver[entry].astype(np.int64), lists.cost[entry]
 
     def _add(self, disc: _Disc, parent: Ints, is_covered: Flags, previous: Ints) -> None:
         waiting = np.flatnonzero(~is_covered)

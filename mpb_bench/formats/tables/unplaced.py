@@ -27,7 +27,8 @@ def settle_the_unplaced(
     if hints.unplaced != "keep":
         points = np.column_stack([table.lenient_numbers(axis) for axis in axes])
         has_no_fix = _at_a_placeholder(points, geographic)
-        is_swapped = _are_swapped(points) & geographic
+        if geographic:
+            is_swapped = _are_swapped(points)
     is_unplaced = is_blank | has_no_fix | is_swapped
     if not is_unplaced.any():
         return
