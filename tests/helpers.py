@@ -7,8 +7,11 @@ import textwrap
 import time
 from pathlib import Path
 
+import pandas as pd
 import psutil
 import pytest
+
+import mpb_bench as mpb
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -111,3 +114,10 @@ def is_alive(pid):
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def assert_holds_the_released_rows(folder):
+    """Compare the folder with rows.csv, in which its release wrote down what it held."""
+    expected = pd.read_csv("rows.csv", dtype={"digest": str}).fillna({"variant": ""})
+    rows = mpb.load_results(folder)[list(expected)]
+    pd.testing.assert_frame_equal(rows, expected, check_dtype=False)

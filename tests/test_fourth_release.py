@@ -3,9 +3,8 @@
 import shutil
 from pathlib import Path
 
-import pandas as pd
 import pytest
-from helpers import FIXTURES, cli
+from helpers import FIXTURES, assert_holds_the_released_rows, cli
 
 import mpb_bench as mpb
 
@@ -13,12 +12,6 @@ import mpb_bench as mpb
 @pytest.fixture(autouse=True)
 def _released_files(_own_folder_and_registry):
     shutil.copytree(FIXTURES / "7b05000", ".", dirs_exist_ok=True)
-
-
-def assert_holds_the_released_rows(folder):
-    expected = pd.read_csv("rows.csv", dtype={"digest": str})
-    rows = mpb.load_results(folder)[list(expected)]
-    pd.testing.assert_frame_equal(rows, expected, check_dtype=False)
 
 
 @pytest.mark.usefixtures("unrendered_figures")

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import FIXTURES, ROOT, cli, write
+from helpers import FIXTURES, ROOT, assert_holds_the_released_rows, cli, write
 
 import mpb_bench as mpb
 
@@ -18,12 +18,6 @@ RELEASED = FIXTURES / "a4d8dd1"
 @pytest.fixture(autouse=True)
 def _released_files(_own_folder_and_registry):
     shutil.copytree(RELEASED, ".", dirs_exist_ok=True)
-
-
-def assert_holds_the_released_rows(folder):
-    expected = pd.read_csv("rows.csv", dtype={"digest": str})
-    rows = mpb.load_results(folder)[list(expected)]
-    pd.testing.assert_frame_equal(rows, expected, check_dtype=False)
 
 
 def test_a_result_folder_opens_whole_and_is_left_as_it_was():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from helpers import FIXTURES, cli
+from helpers import FIXTURES, assert_holds_the_released_rows, cli
 
 import mpb_bench as mpb
 from mpb_bench.store import stored_rivals
@@ -14,12 +14,6 @@ from mpb_bench.store import stored_rivals
 @pytest.fixture(autouse=True)
 def _released_files(_own_folder_and_registry):
     shutil.copytree(FIXTURES / "f717dd9", ".", dirs_exist_ok=True)
-
-
-def assert_holds_the_released_rows(folder):
-    expected = pd.read_csv("rows.csv", dtype={"digest": str}).fillna({"variant": ""})
-    rows = mpb.load_results(folder)[list(expected)]
-    pd.testing.assert_frame_equal(rows, expected, check_dtype=False)
 
 
 @pytest.mark.usefixtures("unrendered_figures")

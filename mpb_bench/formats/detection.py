@@ -10,11 +10,10 @@ from ..problem.instance import Instance
 from . import readers
 from .containers import unpacked
 from .network import Hints, ParsedNetwork
-from .registry import Evidence, File, Format, registered
+from .registry import START, Evidence, File, Format, registered
 from .text import read_bytes
 
 _OFTEN_SOMETHING_ELSE = ("", ".json", ".tcl", ".xml")
-_START = 100_000
 
 for _module in pkgutil.iter_modules(readers.__path__):
     importlib.import_module(f"{readers.__name__}.{_module.name}")
@@ -27,7 +26,7 @@ def could_be_a_network(path: Path) -> bool:
     if _suffix(path) not in _OFTEN_SOMETHING_ELSE:
         return _suffix(path) in SUFFIXES
     with path.open("rb") as stream:
-        start = stream.read(_START).replace(b"\0", b"").decode("latin-1")
+        start = stream.read(START).replace(b"\0", b"").decode("latin-1")
     return any(re.search(own.telling, start, re.MULTILINE) for own in registered if own.telling)
 
 

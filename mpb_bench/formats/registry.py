@@ -16,7 +16,8 @@ from .containers import parse_xml
 from .network import Hints, ParsedNetwork
 from .text import Text, decode, parse_json
 
-_START = 100_000
+START = 100_000
+"""How much of a file is searched for signs of its format."""
 _XML = re.compile(r"\s*<(?:[?!]|[\w:]+[\s>/])")
 
 
@@ -56,7 +57,7 @@ class File:
 
     @cached_property
     def start(self) -> str:
-        return self.text[:_START]
+        return self.text[:START]
 
     @cached_property
     def xml(self) -> Element:

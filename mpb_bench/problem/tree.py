@@ -44,6 +44,11 @@ class Evaluation(NamedTuple):
     power: float
     violation: float
 
+    @property
+    def is_allowed(self) -> bool:
+        """Whether the tree breaks no constraint, and has a finite objective."""
+        return not self.violation and self.power < np.inf
+
 
 def verify(instance: Instance, parent: object) -> float:
     """Give the power of a tree or of `Powers`, or the problem's objective if it has one.

@@ -172,7 +172,8 @@ class _Checker:
         trees = [well_formed(instance, tree).parent for tree in (poor, good)]
         if self.problem.is_plain or instance.reference is None:
             return [*trees]
-        return [instance.reference.parent, *(own for own in trees if _is_allowed(instance, own))]
+        allowed = [own for own in trees if evaluate(instance, own).is_allowed]
+        return [instance.reference.parent, *allowed]
 
 
 def _is_late(outcome: Outcome, limits: Limits) -> bool:
@@ -188,11 +189,6 @@ def _run_unless_held_up(supervisor: Supervisor, task: Task) -> Outcome:
         if has_worked_too_long or not _is_late(outcome, limits):
             break
     return outcome
-
-
-def _is_allowed(instance: Instance, parent: Ints) -> bool:
-    power, violation = evaluate(instance, parent)
-    return not violation and power < np.inf
 
 
 def _is_symmetric(instance: Instance) -> bool:

@@ -40,8 +40,7 @@ class Relay(mpb.Context):
 
 
 def is_allowed(instance: mpb.Instance, parent: Ints) -> bool:
-    power, violation = mpb.evaluate(instance, parent)
-    return not violation and power < np.inf
+    return mpb.evaluate(instance, parent).is_allowed
 
 
 def ruled_links(instance: mpb.Instance) -> Links:

@@ -195,8 +195,7 @@ def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
 def name_the_rows(ax: Axes, solvers: Sequence[str], notes: Mapping[str, str]) -> None:
     """Give each solver a place on the y axis, the first at the top."""
     names = short_names(solvers, 20 if is_narrow(ax) else 40)
-    labels = [f"{names[own]} ({notes[own]})" if own in notes else names[own] for own in solvers]
-    ax.set_yticks(range(len(solvers)), list(map(as_text, labels)))
+    ax.set_yticks(range(len(solvers)), list(map(as_text, _with_notes(names, notes).values())))
     ax.set_ylim(len(solvers) - 0.5, -0.5)
 
 
@@ -211,8 +210,11 @@ def noted_names(specs: Mapping[str, str], notes: Mapping[str, str], most: int) -
     """Give each solver's short name with its note. A hybrid without another note says so."""
     hybrids = [solver for solver, spec in specs.items() if fidelity(spec) is Fidelity.HYBRID]
     notes = dict.fromkeys(hybrids, "hybrid") | dict(notes)
-    names = short_names(list(specs), most)
-    return {own: f"{names[own]} ({notes[own]})" if own in notes else names[own] for own in specs}
+    return _with_notes(short_names(list(specs), most), notes)
+
+
+def _with_notes(names: Mapping[str, str], notes: Mapping[str, str]) -> dict[str, str]:
+    return {own: f"{name} ({notes[own]})" if own in notes else name for own, name in names.items()}
 
 
 def legend(

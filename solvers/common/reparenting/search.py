@@ -57,8 +57,7 @@ def searched(
     verdicts = [mpb.evaluate(instance, tree) for tree in starts]
     order = sorted(range(len(starts)), key=lambda place: verdicts[place][::-1])
     given = starts[order[0]]
-    power, violation = verdicts[order[0]]
-    best = Incumbent(instance, context, None if violation or power == math.inf else given)
+    best = Incumbent(instance, context, given if verdicts[order[0]].is_allowed else None)
     nearest_to_allowed = given
     if instance.n > 2 and best.power and _can_begin(instance, budget):
         search = _search_for(instance, schedule, budget, context.rng)
