@@ -56,7 +56,7 @@ READING_OPTIONS = {
     ),
     "skip": (int, "N", "Rows to pass over at the top of a table."),
     "names": (str, "loose|exact", "Whether Mill and mill are one node in a list of links."),
-    "unplaced": (str, "drop|keep", "What to do with nodes that have no coordinates or GPS fix."),
+    "unplaced": (str, "drop|keep", "What to do with nodes that have no believable place."),
     "columns": (str, "id,lat,lon", "Each column's role, with _ to skip one; or x=NAME,y=NAME."),
     "layout": (str, "nodes|links|matrix", "What a table holds."),
     "decimal": (str, ".|,", "A table's decimal mark."),

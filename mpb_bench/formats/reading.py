@@ -77,8 +77,8 @@ def read_instance(
     names
         In a list of links: "loose" if `Mill` and `mill.` are one node, and "exact" if not.
     unplaced
-        "drop" leaves out nodes with blank coordinates or without a GPS fix, and "keep" believes a
-        place such as 0, 0.
+        "drop" leaves out nodes with blank coordinates, without a GPS fix, or with latitude and
+        longitude swapped. "keep" believes such a place, or one such as 0, 0.
     """
     choices = Choices(
         source=source,

@@ -18,7 +18,7 @@ _OTHER = "#0077BB"
 _SHARED = "0.72"
 _LEAST_LABELLED = 0.00005  # of the power; less would read as 0.00%
 _MOST_REGIONS = 24
-# Labels keep this share of the picture's width, and half of it in height, from one another.
+# Labels keep this share of the picture's width, and a third of it in height, from one another.
 _LABEL_SPACE = 0.11
 
 
