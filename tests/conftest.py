@@ -1,12 +1,21 @@
 import gc
 import json
 import signal
+import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import matplotlib
 import pytest
-from helpers import UNRENDERED, leave_figure_empty
 from hypothesis import HealthCheck, settings
+from nursery import (
+    FOR_COMMANDS,
+    FOR_WORKERS,
+    UNRENDERED,
+    leave_figure_empty,
+    nursery,
+    start_watchdog,
+)
 
 from mpb_bench.plugins.discovery import available, load_failures
 from mpb_bench.plugins.registry import registered
@@ -42,6 +51,8 @@ WIDE_TESTS = [
     "test_a_kernel_in_a_cell_follows_its_constant",
     "test_the_seed_governs_every_generator_and_compiling_is_not_timed",
 ]
+# These test the workers' processes themselves, and so start them as a user's run does.
+IN_EARNEST = ["running/test_batch_jobs.py", "workers/test_isolation.py"]
 # These start workers or browsers, or take long to search.
 SLOW = [
     "analysis/report",
@@ -115,6 +126,23 @@ def unrendered_figures(monkeypatch):
     """For a test of a report's words, where rendering the figures would take most of the time."""
     monkeypatch.setattr("mpb_bench.analysis.report.figures.save_figure", leave_figure_empty)
     monkeypatch.setenv(UNRENDERED, "1")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _nurseries():
+    with ExitStack() as stack:
+        patch = stack.enter_context(pytest.MonkeyPatch.context())
+        patch.setattr("mpb_bench.system.processes.start_module", start_watchdog)
+        for kind in [FOR_WORKERS, FOR_COMMANDS] if sys.platform == "linux" else []:
+            patch.setenv(kind, stack.enter_context(nursery(kind)))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _workers_in_earnest(request, monkeypatch):
+    names = [Path(__file__).parent / name for name in IN_EARNEST]
+    if request.path in names or request.node.get_closest_marker("wide"):
+        monkeypatch.delenv(FOR_WORKERS, raising=False)
 
 
 @pytest.fixture(autouse=True)

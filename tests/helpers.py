@@ -1,22 +1,21 @@
-import multiprocessing
 import os
 import subprocess
 import sys
-import tempfile
 import textwrap
 import time
 from pathlib import Path
+from tempfile import TemporaryFile
 
 import pandas as pd
 import psutil
 import pytest
+from nursery import FOR_COMMANDS, Fork
 
 import mpb_bench as mpb
 
 ROOT = Path(__file__).parents[1]
 FIXTURES = ROOT / "tests" / "fixtures"
 COMMAND = [sys.executable, "-m", "mpb_bench"]
-UNRENDERED = "TESTS_LEAVE_FIGURES_EMPTY"
 
 PREAMBLE = """
 import os, sys, time
@@ -43,47 +42,20 @@ def plugin(path, text):
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX")
 
-if os.name == "posix":
-    _FORKS = multiprocessing.get_context("forkserver")
-    _FORKS.set_forkserver_preload(["mpb_bench.analysis.report.page", "mpb_bench.cli.app", "numba"])
-
-
-def leave_figure_empty(drawing, *paths):
-    for path in paths:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.touch()
-
-
-def _main(arguments, folder, environment, streams):
-    from mpb_bench.analysis.report import figures
-    from mpb_bench.cli.app import main
-
-    if UNRENDERED in environment:
-        figures.save_figure = leave_figure_empty
-    os.chdir(folder)
-    os.environ.update(environment)
-    for number in 1, 2:
-        os.dup2(os.open(f"{streams}/{number}", os.O_WRONLY | os.O_CREAT), number)
-    sys.argv = ["mpb-bench", *arguments]
-    main()
-
 
 def forked(arguments):
     """The command in a process of its own, which has its libraries loaded already."""
-    with tempfile.TemporaryDirectory() as streams:
-        process = _FORKS.Process(
-            target=_main, args=(arguments, os.getcwd(), dict(os.environ), streams)
-        )
-        process.start()
-        process.join(400)
-        process.kill()
-        printed = (Path(streams, name).read_text() for name in "12")
-        return subprocess.CompletedProcess(arguments, process.exitcode, *printed)
+    with open(os.devnull) as nothing, TemporaryFile("w+") as out, TemporaryFile("w+") as errors:
+        streams = [nothing.fileno(), out.fileno(), errors.fileno()]
+        code = Fork(FOR_COMMANDS, arguments, os.environ, streams).wait(400)
+        out.seek(0)
+        errors.seek(0)
+        return subprocess.CompletedProcess(arguments, code, out.read(), errors.read())
 
 
 def cli(*arguments, expect=0, **options):
     words = list(map(str, arguments))
-    if options or os.name != "posix":
+    if options or FOR_COMMANDS not in os.environ:
         done = subprocess.run(
             [*COMMAND, *words], capture_output=True, text=True, timeout=400, **options
         )

@@ -27,6 +27,12 @@ _MOST_READS_TO_DRAIN = 64
 _CLEAN_UP_SECONDS = 10
 
 
+def worker_environment(threads: int) -> dict[str, str]:
+    environment = environment_without_plugins() | dict.fromkeys(_THREAD_VARIABLES, str(threads))
+    environment |= {"MPB_SUPERVISOR": str(os.getpid()), "PYTHONHASHSEED": "0"}
+    return environment | {"PYTHONIOENCODING": "utf-8:backslashreplace", "MPLBACKEND": "agg"}
+
+
 class Printed:
     """The start and the end of what a solver printed."""
 
@@ -55,9 +61,7 @@ class Connection:
     """Starts a worker, talks to it, and ends it."""
 
     def __init__(self, threads: int, printed: Printed) -> None:
-        environment = environment_without_plugins() | dict.fromkeys(_THREAD_VARIABLES, str(threads))
-        environment |= {"MPB_SUPERVISOR": str(os.getpid()), "PYTHONHASHSEED": "0"}
-        environment |= {"PYTHONIOENCODING": "utf-8:backslashreplace", "MPLBACKEND": "agg"}
+        environment = worker_environment(threads)
         pipe = subprocess.PIPE
         watchdog = processes.start_module(
             "watchdog", env=environment, stdin=pipe, stdout=pipe, stderr=pipe, bufsize=0

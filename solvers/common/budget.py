@@ -14,6 +14,7 @@ Steps = Annotated[int | None, mpb.Range(1)]
 _USUAL_STEPS = (1000, 2_000_000)
 _USUAL_QUESTIONS = (400, 20_000)
 _FEWEST_STEPS = 100
+_STEPS_A_TREE = 8
 # A first guess, which the search soon replaces by its own count.
 _STEPS_A_SECOND = 300_000
 _SECONDS_OF_THE_GUESS = 0.002
@@ -63,8 +64,9 @@ def note_the_steps(context: mpb.Context, budget: Budget) -> None:
 
 
 def usual_steps(instance: mpb.Instance, asks_python: bool) -> int:
+    """A network of under ten nodes has few trees to try, and so gets fewer steps."""
     steps_a_node, most = _USUAL_QUESTIONS if asks_python else _USUAL_STEPS
-    if instance.problem.is_plain:
-        # This limits only networks of under ten nodes, which have few trees to try.
-        most = min(most, max(_FEWEST_STEPS, 3 ** min(instance.n, 20) // 5))
-    return int(min(steps_a_node * instance.n, most))
+    n = min(instance.n, 20)
+    # Under a rule, trees with the same powers may differ. There are n^(n - 2) trees.
+    enough = 3**n // 5 if instance.problem.is_plain else _STEPS_A_TREE * n ** (n - 2)
+    return int(min(steps_a_node * instance.n, most, max(_FEWEST_STEPS, enough)))
