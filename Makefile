@@ -1,23 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Tests start hundreds of processes, which should each find bytecode.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: paper compiled test test-wide test-all quick lint notebooks docs site benchmarks
+.PHONY: paper test test-wide test-all quick lint notebooks docs site benchmarks
 
 paper: .venv/.installed
 	$(BIN)/mpb-bench run paper
 
-# Tests start hundreds of workers, which should each find bytecode.
-compiled: .venv/.installed-test
-	$(BIN)/python -m compileall -q mpb_bench solvers
-	$(BIN)/mpb-bench compile
-
-test: compiled
+test: .venv/.compiled
 	$(BIN)/pytest -q -n auto --dist worksteal -m "not wide and not exhaustive"
 
-test-wide: compiled
+test-wide: .venv/.compiled
 	$(BIN)/pytest -q -n auto --dist worksteal -m "wide and not exhaustive"
 
-test-all: compiled
+test-all: .venv/.compiled
 	$(BIN)/pytest -q -n auto --dist worksteal
 
 quick: lint
@@ -44,6 +41,10 @@ benchmarks: .venv/.installed-test
 # Debian and Ubuntu ship Python without the part that makes virtual environments.
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv || { echo "Needs Python 3.11+ with venv (Debian: python3-venv)."; exit 1; }
+
+.venv/.compiled: .venv/.installed-test $(shell find mpb_bench/kernels solvers -name '*.py')
+	$(BIN)/mpb-bench compile
+	touch $@
 
 .venv/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e .

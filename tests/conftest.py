@@ -53,6 +53,8 @@ WIDE_TESTS = [
 ]
 # These test the workers' processes themselves, and so start them as a user's run does.
 IN_EARNEST = ["running/test_batch_jobs.py", "workers/test_isolation.py"]
+# These need a worker that has loaded nothing.
+IN_EARNEST_TESTS = ["test_a_solver_does_not_pay_for_warming_up_one_that_it_calls"]
 # These start workers or browsers, or take long to search.
 SLOW = [
     "analysis/report",
@@ -141,7 +143,8 @@ def _nurseries():
 @pytest.fixture(autouse=True)
 def _workers_in_earnest(request, monkeypatch):
     names = [Path(__file__).parent / name for name in IN_EARNEST]
-    if request.path in names or request.node.get_closest_marker("wide"):
+    is_listed = request.path in names or request.node.originalname in IN_EARNEST_TESTS
+    if is_listed or request.node.get_closest_marker("wide"):
         monkeypatch.delenv(FOR_WORKERS, raising=False)
 
 

@@ -15,6 +15,8 @@ from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 from .fingerprint import Fingerprint
+from .local_modules import install_finder, pinned_sources
+from .sources import sources_of
 
 _IMPORT_SECONDS = 120
 _AS_IMPORTED = "__mpb_as_imported__"
@@ -110,7 +112,9 @@ def _from_a_new_import(name: str) -> dict[str, str] | None:
 
 
 def _write_hashes(name: str, file: str) -> None:
-    # An empty place for bytecode makes the import read the source.
-    sys.pycache_prefix = str(Path(file).parent)
-    sys.dont_write_bytecode = True
+    # The bytecode of a local module may be stale. Libraries keep theirs, and so import quickly.
+    for source in sources_of(name, [name]).values():
+        if not source.installed:
+            pinned_sources[str(source.path)] = source.content
+    install_finder()
     Path(file).write_text(json.dumps(hashes_of(importlib.import_module(name))))

@@ -83,7 +83,8 @@ def check_solver(spec: str, problem: str | None = None) -> pd.DataFrame:
 
 
 def _supervisor(on_compile: Callable[[], None]) -> closing[Supervisor]:
-    return closing(Supervisor(Limits(_SECONDS_FOR_A_TINY_CASE), on_compile=on_compile))
+    limits = Limits(_SECONDS_FOR_A_TINY_CASE)
+    return closing(Supervisor(limits, on_compile=on_compile, calibrates=False))
 
 
 @dataclass

@@ -7,39 +7,15 @@ from ..solving.context import WARNINGS
 
 _LEAST_SHARE_OF_CPU = 0.7
 _SHORTEST_JUDGED = 0.1  # seconds; below this, one turn of another process would count
-_MOST_SPREAD_OF_REPEATS = 5
-_SHORTEST_CACHED = 0.01  # seconds
-_FEWEST_NETWORKS = 3
 
 
 def warnings_about(rows: pd.DataFrame) -> list[str]:
     """Give a sentence for each kind."""
-    sentences = [starved_runs(rows), _quick_repeats(rows)]
+    sentences = [starved_runs(rows)]
     for column in rows.columns.intersection(list(WARNINGS)):
         if solvers := list(rows.loc[rows[column].eq(1), "solver"].unique()):
             sentences.append(f"{some(solvers)}: {WARNINGS[column]}")
     return list(filter(None, sentences))
-
-
-def _quick_repeats(rows: pd.DataFrame) -> str:
-    """Name the solvers whose first seed is nearly always far slower than a later one."""
-    if not rows["seed"].any():
-        return ""
-    runs = (
-        rows[rows["status"].eq("ok")].sort_values("seed").groupby(["solver", "digest"])["runtime"]
-    )
-    first = runs.first()
-    is_quick = (first > _MOST_SPREAD_OF_REPEATS * runs.min()) & (first > _SHORTEST_CACHED)
-    counts = is_quick.groupby("solver").agg(["sum", "size"])
-    solvers = counts.index[
-        (counts["sum"] >= _FEWEST_NETWORKS) & (counts["sum"] > counts["size"] / 2)
-    ]
-    if solvers.empty:
-        return ""
-    return (
-        f"{some(solvers)}: later seeds are far quicker than the first; if a cache carries over "
-        "between runs, their times are too low"
-    )
 
 
 def starved_runs(rows: pd.DataFrame) -> str:

@@ -78,6 +78,8 @@ class Connection:
         self._layouts_read: set[str] = set()
         self.worker: psutil.Process | None = None
         self.loaded: set[object] = set()
+        self.first_runtimes: dict[str, float] = {}
+        """By the network's digest."""
         self.resting_memory = 0
         self.cpu_seconds = 0.0
         """What the worker had used when its present run began."""

@@ -91,7 +91,10 @@ def carry_out(job: Job, executor: Executor, save: Callable[[Finished], None]) ->
 
 
 def _in_rounds(tasks: Sequence[Task]) -> list[Task]:
-    """Run as many plugins at a time as can keep their workers."""
+    """Run as many plugins at a time as can keep their workers, and one seed after another.
+
+    A solver that caches between seeds then needs a new worker for each seed, and not for each run.
+    """
     companies = dict.fromkeys(task.package.company for task in tasks)
     rounds = {company: place // MOST_WORKERS for place, company in enumerate(companies)}
-    return sorted(tasks, key=lambda task: rounds[task.package.company])
+    return sorted(tasks, key=lambda task: (rounds[task.package.company], task.seed))

@@ -29,6 +29,8 @@ _JUDGING_SECONDS = 2 * MOST_SECONDS
 _JUDGE = "the judge of rules"
 _WHILE_LOADING = "while loading the solver: "
 _MOST_SUSPENSIONS = 10
+_SHARE_OF_THE_FIRST_RUN = 0.75
+_NOISE_SECONDS = 0.002
 _MOST_GROWTH = 0.1  # as a share of the memory limit
 MOST_WORKERS = 6
 """A supervisor keeps a worker for each of so many specs, and all but one are idle."""
@@ -53,6 +55,7 @@ class Supervisor:
         limits: Limits,
         tick: Callable[[], None] = lambda: None,
         on_compile: Callable[[], None] = lambda: None,
+        calibrates: bool = True,
     ) -> None:
         self.limits = limits
         self.tick = tick
@@ -66,7 +69,7 @@ class Supervisor:
         self._left_cold: set[object] = set()
         self._compiled: set[object] = set()
         self._forgives_a_signal = True
-        self._speedometer = Speedometer()
+        self._speedometer = Speedometer() if calibrates else None
 
     def close(self) -> None:
         self._end_worker()
@@ -89,7 +92,7 @@ class Supervisor:
         return 0 if connection is None else connection.close()
 
     def run(self, task: Task) -> Outcome:
-        """Run the task. It is done again if it was suspended, and once if a signal ended it."""
+        """Run the task. It is done again if it was suspended or cached, or once after a signal."""
         self._forgives_a_signal = True
         limits = self.limits.on(task.network.instance)
         try:
@@ -108,7 +111,7 @@ class Supervisor:
         outcome.output = printed
         outcome.host = self._host
         outcome.finished = time.time()
-        if outcome.runtime is not None:
+        if self._speedometer and outcome.runtime is not None:
             speed = self._speedometer.speed()
             outcome.speed = speed.by_wall
             outcome.calibrated = speed.calibrated(outcome.runtime, outcome.cpu_time)
@@ -157,9 +160,22 @@ class Supervisor:
             elif answer["status"] == "memory" and answer.get("compiled") and forgives_the_compiler:
                 # The compiler's memory is not the solver's. A new worker reads the cache.
                 forgives_the_compiler = False
+            elif self._may_have_cached(task, answer):
+                self._end_worker()
             else:
                 return answer, progress
             self._printed.take()
+
+    def _may_have_cached(self, task: Task, answer: Answer) -> bool:
+        """Say whether a user's solver was much quicker than on its first meeting with the network.
+
+        Its time may then rest on an earlier seed's work, and a new worker has none of that.
+        """
+        if self._connection is None or not task.package.company or answer["status"] != "ok":
+            return False
+        runtime: float = answer["runtime"]
+        first = self._connection.first_runtimes.setdefault(task.network.instance.digest, runtime)
+        return runtime < _SHARE_OF_THE_FIRST_RUN * first - _NOISE_SECONDS
 
     def _prepare(self, package: Package) -> Answer | None:
         """Have a worker with the package loaded and warm, or return why that failed."""

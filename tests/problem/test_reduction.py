@@ -122,7 +122,8 @@ def test_a_users_rows_give_the_optimum_as_a_claim(backend):
 
 def test_rows_that_allow_too_much_fail_the_check():
     mpb.load_plugin(plugin("own.py", NO_RELAY.replace("MOST", "1")))
-    assert not mpb.check_solver("ilp", "no-relay")["passed"].all()
+    failed = mpb.check_solver("ilp", "no-relay").query("not passed")
+    assert failed["check"].tolist() == ["the rules' rows prove the optimum"]
 
 
 @pytest.mark.parametrize("problem", ["hops:limit=2", "symmetric", "sectors"])

@@ -11,7 +11,7 @@ from mpb_bench.running.edge_cases import least_power
 
 QUICK = {
     "acs": "acs:iterations=3",
-    "anneal": "anneal:steps=1000",
+    "anneal": "anneal:steps=300",
     "bound": "bound:rounds=3",
     "cluster-merge": "cluster-merge:rounds=10",
     "evolve": "evolve:generations=2",

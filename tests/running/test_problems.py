@@ -3,7 +3,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import plugin
+from helpers import cli, plugin
 
 import mpb_bench as mpb
 
@@ -29,6 +29,7 @@ def run(networks, solvers, problem=PROBLEM, **options):
     return mpb.run(networks, solvers, problem=problem, jobs=1, progress=False, **options)
 
 
+@pytest.mark.usefixtures("unrendered_figures")
 def test_a_study_under_rules_from_its_rows_to_a_report_without_their_code():
     networks = mpb.load_set("paper/n10")[:3]
     mpb.load_plugin(plugin("rules.py", RULES))
@@ -45,9 +46,10 @@ def test_a_study_under_rules_from_its_rows_to_a_report_without_their_code():
 
     program = (
         "import mpb_bench as mpb; rows = mpb.load_results(); row = rows[rows.steps > 0].iloc[0];"
-        "assert mpb.load_solution('results', row).power == row.power; mpb.write_report('results')"
+        "assert mpb.load_solution('results', row).power == row.power"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+    cli("report", "results", "--no-standings")
     (methods,) = Path("results").rglob("methods.tex")
     assert r"No node has more than a few children, 100\% \& no less." in methods.read_text()
     assert "Gaps are to the proven optimum" not in methods.read_text()

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import write
+from helpers import plugin, write
 
 import mpb_bench as mpb
 
@@ -143,3 +143,22 @@ def test_a_solver_does_not_pay_for_warming_up_one_that_it_calls():
     row = mpb.run(NET, "outer", time_limit=1).iloc[0]
     assert row["status"] == "ok"
     assert row["runtime"] < 2.5
+
+
+CACHING = """
+solved = set()
+
+@mpb.solver("caching")
+def caching(instance, context):
+    if instance.digest not in solved:
+        time.sleep(0.03)
+        solved.add(instance.digest)
+    return star(instance)
+"""
+
+
+@pytest.mark.parametrize("networks", [1, 3])
+def test_no_seed_is_timed_on_the_work_of_an_earlier_one(networks):
+    nets = mpb.generate("uniform", 5, networks)
+    rows = mpb.run(nets, "caching", jobs=1, repeats=3, plugins=plugin("caching.py", CACHING))
+    assert rows["runtime"].ge(0.03).tolist() == [True] * 3 * networks

@@ -406,23 +406,3 @@ def test_a_tie_with_the_installed_record_is_no_record():
     add("out", "a", net.reference.parent, on=stale)
     assert column("record") == [True]
     assert records_of(Path("out"), "Some One") == []
-
-
-@pytest.mark.parametrize(
-    ("later_seconds", "is_doubted"),
-    [
-        ([0.3, 0.3, 0.3], True),
-        ([0.3, 0.3, 0.3, 2, 2], True),
-        ([0.3, 0.3, 0.3, 2, 2, 2], False),
-        ([0.3, 0.3], False),
-        ([0.5, 0.5, 0.5], False),
-    ],
-)
-def test_later_seeds_are_doubted_if_they_are_far_quicker_on_most_networks(
-    later_seconds, is_doubted
-):
-    for place, seconds in enumerate(later_seconds):
-        net = LINE.variant(alpha=2 + place, name=f"line{place}")
-        add("out", "a", CHAIN, on=net, runtime=2.0)
-        add("out", "a", CHAIN, on=net, runtime=seconds, seed=1)
-    assert ("later seeds" in " ".join(warnings_about(mpb.load_results("out")))) == is_doubted

@@ -120,7 +120,7 @@ def noted_pids():
 def test_every_rogue_gets_its_status_and_harms_nobody():
     mpb.save_set(nets := mpb.generate("uniform", 8, count=2), "nets.jsonl")
     solvers = [argument for name in STATUSES for argument in ("-s", name)]
-    limits = "--time-limit", 2, "--memory-limit", "300M"
+    limits = "--time-limit", 1, "--memory-limit", "300M"
     done = cli(
         "run", "-i", "nets", "--plugin", plugin("rogues.py", ROGUES), *solvers, *limits, expect=1
     )
@@ -137,7 +137,7 @@ def test_every_rogue_gets_its_status_and_harms_nobody():
     assert first.at["raises", "message"] == "KeyError: 'no such thing'"
     assert "in raises" in first.at["raises", "traceback"]
     assert first.loc["spins", ["lower_bound", "laps"]].tolist() == [0.001, 3]
-    assert first.at["spins", "runtime"] >= 3
+    assert first.at["spins", "runtime"] >= 2
     assert "SIGSEGV" in first.at["segfaults", "message"]
     assert "last words" in first.at["segfaults", "output"]
     assert "status 7" in first.at["exits", "message"]

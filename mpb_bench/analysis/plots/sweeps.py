@@ -228,10 +228,13 @@ def _interval(values: pd.Series) -> tuple[float, float]:
 
 def _draw_curve(ax: Axes, points: pd.DataFrame, look: dict[str, Any], places_aside: float) -> None:
     """Each solver's bars stand a little aside, so that none hides another's."""
-    bars = {"errorbar": _interval, "err_style": "bars", "err_kws": {"elinewidth": 0.7}}
-    sns.lineplot(points, x="x", y="y", legend=False, ax=ax, **bars, **look)
+    by_x = points.groupby("x")["y"]
+    means = by_x.mean()
+    ax.plot(means.index, means, **look)
+    low, high = zip(*(_interval(values) for _, values in by_x), strict=True)
+    bars = ax.vlines(means.index, low, high, color=look["color"], linewidth=0.7)
     shift = ScaledTranslation(places_aside * _BARS_APART, 0, ax.figure.dpi_scale_trans)
-    ax.collections[-1].set_transform(ax.transData + shift)
+    bars.set_transform(ax.transData + shift)
 
 
 def _draw_mean_of_both(ax: Axes, points: pd.DataFrame, look: dict[str, Any]) -> None:

@@ -1,6 +1,7 @@
 """What people do to a DataFrame before they hand it to the statistics."""
 
 import io
+from functools import cache
 
 import matplotlib
 import numpy as np
@@ -24,13 +25,18 @@ RESHAPINGS = {
 }
 
 
+@cache
+def usual_answer(function):
+    return function(ROWS)
+
+
 @pytest.mark.parametrize("reshape", RESHAPINGS.values(), ids=RESHAPINGS)
 def test_the_form_of_the_rows_changes_no_answer(reshape):
     rows = reshape(ROWS)
     for table in mpb.summarize, mpb.compare, mpb.mean_ranks, mpb.paper_table:
-        pd.testing.assert_frame_equal(table(rows), table(ROWS))
-    assert str(mpb.verdict(rows)) == str(mpb.verdict(ROWS))
-    assert mpb.publication_table(rows) == mpb.publication_table(ROWS)
+        pd.testing.assert_frame_equal(table(rows), usual_answer(table))
+    assert str(mpb.verdict(rows)) == str(usual_answer(mpb.verdict))
+    assert mpb.publication_table(rows) == usual_answer(mpb.publication_table)
 
 
 @pytest.mark.parametrize("key", ["n", "set", ["set", "n"], "variant", "status"])
