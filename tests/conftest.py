@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import matplotlib
+import pandas as pd
 import pytest
 from hypothesis import HealthCheck, settings
 from nursery import (
@@ -14,6 +15,7 @@ from nursery import (
     UNRENDERED,
     leave_figure_empty,
     nursery,
+    sample_the_speed,
     start_watchdog,
 )
 
@@ -24,6 +26,8 @@ gc.set_threshold(50_000)
 # A script's background jobs ignore Ctrl-C, and so would the commands that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 matplotlib.use("agg")
+# As in an install without pyarrow. The commands that the tests start hold their text in Arrow.
+pd.options.mode.string_storage = "python"
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -52,9 +56,12 @@ WIDE_TESTS = [
     "test_the_seed_governs_every_generator_and_compiling_is_not_timed",
 ]
 # These test the workers' processes themselves, and so start them as a user's run does.
-IN_EARNEST = ["running/test_batch_jobs.py", "workers/test_isolation.py"]
+IN_EARNEST = ["workers/test_isolation.py"]
 # These need a worker that has loaded nothing.
-IN_EARNEST_TESTS = ["test_a_solver_does_not_pay_for_warming_up_one_that_it_calls"]
+IN_EARNEST_TESTS = [
+    "test_a_solver_does_not_pay_for_warming_up_one_that_it_calls",
+    "test_the_peak_memory_is_each_runs_own_with_its_children",
+]
 # These start workers or browsers, or take long to search.
 SLOW = [
     "analysis/report",
@@ -126,7 +133,7 @@ def cases(shared):
 @pytest.fixture
 def unrendered_figures(monkeypatch):
     """For a test of a report's words, where rendering the figures would take most of the time."""
-    monkeypatch.setattr("mpb_bench.analysis.report.figures.save_figure", leave_figure_empty)
+    monkeypatch.setattr("mpb_bench.analysis.report.figures._saved", leave_figure_empty)
     monkeypatch.setenv(UNRENDERED, "1")
 
 
@@ -135,6 +142,7 @@ def _nurseries():
     with ExitStack() as stack:
         patch = stack.enter_context(pytest.MonkeyPatch.context())
         patch.setattr("mpb_bench.system.processes.start_module", start_watchdog)
+        patch.setattr("mpb_bench.workers.calibration._sample", sample_the_speed)
         for kind in [FOR_WORKERS, FOR_COMMANDS] if sys.platform == "linux" else []:
             patch.setenv(kind, stack.enter_context(nursery(kind)))
         yield

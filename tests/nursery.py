@@ -4,6 +4,7 @@ The tests start about a thousand, and importing would take a third of their time
 product's own `main`. The tests of isolation, signals and memory start theirs as a user's run does.
 """
 
+import functools
 import gc
 import os
 import pickle
@@ -19,6 +20,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from mpb_bench.system import processes
+from mpb_bench.workers import calibration
 from mpb_bench.workers.connection import worker_environment
 
 FOR_COMMANDS = "TESTS_NURSERY_OF_COMMANDS"
@@ -27,6 +29,8 @@ FOR_WORKERS = "TESTS_NURSERY_OF_WORKERS"
 UNRENDERED = "TESTS_LEAVE_FIGURES_EMPTY"
 
 _start_in_earnest = processes.start_module
+_sample_in_earnest = calibration._sample
+_first_sample = functools.cache(_sample_in_earnest)
 
 
 def settings_read_on_import(environment):
@@ -92,10 +96,20 @@ def start_watchdog(name, env, **options):
     return watchdog
 
 
-def leave_figure_empty(drawing, *paths):
-    for path in paths:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.touch()
+def sample_the_speed():
+    """Stands in for the calibration's sample. One serves all the runs whose workers are forks."""
+    return _first_sample() if FOR_WORKERS in os.environ else _sample_in_earnest()
+
+
+def leave_figure_empty(name, caption, draw, out):
+    """Stands in for `figures._saved`: the figure is drawn at one width, and not rendered."""
+    from mpb_bench.analysis.report.figures import Picture
+
+    draw("page")
+    out.mkdir(exist_ok=True)
+    for ending in "-column.pdf", ".pdf", ".png":
+        (out / f"{name}{ending}").touch()
+    return Picture(caption, "")
 
 
 # The rest runs in a nursery and its forks.
@@ -141,15 +155,18 @@ def prepared_watchdog():
 
 def prepared_command():
     from mpb_bench.analysis.report import figures, page  # noqa: F401
-    from mpb_bench.cli import app
-    from mpb_bench.workers.calibration import Speedometer
+    from mpb_bench.cli import app, views  # noqa: F401
+    from mpb_bench.plugins.discovery import available
+    from mpb_bench.running import runner  # noqa: F401
 
-    Speedometer().speed()
+    available()
+    _first_sample()
+    calibration._sample = sample_the_speed
     processes.start_module = start_watchdog
 
     def main():
         if UNRENDERED in os.environ:
-            figures.save_figure = leave_figure_empty
+            figures._saved = leave_figure_empty
         app.main()
 
     return main

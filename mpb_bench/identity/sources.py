@@ -6,7 +6,7 @@ import importlib.util
 import sys
 import sysconfig
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import ModuleType
@@ -49,7 +49,7 @@ def sources_of(
             continue
         if "." in name:
             unread.append(name.rpartition(".")[0])
-        spec = _find(name, beside)
+        spec = _our_module(name) if top == "mpb_bench" else _find(name, beside)
         path = plugin_files.get(name) or (Path(spec.origin) if spec and spec.origin else None)
         if path is None or not path.is_file():
             continue
@@ -71,6 +71,11 @@ def sources_of(
 def is_library(path: Path) -> bool:
     installed = {"site-packages", "dist-packages"} & set(path.parts)
     return bool(installed) or path.is_relative_to(_STANDARD_LIBRARY)
+
+
+@cache
+def _our_module(name: str) -> ModuleSpec | None:
+    return _find(name, [])
 
 
 def _find(name: str, beside: list[str]) -> ModuleSpec | None:

@@ -11,8 +11,12 @@ def mine(instance, context):
 """
 
 
-def test_they_cover_every_set_and_every_heuristic_in_a_few_megabytes():
-    rows = mpb.load_standings(mpb.list_sets())
+@pytest.fixture(scope="module")
+def rows():
+    return mpb.load_standings(mpb.list_sets())
+
+
+def test_they_cover_every_set_and_every_heuristic_in_a_few_megabytes(rows):
     assert set(rows["set"]) == set(mpb.list_sets())
     stages = {stage.partition(":")[0] for spec in set(rows["solver"]) for stage in spec.split("+")}
     built_in = {name for (_, name), own in available().items() if own.built_in}
@@ -23,11 +27,11 @@ def test_they_cover_every_set_and_every_heuristic_in_a_few_megabytes():
     assert sum(file.stat().st_size for file in ROOT.glob("instances/*/*.standings")) < 4e6
 
 
-def test_no_standing_beats_a_stored_tree():
+def test_no_standing_beats_a_stored_tree(rows):
     """Or whoever repeats that run would be told of a record."""
     for name in mpb.list_sets():
         stored = {net.digest: net.reference.power for net in mpb.load_set(name)}
-        least = mpb.load_standings(name).groupby("digest")["power"].min()
+        least = rows[rows["set"] == name].groupby("digest")["power"].min()
         assert (least >= least.index.map(stored) * (1 - 1e-9)).all(), name
 
 

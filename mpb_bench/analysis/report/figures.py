@@ -13,7 +13,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...formats.writing.networks import file_stem
-from ...problem.solution import Solution
 from ..names import paper_names
 from ..plots.anytime import plot_anytime, plot_proofs, plot_targets
 from ..plots.difference import plot_difference
@@ -54,7 +53,8 @@ class Picture:
 
 
 Plots = dict[str, tuple[str, Callable[..., Axes]]]
-Drawings = dict[str, tuple[str, Callable[[str], Axes | Figure]]]
+Draw = Callable[[str], Axes | Figure]
+Drawings = dict[str, tuple[str, Draw]]
 """By its name, each figure's caption, and what draws it at a width."""
 
 
@@ -70,16 +70,11 @@ def write_figures(
     A figure that holds only one condition is of that of `tests`.
     """
     chosen = results[results[NETWORK].isin(tests.results[NETWORK])]
-    pictures = {}
     with warnings.catch_warnings(action="ignore", category=ComparisonWarning):
         drawings = _of_the_study(results) | _of_one_condition(chosen, tests)
         drawings |= _of_time(chosen, traces) | _of_losses(chosen, losses)
-        for name, (caption, draw) in drawings.items():
-            save_figure(draw("column"), out / f"{name}-column.pdf")
-            pictures[name] = _saved(name, caption, draw("page"), out)
-    if losses is not None and losses.trees is not None:
-        pictures["trees"] = _of_trees(*losses.trees, out)
-    return pictures
+        drawings |= _of_trees(losses)
+        return {name: _saved(name, *drawing, out) for name, drawing in drawings.items()}
 
 
 def _size(name: str, width: str) -> tuple[float, float]:
@@ -152,7 +147,10 @@ def _option(rows: pd.DataFrame, option: str, width: str) -> Figure:
     return plot_option(rows, option, _figure(_size("option", width)))
 
 
-def _of_trees(own: Solution, best: Solution, out: Path) -> Picture:
+def _of_trees(losses: Losses | None) -> Drawings:
+    if losses is None or losses.trees is None:
+        return {}
+    own, best = losses.trees
     caption = f"{own.instance.name}, where the best tree costs nothing."
     if best.power:
         caption = (
@@ -160,8 +158,11 @@ def _of_trees(own: Solution, best: Solution, out: Path) -> Picture:
             f"where {own.solver} has {own.power / best.power - 1:.1%} more power than the best "
             "tree. Each label is what one region adds to that."
         )
-    figure = plot_difference(own, best, offscreen_axes(_size("trees", "page")))
-    return _saved("trees", caption, figure, out)
+
+    def draw(width: str) -> Axes:
+        return plot_difference(own, best, offscreen_axes(_size("trees", width)))
+
+    return {"trees": (caption, draw)}
 
 
 def _of_one_condition(results: pd.DataFrame, tests: PairwiseTests) -> Drawings:
@@ -214,6 +215,9 @@ def _figure(size: tuple[float, float]) -> Figure:
     return for_a_journal(Figure(size, layout="constrained"))
 
 
-def _saved(name: str, caption: str, page: Axes | Figure, out: Path) -> Picture:
-    save_figure(page, out / f"{name}.png", out / f"{name}.pdf")
+def _saved(name: str, caption: str, draw: Draw, out: Path) -> Picture:
+    # Two trees in one picture cannot be read at the width of a column.
+    if name != "trees":
+        save_figure(draw("column"), out / f"{name}-column.pdf")
+    save_figure(draw("page"), out / f"{name}.png", out / f"{name}.pdf")
     return Picture(caption, base64.b64encode((out / f"{name}.png").read_bytes()).decode())

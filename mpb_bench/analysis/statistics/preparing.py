@@ -82,7 +82,8 @@ def _comparable(results: pd.DataFrame) -> pd.DataFrame:
     rows[SECONDS] = _comparable_seconds(rows)
     # One order, so that no answer depends on the order in which the rows came.
     keys = rows["seed"], rows[NETWORK], solver_order(results, rows["solver"])
-    return rows.iloc[np.lexsort(keys)].reset_index(drop=True)
+    # A copy joins the columns of one type, which makes each later selection several times quicker.
+    return rows.iloc[np.lexsort(keys)].reset_index(drop=True).copy()
 
 
 def _version_marks(rows: pd.DataFrame) -> pd.Series:
