@@ -14,7 +14,7 @@ Steps = Annotated[int | None, mpb.Range(1)]
 _USUAL_STEPS = (1000, 2_000_000)
 _USUAL_QUESTIONS = (400, 20_000)
 _FEWEST_STEPS = 100
-_STEPS_A_TREE = 8
+_STEPS_A_TREE = 3
 # A first guess, which the search soon replaces by its own count.
 _STEPS_A_SECOND = 300_000
 _SECONDS_OF_THE_GUESS = 0.002
