@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import mpb_bench as mpb
 from mpb_bench.analysis.plots.looks import line_styles
-from mpb_bench.analysis.plots.style import finish, legend, logarithmic
+from mpb_bench.analysis.plots.style import label_axes, legend, logarithmic
 
 PROTOCOLS = ["flood", "internal-nodes", "rbop", "lbop", "lbip"]
 
@@ -36,7 +36,7 @@ def figure(seed: int) -> None:
     logarithmic(ax, ax.yaxis)
     ax.set(xticks=[2, 3, 4], yticks=[1, 1.5, 2, 3, 5, 10, 15])
     legend(
-        finish(ax, "nodes per unit area", "power over the optimum"),
+        label_axes(ax, "nodes per unit area", "power over the optimum"),
         {spec: spec for spec in specs},
         {},
     )

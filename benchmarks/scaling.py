@@ -83,14 +83,14 @@ def draw(figures: dict[str, list[tuple[float, float]]]) -> None:
     from matplotlib.figure import Figure
 
     from mpb_bench.analysis.plots.looks import line_styles
-    from mpb_bench.analysis.plots.style import finish, legend, logarithmic
+    from mpb_bench.analysis.plots.style import label_axes, legend, logarithmic
 
     figure = Figure(figsize=(10, 3.8), layout="constrained")
     for place, label in enumerate(["seconds", "peak memory of the process (MB)"]):
         ax = figure.add_subplot(1, 2, place + 1)
         for spec in SPECS:
             ax.plot(SIZES, [own[place] for own in figures[spec]], **line_styles(SPECS)[spec])
-        logarithmic(finish(ax, "nodes (N)", label), ax.xaxis)
+        logarithmic(label_axes(ax, "nodes (N)", label), ax.xaxis)
     figure.axes[0].set_yscale("log")
     figure.axes[1].set_ylim(bottom=0)
     legend(figure.axes[1], {spec: spec for spec in SPECS}, {})

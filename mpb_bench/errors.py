@@ -45,7 +45,7 @@ class OutOfTimeError(InputError, TimeoutError):
 
 
 @contextmanager
-def concerning(subject: object) -> Iterator[None]:
+def errors_about(subject: object) -> Iterator[None]:
     """Begin the message of any `InputError` from within with its subject, such as a file."""
     try:
         yield

@@ -4,7 +4,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints
 
 from .common.bottleneck import least_drain
-from .common.ruled import Relay
+from .common.ruled import RelatedContext
 
 _PROVEN_UP_TO = 60
 # The rest of the time is for handing in its tree.
@@ -30,7 +30,7 @@ def lifetime(instance: mpb.Instance, context: mpb.Context, prove: bool | None = 
     then proven, also under `hops`.
     """
     unknown = [own for own in instance.problem.tree_rules if own.name not in ("lifetime", "hops")]
-    capped, start = least_drain(instance.relaxed(unknown), Relay(context))
+    capped, start = least_drain(instance.relaxed(unknown), RelatedContext(context))
     if prove is None:
         prove = capped.n <= _PROVEN_UP_TO
     if not (seconds := _SHARE_FOR_THE_SEARCH * context.remaining()):

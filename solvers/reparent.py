@@ -7,7 +7,7 @@ from mpb_bench.kernels import Ints
 
 from .common.budget import Budget, Seconds, Steps, note_the_steps, usual_steps
 from .common.population import Schedule
-from .common.reparenting.search import asks_python, searched
+from .common.reparenting.search import asks_python, search_by_reparenting
 
 
 @mpb.solver("reparent", warm_up=True, multicast=True, category="metaheuristic", problems=["*"])
@@ -45,6 +45,6 @@ def _within_budget(
 ) -> Ints:
     usual = usual_steps(instance, asks_python(instance)) if seconds is None else math.inf
     budget = Budget(context, steps or usual, math.inf if seconds is None else seconds)
-    tree = searched(instance, start, context, budget, Schedule())
+    tree = search_by_reparenting(instance, start, context, budget, Schedule())
     note_the_steps(context, budget)
     return tree

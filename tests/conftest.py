@@ -19,7 +19,7 @@ from nursery import (
     start_watchdog,
 )
 
-from mpb_bench.plugins.discovery import available, load_failures
+from mpb_bench.plugins.discovery import available_solvers, load_failures
 from mpb_bench.plugins.registry import registered
 
 gc.set_threshold(50_000)
@@ -159,7 +159,7 @@ def _workers_in_earnest(request, monkeypatch):
 @pytest.fixture(autouse=True)
 def _own_folder_and_registry(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    available()
+    available_solvers()
     registry = registered
     before = dict(registry)
     yield

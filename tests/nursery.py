@@ -156,10 +156,10 @@ def prepared_watchdog():
 def prepared_command():
     from mpb_bench.analysis.report import figures, page  # noqa: F401
     from mpb_bench.cli import app, views  # noqa: F401
-    from mpb_bench.plugins.discovery import available
+    from mpb_bench.plugins.discovery import available_solvers
     from mpb_bench.running import runner  # noqa: F401
 
-    available()
+    available_solvers()
     _first_sample()
     calibration._sample = sample_the_speed
     processes.start_module = start_watchdog

@@ -11,7 +11,7 @@ from helpers import cli, plugin, write
 
 import mpb_bench as mpb
 from mpb_bench.analysis.report.methods import _entries
-from mpb_bench.plugins.discovery import available
+from mpb_bench.plugins.discovery import available_solvers
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 
@@ -34,7 +34,7 @@ def test_the_paper_says_whose_results_they_are():
 
 
 def test_every_source_is_in_the_bibliography():
-    cited = {key for own in available().values() if own.credit for key in own.credit.cites}
+    cited = {key for own in available_solvers().values() if own.credit for key in own.credit.cites}
     assert cited == set(_entries()) - {"mpbbench"}
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 from enum import StrEnum
 
 from ..plugins.credit import Credit
-from ..plugins.discovery import available, built_in_names
+from ..plugins.discovery import available_solvers, built_in_names
 from ..plugins.options import is_false
 from ..plugins.syntax import settings_in, split_stages, stage_names
 
@@ -27,7 +27,9 @@ MEANINGS = {
 
 def credits_of(spec: str) -> list[Credit]:
     """Give one for each stage that has any. Where `polish=false`, nothing was added."""
-    credits = {name: plugin.credit for (_, name), plugin in available().items() if plugin.credit}
+    credits = {
+        name: plugin.credit for (_, name), plugin in available_solvers().items() if plugin.credit
+    }
     found = []
     for name, stage in zip(stage_names(spec), split_stages(spec), strict=True):
         if credit := credits.get(name):

@@ -14,7 +14,7 @@ from scipy.spatial import KDTree
 from ..errors import InputError
 from ..problem.arrays import Floats, Ints
 from ..problem.instance import Instance
-from ..running.request import gather_networks, listed
+from ..running.request import as_list, gather_networks
 from ..store.results import is_result_folder, load_networks
 
 MEANINGS = {
@@ -50,7 +50,7 @@ def features(instances: str | os.PathLike[str] | Instance | Iterable[Any]) -> pd
     if isinstance(instances, str | os.PathLike) and is_result_folder(Path(instances)):
         networks = load_networks(instances)
     else:
-        networks = [network for _, network in gather_networks(listed(instances), {})]
+        networks = [network for _, network in gather_networks(as_list(instances), {})]
     if not networks:
         raise InputError("there are no networks to describe")
     return pd.DataFrame(map(features_of, networks)).drop_duplicates("digest", ignore_index=True)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from itertools import chain
 
-from ..plugins.syntax import joined, settings_in, split_stages, stage_names
+from ..plugins.syntax import settings_in, spec_text, split_stages, stage_names
 
 
 def short_names(solvers: Sequence[str], longest: int) -> dict[str, str]:
@@ -38,7 +38,7 @@ def _what_differs(family: list[str], longest: int) -> dict[str, str]:
             [setting for setting in given if setting not in same]
             for given, same in zip(own, common, strict=True)
         ]
-        with_stages[solver] = joined(list(zip(stage_names(solver), differing, strict=True)))
+        with_stages[solver] = spec_text(list(zip(stage_names(solver), differing, strict=True)))
         settings_alone[solver] = "…" + ",".join(map("=".join, chain.from_iterable(differing)))
     return with_stages if max(map(len, with_stages.values())) <= longest else settings_alone
 

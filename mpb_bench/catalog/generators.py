@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import InputError, unknown_name
 from ..problem import validation
 from ..problem.arrays import Floats
-from ..problem.geometry import raised
+from ..problem.geometry import portable_power
 from ..problem.instance import Instance
 from ..problem.limits import check_matrix_nodes, check_nodes
 from ..problem.radio import Radio, checked_radio
@@ -201,7 +201,7 @@ def _drawing(
         if not shadowing:
             return Instance.from_points(points, source, alpha, caps, **variant)
         needs = Instance.from_points(points, alpha=alpha).matrix
-        shadowed = needs * raised(10.0, rng.normal(0, shadowing, needs.shape) / 10)
+        shadowed = needs * portable_power(10.0, rng.normal(0, shadowing, needs.shape) / 10)
         # Five digits are the same on every machine, and keep a stored set small.
         return Instance.from_matrix(_to_five_digits(shadowed), source, caps, unit="m", **variant)
 

@@ -9,7 +9,7 @@ from ..errors import InputError, RuleError
 from ..formats.network_record import record_of, reference_from, stored_rule
 from ..formats.reading import reference_file, stored_references
 from ..formats.set_file import SUFFIX, StoredSet
-from ..plugins.posing import under
+from ..plugins.posing import with_rules
 from ..plugins.problems import as_in_version_4, is_of_version_4, parse_problem
 from ..problem.feasibility import require_a_tree
 from ..problem.instance import Instance
@@ -27,16 +27,16 @@ def with_problem(instance: Instance, problem: str) -> Instance:
     """
     if not isinstance(instance, Instance):
         raise InputError(f"with_problem takes an Instance, not {instance!r:.60}")
-    ruled = posed(instance, parse_problem(problem))
+    ruled = with_rules_and_reference(instance, parse_problem(problem))
     if not ruled.reachable[ruled.wanted].all():
         require_a_tree(ruled)
     return ruled
 
 
-def posed(instance: Instance, problem: Problem) -> Instance:
+def with_rules_and_reference(instance: Instance, problem: Problem) -> Instance:
     if not problem:
         return without_problem(instance)
-    ruled = under(instance, problem)
+    ruled = with_rules(instance, problem)
     known = unwatched_reference(instance) if ruled.digest == instance.digest else None
     return replace(ruled, reference=known or _stored_for(ruled, instance))
 

@@ -41,7 +41,7 @@ def best_known(instance: Instance | str | os.PathLike[str]) -> Solution:
     return Solution(network, known.parent, solver="best known", lower_bound=known.lower_bound)
 
 
-def merged(
+def merged_reference(
     known: Reference | None,
     found: Solution,
     effort: float,

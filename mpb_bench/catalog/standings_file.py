@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import concerning
+from ..errors import errors_about
 from ..formats.json_lines import parse_lines, write_lines
 from .sets import built_in_folder, list_sets
 
@@ -42,7 +42,7 @@ def sets_with_standings(digests: set[str]) -> list[str]:
 
 
 def read_standings(file: Path) -> Standings:
-    with concerning(file):
+    with errors_about(file):
         return Standings(*parse_lines(file.read_text("utf-8"), FORMAT, VERSION, "standings"))
 
 

@@ -27,7 +27,7 @@ def new_solver(
     ] = "python",
 ) -> None:
     """Write a short working solver to start from."""
-    from ..plugins.discovery import available
+    from ..plugins.discovery import available_solvers
 
     if language.lower() not in _LANGUAGES:
         raise unknown_name("language", language, _LANGUAGES.values())
@@ -39,7 +39,7 @@ def new_solver(
         raise InputError(
             f"{name!r} cannot name a solver: use letters, digits, and - or _ between them"
         )
-    if any(known == name for _, known in available()):
+    if any(known == name for _, known in available_solvers()):
         raise InputError(f"a solver called {name} exists already; choose another name")
     if is_python:
         _write_plugin(name, package, protocol)

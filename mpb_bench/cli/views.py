@@ -10,18 +10,18 @@ import pandas as pd
 from ..analysis.report.cells import ReportTable
 from ..analysis.report.paper_tables import paper_tables
 from ..analysis.report.study_warnings import warnings_for
-from ..analysis.report.subject import subject
+from ..analysis.report.subject import study_in_words
 from ..analysis.report.summaries import leaderboard, overview, terms_in, who_ignores_the_rules
 from ..analysis.report.tables import family_table
 from ..analysis.statistics.conditions import has_conditions
 from ..analysis.statistics.paper import paper_claims
 from ..analysis.statistics.preparing import ComparisonWarning, validate_results
-from ..analysis.statistics.roles import baseline, own_solvers
+from ..analysis.statistics.roles import name_of_bip, own_solvers
 from ..analysis.statistics.scores import OWN_RUNS, gap_target, has_result, solvers_in
 from ..analysis.statistics.verdict import Verdict, verdict
 from ..catalog.references import best_known
 from ..errors import counted
-from ..store.database import reading
+from ..store.database import reading_store
 from ..store.new_records import records_news
 from ..store.stored_rivals import with_standings
 from .terminal import fits, print_table, print_text
@@ -58,7 +58,7 @@ def show(results: pd.DataFrame, view: str, out: Path, standings: bool) -> None:
         print(note)
     if gap_target(own) == OWN_RUNS:
         print_text("For gaps to optimal, add --certify.")
-    with reading(out) as database:
+    with reading_store(out) as database:
         for warning in warnings_for(database):
             print(f"warning: {warning}", file=sys.stderr)
     if is_paper:
@@ -78,7 +78,7 @@ def _in_short(field: pd.DataFrame, own: pd.DataFrame, found: Verdict) -> ReportT
             table = replace(table, shown=table.shown[:_MOST_ROWS], note=note)
         return table
     board = leaderboard(field, own_solvers(field), found.named)
-    needed = [*found.named, baseline(field), *own_solvers(field)]
+    needed = [*found.named, name_of_bip(field), *own_solvers(field)]
     ran_here = board.shown.loc[board.shown["solver"].isin(solvers_in(own)), "solver"]
     wanted = [*needed, *ran_here, *board.shown["solver"][:_BEST_SHOWN]]
     chosen = list(dict.fromkeys(filter(None, wanted)))[:_MOST_SOLVERS]
@@ -87,7 +87,7 @@ def _in_short(field: pd.DataFrame, own: pd.DataFrame, found: Verdict) -> ReportT
     for column in _DISPENSABLE:
         if not fits(shown) and column != f"gap to {gap_target(field)}":
             shown = shown.drop(columns=column, errors="ignore")
-    title = f"Means over {subject(own)}"
+    title = f"Means over {study_in_words(own)}"
     # "At optimum" and the kinds of method are explained in the report.
     note = terms_in(shown.drop(columns=["at optimum", "method"], errors="ignore"))
     if "method" not in shown:

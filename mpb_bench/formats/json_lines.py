@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, concerning
+from ..errors import InputError, errors_about
 from ..system.files import write_text
 from .text import parse_json
 
@@ -29,7 +29,7 @@ def parse_lines(text: str, kind: str, newest: int, things: str) -> tuple[dict[st
         raise InputError(f"the header says {count} {things}, but there are {len(lines) - 1}")
     objects = []
     for number, line in lines[1:]:
-        with concerning(f"line {number}"):
+        with errors_about(f"line {number}"):
             objects.append(parse_json(line))
             if not isinstance(objects[-1], dict):
                 raise InputError(f"each of the {things} is a JSON object")

@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..problem.arrays import Floats
 from ..problem.data import LinkColumn
-from ..problem.geometry import raised
+from ..problem.geometry import portable_power
 from ..problem.radio import METRES
 from .network import Hints, ParsedNetwork
 from .tables.columns import is_a_share, unit_of, words_in
@@ -112,7 +112,7 @@ def _convert_to_powers(values: Floats, measure: str | None) -> None:
             decibels = -decibels
         elif measure == "dbw":
             decibels = decibels + DBM_IN_A_WATT
-        values[linked] = raised(10.0, decibels / 10)
+        values[linked] = portable_power(10.0, decibels / 10)
 
 
 def _require_plausible(values: Floats, measure: str | None, title: str) -> None:

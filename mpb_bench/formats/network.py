@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, some, unknown_name
 from ..problem.arrays import Floats, Spare, frozen
 from ..problem.data import LinkColumn, LinkData, Unread
-from ..problem.geometry import raised
+from ..problem.geometry import portable_power
 from ..problem.instance import Instance
-from ..problem.radio import ENVIRONMENTS, METRES, Radio, alpha_of, assuming, checked_radio
+from ..problem.radio import ENVIRONMENTS, METRES, Radio, alpha_of, checked_radio, radio_assuming
 from ..problem.validation import checked_alpha, checked_matrix, whole_number
 
 MEASURES = ("power", "distance", "adjacency", "dbm", "dbw", "db", "loss", "gain", "linear-gain")
@@ -115,7 +115,7 @@ def network_of(stored: Instance) -> ParsedNetwork:
     return network
 
 
-def build(network: ParsedNetwork, name: str, choices: Choices) -> Instance:
+def build_instance(network: ParsedNetwork, name: str, choices: Choices) -> Instance:
     if network.powers is not None and choices.alpha is not None:
         raise InputError(
             "it holds powers, not distances, so alpha does not apply; leave it out, or say "
@@ -146,7 +146,9 @@ def build(network: ParsedNetwork, name: str, choices: Choices) -> Instance:
             for row in checked_matrix(costs):
                 is_a_link = np.isfinite(row)
                 with np.errstate(over="ignore"):
-                    row[is_a_link] = np.minimum(raised(row[is_a_link] * metres, alpha), 1e300)
+                    row[is_a_link] = np.minimum(
+                        portable_power(row[is_a_link] * metres, alpha), 1e300
+                    )
         instance = Instance.from_matrix(costs, index, caps, **settings)
     if isinstance(choices.radio, str) and choices.environment is None and instance.unit in METRES:
         _warn_of_the_default_model(instance, alpha)
@@ -185,7 +187,7 @@ def _variant(network: ParsedNetwork, choices: Choices) -> dict[str, Any]:
         "destinations": destinations,
         "fixed_cost": network.fixed_cost if choices.fixed_cost is None else choices.fixed_cost,
         "levels": choices.levels if has_levels else own_levels,
-        "radio": assuming(radio, choices.environment, choices.margin),
+        "radio": radio_assuming(radio, choices.environment, choices.margin),
     }
 
 

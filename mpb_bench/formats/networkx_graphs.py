@@ -14,7 +14,7 @@ from ..problem.solution import Solution
 from ..problem.validation import checked_points
 from .graphs import data_of_nodes, is_in_degrees
 from .link_lists import LinkList, network_of_list
-from .network import Choices, Hints, ParsedNetwork, build
+from .network import Choices, Hints, ParsedNetwork, build_instance
 from .node_rows import counted_as
 from .tables.angles import look_like_degrees
 from .tables.data_columns import data_in, table_of
@@ -43,7 +43,7 @@ def from_networkx(
         as from OSMnx. Every pair is then linked at `distance ** alpha`. A `crs` in degrees makes
         the network geographic.
     """
-    return build(*network_of_graph(graph, Choices(source, alpha, max_power), weight, pos))
+    return build_instance(*network_of_graph(graph, Choices(source, alpha, max_power), weight, pos))
 
 
 def network_of_graph(

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, concerning
+from ..errors import InputError, errors_about
 from ..problem.instance import Instance
 from ..problem.radio import Radio
 from ..problem.without_rules import without_problem
 from .detection import read_any
-from .network import Choices, Hints, ParsedNetwork, build, network_of
+from .network import Choices, Hints, ParsedNetwork, build_instance, network_of
 from .networkx_graphs import network_of_graph
 from .set_file import StoredSet, parse_set, read_set
 from .stored_names import is_built_in, set_holding
@@ -92,7 +92,7 @@ def read_instance(
         margin=margin,
     )
     if hasattr(path, "nodes") and hasattr(path, "edges"):
-        return build(*network_of_graph(path, choices))
+        return build_instance(*network_of_graph(path, choices))
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path or a networkx graph, not {type(path).__name__}")
     file = Path(path).expanduser()
@@ -110,7 +110,7 @@ def read_instance(
         chosen=frozenset(name for name, own in vars(choices).items() if own is not None),
     )
     found: ParsedNetwork | Instance
-    with concerning(path):
+    with errors_about(path):
         if holder := set_holding(path):
             (found,) = parse_set(holder.read_text("utf-8")).instances(only=file.name)
             file = holder
@@ -120,9 +120,9 @@ def read_instance(
             with _without_garbage_collection():
                 found = read_any(file, hints, encoding)
         if isinstance(found, ParsedNetwork):
-            instance = build(found, Path(file.name.removesuffix(".gz")).stem, choices)
+            instance = build_instance(found, Path(file.name.removesuffix(".gz")).stem, choices)
         else:
-            instance = build(network_of(found), found.name, choices)
+            instance = build_instance(network_of(found), found.name, choices)
             instance = replace(instance, **found._data())
             if found.problem:
                 is_unchanged = instance.digest == without_problem(found).digest

@@ -6,7 +6,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, concerning
+from ..errors import InputError, errors_about
 from .json_lines import parse_lines, write_lines
 from .text import decode, read_bytes
 
@@ -58,10 +58,10 @@ def add_records(path: Path, records: list[Record]) -> None:
 def read_records(path: Path) -> list[Record]:
     """Check the form of every line. The trees are not verified yet."""
     records = []
-    with concerning(path):
+    with errors_about(path):
         _, objects = parse_lines(decode(read_bytes(path)).content, FORMAT, VERSION, "records")
         for number, line in enumerate(objects, 2):
-            with concerning(f"line {number}"):
+            with errors_about(f"line {number}"):
                 records.append(_record(line))
     return records
 

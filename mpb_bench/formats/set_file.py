@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, concerning
+from ..errors import InputError, errors_about
 from ..problem.instance import Instance
 from .json_lines import has_header, parse_lines, write_lines
 from .network_record import instance_from_record, refuse_misspelt_keys
@@ -69,7 +69,7 @@ def parse_set(text: str) -> StoredSet:
 
 
 def read_set(file: Path) -> StoredSet:
-    with concerning(file):
+    with errors_about(file):
         return replace(parse_set(decode(read_bytes(file)).content), origin=f"{file}: ")
 
 

@@ -13,7 +13,7 @@ from ..identity.fingerprint import Fingerprint
 from ..identity.module_settings import Setting, settings_on
 from ..identity.sending import pickled
 from ..identity.sources import Source, source_hash, sources_of, words_in
-from .discovery import available
+from .discovery import available_solvers
 from .options import paths_in
 from .registry import Plugin
 from .syntax import DEFAULT_SOLVER, stage_names
@@ -143,7 +143,7 @@ def _called_by(caller: Plugin, texts: set[str]) -> list[Plugin]:
     """
     named = {name for text in texts if len(text) < _LONGEST_SPEC for name in stage_names(text)}
     stems = tuple(name for name in named - {caller.name} if len(name) >= _SHORTEST_STEM)
-    plugins = [plugin for _, plugin in sorted(available().items())]
+    plugins = [plugin for _, plugin in sorted(available_solvers().items())]
     if caller.built_in:
         return [plugin for plugin in plugins if plugin.built_in and plugin.name in named]
     found = [

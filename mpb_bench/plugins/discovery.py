@@ -21,13 +21,13 @@ load_failures: dict[str, str] = {}
 """Why each broken plugin did not load."""
 
 
-def available() -> dict[tuple[Kind, str], Plugin]:
+def available_solvers() -> dict[tuple[Kind, str], Plugin]:
     """Give every solver and improver, those of installed packages included."""
     return {key: own for key, own in all_plugins().items() if own.kind not in FORMS}
 
 
 def built_in_names() -> set[str]:
-    return {plugin.name for plugin in available().values() if plugin.built_in}
+    return {plugin.name for plugin in available_solvers().values() if plugin.built_in}
 
 
 def available_rules() -> dict[str, Plugin]:
@@ -52,7 +52,7 @@ def load_plugin(path: str | os.PathLike[str]) -> list[str]:
     file = Path(path).expanduser().resolve()
     if not file.is_file():
         raise InputError(f"there is no plugin file {path}")
-    available()
+    available_solvers()
     _forget(module_name(file))
     before = dict(registered)
     try:

@@ -62,10 +62,10 @@ class Option:
 
     def canonical(self, value: Any) -> Any:
         with suppress(ValueError):  # An array as a default has no single truth.
-            if value is self.default or plain(value) == plain(self.default):
+            if value is self.default or plain_value(value) == plain_value(self.default):
                 return self.default
         if isinstance(value, float | PurePath):
-            return self.parse(as_typed(plain(value)))
+            return self.parse(as_typed(plain_value(value)))
         return value
 
     def _value(self, hint: Any, text: str) -> Any:
@@ -89,7 +89,7 @@ class Option:
             return value
         if kind is os.PathLike or (isinstance(kind, type) and issubclass(kind, PurePath)):
             return Path(unquoted(text)).expanduser()
-        return unquoted(text) if kind is str else guessed(text)
+        return unquoted(text) if kind is str else guessed_value(text)
 
     def _within(self, value: Any, notes: tuple[Any, ...], text: str) -> Any:
         for valid in (note for note in notes if isinstance(note, Range)):
@@ -139,16 +139,16 @@ def _choices(hint: Any) -> dict[str, Any]:
     return {}
 
 
-def plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     """Give one form for the ways to write one value."""
     if isinstance(value, enum.Enum):
-        return plain(value.value)
+        return plain_value(value.value)
     if isinstance(value, PurePath):
         return os.path.normpath(value)
     if isinstance(value, set | frozenset):
-        return sorted(map(plain, value), key=repr)
+        return sorted(map(plain_value, value), key=repr)
     if isinstance(value, list | tuple):
-        return list(map(plain, value))
+        return list(map(plain_value, value))
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -174,9 +174,9 @@ def is_false(text: str) -> bool:
     return _converted(unquoted(text), bool) is False
 
 
-def guessed(text: str) -> Any:
+def guessed_value(text: str) -> Any:
     if is_list(text):
-        return list(map(guessed, items_in(text)))
+        return list(map(guessed_value, items_in(text)))
     for kind in int, float:
         with suppress(ValueError):
             return kind(text)

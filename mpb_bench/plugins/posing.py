@@ -7,18 +7,18 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from ..errors import InputError, concerning, some
+from ..errors import InputError, errors_about, some
 from ..identity.opened_files import ABSENT, WRITTEN, OpenedFiles
 from ..problem.data import LinkData, Unread, column_meant
 from ..problem.feasibility import fewest_hops
 from ..problem.instance import Instance
-from ..problem.rules import Problem, Rule, loaded
+from ..problem.rules import Problem, Rule, loaded_rules
 from ..problem.tree import evaluate
 from .discovery import available_rules
 from .problems import origin_of, parse_problem, with_files
 
 
-def under(instance: Instance, problem: Problem) -> Instance:
+def with_rules(instance: Instance, problem: Problem) -> Instance:
     """Give the network under these rules, in place of its own, and without a reference."""
     instance = _with_named_columns(instance, problem)
     rules = (_with_its_files(instance, rule) for rule in problem.rules)
@@ -28,7 +28,7 @@ def under(instance: Instance, problem: Problem) -> Instance:
 def load_if_present(instance: Instance, stored: Problem) -> None:
     """Make the stored rules callable, whose code is registered and has not changed."""
     for rule in stored.rules:
-        if rule.key not in loaded and rule.name in available_rules():
+        if rule.key not in loaded_rules and rule.name in available_rules():
             # If its options have changed, it is another rule now.
             with suppress(InputError):
                 _with_its_files(instance, *parse_problem(rule.text).rules)
@@ -40,7 +40,7 @@ def _with_named_columns(instance: Instance, problem: Problem) -> Instance:
     of_links = dict(instance.link_data.columns)
     for rule in problem.rules:
         plugin = origin_of(rule).stage.plugin
-        with concerning(f"the rule {rule.name} on {instance.name}"):
+        with errors_about(f"the rule {rule.name} on {instance.name}"):
             _add_names(rule.columns, of_nodes, instance._unread_of_nodes)
             _add_names(rule.link_columns, of_links, instance._unread_of_links)
         for name in plugin.columns:

@@ -12,12 +12,12 @@ from ..errors import InputError, RuleError, some
 from ..identity.fingerprint import Fingerprint
 from ..identity.local_modules import enter_home_briefly
 from ..identity.reach import Reach
-from ..problem.rules import BUILT_IN, FORMS, Problem, Rule, RuleForm, loaded
+from ..problem.rules import BUILT_IN, FORMS, Problem, Rule, RuleForm, loaded_rules
 from .code import Code
-from .options import plain
+from .options import plain_value
 from .rules import Rows
 from .spec import Stage, rule_stage
-from .syntax import as_typed, joined, settings_in, split_stages
+from .syntax import as_typed, settings_in, spec_text, split_stages
 
 _BY_REACH = "reach "
 _AND_FILES = ", files "
@@ -81,7 +81,7 @@ def parse_problem(text: str) -> Problem:
 def _rule(stage: Stage, typed: str) -> Rule:
     plugin = stage.plugin
     assert plugin.kind != "solver" and plugin.kind != "improver"
-    values = {key: plain(value) for key, value in stage.options.items()}
+    values = {key: plain_value(value) for key, value in stage.options.items()}
     settings = dict(settings_in(typed))
     settings |= {key: as_typed(own) for key, own in values.items() if isinstance(own, int | float)}
     ordered = [(key, settings[key]) for key in values if key in settings]
@@ -93,7 +93,7 @@ def _rule(stage: Stage, typed: str) -> Rule:
     rule = Rule(
         name=plugin.name,
         kind=FORMS[plugin.kind].kind,
-        text=joined([(plugin.name, ordered)]),
+        text=spec_text([(plugin.name, ordered)]),
         options=json.loads(json.dumps(values, default=lambda value: type(value).__name__)),
         code=code if plugin.built_in else f"{_BY_REACH}{code}",
         columns=plugin.columns + plugin.optional_columns,
@@ -102,7 +102,7 @@ def _rule(stage: Stage, typed: str) -> Rule:
     )
     options = {key: stage.given.get(key, own.default) for key, own in plugin.options.items()}
     rows = getattr(plugin.function, "ilp", Rows())
-    loaded[rule.key] = _WithOptions(plugin.kind, plugin.function, options, plugin.home, rows)
+    loaded_rules[rule.key] = _WithOptions(plugin.kind, plugin.function, options, plugin.home, rows)
     _origins[rule.key] = Origin(stage, reach)
     return rule
 
@@ -116,7 +116,7 @@ def origin_of(rule: Rule) -> Origin:
 def with_files(rule: Rule, files_hash: str) -> Rule:
     """Give the rule as it is while its data files have this hash."""
     other = replace(rule, code=f"{rule.code}{_AND_FILES}{files_hash}")
-    loaded[other.key] = rule.function
+    loaded_rules[other.key] = rule.function
     _origins[other.key] = origin_of(rule)
     return other
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, TypeVar
 
-from ..errors import InputError, concerning
+from ..errors import InputError, errors_about
 from ..identity.local_modules import plugin_being_imported
 from ..problem.rules import FORMS, RuleForm
 from .credit import Category, Credit, checked_category
@@ -150,7 +150,7 @@ def decorator(kind: Kind, name: str, **traits: Any) -> Callable[[Function], Func
     check_name(kind, name)
 
     def register(function: Function) -> Function:
-        with concerning(f"{kind} {name!r}"):
+        with errors_about(f"{kind} {name!r}"):
             options = options_of(function, _ARGUMENTS[kind])
         home = plugin_being_imported() or getattr(innermost(function), "__module__", None) or ""
         _register(Plugin(name, kind, function, options, home, **traits))

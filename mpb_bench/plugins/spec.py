@@ -4,12 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError, concerning, unknown_name
+from ..errors import InputError, errors_about, unknown_name
 from .credit import Category
-from .discovery import available, available_rules, load_failures
+from .discovery import available_rules, available_solvers, load_failures
 from .options import REQUIRED
 from .registry import Kind, Plugin
-from .syntax import joined, settings_in, split_stages, stage_names
+from .syntax import settings_in, spec_text, split_stages, stage_names
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def parse_spec(text: str, *, has_start: bool = False) -> Spec:
         for place, part in enumerate(parts)
     )
     names = stage_names(text)
-    return Spec(joined(list(zip(names, map(settings_in, parts), strict=True))), stages)
+    return Spec(spec_text(list(zip(names, map(settings_in, parts), strict=True))), stages)
 
 
 def _stage(text: str, kind: Kind) -> Stage:
@@ -78,7 +78,7 @@ def rule_stage(text: str) -> Stage:
 
 def _with_options(plugin: Plugin, text: str) -> Stage:
     given: dict[str, Any] = {}
-    with concerning(plugin.name):
+    with errors_about(plugin.name):
         for key, value in settings_in(text):
             if key not in plugin.options:
                 raise unknown_name("option", key, plugin.options)
@@ -94,7 +94,7 @@ def _with_options(plugin: Plugin, text: str) -> Stage:
 
 
 def _plugin(name: str, kind: Kind) -> Plugin:
-    plugins = available()
+    plugins = available_solvers()
     if (kind, name) in plugins:
         return plugins[kind, name]
     if ("improver", name) in plugins:

@@ -36,7 +36,7 @@ def settings_in(stage: str) -> list[tuple[str, str]]:
     return [(key.strip(), value.strip()) for key, _, value in pairs]
 
 
-def joined(stages: list[tuple[str, list[tuple[str, str]]]]) -> str:
+def spec_text(stages: list[tuple[str, list[tuple[str, str]]]]) -> str:
     """Give the spec with these names and settings."""
     return "+".join(
         name + (":" + ",".join(map("=".join, settings)) if settings else "")

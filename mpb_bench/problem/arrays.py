@@ -18,7 +18,7 @@ def frozen(array: NDArray[Scalar]) -> NDArray[Scalar]:
     return copy.reshape(array.shape)
 
 
-def locked(array: Floats) -> Floats:
+def frozen_in_place(array: Floats) -> Floats:
     """Do as `frozen` without a copy, for a contiguous array that nobody else holds."""
     return np.frombuffer(array.data.toreadonly()).reshape(array.shape)
 

@@ -24,7 +24,7 @@ overdue_from = math.inf
 """In a worker, the moment from which a slow call would be blamed on the solver's time limit."""
 
 
-def called(rule: Rule, network: str, *arguments: object) -> Any:
+def call_rule(rule: Rule, network: str, *arguments: object) -> Any:
     function = rule.function
     with blaming(rule, network):
         return function(*arguments)

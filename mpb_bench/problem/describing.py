@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import counted, some
 from .arrays import Floats, Ints
-from .radio import RADIOS, Radio, assuming
+from .radio import RADIOS, Radio, radio_assuming
 
 _MOST_SITES = 8
 _MOST_PAIRS = 5_000_000
@@ -38,7 +38,7 @@ def variant_text(
 def _is_built_in_but_for_assumptions(radio: Radio) -> bool:
     if radio.name not in RADIOS:
         return False
-    return radio == assuming(radio.name, radio.environment or None, radio.margin)
+    return radio == radio_assuming(radio.name, radio.environment or None, radio.margin)
 
 
 def shortfalls(

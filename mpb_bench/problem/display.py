@@ -46,7 +46,9 @@ def flat_map(instance: Placed) -> Floats | None:
     return np.asarray(radius * plane / np.sinc(angle / np.pi)[:, None])
 
 
-def card(title: str, facts: dict[str, str], instance: Placed, parent: Ints | None = None) -> str:
+def html_card(
+    title: str, facts: dict[str, str], instance: Placed, parent: Ints | None = None
+) -> str:
     rows = "".join(
         f"<tr><th>{escape(key)}</th><td>{escape(value)}</td></tr>" for key, value in facts.items()
     )

@@ -17,7 +17,7 @@ CAP_SLACK = 1 + 1e-12
 """A link that costs exactly the maximum power must survive the rounding of its length."""
 
 
-def raised(base: Floats | float, exponent: Floats | float) -> Floats:
+def portable_power(base: Floats | float, exponent: Floats | float) -> Floats:
     """Give `base ** exponent`, the same on every processor."""
     if np.ndim(exponent) == 0 and exponent in (0.5, 1, 2):
         # NumPy takes a root or a product for these, which is exact to the last bit.
@@ -52,4 +52,4 @@ def power_between(here: Floats, there: Floats, alpha: float, geographic: bool) -
         squared = (2 * EARTH_RADIUS * _arcsine(half_chord)) ** 2
     if alpha == 2:
         return squared
-    return squared * squared if alpha == 4 else raised(squared, alpha / 2)
+    return squared * squared if alpha == 4 else portable_power(squared, alpha / 2)

@@ -14,14 +14,14 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, some, unknown_name
 from ..system.memory import require_memory
 from . import validation
-from .arrays import Flags, Floats, Ints, frozen, locked
-from .calling import called, checked_costs, checked_groups
+from .arrays import Flags, Floats, Ints, frozen, frozen_in_place
+from .calling import call_rule, checked_costs, checked_groups
 from .data import LinkData, NamedColumns, Unread
 from .describing import shortfalls, variant_text
-from .display import card
+from .display import html_card
 from .geometry import CAP_SLACK, cartesian, power_between
 from .pricing import price_list, priced
-from .radio import Radio, alpha_of, assuming, checked_radio
+from .radio import Radio, alpha_of, checked_radio, radio_assuming
 from .reachability import reached_by_rows, reached_in_space
 from .reference import WatchedReference, unwatched_reference
 from .rules import NO_PROBLEM, Problem, Rule
@@ -146,7 +146,7 @@ class Instance:
         node_data, link_data
             Columns for rules to read, such as `{"battery": [...]}`. Those of links are N x N.
         """
-        radio = assuming(radio, environment, margin)
+        radio = radio_assuming(radio, environment, margin)
         alpha = alpha_of(environment, alpha)
         alpha = validation.checked_alpha(2.0 if alpha is None else alpha)
         coordinates = validation.checked_points(points, alpha, geographic)
@@ -187,7 +187,7 @@ class Instance:
 
         The other parameters are those of `from_points`.
         """
-        radio = assuming(radio, None, margin)
+        radio = radio_assuming(radio, None, margin)
         costs = validation.checked_matrix(matrix)
         n = len(costs)
         caps = validation.checked_max_power(max_power, n)
@@ -202,7 +202,7 @@ class Instance:
             unit=unit,
             node_data=validation.checked_node_data(node_data, n),
             link_data=validation.checked_link_data(link_data, n),
-            _given_matrix=locked(costs),
+            _given_matrix=frozen_in_place(costs),
         )._completed(destinations, fixed_cost, levels, radio)
 
     def variant(self, **changes: Any) -> Instance:
@@ -215,7 +215,7 @@ class Instance:
         if changes.keys() & {"environment", "margin"}:
             environment = changes.pop("environment", None)
             margin = changes.pop("margin", None)
-            changes["radio"] = assuming(changes.get("radio", self.radio), environment, margin)
+            changes["radio"] = radio_assuming(changes.get("radio", self.radio), environment, margin)
             if environment is not None:
                 changes["alpha"] = alpha_of(environment, changes.get("alpha"))
         for keyword in changes.keys() - {*_CHANGEABLE, "name"}:
@@ -280,7 +280,7 @@ class Instance:
         rows = max(1, _BLOCK_CELLS // self.n)
         for first in range(0, self.n, rows):
             matrix[first : first + rows] = self.costs(nodes[first : first + rows, None], nodes)
-        return locked(matrix)
+        return frozen_in_place(matrix)
 
     @cached_property
     def positions(self) -> Floats | None:
@@ -449,7 +449,7 @@ class Instance:
         if costs is None:
             costs = ruled.matrix
             for rule in cost_rules:
-                returned = called(rule, self.name, ruled._for_rules, costs.copy())
+                returned = call_rule(rule, self.name, ruled._for_rules, costs.copy())
                 costs = checked_costs(rule, self.name, returned, self.n)
         return replace(ruled, _ruled_costs=frozen(costs))
 
@@ -475,7 +475,7 @@ class Instance:
         if rule is None or rule.form != "link_groups":
             return np.broadcast_to(np.int64(0), (self.n, self.n)), self.matrix
         require_memory(_BYTES_A_GROUPED_LINK * self.n**2, f"{rule.name} on {self.n:,} nodes")
-        returned = called(rule, self.name, self._for_rules, self.matrix.copy())
+        returned = call_rule(rule, self.name, self._for_rules, self.matrix.copy())
         groups, costs = checked_groups(rule, self.name, returned, self.matrix)
         return frozen(groups), frozen(costs)
 
@@ -509,7 +509,7 @@ class Instance:
         return f"<Instance {self.name!r}, {facts}>"
 
     def _repr_html_(self) -> str:
-        return card(self.name, self._facts(), self)
+        return html_card(self.name, self._facts(), self)
 
     def __getstate__(self) -> dict[str, Any]:
         """Give the fields that are set, and nothing derived. Every run pays for a pickle."""

@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, TooLargeError
-from ..system.files import replacing
+from ..system.files import replacing_file
 from .arrays import Floats, Ints
 from .calling import blaming
 from .feasibility import require_a_tree
@@ -132,7 +132,7 @@ class Model:
 
     def write(self, file: Path) -> None:
         """Write the model as .mps or .lp."""
-        with replacing(file) as draft:
+        with replacing_file(file) as draft:
             if file.suffix.lower() == ".lp":
                 self.problem.writeLP(str(draft))
             else:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import InputError, unknown_name
 from .arrays import Floats
-from .geometry import raised
+from .geometry import portable_power
 
 METRES = {"m": 1.0, "km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "mi": 1609.344}
 
@@ -104,7 +104,7 @@ class Radio:
                 "a radio needs coordinates, distances or losses, and these link costs have no "
                 'unit; name it with --measure, or with unit="loss" in from_matrix'
             )
-        return np.column_stack([raised(10.0, (budget - self.margin) / 10), current])
+        return np.column_stack([portable_power(10.0, (budget - self.margin) / 10), current])
 
     def setting(self, current: float) -> float:
         """Give the strongest output in dBm that draws this current, or else the next higher one."""
@@ -155,7 +155,7 @@ def checked_radio(radio: object) -> Radio:
     return RADIOS[radio.lower()]
 
 
-def assuming(radio: object, environment: str | None, margin: float | None) -> Radio | None:
+def radio_assuming(radio: object, environment: str | None, margin: float | None) -> Radio | None:
     """Give the radio with this margin, and in an environment the free-space loss at 1 m."""
     if radio is None:
         if environment is not None or margin is not None:

@@ -57,7 +57,7 @@ class RuleCode(Protocol):
     def __call__(self, *arguments: object) -> Any: ...
 
 
-loaded: dict[str, RuleCode] = {}
+loaded_rules: dict[str, RuleCode] = {}
 """Each rule that this process can call, with its options set, by its `key`."""
 
 
@@ -82,12 +82,12 @@ class Rule:
 
     @property
     def function(self) -> RuleCode:
-        if self.key not in loaded:
+        if self.key not in loaded_rules:
             raise RuleError(
                 f"the rule {self.name} is not loaded, or its code has changed; load it, and give "
                 "the network to with_problem again"
             )
-        return loaded[self.key]
+        return loaded_rules[self.key]
 
     @property
     def form(self) -> RuleForm:
@@ -176,7 +176,7 @@ class Problem(Mapping[str, Mapping[str, Any]]):
 
     @property
     def is_loaded(self) -> bool:
-        return all(rule.key in loaded for rule in self.tree_rules)
+        return all(rule.key in loaded_rules for rule in self.tree_rules)
 
     def trust(self, parent: Ints, value: float) -> None:
         """Note the stored value of a tree. It counts only while the rules' code is missing."""

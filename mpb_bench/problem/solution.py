@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from .arrays import Floats, Ints
-from .display import card
+from .display import html_card
 from .instance import Instance
 from .powers import Powers
 from .radio import legal_caution
@@ -164,4 +164,4 @@ class Solution:
         return f"<Solution: {self._title()}, power {self._facts()['power']}>"
 
     def _repr_html_(self) -> str:
-        return card(self._title(), self._facts(), self.instance, self.parent)
+        return html_card(self._title(), self._facts(), self.instance, self.parent)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InvalidTreeError, RuleError, some
 from .arrays import Floats, Ints, frozen
-from .calling import called, checked_number
+from .calling import call_rule, checked_number
 from .instance import Instance
 from .powers import Powers, flooded
 from .rules import Rule
@@ -129,7 +129,7 @@ def _by_the_rules(instance: Instance, tree: Verified) -> tuple[Verified, dict[st
     def value_of(rule: Rule) -> float:
         # Each call gets its own lists of children, which it may change to no effect.
         trees = (Tree(instance._for_rules, tree.parent, powers) for powers in all_powers)
-        values = (called(rule, instance.name, shown) for shown in trees)
+        values = (call_rule(rule, instance.name, shown) for shown in trees)
         return max(checked_number(rule, instance.name, value) for value in values)
 
     constraints = (rule for rule in instance.problem.rules if rule.kind == "constraint")

@@ -14,7 +14,7 @@ from ..catalog.references import Finding
 from ..errors import InputError
 from ..formats.set_file import StoredSet, write_set
 from ..formats.writing.networks import file_stem
-from ..plugins.discovery import available
+from ..plugins.discovery import available_solvers
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
 from ..problem.feasibility import why_infeasible
@@ -23,14 +23,14 @@ from ..problem.validation import whole_number
 from ..proofs.checking import checked_text
 from ..store.new_records import checked_finder
 from ..store.rows import Outcome
-from ..system.files import replacing, write_text
+from ..system.files import replacing_file, write_text
 from ..workers.local import Finished, Job, on_this_machine
 from ..workers.package import pack
 from ..workers.tasks import PackedNetwork, Task, checked_limits, networks_of
-from .certifying import effort_of, improved, strongest_prover
+from .certifying import effort_of, reference_after, strongest_prover
 from .progress import carry_out_visibly, say
 from .reference_files import Entry, Names, locked_entries, row_of
-from .request import job_count, listed, trusted_among
+from .request import as_list, job_count, trusted_among
 from .stopping import tidying_up_on_signals
 
 _LEAST_SECONDS_BETWEEN_SAVES = 2.0
@@ -76,7 +76,7 @@ def certify(
     task_maker = cache(partial(_task_maker, seed=seed))
     if solver is not None:
         task_maker(solver)
-    trusted = trusted_among([solver or "ilp"], listed(trust))
+    trusted = trusted_among([solver or "ilp"], as_list(trust))
     with locked_entries(instances, reading, problem) as entries:
         tasks: dict[Task, Entry] = {}
         networks = networks_of(entry.instance for entry in entries)
@@ -153,7 +153,7 @@ class _Saver:
 def _task_maker(solver: str, seed: int) -> Callable[[PackedNetwork], Task]:
     """Give a function that makes a network's task. An improver starts from the stored tree."""
     from_scratch = cache(lambda: pack(parse_spec(solver)))
-    improves = ("improver", stage_names(solver)[0]) in available()
+    improves = ("improver", stage_names(solver)[0]) in available_solvers()
     from_reference = pack(parse_spec(solver, has_start=True)) if improves else None
     if not improves:
         from_scratch()  # A bad spec is refused even if there is nothing to do.
@@ -190,7 +190,7 @@ def _lacks(entry: Entry, folder: str | os.PathLike[str] | None) -> bool:
 def _keep(entry: Entry, proof: bytes, folder: str | os.PathLike[str]) -> None:
     file = _proof_file(entry, folder)
     write_text(file.with_suffix(".network"), checked_text(entry.instance))
-    with replacing(file) as draft:
+    with replacing_file(file) as draft:
         draft.write_bytes(proof)
 
 
@@ -202,6 +202,6 @@ def _improve(
     if outcome.tree is None:
         return
     try:
-        entry.keep(improved(entry.instance, outcome, spec, effort, finding, trusts))
+        entry.keep(reference_after(entry.instance, outcome, spec, effort, finding, trusts))
     except InputError as error:
         entry.fault = f"{entry.instance.name}: {error}"

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import cache
 
-from ..catalog.references import Finding, merged
+from ..catalog.references import Finding, merged_reference
 from ..errors import counted
 from ..formats.network_record import reference_from
 from ..plugins.spec import parse_spec
@@ -45,7 +45,7 @@ def effort_of(limits: Limits, instance: Instance) -> float:
     return limits.on(instance).seconds or NO_LIMIT
 
 
-def improved(
+def reference_after(
     instance: Instance, outcome: Outcome, spec: str, effort: float, finding: Finding, trusts: bool
 ) -> Reference:
     """Give the network's reference with what a run found. A claimed bound needs trust."""
@@ -60,7 +60,7 @@ def improved(
         lower_bound=outcome.lower_bound if is_believed else None,
         runtime=outcome.runtime or 0.0,
     )
-    return merged(instance.reference, found, effort, outcome.bound_checked, finding)
+    return merged_reference(instance.reference, found, effort, outcome.bound_checked, finding)
 
 
 def certifying_limits(certify: bool | float | str, memory: str | int | None) -> Limits | None:
@@ -108,7 +108,7 @@ def certify_in_store(
                 say(f"{instance.name} gets no reference: {outcome.message}")
                 continue
             effort = effort_of(limits, instance)
-            reference = improved(instance, outcome, spec, effort, Finding(), spec in trust)
+            reference = reference_after(instance, outcome, spec, effort, Finding(), spec in trust)
             writer.keep_network(
                 database, replace(instance, reference=replace(reference, effort=effort))
             )

@@ -14,7 +14,7 @@ from ..errors import RuleError
 from ..kernels.growth import grow
 from ..kernels.links import links_of, links_of_matrix
 from ..plugins.credit import Category
-from ..plugins.discovery import available
+from ..plugins.discovery import available_solvers
 from ..plugins.problems import parse_problem
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
@@ -63,7 +63,9 @@ def check_solver(spec: str, problem: str | None = None) -> pd.DataFrame:
     """
     rules = parse_problem(problem or "")
     first = stage_names(spec)[0]
-    roles = [role for role in ("solver", "improver") if (role, first) in available()] or ["solver"]
+    roles = [role for role in ("solver", "improver") if (role, first) in available_solvers()] or [
+        "solver"
+    ]
     say_compiling = cache(lambda: say(COMPILING))
     with _supervisor(say_compiling) as one, _supervisor(say_compiling) as other:
         trials = {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError, RuleError
 from ..kernels.enumeration import best_of_all_trees
-from ..plugins.posing import under
+from ..plugins.posing import with_rules
 from ..problem.arrays import Floats, frozen
 from ..problem.feasibility import require_a_tree
 from ..problem.instance import Instance
@@ -85,7 +85,7 @@ def with_columns_for(instance: Instance, problem: Problem) -> Instance:
     link_names = [name for rule in problem.rules for name in rule.link_columns]
     of_links = {name: rng.integers(1, 4, (instance.n, instance.n)) for name in link_names}
     link_data = checked_link_data(of_links, instance.n)
-    return under(replace(instance, node_data=columns, link_data=link_data), problem)
+    return with_rules(replace(instance, node_data=columns, link_data=link_data), problem)
 
 
 def _variants(

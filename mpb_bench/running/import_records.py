@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..catalog.references import Finding, merged
+from ..catalog.references import Finding, merged_reference
 from ..errors import InputError
 from ..formats.record_file import Record, read_records
 from ..formats.set_file import write_set
@@ -77,7 +77,9 @@ def _adopt(entry: Entry, record: Record, folder: Path) -> str:
     is_tighter = bound is not None and bound > (known.lower_bound if known else 0.0)
     if is_better or is_tighter:
         finding = Finding(record.finder, record.date, record.seed)
-        entry.keep(merged(known, found, effort=0.0, checked=bound is not None, finding=finding))
+        entry.keep(
+            merged_reference(known, found, effort=0.0, checked=bound is not None, finding=finding)
+        )
 
     outcome = "kept" if is_better else "not kept: it is no better than the stored tree"
     if is_tighter:

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, InvalidTreeError, concerning, unknown_name
-from ..formats.tables.spreadsheet import unguarded
+from ..errors import InputError, InvalidTreeError, errors_about, unknown_name
+from ..formats.tables.spreadsheet import unguard_formula
 from ..formats.text import decode, read_bytes
 from ..formats.writing.networks import file_stem
 from ..plugins.discovery import built_in_names
@@ -51,7 +51,7 @@ def import_trees(
     for place, (_, net) in enumerate(networks):
         for name in net.name, file_stem(net.name), f"{net.set_name}/{net.name}":
             by_name.setdefault(name, set()).add(place)
-    with concerning(file):
+    with errors_about(file):
         data = read_bytes(file)
         lines = [
             (line, _place(line, name, by_name), cells)
@@ -59,7 +59,7 @@ def import_trees(
         ]
     if not lines:
         raise InputError(f"{file} holds no trees")
-    with database.writing(folder) as store:
+    with database.writing_store(folder) as store:
         named = name_networks(store, networks)
         seeds: Counter[int] = Counter()
         finished = []
@@ -103,8 +103,10 @@ def _lines(data: bytes, names: dict[str, set[int]]) -> Iterator[tuple[int, str, 
             raise InputError(f"line {number}: {error}") from None
         # pandas writes its index first, under no name.
         has_an_index = has_an_index or not (has_begun or cells[0])
-        name, *values = cells[1:] if has_an_index and unguarded(cells[0]) not in names else cells
-        name = unguarded(name)
+        name, *values = (
+            cells[1:] if has_an_index and unguard_formula(cells[0]) not in names else cells
+        )
+        name = unguard_formula(name)
         values = [word for value in values for word in _items_of(value)]
         has_numbers = any(re.fullmatch(r"[-+.\de]+", value) for value in values)
         is_header = name.lower() in ("name", "network", "instance") or not has_numbers

@@ -5,7 +5,7 @@ import numpy as np
 from ..catalog.generators import generate
 from ..catalog.problems import with_problem
 from ..errors import InputError
-from ..plugins.discovery import available
+from ..plugins.discovery import available_solvers
 from ..plugins.spec import parse_spec
 from ..problem.instance import Instance
 from ..store.rows import FAILURES, Limits
@@ -41,7 +41,7 @@ def compile_built_in(jobs: int | None) -> None:
     runs += [("anneal:steps=999", with_problem(small, rule)) for rule in ("hops", "symmetric")]
     runs += [("reparent:steps=99", with_problem(small, "lifetime"))]
     runs += [(spec, large) for spec in _LARGE_SPECS]
-    for (kind, name), plugin in sorted(available().items()):
+    for (kind, name), plugin in sorted(available_solvers().items()):
         if plugin.built_in:
             spec = name if kind == "solver" else f"bip+{name}"
             runs += [(spec, tiny)] if name == "enumerate" else [(spec, tiny), (spec, small)]

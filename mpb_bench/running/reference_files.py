@@ -11,7 +11,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..catalog.problems import posed
+from ..catalog.problems import with_rules_and_reference
 from ..catalog.sets import VARIANT_OPTIONS, files_of, load_file, stored_name
 from ..errors import InputError
 from ..formats.network_record import record_of, with_reference
@@ -21,7 +21,7 @@ from ..plugins.problems import parse_problem
 from ..problem.instance import Instance
 from ..problem.reference import Reference
 from ..system.files import exclusively, users_lock
-from .request import listed
+from .request import as_list
 
 Names = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 
@@ -63,7 +63,7 @@ def locked_entries(
 
 def _chooser(instances: Names) -> Callable[[Entry], bool]:
     """Keep the whole of each file that is named, and of the others only the networks that are."""
-    names = listed(instances)
+    names = as_list(instances)
     single = {own for name in names if (own := stored_name(name))}
     whole = {file.resolve() for name in names if not stored_name(name) for file in files_of(name)}
     whole |= set(map(reference_file, whole))
@@ -86,7 +86,7 @@ def check_references(instances: Names, problem: str | None = None, **reading: An
 
 
 def _files(instances: Names) -> list[Path]:
-    names = listed(instances)
+    names = as_list(instances)
     if not names or not all(isinstance(name, str | os.PathLike) for name in names):
         raise InputError("certify takes set names, files and folders; store networks with save_set")
     return list(dict.fromkeys(file.resolve() for name in names for file in files_of(name)))
@@ -96,7 +96,7 @@ def _entries(file: Path, reading: dict[str, Any], problem: str | None) -> list[E
     instances = load_file(file, **reading)
     if problem:
         rules = parse_problem(problem)
-        instances = [posed(instance, rules) for instance in instances]
+        instances = [with_rules_and_reference(instance, rules) for instance in instances]
     elif file.suffix == SUFFIX:
         for option in (key for key in VARIANT_OPTIONS if reading.get(key) is not None):
             raise InputError(f"{option} would change the set {file.name}; save the variant first")

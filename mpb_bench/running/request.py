@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..catalog.problems import posed
+from ..catalog.problems import with_rules_and_reference
 from ..catalog.sets import networks_named
 from ..errors import InputError, unknown_name
 from ..plugins.discovery import load_plugins
@@ -59,7 +59,7 @@ class Request:
         return tasks, skipped
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     if value is None:
         return []
     single = isinstance(value, str | os.PathLike) or not isinstance(value, Iterable)
@@ -147,7 +147,7 @@ def _on_the_grid(
         for stage in reversed(stages):
             is_open = option in stage.plugin.options and option not in stage.given
             if is_open and name in ("", stage.plugin.name):
-                own.setdefault(stage.plugin.name, {})[option] = listed(values)
+                own.setdefault(stage.plugin.name, {})[option] = as_list(values)
                 unused.discard(key)
                 break
     return on_grid(text, own) if own else [text]
@@ -162,7 +162,9 @@ def gather_networks(
     for network, file in _gather(items, reading):
         for problem in problems or [str(network.problem)]:
             is_ruled = problem or network.problem
-            found.append((posed(network, parsed(problem)) if is_ruled else network, file))
+            found.append(
+                (with_rules_and_reference(network, parsed(problem)) if is_ruled else network, file)
+            )
     return _named_apart(found)
 
 

@@ -30,7 +30,7 @@ from ..workers.local import Job, on_this_machine
 from ..workers.tasks import Task
 from .certifying import certify_in_store, certifying_limits, describe_budget
 from .progress import carry_out_visibly, say
-from .request import Request, job_count, listed, make_request
+from .request import Request, as_list, job_count, make_request
 from .reuse import Plan, make_plan, slot_of
 from .session import Session, earlier_copies
 from .sharding import share_of, study_hash
@@ -137,9 +137,9 @@ def run(
         repeats=repeats,
         threads=threads,
         grid=grid and dict(grid),
-        problem=listed(problem) or None,
+        problem=as_list(problem) or None,
         certify=certify,
-        trust=listed(trust) or None,
+        trust=as_list(trust) or None,
     )
     with ExitStack() as stack:
         folder = Path(stack.enter_context(TemporaryDirectory()) if out is None else out)
@@ -164,9 +164,9 @@ def run(
 def extended(suite: Suite, instances: Any, solvers: Any, plugins: Any, **settings: Any) -> Suite:
     return replace(
         suite,
-        instances=listed(instances) or suite.instances,
-        solvers=suite.solvers | dict.fromkeys(listed(solvers)),
-        plugins=suite.plugins + listed(plugins),
+        instances=as_list(instances) or suite.instances,
+        solvers=suite.solvers | dict.fromkeys(as_list(solvers)),
+        plugins=suite.plugins + as_list(plugins),
         **{name: value for name, value in settings.items() if value is not None},
     )
 
@@ -194,7 +194,7 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
     with (
         tidying_up_on_signals(),
         connected(how.client) as cluster,
-        database.writing(folder) as connection,
+        database.writing_store(folder) as connection,
     ):
         if cluster is not None:
             details["dask_workers"] = machines_of(cluster)

@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import InputError, unknown_name
 from ..formats.stored_names import built_in_folder, is_built_in, set_holding
 from ..formats.text import decode, read_bytes
-from ..plugins.syntax import as_typed, joined, settings_in, split_stages, stage_names
+from ..plugins.syntax import as_typed, settings_in, spec_text, split_stages, stage_names
 from ..problem.limits import check_runs
 from ..problem.validation import whole_number
 from .generated import Generated
@@ -203,5 +203,5 @@ def on_grid(spec: str, grid: dict[str, Any]) -> list[str]:
         settings = [list(own) for own in given]
         for place, setting in point:
             settings[place].append(setting)
-        specs.append(joined(list(zip(names, settings, strict=True))))
+        specs.append(spec_text(list(zip(names, settings, strict=True))))
     return specs

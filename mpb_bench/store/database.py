@@ -53,7 +53,7 @@ def _version_of(database: sqlite3.Connection, folder: Path) -> int:
 
 
 @contextmanager
-def reading(folder: Path) -> Iterator[sqlite3.Connection]:
+def reading_store(folder: Path) -> Iterator[sqlite3.Connection]:
     """Give a snapshot in memory, so that a slow reader never holds up a run that is under way.
 
     An older store is migrated in the snapshot alone.
@@ -71,7 +71,7 @@ def reading(folder: Path) -> Iterator[sqlite3.Connection]:
 def rehearsing(folder: Path) -> Iterator[sqlite3.Connection]:
     """Give the store as it would be opened for a run, in memory, so that nothing is written."""
     if (folder / RESULT_STORE).is_file():
-        with reading(folder) as snapshot:
+        with reading_store(folder) as snapshot:
             yield snapshot
     else:
         with closing(sqlite3.connect(":memory:")) as empty:
@@ -85,7 +85,7 @@ def require_store(folder: Path) -> None:
 
 
 @contextmanager
-def writing(folder: Path) -> Iterator[sqlite3.Connection]:
+def writing_store(folder: Path) -> Iterator[sqlite3.Connection]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ..plugins.options import guessed
+from ..plugins.options import guessed_value
 from ..plugins.syntax import as_typed, settings_in, split_stages, stage_names
 from .columns import COLUMNS, CONDITIONS, IN_THE_VARIANT, LEADING, LOADED, TRAILING
 from .gaps import add_references
@@ -112,7 +112,7 @@ def _option_values(spec: str, known: str | None) -> dict[tuple[str, str], Any]:
     stored = json.loads(known or "[]")
     values: dict[tuple[str, str], Any] = {}
     for place, (stage, text) in enumerate(zip(stage_names(spec), split_stages(spec), strict=True)):
-        typed = {option: guessed(value) for option, value in settings_in(text)}
+        typed = {option: guessed_value(value) for option, value in settings_in(text)}
         own = stored[place] if place < len(stored) else typed
         values |= {(stage, option): value for option, value in own.items()}
     return values

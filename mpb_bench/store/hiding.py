@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..errors import unknown_name
-from ..plugins.options import guessed, plain
+from ..plugins.options import guessed_value, plain_value
 from ..plugins.syntax import settings_in, split_stages, stage_names
-from .database import require_store, writing
+from .database import require_store, writing_store
 from .naming import configuration, solvers_stored
 from .results import copy_as_csv
 from .schema import RowState
@@ -21,7 +21,7 @@ def hide(folder: Path, specs: Iterable[tuple[str, str]], undo: bool) -> dict[str
     old = RowState.HIDDEN if undo else RowState.CURRENT
     new = RowState.CURRENT if undo else RowState.HIDDEN
     counts = {}
-    with writing(folder) as database:
+    with writing_store(folder) as database:
         stored = solvers_stored(database)
         with database:
             for spec, options in specs:
@@ -43,4 +43,6 @@ def hide(folder: Path, specs: Iterable[tuple[str, str]], undo: bool) -> dict[str
 def _reading(spec: str) -> object:
     """Give what a spec says, whatever the order and the spelling of its options."""
     stages = map(settings_in, split_stages(spec))
-    return stage_names(spec), [{key: plain(guessed(text)) for key, text in own} for own in stages]
+    return stage_names(spec), [
+        {key: plain_value(guessed_value(text)) for key, text in own} for own in stages
+    ]

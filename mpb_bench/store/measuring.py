@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..problem.solution import Solution
-from .database import reading
+from .database import reading_store
 from .results import TREE_COLUMNS, Folder, networks_in, results_in, solution_of
 from .schema import RowState
 
@@ -25,7 +25,7 @@ def measure(folder: Folder = "results", **metrics: Callable[[Solution], float]) 
         By the column's name, a function that takes a `Solution` and gives a number. A row without
         a tree gets NaN.
     """
-    with reading(Path(folder)) as database:
+    with reading_store(Path(folder)) as database:
         rows = results_in(database)
         for name, metric in metrics.items():
             if name in rows or not callable(metric):

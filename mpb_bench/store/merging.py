@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .database import reading, writing
+from .database import reading_store, writing_store
 from .naming import NetworkNames, configuration, rename_solvers, solvers_stored, stored_network
 from .results import copy_as_csv
 from .schema import RowState
@@ -46,15 +46,15 @@ def merge(folders: Sequence[Path], out: Path) -> Merged:
     sources = [folder for folder in with_their_shards(folders) if folder.resolve() != out.resolve()]
     # A bad folder is refused before anything is written.
     for folder in sources:
-        with reading(folder):
+        with reading_store(folder):
             pass
     if not sources:
         raise InputError("name at least one result folder other than --out")
     merged = Merged()
-    with writing(out) as database:
+    with writing_store(out) as database:
         merger = _Merger(database, merged)
         for folder in sources:
-            with reading(folder) as source:
+            with reading_store(folder) as source:
                 merger.add_folder(source, folder)
             carry_along(folder, out)
         for solver, count in database.execute(

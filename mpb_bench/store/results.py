@@ -18,7 +18,7 @@ from ..problem.instance import Instance
 from ..problem.solution import Solution
 from ..system.files import keeping_users_files
 from .columns import CONDITIONS, LOADED, TEXT
-from .database import reading
+from .database import reading_store
 from .frames import NetworkFacts, add_derived_columns
 from .gaps import gap_between
 from .naming import configuration, stored_network
@@ -55,7 +55,7 @@ def load_results(folder: Folder = "results", superseded: bool = False) -> pd.Dat
     With `superseded`, also the rows of earlier versions of a solver, a network or the limits,
     which are marked in a column of that name.
     """
-    with reading(Path(folder)) as database:
+    with reading_store(Path(folder)) as database:
         return results_in(database, superseded)
 
 
@@ -116,7 +116,7 @@ def is_result_folder(folder: Path) -> bool:
 
 def load_networks(folder: Folder) -> list[Instance]:
     """Give the networks of a folder's current rows, with the references that they had then."""
-    with reading(Path(folder)) as database:
+    with reading_store(Path(folder)) as database:
         return networks_in(database)
 
 
@@ -136,7 +136,7 @@ def load_solution(folder: Folder, row: Any) -> Solution:
         if len(row) != 1:
             raise InputError(f"load_solution takes one row, not {len(row)}")
         row = row.iloc[0]
-    with reading(Path(folder)) as database:
+    with reading_store(Path(folder)) as database:
         found = database.execute(
             f"SELECT {TREE_COLUMNS}, record, data, solver, options FROM runs "
             "JOIN networks USING (digest) LEFT JOIN names USING (set_name, instance, digest) "
@@ -179,7 +179,7 @@ def load_traces(folder: Folder = "results", standings: bool = False) -> pd.DataF
     A run without a tree has one row of NaN, so that it is not forgotten. With `standings`, the
     stored solvers come too, on the networks that have any.
     """
-    with reading(Path(folder)) as database:
+    with reading_store(Path(folder)) as database:
         traces = traces_in(database, results_in(database))
     return with_stored_traces(traces) if standings else traces
 
@@ -201,7 +201,7 @@ def traces_in(database: sqlite3.Connection, results: pd.DataFrame) -> pd.DataFra
 
 def load_provenance(folder: Folder = "results") -> pd.DataFrame:
     """Give the command, machine, versions, `speed` and time of each `session` in the results."""
-    with reading(Path(folder)) as database:
+    with reading_store(Path(folder)) as database:
         return provenance_in(database)
 
 

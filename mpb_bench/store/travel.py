@@ -3,7 +3,7 @@
 import shutil
 from pathlib import Path
 
-from ..system.files import KEPT, keeping_users_files, replacing, set_aside
+from ..system.files import KEPT, keeping_users_files, replacing_file, set_aside
 
 CODE = "code"
 REQUIREMENTS = "requirements.txt"
@@ -16,7 +16,7 @@ def put_copy(folder: Path, name: Path, content: bytes) -> None:
         return
     if file.is_file():
         set_aside(file, folder)
-    with keeping_users_files(folder), replacing(file) as draft:
+    with keeping_users_files(folder), replacing_file(file) as draft:
         draft.write_bytes(content)
 
 

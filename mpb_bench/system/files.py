@@ -83,7 +83,7 @@ def _tell(text: str) -> None:
 
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing_file(path: Path) -> Iterator[Path]:
     """Yields the path of a draft, which takes the place of `path` once it is whole."""
     # Processes that write one file at once must not share a draft.
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
@@ -103,7 +103,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    with replacing(path) as draft:
+    with replacing_file(path) as draft:
         draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="\n")
 
 

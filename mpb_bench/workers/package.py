@@ -18,7 +18,7 @@ from ..identity.libraries import libraries_for
 from ..identity.reach import Reach
 from ..identity.sources import source_hash
 from ..plugins.code import Code, sent
-from ..plugins.options import plain
+from ..plugins.options import plain_value
 from ..plugins.problems import origin_of
 from ..plugins.registry import EVERY_PROBLEM, registered
 from ..plugins.spec import Spec
@@ -104,7 +104,7 @@ def unpack(package: Package) -> list[Call]:
         registered[plugin.kind, plugin.name] = plugin
     for own_class in _loaded(package.script_classes):
         setattr(sys.modules["__main__"], own_class.__name__, own_class)
-    rules.loaded.update(_loaded(package.rules))
+    rules.loaded_rules.update(_loaded(package.rules))
     calls = list(_loaded(package.calls))
     for name, expected in package.installed.items():
         file = getattr(sys.modules.get(name), "__file__", None)
@@ -127,7 +127,7 @@ def pack(spec: Spec) -> Package:
         code.add(stage.plugin, stage.options.values())
         calls.append(sent(call, stage.plugin.home, stage.plugin.name))
     settings = [
-        {key: plain(value) for key, value in stage.options.items()} for stage in spec.stages
+        {key: plain_value(value) for key, value in stage.options.items()} for stage in spec.stages
     ]
     options = Fingerprint()
     options_hash = options.of([stage.options for stage in spec.stages])

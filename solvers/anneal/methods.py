@@ -12,8 +12,8 @@ from mpb_bench.kernels import Incumbent, Ints, grow, links_of
 from ..common.bottleneck import has_a_bottleneck, least_drain
 from ..common.budget import Budget
 from ..common.population import Population
-from ..common.reparenting.search import searched
-from ..common.ruled import Relay, is_allowed, ruled_links
+from ..common.reparenting.search import search_by_reparenting
+from ..common.ruled import RelatedContext, is_allowed, ruled_links
 from .annealer import Annealer
 from .hops.search import BYTES_A_PAIR, HopSearch
 from .settings import Settings
@@ -41,7 +41,7 @@ def searched_under_its_rules(
         return _plain(instance, start, context, budget, settings)
     if has_a_bottleneck(instance):
         capped, tree = least_drain(instance, context)
-        return searched_under_its_rules(capped, tree, Relay(context), budget, settings)
+        return searched_under_its_rules(capped, tree, RelatedContext(context), budget, settings)
     if problem.is_a_multicast and _fits(instance, budget):
         start = start if start is not None and is_allowed(instance, start) else None
         method = _by_groups if problem.hop_limit is None else _by_powers
@@ -49,8 +49,8 @@ def searched_under_its_rules(
     relaxed = instance.relaxed(problem.other_constraints)
     if start is None and problem.other_constraints and relaxed.problem.is_a_multicast:
         brief = Budget(context, 200 * instance.n, _SHARE_FOR_THE_START * budget.seconds_left())
-        start = searched_under_its_rules(relaxed, None, Relay(context), brief, settings)
-    return searched(instance, start, context, budget, settings)
+        start = searched_under_its_rules(relaxed, None, RelatedContext(context), brief, settings)
+    return search_by_reparenting(instance, start, context, budget, settings)
 
 
 def _fits(instance: mpb.Instance, budget: Budget) -> bool:
@@ -93,7 +93,7 @@ def _by_groups(
 ) -> Ints:
     plain, back = mpb.as_multicast(instance)
     first = None if start is None else back.inverse(start)
-    return back(_plain(plain, first, Relay(context, back), budget, settings))
+    return back(_plain(plain, first, RelatedContext(context, back), budget, settings))
 
 
 def _by_powers(

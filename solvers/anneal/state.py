@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mpb_bench.kernels import Floats, Indices, Links, inline, step
 
-from ..common.records import int64, record
+from ..common.records import int64, record_type
 from .settings import MOST_SIBLINGS, Settings
 
 SOURCE = -1
@@ -25,7 +25,7 @@ _COVERS = 24
 _MOST_CANDIDATES = _COVERS + 2 * SENDERS + 1 + MOST_SIBLINGS
 
 
-NODE = record(
+NODE = record_type(
     parent="i4",
     level="i4",
     power="f8",
@@ -56,8 +56,8 @@ NODE = record(
     sender_cost=("f8", SENDERS),
 )
 # Lists of nodes. `COUNTERS` has their lengths.
-LISTS = record(journal="i4", orphan="i4", changed="i4", trunk="i4", frontier="i4", sweep="i4")
-COUNTERS = record(
+LISTS = record_type(journal="i4", orphan="i4", changed="i4", trunk="i4", frontier="i4", sweep="i4")
+COUNTERS = record_type(
     journal="i8",
     orphans="i8",
     changed="i8",
@@ -86,7 +86,7 @@ COUNTERS = record(
     path_sender="i8",
     path_receiver="i8",
 )
-SETTINGS = record(**{field.name: "f8" for field in fields(Settings)})
+SETTINGS = record_type(**{field.name: "f8" for field in fields(Settings)})
 
 
 class State(NamedTuple):

@@ -21,7 +21,18 @@ from mpb_bench.kernels import (
     step,
 )
 
-from ..common.bitsets import Bits, add, assign, has, lowest, meets, packed, spread, subtract, unite
+from ..common.bitsets import (
+    Bits,
+    add,
+    assign,
+    has,
+    lowest_bit,
+    meets,
+    packed,
+    spread,
+    subtract,
+    unite,
+)
 from ..common.records import uniform
 from .annealer import Annealer
 from .state import State
@@ -201,7 +212,7 @@ def _missed_weight(choices: _Choices, search: _Search, reached: Bits) -> float:
     for word in range(len(reached)):
         missed = choices.wanted[word] & ~reached[word]
         while missed:
-            weight += search.weight[64 * word + lowest(missed)]
+            weight += search.weight[64 * word + lowest_bit(missed)]
             search.counts[_WORK] += 1
             missed &= missed - 1
     return weight

@@ -35,7 +35,7 @@ def _lowest(typing_context: Any, word: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-lowest = intrinsic(_lowest)
+lowest_bit = intrinsic(_lowest)
 
 
 @inline
@@ -94,7 +94,7 @@ def spread(discs: Bits, level: Ints, waiting: Bits, reached: Bits) -> int:
             ready = reached[word] & waiting[word]
             waiting[word] &= ~ready
             while ready:
-                unite(reached, discs[level[64 * word + lowest(ready)]])
+                unite(reached, discs[level[64 * word + lowest_bit(ready)]])
                 ready &= ready - 1
                 count += 1
                 is_spreading = True

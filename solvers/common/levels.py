@@ -17,7 +17,7 @@ from mpb_bench.kernels import (
     step,
 )
 
-from .bitsets import Bits, assign, has, lowest, packed, unite, unpacked
+from .bitsets import Bits, assign, has, lowest_bit, packed, unite, unpacked
 from .clock import Remaining
 from .dominance import ROUNDING, Witness, empty_witness, take_log, witness_cost, witnesses_in
 
@@ -171,7 +171,7 @@ def _list_levels(
             for word in range(words):
                 fresh = free[receiver, word] & ~reached[word]
                 while fresh:
-                    price[sender, 64 * word + lowest(fresh)] = needed
+                    price[sender, 64 * word + lowest_bit(fresh)] = needed
                     fresh &= fresh - 1
             unite(reached, free[receiver])
             is_first = count == 0 or node[count - 1] != sender

@@ -16,7 +16,7 @@ def int64(value: Any) -> int:
     return int(np.int64(value))
 
 
-def record(**types: Any) -> np.dtype[Any]:
+def record_type(**types: Any) -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(list(types.items()), align=True)))
 
 
@@ -33,5 +33,5 @@ def uniform(state: Any) -> float:
 
 
 @inline
-def below(state: Any, count: int) -> int:
+def random_below(state: Any, count: int) -> int:
     return int(count * uniform(state))

@@ -10,7 +10,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints, Links, links_of, links_of_matrix
 
 
-class Relay(mpb.Context):
+class RelatedContext(mpb.Context):
     """The context for solving a relaxation, or the network of `as_multicast`.
 
     Its bounds hold for the given network too. Its trees count, through `back`, where they are
@@ -50,7 +50,7 @@ def ruled_links(instance: mpb.Instance) -> Links:
     return links_of(instance)
 
 
-def annealed(instance: mpb.Instance, context: mpb.Context, share: float) -> Ints:
+def annealed_tree(instance: mpb.Instance, context: mpb.Context, share: float) -> Ints:
     """Give `anneal`'s tree, in this share of the time at most."""
     seconds = max(share * context.remaining(), 1e-6)
     return mpb.solve(instance, "anneal", int(context.rng.integers(2**31)), seconds).parent

@@ -8,7 +8,7 @@ from .cost_step import refuse_tiny
 from .shrinking import shrunk
 
 
-def started(
+def first_incumbent(
     instance: mpb.Instance,
     context: mpb.Context,
     start: Ints | None = None,

@@ -10,7 +10,7 @@ from mpb_bench.kernels import Incumbent, Ints, flood, grow, has_time_for_the_mat
 
 from ..common.clock import Countdown, OutOfTime
 from ..common.cost_step import cost_step_in, refuse_tiny, rounded_up
-from ..common.start import started
+from ..common.start import first_incumbent
 from .best_first import Goal
 from .bound.fixing import Survivors
 from .bound.model import Pooled, pooled_model
@@ -100,7 +100,9 @@ class Prover:
         if self._proof:
             self._context.proof(empty_certificate())
         # With a proof, no bound is given that the proof does not show.
-        self._best: Incumbent = started(self._instance, self._context, start, not self._proof)
+        self._best: Incumbent = first_incumbent(
+            self._instance, self._context, start, not self._proof
+        )
         best = self._best
         if self._annealing and not best.proven:
             steps_a_node = min(_FIRST_STEPS_A_NODE, self._instance.n)

@@ -7,7 +7,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints, grow, links_of
 
 from ..common.bottleneck import has_a_bottleneck, least_drain
-from ..common.ruled import Relay, annealed, is_allowed
+from ..common.ruled import RelatedContext, annealed_tree, is_allowed
 from .prover import report_bounds
 
 Prove = Callable[[mpb.Instance, mpb.Context, Ints | None], Ints]
@@ -35,7 +35,7 @@ def proved(
     if start is None:
         start = _first_tree(instance, context)
     plain, back = mpb.as_multicast(relaxed)
-    tree = back(prove(plain, Relay(context, back), back.inverse(start)))
+    tree = back(prove(plain, RelatedContext(context, back), back.inverse(start)))
     return tree if is_allowed(instance, tree) else start
 
 
@@ -52,7 +52,7 @@ def bounded(
     report_bounds(mpb.Solution(plain, start), context, rounds, proof)
 
 
-class _Silent(Relay):
+class _Silent(RelatedContext):
     """`bound` keeps the tree that it was given, so it reports no other."""
 
     def report(self, parent: object) -> None:
@@ -77,7 +77,7 @@ def _relaxation(instance: mpb.Instance, solver: str, proof: bool) -> mpb.Instanc
 
 
 def _first_tree(instance: mpb.Instance, context: mpb.Context) -> Ints:
-    tree = annealed(instance, context, _SHARE_FOR_THE_FIRST_TREE)
+    tree = annealed_tree(instance, context, _SHARE_FOR_THE_FIRST_TREE)
     context.report(tree)
     return tree
 

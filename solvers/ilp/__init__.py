@@ -21,8 +21,8 @@ from ..common.clock import note_cut_short
 from ..common.cost_step import cost_step_in, rounded_up
 from ..common.dominance import ROUNDING
 from ..common.levels import levels_of, powers_from, without_dominated
-from ..common.ruled import Relay, annealed, is_allowed
-from ..common.start import started
+from ..common.ruled import RelatedContext, annealed_tree, is_allowed
+from ..common.start import first_incumbent
 
 if TYPE_CHECKING:
     from .backends import Backend
@@ -85,18 +85,18 @@ def ilp(
     if not has_time:
         note_cut_short(context)
         if not problem.is_plain:
-            return annealed(instance, context, _SHARE_FOR_THE_START)
-        return started(instance, context).parent
+            return annealed_tree(instance, context, _SHARE_FOR_THE_START)
+        return first_incumbent(instance, context).parent
     options = model, dominance, solve
     if problem.is_plain:
-        return _proved(started(instance, context), context, *options)
+        return _proved(first_incumbent(instance, context), context, *options)
     relaxed = instance.relaxed(own for own in problem.other_constraints if not own.has_rows)
     if not relaxed.problem.is_a_multicast:
         return solved_with_rows(instance, context, solve)
-    start = annealed(instance, context, _SHARE_FOR_THE_START)
+    start = annealed_tree(instance, context, _SHARE_FOR_THE_START)
     plain, back = mpb.as_multicast(relaxed)
-    relay = Relay(context, back)
-    tree = back(_proved(started(plain, relay, back.inverse(start)), relay, *options))
+    relay = RelatedContext(context, back)
+    tree = back(_proved(first_incumbent(plain, relay, back.inverse(start)), relay, *options))
     return tree if is_allowed(instance, tree) else start
 
 

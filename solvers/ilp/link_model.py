@@ -18,7 +18,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Flags, Floats, Ints, grow, links_of_matrix
 
 from ..common.dominance import ROUNDING
-from ..common.ruled import annealed
+from ..common.ruled import annealed_tree
 from .backends import Backend
 from .models import FLOW_UNITS, SCALED_POWER, least_cut_sides
 
@@ -36,7 +36,7 @@ def solved_with_rows(instance: mpb.Instance, context: mpb.Context, backend: Back
         mpb.ilp_model(instance)  # It refuses, and says what to do.
     best = None
     with suppress(mpb.InvalidTreeError):
-        best = mpb.Solution(instance, annealed(instance, context, _SHARE_FOR_THE_START))
+        best = mpb.Solution(instance, annealed_tree(instance, context, _SHARE_FOR_THE_START))
         context.report(best.parent)
     scaled_to = math.inf
     # The backend's tolerances are absolute, so a far better tree needs a new scale.

@@ -12,7 +12,7 @@ import pytest
 from helpers import cli, plugin, posix_only, wait_until
 
 import mpb_bench as mpb
-from mpb_bench.store.database import writing
+from mpb_bench.store.database import writing_store
 from mpb_bench.store.row_warnings import starved_runs
 
 JOB = """
@@ -82,7 +82,10 @@ def test_a_disk_without_flock_is_still_locked(monkeypatch):
         raise OSError(errno.ENOSYS, "Function not implemented")
 
     monkeypatch.setattr("fcntl.flock", refuse)
-    with writing(Path("results")), pytest.raises(mpb.InputError, match=r"remove .*\.lock\.held"):
+    with (
+        writing_store(Path("results")),
+        pytest.raises(mpb.InputError, match=r"remove .*\.lock\.held"),
+    ):
         mpb.run(NETS, "bip")
     assert len(mpb.run(NETS, "bip")) == 2
 

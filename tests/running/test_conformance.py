@@ -6,7 +6,7 @@ from hypothesis import given
 from networks import networks
 
 import mpb_bench as mpb
-from mpb_bench.plugins.discovery import available
+from mpb_bench.plugins.discovery import available_solvers
 from mpb_bench.running.edge_cases import least_power
 
 QUICK = {
@@ -58,7 +58,8 @@ def held_up(instance, context):
 
 
 @pytest.mark.parametrize(
-    "name", sorted({name for (_, name), p in available().items() if p.built_in} - {"enumerate"})
+    "name",
+    sorted({name for (_, name), p in available_solvers().items() if p.built_in} - {"enumerate"}),
 )
 def test_every_built_in_solver_passes(name):
     findings = mpb.check_solver(QUICK.get(name, name))

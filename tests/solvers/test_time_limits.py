@@ -7,11 +7,13 @@ import pytest
 
 import mpb_bench as mpb
 from mpb_bench.kernels import grow, links_of
-from mpb_bench.plugins.discovery import available
+from mpb_bench.plugins.discovery import available_solvers
 from mpb_bench.solving.context import Context
 
 PROTOCOLS = {"flood", "internal-nodes", "rbop", "lbop", "lbip"}
-SPECS = sorted({f"dmst+{name}" if kind == "improver" else name for kind, name in available()})
+SPECS = sorted(
+    {f"dmst+{name}" if kind == "improver" else name for kind, name in available_solvers()}
+)
 SPECS.remove("enumerate")  # It refuses all but tiny networks.
 
 

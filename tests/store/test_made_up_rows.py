@@ -11,7 +11,7 @@ from helpers import FIXTURES
 import mpb_bench as mpb
 from mpb_bench.problem.tree import verified
 from mpb_bench.store import writer
-from mpb_bench.store.database import rehearsing, writing
+from mpb_bench.store.database import rehearsing, writing_store
 from mpb_bench.store.hiding import hide
 from mpb_bench.store.merging import merge
 from mpb_bench.store.naming import NetworkNames, name_networks
@@ -39,7 +39,7 @@ def add(folder, solver, answer, *, on=LINE, seed=0, code="1", limits=NO_LIMITS, 
     details = outcome.pop("details", {})
     options = outcome.pop("options", solver)
     outcome = {"finished": 1.0, "runtime": 1.0, "host": str(folder)} | outcome
-    with writing(Path(folder)) as database:
+    with writing_store(Path(folder)) as database:
         (network,) = name_networks(database, [(on.name, on)])
         result = Outcome(answer, **outcome)
         if not isinstance(answer, str):
@@ -98,7 +98,7 @@ def test_the_shapes_of_trees_that_are_stored_together_are_kept_apart():
         tree = answer and verified(net, answer)
         outcome = Outcome("ok" if tree else "error", tree=tree, finished=1.0)
         finished.append((Run(net, "a", seed, "a", "1"), outcome))
-    with writing(Path("out")) as database:
+    with writing_store(Path("out")) as database:
         writer.add_networks(database, [LINE, pair, multicast])
         writer.add_runs(database, writer.add_session(database, {}), NO_LIMITS, finished)
     rows = mpb.load_results("out").sort_values("seed")
@@ -193,7 +193,7 @@ def test_hiding_finds_a_solver_by_its_spelling_or_its_options():
 
 def test_an_edited_file_keeps_its_name_and_a_namesake_gets_another():
     def names(*networks, edits=True):
-        with writing(Path("out")) as database:
+        with writing_store(Path("out")) as database:
             named = NetworkNames(database).name([("line", net) for net in networks], edits)
         return [net.name for net in named]
 
@@ -315,7 +315,7 @@ def test_a_first_write_migrates_an_old_store_to_what_reading_it_showed():
     before = mpb.load_results("out")
     assert before.loc[before["power"].notna(), "tree_depth"].min() >= 1
     assert before["layout"].str.len().eq(16).all()
-    with writing(Path("out")) as database:
+    with writing_store(Path("out")) as database:
         assert database.execute("PRAGMA user_version").fetchone() == (5,)
     assert mpb.load_results("out").equals(before)
 

@@ -12,7 +12,7 @@ import pytest
 from helpers import COMMAND, FIXTURES, cli, plugin, posix_only, wait_until
 
 import mpb_bench as mpb
-from mpb_bench.store.database import writing
+from mpb_bench.store.database import writing_store
 
 pytestmark = posix_only
 
@@ -91,7 +91,7 @@ def test_after_a_full_disk_the_same_command_goes_on():
 
 
 def test_a_second_run_into_a_folder_is_refused():
-    with writing(Path("results")):
+    with writing_store(Path("results")):
         assert "another run is writing" in cli(*command("-s", "slow"), expect=2).stderr
     assert not finished()
 
@@ -134,7 +134,7 @@ def test_after_sigterm_the_csv_matches_the_store():
 
 
 def test_the_lock_holds_after_its_holder_copies_the_folder_or_loses_the_file():
-    with writing(Path("results")):
+    with writing_store(Path("results")):
         shutil.copytree("results", "copy")
         Path("results/.lock").unlink()
         assert "another run is writing" in cli(*command("-s", "slow"), expect=2).stderr

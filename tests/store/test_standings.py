@@ -2,7 +2,7 @@ import pytest
 from helpers import ROOT, cli, plugin
 
 import mpb_bench as mpb
-from mpb_bench.plugins.discovery import available
+from mpb_bench.plugins.discovery import available_solvers
 
 WRAPPER = """
 @mpb.solver("mine")
@@ -19,7 +19,7 @@ def rows():
 def test_they_cover_every_set_and_every_heuristic_in_a_few_megabytes(rows):
     assert set(rows["set"]) == set(mpb.list_sets())
     stages = {stage.partition(":")[0] for spec in set(rows["solver"]) for stage in spec.split("+")}
-    built_in = {name for (_, name), own in available().items() if own.built_in}
+    built_in = {name for (_, name), own in available_solvers().items() if own.built_in}
     assert built_in - stages == {"exact", "ilp", "bound", "enumerate", "reparent"}
     assert (rows["gap"] >= 0).all()
     assert rows["calibrated_runtime"].notna().all()

@@ -12,7 +12,7 @@ from ..statistics.anytime import anytime_curves, on_one_clock, target_curves
 from ..statistics.preparing import NETWORK, SPEC, Labels, specs_of, validate_results
 from ..statistics.proving import bounding_runs
 from ..statistics.scores import gap_target
-from .style import best_few, draw_lines, finish, in_panels, legend, logarithmic
+from .style import best_few, draw_lines, in_panels, label_axes, legend, logarithmic
 from .times import SHORTEST, gap_axis
 
 _CURVE_POINTS = 300
@@ -33,7 +33,7 @@ def _draw_anytime(points: pd.DataFrame, ax: Axes, clock: str) -> Axes:
     _draw_steps(ax, curves, "gap", list(specs))
     gap_axis(ax, curves["gap"])
     legend(ax, specs, dict.fromkeys(set(specs) - set(curves["solver"]), "incomplete"), which)
-    return finish(ax, f"{clock} (s)", f"mean gap to {gap_target(points)}")
+    return label_axes(ax, f"{clock} (s)", f"mean gap to {gap_target(points)}")
 
 
 def plot_targets(traces: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
@@ -52,7 +52,7 @@ def _draw_targets(points: pd.DataFrame, ax: Axes, clock: str) -> Axes:
     ax.set_ylim(-0.02, 1.02)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     legend(ax, specs, dict.fromkeys(set(specs) - set(curves["solver"]), "none reached"), which)
-    return finish(ax, f"{clock} (s)", "share of targets reached")
+    return label_axes(ax, f"{clock} (s)", "share of targets reached")
 
 
 def plot_proofs(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
@@ -78,7 +78,7 @@ def _draw_proofs(rows: pd.DataFrame, ax: Axes) -> Axes:
     notes |= dict.fromkeys(proofs.loc[proofs["bound_claimed"], "solver"], "claimed")
     notes |= dict.fromkeys(set(specs) - set(curves["solver"]), "no proof")
     legend(ax, specs, notes, which)
-    return finish(ax, "runtime (s)", f"networks proven, of {networks:,}")
+    return label_axes(ax, "runtime (s)", f"networks proven, of {networks:,}")
 
 
 def _best_few(points: pd.DataFrame, ax: Axes) -> tuple[dict[str, str], str]:

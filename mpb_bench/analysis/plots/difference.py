@@ -10,7 +10,7 @@ from scipy.sparse import csgraph, csr_array
 from ...problem.arrays import Flags, Floats, Ints
 from ...problem.reference import Reference
 from ...problem.solution import Solution
-from .style import SMALLEST_TEXT, as_text, axes_or_new
+from .style import SMALLEST_TEXT, axes_or_new, plot_text
 from .trees import TREE_SIZE, Drawing, as_solution, differing_senders, places_of
 
 _OWN = "#CC3311"
@@ -54,7 +54,7 @@ def plot_difference(mine: Solution, other: Solution | Reference, ax: Axes | None
         ("both", _SHARED, "solid"),
     ]
     handles = [Line2D([], [], color=colour, linestyle=style) for _, colour, style in kinds]
-    names = [as_text(name) for name, _, _ in kinds]
+    names = [plot_text(name) for name, _, _ in kinds]
     ax.legend(
         handles, names, loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, frameon=False
     )

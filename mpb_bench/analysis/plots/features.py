@@ -12,18 +12,18 @@ from ...errors import unknown_name
 from ..statistics.conditions import CONDITION
 from ..statistics.explaining import features_by_network, kinds_of
 from ..statistics.preparing import NETWORK, Labels, specs_of, validate_results
-from ..statistics.scores import gap_target, on_one_reference, scores, solvers_in
+from ..statistics.scores import gap_target, means_by_network, on_one_reference, solvers_in
 from .looks import palette_of
 from .style import (
     GAP,
-    as_text,
     axes_or_new,
     best_few,
     draw_lines,
-    finish,
     in_panels,
+    label_axes,
     legend,
     logarithmic,
+    plot_text,
     spans_magnitudes,
 )
 
@@ -57,7 +57,7 @@ def plot_feature(
 
 def _draw_feature(results: pd.DataFrame, ax: Axes, values: pd.Series) -> Axes:
     results, which = best_few(results, ax)
-    table = scores(results)
+    table = means_by_network(results)
     gaps = table.melt(value_name=GAP, ignore_index=False).reset_index()
     gaps["value"] = gaps[NETWORK].map(values)
     gaps = gaps[np.isfinite(gaps[GAP]) & np.isfinite(gaps["value"])]
@@ -89,4 +89,4 @@ def _draw_feature(results: pd.DataFrame, ax: Axes, values: pd.Series) -> Axes:
     legend(ax, specs_of(results), notes, which)
     if " = " in values.name:
         ax.set_xticks([0, 1], ["no", "yes"])
-    return finish(ax, as_text(values.name), f"gap to {gap_target(results)}")
+    return label_axes(ax, plot_text(values.name), f"gap to {gap_target(results)}")

@@ -11,28 +11,28 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ..names import short_names
 from ..statistics.comparison import best_first, relative_powers
-from ..statistics.preparing import SECONDS, Labels, specs_of, validate_results
+from ..statistics.preparing import COMPARABLE_TIME, Labels, specs_of, validate_results
 from ..statistics.profiles import performance_profile
 from ..statistics.roles import without_extra_budgets
 from ..statistics.scores import (
     TIE,
     gap_target,
+    means_by_network,
     require_solver,
-    scores,
     solvers_in,
 )
 from ..statistics.summary import summary_by
-from .looks import line_styles, looks, palette_of
+from .looks import colours_and_markers, line_styles, palette_of
 from .style import (
     GAP,
-    as_text,
     best_few,
-    finish,
     in_panels,
+    label_axes,
     legend,
     logarithmic,
-    marks_of,
     name_the_rows,
+    notes_on_rules,
+    plot_text,
     text_size,
 )
 
@@ -44,7 +44,7 @@ def plot_one_tier(results: pd.DataFrame, ax: Axes) -> Axes:
     results, which = best_few(results, ax)
     summary = summary_by(results, []).sort_values("mean_gap")
     solvers = list(summary["solver"])
-    colours, markers = looks(solvers)
+    colours, markers = colours_and_markers(solvers)
     for line, row in enumerate(summary.itertuples()):
         ax.hlines(line, row.gap_low, row.gap_high, color=colours[row.solver], linewidth=1.2)
         ax.plot(row.mean_gap, line, color=colours[row.solver], marker=markers[row.solver])
@@ -52,7 +52,7 @@ def plot_one_tier(results: pd.DataFrame, ax: Axes) -> Axes:
     name_the_rows(ax, solvers, dict.fromkeys(lacking, "incomplete"))
     ax.set_title(which, size=text_size(ax), loc="right")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    return finish(ax, f"mean gap to {gap_target(results)}", "")
+    return label_axes(ax, f"mean gap to {gap_target(results)}", "")
 
 
 def plot_spread(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = None) -> Axes:
@@ -62,7 +62,7 @@ def plot_spread(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = 
 
 def _draw_spread(results: pd.DataFrame, ax: Axes) -> Axes:
     results, which = best_few(results, ax)
-    table = scores(results)
+    table = means_by_network(results)
     solvers = [solver for solver in best_first(results) if solver in table]
     gaps = table.melt(value_name=GAP)
     gaps = gaps[np.isfinite(gaps[GAP])]
@@ -79,7 +79,7 @@ def _draw_spread(results: pd.DataFrame, ax: Axes) -> Axes:
     name_the_rows(ax, solvers, failures[failures > 0].map("{:,} failed".format).to_dict())
     ax.set_title(which, size=text_size(ax), loc="right")
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    return finish(ax, f"gap to {gap_target(results)}", "")
+    return label_axes(ax, f"gap to {gap_target(results)}", "")
 
 
 def plot_profile(
@@ -91,7 +91,7 @@ def plot_profile(
 
 
 def _draw_profile(results: pd.DataFrame, ax: Axes, value: str) -> Axes:
-    curves = performance_profile(results, SECONDS if value == "runtime" else value)
+    curves = performance_profile(results, COMPARABLE_TIME if value == "runtime" else value)
     results, which = best_few(results, ax)
     solvers = solvers_in(results)
     curves = curves[curves["solver"].isin(solvers)]
@@ -112,9 +112,11 @@ def _draw_profile(results: pd.DataFrame, ax: Axes, value: str) -> Axes:
         logarithmic(ax, ax.xaxis)
     ax.set_ylim(-0.02, 1.02)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    notes = marks_of(results) | dict.fromkeys(set(solvers) - set(curves["solver"]), "incomplete")
+    notes = notes_on_rules(results) | dict.fromkeys(
+        set(solvers) - set(curves["solver"]), "incomplete"
+    )
     legend(ax, specs_of(results), notes, which)
-    return finish(ax, f"{as_text(value)}, as a multiple of the best", "share of networks")
+    return label_axes(ax, f"{plot_text(value)}, as a multiple of the best", "share of networks")
 
 
 def plot_versus(
@@ -141,8 +143,8 @@ def _draw_versus(results: pd.DataFrame, ax: Axes, solver: str, against: str) -> 
     own = np.minimum(own, top)
     other = np.minimum(other, top)
     tie = np.abs(own - other) <= TIE * (1 + np.minimum(own, other))
-    colours, markers = looks([solver, against])
-    names = {spec: as_text(name) for spec, name in short_names([solver, against], 24).items()}
+    colours, markers = colours_and_markers([solver, against])
+    names = {spec: plot_text(name) for spec, name in short_names([solver, against], 24).items()}
     ax.plot([0, top], [0, top], color="0.6", linewidth=1)
     for chosen, label, colour, marker in (
         (~tie & (own < other), f"{names[solver]} better", colours[solver], markers[solver]),
@@ -168,4 +170,4 @@ def _draw_versus(results: pd.DataFrame, ax: Axes, solver: str, against: str) -> 
     measure = f"gap to {gap_target(results)}"
     if np.isinf(both).any():
         measure += "; no tree at the edge"
-    return finish(ax, f"{names[against]}\n{measure}", f"{names[solver]}\n{measure}")
+    return label_axes(ax, f"{names[against]}\n{measure}", f"{names[solver]}\n{measure}")

@@ -54,7 +54,7 @@ _MARKER = 1
 _assigned = dict(_BUILT_IN)
 
 
-def looks(solvers: Sequence[str]) -> tuple[dict[str, str], dict[str, Any]]:
+def colours_and_markers(solvers: Sequence[str]) -> tuple[dict[str, str], dict[str, Any]]:
     """Give the colours and the markers. A new solver takes the rarest among those on show."""
     for solver in sorted(set(solvers) - set(_assigned)):
         colour = _rarest(_COLOUR, _COLOURS, solvers)
@@ -77,18 +77,18 @@ def _users_palette() -> list[str]:
 
 
 def colour_of(solver: str) -> str:
-    colours, _ = looks([solver])
+    colours, _ = colours_and_markers([solver])
     return colours[solver]
 
 
 def palette_of(solvers: Sequence[str]) -> dict[str, str]:
-    colours, _ = looks(solvers)
+    colours, _ = colours_and_markers(solvers)
     return colours
 
 
 def look_alike(label: str, solver: str) -> None:
     """Let a label be drawn as the solver that it stands for."""
-    looks([solver])
+    colours_and_markers([solver])
     if label not in _BUILT_IN:
         _assigned[label] = _assigned[solver]
 
@@ -100,7 +100,7 @@ def _rarest(part: int, choices: Sequence[Any], solvers: Sequence[str]) -> Any:
 
 
 def line_styles(solvers: Sequence[str]) -> dict[str, dict[str, Any]]:
-    colours, markers = looks(solvers)
+    colours, markers = colours_and_markers(solvers)
     return {
         solver: {"color": colours[solver], "marker": markers[solver], "linestyle": dashes}
         for solver, dashes in zip(solvers, cycle(_DASHES))

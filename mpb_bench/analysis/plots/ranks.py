@@ -7,19 +7,19 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..names import short_names
-from ..statistics.comparison import LEVEL, mean_ranks
+from ..statistics.comparison import SIGNIFICANCE, mean_ranks
 from ..statistics.pairwise import PairwiseTests, Ruling
 from ..statistics.preparing import Labels, validate_results
 from ..statistics.roles import without_extra_budgets
 from ..statistics.scores import solvers_in
 from ..statistics.verdict import tests_by_condition, verdict_of_one
-from .looks import looks
+from .looks import colours_and_markers
 from .style import (
     axes_or_new,
     best_few,
-    finish,
     in_panels,
     is_narrow,
+    label_axes,
     name_the_rows,
     text_size,
 )
@@ -52,7 +52,7 @@ def draw_ranks(
         (solver for solver in ranks.index if solver in chosen),
         key=lambda solver: (solver not in tests.provers, solver != winner),
     )
-    colours, markers = looks(solvers)
+    colours, markers = colours_and_markers(solvers)
     for place, solver in enumerate(solvers):
         ax.plot(ranks[solver], place, marker=markers[solver], color=colours[solver], zorder=3)
     groups = _groups(tests, solvers, winner)
@@ -69,14 +69,16 @@ def draw_ranks(
         title += f"; {which}"
     title = textwrap.fill(title, 24 if is_narrow(ax) else 70)
     ax.set_title(title.replace("$", r"\$"), size=text_size(ax))
-    return finish(ax, "mean rank" + ("\n" if is_narrow(ax) else " ") + "(joined dots: no win)", "")
+    return label_axes(
+        ax, "mean rank" + ("\n" if is_narrow(ax) else " ") + "(joined dots: no win)", ""
+    )
 
 
 def _groups(tests: PairwiseTests, solvers: list[str], winner: str | None) -> list[list[int]]:
     """Give the places of each largest group in which no solver beats one below it."""
 
     def beats(solver: str, rival: str) -> bool:
-        is_sure = solver == winner or tests.test(solver, rival).p_holm < LEVEL
+        is_sure = solver == winner or tests.test(solver, rival).p_holm < SIGNIFICANCE
         return is_sure and tests.outcome(solver, rival)[0] is Ruling.BEATEN
 
     groups: set[frozenset[int]] = {frozenset()}

@@ -19,12 +19,12 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ...errors import InputError, unknown_name
-from ...system.files import replacing
+from ...system.files import replacing_file
 from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.comparison import best_first
 from ..statistics.preparing import specs_of, validate_results
-from ..statistics.roles import baseline, own_solvers, without_extra_budgets
+from ..statistics.roles import name_of_bip, own_solvers, without_extra_budgets
 from ..statistics.scores import by_condition, on_one_reference, solvers_in
 from .looks import line_styles, look_alike
 
@@ -44,7 +44,7 @@ _NARROW_INCHES = 5
 _LETTERS_AN_INCH = 15
 
 
-def as_text(label: str) -> str:
+def plot_text(label: str) -> str:
     """Shorten a label, and escape the dollar signs that matplotlib would read as a formula."""
     shown = label if len(label) <= _LONGEST_LABEL else f"{label[:30]}…{label[-29:]}"
     return shown.replace("$", r"\$")
@@ -109,7 +109,7 @@ def save_figure(drawing: Axes | Figure, *paths: Path) -> None:
         engine.execute(figure)
         figure.set_layout_engine(None)
     for path in paths:
-        with replacing(path) as draft, matplotlib.rc_context(_TRUE_TYPE):
+        with replacing_file(path) as draft, matplotlib.rc_context(_TRUE_TYPE):
             figure.savefig(draft, format=path.suffix[1:].lower(), dpi=_DPI)
 
 
@@ -146,7 +146,7 @@ def in_panels(
     for place, (condition, rows) in enumerate(conditions.items()):
         own = figure_of(ax).add_subplot(slots[place]) if place else ax
         draw(rows, own)
-        own.set_ylabel(f"{as_text(condition)}\n{own.get_ylabel()}".strip())
+        own.set_ylabel(f"{plot_text(condition)}\n{own.get_ylabel()}".strip())
     return ax
 
 
@@ -165,7 +165,7 @@ def best_few(results: pd.DataFrame, ax: Axes | None, most: int = 10) -> tuple[pd
     order = best_first(rows)
     own = own_solvers(rows)
     first = [solver for solver in order if solver in own][: most // 2]
-    first += filter(None, [baseline(rows)])
+    first += filter(None, [name_of_bip(rows)])
     shown = list(dict.fromkeys([*first, *order]))[:most]
     note = _note_on(shown, order, own, count)
     places = rows["solver"].map({solver: order.index(solver) for solver in shown})
@@ -179,7 +179,7 @@ def _note_on(shown: list[str], order: list[str], own: Collection[str], count: in
     return ", ".join([f"the best {len(best)} of {count} solvers", *dict.fromkeys(others)])
 
 
-def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
+def label_axes(ax: Axes, xlabel: str, ylabel: str) -> Axes:
     """Label the axes, and on a journal's figure set its type sizes and its grid."""
     ax.set(xlabel=xlabel, ylabel=ylabel)
     if _is_for_a_journal(ax):
@@ -195,11 +195,11 @@ def finish(ax: Axes, xlabel: str, ylabel: str) -> Axes:
 def name_the_rows(ax: Axes, solvers: Sequence[str], notes: Mapping[str, str]) -> None:
     """Give each solver a place on the y axis, the first at the top."""
     names = short_names(solvers, 20 if is_narrow(ax) else 40)
-    ax.set_yticks(range(len(solvers)), list(map(as_text, _with_notes(names, notes).values())))
+    ax.set_yticks(range(len(solvers)), list(map(plot_text, _with_notes(names, notes).values())))
     ax.set_ylim(len(solvers) - 0.5, -0.5)
 
 
-def marks_of(results: pd.DataFrame) -> dict[str, str]:
+def notes_on_rules(results: pd.DataFrame) -> dict[str, str]:
     """Give a legend's note for each solver that ignored the problem's rules."""
     return dict.fromkeys(
         results.loc[results["ignored_rules"], "solver"].unique(), "ignores the rules"

@@ -14,24 +14,31 @@ from matplotlib.ticker import PercentFormatter
 from matplotlib.transforms import ScaledTranslation
 
 from ...errors import InputError, unknown_name
-from ..statistics.conditions import IS_MIXED
+from ..statistics.conditions import IN_CHALLENGE
 from ..statistics.curves import by_size, is_of_the_network, option_lines, options_in, sweep_points
 from ..statistics.intervals import mean_interval
-from ..statistics.preparing import SECONDS, SPEC, Labels, specs_of, time_name, validate_results
+from ..statistics.preparing import (
+    COMPARABLE_TIME,
+    SPEC,
+    Labels,
+    specs_of,
+    time_name,
+    validate_results,
+)
 from ..statistics.scores import gap_target, on_one_reference, require_solver, with_columns
 from .gaps import plot_one_tier
 from .looks import dashes_of, line_styles
 from .style import (
     SIZES,
-    as_text,
     axes_or_new,
     best_few,
     embed_outlines,
-    finish,
     is_narrow,
+    label_axes,
     legend,
     logarithmic,
-    marks_of,
+    notes_on_rules,
+    plot_text,
     spans_magnitudes,
     text_size,
 )
@@ -40,7 +47,7 @@ from .times import SHORTEST, timed_rows
 _MOST_TICKS = 8
 _MOST_ACROSS = 4
 _BARS_APART = 0.018  # inches
-_TIMES = (SECONDS, "runtime", "calibrated_runtime", "cpu_time")
+_TIMES = (COMPARABLE_TIME, "runtime", "calibrated_runtime", "cpu_time")
 
 
 def plot_sweep(
@@ -106,7 +113,7 @@ class Sweep:
         """Draw the points of each `col` in its panel, under one legend."""
         for place, (title, ax) in enumerate(panels.items()):
             self.draw(ax, self.points[self.points["col"] == title])
-            ax.set_title("\n".join(map(as_text, title.split(", "))), size=text_size(ax))
+            ax.set_title("\n".join(map(plot_text, title.split(", "))), size=text_size(ax))
             if place % across:
                 ax.set_ylabel("")
             if place < len(panels) - across:
@@ -131,11 +138,11 @@ class Sweep:
                 _draw_mean_of_both(ax, own, look)
             else:
                 _draw_curve(ax, own, look, list(styles).index(solver) - (len(styles) - 1) / 2)
-        finish(ax, self.xlabel, self.ylabel)
+        label_axes(ax, self.xlabel, self.ylabel)
         if not is_numeric:
             slanted = sum(map(len, texts)) > 30
             turn: dict[str, Any] = {"rotation": 35, "ha": "right"} if slanted else {}
-            ax.set_xticks(range(len(texts)), map(as_text, texts), **turn)
+            ax.set_xticks(range(len(texts)), map(plot_text, texts), **turn)
         elif len(points) and not self.is_of_two_measures:
             _number_the_axis(ax, pd.to_numeric(values))
         if self.is_a_share:
@@ -190,12 +197,12 @@ def sweep_of(
     return Sweep(
         points=points,
         xlabel=_axis_name(rows, x, labels, is_a_mean=is_of_two_measures),
-        ylabel=ylabel if relative_to is None else f"{ylabel} against {as_text(relative_to)}",
+        ylabel=ylabel if relative_to is None else f"{ylabel} against {plot_text(relative_to)}",
         is_a_share=y == "gap" or relative_to is not None,
         is_a_time=y in _TIMES and relative_to is None,
         is_of_two_measures=is_of_two_measures,
         specs=specs,
-        notes=marks_of(shown)
+        notes=notes_on_rules(shown)
         | _lacking(points, list(specs), lines.empty and not is_of_two_measures),
         which=which,
     )
@@ -203,10 +210,10 @@ def sweep_of(
 
 def _axis_name(rows: pd.DataFrame, column: str, labels: Labels, is_a_mean: bool) -> str:
     if labels and column in labels:
-        return as_text(labels[column])
+        return plot_text(labels[column])
     usual = {"n": "nodes (N)", "gap": f"gap to {gap_target(rows)}", "runtime": "runtime (s)"}
-    usual[SECONDS] = f"{time_name(rows)} (s)"
-    name = as_text(usual.get(column, column.replace("_", " ")))
+    usual[COMPARABLE_TIME] = f"{time_name(rows)} (s)"
+    name = plot_text(usual.get(column, column.replace("_", " ")))
     return f"mean {name}" if is_a_mean else name
 
 
@@ -262,10 +269,10 @@ def plot_gap(results: pd.DataFrame, ax: Axes | None = None, labels: Labels = Non
     """Draw the mean gap against N, with 95% intervals. A tier stands at its median N."""
     rows = by_size(validate_results(results, labels), by_tier=True)
     ax = axes_or_new(ax)
-    if rows[IS_MIXED].all() and len(rows[["n", "variant"]].drop_duplicates()) == 1:
+    if rows[IN_CHALLENGE].all() and len(rows[["n", "variant"]].drop_duplicates()) == 1:
         return plot_one_tier(rows, ax)
     plot_sweep(rows, "n", "gap", ax=ax)
-    if rows[IS_MIXED].all():
+    if rows[IN_CHALLENGE].all():
         ax.set_xlabel("nodes (the tier's median N)")
     return ax
 
@@ -275,7 +282,7 @@ def plot_runtime(results: pd.DataFrame, ax: Axes | None = None, labels: Labels =
     rows, left_out = timed_rows(validate_results(results, labels))
     rows = by_size(rows, by_tier=False)
     ax = axes_or_new(ax)
-    sweep = sweep_of(rows, "n", SECONDS, ax)
+    sweep = sweep_of(rows, "n", COMPARABLE_TIME, ax)
     sweep.which = "; ".join(filter(None, [sweep.which, left_out]))
     sweep.draw(ax, sweep.points)
     sweep.add_legend(ax)
@@ -296,7 +303,7 @@ def plot_option(
     embed_outlines(figure)
     narrow = is_narrow(figure)
     panels = figure.subplots(*((2, 1) if narrow else (1, 2)), sharex=True)
-    for ax, value in zip(panels, ["gap", SECONDS], strict=True):
+    for ax, value in zip(panels, ["gap", COMPARABLE_TIME], strict=True):
         sweep = sweep_of(rows, option, value, panels[0], labels=labels)
         sweep.draw(ax, sweep.points)
     if narrow:

@@ -11,20 +11,20 @@ from matplotlib.transforms import Bbox
 
 from ...errors import some
 from ...plugins.syntax import DEFAULT_SOLVER
-from ..statistics.preparing import SECONDS, Labels, specs_of, time_name, validate_results
+from ..statistics.preparing import COMPARABLE_TIME, Labels, specs_of, time_name, validate_results
 from ..statistics.roles import own_solvers, stored_budgets
 from ..statistics.scores import gap_target, solvers_in
 from ..statistics.summary import means_by
 from .looks import colour_of, line_styles
 from .style import (
     SMALLEST_TEXT,
-    as_text,
     best_few,
     figure_of,
-    finish,
     in_panels,
+    label_axes,
     logarithmic,
     noted_names,
+    plot_text,
     text_size,
 )
 
@@ -47,7 +47,7 @@ _OWN_POINT = _POINT | {
 
 def timed_rows(rows: pd.DataFrame) -> tuple[pd.DataFrame, str]:
     """Give the rows of the solvers whose times compare, and words that name the others."""
-    is_timed = rows["timed_here"] | rows[SECONDS].notna()
+    is_timed = rows["timed_here"] | rows[COMPARABLE_TIME].notna()
     if not is_timed.any():
         return rows, ""
     timed = solvers_in(rows[is_timed])
@@ -88,7 +88,7 @@ def _draw_tradeoff(results: pd.DataFrame, ax: Axes) -> None:
     place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (-0.05, 1), "ncols": 3}
     ax.legend(frameon=False, fontsize=text_size(ax), columnspacing=0.8, handletextpad=0.3, **place)
     time = "\n".join([f"mean {time_name(results)} (s)", *textwrap.wrap(left_out, 45)])
-    finish(ax, time.replace("$", r"\$"), f"mean gap to {gap_target(results)}")
+    label_axes(ax, time.replace("$", r"\$"), f"mean gap to {gap_target(results)}")
 
     notes = dict.fromkeys(yours, "yours")
     notes |= dict.fromkeys(points.loc[points["is_off_scale"], "solver"], "off scale")
@@ -106,7 +106,7 @@ def _name_the_points(ax: Axes, points: pd.DataFrame) -> None:
     taken = [Bbox([mark - radius, mark + radius]) for mark in marks]
     for point in points.itertuples():
         label = ax.annotate(
-            as_text(point.text),
+            plot_text(point.text),
             (point.seconds, point.mean_gap),
             _OFFSETS[0],
             textcoords="offset points",
@@ -131,8 +131,8 @@ def _name_the_points(ax: Axes, points: pd.DataFrame) -> None:
 
 def _mean_points(results: pd.DataFrame) -> pd.DataFrame:
     """Give a point for each solver, the quickest first."""
-    points = means_by(results, []).dropna(subset=["mean_gap", SECONDS])
-    points = points.assign(seconds=points[SECONDS].clip(lower=SHORTEST))
+    points = means_by(results, []).dropna(subset=["mean_gap", COMPARABLE_TIME])
+    points = points.assign(seconds=points[COMPARABLE_TIME].clip(lower=SHORTEST))
     points = points.sort_values(["seconds", "mean_gap"])
     # One very poor solver must not squash the rest, so it is drawn at the top edge.
     gaps = points["mean_gap"]

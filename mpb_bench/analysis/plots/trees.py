@@ -28,7 +28,7 @@ from ...problem.tree import node_powers
 from ...problem.without_rules import without_problem
 from ...solving.pipeline import solve
 from .looks import colour_of
-from .style import SMALLEST_TEXT, as_text, axes_or_new, embed_outlines, is_narrow
+from .style import SMALLEST_TEXT, axes_or_new, embed_outlines, is_narrow, plot_text
 
 TREE_SIZE = (6.0, 6.0)
 
@@ -127,7 +127,7 @@ def plot_trees(solutions: Sequence[Solution], *, chained: bool = False) -> Figur
         _draw(figure.add_subplot(rows, columns, place + 1), solution, places, against, labels=False)
     other = "the tree before" if chained else "the first tree"
     note = f"red: transmissions that {other} does not have"
-    figure.supxlabel(f"{as_text(solutions[0].instance.name)}; {note}", fontsize="small")
+    figure.supxlabel(f"{plot_text(solutions[0].instance.name)}; {note}", fontsize="small")
     return figure
 
 
@@ -292,7 +292,7 @@ class Drawing:
 
     def add_labels(self, nodes: Flags) -> None:
         for node, place in zip(np.flatnonzero(nodes).tolist(), self.places[nodes], strict=True):
-            name = as_text(self.instance.label(node))
+            name = plot_text(self.instance.label(node))
             self.ax.annotate(
                 name, place, xytext=(3, 3), textcoords="offset points", size=SMALLEST_TEXT, zorder=5
             )
@@ -306,7 +306,7 @@ class Drawing:
         self.ax.margins(0.08)
         self.ax.set_aspect("equal", adjustable="datalim")
         self.ax.tick_params(labelsize="small")
-        self.ax.set_title("\n".join(map(as_text, title.splitlines())), size="medium")
+        self.ax.set_title("\n".join(map(plot_text, title.splitlines())), size="medium")
         if instance.points is None:
             self.ax.set(xticks=[], yticks=[], xlabel="no coordinates: laid out by link cost")
         elif instance.geographic:

@@ -10,9 +10,9 @@ from ...problem.instance import Instance
 from ...solving.pipeline import solve
 from ...store.columns import CONDITIONS, IN_THE_VARIANT
 from ...store.gaps import with_least_reference
-from ..statistics.conditions import CONDITION, IS_MIXED, rule_options
+from ..statistics.conditions import CONDITION, IN_CHALLENGE, rule_options
 from ..statistics.preparing import HAS_STANDINGS, LAYOUT, NETWORK, SPEC, labelled
-from ..statistics.roles import BASELINE, baseline
+from ..statistics.roles import BASELINE, name_of_bip
 from ..statistics.scores import solvers_in
 
 _OF_THE_NETWORK = [
@@ -30,7 +30,7 @@ _OF_THE_NETWORK = [
     *CONDITIONS,
     *IN_THE_VARIANT,
     CONDITION,
-    IS_MIXED,
+    IN_CHALLENGE,
     NETWORK,
     LAYOUT,
 ]
@@ -85,7 +85,9 @@ def with_baseline(results: pd.DataFrame, networks: Iterable[Instance]) -> pd.Dat
     """Add BIP's power where the rows lack BIP. It is not timed, and it is no rival."""
     networks = list(networks)
     # BIP may break a rule, and the rule's code may be missing.
-    if baseline(results) is not None or not all(network.problem.is_plain for network in networks):
+    if name_of_bip(results) is not None or not all(
+        network.problem.is_plain for network in networks
+    ):
         return results
     rows = results.drop_duplicates(NETWORK).filter([*_OF_THE_NETWORK, *rule_options(results)])
     powers = {network.digest: solve(network, BASELINE).power for network in networks}

@@ -10,7 +10,7 @@ from ...errors import counted
 from ...formats.tables.frames import write_csv, write_xlsx
 from ...store.failures import by_cause
 from ...system.files import write_text
-from ..statistics.conditions import IS_MIXED, has_conditions
+from ..statistics.conditions import IN_CHALLENGE, has_conditions
 from ..statistics.pairwise import PairwiseTests
 from ..statistics.preparing import FROM_STANDINGS, SPEC, specs_of
 from ..statistics.proving import bounding_runs
@@ -75,7 +75,7 @@ def _pairs(tests: PairwiseTests, solvers: list[str]) -> ReportTable | None:
 def _ways_to_group(results: pd.DataFrame) -> list[str]:
     """List the columns by which the networks fall into a few groups."""
     ways = []
-    if results[IS_MIXED].all():
+    if results[IN_CHALLENGE].all():
         attributes = results.columns.intersection(["placement", "problem"]).sort_values()
         ways += [name for name in attributes if results[name].notna().all()]
     if 1 < results["variant"].nunique() <= _MOST_GROUPS:

@@ -22,15 +22,15 @@ from ..plots.ranks import draw_ranks
 from ..plots.style import SIZES, for_a_journal, offscreen_axes, save_figure
 from ..plots.sweeps import plot_gap, plot_option, plot_runtime, sweep_of
 from ..plots.times import plot_tradeoff
-from ..statistics.conditions import IS_MIXED, has_conditions, varied_settings
+from ..statistics.conditions import IN_CHALLENGE, has_conditions, varied_settings
 from ..statistics.curves import by_size, varied_options
 from ..statistics.pairwise import PairwiseTests
 from ..statistics.preparing import FROM_STANDINGS, NETWORK, SPEC, ComparisonWarning, specs_of
 from ..statistics.proving import bounding_runs
-from ..statistics.roles import baseline, own_solvers
+from ..statistics.roles import name_of_bip, own_solvers
 from ..statistics.scores import solvers_in
 from .losses import Losses
-from .subject import subject
+from .subject import study_in_words
 
 _MOST_OPTIONS = 4
 _MOST_PANELS = 24
@@ -88,7 +88,7 @@ def _on_axes(plots: Plots, rows: pd.DataFrame) -> Drawings:
     def draw(name: str, plot: Callable[..., Axes], width: str) -> Axes:
         return plot(ax=offscreen_axes(_size(name, width)))
 
-    about = f"On {subject(rows)}."
+    about = f"On {study_in_words(rows)}."
     return {
         name: (f"{caption} {about}", partial(draw, name, plot))
         for name, (caption, plot) in plots.items()
@@ -97,9 +97,9 @@ def _on_axes(plots: Plots, rows: pd.DataFrame) -> Drawings:
 
 def _of_the_study(results: pd.DataFrame) -> Drawings:
     """Give the figures of all the rows: a curve for each setting or option that varies."""
-    about = f"On {subject(results)}."
+    about = f"On {study_in_words(results)}."
     drawings: Drawings = {}
-    rows = by_size(results[~results[IS_MIXED]], by_tier=False)
+    rows = by_size(results[~results[IN_CHALLENGE]], by_tier=False)
     for name in varied_settings(rows):
         caption = f"Mean power against {'N' if name == 'n' else name}, with 95% intervals."
         drawings[f"sweep-{file_stem(name)}"] = (
@@ -203,7 +203,7 @@ def _of_time(results: pd.DataFrame, traces: pd.DataFrame) -> Drawings:
 def _of_losses(results: pd.DataFrame, losses: Losses | None) -> Drawings:
     if losses is None or losses.feature is None:
         return {}
-    rows = results[results["solver"].isin([losses.solver, losses.rival, baseline(results)])]
+    rows = results[results["solver"].isin([losses.solver, losses.rival, name_of_bip(results)])]
     rows = rows[rows["digest"].isin(losses.features["digest"])]
     # The rival may be `anneal` at a further budget, which the other plots leave out.
     rows = rows.assign(**{FROM_STANDINGS: False})

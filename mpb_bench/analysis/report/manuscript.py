@@ -7,7 +7,7 @@ import pandas as pd
 
 from ...system.files import write_text
 from ..names import paper_names, renamed
-from ..statistics.conditions import IS_MIXED, has_conditions
+from ..statistics.conditions import IN_CHALLENGE, has_conditions
 from ..statistics.preparing import specs_of
 from ..statistics.verdict import Verdict
 from .figures import Picture
@@ -30,7 +30,7 @@ def write_paper(
     names = paper_names(specs_of(shown) | specs_of(cited))
     tables = {"gaps": "gap"}
     # The challenge's networks have costs of different scales.
-    if not shown[IS_MIXED].any():
+    if not shown[IN_CHALLENGE].any():
         tables["powers"] = "power"
     for name, value in tables.items():
         table = publication_table(shown, label=f"tab:{name}", value=value, labels=names)

@@ -15,15 +15,15 @@ from ... import __version__
 from ...catalog.references import editions_of
 from ...errors import InputError
 from ...problem.instance import Instance
-from ...store.database import reading
+from ...store.database import reading_store
 from ...store.new_records import records_news
 from ...store.results import networks_in, provenance_in, results_in, traces_in
 from ...store.row_warnings import starved_runs
 from ...store.stored_rivals import with_standings, with_stored_traces
 from ...system.files import keeping_users_files, write_text
-from ..plots.looks import looks
+from ..plots.looks import colours_and_markers
 from ..statistics.anytime import integrals_of
-from ..statistics.conditions import IS_MIXED
+from ..statistics.conditions import IN_CHALLENGE
 from ..statistics.pairwise import PairwiseTests
 from ..statistics.preparing import (
     FROM_STANDINGS,
@@ -33,7 +33,7 @@ from ..statistics.preparing import (
     labelled,
     validate_results,
 )
-from ..statistics.roles import baseline, own_solvers, without_extra_budgets
+from ..statistics.roles import name_of_bip, own_solvers, without_extra_budgets
 from ..statistics.scores import by_condition, solvers_in
 from ..statistics.verdict import own_contenders, tests_by_condition, tier_headlines, verdict_of
 from .cells import ReportTable, stacked
@@ -47,7 +47,7 @@ from .methods import methods
 from .privacy import without_login, without_paths
 from .study import write_studies
 from .study_warnings import part_of_a_study, warnings_for, warnings_for_readers
-from .subject import subject
+from .subject import study_in_words
 from .summaries import leaderboard, leaders_of, overview, terms_in
 from .tables import integral_table
 
@@ -102,7 +102,7 @@ def _page(
         results = without_login(results)
         choice = choice_of(results, solvers, labels)
         # Colours are given out before any solver is hidden, so that hiding one changes no other.
-        looks(solvers_in(without_extra_budgets(results)))
+        colours_and_markers(solvers_in(without_extra_budgets(results)))
         everyone = labelled(results, choice.labels)
         conditions = tests_by_condition(everyone)
         verdict = verdict_of(conditions)
@@ -130,12 +130,12 @@ def _page(
     methods_text = methods(everyone, study.sessions, editions, study.limitations, study.networks)
     write_paper(shown, everyone, methods_text, verdict, pictures, out)
 
-    first = leaders_of(board, _LEADERS, always=[baseline(shown), *verdict.named])
+    first = leaders_of(board, _LEADERS, always=[name_of_bip(shown), *verdict.named])
     if len(conditions) > 1:
         first = overview(beside_verdict, verdict.named, _MOST_SIDE_BY_SIDE)
     return _template().render(
         name=without_paths(str(out.resolve())),
-        subject=subject(results),
+        subject=study_in_words(results),
         verdict=verdict,
         tiers=tier_headlines(everyone),
         records=map(without_paths, records_news(own_rows, out)),
@@ -165,7 +165,7 @@ def _integrals(traces: pd.DataFrame, results: pd.DataFrame) -> ReportTable:
 
 def _read(folder: Path) -> _Study:
     """Read all at one moment, as a run may be adding rows. The suites are written from it too."""
-    with reading(folder) as database:
+    with reading_store(folder) as database:
         rows = results_in(database)
         if rows.empty:
             raise InputError(f"there are no rows in {folder} yet")
@@ -198,7 +198,7 @@ def _of_the_largest(traces: pd.DataFrame, tests: PairwiseTests) -> pd.DataFrame:
     """Choose the runs for the anytime plots: those of the largest N, or of the largest tier."""
     rows = tests.results
     largest = rows.loc[rows["n"].idxmax()]
-    column = "set" if largest[IS_MIXED] else "n"
+    column = "set" if largest[IN_CHALLENGE] else "n"
     digests = rows.loc[rows[column].eq(largest[column]), "digest"]
     return traces[traces["digest"].isin(digests) & traces["timed_here"]]
 

@@ -10,24 +10,24 @@ import pandas as pd
 from ...errors import InputError
 from ..credit import Fidelity, fidelity
 from ..names import short_names
-from ..statistics.comparison import LEVEL, best_first, compare_pairs
-from ..statistics.conditions import CONDITION, IS_MIXED, has_conditions, in_words, left_to_split
+from ..statistics.comparison import SIGNIFICANCE, best_first, compare_pairs
+from ..statistics.conditions import CONDITION, IN_CHALLENGE, further_keys, has_conditions, in_words
 from ..statistics.preparing import FROM_STANDINGS, Labels, specs_of, validate_results
-from ..statistics.roles import baseline, own_solvers, without_extra_budgets
+from ..statistics.roles import name_of_bip, own_solvers, without_extra_budgets
 from ..statistics.scores import (
     TIE,
     families_of,
     gap_target,
-    groups,
-    observed,
+    means_by_layout,
+    means_by_network,
     on_one_reference,
-    scores,
+    split_by,
     with_columns,
 )
 from ..statistics.summary import changes_from_bip, with_intervals
 from .cells import formatted
 from .markup import latex_text, tabular
-from .subject import subject
+from .subject import study_in_words
 
 _MARKS = {
     Fidelity.NO_PAPER: "",
@@ -105,7 +105,7 @@ def publication_table(
     if len(names) < (count := rows["solver"].nunique()):
         notes.append(f"{len(names)} of {count} solvers are shown.")
     what = f"gap to {gap_target(rows)} in %" if value == "gap" else (labels or {}).get(value, value)
-    caption = caption or f"Mean {what}, with its 95% interval, on {subject(rows)}"
+    caption = caption or f"Mean {what}, with its 95% interval, on {study_in_words(rows)}"
     is_narrow = len(headings) <= 2 and max(map(len, names.values()), default=0) <= 17
     kind = "table" if is_narrow else "table*"
     lines = [
@@ -123,17 +123,17 @@ def _blocks(rows: pd.DataFrame, value: str, columns: str | None, labels: Labels)
     rows = with_columns(rows, ["family", *filter(None, [columns])])
     across = [columns] if columns else _usual_columns(rows)
     down = [CONDITION] if has_conditions(rows) else []
-    if not rows[IS_MIXED].any():
-        down = left_to_split(rows, across, by_size=rows["n"].nunique() <= _MOST_GROUPS)
+    if not rows[IN_CHALLENGE].any():
+        down = further_keys(rows, across, by_size=rows["n"].nunique() <= _MOST_GROUPS)
     blocks = []
-    for key, own in groups(rows, down):
+    for key, own in split_by(rows, down):
         title = in_words(key, labels) if key else ""
         block = _Block(title, set(own.loc[own["ignored_rules"], "solver"]))
-        for settings, part in groups(own, across):
+        for settings, part in split_by(own, across):
             heading = in_words(settings, labels) if settings else "all networks"
             block.columns[heading] = _cells(part, value)
         # Across the values of a condition, this mean would pool them.
-        if value == "gap" and baseline(own) and not left_to_split(own, ["n"]):
+        if value == "gap" and name_of_bip(own) and not further_keys(own, ["n"]):
             changes = formatted(100 * changes_from_bip(own), "+.1f")
             block.columns["power against BIP"] = changes.map(latex_text).to_dict()
         blocks.append(block)
@@ -141,7 +141,7 @@ def _blocks(rows: pd.DataFrame, value: str, columns: str | None, labels: Labels)
 
 
 def _usual_columns(rows: pd.DataFrame) -> list[str]:
-    if rows[IS_MIXED].all():
+    if rows[IN_CHALLENGE].all():
         return ["set"]
     keys = ["family", "n"] if 1 < families_of(rows).nunique() <= _MOST_GROUPS else ["n"]
     return keys if len(rows[keys].drop_duplicates()) <= _MOST_GROUPS else []
@@ -176,17 +176,17 @@ def _shown(results: pd.DataFrame, most: int) -> list[str]:
     own = own_solvers(results)
     wanted = [*order[:_MOST_STANDINGS], *(solver for solver in order if solver in ran_here)]
     first = [solver for solver in order if solver in own][: most // 2]
-    first += filter(None, [baseline(results)])
+    first += filter(None, [name_of_bip(results)])
     shown = sorted(list(dict.fromkeys([*first, *wanted]))[:most], key=order.index)
-    gaps = observed(results, "gap").mean(skipna=False).fillna(math.inf).round(9)
+    gaps = means_by_layout(results, "gap").mean(skipna=False).fillna(math.inf).round(9)
     return sorted(shown, key=gaps.__getitem__)
 
 
 def _cells(rows: pd.DataFrame, value: str) -> dict[str, str]:
-    means = with_intervals(observed(rows, value)).dropna(subset="mean")
+    means = with_intervals(means_by_layout(rows, value)).dropna(subset="mean")
     best, close = _best_and_close(rows, means["mean"]) if value in ("gap", "power") else ([], [])
     cells = {}
-    for solver, powers in scores(rows, "power").items():
+    for solver, powers in means_by_network(rows, "power").items():
         if np.isinf(powers).any():
             cells[solver] = _FAILED
         elif powers.notna().all():
@@ -220,5 +220,5 @@ def _best_and_close(rows: pd.DataFrame, means: pd.Series) -> tuple[list[str], li
         return [], []
     first = honest.idxmin()
     tests = compare_pairs(rows, [(first, other) for other in honest.index if other != first])
-    close = tests.loc[(tests["p_holm"] >= LEVEL) | (tests["effect_size"] <= 0), "against"]
+    close = tests.loc[(tests["p_holm"] >= SIGNIFICANCE) | (tests["effect_size"] <= 0), "against"]
     return list(honest.index[np.isclose(honest, honest.min(), TIE, 1e-12)]), list(close)

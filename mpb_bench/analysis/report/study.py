@@ -15,7 +15,7 @@ from ...formats.writing.networks import file_stem
 from ...running.suite import VERSION
 from ...system.files import write_text
 from ..statistics.preparing import limits_per_node, validate_results
-from .subject import subject
+from .subject import study_in_words
 
 _LIMITS = ["time_limit", "memory_limit", "threads"]
 
@@ -41,7 +41,7 @@ def write_studies(
         sets = [_set(database, own, folder, name) for _, own in networks.groupby("set", sort=False)]
         keys = {
             "version": VERSION,
-            "description": subject(validate_results(networks.assign(status="ok"))),
+            "description": study_in_words(validate_results(networks.assign(status="ok"))),
             "instances": sets,
             "repeats": terms.repeats,
             "time_limit": terms.time_limit,

@@ -6,7 +6,7 @@ from ...catalog.sets import natural_key
 from ...errors import counted, some
 from ...formats.stored_names import is_built_in
 from ...store.columns import CONDITIONS
-from ..statistics.conditions import IS_MIXED, MIXED, rule_options
+from ..statistics.conditions import IN_CHALLENGE, MIXED, rule_options
 from ..statistics.preparing import NETWORK
 
 _MOST_SETS = 3
@@ -14,7 +14,7 @@ _MOST_VALUES = 6
 _MOST_VARIANTS = 4
 
 
-def subject(rows: pd.DataFrame) -> str:
+def study_in_words(rows: pd.DataFrame) -> str:
     """Give, for example, "50 networks of paper/n10, N = 10, alpha = 2; under hops:limit=3"."""
     networks = counted(rows[NETWORK].nunique())
     if sets := [name for name in rows["set"].unique() if is_built_in(name)]:
@@ -29,7 +29,7 @@ def subject(rows: pd.DataFrame) -> str:
 def settings_of(rows: pd.DataFrame) -> list[str]:
     """Give the values of N, alpha and the generator's arguments."""
     columns = [name for name in ("n", *CONDITIONS) if name in rows and rows[name].notna().any()]
-    if rows[IS_MIXED].any():
+    if rows[IN_CHALLENGE].any():
         return [_values_of(rows["n"], most=1)]
     return [_values_of(rows[name]) for name in columns]
 

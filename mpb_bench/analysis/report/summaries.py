@@ -10,21 +10,21 @@ from .. import credit
 from ..statistics.comparison import best_first
 from ..statistics.conditions import (
     CONDITION,
-    IS_MIXED,
+    IN_CHALLENGE,
+    further_keys,
     keys_for,
-    left_to_split,
     with_condition_columns,
 )
 from ..statistics.preparing import (
+    COMPARABLE_TIME,
     FROM_STANDINGS,
     NETWORK,
-    SECONDS,
     specs_of,
     time_name,
     validate_results,
 )
-from ..statistics.roles import baseline, without_extra_budgets
-from ..statistics.scores import OWN_RUNS, by_condition, gap_target, groups, on_one_reference
+from ..statistics.roles import name_of_bip, without_extra_budgets
+from ..statistics.scores import OWN_RUNS, by_condition, gap_target, on_one_reference, split_by
 from ..statistics.summary import changes_from_bip, summary_by, summary_with_warnings
 from .cells import ReportTable, cost_text, formatted, interval_text, seconds_text, stacked
 
@@ -57,7 +57,7 @@ def _leaderboard(rows: pd.DataFrame, own: Sequence[str], named: Collection[str])
 
     places = pd.Series(exact.index + 1, exact.index, object).where(exact["mean_gap"].notna(), "")
     shown = pd.DataFrame({"place": places, "solver": exact["solver"]})
-    if rows["n"].nunique() == 1 and not rows[IS_MIXED].any():
+    if rows["n"].nunique() == 1 and not rows[IN_CHALLENGE].any():
         shown["power"] = cost_text(exact["mean_power"], 5)
     gaps = formatted(exact["mean_gap"], ".2%").where(exact["mean_gap"].notna(), _lacking(exact))
     shown[f"gap to {gap_target(rows)}"] = gaps
@@ -73,7 +73,9 @@ def _leaderboard(rows: pd.DataFrame, own: Sequence[str], named: Collection[str])
         note += " Seconds are calibrated; a ratio below 2 says nothing."
     elif rows[FROM_STANDINGS].any():
         note += " The stored results were timed on another machine."
-    return ReportTable("leaderboard", "Leaderboard", note, shown, exact.drop(columns=SECONDS))
+    return ReportTable(
+        "leaderboard", "Leaderboard", note, shown, exact.drop(columns=COMPARABLE_TIME)
+    )
 
 
 def leaders_of(board: ReportTable, most: int, always: Collection[str | None]) -> ReportTable:
@@ -89,11 +91,11 @@ def summary_table(results: pd.DataFrame) -> ReportTable:
     results = validate_results(results)
     keys = keys_for(results, None, usual=_grouping(results))
     exact = summary_with_warnings(results, keys)
-    changes = [changes_from_bip(rows) for _, rows in groups(results, keys)]
+    changes = [changes_from_bip(rows) for _, rows in split_by(results, keys)]
     exact["change_from_bip"] = pd.concat(changes).to_numpy()
     shown = exact[[*keys, "solver"]].rename(columns={"n": "N", CONDITION: "condition"})
     shown["solved"] = exact["solved"].astype(str) + "/" + exact["networks"].astype(str)
-    if not results[IS_MIXED].all():
+    if not results[IN_CHALLENGE].all():
         shown["power"] = cost_text(exact["mean_power"], 5)
     shown["gap"] = formatted(exact["mean_gap"], ".2%")
     shown["95% interval"] = _gap_interval(exact)
@@ -111,7 +113,7 @@ def summary_table(results: pd.DataFrame) -> ReportTable:
         "Means over networks, with repeats averaged first. They are blank where a solver lacks a "
         "tree for any network."
     )
-    exact = with_condition_columns(exact.drop(columns=SECONDS), results)
+    exact = with_condition_columns(exact.drop(columns=COMPARABLE_TIME), results)
     return ReportTable("summary", "Summary", note, shown, exact)
 
 
@@ -125,11 +127,11 @@ def overview(results: pd.DataFrame, named: Collection[str], most: int) -> Report
     solvers = list(dict.fromkeys([*named, *filter(ran_here.__contains__, order)]))
     solvers = sorted(solvers[: max(most, len(named))], key=order.index)
     results = on_one_reference(results)
-    keys = [CONDITION] if results[IS_MIXED].any() else left_to_split(results, [])
+    keys = [CONDITION] if results[IN_CHALLENGE].any() else further_keys(results, [])
     exact = summary_by(results, keys)
     cells = formatted(exact["mean_gap"], ".1%")
     what = f"gap to {gap_target(results)}"
-    if not results[IS_MIXED].any():
+    if not results[IN_CHALLENGE].any():
         cells = cost_text(exact["mean_power"], 4) + " (" + cells + ")"
         what = f"power ({what})"
     exact["cell"] = cells.where(exact["mean_power"].notna(), _lacking(exact))
@@ -165,7 +167,7 @@ def terms_in(shown: pd.DataFrame) -> str:
 def _grouping(results: pd.DataFrame) -> list[str]:
     """Group by set and N, unless that would make a table too long to read."""
     # In a tier of the challenge, each network has its own N.
-    choices = [["set"]] if results[IS_MIXED].any() else [["set", "n"], ["set"]]
+    choices = [["set"]] if results[IN_CHALLENGE].any() else [["set", "n"], ["set"]]
     fitting = (keys for keys in choices if len(results[keys].drop_duplicates()) <= _MOST_GROUPS)
     return next(fitting, [])
 
@@ -203,11 +205,11 @@ def _add_range(shown: pd.DataFrame, summary: pd.DataFrame, rows: pd.DataFrame) -
 def _add_the_rest(
     shown: pd.DataFrame, summary: pd.DataFrame, rows: pd.DataFrame, own: Sequence[str] = ()
 ) -> None:
-    if baseline(rows):
+    if name_of_bip(rows):
         shown["power against BIP"] = formatted(summary["change_from_bip"], "+.1%")
     if summary["optimal_share"].notna().any():
         shown["at optimum"] = formatted(summary["optimal_share"], ".0%")
-    shown["seconds"] = seconds_text(summary[SECONDS]).astype(str)
+    shown["seconds"] = seconds_text(summary[COMPARABLE_TIME]).astype(str)
     if time_name(rows) != "calibrated time":
         elsewhere = (shown["seconds"] + " elsewhere").str.strip()
         shown["seconds"] = shown["seconds"].where(summary["timed_here"], elsewhere)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..statistics.comparison import best_first, ranks_by
-from ..statistics.conditions import in_words, left_to_split
+from ..statistics.conditions import further_keys, in_words
 from ..statistics.pairwise import p_relation
 from ..statistics.per_network import network_table
 from ..statistics.proving import proof_table
@@ -112,7 +112,7 @@ def pair_table(exact: pd.DataFrame) -> ReportTable:
 
 def family_table(results: pd.DataFrame, by: str = "family") -> ReportTable:
     """Rank within each group. A group that holds several conditions has a column for each."""
-    keys = [by, *left_to_split(with_columns(results, [by]), [by], by_size=False)]
+    keys = [by, *further_keys(with_columns(results, [by]), [by], by_size=False)]
     exact = ranks_by(results, keys)
     group = exact[by].astype(str).replace("", "plain")
     if keys[1:]:

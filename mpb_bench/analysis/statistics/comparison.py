@@ -11,10 +11,18 @@ from ...errors import some
 from ...problem.arrays import Floats, Ints
 from .conditions import By, keys_for, with_condition_columns
 from .preparing import LAYOUT, NETWORK, Labels, validate_results, warn
-from .scores import TIE, by_layout, groups, on_equal_terms, require_solver, scores, solvers_in
+from .scores import (
+    TIE,
+    averaged_by_layout,
+    means_by_network,
+    on_equal_terms,
+    require_solver,
+    solvers_in,
+    split_by,
+)
 from .signed_ranks import holm, ranks_of, signed_rank_test
 
-LEVEL = 0.05
+SIGNIFICANCE = 0.05
 NO_TREE = 1e200
 """Stands for the power of a run without a tree. Unlike `inf`, it can be subtracted from itself."""
 
@@ -69,7 +77,7 @@ def compare_pairs(
 ) -> pd.DataFrame:
     rows = []
     keys = []
-    for key, group in groups(results, by):
+    for key, group in split_by(results, by):
         table = relative_powers(group).reindex(columns=solvers_in(results))
         keys = list(key)
         layout = pd.factorize(table.index.get_level_values(LAYOUT))[0]
@@ -84,7 +92,7 @@ def compare_pairs(
 
 def relative_powers(results: pd.DataFrame) -> pd.DataFrame:
     """Give `scores` of power over the reference, or where that is zero, over the costliest tree."""
-    table = scores(results, "power")
+    table = means_by_network(results, "power")
     reference = results.groupby(NETWORK)["reference"].min().to_numpy()
     costliest = np.max(table.to_numpy(), axis=1, where=np.isfinite(table.to_numpy()), initial=0)
     fallback = np.where(costliest > 0, costliest, 1)
@@ -144,12 +152,12 @@ def mean_ranks(results: pd.DataFrame, by: By = None, labels: Labels = None) -> p
 
 def ranks_by(results: pd.DataFrame, keys: Sequence[str] = ()) -> pd.DataFrame:
     parts = []
-    for key, group in groups(results, keys):
+    for key, group in split_by(results, keys):
         everything = relative_powers(group)
         table = on_equal_terms(everything)
         if len(failed := table.columns[np.isinf(table).any()]):
             warn(f"ranked last on the networks where it has no tree: {some(failed)}")
-        observed = by_layout(table.clip(upper=NO_TREE)).to_numpy()
+        observed = averaged_by_layout(table.clip(upper=NO_TREE)).to_numpy()
         ranks = ranks_of(observed) if observed.size else observed
         statistic, p_value = _friedman(ranks)
         means = pd.DataFrame(ranks, columns=table.columns).mean()

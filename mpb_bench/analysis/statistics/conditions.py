@@ -13,7 +13,7 @@ from ...store.columns import CONDITIONS, IN_THE_VARIANT
 
 CONDITION = "_condition"
 """An added column: the row's variant, and its values of what the rows vary, in words."""
-IS_MIXED = "_mixed"
+IN_CHALLENGE = "_mixed"
 """An added column: whether the network is one of the challenge's."""
 MIXED = "mixed"
 """The variant of those networks."""
@@ -27,7 +27,7 @@ def with_conditions(rows: pd.DataFrame) -> pd.DataFrame:
         is_mixed |= rows["problem"].notna()
     rules = rows["variant"].str.extract("(under .*)", expand=False)
     variant = rows["variant"].mask(is_mixed, rules.fillna(MIXED))
-    rows = rows.assign(variant=variant, **{IS_MIXED: is_mixed})
+    rows = rows.assign(variant=variant, **{IN_CHALLENGE: is_mixed})
 
     settings = rows[_varied(rows, CONDITIONS)].mask(is_mixed, axis=0).assign(variant=variant)
     number = settings.groupby(list(settings), dropna=False).ngroup()
@@ -53,7 +53,7 @@ def in_words(
 
 
 def _varied(rows: pd.DataFrame, columns: Sequence[str]) -> list[str]:
-    plain = rows[~rows[IS_MIXED]]
+    plain = rows[~rows[IN_CHALLENGE]]
     return [name for name in columns if name in rows and plain[name].nunique(dropna=False) > 1]
 
 
@@ -72,7 +72,7 @@ def rule_options(rows: pd.DataFrame) -> list[str]:
 
 def varied_settings(rows: pd.DataFrame) -> list[str]:
     """List the columns that the study varies: N, the conditions, and the variant's numbers."""
-    plain = rows[~rows[IS_MIXED]]
+    plain = rows[~rows[IN_CHALLENGE]]
     options = [
         name for name in plain.columns.intersection(IN_THE_VARIANT) if plain[name].nunique() > 1
     ]
@@ -80,7 +80,7 @@ def varied_settings(rows: pd.DataFrame) -> list[str]:
     return [*_varied(rows, ["n", *CONDITIONS]), *options]
 
 
-def left_to_split(rows: pd.DataFrame, keys: Sequence[str], by_size: bool = True) -> list[str]:
+def further_keys(rows: pd.DataFrame, keys: Sequence[str], by_size: bool = True) -> list[str]:
     """List the columns that, beside `keys`, make each group one condition and one N."""
     candidates = [name for name in varied_settings(rows) if by_size or name != "n"]
     found: list[str] = []
@@ -110,7 +110,7 @@ def with_condition_columns(table: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFr
     if CONDITION not in table:
         return table
     names = [name for name in varied_settings(rows) if name != "n"]
-    values = rows[names].mask(rows[IS_MIXED], axis=0)
+    values = rows[names].mask(rows[IN_CHALLENGE], axis=0)
     if rows["variant"].nunique() > 1:
         values["variant"] = rows["variant"]
     values = values.groupby(rows[CONDITION]).first().reindex(table[CONDITION])

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ...plugins.syntax import joined, settings_in, split_stages, stage_names
+from ...plugins.syntax import settings_in, spec_text, split_stages, stage_names
 from ...store.columns import COLUMNS
 from ...store.frames import option_table
-from .conditions import CONDITION, IS_MIXED, in_words, left_to_split
+from .conditions import CONDITION, IN_CHALLENGE, further_keys, in_words
 from .preparing import FROM_STANDINGS, NETWORK, SPEC, Labels
-from .scores import changes, groups, observed, solvers_in
+from .scores import changes_against, means_by_layout, solvers_in, split_by
 
 _RESULT_COLUMNS = {column.name for column in COLUMNS}
 _MOST_SIZES = 25
@@ -34,13 +34,15 @@ def sweep_points(
     keys = list(dict.fromkeys(filter(None, [x if is_a_setting else None, col])))
     rest = _rest(rows, keys)
     parts = []
-    for key, own in groups(rows, [*keys, *rest]):
-        table = observed(own, y) if relative_to is None else changes(own, relative_to, y)
+    for key, own in split_by(rows, [*keys, *rest]):
+        table = (
+            means_by_layout(own, y) if relative_to is None else changes_against(own, relative_to, y)
+        )
         part = _melted(table, "y")
         if is_a_setting:
             part["x"] = key[x]
         elif lines.empty:
-            part["x"] = _melted(observed(own, x), "x")["x"]
+            part["x"] = _melted(means_by_layout(own, x), "x")["x"]
         part["col"] = in_words({col: key[col]}, labels) if col else ""
         part["rest"] = in_words({name: key[name] for name in rest}, labels) if rest else ""
         parts.append(part)
@@ -52,9 +54,13 @@ def sweep_points(
 
 
 def _rest(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
-    if rows[IS_MIXED].any():
-        return [CONDITION] if rows.groupby([*keys, IS_MIXED])[CONDITION].nunique().max() > 1 else []
-    return left_to_split(rows, keys, by_size=rows["n"].nunique() <= _MOST_SIZES)
+    if rows[IN_CHALLENGE].any():
+        return (
+            [CONDITION]
+            if rows.groupby([*keys, IN_CHALLENGE])[CONDITION].nunique().max() > 1
+            else []
+        )
+    return further_keys(rows, keys, by_size=rows["n"].nunique() <= _MOST_SIZES)
 
 
 def _melted(table: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -74,7 +80,7 @@ def by_size(rows: pd.DataFrame, by_tier: bool) -> pd.DataFrame:
     """Give the rows, with the `n` to draw them at: for a tier or very many sizes, a median."""
     size = rows["n"]
     tier_size = size.groupby(rows["set"]).transform("median").round().astype(int)
-    size = size.mask(rows[IS_MIXED] & by_tier, tier_size)
+    size = size.mask(rows[IN_CHALLENGE] & by_tier, tier_size)
     if size.nunique() > _MOST_SIZES:
         band = pd.qcut(size.rank(method="dense"), _MOST_SIZES // 2, duplicates="drop")
         size = size.groupby(band, observed=True).transform("median").round().astype(int)
@@ -120,7 +126,7 @@ def _without(spec: str, option: str) -> str:
         if stage in ("", name):
             settings = [(other, value) for other, value in settings if other != key]
         stages.append((name, settings))
-    return joined(stages)
+    return spec_text(stages)
 
 
 def _lines_of_renamed(solvers: pd.DataFrame, column: str) -> pd.DataFrame:

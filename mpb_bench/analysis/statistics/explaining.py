@@ -9,7 +9,7 @@ from scipy import stats
 
 from ...errors import InputError, counted
 from ...problem.arrays import Floats, Ints
-from .comparison import LEVEL, NO_TREE, relative_powers
+from .comparison import NO_TREE, SIGNIFICANCE, relative_powers
 from .preparing import LAYOUT, NETWORK, validate_results, warn
 from .scores import TIE, require_solver
 from .signed_ranks import holm, ranks_of
@@ -96,7 +96,7 @@ def _tested(
     table = pd.DataFrame(tested, columns=["correlation", "p_value"])
     table.insert(0, "feature", [*first, *others])
     table["p_holm"] = holm(table["p_value"].to_numpy())
-    table["significant"] = table["p_holm"] < LEVEL
+    table["significant"] = table["p_holm"] < SIGNIFICANCE
     table = table.iloc[np.lexsort([-table["correlation"].abs(), table["p_holm"]])]
     return table.reset_index(drop=True)
 

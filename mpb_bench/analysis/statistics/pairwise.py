@@ -12,12 +12,19 @@ import pandas as pd
 from ...errors import counted
 from ...problem.arrays import Flags
 from ...store.rows import with_tolerance
-from .comparison import LEVEL, best_first, compare_pairs, layout_means, mean_change, relative_powers
-from .conditions import IS_MIXED
-from .preparing import LAYOUT, NETWORK, PRESSED
+from .comparison import (
+    SIGNIFICANCE,
+    best_first,
+    compare_pairs,
+    layout_means,
+    mean_change,
+    relative_powers,
+)
+from .conditions import IN_CHALLENGE
+from .preparing import LAYOUT, NETWORK, USED_ITS_LIMIT
 from .race import Race
 from .roles import provers, without_extra_budgets
-from .scores import TIE, has_result, scores
+from .scores import TIE, has_result, means_by_network
 
 
 class Ruling(StrEnum):
@@ -86,7 +93,7 @@ class PairwiseTests:
     def is_ahead(self, solver: str, rival: str) -> bool:
         """Say whether it is significantly better, by this one test."""
         pair = self.test(solver, rival)
-        return bool(pair.p_value < LEVEL and pair.effect_size > 0)
+        return bool(pair.p_value < SIGNIFICANCE and pair.effect_size > 0)
 
     def shared(self, solver: str, rival: str) -> Flags:
         return np.asarray(~np.isnan(self._relative[solver] + self._relative[rival]))
@@ -139,12 +146,12 @@ class PairwiseTests:
 
     def _unproven(self, rival: str, pair: Any) -> tuple[Ruling, str]:
         """Say why the test shows no lead."""
-        if pair.p_value < LEVEL:
+        if pair.p_value < SIGNIFICANCE:
             return Ruling.POWER, f"{rival} is significantly better"
         if not pair.wins and not pair.losses:
             return Ruling.TIED, f"{rival} gives the same power"
         # Even a clean sweep of so few could be chance.
-        if 2 * 0.5**pair.layouts >= LEVEL:
+        if 2 * 0.5**pair.layouts >= SIGNIFICANCE:
             unit = "network" if pair.layouts == pair.networks else "distinct layout"
             verb = "is" if pair.layouts == 1 else "are"
             return (
@@ -160,7 +167,7 @@ class PairwiseTests:
             return False
         tables = [self.relative]
         # Where each network has costs of its own scale, one of them would decide a plain mean.
-        if not self.results[IS_MIXED].any():
+        if not self.results[IN_CHALLENGE].any():
             tables.append(self._powers)
         shared = self.shared(solver, rival)
         return any(self._has_the_higher_mean(solver, rival, table, shared) for table in tables)
@@ -201,7 +208,7 @@ class PairwiseTests:
 
     @cached_property
     def _powers(self) -> pd.DataFrame:
-        return scores(self.results, "power")
+        return means_by_network(self.results, "power")
 
     @cached_property
     def _facts(self) -> dict[str, Any]:
@@ -212,7 +219,7 @@ class PairwiseTests:
                 "failed": ~has_result(rows),
                 "limit": rows["time_limit"].astype(float).fillna(np.inf),
                 "runtime": rows["runtime"].where(rows["timed_here"]),
-                "pressed": rows[PRESSED].astype(float),
+                "pressed": rows[USED_ITS_LIMIT].astype(float),
                 "cpu_time": rows.get("cpu_time", np.nan),
                 "threads": rows.get("threads", 1),
             }

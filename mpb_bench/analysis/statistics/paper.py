@@ -6,7 +6,15 @@ import pandas as pd
 from ...errors import InputError
 from .conditions import has_conditions
 from .preparing import NETWORK, SPEC, Labels, labelled, validate_results, warn
-from .scores import TIE, changes, gap_target, groups, require_solver, scores, solvers_in
+from .scores import (
+    TIE,
+    changes_against,
+    gap_target,
+    means_by_network,
+    require_solver,
+    solvers_in,
+    split_by,
+)
 from .summary import with_intervals
 
 REFERENCE = "best tree"
@@ -59,13 +67,15 @@ def paper_table(results: pd.DataFrame, labels: Labels = None) -> pd.DataFrame:
     results = _of_one_condition(results)
     require_solver(results, "bip")
     table = []
-    for key, rows in groups(results, "n"):
+    for key, rows in split_by(results, "n"):
         by_network = rows.groupby(NETWORK)
-        powers = scores(rows, "power").reindex(columns=_in_the_papers_order(solvers_in(rows)))
+        powers = means_by_network(rows, "power").reindex(
+            columns=_in_the_papers_order(solvers_in(rows))
+        )
         powers[REFERENCE] = by_network["reference"].min().to_numpy()
-        gaps = scores(rows)
+        gaps = means_by_network(rows)
         best = rows.drop_duplicates(NETWORK).assign(solver=REFERENCE, status="ok")
-        relative = changes(pd.concat([rows, best.assign(power=best["reference"])]), "bip")
+        relative = changes_against(pd.concat([rows, best.assign(power=best["reference"])]), "bip")
         relative = with_intervals(relative)
         relative.loc[relative.index == "bip", ["low", "high"]] = 0.0
         for solver, power in powers.items():
@@ -98,10 +108,10 @@ def paper_moves(results: pd.DataFrame) -> pd.DataFrame:
     """Give, for each N, 1-shrink's mean number of moves, and how often it beats the sweep."""
     absent = {} if "iterations" in results else {"iterations": np.nan}
     table = []
-    for key, rows in groups(_of_one_condition(results).assign(**absent), "n"):
+    for key, rows in split_by(_of_one_condition(results).assign(**absent), "n"):
         names = ["bip+1-shrink", "dmst+1-shrink", "bip+sweep"]
-        moves = scores(rows, "iterations").reindex(columns=names).replace(np.inf, np.nan)
-        powers = scores(rows, "power").reindex(columns=names)
+        moves = means_by_network(rows, "iterations").reindex(columns=names).replace(np.inf, np.nan)
+        powers = means_by_network(rows, "power").reindex(columns=names)
         shrunk = powers["bip+1-shrink"]
         swept = powers["bip+sweep"]
         row = dict(key)

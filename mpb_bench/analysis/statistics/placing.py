@@ -11,11 +11,11 @@ import pandas as pd
 from ...errors import counted
 from ...formats.stored_names import is_built_in
 from ...plugins.syntax import stage_names
-from .comparison import LEVEL
+from .comparison import SIGNIFICANCE
 from .pairwise import PairwiseTests, p_relation
 from .preparing import SPEC
 from .race import TELLING_RATIO
-from .roles import baseline
+from .roles import name_of_bip
 from .scores import TIE
 
 
@@ -29,7 +29,7 @@ class Sentence(NamedTuple):
 def against_the_baseline(conditions: Sequence[PairwiseTests], solver: str) -> Sentence | None:
     """Count its wins and losses against BIP, or without BIP against the best other solver."""
     first = conditions[0]
-    others = [baseline(first.results), *first.contenders]
+    others = [name_of_bip(first.results), *first.contenders]
     rival = next((other for other in others if other not in (None, solver)), None)
     conditions = [tests for tests in conditions if {solver, rival} <= set(tests.relative)]
     if rival is None or not conditions:
@@ -41,7 +41,7 @@ def against_the_baseline(conditions: Sequence[PairwiseTests], solver: str) -> Se
     if len(conditions) == 1 and abs(change := conditions[0].change(solver, rival)) > TIE:
         p_value = conditions[0].test(solver, rival).p_value
         text += f"; on average it needs {_more_or_less(change)}"
-        if p_value >= LEVEL:
+        if p_value >= SIGNIFICANCE:
             text += f", and the two do not differ significantly (p {p_relation(p_value)})"
     return Sentence(f"{text}.", (solver, rival))
 

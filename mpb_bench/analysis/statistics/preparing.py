@@ -24,9 +24,9 @@ HAS_STANDINGS = "_repeat"
 
 SPEC = "_spec"
 """An added column: the spec that a row ran, whatever its solver is called now."""
-SECONDS = "_seconds"
+COMPARABLE_TIME = "_seconds"
 """An added column: a time that compares with those of the other rows, or NaN."""
-PRESSED = "_pressed"
+USED_ITS_LIMIT = "_pressed"
 """An added column: whether the run used up its time limit, on whichever machine."""
 # A run that took this share of its limit was probably cut short by it.
 _MOST_OF_A_LIMIT = 0.8
@@ -73,13 +73,13 @@ def _comparable(results: pd.DataFrame) -> pd.DataFrame:
         raise InputError("no network in these rows has a tree that its rules allow")
     rows["solver"] = _one_name_each(rows)
     rows[SPEC] = rows["solver"]
-    rows[PRESSED] = rows["runtime"] >= _MOST_OF_A_LIMIT * rows["time_limit"].astype(float)
+    rows[USED_ITS_LIMIT] = rows["runtime"] >= _MOST_OF_A_LIMIT * rows["time_limit"].astype(float)
     rows["solver"] += _version_marks(rows)
     rows["solver"] += _limit_marks(rows)
     rows = with_conditions(_with_one_reference(_without_repeated_standings(rows)))
     if rows["timed_here"].any():
         rows["runtime"] = rows["runtime"].where(rows["timed_here"])
-    rows[SECONDS] = _comparable_seconds(rows)
+    rows[COMPARABLE_TIME] = _comparable_seconds(rows)
     # One order, so that no answer depends on the order in which the rows came.
     keys = rows["seed"], rows[NETWORK], solver_order(results, rows["solver"])
     # A copy joins the columns of one type, which makes each later selection several times quicker.
@@ -103,7 +103,7 @@ def _limit_marks(rows: pd.DataFrame) -> pd.Series:
     def varies(values: pd.Series) -> pd.Series:
         return values.groupby(own["solver"]).transform("nunique", dropna=False) > 1
 
-    was_stopped = own[PRESSED] | own["cut_short"] | own["status"].eq("timeout")
+    was_stopped = own[USED_ITS_LIMIT] | own["cut_short"] | own["status"].eq("timeout")
     is_marked = was_stopped.groupby(own["solver"]).transform("any")
     is_marked &= varies(own["time_limit"]) & varies(limits_per_node(own))
     limits = own.loc[is_marked, "time_limit"]
@@ -124,8 +124,8 @@ def _comparable_seconds(rows: pd.DataFrame) -> pd.Series:
 
 
 def time_name(results: pd.DataFrame) -> str:
-    """Say which kind of time `SECONDS` holds."""
-    if results[SECONDS].equals(results["calibrated_runtime"]):
+    """Say which kind of time `COMPARABLE_TIME` holds."""
+    if results[COMPARABLE_TIME].equals(results["calibrated_runtime"]):
         return "calibrated time"
     return "runtime" if results["timed_here"].any() else "runtime elsewhere"
 

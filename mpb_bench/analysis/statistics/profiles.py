@@ -5,7 +5,7 @@ import pandas as pd
 
 from .conditions import keys_for, with_condition_columns
 from .preparing import Labels, validate_results
-from .scores import TIE, by_layout, groups, on_equal_terms, scores
+from .scores import TIE, averaged_by_layout, means_by_network, on_equal_terms, split_by
 
 
 def performance_profile(
@@ -17,12 +17,14 @@ def performance_profile(
     Each condition has its own curves.
     """
     rows = validate_results(results, labels)
-    parts = [_profile(own, value).assign(**key) for key, own in groups(rows, keys_for(rows, None))]
+    parts = [
+        _profile(own, value).assign(**key) for key, own in split_by(rows, keys_for(rows, None))
+    ]
     return with_condition_columns(pd.concat(parts, ignore_index=True), rows)
 
 
 def _profile(rows: pd.DataFrame, value: str) -> pd.DataFrame:
-    table = by_layout(on_equal_terms(scores(rows, value)))
+    table = averaged_by_layout(on_equal_terms(means_by_network(rows, value)))
     best = table.min(axis=1)
     ties_with_the_best = table.le(best * (1 + TIE), axis=0)
     ratios = table.div(best, axis=0).mask(ties_with_the_best, 1.0)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from .conditions import keys_for, with_condition_columns
 from .preparing import NETWORK, Labels, validate_results
-from .scores import groups
+from .scores import split_by
 
 _SHIFT_SECONDS = 1.0
 
@@ -31,7 +31,7 @@ def proof_table(results: pd.DataFrame, labels: Labels = None) -> pd.DataFrame:
         `1 - lower_bound / power`: 0 with a proof, and 1 without a bound or a tree.
     """
     rows = bounding_runs(validate_results(results, labels))
-    parts = [_scores(own).assign(**key) for key, own in groups(rows, keys_for(rows, None))]
+    parts = [_scores(own).assign(**key) for key, own in split_by(rows, keys_for(rows, None))]
     return with_condition_columns(pd.concat(parts, ignore_index=True), rows)
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 
 from ...problem.arrays import Flags
 from .comparison import layout_means
-from .preparing import LAYOUT, SECONDS
+from .preparing import COMPARABLE_TIME, LAYOUT
 from .roles import annealers, stored_budgets
-from .scores import TIE, scores
+from .scores import TIE, means_by_network
 
 TELLING_RATIO = 2.0
 """Calibrated times can be off, so no claim rests on a smaller ratio of two times."""
@@ -18,7 +18,10 @@ class Race:
 
     def __init__(self, results: pd.DataFrame, relative: pd.DataFrame) -> None:
         self._relative = {solver: own.to_numpy() for solver, own in relative.items()}
-        self._seconds = {solver: own.to_numpy() for solver, own in scores(results, SECONDS).items()}
+        self._seconds = {
+            solver: own.to_numpy()
+            for solver, own in means_by_network(results, COMPARABLE_TIME).items()
+        }
         self._layout = pd.factorize(relative.index.get_level_values(LAYOUT))[0]
         self._peekers = set(results.loc[results["read_reference"], "solver"])
         self._fields: dict[bytes, pd.DataFrame] = {}

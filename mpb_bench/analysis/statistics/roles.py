@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from ...plugins.discovery import available
+from ...plugins.discovery import available_solvers
 from ...plugins.syntax import is_at_a_budget, stage_names
 from .preparing import FROM_STANDINGS, HAS_STANDINGS, SPEC, specs_of
 
@@ -39,7 +39,7 @@ def provers(results: pd.DataFrame) -> list[str]:
 
 def own_solvers(results: pd.DataFrame) -> list[str]:
     """List the user's solvers: those that are not built in, and heuristics without standings."""
-    built_in = {name for (_, name), plugin in available().items() if plugin.built_in}
+    built_in = {name for (_, name), plugin in available_solvers().items() if plugin.built_in}
     specs = specs_of(results)
     plugins = [solver for solver, spec in specs.items() if not set(stage_names(spec)) <= built_in]
     if not results[FROM_STANDINGS].any():
@@ -50,6 +50,6 @@ def own_solvers(results: pd.DataFrame) -> list[str]:
     )
 
 
-def baseline(results: pd.DataFrame) -> str | None:
+def name_of_bip(results: pd.DataFrame) -> str | None:
     """Give the name that BIP has in the rows, if it is there."""
     return next((solver for solver, spec in specs_of(results).items() if spec == BASELINE), None)

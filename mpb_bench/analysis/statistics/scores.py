@@ -34,7 +34,7 @@ def has_result(results: pd.DataFrame) -> pd.Series:
     return results["status"].isin(["ok", "timeout"]) & results["power"].notna()
 
 
-def scores(results: pd.DataFrame, value: str = "gap") -> pd.DataFrame:
+def means_by_network(results: pd.DataFrame, value: str = "gap") -> pd.DataFrame:
     """Give networks by solvers, with repeats averaged.
 
     A cell is `inf` if any repeat ended without a tree, and NaN if none was tried.
@@ -66,7 +66,7 @@ def scores(results: pd.DataFrame, value: str = "gap") -> pd.DataFrame:
     return pd.DataFrame(means, index, pd.Index(list(names), name="solver"))
 
 
-def by_layout(table: pd.DataFrame) -> pd.DataFrame:
+def averaged_by_layout(table: pd.DataFrame) -> pd.DataFrame:
     """Average each layout, which is one observation whatever its names, sources or variants."""
     if table.index.get_level_values(LAYOUT).is_unique:
         return table
@@ -93,7 +93,7 @@ def families_of(results: pd.DataFrame) -> pd.Series:
     return results["set"].str.replace(r"/.*", "", regex=True)
 
 
-def groups(
+def split_by(
     results: pd.DataFrame, by: str | Sequence[str]
 ) -> Iterable[tuple[dict[str, object], pd.DataFrame]]:
     """Split the rows by columns, or by `family`. The groups with small networks come first."""
@@ -120,7 +120,7 @@ def with_columns(results: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
 
 
 def by_condition(results: pd.DataFrame) -> dict[str, pd.DataFrame]:
-    return {str(key[CONDITION]): rows for key, rows in groups(results, CONDITION)}
+    return {str(key[CONDITION]): rows for key, rows in split_by(results, CONDITION)}
 
 
 def gap_target(results: pd.DataFrame) -> str:
@@ -144,17 +144,17 @@ def on_one_reference(results: pd.DataFrame) -> pd.DataFrame:
     return with_least_reference(rows, NETWORK)
 
 
-def observed(results: pd.DataFrame, value: str) -> pd.DataFrame:
+def means_by_layout(results: pd.DataFrame, value: str) -> pd.DataFrame:
     """Give layouts by solvers, with NaN wherever a solver lacks a tree."""
-    return by_layout(scores(results, value).replace(np.inf, np.nan))
+    return averaged_by_layout(means_by_network(results, value).replace(np.inf, np.nan))
 
 
-def changes(results: pd.DataFrame, against: str, value: str = "power") -> pd.DataFrame:
-    """Give `observed` of `value / the other solver's value - 1`, taken on each network.
+def changes_against(results: pd.DataFrame, against: str, value: str = "power") -> pd.DataFrame:
+    """Give `means_by_layout` of `value / the other solver's value - 1`, taken on each network.
 
     The mean of this is what every table, plot and sentence calls the change against a solver.
     """
-    table = scores(results, value).replace(np.inf, np.nan)
+    table = means_by_network(results, value).replace(np.inf, np.nan)
     other = table.get(against, pd.Series(np.nan, table.index))
     relative = (table.div(other, axis=0) - 1).mask(table.eq(other, axis=0), 0.0)
-    return by_layout(relative.replace(np.inf, np.nan))
+    return averaged_by_layout(relative.replace(np.inf, np.nan))

@@ -9,9 +9,17 @@ from ...errors import some
 from ...problem.reference import PROOF_TOLERANCE
 from .conditions import By, keys_for, with_condition_columns
 from .intervals import Interval, mean_interval
-from .preparing import NETWORK, SECONDS, Labels, validate_results, warn
-from .roles import baseline
-from .scores import by_layout, changes, gap_target, groups, has_result, observed, scores
+from .preparing import COMPARABLE_TIME, NETWORK, Labels, validate_results, warn
+from .roles import name_of_bip
+from .scores import (
+    averaged_by_layout,
+    changes_against,
+    gap_target,
+    has_result,
+    means_by_layout,
+    means_by_network,
+    split_by,
+)
 
 _COLUMNS = [
     "solver",
@@ -66,10 +74,10 @@ def summarize(
     """
     results = validate_results(results, labels)
     keys = keys_for(results, by, usual=["set", "n"])
-    summary = summary_with_warnings(results, keys).drop(columns=SECONDS)
+    summary = summary_with_warnings(results, keys).drop(columns=COMPARABLE_TIME)
     if value is not None:
         means = pd.concat(
-            with_intervals(observed(rows, value)) for _, rows in groups(results, keys)
+            with_intervals(means_by_layout(rows, value)) for _, rows in split_by(results, keys)
         )
         names = f"mean_{value}", f"{value}_low", f"{value}_high"
         for name, column in zip(names, ["mean", "low", "high"], strict=True):
@@ -101,14 +109,17 @@ def summary_with_warnings(results: pd.DataFrame, keys: Sequence[str]) -> pd.Data
 
 def changes_from_bip(results: pd.DataFrame) -> pd.Series:
     """Give each solver's mean change in power against BIP, or NaN where either lacks a tree."""
-    return changes(results, baseline(results) or "").mean(skipna=False)
+    return changes_against(results, name_of_bip(results) or "").mean(skipna=False)
 
 
 def means_by(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     """Give only the `mean_gap` and the mean time of each group and solver, which is far quicker."""
     parts = []
-    for key, rows in groups(results, keys):
-        means = {"mean_gap": observed(rows, "gap"), SECONDS: observed(rows, SECONDS)}
+    for key, rows in split_by(results, keys):
+        means = {
+            "mean_gap": means_by_layout(rows, "gap"),
+            COMPARABLE_TIME: means_by_layout(rows, COMPARABLE_TIME),
+        }
         table = pd.DataFrame({name: own.mean(skipna=False) for name, own in means.items()})
         parts.append(table.reset_index(names="solver").assign(**key))
     return pd.concat(parts, ignore_index=True)
@@ -116,8 +127,8 @@ def means_by(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
 
 def summary_by(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     parts = [
-        _summary(rows).assign(**key)[[*key, *_COLUMNS, SECONDS]]
-        for key, rows in groups(results, keys)
+        _summary(rows).assign(**key)[[*key, *_COLUMNS, COMPARABLE_TIME]]
+        for key, rows in split_by(results, keys)
     ]
     return pd.concat(parts, ignore_index=True)
 
@@ -131,10 +142,10 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
     )
 
     def mean(column: str) -> pd.Series:
-        return observed(rows, column).mean(skipna=False)
+        return means_by_layout(rows, column).mean(skipna=False)
 
-    solved = np.isfinite(scores(rows, "power"))
-    gaps = observed(rows, "gap")
+    solved = np.isfinite(means_by_network(rows, "power"))
+    gaps = means_by_layout(rows, "gap")
     interval = with_intervals(gaps)
     proven = rows.groupby(NETWORK)["reference_proven"].all().to_numpy()
     # Here a failed repeat is one miss, and does not void the others.
@@ -155,10 +166,12 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
             no_interval=interval["reason"].astype("str"),
             gap_to=gap_target(rows),
             proven=int(proven.sum()),
-            optimal_share=by_layout(scores(tries, "hit")[proven]).mean(skipna=False),
+            optimal_share=averaged_by_layout(means_by_network(tries, "hit")[proven]).mean(
+                skipna=False
+            ),
             mean_runtime=mean("runtime"),
             mean_calibrated_runtime=mean("calibrated_runtime"),
-            **{SECONDS: mean(SECONDS)},
+            **{COMPARABLE_TIME: mean(COMPARABLE_TIME)},
             partial_gap=gaps.mean().mask(solved.all()),
             gap_to_bound=mean("to_bound"),
             ignored_rules=rows.groupby("solver")["ignored_rules"].any(),

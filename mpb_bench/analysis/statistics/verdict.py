@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ...errors import counted, some
-from .conditions import CONDITION, IS_MIXED, with_condition_columns
+from .conditions import CONDITION, IN_CHALLENGE, with_condition_columns
 from .pairwise import PairwiseTests, Ruling
 from .placing import Sentence, advice_on_time, against_the_baseline, in_its_time
-from .preparing import SECONDS, Labels, validate_results
+from .preparing import COMPARABLE_TIME, Labels, validate_results
 from .roles import own_solvers
-from .scores import by_condition, groups
+from .scores import by_condition, split_by
 
 _EVIDENCE = [
     "solver",
@@ -142,7 +142,7 @@ def _joined(sentences: list[Sentence | None]) -> tuple[str, tuple[str, ...]]:
 
 def tier_headlines(rows: pd.DataFrame) -> list[str]:
     """Give the headline of each tier by itself, where the rows hold several tiers."""
-    tiers = list(groups(rows[rows[IS_MIXED]], "set"))
+    tiers = list(split_by(rows[rows[IN_CHALLENGE]], "set"))
     if len(tiers) < 2:
         return []
     return [f"On {key['set']}: {verdict(own).headline}" for key, own in tiers]
@@ -232,6 +232,6 @@ def _notes(tests: PairwiseTests) -> tuple[str, ...]:
     notes = []
     if tests.peekers:
         notes.append(f"{some(sorted(tests.peekers))} read the stored answer, and wins nothing.")
-    if rows["timed_here"].any() and rows.loc[~rows["timed_here"], SECONDS].isna().any():
+    if rows["timed_here"].any() and rows.loc[~rows["timed_here"], COMPARABLE_TIME].isna().any():
         notes.append("Some runtimes are from another machine, and are not compared with these.")
     return tuple(notes)

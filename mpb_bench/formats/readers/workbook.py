@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from ...errors import InputError, concerning, some
+from ...errors import InputError, errors_about, some
 from ..containers import ZIP
 from ..network import ParsedNetwork
 from ..registry import Evidence, File, file_format
@@ -31,7 +31,7 @@ def read_workbook(file: File) -> ParsedNetwork:
         sheets = some(map(repr, [title, *rivals]))
         raise InputError(f"any of the sheets {sheets} could be meant; choose with --sheet")
     tables[title].notes.insert(0, f"workbook sheet {title!r}")
-    with concerning(f"sheet {title!r}"):
+    with errors_about(f"sheet {title!r}"):
         tables[title].remarks.insert(0, title)
         if are_pairs(_as_text(tables[title], 100)):
             return network_of_pairs(_as_text(tables[title], None), file.hints)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...problem.arrays import Flags, Floats
-from .spreadsheet import unguarded
+from .spreadsheet import unguard_formula
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "-"})
 
@@ -54,7 +54,7 @@ class Table:
     def texts(self, place: int) -> list[str]:
         """Give a column of names. In a text file, they may be guarded against spreadsheets."""
         cells = self.column(place)
-        return cells if self.delimiter is None else list(map(unguarded, cells))
+        return cells if self.delimiter is None else list(map(unguard_formula, cells))
 
     def below(self, first: int) -> "Table":
         return replace(self, rows=self.rows[first:], lines=self.lines[first:])

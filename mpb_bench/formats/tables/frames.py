@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ...problem.arrays import Floats
-from ...system.files import replacing
-from .spreadsheet import guarded, write_workbook
+from ...system.files import replacing_file
+from .spreadsheet import guard_formula, write_workbook
 
 
 def write_csv(frame: pd.DataFrame, path: Path) -> None:
@@ -21,11 +21,11 @@ def write_csv(frame: pd.DataFrame, path: Path) -> None:
             safe[name] = _as_text(column.to_numpy())
         elif not pd.api.types.is_numeric_dtype(column):
             texts = (value for value in column.unique() if isinstance(value, str))
-            changed = {text: guarded(text) for text in texts if guarded(text) != text}
+            changed = {text: guard_formula(text) for text in texts if guard_formula(text) != text}
             if changed:
                 safe[name] = column.astype(object).map(changed).fillna(column.astype(object))
-    with replacing(path) as draft:
-        safe.to_csv(draft, index=False, header=[guarded(str(name)) for name in frame.columns])
+    with replacing_file(path) as draft:
+        safe.to_csv(draft, index=False, header=[guard_formula(str(name)) for name in frame.columns])
 
 
 def _as_text(values: Floats) -> NDArray[np.object_]:
@@ -40,5 +40,5 @@ def write_xlsx(frames: dict[str, pd.DataFrame], path: Path) -> None:
         title: [list(map(str, frame.columns)), *frame.astype(object).to_numpy().tolist()]
         for title, frame in frames.items()
     }
-    with replacing(path) as draft:
+    with replacing_file(path) as draft:
         write_workbook(draft, dict(sheets))

@@ -21,7 +21,7 @@ from .matrices import looks_like_matrix, read_matrix, refuse_unequal_labels
 from .node_columns import are_distinct, are_marks
 from .node_table import read_nodes
 from .spaced_header import names_of_columns
-from .wkt import spread_out, wkt_column
+from .wkt import split_points, wkt_column
 
 MOST_TITLE_ROWS = 50
 
@@ -131,7 +131,7 @@ def _read_geometries(table: Table, first_data: int, place: int, hints: Hints) ->
     header = [""] * width if named is None else list(table.rows[named])
     table = table.below(first_data if named is None else named + 1)
     _require_even_rows(table, len(header))
-    coordinates = spread_out(table, place, header, settled=bool(hints.columns))
+    coordinates = split_points(table, place, header, settled=bool(hints.columns))
     roles = roles_given(hints.columns, header) if hints.columns else {}
     if not has_coordinates(roles):
         roles = coordinates | roles

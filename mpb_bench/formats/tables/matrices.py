@@ -14,7 +14,7 @@ from ..measures import DECIBELS, measure_in, network_of_matrix
 from ..network import Hints, ParsedNetwork
 from .cells import MISSING, Table, is_number, parse_number
 from .link_tables import NEGATIVE
-from .spreadsheet import unguarded
+from .spreadsheet import unguard_formula
 
 # What `write_instance` puts into the corner.
 _SETTINGS = re.compile(r"; source (\d{1,9})(?:; destinations((?: \d{1,9})+))?$")
@@ -154,7 +154,7 @@ def read_matrix(table: Table, hints: Hints) -> ParsedNetwork:
         f"a matrix of {hints.measure or measure_in(title) or 'power'} from row to column"
     )
     network = network_of_matrix(matrix, title, hints, body.notes)
-    network.labels = labels and list(map(unguarded, labels))
+    network.labels = labels and list(map(unguard_formula, labels))
     if settings := _SETTINGS.search(title):
         network.sources = [int(settings[1])]
         network.destinations = list(map(int, settings[2].split())) if settings[2] else None

@@ -42,7 +42,7 @@ def labels_in(table: Table, place: int, may_repeat: bool, is_a_name: bool) -> li
     return labels
 
 
-def marked(table: Table, place: int, role: str, from_a_map: bool) -> list[int]:
+def marked_rows(table: Table, place: int, role: str, from_a_map: bool) -> list[int]:
     cells = [cell.lower() for cell in table.column(place)]
     yes = _YES | {role}
     if (yes | _NO).issuperset(cells):
@@ -83,7 +83,7 @@ def are_marks(cells: list[str]) -> bool:
     return (_YES | _NO).issuperset(cell.lower() for cell in cells)
 
 
-def constant(table: Table, header: list[str], name: str) -> float | None:
+def constant_column(table: Table, header: list[str], name: str) -> float | None:
     """Give a setting of the whole network, from a column of that name with one value throughout."""
     if name not in header or len(set(table.column(header.index(name)))) != 1:
         return None

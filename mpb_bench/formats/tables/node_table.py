@@ -11,7 +11,7 @@ from .angles import degrees, look_like_degrees
 from .cells import Table, parse_number
 from .columns import Roles, role_of, unit_of, words_in
 from .data_columns import data_in
-from .node_columns import constant, labels_in, marked, read_maxima
+from .node_columns import constant_column, labels_in, marked_rows, read_maxima
 from .unplaced import settle_the_unplaced
 
 _TOTALS = {"total", "totals", "grand total", "sum", "summe", "gesamt", "average", "mean"}
@@ -51,12 +51,12 @@ def read_nodes(
     elif not hints.columns and "max_power" not in hints.chosen:
         _refuse_outputs(header)
     if "source" in roles and "source" not in hints.chosen:
-        network.sources = marked(table, roles["source"], "source", from_a_map)
+        network.sources = marked_rows(table, roles["source"], "source", from_a_map)
     if "destination" in roles and "destinations" not in hints.chosen:
-        wanted = marked(table, roles["destination"], "destination", from_a_map)
+        wanted = marked_rows(table, roles["destination"], "destination", from_a_map)
         network.destinations = wanted or None
-    network.alpha = constant(table, header, "alpha")
-    network.fixed_cost = constant(table, header, "fixed_cost") or 0.0
+    network.alpha = constant_column(table, header, "alpha")
+    network.fixed_cost = constant_column(table, header, "fixed_cost") or 0.0
 
     settings = [name for name in ("alpha", "fixed_cost") if getattr(network, name)]
     taken = [*used.values(), *map(header.index, settings)]

@@ -13,13 +13,13 @@ FORBIDDEN_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\u
 _LONGEST_CELL = 32_767
 
 
-def guarded(text: str) -> str:
+def guard_formula(text: str) -> str:
     """Guard text for CSV, where an apostrophe in front alone can say "this is no formula"."""
     return f"'{text}" if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
-def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and guarded(text[1:]) == text else text
+def unguard_formula(text: str) -> str:
+    return text[1:] if text.startswith("'") and guard_formula(text[1:]) == text else text
 
 
 def write_workbook(path: Path, sheets: dict[str, Iterable[Sequence[object]]]) -> None:

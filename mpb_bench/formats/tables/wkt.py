@@ -23,7 +23,7 @@ def wkt_column(rows: list[list[str]]) -> tuple[int, int] | None:
     return None
 
 
-def spread_out(table: Table, place: int, header: list[str], settled: bool) -> Roles:
+def split_points(table: Table, place: int, header: list[str], settled: bool) -> Roles:
     """Give the coordinates columns of their own, NAME.1 to NAME.3, and return their roles."""
     rows = []
     lines = []

@@ -15,7 +15,7 @@ from ...problem.data import LinkData
 from ...problem.instance import Instance
 from ...problem.integer_program import ilp_model
 from ...problem.text import matrix_text
-from ...system.files import replacing, write_text
+from ...system.files import replacing_file, write_text
 from ..network_record import record_of
 from ..readers.matlab import SETTINGS
 from ..set_file import SUFFIX, StoredSet, write_set
@@ -47,7 +47,7 @@ def write_instance(instance: Instance, path: str | os.PathLike[str], *, data: bo
         case ".mps" | ".lp":
             ilp_model(instance).write(file)
         case ".npy":
-            with replacing(file) as draft, draft.open("wb") as stream:
+            with replacing_file(file) as draft, draft.open("wb") as stream:
                 np.save(stream, instance.matrix)
         case ".mat":
             _write_matlab(instance, file)
@@ -134,7 +134,7 @@ def _write_matlab(instance: Instance, file: Path) -> None:
     if instance.points is None and instance.is_priced:
         variables["needs"] = instance.needs(*np.ogrid[: instance.n, : instance.n])
     variables |= instance.node_data
-    with replacing(file) as draft, draft.open("wb") as stream:
+    with replacing_file(file) as draft, draft.open("wb") as stream:
         savemat(stream, {name: value for name, value in variables.items() if value is not None})
 
 

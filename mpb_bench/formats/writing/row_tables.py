@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ...problem.instance import Instance
-from ...system.files import replacing
+from ...system.files import replacing_file
 from ..tables.angles import look_like_degrees
 from ..tables.columns import DATA_PREFIX, role_of
-from ..tables.spreadsheet import guarded, write_workbook
+from ..tables.spreadsheet import guard_formula, write_workbook
 
 Records = list[dict[str, Any]]
 
@@ -43,10 +43,12 @@ def write_records(file: Path, records: Records) -> None:
 
 
 def write_rows(file: Path, rows: Iterable[Sequence[object]]) -> None:
-    with replacing(file) as draft:
+    with replacing_file(file) as draft:
         if file.suffix.lower() == ".xlsx":
             write_workbook(draft, {"nodes": rows})
             return
         with draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
             writer = csv.writer(stream, delimiter="\t" if file.suffix.lower() == ".tsv" else ",")
-            writer.writerows([guarded(c) if isinstance(c, str) else c for c in row] for row in rows)
+            writer.writerows(
+                [guard_formula(c) if isinstance(c, str) else c for c in row] for row in rows
+            )

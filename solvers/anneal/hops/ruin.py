@@ -7,7 +7,7 @@ import math
 
 from mpb_bench.kernels import step
 
-from ...common.records import below, uniform
+from ...common.records import random_below, uniform
 from .state import NOBODY, State, level_for, set_level
 
 # The shares of the kinds of ruin. The rest raise a transmitter, and silence others in its range.
@@ -23,7 +23,7 @@ _MOST_SHRINKING = 0.4
 
 @step
 def ruin(state: State) -> int:
-    number = state.on[below(state, state.counters[0].on)]
+    number = state.on[random_below(state, state.counters[0].on)]
     kind = uniform(state)
     if kind < _LOWERING:
         return _lower(state, number)
@@ -63,7 +63,7 @@ def _move(state: State, number: int) -> int:
 def _reach_a_relay(state: State, number: int) -> int:
     """Let another transmitter's node reach this one, which may bring it forward."""
     relay = state.transmitters[number].node
-    sender = state.transmitters[state.on[below(state, state.counters[0].on)]].node
+    sender = state.transmitters[state.on[random_below(state, state.counters[0].on)]].node
     link = state.incoming[relay, sender]
     if link.transmitter != NOBODY and link.level > state.transmitters[link.transmitter].level:
         set_level(state, link.transmitter, link.level)
@@ -75,7 +75,7 @@ def _reach_a_relay(state: State, number: int) -> int:
 def _raise_and_silence(state: State, number: int) -> int:
     rise = 2 * state.transmitters[number].power * uniform(state)
     if uniform(state) < _RAISES_ANYONE:
-        number = below(state, len(state.transmitters))
+        number = random_below(state, len(state.transmitters))
     own = state.transmitters[number]
     set_level(state, number, max(level_for(state, number, own.power + rise), 1))
     _silence_within(state, number, uniform(state))
@@ -104,8 +104,8 @@ def copy_from_donor(state: State) -> int:
     state.counters[0].work += len(state.transmitters)
     if not differing:
         return NOBODY
-    centre = state.transmitters[state.queue[below(state, differing)]].node
-    edge = state.transmitters[state.queue[below(state, differing)]].node
+    centre = state.transmitters[state.queue[random_below(state, differing)]].node
+    edge = state.transmitters[state.queue[random_below(state, differing)]].node
     radius = state.incoming[centre, edge].cost * uniform(state)
     for number in state.queue[:differing]:
         own = state.transmitters[number]

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mpb_bench.kernels import Floats, Ints, step
 
-from ...common.records import Records, record
+from ...common.records import Records, record_type
 
 Small = NDArray[np.int32]
 
@@ -18,7 +18,7 @@ FAR = 2**30
 """The depth of a node that does not get the message in time."""
 NOBODY = -1
 
-TRANSMITTER = record(
+TRANSMITTER = record_type(
     power="f8",
     start="i8",  # of its receivers in the lists
     node="i4",
@@ -30,21 +30,21 @@ TRANSMITTER = record(
     place="i4",  # among those that are on
     is_changed="?",
 )
-NODE = record(
+NODE = record_type(
     first="i4",  # its transmitters are those from `first` up to `end`
     end="i4",
     sending="i4",  # how many of them are on
     kept_sender="i4",  # the transmitter that it heard first, before this step
     is_wanted="?",
 )
-HEARD = record(
+HEARD = record_type(
     depth="i4",
     sender="i4",
     covers="i4",  # the transmitters that reach it in time
     earliest="i4",  # those of them that reach it at its depth
 )
-LINK = record(cost="f8", transmitter="i4", level="i4")
-COUNTERS = record(
+LINK = record_type(cost="f8", transmitter="i4", level="i4")
+COUNTERS = record_type(
     random="u8",
     limit="i8",
     source="i8",

@@ -7,7 +7,7 @@ import math
 
 from mpb_bench.kernels import inline, step
 
-from ...common.records import below, uniform
+from ...common.records import random_below, uniform
 from .ruin import copy_from_donor, ruin
 from .state import FAR, NOBODY, State, exact_total, flood, keep, set_level, undo
 
@@ -51,7 +51,7 @@ def _repair(state: State, avoided: int) -> bool:
         flood(state)
         if not counters.missed:
             return True
-        target = state.missed[below(state, counters.missed)]
+        target = state.missed[random_below(state, counters.missed)]
         if not _reach(state, target, avoided):
             break
     return False
@@ -172,7 +172,7 @@ def trim(state: State) -> None:
         first = count
         for number in state.on[: counters.on]:
             if state.transmitters[number].is_changed == has_changed:
-                place = first + below(state, count - first + 1)
+                place = first + random_below(state, count - first + 1)
                 order[count] = order[place]
                 order[place] = number
                 count += 1

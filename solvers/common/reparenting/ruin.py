@@ -5,7 +5,7 @@ An *orphan* has lost its parent, and needs one.
 
 from mpb_bench.kernels import link_cost, step
 
-from ..records import below, uniform
+from ..records import random_below, uniform
 from .state import (
     NOBODY,
     OUTSIDE,
@@ -82,7 +82,7 @@ def _release_the_farthest(state: State, centre: int) -> None:
     child = nodes[centre].first_child
     while child >= 0:
         count += 1
-        if not below(state, count):
+        if not random_below(state, count):
             least = link_cost(state.links, centre, child)
         child = nodes[child].next_sibling
     child = nodes[centre].first_child

@@ -45,7 +45,7 @@ def asks_python(instance: mpb.Instance) -> bool:
     return not instance.problem.is_by_node or bool(instance.problem.other_constraints)
 
 
-def searched(
+def search_by_reparenting(
     instance: mpb.Instance,
     start: Ints | None,
     context: mpb.Context,

@@ -10,7 +10,7 @@ import numpy as np
 
 from mpb_bench.kernels import Ints, Links, NodeTerms, inline, link_cost, node_term, step
 
-from ..records import Records, record
+from ..records import Records, record_type
 
 NOBODY = -1
 """The parent of the source, and of an orphan."""
@@ -19,7 +19,7 @@ OUTSIDE = -2
 FORBIDDEN = 1e100
 """Stands for an infinite term. It counts once more for each child, so that fewer are better."""
 
-NODE = record(
+NODE = record_type(
     term="f8",
     kept_term="f8",  # before this step
     parent="i8",
@@ -32,9 +32,9 @@ NODE = record(
     is_changed="?",
     is_stale="?",  # whether the term must be worked out again
 )
-KNOWN = record(key="u8", term="f8")
+KNOWN = record_type(key="u8", term="f8")
 KNOWN_TERMS = 2**16
-COUNTERS = record(
+COUNTERS = record_type(
     random="u8",
     limit="i8",  # of hops, or 0
     changed="i8",

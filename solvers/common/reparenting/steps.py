@@ -7,7 +7,7 @@ import math
 
 from mpb_bench.kernels import inline, step
 
-from ..records import below, uniform
+from ..records import random_below, uniform
 from .ruin import copy_from_donor, ruin
 from .state import (
     FORBIDDEN,
@@ -45,7 +45,7 @@ def take_steps(state: State, steps: int, hot: float, cold: float, crosses: bool)
     counters = state.counters[0]
     counters.work = 0
     while counters.work < steps * WORK_A_STEP:
-        centre = below(state, len(state.nodes))
+        centre = random_below(state, len(state.nodes))
         counters.work += 2
         if crosses and state.nodes[centre].parent == state.nodes[centre].donor_parent:
             continue
@@ -76,7 +76,7 @@ def _repair(state: State) -> bool:
         if not counters.orphans:
             _prune(state)
             return True
-        place = below(state, counters.orphans)
+        place = random_below(state, counters.orphans)
         orphan = state.orphans[place]
         counters.orphans -= 1
         state.orphans[place] = state.orphans[counters.orphans]

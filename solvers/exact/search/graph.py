@@ -12,7 +12,7 @@ import numpy as np
 
 from mpb_bench.kernels import Flags, Floats, step
 
-from ...common.bitsets import Bits, lowest, packed, unpacked
+from ...common.bitsets import Bits, lowest_bit, packed, unpacked
 from ...common.levels import Levels
 from ...common.routes import shortest_routes
 
@@ -60,7 +60,7 @@ def _rule_out_by_lowering(levels: Levels, level: int, may_follow: Flags) -> None
         for word in range(levels.disc.shape[1]):
             left = levels.disc[level, word] & ~levels.disc[given, word]
             while left and needed < cost:
-                needed = max(needed, price[64 * word + lowest(left)])
+                needed = max(needed, price[64 * word + lowest_bit(left)])
                 left &= left - 1
         if needed < cost:
             may_follow[given, level] = False

@@ -15,7 +15,7 @@ import numpy as np
 
 from mpb_bench.kernels import Flags, Floats, kernel
 
-from ...common.bitsets import Bits, lowest
+from ...common.bitsets import Bits, lowest_bit
 from .simplex import (
     COLUMNS,
     ROWS,
@@ -136,7 +136,7 @@ def safe_bound(cost: Floats, alive: Flags, rows: Bits, multipliers: Floats) -> t
             for word in range(rows.shape[1]):
                 members = rows[row, word]
                 while members:
-                    charged[64 * word + lowest(members)] += multipliers[row]
+                    charged[64 * word + lowest_bit(members)] += multipliers[row]
                     members &= members - 1
     rounding = (len(rows) + len(cost) + 2) * 2.0**-52
     bound *= 1 - rounding
@@ -160,6 +160,6 @@ def weights(rows: Bits, x: Floats) -> Floats:
         for word in range(len(used)):
             members = rows[row, word] & used[word]
             while members:
-                sums[row] += x[64 * word + lowest(members)]
+                sums[row] += x[64 * word + lowest_bit(members)]
                 members &= members - 1
     return sums

@@ -13,7 +13,7 @@ import numpy as np
 
 from mpb_bench.kernels import Flags, Floats, Ints, inline, kernel, step
 
-from ...common.bitsets import Bits, add, assign, has, intersect, lowest, meets, subtract, unite
+from ...common.bitsets import Bits, add, assign, has, intersect, lowest_bit, meets, subtract, unite
 from .graph import Graph
 
 _EMPTY = 1e-7
@@ -103,7 +103,7 @@ def _arrived(support: FlowNetwork, ends: Bits, among: Bits) -> float:
     for word in range(len(ends)):
         members = ends[word] & among[word]
         while members:
-            total += support.stranded[64 * word + lowest(members)]
+            total += support.stranded[64 * word + lowest_bit(members)]
             members &= members - 1
     return total
 
@@ -154,7 +154,7 @@ def _max_flow(support: FlowNetwork) -> float:
         for word in range(len(support.last)):
             ends = support.exited[word] & support.last[word]
             while ends:
-                total += _augment(support, 2 * (64 * word + lowest(ends)) + 1)
+                total += _augment(support, 2 * (64 * word + lowest_bit(ends)) + 1)
                 ends &= ends - 1
     return total
 
@@ -211,7 +211,7 @@ def _visit(
         fresh = vertices[word] & ~seen[word]
         seen[word] |= fresh
         while fresh:
-            there = 2 * (64 * word + lowest(fresh)) + side
+            there = 2 * (64 * word + lowest_bit(fresh)) + side
             support.came_from[there] = origin
             support.queue[length] = there
             length += 1
@@ -322,7 +322,7 @@ def _cut_around(
             fresh = cut[word] & ~done[word]
             done[word] |= fresh
             while fresh:
-                unite(cut, inward[64 * word + lowest(fresh)])
+                unite(cut, inward[64 * word + lowest_bit(fresh)])
                 fresh &= fresh - 1
                 grew = True
     intersect(cut, border)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from mpb_bench.kernels import Flags, Floats, Ints, inline, step
 
-from ...common.bitsets import Bits, has, lowest
+from ...common.bitsets import Bits, has, lowest_bit
 from .vectors import aligned_zeros, dot, padded, subtract
 
 # The places in `Tableau.sizes`.
@@ -110,7 +110,7 @@ def _list_runs(program: Program, row: int) -> None:
         changes = members ^ (members << 1 | carry)
         carry = (members >> 63) & 1
         while changes:
-            end = program.column[64 * word + lowest(changes)]
+            end = program.column[64 * word + lowest_bit(changes)]
             changes &= changes - 1
             # A run or a gap that holds no column is none.
             if count and runs[count] == end:

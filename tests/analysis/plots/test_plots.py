@@ -8,7 +8,7 @@ from matplotlib import pyplot
 from networks import PAPER_MATRIX, network
 
 import mpb_bench as mpb
-from mpb_bench.analysis.plots.looks import looks
+from mpb_bench.analysis.plots.looks import colours_and_markers
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::mpb_bench.analysis.statistics.preparing.ComparisonWarning"
@@ -58,9 +58,9 @@ def test_the_pareto_front_leaves_out_what_is_beaten_on_both_counts():
 
 def test_twelve_solvers_look_different_and_keep_their_colours():
     names = ["bip", "anneal", *(f"idea-{k}" for k in range(10))]
-    colours, _ = looks(names)
+    colours, _ = colours_and_markers(names)
     assert len(set(colours.values())) == 12
-    assert looks(["idea-7", "newcomer"])[0]["idea-7"] == colours["idea-7"]
+    assert colours_and_markers(["idea-7", "newcomer"])[0]["idea-7"] == colours["idea-7"]
 
 
 def test_a_tree_is_drawn_with_its_ranges_and_changed_transmissions():
@@ -123,10 +123,10 @@ def test_every_stored_solver_has_a_look_of_its_own_that_no_neighbour_changes():
         for name in mpb.load_standings("paper/n10")["solver"].unique()
         if "per_node" not in name
     ]
-    colours, markers = looks([*solvers, "mine"])
+    colours, markers = colours_and_markers([*solvers, "mine"])
     assert len({(colours[name], markers[name]) for name in colours}) == len(colours)
     for name in colours:
-        assert looks([name, "other"])[1][name] == markers[name]
+        assert colours_and_markers([name, "other"])[1][name] == markers[name]
 
 
 def test_a_plot_follows_the_theme_but_on_a_journals_axes():
