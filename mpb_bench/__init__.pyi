@@ -27,9 +27,9 @@ from .analysis.statistics.comparison import mean_ranks as mean_ranks
 from .analysis.statistics.explaining import explain as explain
 from .analysis.statistics.paper import paper_moves as paper_moves
 from .analysis.statistics.paper import paper_table as paper_table
-from .analysis.statistics.per_network import network_table as network_table
 from .analysis.statistics.profiles import performance_profile as performance_profile
 from .analysis.statistics.proving import proof_table as proof_table
+from .analysis.statistics.summary import network_table as network_table
 from .analysis.statistics.summary import summarize as summarize
 from .analysis.statistics.verdict import Verdict as Verdict
 from .analysis.statistics.verdict import verdict as verdict
@@ -49,9 +49,9 @@ from .formats.networkx_graphs import to_networkx as to_networkx
 from .formats.reading import read_instance as read_instance
 from .formats.writing.networks import write_instance as write_instance
 from .formats.writing.trees import write_tree as write_tree
-from .plugins.credit import Credit as Credit
 from .plugins.discovery import load_plugin as load_plugin
 from .plugins.options import Range as Range
+from .plugins.registry import Credit as Credit
 from .plugins.registry import improver as improver
 from .plugins.registry import solver as solver
 from .plugins.rules import constraint as constraint
@@ -59,7 +59,7 @@ from .plugins.rules import link_costs as link_costs
 from .plugins.rules import link_groups as link_groups
 from .plugins.rules import node_cost as node_cost
 from .plugins.rules import objective as objective
-from .problem.geometry import EARTH_RADIUS as EARTH_RADIUS
+from .problem.costs import EARTH_RADIUS as EARTH_RADIUS
 from .problem.instance import Instance as Instance
 from .problem.integer_program import Model as Model
 from .problem.integer_program import ilp_model as ilp_model

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from enum import StrEnum
 
-from ..plugins.credit import Credit
 from ..plugins.discovery import available_solvers, built_in_names
 from ..plugins.options import is_false
+from ..plugins.registry import Credit
 from ..plugins.syntax import settings_in, split_stages, stage_names
 
 

@@ -1,22 +1,23 @@
 """Seeded families of networks, at the paper's scale of a 5 x 5 square."""
 
 import math
+import re
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..errors import InputError, unknown_name
 from ..problem import validation
 from ..problem.arrays import Floats
-from ..problem.geometry import portable_power
+from ..problem.costs import portable_power
 from ..problem.instance import Instance
 from ..problem.limits import check_matrix_nodes, check_nodes
 from ..problem.radio import Radio, checked_radio
 from .challenge import CHALLENGE, challenge_network
-from .draws import Draw, checked_draws
 from .placements import PLACEMENTS, SIDE
 
 _DECIMALS = 6
@@ -25,6 +26,17 @@ _MOST_DRAWS = 1000
 _MOST_DRAWN_NODES = 200_000
 # With a radio, the square is so large that this many nodes lie within a node's longest range.
 _NODES_IN_RANGE = 25
+Draw = Callable[[np.random.Generator, int], ArrayLike]
+
+_DISTRIBUTIONS = (
+    "uniform",
+    "integers",
+    "normal",
+    "lognormal",
+    "exponential",
+    "poisson",
+    "binomial",
+)
 
 
 def _presets(n: int) -> dict[str, dict[str, Any]]:
@@ -223,3 +235,33 @@ def _to_five_digits(values: Floats) -> Floats:
     is_unsure = is_near_a_half | (whole <= 10**4) | (whole >= 10**5)
     rounded[is_unsure] = [float(f"{value:.5g}") for value in values[is_unsure].tolist()]
     return rounded
+
+
+def checked_draws(columns: Mapping[str, Draw | str] | None) -> dict[str, Draw]:
+    if columns is not None and not isinstance(columns, Mapping):
+        raise InputError(
+            f'node_data is such as {{"battery": "uniform(1, 5)"}}, not {columns!r:.60}'
+        )
+    return {
+        name: own if callable(own) else _from_text(own) for name, own in (columns or {}).items()
+    }
+
+
+def _from_text(text: object) -> Draw:
+    call = re.fullmatch(r"\s*(\w+)\(([-+\d.e, ]*)\)\s*", str(text))
+    refusal = InputError(
+        f"a column is drawn as in uniform(1, 5), by {', '.join(_DISTRIBUTIONS)}; not as "
+        f"{text!r:.60}"
+    )
+    if call is None or call[1] not in _DISTRIBUTIONS:
+        raise refusal
+
+    def draw(rng: np.random.Generator, n: int) -> ArrayLike:
+        try:
+            numbers = [float(word) for word in call[2].split(",")]
+            arguments = [int(own) if own.is_integer() else own for own in numbers]
+            return np.asarray(getattr(rng, call[1])(*arguments, size=n))
+        except (TypeError, ValueError):
+            raise refusal from None
+
+    return draw

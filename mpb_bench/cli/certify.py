@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
+import mpb_bench as mpb
+
 from ..errors import InputError
 from . import options
 
@@ -48,9 +50,7 @@ def certify(
     **reading: Any,
 ) -> None:
     """Improve and prove the references of stored networks."""
-    from ..catalog.sets import list_sets
     from ..plugins.discovery import load_plugins
-    from ..running import certify as references
     from ..running.import_records import adopt_records
     from ..running.reference_files import check_references
     from .terminal import print_table
@@ -63,11 +63,11 @@ def certify(
         print_table("Records", adopt_records(instances, records, problem, **reading))
         return
     if check and not proofs:
-        rows = check_references(instances or list_sets(), problem, **reading)
+        rows = check_references(instances or mpb.list_sets(), problem, **reading)
     elif not instances:
         raise InputError("name the sets, files or folders to certify")
     else:
-        rows = references.certify(
+        rows = mpb.certify(
             instances,
             spec,
             time_limit,

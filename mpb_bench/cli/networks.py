@@ -1,16 +1,14 @@
 """The commands that make, write and show networks: `generate`, `export` and `show`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
+import mpb_bench as mpb
+
 from ..errors import InputError, unknown_name
 from . import options
-
-if TYPE_CHECKING:
-    from ..problem.instance import Instance
-    from ..problem.solution import Solution
 
 
 def generate(
@@ -55,14 +53,9 @@ def generate(
     ] = None,
 ) -> None:
     """Make a seeded, stored set of random networks."""
-    from ..catalog.generators import generate as generate_networks
-    from ..catalog.sets import save_set
-
     out = out or Path(f"my-{family}")
-    files: dict[Path, list[int]] = {}
-    for n in dict.fromkeys(sizes or [25, 50]):
-        files.setdefault(out if out.suffix == ".jsonl" else out / f"n{n}.jsonl", []).append(n)
-    for file in filter(Path.exists, files):
+    files = {n: out if out.suffix == ".jsonl" else out / f"n{n}.jsonl" for n in sizes or [25, 50]}
+    for file in filter(Path.exists, files.values()):
         raise InputError(f"{file} exists, and may hold references; choose another --out")
     given = {
         "alpha": alpha,
@@ -76,12 +69,11 @@ def generate(
     }
     settings: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     # All are drawn before any is saved, so that bad input leaves no file.
-    sets: dict[Path, list[Any]] = {file: [] for file in files}
-    for file, own_sizes in files.items():
-        for n in own_sizes:
-            sets[file] += generate_networks(family, n, count, seed, name=out.stem, **settings)
+    sets: dict[Path, list[mpb.Instance]] = {file: [] for file in files.values()}
+    for n, file in files.items():
+        sets[file] += mpb.generate(family, n, count, seed, name=out.stem, **settings)
     for file, networks in sets.items():
-        save_set(networks, file, family=family, seed=seed, **settings)
+        mpb.save_set(networks, file, family=family, seed=seed, **settings)
         print(f"{file}: {len(networks)} networks")
 
 
@@ -148,30 +140,27 @@ def show(
     problem: options.Problem = None,
 ) -> None:
     """Show one network, with its best known tree and its bound."""
-    from ..catalog.problems import with_problem
-    from ..catalog.references import best_known, one_network
+    from ..catalog.references import one_network
     from ..plugins.discovery import load_plugins
 
     options.check_plot_path(plot)
     load_plugins(plugins or [])
     network = one_network(name)
-    network = with_problem(network, problem) if problem else network
+    network = mpb.with_problem(network, problem) if problem else network
     own = _tree_in(results or Path("results"), network, spec) if results or spec else None
     print(network.name, *(f"  {key}: {text}" for key, text in _facts(network).items()), sep="\n")
     if own is not None:
         print(own)
     if plot is not None:
-        from ..analysis.plots.difference import plot_difference
         from ..analysis.plots.style import save_figure
-        from ..analysis.plots.trees import plot_tree
 
         if own is not None and network.reference is not None:
-            save_figure(plot_difference(own, best_known(network)), plot)
+            save_figure(mpb.plot_difference(own, mpb.best_known(network)), plot)
         else:
-            save_figure(plot_tree(own or best_known(network)), plot)
+            save_figure(mpb.plot_tree(own or mpb.best_known(network)), plot)
 
 
-def _facts(network: "Instance") -> dict[str, str | float]:
+def _facts(network: "mpb.Instance") -> dict[str, str | float]:
     facts = {"set": network.set_name, **network._facts(), **network.attributes}
     facts.pop("optimum", None)
     facts.pop("best known", None)
@@ -187,13 +176,11 @@ def _facts(network: "Instance") -> dict[str, str | float]:
     return facts
 
 
-def _tree_in(folder: Path, network: "Instance", spec: str | None) -> "Solution":
+def _tree_in(folder: Path, network: "mpb.Instance", spec: str | None) -> "mpb.Solution":
     """Give the solver's best tree, or without a spec the folder's."""
     from dataclasses import replace
 
-    from ..store.results import load_results, load_solution
-
-    rows = load_results(folder)
+    rows = mpb.load_results(folder)
     rows = rows[rows["digest"].eq(network.digest) & rows["power"].notna()]
     if rows.empty:
         raise InputError(f"{folder} has no tree of {network.name}")
@@ -201,6 +188,6 @@ def _tree_in(folder: Path, network: "Instance", spec: str | None) -> "Solution":
         if spec not in set(rows["solver"]):
             raise unknown_name(f"solver with a tree of {network.name}:", spec, rows["solver"])
         rows = rows[rows["solver"] == spec]
-    found = load_solution(folder, rows.loc[rows["power"].idxmin()])
+    found = mpb.load_solution(folder, rows.loc[rows["power"].idxmin()])
     # The gap is to today's record, which may have fallen since the run.
     return replace(found, instance=replace(found.instance, reference=network.reference))

@@ -6,6 +6,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+import mpb_bench as mpb
+
 from ..errors import InputError, counted, some
 from . import options
 
@@ -23,20 +25,17 @@ def report(
     ] = None,
 ) -> None:
     """Write DIR/report.html, with tables and figures beside it."""
-    from ..analysis.report.page import write_report
-
     names = _by_spec(labels or [], folder, standings)
-    print(write_report(folder, standings, solvers or None, names))
+    print(mpb.write_report(folder, standings, solvers or None, names))
 
 
 def _by_spec(labels: list[str], folder: Path, standings: bool) -> dict[str, str]:
     """Split each SPEC=NAME. Both may hold "=", so the longest spec that fits decides."""
-    from ..store.results import load_results
     from ..store.stored_rivals import with_standings
 
     if not labels:
         return {}
-    rows = load_results(folder)
+    rows = mpb.load_results(folder)
     specs = {"bip", *(with_standings(rows) if standings else rows)["solver"]}
     names = {}
     for text in labels:
@@ -59,10 +58,9 @@ def standings(
     jobs: options.Jobs = None,
 ) -> None:
     """Show the built-in heuristics' stored results, or rebuild them."""
-    from ..analysis.report.record_table import record_table
     from ..analysis.report.summaries import leaderboard
-    from ..catalog.sets import load_set, sets_named
-    from ..store.stored_rivals import load_standings
+    from ..analysis.report.tables import record_table
+    from ..catalog.sets import sets_named
     from .terminal import print_table
 
     if rebuild:
@@ -73,10 +71,10 @@ def standings(
     names = sets_named(sets or ["paper"])
     tiers = [name for name in names if name.startswith("challenge/")]
     for name in tiers:
-        for table in leaderboard(load_standings(name)), record_table(load_set(name)):
+        for table in leaderboard(mpb.load_standings(name)), record_table(mpb.load_set(name)):
             print_table(f"{table.title} of {name}", table.shown, table.note)
     if others := [name for name in names if name not in tiers]:
-        table = leaderboard(load_standings(others))
+        table = leaderboard(mpb.load_standings(others))
         print_table(table.title, table.shown, table.note)
 
 

@@ -76,9 +76,9 @@ def run(
     """Run solvers over networks, reusing the rows that are stored."""
     from ..running.runner import Execution, extended, rehearse, run_suite
     from ..running.suite import Suite, load_suite
-    from ..store.failures import failure_sentences
     from ..store.rows import FAILURES
     from ..store.shards import checked_shard
+    from ..store.troubles import failure_sentences
 
     asked = extended(
         Suite() if suite is None else load_suite(suite),

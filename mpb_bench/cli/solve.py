@@ -6,16 +6,15 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
+
+import mpb_bench as mpb
 
 from ..errors import InputError
 from ..plugins.syntax import DEFAULT_SOLVER
 from . import options
-
-if TYPE_CHECKING:
-    from ..problem.solution import Solution
 
 _MOST_TRANSMITTERS_SHOWN = 40
 _MOST_SETTINGS_SHOWN = 500
@@ -49,38 +48,33 @@ def solve(
     **reading: Any,
 ) -> None:
     """Find a broadcast tree for one network."""
-    from ..catalog.problems import with_problem
-    from ..errors import InvalidTreeError
-    from ..formats.reading import read_instance
-    from ..formats.writing.trees import check_tree_path, tree_as_json, write_tree
+    from ..formats.writing.trees import check_tree_path, tree_as_json
     from ..plugins.discovery import load_plugins
-    from ..solving.pipeline import solve as solve_instance
 
     options.check_plot_path(plot)
     if out is not None and out.resolve() == file.resolve():
         raise InputError(f"--out would overwrite the network itself, {file}; choose another name")
     load_plugins(plugins or [])
-    instance = read_instance(file, **reading)
+    instance = mpb.read_instance(file, **reading)
     if problem:
-        instance = with_problem(instance, problem)
+        instance = mpb.with_problem(instance, problem)
     if out is not None:
         check_tree_path(instance, out)
     print(f"Read {instance.reading}", file=sys.stderr)
     try:
         with _prints_on_stderr():
-            solution = solve_instance(instance, spec, seed, time_limit)
-    except InvalidTreeError as error:
+            solution = mpb.solve(instance, spec, seed, time_limit)
+    except mpb.InvalidTreeError as error:
         print(f"{spec} returned an invalid tree: {error}", file=sys.stderr)
         raise Exit(1) from None
 
     print(json.dumps(tree_as_json(solution)) if as_json else _described(solution), flush=True)
     if out is not None:
-        write_tree(solution, out)
+        mpb.write_tree(solution, out)
     if plot is not None:
         from ..analysis.plots.style import save_figure
-        from ..analysis.plots.trees import plot_tree
 
-        save_figure(plot_tree(solution), plot)
+        save_figure(mpb.plot_tree(solution), plot)
 
 
 @contextmanager
@@ -99,7 +93,7 @@ def _prints_on_stderr() -> Iterator[None]:
         os.close(stdout)
 
 
-def _described(solution: "Solution") -> str:
+def _described(solution: "mpb.Solution") -> str:
     """List the transmitters in the order in which the message gets to them."""
     from ..errors import some
 

@@ -7,6 +7,8 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+import mpb_bench as mpb
+
 from . import options
 
 _NAME_WIDTH = 16
@@ -20,7 +22,7 @@ def list_all(
     ] = False,
 ) -> None:
     """List the solvers and rules with their options, the sets and the suites."""
-    from ..catalog.sets import counts_of, list_sets
+    from ..catalog.sets import counts_of
     from ..plugins.discovery import load_plugins
     from ..problem.rules import FORMS
     from ..running.suite import built_in_suites, load_suite
@@ -34,7 +36,7 @@ def list_all(
     for heading, kinds in headings.items():
         print(heading, *_plugins_of(kinds, tuning), "", sep="\n")
     print("Sets")
-    for name in list_sets():
+    for name in mpb.list_sets():
         networks, proven = counts_of(name)
         print(f"  {name:<{_NAME_WIDTH}} {networks:>3} networks, {proven} with a proven optimum")
     print("\nSuites")

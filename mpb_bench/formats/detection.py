@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..problem.instance import Instance
 from . import readers
 from .containers import unpacked
-from .network import Hints, ParsedNetwork
+from .network import ParsedNetwork, ReadOptions
 from .registry import START, Evidence, File, Format, registered
 from .text import read_bytes
 
@@ -34,8 +34,8 @@ def _suffix(path: Path) -> str:
     return Path(path.name.lower().removesuffix(".gz")).suffix
 
 
-def read_any(path: Path, hints: Hints, encoding: str | None) -> ParsedNetwork | Instance:
-    file = File(unpacked(read_bytes(path), _suffix(path)), _suffix(path), hints, encoding)
+def read_any(path: Path, options: ReadOptions, encoding: str | None) -> ParsedNetwork | Instance:
+    file = File(unpacked(read_bytes(path), _suffix(path)), _suffix(path), options, encoding)
     # Binary formats are asked first, since the others need the file as text.
     chosen = _likeliest(file, is_binary=True) or _likeliest(file, is_binary=False)
     assert chosen is not None

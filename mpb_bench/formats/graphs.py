@@ -1,4 +1,8 @@
-"""What GML, GraphML and JSON graphs share: nodes with places, or else edges with costs."""
+"""What GML, GraphML and JSON graphs share: nodes with places, or else edges with costs.
+
+Nodes and edges come as *records*, which are dicts of their attributes. An attribute's *role* is
+what its name says that it holds, such as x, lat or power.
+"""
 
 import re
 from dataclasses import replace
@@ -8,12 +12,12 @@ from ..errors import InputError
 from ..problem.arrays import Floats
 from ..problem.data import Unread
 from .link_lists import network_of_list
-from .network import Hints, ParsedNetwork
+from .network import ParsedNetwork, ReadOptions
 from .node_rows import coordinates_in, counted_as, nodes_of
 from .tables.columns import has_coordinates, role_of, roles_given, roles_in
 from .tables.data_columns import data_in, table_of
 from .tables.link_tables import LINK_VALUES, links_in
-from .tables.node_columns import are_distinct
+from .tables.node_table import are_distinct
 
 # WGS 84, NAD83, NAD27, ETRS89, GDA94, GDA2020 and CGCS2000, and the ways to say "degrees".
 _DEGREES = re.compile(
@@ -27,7 +31,7 @@ Records = list[dict[str, Any]]
 
 
 def network_of_records(
-    nodes: Records, edges: Records, directed: bool, kind: str, hints: Hints, crs: object
+    nodes: Records, edges: Records, directed: bool, kind: str, options: ReadOptions, crs: object
 ) -> ParsedNetwork:
     """Use the places of the nodes, or else the edges. Those have a "source" and a "target"."""
     for node in nodes:
@@ -40,31 +44,31 @@ def network_of_records(
     costs = [key for key in edge_keys if role_of(key) in LINK_VALUES]
     ids = [str(node.get("id", "")) for node in nodes]
     names = _distinct_names(nodes) or ids
-    given = [role_of(entry.partition("=")[0]) for entry in hints.columns or ()]
+    given = [role_of(entry.partition("=")[0]) for entry in options.columns or ()]
     if (
         (coordinates_in(keys) or has_coordinates(given))
-        and hints.layout != "links"
-        and not hints.measure
+        and options.layout != "links"
+        and not options.measure
     ):
         notes = [f"{kind} nodes", f"its {len(edges):,} edges play no part" if edges else ""]
-        if costs and hints.layout is None and not hints.columns:
+        if costs and options.layout is None and not options.columns:
             raise InputError(
                 f"its nodes have places, and its edges have a {costs[0]}; say which to use with "
                 "--layout nodes or --layout links"
             )
         named = [node | {"id": name} for node, name in zip(nodes, names, strict=True)]
-        if is_in_degrees(crs) and "lat" not in coordinates_in(keys) and not hints.columns:
+        if is_in_degrees(crs) and "lat" not in coordinates_in(keys) and not options.columns:
             notes.append("x and y are degrees, by its crs")
             named = list(map(_with_x_and_y_as_degrees, named))
-        elif crs is not None and {"x", "y"} <= set(keys) and not hints.columns:
-            hints = replace(hints, columns=["x=x", "y=y"])
-        return nodes_of(named, notes, hints, "node")
-    if not costs and hints.measure != "adjacency" and any("value" in edge for edge in edges):
+        elif crs is not None and {"x", "y"} <= set(keys) and not options.columns:
+            options = replace(options, columns=["x=x", "y=y"])
+        return nodes_of(named, notes, options, "node")
+    if not costs and options.measure != "adjacency" and any("value" in edge for edge in edges):
         costs = ["weight"]
         edges = [
             {"weight" if key == "value" else key: own for key, own in e.items()} for e in edges
         ]
-    if not costs and hints.measure != "adjacency":
+    if not costs and options.measure != "adjacency":
         raise InputError(
             "its nodes have no coordinates and its edges no weight; if all links cost the same, "
             "say --measure adjacency"
@@ -72,7 +76,7 @@ def network_of_records(
     if not are_distinct(ids):
         raise InputError("a node's id is missing or repeated")
     name_of = dict(zip(ids, names, strict=True))
-    network = _by_edges(edges, name_of, directed, [f"{kind} edges"], hints)
+    network = _by_edges(edges, name_of, directed, [f"{kind} edges"], options)
     network.node_data = data_of_nodes(nodes, names)
     return network
 
@@ -98,7 +102,7 @@ def _distinct_names(nodes: Records) -> list[str]:
 
 
 def _by_edges(
-    edges: Records, names: dict[str, str], directed: bool, notes: list[str], hints: Hints
+    edges: Records, names: dict[str, str], directed: bool, notes: list[str], options: ReadOptions
 ) -> ParsedNetwork:
     records = []
     for number, edge in enumerate(edges, 1):
@@ -111,22 +115,22 @@ def _by_edges(
         records.append(record | {key: own for key, own in edge.items() if key not in record})
     if not records:
         raise InputError("it has no edges")
-    header, table = table_of(records, hints.decimal)
+    header, table = table_of(records, options.decimal)
     table.notes = notes
     roles = {"from": 0, "to": 1}
     for role, places in roles_in(header).items():
-        if role in LINK_VALUES and len(places) > 1 and not hints.columns:
+        if role in LINK_VALUES and len(places) > 1 and not options.columns:
             both = " and ".join(header[place] for place in places)
             raise InputError(f"both {both} could be {role}; choose with --columns {role}=NAME")
         if role in LINK_VALUES:
             roles[role] = places[0]
-    if hints.columns:
-        roles = {"from": 0, "to": 1} | roles_given(hints.columns, header)
+    if options.columns:
+        roles = {"from": 0, "to": 1} | roles_given(options.columns, header)
     try:
-        links = links_in(table, roles, header, hints)
+        links = links_in(table, roles, header, options)
         links.nodes = list(names.values())
         links.has_parallel_edges = True
-        network = network_of_list(links, hints, notes)
+        network = network_of_list(links, options, notes)
     except InputError as error:
         raise InputError(str(error).replace("line ", "edge ")) from None
     network.link_data = counted_as("edge", network.link_data)

@@ -14,7 +14,7 @@ from ..problem.arrays import Flags, Floats, Ints
 from ..problem.data import LinkColumn, Unread
 from ..problem.limits import check_matrix_nodes
 from .measures import measure_in, network_of_links, without_placeholders
-from .network import Hints, ParsedNetwork
+from .network import ParsedNetwork, ReadOptions
 from .text import is_digits
 
 # As a spreadsheet may write one. An exponent needs its sign, since 1e02 is also a hexadecimal id.
@@ -42,10 +42,10 @@ class LinkList:
     """The further columns."""
 
 
-def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> ParsedNetwork:
+def network_of_list(links: LinkList, options: ReadOptions, notes: list[str]) -> ParsedNetwork:
     ends = chain.from_iterable(zip(links.senders, links.receivers, strict=True))
     spellings = list(dict.fromkeys([*links.nodes, *ends]))
-    label_of = _labels(spellings, "exact" if links.nodes else hints.names)
+    label_of = _labels(spellings, "exact" if links.nodes else options.names)
     labels = list(dict.fromkeys(label_of.values()))
     n = len(labels)
     check_matrix_nodes(n)
@@ -57,7 +57,7 @@ def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> ParsedNe
     is_one_way = _directions(links, senders, receivers, notes)
 
     # From here on each entry goes one way, and `rows` says which row of the file it came from.
-    measure = hints.measure or measure_in(links.title)
+    measure = options.measure or measure_in(links.title)
     values = without_placeholders(links.values, measure)
     forth = np.flatnonzero(senders != receivers)
     back = forth[~is_one_way[forth]]
@@ -73,7 +73,7 @@ def network_of_list(links: LinkList, hints: Hints, notes: list[str]) -> ParsedNe
         offsets = np.bincount(which, own - own[first][which]) / np.bincount(which)
         return np.asarray(own[first] + offsets)
 
-    network = network_of_links(LinkColumn(places, means(values)), n, links.title, hints, notes)
+    network = network_of_links(LinkColumn(places, means(values)), n, links.title, options, notes)
     network.labels = labels
     for name, column in links.data.items():
         if isinstance(column, Unread):

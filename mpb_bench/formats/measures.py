@@ -6,10 +6,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..problem.arrays import Floats
+from ..problem.costs import portable_power
 from ..problem.data import LinkColumn
-from ..problem.geometry import portable_power
 from ..problem.radio import METRES
-from .network import Hints, ParsedNetwork
+from .network import ParsedNetwork, ReadOptions
 from .tables.columns import is_a_share, unit_of, words_in
 
 DECIBELS = ("dbm", "db", "dbw", "loss", "gain")
@@ -61,28 +61,30 @@ def without_placeholders(values: Floats, measure: str | None) -> Floats:
     return values
 
 
-def network_of_matrix(values: Floats, title: str, hints: Hints, notes: list[str]) -> ParsedNetwork:
+def network_of_matrix(
+    values: Floats, title: str, options: ReadOptions, notes: list[str]
+) -> ParsedNetwork:
     """Turn a square of values, with `inf` for no link, into costs. `title` is their name."""
-    measure = hints.measure or measure_in(title)
+    measure = options.measure or measure_in(title)
     np.fill_diagonal(values, np.inf)
     if measure == "distance" and _is_triangle(values, 0, np.inf):
         known = np.where(np.isfinite(values), values, 0.0)
         values = known + known.T + np.diag(np.full(len(values), np.inf))
         notes.append("one triangle of distances, for both ways")
     values = without_placeholders(values, measure)
-    if hints.measure is None:
+    if options.measure is None:
         _require_plausible(values[np.isfinite(values)], measure, title)
-        _require_one_reading(values, measure, hints.file_name)
+        _require_one_reading(values, measure, options.file_name)
     _convert_to_powers(values, measure)
     return _network_of(values, measure, title, notes)
 
 
 def network_of_links(
-    links: LinkColumn, n: int, title: str, hints: Hints, notes: list[str]
+    links: LinkColumn, n: int, title: str, options: ReadOptions, notes: list[str]
 ) -> ParsedNetwork:
     """Do as `network_of_matrix`, for the values of some links."""
-    measure = hints.measure or measure_in(title)
-    if hints.measure is None:
+    measure = options.measure or measure_in(title)
+    if options.measure is None:
         _require_plausible(links.values, measure, title)
     _convert_to_powers(links.values, measure)
     square = np.full((n, n), np.inf)

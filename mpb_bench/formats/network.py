@@ -12,14 +12,14 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, some, unknown_name
 from ..problem.arrays import Floats, Spare, frozen
+from ..problem.costs import portable_power
 from ..problem.data import LinkColumn, LinkData, Unread
-from ..problem.geometry import portable_power
 from ..problem.instance import Instance
 from ..problem.radio import ENVIRONMENTS, METRES, Radio, alpha_of, checked_radio, radio_assuming
 from ..problem.validation import checked_alpha, checked_matrix, whole_number
 
 MEASURES = ("power", "distance", "adjacency", "dbm", "dbw", "db", "loss", "gain", "linear-gain")
-_VALID_HINTS = {
+_VALID_OPTIONS = {
     "layout": ("nodes", "links", "matrix"),
     "measure": MEASURES,
     "names": ("loose", "exact"),
@@ -28,7 +28,7 @@ _VALID_HINTS = {
 
 
 @dataclass(frozen=True)
-class Hints:
+class ReadOptions:
     """The options that settle how a file is read."""
 
     columns: Sequence[str] | None = None
@@ -41,10 +41,10 @@ class Hints:
     unplaced: str | None = None
     file_name: str = ""
     chosen: frozenset[str] = frozenset()
-    """The `Choices` that the user made. A doubtful column that one of them replaces is harmless."""
+    """The `Overrides` that the user gave. A doubtful column that one replaces is harmless."""
 
     def __post_init__(self) -> None:
-        for option, valid in _VALID_HINTS.items():
+        for option, valid in _VALID_OPTIONS.items():
             if (value := getattr(self, option)) is not None and value not in valid:
                 raise unknown_name(option, str(value), valid)
         if self.decimal not in (None, ".", ","):
@@ -53,7 +53,7 @@ class Hints:
 
 
 @dataclass(frozen=True)
-class Choices:
+class Overrides:
     """The options that take precedence over what the file says."""
 
     source: Any = None
@@ -115,22 +115,22 @@ def network_of(stored: Instance) -> ParsedNetwork:
     return network
 
 
-def build_instance(network: ParsedNetwork, name: str, choices: Choices) -> Instance:
-    if network.powers is not None and choices.alpha is not None:
+def build_instance(network: ParsedNetwork, name: str, overrides: Overrides) -> Instance:
+    if network.powers is not None and overrides.alpha is not None:
         raise InputError(
             "it holds powers, not distances, so alpha does not apply; leave it out, or say "
             "--measure distance"
         )
-    if network.powers is not None and choices.environment is not None:
+    if network.powers is not None and overrides.environment is not None:
         raise InputError("it holds no distances, so an environment does not apply; leave it out")
-    given_alpha = alpha_of(choices.environment, choices.alpha)
+    given_alpha = alpha_of(overrides.environment, overrides.alpha)
     alpha = checked_alpha(next(own for own in (given_alpha, network.alpha, 2.0) if own is not None))
-    index = _source_index(network, choices.source)
-    settings = _variant(network, choices)
+    index = _source_index(network, overrides.source)
+    settings = _variant(network, overrides)
     settings |= {"name": name, "labels": network.labels, "unit": network.unit}
     if network.powers is None:
         settings["unit"] = network.unit or "m"
-    caps = choices.max_power
+    caps = overrides.max_power
     if caps is None:
         caps = _caps(network, settings["radio"], settings["unit"], alpha)
     if network.points is not None:
@@ -150,9 +150,13 @@ def build_instance(network: ParsedNetwork, name: str, choices: Choices) -> Insta
                         portable_power(row[is_a_link] * metres, alpha), 1e300
                     )
         instance = Instance.from_matrix(costs, index, caps, **settings)
-    if isinstance(choices.radio, str) and choices.environment is None and instance.unit in METRES:
+    if (
+        isinstance(overrides.radio, str)
+        and overrides.environment is None
+        and instance.unit in METRES
+    ):
         _warn_of_the_default_model(instance, alpha)
-    reading = _reading(network, instance, choices, alpha)
+    reading = _reading(network, instance, overrides, alpha)
     of_nodes = network.node_data.items()
     of_links = network.link_data.items()
     link_columns = {name: own for name, own in of_links if not isinstance(own, Unread)}
@@ -178,16 +182,18 @@ def _warn_of_the_default_model(instance: Instance, alpha: float) -> None:
     )
 
 
-def _variant(network: ParsedNetwork, choices: Choices) -> dict[str, Any]:
+def _variant(network: ParsedNetwork, overrides: Overrides) -> dict[str, Any]:
     own_levels = None if network.radio else network.levels
-    has_levels = choices.levels is not None or choices.radio is not None
-    destinations = network.destinations if choices.destinations is None else choices.destinations
-    radio = choices.radio if has_levels else network.radio
+    has_levels = overrides.levels is not None or overrides.radio is not None
+    destinations = (
+        network.destinations if overrides.destinations is None else overrides.destinations
+    )
+    radio = overrides.radio if has_levels else network.radio
     return {
         "destinations": destinations,
-        "fixed_cost": network.fixed_cost if choices.fixed_cost is None else choices.fixed_cost,
-        "levels": choices.levels if has_levels else own_levels,
-        "radio": radio_assuming(radio, choices.environment, choices.margin),
+        "fixed_cost": network.fixed_cost if overrides.fixed_cost is None else overrides.fixed_cost,
+        "levels": overrides.levels if has_levels else own_levels,
+        "radio": radio_assuming(radio, overrides.environment, overrides.margin),
     }
 
 
@@ -207,9 +213,9 @@ def _caps(
     return np.asarray(np.append(0.0, chosen.levels_for(unit, alpha)[:, 0])[allowed])
 
 
-def _reading(network: ParsedNetwork, instance: Instance, choices: Choices, alpha: float) -> str:
+def _reading(network: ParsedNetwork, instance: Instance, overrides: Overrides, alpha: float) -> str:
     why = "from the file" if network.sources else "the first"
-    why = why if choices.source is None else "as asked"
+    why = why if overrides.source is None else "as asked"
     notes = [*filter(None, network.notes), f"{instance.n:,} nodes"]
     notes.append(f"source {instance.label(instance.source)} ({why})")
     if network.powers is None:

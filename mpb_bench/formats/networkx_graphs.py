@@ -14,7 +14,7 @@ from ..problem.solution import Solution
 from ..problem.validation import checked_points
 from .graphs import data_of_nodes, is_in_degrees
 from .link_lists import LinkList, network_of_list
-from .network import Choices, Hints, ParsedNetwork, build_instance
+from .network import Overrides, ParsedNetwork, ReadOptions, build_instance
 from .node_rows import counted_as
 from .tables.angles import look_like_degrees
 from .tables.data_columns import data_in, table_of
@@ -43,15 +43,17 @@ def from_networkx(
         as from OSMnx. Every pair is then linked at `distance ** alpha`. A `crs` in degrees makes
         the network geographic.
     """
-    return build_instance(*network_of_graph(graph, Choices(source, alpha, max_power), weight, pos))
+    return build_instance(
+        *network_of_graph(graph, Overrides(source, alpha, max_power), weight, pos)
+    )
 
 
 def network_of_graph(
-    graph: Any, choices: Choices, weight: str | None = "weight", pos: str = "pos"
-) -> tuple[ParsedNetwork, str, Choices]:
+    graph: Any, overrides: Overrides, weight: str | None = "weight", pos: str = "pos"
+) -> tuple[ParsedNetwork, str, Overrides]:
     """Give the arguments for `build`. The source and the destinations are nodes of the graph."""
     nodes = list(graph.nodes)
-    source = choices.source
+    source = overrides.source
     check_nodes(len(nodes))
     if source is not None and source not in graph:
         raise InputError(f"the source {source!r} is not a node of the graph")
@@ -78,10 +80,10 @@ def network_of_graph(
     network.labels = labels
     network.node_data = data_of_nodes(attributes, labels)
     index = None if source is None else nodes.index(source)
-    wanted = choices.destinations
+    wanted = overrides.destinations
     if wanted is not None and not isinstance(wanted, str):
         wanted = list(map(str, wanted))
-    return network, str(graph.name), replace(choices, source=index, destinations=wanted)
+    return network, str(graph.name), replace(overrides, source=index, destinations=wanted)
 
 
 def _place(node: object, attributes: dict[str, Any], pos: str) -> Any:
@@ -116,7 +118,7 @@ def _by_weights(graph: Any, weight: str) -> ParsedNetwork:
         data=counted_as("edge", data),
     )
     notes = [f"a networkx graph, with the edges' {weight!r} as power"]
-    return network_of_list(links, Hints(measure="power"), notes)
+    return network_of_list(links, ReadOptions(measure="power"), notes)
 
 
 def to_networkx(solution: Solution) -> Any:

@@ -16,7 +16,7 @@ from ..problem.instance import Instance
 from ..problem.radio import Radio
 from ..problem.without_rules import without_problem
 from .detection import read_any
-from .network import Choices, Hints, ParsedNetwork, build_instance, network_of
+from .network import Overrides, ParsedNetwork, ReadOptions, build_instance, network_of
 from .networkx_graphs import network_of_graph
 from .set_file import StoredSet, parse_set, read_set
 from .stored_names import is_built_in, set_holding
@@ -80,7 +80,7 @@ def read_instance(
         "drop" leaves out nodes with blank coordinates, without a GPS fix, or with latitude and
         longitude swapped. "keep" believes such a place, or one such as 0, 0.
     """
-    choices = Choices(
+    overrides = Overrides(
         source=source,
         alpha=alpha,
         max_power=max_power,
@@ -92,12 +92,12 @@ def read_instance(
         margin=margin,
     )
     if hasattr(path, "nodes") and hasattr(path, "edges"):
-        return build_instance(*network_of_graph(path, choices))
+        return build_instance(*network_of_graph(path, overrides))
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a file's path or a networkx graph, not {type(path).__name__}")
     file = Path(path).expanduser()
     roles = columns.split(",") if isinstance(columns, str) else columns
-    hints = Hints(
+    options = ReadOptions(
         columns=roles,
         layout=layout,
         decimal=decimal,
@@ -107,7 +107,7 @@ def read_instance(
         names=names,
         unplaced=unplaced,
         file_name=file.name,
-        chosen=frozenset(name for name, own in vars(choices).items() if own is not None),
+        chosen=frozenset(name for name, own in vars(overrides).items() if own is not None),
     )
     found: ParsedNetwork | Instance
     with errors_about(path):
@@ -118,11 +118,11 @@ def read_instance(
             raise InputError("it is a set; name one of its networks, or use `run -i` or load_set")
         else:
             with _without_garbage_collection():
-                found = read_any(file, hints, encoding)
+                found = read_any(file, options, encoding)
         if isinstance(found, ParsedNetwork):
-            instance = build_instance(found, Path(file.name.removesuffix(".gz")).stem, choices)
+            instance = build_instance(found, Path(file.name.removesuffix(".gz")).stem, overrides)
         else:
-            instance = build_instance(network_of(found), found.name, choices)
+            instance = build_instance(network_of(found), found.name, overrides)
             instance = replace(instance, **found._data())
             if found.problem:
                 is_unchanged = instance.digest == without_problem(found).digest

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..problem.instance import Instance
 from ..problem.limits import MOST_LINES, check_items
 from .containers import parse_xml
-from .network import Hints, ParsedNetwork
+from .network import ParsedNetwork, ReadOptions
 from .text import Text, decode, parse_json
 
 START = 100_000
@@ -42,7 +42,7 @@ class File:
 
     data: bytes
     suffix: str
-    hints: Hints
+    options: ReadOptions
     encoding: str | None
 
     @cached_property

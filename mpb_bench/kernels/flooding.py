@@ -35,6 +35,7 @@ def _flood(
     order: Ints,
     found: Ints,
 ) -> None:
+    """Go breadth first. `allow(..., -inf)` takes a reached node out of later searches by `near`."""
     parent[links.source] = -1
     order[0] = links.source
     allow(index, outside, links.source, -np.inf)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem.arrays import Floats, Ints
-from ..problem.geometry import CAP_SLACK, EARTH_RADIUS
+from ..problem.costs import CAP_SLACK, EARTH_RADIUS
 from ..problem.instance import Instance
 from ..system.memory import require_memory
 from .compiling import inline, step

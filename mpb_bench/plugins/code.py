@@ -1,4 +1,8 @@
-"""Gathering all that a solver's or a rule's code is made of, and hashing it."""
+"""Gathering all that a solver's or a rule's code is made of, and hashing it.
+
+A plugin's *home* is the module of its file. A `Fingerprint` hashes a function with the values that
+it reaches, and notes the modules, names and strings that it meets.
+"""
 
 import hashlib
 import os

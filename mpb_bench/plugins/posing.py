@@ -1,4 +1,7 @@
-"""Putting a network under a problem, with the columns and the data files that its rules read."""
+"""Putting a network under a problem, with the columns and the data files that its rules read.
+
+A rule's *reach* is all the code and the values that its function names.
+"""
 
 import hashlib
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,8 @@
-"""Problems such as `hops:limit=3+symmetric`: from their text to rules that can be called."""
+"""Problems such as `hops:limit=3+symmetric`: from their text to rules that can be called.
+
+A rule is known by a hash of its *reach*, which is all the code and the values that its function
+names.
+"""
 
 import inspect
 import json

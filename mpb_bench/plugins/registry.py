@@ -4,12 +4,12 @@ import inspect
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any, Literal, TypeVar
 
-from ..errors import InputError, errors_about
+from ..errors import InputError, errors_about, unknown_name
 from ..identity.local_modules import plugin_being_imported
 from ..problem.rules import FORMS, RuleForm
-from .credit import Category, Credit, checked_category
 from .options import Option, innermost, options_of
 
 Kind = Literal["solver", "improver"] | RuleForm
@@ -25,6 +25,41 @@ _ARGUMENTS: dict[Kind, tuple[str, ...]] = {
 _BUILT_IN_PACKAGE = "mpb_bench.solvers."
 # Users could give these names to their own plugins before they were built in, and theirs win.
 LATE_NAMES = ("enumerate", "reparent", "sectors")
+
+
+class Category(StrEnum):
+    """The kinds of method. A spec belongs to the last kind that any of its stages has."""
+
+    CONSTRUCTION = "construction"
+    PROTOCOL = "protocol"
+    LOCAL_SEARCH = "local search"
+    METAHEURISTIC = "metaheuristic"
+    EXACT = "exact"
+
+
+def checked_category(name: str | None) -> Category | None:
+    if name is not None and name not in list(Category):
+        raise unknown_name("category", str(name), map(str, Category))
+    return None if name is None else Category(name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Credit:
+    """Where a method comes from, for the tables and the methods paragraph.
+
+    Attributes
+    ----------
+    cites
+        Keys of the benchmark's bibliography. There are none for a method of the project's own.
+    own_reading
+        Whether details that the source leaves open, or that could not be confirmed, are ours.
+    added
+        What we added to the published method. The option `polish=false` takes it away.
+    """
+
+    cites: tuple[str, ...] = ()
+    own_reading: bool = False
+    added: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError, errors_about, unknown_name
-from .credit import Category
 from .discovery import available_rules, available_solvers, load_failures
 from .options import REQUIRED
-from .registry import Kind, Plugin
+from .registry import Category, Kind, Plugin
 from .syntax import settings_in, spec_text, split_stages, stage_names
 
 

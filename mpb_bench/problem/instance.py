@@ -16,11 +16,10 @@ from ..system.memory import require_memory
 from . import validation
 from .arrays import Flags, Floats, Ints, frozen, frozen_in_place
 from .calling import call_rule, checked_costs, checked_groups
+from .costs import CAP_SLACK, cartesian, power_between, price_list, priced
 from .data import LinkData, NamedColumns, Unread
 from .describing import shortfalls, variant_text
 from .display import html_card
-from .geometry import CAP_SLACK, cartesian, power_between
-from .pricing import price_list, priced
 from .radio import Radio, alpha_of, checked_radio, radio_assuming
 from .reachability import reached_by_rows, reached_in_space
 from .reference import WatchedReference, unwatched_reference

@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..errors import InvalidTreeError, some
 from .arrays import Floats, Ints, frozen
-from .geometry import CAP_SLACK
+from .costs import CAP_SLACK, affordable
 from .instance import Instance
-from .pricing import affordable
 from .reachability import breadth_first
 
 _FEW_NODES = 1000

@@ -1,4 +1,8 @@
-"""Improving and proving the references of stored sets and of users' files."""
+"""Improving and proving the references of stored sets and of users' files.
+
+A *reference* is a network's best known tree, with its best known bound. An *entry* is a network
+with the file that keeps its reference.
+"""
 
 import os
 import time

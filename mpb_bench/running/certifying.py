@@ -1,4 +1,8 @@
-"""Finding references with our strongest solvers: for `certify`, and before a study's own runs."""
+"""Finding references with our strongest solvers: for `certify`, and before a study's own runs.
+
+A *reference* is a network's best known tree, with its best known bound. Its *effort* is the longest
+time limit under which a proof was tried.
+"""
 
 import json
 import sqlite3

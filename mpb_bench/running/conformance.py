@@ -13,9 +13,9 @@ from ..catalog.generators import generate
 from ..errors import RuleError
 from ..kernels.growth import grow
 from ..kernels.links import links_of, links_of_matrix
-from ..plugins.credit import Category
 from ..plugins.discovery import available_solvers
 from ..plugins.problems import parse_problem
+from ..plugins.registry import Category
 from ..plugins.spec import parse_spec
 from ..plugins.syntax import stage_names
 from ..problem.arrays import Ints

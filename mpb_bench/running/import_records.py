@@ -1,4 +1,8 @@
-"""Taking in a file of records. All of it is verified before any set is changed."""
+"""Taking in a file of records. All of it is verified before any set is changed.
+
+A *record* is a tree that beats a network's stored one. An *entry* is a network with the file that
+keeps its tree.
+"""
 
 import math
 import os

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from hashlib import sha256
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -72,7 +72,7 @@ def _chooser(instances: Names) -> Callable[[Entry], bool]:
 
 def check_references(instances: Names, problem: str | None = None, **reading: Any) -> pd.DataFrame:
     """Verify every stored tree, power and bound. A file that fails gets a row with its `fault`."""
-    rows: list[dict[str, Any]] = []
+    rows: list[Row] = []
     for file in _files(instances):
         try:
             entries = list(filter(_chooser(instances), _entries(file, reading, problem)))
@@ -81,8 +81,8 @@ def check_references(instances: Names, problem: str | None = None, **reading: An
                     entry.stored.instance(entry.place)  # It says why a reference has lapsed.
             rows += map(row_of, entries)
         except InputError as error:
-            rows.append({"set": str(file), "proven": False, "checked": False, "fault": str(error)})
-    return pd.DataFrame(rows, columns=_COLUMNS)
+            rows.append(Row(str(file), fault=str(error)))
+    return pd.DataFrame(rows, columns=list(Row._fields))
 
 
 def _files(instances: Names) -> list[Path]:
@@ -109,32 +109,26 @@ def _entries(file: Path, reading: dict[str, Any], problem: str | None) -> list[E
     ]
 
 
-_COLUMNS = [
-    "set",
-    "instance",
-    "n",
-    "power",
-    "lower_bound",
-    "proven",
-    "bound_by",
-    "bound_seconds",
-    "fault",
-    "checked",
-]
+class Row(NamedTuple):
+    """What `certify` says of one network."""
+
+    set: str
+    instance: str | None = None
+    n: float = math.nan
+    power: float = math.nan
+    lower_bound: float = math.nan
+    proven: bool = False
+    bound_by: str = ""
+    bound_seconds: float = math.nan
+    fault: str = ""
+    checked: bool = False
 
 
-def row_of(entry: Entry) -> dict[str, Any]:
+def row_of(entry: Entry) -> Row:
     instance = entry.instance
-    known = instance.reference
-    return {
-        "set": instance.set_name,
-        "instance": instance.name,
-        "n": instance.n,
-        "power": known.power if known else math.nan,
-        "lower_bound": known.lower_bound if known else math.nan,
-        "proven": bool(known and known.proven),
-        "bound_by": known.bound_by if known else "",
-        "bound_seconds": known.bound_seconds if known else math.nan,
-        "fault": entry.fault,
-        "checked": bool(known and known.checked),
-    }
+    row = Row(instance.set_name, instance.name, instance.n, fault=entry.fault)
+    if (known := instance.reference) is None:
+        return row
+    return row._replace(
+        **{name: getattr(known, name) for name in Row._fields if hasattr(known, name)}
+    )

@@ -1,4 +1,7 @@
-"""From a suite to the tasks that it asks for. All bad input is refused here, before any runs."""
+"""From a suite to the tasks that it asks for. All bad input is refused here, before any runs.
+
+A *task* is one solver on one network with one seed. A *package* is a solver's spec with its code.
+"""
 
 import os
 from collections import Counter
@@ -24,9 +27,8 @@ from ..store.rows import Limits
 from ..system.cores import usable_cores
 from ..workers.package import Package, pack
 from ..workers.tasks import Task, checked_limits, networks_of
-from .generated import Generated
 from .progress import say
-from .suite import Suite, on_grid
+from .suite import Generated, Suite, on_grid
 
 
 @dataclass

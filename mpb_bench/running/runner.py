@@ -18,13 +18,12 @@ from ..plugins.discovery import all_plugins
 from ..problem.feasibility import why_infeasible
 from ..problem.instance import Instance
 from ..store import database, writer
-from ..store.failures import failure_sentences
 from ..store.naming import configuration, name_networks, rename_solvers, stored_data
 from ..store.provenance import this_machine
 from ..store.results import copy_as_csv
-from ..store.row_warnings import warnings_about
 from ..store.rows import Outcome
 from ..store.shards import Shard, checked_shard
+from ..store.troubles import failure_sentences, warnings_about
 from ..workers.cluster import connected, machines_of, on_cluster
 from ..workers.local import Job, on_this_machine
 from ..workers.tasks import Task
@@ -174,7 +173,7 @@ def extended(suite: Suite, instances: Any, solvers: Any, plugins: Any, **setting
 def rehearse(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
     """List what `run_suite` would reuse, and what it would run."""
     request = make_request(suite)
-    with database.rehearsing(how.folder_in(out)) as connection:
+    with database.reading_store(how.folder_in(out), may_be_new=True) as connection:
         plan = _planned(connection, request, how)
     to_do = set(plan.to_do)
     actions = ["run" if task in to_do else "reuse" for task in plan.tasks]

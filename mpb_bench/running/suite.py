@@ -1,20 +1,22 @@
 """Suites: TOML files that say what to run, and under which limits."""
 
+import inspect
 import itertools
 import math
 import os
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from ..catalog.generators import generate
 from ..errors import InputError, unknown_name
 from ..formats.stored_names import built_in_folder, is_built_in, set_holding
 from ..formats.text import decode, read_bytes
 from ..plugins.syntax import as_typed, settings_in, spec_text, split_stages, stage_names
+from ..problem.instance import Instance
 from ..problem.limits import check_runs
 from ..problem.validation import whole_number
-from .generated import Generated
 
 VERSION = 2
 """It adds generated networks, a list of problems, `certify` and `trust`."""
@@ -69,6 +71,9 @@ _WORDS = {
     bool: "true or false",
 }
 _VIEWS = ("summary", "paper", "ranking")
+_GENERATOR_KEYS = ["generate", *list(inspect.signature(generate).parameters)[1:]]
+# These need no mark of their own in a network's name.
+_UNMARKED = ("generate", "name", "n", "count", "node_data")
 
 
 @dataclass
@@ -205,3 +210,42 @@ def on_grid(spec: str, grid: dict[str, Any]) -> list[str]:
             settings[place].append(setting)
         specs.append(spec_text(list(zip(names, settings, strict=True))))
     return specs
+
+
+class Generated:
+    """A suite's `{ generate = "uniform", n = [20, 50], ... }`, in which each list is a sweep.
+
+    The networks are drawn only when they are asked for.
+    """
+
+    def __init__(self, table: dict[str, Any]) -> None:
+        for key in table.keys() - set(_GENERATOR_KEYS):
+            raise unknown_name("argument of generate", key, _GENERATOR_KEYS)
+        if not {"generate", "n"} <= table.keys():
+            raise InputError(
+                'generated networks need a family and a size: generate = "uniform", n = 20'
+            )
+        self._axes = {key: own if isinstance(own, list) else [own] for key, own in table.items()}
+        for key in (key for key, values in self._axes.items() if not values):
+            raise InputError(f"the list of {key} is empty")
+        count = max(whole_number("count", own, 1) for own in self._axes.get("count", [1]))
+        check_runs(count * math.prod(map(len, self._axes.values())))
+
+    def networks(self) -> list[Instance]:
+        swept = [key for key, values in self._axes.items() if values[1:] and key not in _UNMARKED]
+        networks = []
+        for values in itertools.product(*self._axes.values()):
+            arguments = dict(zip(self._axes, values, strict=True))
+            family = arguments.pop("generate")
+            set_name = arguments.pop("name", family)
+            name = "-".join([set_name, *(f"{key}{_text(arguments[key])}" for key in swept)])
+            try:
+                drawn = generate(family, name=name, **arguments)
+            except TypeError as error:
+                raise InputError(f"an argument of generate has the wrong type: {error}") from None
+            networks += [replace(network, set_name=set_name) for network in drawn]
+        return networks
+
+
+def _text(value: object) -> str:
+    return "-".join(map(str, value)) if isinstance(value, list) else str(value)

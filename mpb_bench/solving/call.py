@@ -1,12 +1,15 @@
-"""A stage of a spec, ready to call."""
+"""Calling one stage of a spec, such as the `sweep` of `bip+sweep`.
+
+A solver that knows no multicast or no rules is shown a simpler network, through a *view* of the
+context that translates what it reports. Its *home* is the module of its plugin file.
+"""
 
 import copy
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..identity.local_modules import enter_home, share_with_children
-from ..plugins.registry import EVERY_PROBLEM
+from ..plugins.registry import EVERY_PROBLEM, Plugin
 from ..plugins.spec import Spec
 from ..problem.arrays import Ints
 from ..problem.instance import Instance
@@ -18,41 +21,39 @@ from .views import BroadcastView, RulesView
 
 @dataclass(frozen=True)
 class Call:
-    """A stage, ready to call."""
+    """A solver or an improver, with the options that its spec gave it."""
 
-    function: Callable[..., Any]
-    options: dict[str, Any] = field(default_factory=dict)
-    improves: bool = False
-    warms_up: bool = False
-    home: str = ""
-    multicast: bool = False
-    problems: tuple[str, ...] = ()
-    built_in: bool = False
+    plugin: Plugin
+    options: dict[str, Any]
 
     def __call__(self, instance: Instance, parent: Ints | None, context: Context) -> object:
-        context._progress.runs_users_code = not self.built_in
+        plugin = self.plugin
+        context._progress.runs_users_code = not plugin.built_in
         if instance.problem.rules:
             names = {rule.name for rule in instance.problem.tree_rules}
             # A built-in solver computes plain powers, which a rule would only confuse.
-            keeps_bounds = heeds(self.problems, instance.problem)
-            is_blind = self.built_in and not (names and (keeps_bounds or names & {*self.problems}))
+            keeps_bounds = heeds(plugin.problems, instance.problem)
+            is_blind = plugin.built_in and not (
+                names and (keeps_bounds or names & {*plugin.problems})
+            )
             if names:
                 context = RulesView(context, keeps_bounds, is_blind)
             instance = as_plain_network(instance) if is_blind else instance
-        if self.multicast or not instance.is_multicast:
+        if plugin.multicast or not instance.is_multicast:
             return self._call(instance, parent, context)
-        view = BroadcastView(instance, context, parent if self.improves else None)
+        view = BroadcastView(instance, context, parent)
         return view.lifted(self._call(view.instance, view.start, view))
 
     def _call(self, instance: Instance, parent: Ints | None, context: Context) -> object:
+        plugin = self.plugin
         # What one run does to a list among its options must not reach the next.
         options = {key: copy.copy(value) for key, value in self.options.items()}
-        start = [parent.copy()] if self.improves and parent is not None else []
-        share_with_children(self.home)
-        enter_home(self.home)
-        _homes.append(self.home)
+        start = [parent.copy()] if parent is not None else []
+        share_with_children(plugin.home)
+        enter_home(plugin.home)
+        _homes.append(plugin.home)
         try:
-            return self.function(instance, *start, context, **options)
+            return plugin.function(instance, *start, context, **options)
         finally:
             _homes.pop()
             enter_home(_homes[-1])
@@ -68,16 +69,5 @@ _homes = [""]
 
 
 def calls_of(spec: Spec) -> list[Call]:
-    return [
-        Call(
-            function=stage.plugin.function,
-            options=stage.given,
-            improves=stage.plugin.kind == "improver",
-            warms_up=stage.plugin.warm_up,
-            home=stage.plugin.home,
-            multicast=stage.plugin.multicast,
-            problems=stage.plugin.problems,
-            built_in=stage.plugin.built_in,
-        )
-        for stage in spec.stages
-    ]
+    # A worker needs no description of the options, whose defaults may not survive a pickle.
+    return [Call(replace(stage.plugin, options={}), stage.given) for stage in spec.stages]

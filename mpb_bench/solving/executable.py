@@ -1,12 +1,16 @@
-"""Solvers in other languages: a program that reads an instance and prints parent arrays."""
+"""Solvers in other languages: a program that reads a network as text, and prints parent arrays.
+
+docs/programs.md describes both texts.
+"""
 
 import hashlib
+import json
 import math
 import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -17,16 +21,58 @@ import numpy as np
 from ..errors import InputError, InvalidTreeError
 from ..plugins.registry import solver
 from ..problem.arrays import Ints
+from ..problem.costs import CAP_SLACK
 from ..problem.instance import Instance
+from ..problem.limits import check_cost_rows
 from ..problem.reference import unwatched_reference
+from ..problem.text import joined
 from ..problem.tree import verify
 from .clocks import untimed
 from .context import Context
-from .program_input import VERSION, program_input
 
 _INDEX = re.compile(r"-?\d{1,18}")
 # C's printf and C++'s streams give so many digits by default, and leave out zeros at the end.
 _USUAL_DIGITS = 6
+VERSION = 2
+
+
+def program_input(instance: Instance, seed: int, seconds: float, points: bool) -> Iterator[str]:
+    """Give lines that each start with a keyword, and tell all that decides the problem."""
+    yield f"mpb-instance {VERSION}\nn {instance.n}\nsource {instance.source}\n"
+    yield f"seed {seed}\ntime_limit {seconds:.3f}\n"
+    if instance.is_multicast:
+        yield f"destinations {joined(np.flatnonzero(instance.wanted).tolist())}\n"
+    yield f"fixed_cost {instance.fixed_cost!r}\n"
+    # The slack is included, so that a plain `need <= reach` agrees with the verifier.
+    for reach, cost in [] if instance.prices is None else instance.prices.tolist():
+        yield f"level {reach * CAP_SLACK!r} {cost!r}\n"
+    yield from _rule_lines(instance)
+    if points and instance.positions is not None and not instance.geographic:
+        yield f"alpha {instance.alpha!r}\n"
+        rows = np.column_stack([instance.positions, instance.most_need * CAP_SLACK])
+        yield from (f"node {node} {joined(row)}\n" for node, row in enumerate(rows.tolist()))
+    else:
+        check_cost_rows(instance.n)
+        everyone = np.arange(instance.n)
+        for node in everyone:
+            yield f"row {node} {joined(instance.costs(node, everyone).tolist())}\n"
+    yield "end\n"
+
+
+def _rule_lines(instance: Instance) -> Iterator[str]:
+    for rule in instance.problem.rules:
+        options = (f"{key}={_as_one_word(value)}" for key, value in rule.options.items())
+        yield " ".join(["rule", rule.name, rule.kind, *options]) + "\n"
+    shown = instance._for_rules
+    for name, values in shown.node_data.items():
+        yield f"column {'_'.join(name.split())} {joined(values.tolist())}\n"
+    for name, square in shown.link_data.items():
+        for node, values in enumerate(square):
+            yield f"link_column {'_'.join(name.split())} {node} {joined(values.tolist())}\n"
+
+
+def _as_one_word(value: object) -> str:
+    return json.dumps(value, separators=(",", ":")).replace(" ", "\\u0020")
 
 
 class ProgramKilledError(RuntimeError):

@@ -52,7 +52,7 @@ def _handed_on(
     try:
         tree = verified(instance, answer)
     except InvalidTreeError:
-        if not improver.built_in and not improver.problems:
+        if not improver.plugin.built_in and not improver.plugin.problems:
             raise
         return well_formed(instance, answer).parent
     progress.offer(tree, seconds)
@@ -160,17 +160,14 @@ def false_bound_message(bound: float, power: float) -> str:
 def warm_up(calls: list[Call], listener: Listener | None = None) -> None:
     """Run each call that asks for it, unless this process has done so already."""
     for call in calls:
-        key = (id(call.function), repr(call.options))
-        if not call.warms_up or key in _warm:
+        key = (id(call.plugin.function), repr(call.options))
+        if not call.plugin.warm_up or key in _warm:
             continue
         instance = Instance.from_points(np.random.default_rng(0).random((_WARM_UP_NODES, 2)))
+        start = np.arange(_WARM_UP_NODES) - 1 if call.plugin.kind == "improver" else None
         progress = Progress(listener)
         # A fault here will show again in the real run, where it can be reported properly.
         with Timed(progress), suppress(Exception):
-            call(
-                instance,
-                np.arange(_WARM_UP_NODES) - 1,
-                Context(instance, 0, _WARM_UP_SECONDS, progress),
-            )
+            call(instance, start, Context(instance, 0, _WARM_UP_SECONDS, progress))
         # The function is kept, so that its id is not used again.
-        _warm[key] = call.function
+        _warm[key] = call.plugin.function

@@ -53,30 +53,20 @@ def _version_of(database: sqlite3.Connection, folder: Path) -> int:
 
 
 @contextmanager
-def reading_store(folder: Path) -> Iterator[sqlite3.Connection]:
+def reading_store(folder: Path, may_be_new: bool = False) -> Iterator[sqlite3.Connection]:
     """Give a snapshot in memory, so that a slow reader never holds up a run that is under way.
 
     An older store is migrated in the snapshot alone.
     """
-    require_store(folder)
+    if not may_be_new:
+        require_store(folder)
     with _explained(folder), closing(sqlite3.connect(":memory:")) as snapshot:
-        with _connect(folder) as database:
-            if _version_of(database, folder):
-                database.backup(snapshot)
+        if (folder / RESULT_STORE).is_file():
+            with _connect(folder) as database:
+                if _version_of(database, folder):
+                    database.backup(snapshot)
         migrate(snapshot, _version_of(snapshot, folder))
         yield snapshot
-
-
-@contextmanager
-def rehearsing(folder: Path) -> Iterator[sqlite3.Connection]:
-    """Give the store as it would be opened for a run, in memory, so that nothing is written."""
-    if (folder / RESULT_STORE).is_file():
-        with reading_store(folder) as snapshot:
-            yield snapshot
-    else:
-        with closing(sqlite3.connect(":memory:")) as empty:
-            migrate(empty, 0)
-            yield empty
 
 
 def require_store(folder: Path) -> None:

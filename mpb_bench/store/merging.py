@@ -1,4 +1,8 @@
-"""`merge`: joining result folders from several machines or array jobs."""
+"""`merge`: joining result folders from several machines or array jobs.
+
+A *slot* is one run: a network, a solver and a seed. At most one row of a slot is *current*, and the
+others are *superseded*.
+"""
 
 import math
 import sqlite3

@@ -19,8 +19,7 @@ from ..problem.solution import Solution
 from ..system.files import keeping_users_files
 from .columns import CONDITIONS, LOADED, TEXT
 from .database import reading_store
-from .frames import NetworkFacts, add_derived_columns
-from .gaps import gap_between
+from .frames import NetworkFacts, add_derived_columns, gap_between
 from .naming import configuration, stored_network
 from .schema import RowState
 from .stored_rivals import with_stored_traces

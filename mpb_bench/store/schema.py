@@ -15,7 +15,7 @@ from ..problem.radio import Radio
 from ..problem.rules import Problem
 from ..problem.tree import Verified, node_powers
 from .columns import KEPT
-from .shapes import shapes_of
+from .rows import shapes_of
 
 VERSION = 5
 APPLICATION_ID = int.from_bytes(b"MPBB")

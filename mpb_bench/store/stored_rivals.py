@@ -11,8 +11,7 @@ from ..catalog.standings_file import Standings, read_standings, sets_with_standi
 from ..errors import InputError
 from ..problem.instance import Instance
 from .columns import CONDITIONS, KEPT, LOADED, TEXT
-from .frames import NetworkFacts, add_derived_columns
-from .gaps import with_least_reference
+from .frames import NetworkFacts, add_derived_columns, with_least_reference
 
 SESSION = 0
 """No session in a result folder has this number."""

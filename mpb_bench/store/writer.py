@@ -14,9 +14,8 @@ import numpy as np
 from ..formats.network_record import record_of
 from ..problem.instance import Instance
 from .columns import KEPT
-from .rows import Limits, Outcome, Run
+from .rows import Limits, Outcome, Run, Shape, shapes_of
 from .schema import RowState
-from .shapes import Shape, shapes_of
 
 
 class FinishedRun(NamedTuple):

@@ -1,4 +1,9 @@
-"""The supervisor's end of one worker process: its messages, its output and its memory."""
+"""The supervisor's end of one worker process: its messages, its output and its memory.
+
+The *supervisor* hands out the runs. It starts a small *watchdog* process, which starts the worker
+and cleans up after it. Messages go over the worker's stdin and stdout, and all that a solver prints
+comes over its stderr.
+"""
 
 import os
 import subprocess
@@ -78,6 +83,7 @@ class Connection:
         self._layouts_read: set[str] = set()
         self.worker: psutil.Process | None = None
         self.loaded: set[object] = set()
+        """The keys of the solvers and rules that the worker has loaded."""
         self.first_runtimes: dict[str, float] = {}
         """By the network's digest."""
         self.resting_memory = 0

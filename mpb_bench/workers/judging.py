@@ -1,4 +1,8 @@
-"""From what a worker said to the outcome of its run. Nothing that it said is taken on trust."""
+"""From what a worker said to the outcome of its run. Nothing that it said is taken on trust.
+
+An *answer* is the worker's last word on a run, and `progress` has all that the solver reported
+before.
+"""
 
 import math
 from collections.abc import Callable

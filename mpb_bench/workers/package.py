@@ -1,4 +1,7 @@
-"""A spec or a problem with its code, packed for a worker that may be on another machine."""
+"""A spec or a problem with its code, packed for a worker that may be on another machine.
+
+A plugin's *home* is the module of its file, which must be entered before its pickle is loaded.
+"""
 
 import json
 import os
@@ -39,7 +42,7 @@ class Package:
     settings: str = "[]"
     """Those values as JSON, for each stage."""
     category: str = ""
-    company: str = ""
+    worker_group: str = ""
     """Empty for the built-in specs, which share a worker. Any other has one to itself."""
     without_multicast: tuple[str, ...] = ()
     """The user's stages that are given a broadcast in place of a multicast."""
@@ -139,7 +142,7 @@ def pack(spec: Spec) -> Package:
         options=options_hash,
         settings=json.dumps(settings, default=lambda value: type(value).__name__, skipkeys=True),
         category=spec.category,
-        company="" if spec.is_built_in else spec.text,
+        worker_group="" if spec.is_built_in else spec.text,
         problems=_problems_of(spec),
         reads_data=code.reads_data,
         without_multicast=tuple(
@@ -166,7 +169,7 @@ def pack_rules(problem: Problem) -> Package:
     return replace(
         _package_of(code, str(problem)),
         options=" ".join(rule.key for rule in problem.rules),
-        company="" if problem.is_built_in else f" under {problem}",
+        worker_group="" if problem.is_built_in else f" under {problem}",
         rules=tuple(rules),
         rows_code=rows_code,
     )

@@ -1,4 +1,9 @@
-"""Running tasks in a worker process, one at a time, and enforcing their limits."""
+"""Running tasks in a worker process, one at a time, and enforcing their limits.
+
+A *package* is a spec or a problem with its code. Those of one *worker group* may share a worker:
+the built-in ones do, and each of the user's has its own. An *answer* is a worker's dict for one
+request.
+"""
 
 import math
 import socket
@@ -77,12 +82,12 @@ class Supervisor:
             _, connection = self._idle.popitem()
             connection.close()
 
-    def _turn_to(self, company: str) -> None:
+    def _turn_to(self, worker_group: str) -> None:
         """Take this spec's own worker. No process can undo all that another solver did to it."""
         if self._connection is not None:
             self._idle[self._company] = self._connection
-        self._connection = self._idle.pop(company, None)
-        self._company = company
+        self._connection = self._idle.pop(worker_group, None)
+        self._company = worker_group
         if len(self._idle) >= MOST_WORKERS:
             self._idle.pop(next(iter(self._idle))).close()
 
@@ -97,7 +102,7 @@ class Supervisor:
         limits = self.limits.on(task.network.instance)
         try:
             rules = task.network.rules
-            self._turn_to(task.package.company + (rules.company if rules else ""))
+            self._turn_to(task.package.worker_group + (rules.worker_group if rules else ""))
             answer, progress = self._undisturbed(task, limits)
             printed = self._printed.take()
             by_the_rules = partial(self._by_the_rules, task.network)
@@ -171,7 +176,7 @@ class Supervisor:
 
         Its time may then rest on an earlier seed's work, and a new worker has none of that.
         """
-        if self._connection is None or not task.package.company or answer["status"] != "ok":
+        if self._connection is None or not task.package.worker_group or answer["status"] != "ok":
             return False
         runtime: float = answer["runtime"]
         first = self._connection.first_runtimes.setdefault(task.network.instance.digest, runtime)

@@ -92,7 +92,7 @@ class Worker:
 
     def load(self, package: Package) -> dict[str, Any]:
         try:
-            if package.company and self.opened is None:
+            if package.worker_group and self.opened is None:
                 self.opened = OpenedFiles(scratch=tempfile.gettempdir())
             self.calls[package.key] = unpack(package)
         except BaseException as error:

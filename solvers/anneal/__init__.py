@@ -55,15 +55,15 @@ def anneal(
     or `steps_per_node` sets another number, and `seconds` a time. With `whole_limit` it searches
     until the run's time limit, if there is one. The other options tune the search.
     """
-    budget = _budget(instance, context, seconds, steps, steps_per_node, whole_limit)
-    return _search(instance, None, context, budget, Settings(**settings))
+    budget = seconds, steps, steps_per_node, whole_limit
+    return anneal_from(instance, None, context, *budget, **settings)
 
 
 @mpb.improver("anneal", warm_up=True, multicast=True, category="metaheuristic", problems=["*"])
 @_with_settings
 def anneal_from(
     instance: mpb.Instance,
-    parent: Ints,
+    parent: Ints | None,
     context: mpb.Context,
     seconds: Seconds = None,
     steps: Steps = None,
@@ -72,36 +72,15 @@ def anneal_from(
     **settings: Any,
 ) -> Ints:
     """Ruin and repair with annealing acceptance, with the given tree in the population."""
-    budget = _budget(instance, context, seconds, steps, steps_per_node, whole_limit)
-    return _search(instance, parent, context, budget, Settings(**settings))
-
-
-def _budget(
-    instance: mpb.Instance,
-    context: mpb.Context,
-    seconds: Seconds,
-    steps: Steps,
-    steps_per_node: Steps,
-    whole_limit: bool,
-) -> Budget:
     if steps is not None and steps_per_node is not None:
         raise mpb.InputError("give anneal steps or steps_per_node, and not both")
     if steps_per_node is not None:
         steps = steps_per_node * instance.n
     if whole_limit and seconds is None and context.remaining() < math.inf:
         seconds = _SHARE_OF_THE_LIMIT * context.remaining()
-    if seconds is None:
-        return Budget(context, steps or usual_steps(instance, asks_python(instance)), math.inf)
-    return Budget(context, steps or math.inf, seconds)
-
-
-def _search(
-    instance: mpb.Instance,
-    start: Ints | None,
-    context: mpb.Context,
-    budget: Budget,
-    settings: Settings,
-) -> Ints:
-    tree = searched_under_its_rules(instance, start, context, budget, settings)
+    if seconds is None and steps is None:
+        steps = usual_steps(instance, asks_python(instance))
+    budget = Budget(context, steps or math.inf, math.inf if seconds is None else seconds)
+    tree = searched_under_its_rules(instance, parent, context, budget, Settings(**settings))
     note_the_steps(context, budget)
     return tree

@@ -1,4 +1,9 @@
-"""One tree under search: it loads trees, paces the compiled steps, and lengthens the lists."""
+"""One tree under search: it loads trees, paces the compiled steps, and lengthens the lists.
+
+The `state` is what the compiled steps read and write. A *donor* is the tree that a crossover copies
+from. Each node has a sorted list of its cheapest links, and a *wish* is a time that it was too
+short.
+"""
 
 import math
 from dataclasses import astuple

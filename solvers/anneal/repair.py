@@ -1,5 +1,8 @@
 """The repair: give each orphan the message again, for free or by a cheap path.
 
+An *orphan* has lost its parent, and needs one. The *trunk* is a path from the source that is known
+to hold. A mark on a node counts while it equals the *tick* of the step or search that set it.
+
 The path is found by Dijkstra's algorithm, backward from the orphan, until it meets a node that has
 the message. The link from u to v has the length max(0, cost(u, v) - power(u)), times a random
 factor. A first hop that covers k orphans is divided by 1 + sharing * (k - 1). So one routine finds

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mpb_bench.kernels import Floats, Indices, Links, inline, step
 
-from ..common.records import int64, record_type
+from ..common.records import count_within, int64, record_type
 from .settings import MOST_SIBLINGS, Settings
 
 SOURCE = -1
@@ -122,17 +122,9 @@ def is_on_trunk(state: State, node: int) -> bool:
 
 @step
 def level_for(state: State, sender: int, cost: float) -> int:
-    """Give the level that this power pays for, by bisection."""
+    """Give the level that this power pays for."""
     node = state.nodes[sender]
-    low = 0
-    high = node.length
-    while low < high:
-        middle = (low + high) // 2
-        if state.cost[node.start + middle] <= cost:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    return count_within(state.cost, node.start, node.length, cost)
 
 
 @inline

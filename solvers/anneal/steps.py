@@ -2,6 +2,9 @@
 
 It is a large neighbourhood search with the acceptance of simulated annealing: a step that raises
 the power by d is kept with the chance exp(-d / temperature).
+
+A node's *level* is the number of its cheapest receivers that it reaches. The *donor* is the tree
+that a crossover copies from. `work` counts visits to the entries of lists.
 """
 
 import math

@@ -1,4 +1,8 @@
-"""Power levels: the columns that `ilp` and `exact` choose among."""
+"""Power levels: the columns that `ilp` and `exact` choose among.
+
+A *level* is a node at one power, and its *disc* is all that it then reaches. A *witness* is a set
+of cheaper transmissions that floods a level's whole disc, which makes the level useless.
+"""
 
 import math
 from typing import NamedTuple

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mpb_bench.kernels import inline
+from mpb_bench.kernels import Floats, inline
 
 Records = NDArray[Any]
 
@@ -35,3 +35,17 @@ def uniform(state: Any) -> float:
 @inline
 def random_below(state: Any, count: int) -> int:
     return int(count * uniform(state))
+
+
+@inline
+def count_within(costs: Floats, start: int, length: int, most: float) -> int:
+    """Count the costs up to `most` in a sorted part of the array, by bisection."""
+    low = 0
+    high = length
+    while low < high:
+        middle = (low + high) // 2
+        if costs[start + middle] <= most:
+            low = middle + 1
+        else:
+            high = middle
+    return low

@@ -7,7 +7,7 @@ import mpb_bench as mpb
 from mpb_bench.kernels import Ints
 
 from .prover import Prover
-from .under_rules import Prove, bounded, proved
+from .under_rules import proved_under_rules, report_bounds_under_rules
 
 Threads = Annotated[int | None, mpb.Range(1, 256)]
 
@@ -37,13 +37,13 @@ def exact(
 
     The method is the project's own; docs/exact.md says why each step is safe.
     """
-    return proved(instance, None, context, _prover(reductions, annealing, proof, threads), proof)
+    return exact_from(instance, None, context, reductions, annealing, proof, threads)
 
 
 @mpb.improver("exact", warm_up=True, multicast=True, category="exact", problems=["*"])
 def exact_from(
     instance: mpb.Instance,
-    parent: Ints,
+    parent: Ints | None,
     context: mpb.Context,
     reductions: bool = True,
     annealing: bool = True,
@@ -51,7 +51,11 @@ def exact_from(
     threads: Threads = None,
 ) -> Ints:
     """Find an optimal tree and prove it, starting from the given tree."""
-    return proved(instance, parent, context, _prover(reductions, annealing, proof, threads), proof)
+
+    def prove(plain: mpb.Instance, context: mpb.Context, start: Ints | None) -> Ints:
+        return Prover(plain, context, reductions, annealing, proof, threads).solved(start)
+
+    return proved_under_rules(instance, parent, context, prove, proof)
 
 
 @mpb.improver("bound", warm_up=True, multicast=True, problems=["*"])
@@ -69,12 +73,5 @@ def with_a_bound(
     survive dominance. `proof` hands in a certificate. The method is the project's own.
     """
     usual = _ROUNDS_WITHOUT_A_LIMIT if context.remaining() == math.inf else math.inf
-    bounded(instance, parent, context, rounds or usual, proof)
+    report_bounds_under_rules(instance, parent, context, rounds or usual, proof)
     return parent
-
-
-def _prover(reductions: bool, annealing: bool, proof: bool, threads: int | None) -> Prove:
-    def prove(instance: mpb.Instance, context: mpb.Context, start: Ints | None) -> Ints:
-        return Prover(instance, context, reductions, annealing, proof, threads).solved(start)
-
-    return prove

@@ -1,4 +1,8 @@
-"""Writing down a bound, and a finished or stopped search, for the checker. See docs/proofs.md."""
+"""Writing down a bound, and a finished or stopped search, for the checker. See docs/proofs.md.
+
+A *pool* is a run of a node's levels that the bound treats as one. A *witness* is a cheaper way to
+reach all that a level reaches. *Duals* and *multipliers* are the weights of the cuts.
+"""
 
 import json
 import math

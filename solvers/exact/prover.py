@@ -1,4 +1,10 @@
-"""The stages of `exact`: a tree, the parent-aware bound, and its branches."""
+"""The stages of `exact`: a tree, the parent-aware bound, and its branches.
+
+A *level* is a node at one power. The bound's *relaxation* is a linear program on *pooled* levels,
+in which those of nearly equal cost count as one. The *simplex search* is a second branch-and-cut,
+on single levels, which suits small networks and the branches that nearly tie. If all costs are
+multiples of one *cost step*, bounds are rounded up to it.
+"""
 
 import math
 from contextlib import suppress

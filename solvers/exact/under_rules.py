@@ -1,4 +1,8 @@
-"""`exact` and `bound` under rules. They work on a relaxation that is a multicast in disguise."""
+"""`exact` and `bound` under rules.
+
+Hop limits and groups of links become a plain multicast on a larger network. Other constraints are
+dropped, and a bound without them holds with them too. `lifetime` needs no search.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,7 +22,7 @@ _SHARE_FOR_ILP = 0.95
 _MOST_COPIES = 5000
 
 
-def proved(
+def proved_under_rules(
     instance: mpb.Instance, start: Ints | None, context: mpb.Context, prove: Prove, proof: bool
 ) -> Ints:
     """Give the best allowed tree. It is proven optimal if the relaxation's optimum is allowed."""
@@ -39,7 +43,7 @@ def proved(
     return tree if is_allowed(instance, tree) else start
 
 
-def bounded(
+def report_bounds_under_rules(
     instance: mpb.Instance, parent: Ints, context: mpb.Context, rounds: float, proof: bool
 ) -> None:
     if has_a_bottleneck(instance) and not proof:

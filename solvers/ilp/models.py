@@ -1,4 +1,7 @@
-"""The two models. Both choose at most one power level for each node."""
+"""The two models. Both choose at most one power level for each node.
+
+A *level* is a node at one power, and its *disc* is all that it then reaches.
+"""
 
 from typing import Any
 

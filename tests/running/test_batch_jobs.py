@@ -13,7 +13,7 @@ from helpers import cli, plugin, posix_only, wait_until
 
 import mpb_bench as mpb
 from mpb_bench.store.database import writing_store
-from mpb_bench.store.row_warnings import starved_runs
+from mpb_bench.store.troubles import starved_runs
 
 JOB = """
 import signal

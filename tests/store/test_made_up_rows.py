@@ -11,16 +11,16 @@ from helpers import FIXTURES
 import mpb_bench as mpb
 from mpb_bench.problem.tree import verified
 from mpb_bench.store import writer
-from mpb_bench.store.database import rehearsing, writing_store
+from mpb_bench.store.database import reading_store, writing_store
 from mpb_bench.store.hiding import hide
 from mpb_bench.store.merging import merge
 from mpb_bench.store.naming import NetworkNames, name_networks
 from mpb_bench.store.new_records import checked_finder, records_news, records_of
 from mpb_bench.store.results import load_networks
-from mpb_bench.store.row_warnings import warnings_about
 from mpb_bench.store.rows import Limits, Outcome, Run
 from mpb_bench.store.shards import Shard, checked_shard
 from mpb_bench.store.stored_rivals import with_standings, with_stored_traces
+from mpb_bench.store.troubles import warnings_about
 
 LINE = mpb.Instance.from_points([[0, 0], [1, 0], [2, 0], [3, 0]], name="line")
 CHAIN = [-1, 0, 1, 2]  # power 3
@@ -301,11 +301,11 @@ def test_shards_count_from_one():
 
 
 def test_a_rehearsal_changes_nothing():
-    with rehearsing(Path("out")) as database:
+    with reading_store(Path("out"), may_be_new=True) as database:
         name_networks(database, [("line", LINE)])
     assert not Path("out").exists()
     add("out", "x", CHAIN)
-    with rehearsing(Path("out")) as database:
+    with reading_store(Path("out"), may_be_new=True) as database:
         assert database.execute("DELETE FROM runs").rowcount == 1
     assert column("solver") == ["x"]
 

@@ -13,8 +13,7 @@ from ...errors import some
 from ...plugins.syntax import DEFAULT_SOLVER
 from ..statistics.preparing import COMPARABLE_TIME, Labels, specs_of, time_name, validate_results
 from ..statistics.roles import own_solvers, stored_budgets
-from ..statistics.scores import gap_target, solvers_in
-from ..statistics.summary import means_by
+from ..statistics.scores import gap_target, means_by_layout, solvers_in
 from .looks import colour_of, line_styles
 from .style import (
     SMALLEST_TEXT,
@@ -131,8 +130,9 @@ def _name_the_points(ax: Axes, points: pd.DataFrame) -> None:
 
 def _mean_points(results: pd.DataFrame) -> pd.DataFrame:
     """Give a point for each solver, the quickest first."""
-    points = means_by(results, []).dropna(subset=["mean_gap", COMPARABLE_TIME])
-    points = points.assign(seconds=points[COMPARABLE_TIME].clip(lower=SHORTEST))
+    gaps = means_by_layout(results, "gap").mean(skipna=False)
+    seconds = means_by_layout(results, COMPARABLE_TIME).mean(skipna=False).clip(lower=SHORTEST)
+    points = pd.DataFrame({"mean_gap": gaps, "seconds": seconds}).dropna().reset_index()
     points = points.sort_values(["seconds", "mean_gap"])
     # One very poor solver must not squash the rest, so it is drawn at the top edge.
     gaps = points["mean_gap"]

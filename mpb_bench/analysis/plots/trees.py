@@ -19,9 +19,9 @@ from ...catalog.references import best_known
 from ...catalog.sets import list_sets, load_set
 from ...errors import InputError, InvalidTreeError
 from ...problem.arrays import Flags, Floats
+from ...problem.costs import affordable
 from ...problem.display import flat_map
 from ...problem.instance import Instance
-from ...problem.pricing import affordable
 from ...problem.reference import Reference
 from ...problem.solution import Solution
 from ...problem.tree import node_powers

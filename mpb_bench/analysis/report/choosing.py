@@ -9,7 +9,7 @@ from ...errors import InputError, some, unknown_name
 from ...problem.instance import Instance
 from ...solving.pipeline import solve
 from ...store.columns import CONDITIONS, IN_THE_VARIANT
-from ...store.gaps import with_least_reference
+from ...store.frames import with_least_reference
 from ..statistics.conditions import CONDITION, IN_CHALLENGE, rule_options
 from ..statistics.preparing import HAS_STANDINGS, LAYOUT, NETWORK, SPEC, labelled
 from ..statistics.roles import BASELINE, name_of_bip

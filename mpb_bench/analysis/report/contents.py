@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...errors import counted
 from ...formats.tables.frames import write_csv, write_xlsx
-from ...store.failures import by_cause
+from ...store.troubles import by_cause
 from ...system.files import write_text
 from ..statistics.conditions import IN_CHALLENGE, has_conditions
 from ..statistics.pairwise import PairwiseTests

@@ -18,8 +18,8 @@ from ...problem.instance import Instance
 from ...store.database import reading_store
 from ...store.new_records import records_news
 from ...store.results import networks_in, provenance_in, results_in, traces_in
-from ...store.row_warnings import starved_runs
 from ...store.stored_rivals import with_standings, with_stored_traces
+from ...store.troubles import starved_runs
 from ...system.files import keeping_users_files, write_text
 from ..plots.looks import colours_and_markers
 from ..statistics.anytime import integrals_of
@@ -171,11 +171,12 @@ def _read(folder: Path) -> _Study:
             raise InputError(f"there are no rows in {folder} yet")
         sessions = provenance_in(database)
         sessions = sessions[sessions["session"].isin(rows["session"])]
-        write_studies(database, rows, sessions, folder)
+        networks = networks_in(database)
+        write_studies(rows, networks, sessions, folder)
         return _Study(
             rows=rows,
             sessions=sessions,
-            networks=networks_in(database),
+            networks=networks,
             traces=traces_in(database, rows),
             warned=[*warnings_for(database), *warnings_for_readers(rows)],
             limitations=[*part_of_a_study(database), starved_runs(rows)],

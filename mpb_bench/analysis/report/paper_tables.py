@@ -1,4 +1,7 @@
-"""The tables that set a study's results beside those of the r-shrink paper."""
+"""The tables that set a study's results beside those of the r-shrink paper.
+
+Each is made twice: `exact` has the numbers, and `shown` has them as text, rounded for reading.
+"""
 
 from collections.abc import Mapping
 

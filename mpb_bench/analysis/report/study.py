@@ -2,16 +2,14 @@
 
 import json
 import os
-import sqlite3
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ...catalog.sets import list_sets, load_set, save_set
-from ...formats.network_record import instance_from_record
 from ...formats.writing.networks import file_stem
+from ...problem.instance import Instance
 from ...running.suite import VERSION
 from ...system.files import write_text
 from ..statistics.preparing import limits_per_node, validate_results
@@ -31,17 +29,18 @@ class _Conditions(NamedTuple):
 
 
 def write_studies(
-    database: sqlite3.Connection, results: pd.DataFrame, sessions: pd.DataFrame, folder: Path
+    results: pd.DataFrame, networks: list[Instance], sessions: pd.DataFrame, folder: Path
 ) -> None:
     """Write one file for each group of solvers with the same limits, seeds and networks."""
     rows = results[results["timed_here"]]
+    by_name = {(network.set_name, network.name): network for network in networks}
     for number, (terms, solvers) in enumerate(_solvers_by_terms(rows).items(), 1):
         name = "study" if number == 1 else f"study-{number}"
-        networks = rows[rows["digest"].isin(terms.digests)].drop_duplicates(["set", "digest"])
-        sets = [_set(database, own, folder, name) for _, own in networks.groupby("set", sort=False)]
+        distinct = rows[rows["digest"].isin(terms.digests)].drop_duplicates(["set", "digest"])
+        sets = [_set(own, by_name, folder, name) for _, own in distinct.groupby("set", sort=False)]
         keys = {
             "version": VERSION,
-            "description": study_in_words(validate_results(networks.assign(status="ok"))),
+            "description": study_in_words(validate_results(distinct.assign(status="ok"))),
             "instances": sets,
             "repeats": terms.repeats,
             "time_limit": terms.time_limit,
@@ -85,18 +84,15 @@ def _limits_as_given(rows: pd.DataFrame) -> pd.Series:
     return rows["time_limit"].astype(object).mask(is_by_size, texts)
 
 
-def _set(database: sqlite3.Connection, rows: pd.DataFrame, folder: Path, study: str) -> str:
+def _set(
+    rows: pd.DataFrame, by_name: dict[tuple[str, str], Instance], folder: Path, study: str
+) -> str:
     """Give a built-in set by its name. Any other networks are saved beside the suite."""
     name = rows["set"].iloc[0]
     if name in list_sets() and {net.digest for net in load_set(name)} == set(rows["digest"]):
         return str(name)
-    query = "SELECT record FROM networks WHERE digest = ?"
-    networks = []
-    for instance, digest in zip(rows["instance"], rows["digest"], strict=True):
-        (record,) = database.execute(query, [digest]).fetchone()
-        networks.append(replace(instance_from_record(json.loads(record)), name=instance))
     file = Path(study, *map(file_stem, (name or "networks").split("/")))
-    save_set(networks, folder / f"{file}.jsonl")
+    save_set([by_name[name, own] for own in rows["instance"]], folder / f"{file}.jsonl")
     return f"{file.as_posix()}.jsonl"
 
 

@@ -6,8 +6,8 @@ import pandas as pd
 
 from ...errors import some
 from ...plugins.syntax import stage_names
-from ...store.row_warnings import warnings_about
 from ...store.shards import lacking_shards
+from ...store.troubles import warnings_about
 from ...workers.calibration import WORKLOAD
 
 _MANY_SETTINGS = 4

@@ -1,4 +1,7 @@
-"""The tables of means for people to read: the leaderboard, the summary, and a study's overview."""
+"""The tables of means for people to read: the leaderboard, the summary, and a study's overview.
+
+Each is made twice: `exact` has the numbers, and `shown` has them as text, rounded for reading.
+"""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace

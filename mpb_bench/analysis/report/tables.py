@@ -1,13 +1,21 @@
-"""The report's tables of ranks, tests, proofs and single networks."""
+"""The report's tables of ranks, tests, proofs, records and single networks.
+
+Each is made twice: `exact` has the numbers, and `shown` has them as text, rounded for reading.
+"""
+
+from collections.abc import Sequence
 
 import pandas as pd
 
+from ...catalog.references import edition_of
+from ...problem.instance import Instance
+from ...problem.reference import PROOF_TOLERANCE
 from ..statistics.comparison import best_first, ranks_by
 from ..statistics.conditions import further_keys, in_words
 from ..statistics.pairwise import p_relation
-from ..statistics.per_network import network_table
 from ..statistics.proving import proof_table
 from ..statistics.scores import gap_target, on_one_reference, with_columns
+from ..statistics.summary import network_table
 from .cells import ReportTable, cost_text, formatted, p_text, seconds_text
 from .summaries import add_method
 
@@ -137,3 +145,38 @@ def _kendalls_tau(ranks: pd.Series, other: pd.Series) -> float:
     if (ranks.notna() & other.notna()).sum() < 2:
         return float("nan")
     return float(stats.kendalltau(ranks, other, nan_policy="omit").statistic)
+
+
+def record_table(networks: Sequence[Instance]) -> ReportTable:
+    """List each network's record and bound."""
+    exact = pd.DataFrame(
+        {
+            "network": network.name,
+            **network.attributes,
+            "alpha": network.alpha,
+            "record": known.power,
+            "bound": known.lower_bound or float("nan"),
+            "checked": known.checked,
+            "finder": known.finder,
+            "date": known.found_on,
+        }
+        for network in networks
+        if (known := network.reference) is not None
+    )
+    exact.insert(len(exact.columns) - 3, "optimality gap", 1 - exact["bound"] / exact["record"])
+    shown = exact.drop(columns="source_place", errors="ignore")
+    shown["record"] = cost_text(exact["record"])
+    shown["bound"] = cost_text(exact["bound"])
+    shown["checked"] = (
+        exact["checked"].map({True: "yes", False: "no"}).where(exact["bound"] > 0, "")
+    )
+    is_proven = exact["optimality gap"] <= PROOF_TOLERANCE
+    shown["optimality gap"] = formatted(exact["optimality gap"], ".2%").mask(
+        is_proven, "0 (proven)"
+    )
+    note = (
+        f"This is the edition {edition_of(networks)}. The optimality gap, 1 - bound / record, is "
+        "the most by which a record can still fall. The independent checker has passed the "
+        "checked bounds."
+    )
+    return ReportTable("records", "Records", note, shown, exact)

@@ -1,4 +1,8 @@
-"""The sentences about the user's solver: against BIP, and against the best rival in its time."""
+"""The sentences about the user's solver: against BIP, and against the best rival in its time.
+
+`tests` has the pairwise tests of one condition of a study, and `tests.race` the mean times.
+*Provers* are the exact solvers, and are no rivals.
+"""
 
 import math
 import shlex

@@ -9,7 +9,7 @@ import pandas as pd
 from ...errors import InputError, some
 from ...plugins.syntax import stage_names
 from ...problem.reference import PROOF_TOLERANCE
-from ...store.gaps import with_least_reference
+from ...store.frames import with_least_reference
 from ...store.stored_rivals import SESSION
 from .conditions import with_conditions
 from .reshaping import in_plain_form, solver_order

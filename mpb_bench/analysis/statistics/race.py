@@ -1,4 +1,8 @@
-"""Power and time together: the Pareto front, and the stored `anneal` that a solver must beat."""
+"""Power and time together: the Pareto front, and the stored `anneal` that a solver must beat.
+
+Powers are *relative* to each network's best known tree, with `inf` for a failure and NaN where a
+solver did not run. A *peeker* has read the stored answer.
+"""
 
 import numpy as np
 import pandas as pd

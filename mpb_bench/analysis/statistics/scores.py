@@ -9,7 +9,7 @@ import pandas as pd
 from ...catalog.sets import natural_key
 from ...errors import InputError, some, unknown_name
 from ...problem.arrays import Floats
-from ...store.gaps import with_least_reference
+from ...store.frames import with_least_reference
 from .conditions import CONDITION
 from .preparing import LAYOUT, NETWORK, warn
 

@@ -1,4 +1,9 @@
-"""Means with intervals, shares and counts, for each group of networks and each solver."""
+"""Means with intervals, shares and counts: for each group of networks, or for each network.
+
+A *layout* is one placing of the nodes, and counts as one observation. The `means_by_...` give a
+table with a column for each solver. In that by network, a solver without a tree has `inf`, and in
+that by layout NaN.
+"""
 
 from collections.abc import Sequence
 
@@ -112,19 +117,6 @@ def changes_from_bip(results: pd.DataFrame) -> pd.Series:
     return changes_against(results, name_of_bip(results) or "").mean(skipna=False)
 
 
-def means_by(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
-    """Give only the `mean_gap` and the mean time of each group and solver, which is far quicker."""
-    parts = []
-    for key, rows in split_by(results, keys):
-        means = {
-            "mean_gap": means_by_layout(rows, "gap"),
-            COMPARABLE_TIME: means_by_layout(rows, COMPARABLE_TIME),
-        }
-        table = pd.DataFrame({name: own.mean(skipna=False) for name, own in means.items()})
-        parts.append(table.reset_index(names="solver").assign(**key))
-    return pd.concat(parts, ignore_index=True)
-
-
 def summary_by(results: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     parts = [
         _summary(rows).assign(**key)[[*key, *_COLUMNS, COMPARABLE_TIME]]
@@ -179,3 +171,40 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
         )
         .reset_index(names="solver")
     )
+
+
+def network_table(results: pd.DataFrame, labels: Labels = None) -> pd.DataFrame:
+    """Give one row for each network and solver, over its repeats.
+
+    Returns
+    -------
+    DataFrame
+        `instance` and `solver`; the `best` and `mean` power, and its sample deviation `std`; the
+        `hits`, which are the runs that reach the `reference` within 1e-6; the mean `runtime`; and
+        the number of `runs`, the `set`, the `variant` and the mean `gap`. Means are NaN if some
+        run has no tree, and `runtime` for rows that were timed elsewhere.
+    """
+    rows = validate_results(results, labels)
+    rows = rows[rows["status"].ne("skipped")]
+    found = has_result(rows)
+    rows = rows.assign(power=rows["power"].where(found), found=found)
+    rows = rows.assign(hit=found & (rows["gap"] <= PROOF_TOLERANCE))
+    rows = rows.sort_values(["n", "set", "instance"], kind="stable")
+    table = rows.groupby([NETWORK, "solver"], sort=False).agg(
+        instance=("instance", "first"),
+        best=("power", "min"),
+        mean=("power", "mean"),
+        std=("power", "std"),
+        hits=("hit", "sum"),
+        runtime=("runtime", "mean"),
+        runs=("hit", "size"),
+        reference=("reference", "first"),
+        set=("set", "first"),
+        variant=("variant", "first"),
+        gap=("gap", "mean"),
+        found=("found", "all"),
+    )
+    table.loc[~table.pop("found"), ["mean", "std", "gap"]] = float("nan")
+    table = table.reset_index()
+    table.insert(2, "solver", table.pop("solver"))
+    return table.drop(columns=NETWORK)

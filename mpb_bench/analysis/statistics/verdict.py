@@ -1,4 +1,8 @@
-"""The one place that names a winner."""
+"""The one place that names a winner.
+
+Each *condition* of a study, such as one alpha, has its own pairwise `tests`. Its *contenders* are
+the solvers that may win, and the *leader* is the only one of them that can.
+"""
 
 from collections import Counter
 from dataclasses import dataclass, field

@@ -15,11 +15,11 @@ from ..text import data_lines
 
 def _evidence(file: File) -> Evidence:
     """Every line starts at time 0, and some line has further waypoints."""
-    hints = file.hints
+    options = file.options
     if file.suffix == ".movements":
         return Evidence.SUFFIX
     rows = [line.split() for _, line in islice(data_lines(file.start), 20)]
-    if hints.layout or hints.columns or len(rows) < 2 or any(row[0] != "0.0" for row in rows):
+    if options.layout or options.columns or len(rows) < 2 or any(row[0] != "0.0" for row in rows):
         return Evidence.NONE
     has_even_rows = all(len(row) == len(rows[0]) for row in rows)
     has_a_zero_diagonal = all(row[node:][:1] == ["0.0"] for node, row in enumerate(rows))
@@ -47,4 +47,4 @@ def read_bonnmotion(file: File) -> ParsedNetwork:
             "its lines are not BonnMotion's waypoints, of a time and then x y or x y z"
         )
     records = [dict(zip("xyz", row[1:step], strict=False)) for row in rows]
-    return in_metres(records, "BonnMotion, the initial positions", file.hints, "node")
+    return in_metres(records, "BonnMotion, the initial positions", file.options, "node")

@@ -25,4 +25,4 @@ def read_cooja(file: File) -> ParsedNetwork:
         if "x" not in record:
             raise InputError(f"mote {number} has no Position")
         records.append(record)
-    return in_metres(records, "Cooja motes, without its radio medium", file.hints, "mote")
+    return in_metres(records, "Cooja motes, without its radio medium", file.options, "mote")

@@ -39,7 +39,7 @@ def read_dimacs(file: File) -> ParsedNetwork:
     if counts is None or counts[1] not in (len(edges), 2 * len(edges), len(edges) / 2):
         raise InputError(f"its line `p edge` does not count the {len(edges):,} edges that follow")
     nodes = numbered_nodes(1, counts[0])
-    return plain_graph(edges, numbers, file.hints, ["a DIMACS graph"], nodes)
+    return plain_graph(edges, numbers, file.options, ["a DIMACS graph"], nodes)
 
 
 def _evidence_of_networkx(file: File) -> Evidence:
@@ -69,13 +69,13 @@ def read_networkx(file: File) -> ParsedNetwork:
         numbers.append(number)
     notes = ["networkx's list of edges"]
     if weights[0] is None:
-        return plain_graph(edges, numbers, file.hints, notes)
+        return plain_graph(edges, numbers, file.options, notes)
     senders, receivers = zip(*edges, strict=True)
     links = LinkList(senders, receivers, np.array(weights, float), "weight", numbers)
     header, table = table_of(records, None)
     table.lines = numbers
     links.data = data_in(table, header, (), lambda row: f"the edge {' '.join(edges[row])}")
-    return network_of_list(links, file.hints, notes)
+    return network_of_list(links, file.options, notes)
 
 
 @file_format("Matrix Market", ".mtx", by_first_word("%%matrixmarket"))
@@ -97,4 +97,4 @@ def read_matrix_market(file: File) -> ParsedNetwork:
     values = np.ones(len(entries)) if "pattern" in banner else table.numbers(2, "the value")
     links = LinkList(table.column(0), table.column(1), values, "weight", table.lines, nodes=nodes)
     links.directed = banner[-1] == "general"
-    return network_of_list(links, file.hints, ["Matrix Market"])
+    return network_of_list(links, file.options, ["Matrix Market"])

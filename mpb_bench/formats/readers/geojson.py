@@ -47,7 +47,7 @@ def read_geojson(file: File) -> ParsedNetwork:
     if document.get("crs") and _is_projected(str(document["crs"])[:500], records[0]):
         raise InputError("its coordinates are projected; export it as WGS 84 (EPSG:4326)")
     notes = ["GeoJSON points", f"{others:,} features without points skipped" if others else ""]
-    return nodes_of(records, notes, file.hints, "point", placed=True)
+    return nodes_of(records, notes, file.options, "point", placed=True)
 
 
 def _properties_of(feature: dict[str, Any]) -> dict[str, Any]:

@@ -31,7 +31,7 @@ def read_gml(file: File) -> ParsedNetwork:
         if "directed" in edge:
             edge["directed"] = edge["directed"] == "1"
     crs = next((value for key, value in graph if key == "crs"), None)
-    return network_of_records(nodes, edges, ("directed", "1") in graph, "GML", file.hints, crs)
+    return network_of_records(nodes, edges, ("directed", "1") in graph, "GML", file.options, crs)
 
 
 def _parsed(text: str) -> Pairs:

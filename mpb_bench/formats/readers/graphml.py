@@ -32,7 +32,7 @@ def read_graphml(file: File) -> ParsedNetwork:
     about = {names.get(data.get("key")): data.text for data in graphs[0].findall("data")}
     nodes = records("node")
     return network_of_records(
-        nodes, records("edge"), directed, "GraphML", file.hints, about.get("crs")
+        nodes, records("edge"), directed, "GraphML", file.options, about.get("crs")
     )
 
 

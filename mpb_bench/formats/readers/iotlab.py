@@ -27,14 +27,14 @@ def read_records(file: File) -> ParsedNetwork:
     if not records or not are_objects:
         raise InputError("it is JSON but not GeoJSON, and no list of nodes with coordinates")
     if "network_address" not in records[0]:
-        return nodes_of(records, ["a JSON list of nodes"], file.hints, "node")
+        return nodes_of(records, ["a JSON list of nodes"], file.options, "node")
     sites = sorted({str(record.get("site")) for record in records})
-    if file.hints.sheet is not None:
-        records = [record for record in records if record.get("site") == file.hints.sheet]
+    if file.options.sheet is not None:
+        records = [record for record in records if record.get("site") == file.options.sheet]
     elif len(sites) > 1:
         raise InputError(f"each of the sites {some(sites)} has its own origin; choose with --sheet")
     nodes = [record | {"id": record.get("network_address")} for record in records]
-    in_space = replace(file.hints, columns=file.hints.columns or ["id=id", "x=x", "y=y", "z=z"])
+    in_space = replace(file.options, columns=file.options.columns or ["id=id", "x=x", "y=y", "z=z"])
     network = nodes_of(nodes, ["FIT IoT-LAB nodes"], in_space, "node")
     network.unit = "m"
     return network

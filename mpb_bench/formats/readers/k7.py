@@ -31,6 +31,6 @@ def read_k7(file: File) -> ParsedNetwork:
     columns = zip(*(table.column(place) for place in roles.values()), strict=True)
     table.keep_rows([all(cells) and cells[-1].lower() not in MISSING for cells in columns])
     table.notes[0] = "a k7 trace, where a pair that was never heard is no link"
-    links = links_in(table, roles, header, file.hints)
+    links = links_in(table, roles, header, file.options)
     links.directed = True
-    return network_of_list(links, file.hints, table.notes)
+    return network_of_list(links, file.options, table.notes)

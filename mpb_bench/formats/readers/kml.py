@@ -34,4 +34,4 @@ def read_kml(file: File) -> ParsedNetwork:
     if not records:
         raise InputError("it has no Placemark with a Point")
     notes = ["KML points", f"{others:,} placemarks without points skipped" if others else ""]
-    return nodes_of(records, notes, file.hints, "point", placed=True)
+    return nodes_of(records, notes, file.options, "point", placed=True)

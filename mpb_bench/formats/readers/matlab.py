@@ -14,7 +14,7 @@ from ...problem.arrays import Floats
 from ...problem.data import Unread
 from ...problem.limits import MOST_UNPACKED_BYTES, check_matrix_nodes, check_nodes, check_unpacked
 from ..graphs import data_of_nodes
-from ..network import Hints, ParsedNetwork, counted_from_one
+from ..network import ParsedNetwork, ReadOptions, counted_from_one
 from ..node_rows import coordinates_in, nodes_of
 from ..registry import Evidence, File, file_format
 from ..tables.columns import role_of
@@ -40,21 +40,21 @@ def _evidence(file: File) -> Evidence:
 
 @file_format("MATLAB", ".mat", _evidence, is_binary=True)
 def read_matlab(file: File) -> ParsedNetwork:
-    hints = file.hints
+    options = file.options
     variables = _variables(file.data)
     is_ours = "mpb_bench" in variables
     settings = {name: variables.pop(name) for name in SETTINGS if name in variables}
     everything = variables
-    if hints.sheet is not None:
-        if hints.sheet not in variables:
-            raise unknown_name("variable", hints.sheet, variables)
-        variables = {hints.sheet: variables[hints.sheet]}
+    if options.sheet is not None:
+        if options.sheet not in variables:
+            raise unknown_name("variable", options.sheet, variables)
+        variables = {options.sheet: variables[options.sheet]}
     elif is_ours:
         name = next(name for name in _OUR_NETWORKS if name in variables)
         variables = {name: variables[name]}
         if name not in ("lonlat", "points"):
-            hints = replace(hints, measure="power", layout="matrix")
-    network = _network(variables, hints, is_ours)
+            options = replace(options, measure="power", layout="matrix")
+    network = _network(variables, options, is_ours)
     try:
         _apply(settings, network, is_ours)
     except (TypeError, ValueError, IndexError, OverflowError):
@@ -95,17 +95,17 @@ def _check_its_size(data: bytes) -> None:
         at += 8 + length
 
 
-def _network(variables: dict[str, Any], hints: Hints, is_ours: bool) -> ParsedNetwork:
+def _network(variables: dict[str, Any], options: ReadOptions, is_ours: bool) -> ParsedNetwork:
     arrays = {
         name: value
         for name, value in variables.items()
         if value.dtype.kind in "iufb" and value.ndim == 2
     }
-    may_be_nodes = hints.layout in (None, "nodes") and not hints.measure
+    may_be_nodes = options.layout in (None, "nodes") and not options.measure
     if may_be_nodes and (records := _records(variables, arrays)):
-        return nodes_of(records, ["MATLAB variables"], hints, "node")
-    wants_links = hints.layout == "matrix" or bool(hints.measure)
-    name = _likeliest(arrays, wants_links, is_ours, is_chosen=bool(hints.sheet))
+        return nodes_of(records, ["MATLAB variables"], options, "node")
+    wants_links = options.layout == "matrix" or bool(options.measure)
+    name = _likeliest(arrays, wants_links, is_ours, is_chosen=bool(options.sheet))
     if name is None:
         raise InputError(
             f"none of its variables holds coordinates or a square matrix: {some(variables)}"
@@ -114,13 +114,13 @@ def _network(variables: dict[str, Any], hints: Hints, is_ours: bool) -> ParsedNe
     if _is_tall(array, is_ours):
         if array.shape[1] > 3:
             array = array.T
-        if _PLACES.search(name) and not wants_links and not hints.columns:
-            hints = _hints_for_places(name, array.shape[1], hints, is_ours)
-    if name == "D" and hints.measure is None and _is_square(array):
+        if _PLACES.search(name) and not wants_links and not options.columns:
+            options = _options_for_places(name, array.shape[1], options, is_ours)
+    if name == "D" and options.measure is None and _is_square(array):
         raise InputError(
             "D could hold distances or powers; say which with --measure distance or --measure power"
         )
-    return network_of_array(array, name, f"{name}, a MATLAB", hints)
+    return network_of_array(array, name, f"{name}, a MATLAB", options)
 
 
 def _is_tall(array: Any, is_ours: bool) -> bool:
@@ -161,14 +161,14 @@ def _dense(array: Any) -> Floats:
     return dense
 
 
-def _hints_for_places(name: str, width: int, hints: Hints, is_ours: bool) -> Hints:
+def _options_for_places(name: str, width: int, options: ReadOptions, is_ours: bool) -> ReadOptions:
     """Settle the columns of an array whose name says that it holds coordinates."""
     if width != 2 and "node" in name.lower() and not is_ours:
-        return hints  # Its first column may be an id.
+        return options  # Its first column may be an id.
     axes = {"lonlat": ["lon", "lat"], "latlon": ["lat", "lon"]}.get(name.lower())
     if axes is None and (is_ours or width == 3):
         axes = list("xyz"[:width])
-    return replace(hints, columns=axes, layout="nodes")
+    return replace(options, columns=axes, layout="nodes")
 
 
 def _records(variables: dict[str, Any], arrays: dict[str, Any]) -> list[dict[str, Any]]:

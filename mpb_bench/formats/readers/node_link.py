@@ -23,7 +23,7 @@ def read_node_link(file: File) -> ParsedNetwork:
     about = document.get("graph")
     crs = about.get("crs") if isinstance(about, dict) else None
     return network_of_records(
-        nodes, edges, document.get("directed") is True, "JSON", file.hints, crs
+        nodes, edges, document.get("directed") is True, "JSON", file.options, crs
     )
 
 

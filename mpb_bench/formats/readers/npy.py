@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...problem.arrays import Floats
 from ...problem.limits import check_matrix_nodes, check_nodes
 from ..measures import DECIBELS, measure_in, network_of_matrix
-from ..network import Hints, ParsedNetwork
+from ..network import ParsedNetwork, ReadOptions
 from ..registry import Evidence, File, file_format
 from ..tables.cells import Table
 from ..tables.layout import read_table
@@ -28,30 +28,32 @@ def _evidence(file: File) -> Evidence:
 
 @file_format("NumPy", ".npy", _evidence, is_binary=True)
 def read_npy(file: File) -> ParsedNetwork:
-    return network_of_array(_array(file.data), "", "a NumPy", file.hints)
+    return network_of_array(_array(file.data), "", "a NumPy", file.options)
 
 
-def network_of_array(array: Floats, title: str, origin: str, hints: Hints) -> ParsedNetwork:
+def network_of_array(array: Floats, title: str, origin: str, options: ReadOptions) -> ParsedNetwork:
     rows, columns = array.shape
-    if hints.layout == "matrix" or (rows == columns and not hints.layout and not hints.columns):
+    if options.layout == "matrix" or (
+        rows == columns and not options.layout and not options.columns
+    ):
         could_be_points = rows in (2, 3) and np.isfinite(array).all() and array.diagonal().any()
-        if could_be_points and not hints.layout:
+        if could_be_points and not options.layout:
             raise InputError(
                 f"it could be {rows} points or a {rows} x {rows} matrix; say which with "
                 "--layout nodes or --layout matrix"
             )
         if rows != columns:
             raise InputError(f"a matrix must be square, but its shape is {array.shape}")
-        if (hints.measure or measure_in(title)) in DECIBELS:
+        if (options.measure or measure_in(title)) in DECIBELS:
             array[~np.isfinite(array)] = np.inf
         notes = [f"{origin} matrix from row to column"]
-        return network_of_matrix(array, title, hints, notes)
+        return network_of_matrix(array, title, options, notes)
     if columns > MOST_COLUMNS_OF_A_LIST:
         raise InputError(f"a matrix must be square, but its shape is {array.shape}")
     cells = [[repr(value).removesuffix(".0") for value in row] for row in array.tolist()]
     table = Table(cells, list(range(1, rows + 1)), [f"{origin} array"])
-    layout = hints.layout or ("links" if hints.measure else "nodes")
-    return read_table(table, replace(hints, layout=layout, decimal=".", skip=hints.skip or 0))
+    layout = options.layout or ("links" if options.measure else "nodes")
+    return read_table(table, replace(options, layout=layout, decimal=".", skip=options.skip or 0))
 
 
 def _array(data: bytes) -> Floats:

@@ -37,7 +37,7 @@ def read_ns2(file: File) -> ParsedNetwork:
         if len(place) < 3:
             raise InputError(f"node {name} lacks its X_ or its Y_")
     records = [{"id": name} | place for name, place in nodes.items()]
-    network = in_metres(records, "ns-2, the initial positions", file.hints, "node")
+    network = in_metres(records, "ns-2, the initial positions", file.options, "node")
     if (source := re.match(r"# source: node (\d+)", file.text)) and source[1] in nodes:
         network.sources = [list(nodes).index(source[1])]
     return network

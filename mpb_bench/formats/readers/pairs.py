@@ -7,7 +7,7 @@ from itertools import islice
 
 from ...errors import InputError
 from ...problem.limits import check_nodes
-from ..network import Hints, ParsedNetwork
+from ..network import ParsedNetwork, ReadOptions
 from ..registry import Evidence, File, file_format
 from ..tables.cells import Table
 from ..tables.columns import Roles, has_coordinates, role_of, roles_given
@@ -73,16 +73,16 @@ def _evidence(file: File) -> Evidence:
 
 @file_format("points in brackets", "", _evidence)
 def read_pairs(file: File) -> ParsedNetwork:
-    return network_of_pairs(file.text, file.hints)
+    return network_of_pairs(file.text, file.options)
 
 
-def network_of_pairs(text: str, hints: Hints) -> ParsedNetwork:
+def network_of_pairs(text: str, options: ReadOptions) -> ParsedNetwork:
     # A point in a dict of lists has two brackets, so half of them is never too many.
     check_nodes(max(1, (text.count("(") + text.count("[")) // 2))
-    lines = list(data_lines(text))[hints.skip or 0 :]
+    lines = list(data_lines(text))[options.skip or 0 :]
     if _are_bare_pairs(text[:1000]) and lines:
         lines = [(lines[0][0], " ".join(line for _, line in lines))]
-    table = Table([], [], ["points in brackets"], decimal=hints.decimal)
+    table = Table([], [], ["points in brackets"], decimal=options.decimal)
     above = []
     for number, line in lines:
         pieces = _PAIR.split(line)
@@ -98,10 +98,10 @@ def network_of_pairs(text: str, hints: Hints) -> ParsedNetwork:
             table.lines.append(number)
         if has_pairs and pieces[-1].strip(_FILLING) and len(table.notes) == 1:
             table.notes.append("what follows the brackets is ignored")
-    return _nodes(table, above, hints)
+    return _nodes(table, above, options)
 
 
-def _nodes(table: Table, above: list[str], hints: Hints) -> ParsedNetwork:
+def _nodes(table: Table, above: list[str], options: ReadOptions) -> ParsedNetwork:
     if not table.rows:
         raise InputError("it has no points")
     width = len(table.rows[0])
@@ -117,13 +117,13 @@ def _nodes(table: Table, above: list[str], hints: Hints) -> ParsedNetwork:
         )
     has_ids = all(names) and (len(set(names)) > 1 or len(names) == 1)
     roles = {"id": 0} if has_ids else {}
-    if hints.columns:
-        roles |= _roles_as_given(hints.columns, width, has_ids)
+    if options.columns:
+        roles |= _roles_as_given(options.columns, width, has_ids)
     else:
         roles |= _roles_guessed(table, above, has_ids)
     role_at = {place: role for role, place in reversed(roles.items())}
     header = [role_at.get(place, "") for place in range(width)]
-    return read_nodes(table, roles, header, replace(hints, columns=list(roles)))
+    return read_nodes(table, roles, header, replace(options, columns=list(roles)))
 
 
 def _roles_as_given(columns: Sequence[str], width: int, has_ids: bool) -> Roles:

@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InputError
 from ...problem.limits import check_matrix_nodes, check_nodes
 from ..link_lists import LinkList, network_of_list
-from ..network import Hints, ParsedNetwork, counted_from_one
+from ..network import ParsedNetwork, ReadOptions, counted_from_one
 from ..registry import File, by_keyword, file_format
 from ..tables.cells import Table
 from ..tables.node_table import read_nodes
@@ -30,10 +30,10 @@ def read_steinlib(file: File) -> ParsedNetwork:
         _require_count(entries, keyword, counted_by)
     has_links = "e" in entries or "a" in entries
     has_points = "dd" in entries or "ddd" in entries
-    if has_points and (file.hints.layout == "nodes" or not has_links):
+    if has_points and (file.options.layout == "nodes" or not has_links):
         network = _by_coordinates(entries, n)
-    elif has_links and file.hints.layout != "nodes":
-        network = _by_edges(entries, n, file.hints)
+    elif has_links and file.options.layout != "nodes":
+        network = _by_edges(entries, n, file.options)
     else:
         raise InputError(
             "it has no coordinates (DD lines)" + ("" if has_links else " and no edges")
@@ -42,7 +42,7 @@ def read_steinlib(file: File) -> ParsedNetwork:
     roots = _nodes_named(entries, "root", n) + _nodes_named(entries, "rootp", n)
     network.sources = roots or terminals[:1]
     network.destinations = terminals or None
-    if ("tp" in entries or "nw" in entries) and "destinations" not in file.hints.chosen:
+    if ("tp" in entries or "nw" in entries) and "destinations" not in file.options.chosen:
         raise InputError(
             "it has prizes or node weights, which make another problem; to read it without them, "
             "name the --destinations"
@@ -110,14 +110,14 @@ def _by_coordinates(entries: Entries, n: int) -> ParsedNetwork:
     table.lines = [line for _, _, line in ordered]
     names = ["id", *"xyz"[: len(keyword)]]
     network = read_nodes(
-        table, {role: place for place, role in enumerate(names)}, names, Hints(names)
+        table, {role: place for place, role in enumerate(names)}, names, ReadOptions(names)
     )
     network.notes = ["SteinLib coordinates"]
     network.labels = counted_from_one(n)
     return network
 
 
-def _by_edges(entries: Entries, n: int, hints: Hints) -> ParsedNetwork:
+def _by_edges(entries: Entries, n: int, options: ReadOptions) -> ParsedNetwork:
     check_matrix_nodes(n)
     labels = counted_from_one(n)
     links = Table([], [], decimal=".")
@@ -141,5 +141,5 @@ def _by_edges(entries: Entries, n: int, hints: Hints) -> ParsedNetwork:
         has_parallel_edges=True,
     )
     return network_of_list(
-        listed, hints, [f"SteinLib edges, weights as {hints.measure or 'power'}"]
+        listed, options, [f"SteinLib edges, weights as {options.measure or 'power'}"]
     )

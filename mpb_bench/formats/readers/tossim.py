@@ -17,10 +17,10 @@ _WEAK_GAIN = re.compile(r"-(?:[1-9]\d|[12]\d\d)(?:[.,]\d*)?")
 
 def _evidence(file: File) -> Evidence:
     """Tell it by its words, or else by its gains and by pairs that come both ways."""
-    hints = file.hints
+    options = file.options
     if _KEYWORD.search(file.start):
         return Evidence.KEYWORD
-    if hints.layout == "nodes" or hints.columns or hints.measure not in (None, "gain"):
+    if options.layout == "nodes" or options.columns or options.measure not in (None, "gain"):
         return Evidence.NONE
     lines = [line for _, line in islice(data_lines(file.start), 10_000)]
     if not lines or not _LINK.fullmatch(lines[0]):
@@ -45,9 +45,9 @@ def read_tossim(file: File) -> ParsedNetwork:
             raise InputError(f"line {number}: {line[:60]!r} is not `gain FROM TO dB`")
     rows = [[*ends, gain] for ends, (_, gain) in latest.items()]
     table = Table(
-        rows, [number for number, _ in latest.values()], ["TOSSIM"], decimal=file.hints.decimal
+        rows, [number for number, _ in latest.values()], ["TOSSIM"], decimal=file.options.decimal
     )
     table.settle_decimal_mark([2])
     gains = table.numbers(2, "the gain")
     links = LinkList(table.column(0), table.column(1), gains, "gain dB", table.lines, directed=True)
-    return network_of_list(links, file.hints, table.notes)
+    return network_of_list(links, file.options, table.notes)

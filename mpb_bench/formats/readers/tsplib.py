@@ -8,7 +8,7 @@ from ...errors import InputError
 from ...problem.arrays import Floats
 from ...problem.instance import Instance
 from ...problem.limits import check_matrix_nodes, check_nodes
-from ..network import Hints, ParsedNetwork, counted_from_one
+from ..network import ParsedNetwork, ReadOptions, counted_from_one
 from ..registry import File, by_keyword, file_format
 from ..tables.cells import Table
 from ..tables.node_table import read_nodes
@@ -76,7 +76,7 @@ def _complete(fields: dict[str, str], sections: dict[str, Table]) -> ParsedNetwo
         table,
         {role: place for place, role in enumerate(names)},
         names,
-        Hints(names, unplaced="keep"),
+        ReadOptions(names, unplaced="keep"),
     )
     network.notes = [f"TSPLIB {kind}, " + ("degrees and minutes" if kind == "GEO" else "unrounded")]
     if kind == "GEO" and network.points is not None:

@@ -20,7 +20,7 @@ def _evidence(file: File) -> Evidence:
 @file_format("Excel", ".xlsx .xlsm .xls", _evidence, is_binary=True)
 def read_workbook(file: File) -> ParsedNetwork:
     tables = {}
-    for title, rows in read_sheets(file.data, file.hints.sheet).items():
+    for title, rows in read_sheets(file.data, file.options.sheet).items():
         with suppress(EmptyTableError):
             tables[title] = tabulate(rows, delimiter=None)
     if not tables:
@@ -34,8 +34,8 @@ def read_workbook(file: File) -> ParsedNetwork:
     with errors_about(f"sheet {title!r}"):
         tables[title].remarks.insert(0, title)
         if are_pairs(_as_text(tables[title], 100)):
-            return network_of_pairs(_as_text(tables[title], None), file.hints)
-        return read_table(tables[title], file.hints)
+            return network_of_pairs(_as_text(tables[title], None), file.options)
+        return read_table(tables[title], file.options)
 
 
 def _as_text(table: Table, most: int | None) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import InputError
 from ...problem.limits import check_matrix_nodes
 from ..link_lists import LinkList, network_of_list
-from ..network import Hints, ParsedNetwork
+from ..network import ParsedNetwork, ReadOptions
 from ..text import is_digits
 from .cells import Table, is_number
 
@@ -17,9 +17,9 @@ _VAGUE_ENDS = ("u v", "i j")  # These may also head coordinates.
 _FEW_EDGES = 10
 
 
-def read_two_columns(table: Table, hints: Hints) -> ParsedNetwork | None:
+def read_two_columns(table: Table, options: ReadOptions) -> ParsedNetwork | None:
     """Give the graph if the table surely is one. If it only may be, refuse."""
-    is_open = hints.layout in (None, "links") and not hints.columns and not hints.skip
+    is_open = options.layout in (None, "links") and not options.columns and not options.skip
     last = [cell for row in table.rows[-1:] for cell in row if cell]
     if not is_open or len(last) != 2 or (is_number(last[0]) and not are_whole(last)):
         return None
@@ -33,47 +33,47 @@ def read_two_columns(table: Table, hints: Hints) -> ParsedNetwork | None:
     if _ENDS.fullmatch(heading):
         start = max(titles, 1)
         if heading not in _VAGUE_ENDS or _could_be_edges(rows[start:]):
-            if heading in _VAGUE_ENDS and hints.layout is None:
+            if heading in _VAGUE_ENDS and options.layout is None:
                 raise _either("edges")
-            return plain_graph(rows[start:], table.lines[start:], hints, table.notes)
+            return plain_graph(rows[start:], table.lines[start:], options, table.notes)
     if titles and len(rows[titles - 1]) == 2 and not _could_be_counted(first, body):
         return None  # The header decides.
     if nodes := _could_be_counted(first, body):
         # Points that both count themselves and form a connected graph would be a rare accident.
         notes = [*table.notes, "a line of counts, and then edges"]
-        return plain_graph(body, lines[1:], hints, notes, nodes)
-    return _without_a_header([first, *body], lines, table, hints) if len(first) == 2 else None
+        return plain_graph(body, lines[1:], options, notes, nodes)
+    return _without_a_header([first, *body], lines, table, options) if len(first) == 2 else None
 
 
 def _without_a_header(
-    edges: list[list[str]], lines: list[int], table: Table, hints: Hints
+    edges: list[list[str]], lines: list[int], table: Table, options: ReadOptions
 ) -> ParsedNetwork | None:
     """Give the graph if its nodes have names. Pairs of numbers stay points."""
     first, *body = edges
-    if hints.layout is None and are_whole(first) and _miscounts(first, body):
+    if options.layout is None and are_whole(first) and _miscounts(first, body):
         raise InputError(
             f"its first line may count {first[1]} edges, but {len(body):,} follow; mend it, or if "
             "these are points, say --layout nodes"
         )
-    if hints.layout is None and _could_be_edges(edges):
+    if options.layout is None and _could_be_edges(edges):
         raise _either("the edges of a graph")
     has_names = not any(is_number(cell.replace(",", ".")) for row in edges for cell in row)
     # A header's words would not come again among the nodes.
     if has_names and set(first) & {cell for row in body for cell in row}:
-        return plain_graph(edges, lines, hints, table.notes)
+        return plain_graph(edges, lines, options, table.notes)
     return None
 
 
 def plain_graph(
     edges: Sequence[Sequence[str]],
     lines: Sequence[int],
-    hints: Hints,
+    options: ReadOptions,
     notes: list[str],
     nodes: Sequence[str] = (),
 ) -> ParsedNetwork:
     """Make a network of unit costs. A file that counts its nodes holds an undirected graph."""
-    if hints.measure not in (None, "adjacency"):
-        raise InputError(f"its edges have no values, so --measure {hints.measure} does not apply")
+    if options.measure not in (None, "adjacency"):
+        raise InputError(f"its edges have no values, so --measure {options.measure} does not apply")
     links = LinkList(
         senders=[str(int(edge[0])) if nodes else edge[0] for edge in edges],
         receivers=[str(int(edge[1])) if nodes else edge[1] for edge in edges],
@@ -83,7 +83,7 @@ def plain_graph(
         directed=False if nodes else None,
         nodes=nodes,
     )
-    return network_of_list(links, hints, notes)
+    return network_of_list(links, options, notes)
 
 
 def _either(graph: str) -> InputError:

@@ -1,4 +1,7 @@
-"""The roles of the columns in a table without a header."""
+"""The roles of the columns in a table without a header.
+
+`roles` gives the place of each known column, as in {"id": 0, "x": 1, "y": 2}.
+"""
 
 from dataclasses import replace
 from itertools import pairwise

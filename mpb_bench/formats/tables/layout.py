@@ -1,11 +1,16 @@
-"""Deciding what a table holds: nodes, links or a matrix. Where it could be either, refuse."""
+"""Deciding what a table holds: nodes, links or a matrix. Where it could be either, refuse.
+
+A table is rows of text cells, perhaps below titles and a header. A column's *role* is what it
+holds, such as x, lat, id or from, and goes by its name or by the user's --columns. `roles` gives
+the place of each known column, as in {"id": 0, "x": 1, "y": 2}.
+"""
 
 import re
 from collections.abc import Collection
 
 from ...errors import InputError, counted, some
 from ...problem.data import plain_name
-from ..network import Hints, ParsedNetwork
+from ..network import ParsedNetwork, ReadOptions
 from .angles import is_a_part, is_spelt_out_place
 from .cells import Table, is_number
 from .columns import Roles, has_coordinates, role_of, roles_given, roles_in, words_in
@@ -18,49 +23,52 @@ from .link_tables import (
 )
 from .margins import refuse_a_possible_count, with_units, without_counts
 from .matrices import looks_like_matrix, read_matrix, refuse_unequal_labels
-from .node_columns import are_distinct, are_marks
-from .node_table import read_nodes
+from .node_table import are_distinct, are_marks, read_nodes
 from .spaced_header import names_of_columns
 from .wkt import split_points, wkt_column
 
 MOST_TITLE_ROWS = 50
 
 
-def read_table(table: Table, hints: Hints) -> ParsedNetwork:
-    table.decimal = table.decimal or hints.decimal
+def read_table(table: Table, options: ReadOptions) -> ParsedNetwork:
+    table.decimal = table.decimal or options.decimal
     table.is_decimal_known = table.decimal is not None
-    if (graph := read_two_columns(table, hints)) is not None:
+    if (graph := read_two_columns(table, options)) is not None:
         return graph
-    table = without_counts(table, hints)
+    table = without_counts(table, options)
     first_data = first_data_row(table)
     named = named_header(table, first_data)
     if named is None and (geometry := wkt_column(table.rows)):
-        return _read_geometries(table, *geometry, hints)
-    is_open = hints.layout is None and not hints.columns and named is None
-    if hints.layout == "matrix" or (is_open and looks_like_matrix(table)):
-        return read_matrix(table, hints)
-    header, table = _header_and_body(table, named, first_data, hints)
-    if hints.columns:
-        roles = roles_given(hints.columns, header)
+        return _read_geometries(table, *geometry, options)
+    is_open = options.layout is None and not options.columns and named is None
+    if options.layout == "matrix" or (is_open and looks_like_matrix(table)):
+        return read_matrix(table, options)
+    header, table = _header_and_body(table, named, first_data, options)
+    if options.columns:
+        roles = roles_given(options.columns, header)
     elif header is not None:
-        roles = _roles_by_name(header, table, as_links=hints.layout == "links")
-    elif hints.layout == "links" or hints.measure:
+        roles = _roles_by_name(header, table, as_links=options.layout == "links")
+    elif options.layout == "links" or options.measure:
         roles = dict(zip(("from", "to", "power"), range(len(table.rows[0])), strict=False))
     else:
         roles = guess_roles(table)
-    _require_even_rows(table, len(header or max(table.rows[0], hints.columns or [], key=len)))
-    if hints.layout != "links" and has_coordinates(roles):
-        if hints.layout is None and not hints.columns and _also_lists_links(table, header or []):
+    _require_even_rows(table, len(header or max(table.rows[0], options.columns or [], key=len)))
+    if options.layout != "links" and has_coordinates(roles):
+        if (
+            options.layout is None
+            and not options.columns
+            and _also_lists_links(table, header or [])
+        ):
             raise InputError(
                 "it has coordinates, and also the two ends of links; say which to read with "
                 "--layout links or --layout nodes"
             )
-        if hints.measure:
+        if options.measure:
             raise InputError("it holds coordinates and no links, so --measure does not apply")
-        if header is None and hints.skip is None:
+        if header is None and options.skip is None:
             refuse_a_possible_count(table)
-        return read_nodes(table, roles, header, hints)
-    return _read_as_links(table, roles, header, hints)
+        return read_nodes(table, roles, header, options)
+    return _read_as_links(table, roles, header, options)
 
 
 def _also_lists_links(table: Table, header: list[str]) -> bool:
@@ -75,13 +83,15 @@ def _also_lists_links(table: Table, header: list[str]) -> bool:
 
 
 def _read_as_links(
-    table: Table, roles: Roles, header: list[str] | None, hints: Hints
+    table: Table, roles: Roles, header: list[str] | None, options: ReadOptions
 ) -> ParsedNetwork:
     for end, other_name in ("to", "destination"), ("from", "source"):
         if end not in roles and other_name in roles:
             roles[end] = roles.pop(other_name)
     # A further column could hold costs under a name that is not known here.
-    is_plain = hints.measure == "adjacency" or hints.columns or _is_bare(header or table.rows[0])
+    is_plain = (
+        options.measure == "adjacency" or options.columns or _is_bare(header or table.rows[0])
+    )
     if not has_links([*roles, "power"] if is_plain else roles):
         refuse_unequal_labels(header or [], table)
         found = f"the columns are {some(map(repr, header), 12)}" if header else some(roles)
@@ -92,11 +102,11 @@ def _read_as_links(
             f"it needs columns x and y, or lat and lon, or from, to and power, but {found}; "
             f"name them in order with --columns, such as --columns id,x,y{unweighted}"
         )
-    return read_links(table, roles, header, hints)
+    return read_links(table, roles, header, options)
 
 
 def _header_and_body(
-    table: Table, named: int | None, first_data: int, hints: Hints
+    table: Table, named: int | None, first_data: int, options: ReadOptions
 ) -> tuple[list[str] | None, Table]:
     header = None
     if named is not None:
@@ -112,7 +122,7 @@ def _header_and_body(
     if not table.rows:
         raise InputError("it has a header but no rows of data")
     if header is not None and table.delimiter == " ":
-        is_by_place = bool(hints.columns) and "=" not in "".join(hints.columns or ())
+        is_by_place = bool(options.columns) and "=" not in "".join(options.columns or ())
         header = names_of_columns(header, header_line, table, must_match=not is_by_place)
     if header is not None:
         header, table = with_units(header, table)
@@ -120,7 +130,9 @@ def _header_and_body(
     return header, table
 
 
-def _read_geometries(table: Table, first_data: int, place: int, hints: Hints) -> ParsedNetwork:
+def _read_geometries(
+    table: Table, first_data: int, place: int, options: ReadOptions
+) -> ParsedNetwork:
     width = len(table.rows[first_data])
     could_be_headers = [
         number
@@ -131,13 +143,13 @@ def _read_geometries(table: Table, first_data: int, place: int, hints: Hints) ->
     header = [""] * width if named is None else list(table.rows[named])
     table = table.below(first_data if named is None else named + 1)
     _require_even_rows(table, len(header))
-    coordinates = split_points(table, place, header, settled=bool(hints.columns))
-    roles = roles_given(hints.columns, header) if hints.columns else {}
+    coordinates = split_points(table, place, header, settled=bool(options.columns))
+    roles = roles_given(options.columns, header) if options.columns else {}
     if not has_coordinates(roles):
         roles = coordinates | roles
     # The last three columns are the coordinates that were just added.
     roles = other_roles(header[:-3], table) | roles
-    network = read_nodes(table, roles, header, hints, from_a_map=True)
+    network = read_nodes(table, roles, header, options, from_a_map=True)
     for name in header[place], header[-1]:
         network.node_data.pop(plain_name(name), None)
     return network

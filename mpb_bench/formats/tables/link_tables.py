@@ -1,4 +1,8 @@
-"""A table with one row for each link. An empty cell or `inf` is no link."""
+"""A table with one row for each link. An empty cell or `inf` is no link.
+
+`roles` gives the place of each known column, as in {"from": 0, "to": 1, "gain": 2}. A *measure* is
+what the values are, such as power, distance or a gain in dB.
+"""
 
 import numpy as np
 
@@ -7,7 +11,7 @@ from ...problem.arrays import Flags, Floats
 from ...problem.data import Unread
 from ..link_lists import LinkList, network_of_list
 from ..measures import DECIBELS, measure_in, without_placeholders
-from ..network import Hints, ParsedNetwork
+from ..network import ParsedNetwork, ReadOptions
 from .cells import MISSING, Table, is_number
 from .columns import Roles, unit_of
 from .data_columns import data_in
@@ -21,11 +25,15 @@ DIRECTION_COLUMNS = ("type", "direction", *_DIRECTIONS)
 NEGATIVE = "is negative; if it is in decibels, say so with --measure gain or --measure dbm"
 
 
-def read_links(table: Table, roles: Roles, header: list[str] | None, hints: Hints) -> ParsedNetwork:
-    return network_of_list(links_in(table, roles, header, hints), hints, table.notes)
+def read_links(
+    table: Table, roles: Roles, header: list[str] | None, options: ReadOptions
+) -> ParsedNetwork:
+    return network_of_list(links_in(table, roles, header, options), options, table.notes)
 
 
-def links_in(table: Table, roles: Roles, header: list[str] | None, hints: Hints) -> LinkList:
+def links_in(
+    table: Table, roles: Roles, header: list[str] | None, options: ReadOptions
+) -> LinkList:
     """Read the links of any kind of file."""
 
     def name_of(role: str) -> str:
@@ -38,7 +46,7 @@ def links_in(table: Table, roles: Roles, header: list[str] | None, hints: Hints)
 
     present = [role for role in LINK_VALUES if role in roles]
     has_output = "gain" in roles and "power" in roles and measure_in(name_of("power")) == "dbm"
-    asked = [role for role in present if role == hints.measure]
+    asked = [role for role in present if role == options.measure]
     chosen = asked or (["gain"] if has_output else present)
     used = {role: roles[role] for role in ("from", "to", *chosen[:1])}
     table.settle_decimal_mark([roles[role] for role in chosen[:1]])
@@ -49,14 +57,16 @@ def links_in(table: Table, roles: Roles, header: list[str] | None, hints: Hints)
         role = chosen[0]
         title = name_of(chosen[0])
         if len(present) == 1 and unit_of(title) is None:
-            title = _with_unit_from_elsewhere(title, table, header or [], hints)
-        in_decibels = (hints.measure or measure_in(title)) in DECIBELS
+            title = _with_unit_from_elsewhere(title, table, header or [], options)
+        in_decibels = (options.measure or measure_in(title)) in DECIBELS
         values = table.numbers(roles[role], role, missing=np.inf, lenient=in_decibels)
         table.refuse((values < 0) & (not in_decibels), roles[role], f"the {role}", NEGATIVE)
         if has_output and role == "gain":
             values = without_placeholders(values, role) - table.numbers(roles["power"], "power")
             table.notes.append(f"less the output in {name_of('power')}")
-        elif len(chosen) > 1 and present != ["power", "distance"] and hints.measure != "adjacency":
+        elif (
+            len(chosen) > 1 and present != ["power", "distance"] and options.measure != "adjacency"
+        ):
             raise InputError(
                 f"its links have both {role} and {chosen[1]}; choose with --measure {role} or "
                 f"--measure {chosen[1]}"
@@ -77,7 +87,7 @@ def links_in(table: Table, roles: Roles, header: list[str] | None, hints: Hints)
             if directions is not None:
                 links.directed = directions
                 taken.append(place)
-    links.data = _data_of(links, table, header or [], taken, hints)
+    links.data = _data_of(links, table, header or [], taken, options)
     return links
 
 
@@ -97,10 +107,10 @@ def _directions_in(table: Table, place: int, name: str) -> Flags | None:
 
 
 def _data_of(
-    links: LinkList, table: Table, header: list[str], taken: list[int], hints: Hints
+    links: LinkList, table: Table, header: list[str], taken: list[int], options: ReadOptions
 ) -> dict[str, Floats | Unread]:
     """Give the further columns. A row that is no link needs no values in them."""
-    measure = hints.measure or measure_in(links.title)
+    measure = options.measure or measure_in(links.title)
     is_link = np.isfinite(without_placeholders(links.values, measure))
     rows = np.flatnonzero(is_link)
     linked = table.below(0)
@@ -129,7 +139,9 @@ def _require_both_ends(links: LinkList) -> None:
             raise InputError(f"line {line}: an end of the link is missing")
 
 
-def _with_unit_from_elsewhere(title: str, table: Table, header: list[str], hints: Hints) -> str:
+def _with_unit_from_elsewhere(
+    title: str, table: Table, header: list[str], options: ReadOptions
+) -> str:
     """Add the unit from a column of units. A remark above the table is too vague to go by."""
     for place, name in enumerate(header):
         units = sorted({cell.lower() for cell in table.column(place)} - MISSING)
@@ -139,7 +151,7 @@ def _with_unit_from_elsewhere(title: str, table: Table, header: list[str], hints
                     f"its links have several units, {some(units)}; convert them to one"
                 )
             return f"{title} ({units[0]})"
-    if hints.measure is None and measure_in(title) == "power":
+    if options.measure is None and measure_in(title) == "power":
         for remark in table.remarks:
             if (said := measure_in(remark)) in (*DECIBELS, "distance"):
                 raise InputError(

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...errors import InputError, some
-from ..network import Hints
+from ..network import ReadOptions
 from .cells import MISSING, Table, is_number, rough_numbers
 from .columns import role_of, unit_of
 
@@ -16,12 +16,12 @@ _OTHER_UNITS = re.compile(
 _QUANTITY = re.compile(r"[-+−NSEW]?\s*\d")
 
 
-def without_counts(table: Table, hints: Hints) -> Table:
+def without_counts(table: Table, options: ReadOptions) -> Table:
     """Drop the lines of numbers above the table proper, if one of them counts its rows."""
-    if hints.skip is not None:
-        if hints.skip >= len(table.rows):
-            raise InputError(f"--skip {hints.skip} leaves none of its {len(table.rows)} rows")
-        return table.below(hints.skip)
+    if options.skip is not None:
+        if options.skip >= len(table.rows):
+            raise InputError(f"--skip {options.skip} leaves none of its {len(table.rows)} rows")
+        return table.below(options.skip)
     filled = [[cell for cell in row if cell] for row in table.rows[:6]]
     width = len([cell for cell in table.rows[-1] if cell])
     top = 0
@@ -35,7 +35,7 @@ def without_counts(table: Table, hints: Hints) -> Table:
             table.notes.append(f"the count in line {table.lines[0]} skipped")
             return table.below(top)
         is_short = len(table.rows[0]) < len(table.rows[top])
-        if is_short and not hints.columns and hints.layout != "matrix":
+        if is_short and not options.columns and options.layout != "matrix":
             raise InputError(
                 f"line {table.lines[0]} has {len(filled[0])} values, and line {table.lines[top]} "
                 f"has {len(filled[top])}; if it holds a count or a range, use --skip {top}, and "

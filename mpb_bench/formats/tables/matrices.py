@@ -11,7 +11,7 @@ import numpy as np
 from ...errors import InputError
 from ...problem.limits import check_matrix_nodes
 from ..measures import DECIBELS, measure_in, network_of_matrix
-from ..network import Hints, ParsedNetwork
+from ..network import ParsedNetwork, ReadOptions
 from .cells import MISSING, Table, is_number, parse_number
 from .link_tables import NEGATIVE
 from .spreadsheet import unguard_formula
@@ -126,7 +126,7 @@ def looks_like_matrix(table: Table) -> bool:
     return True
 
 
-def read_matrix(table: Table, hints: Hints) -> ParsedNetwork:
+def read_matrix(table: Table, options: ReadOptions) -> ParsedNetwork:
     square = _square_in(table)
     if square is None:
         shape = f"{len(table.rows)} rows and up to {max(map(len, table.rows))} columns"
@@ -141,19 +141,19 @@ def read_matrix(table: Table, hints: Hints) -> ParsedNetwork:
     places = range(offset, offset + size)
     body.settle_decimal_mark(places)
     title = _title_among(body.remarks)
-    in_decibels = (hints.measure or measure_in(title)) in DECIBELS
+    in_decibels = (options.measure or measure_in(title)) in DECIBELS
     matrix = np.empty((size, size))
     for column, place in enumerate(places):
         matrix[:, column] = body.numbers(
             place, f"column {place + 1}", missing=np.inf, lenient=in_decibels
         )
         body.refuse((matrix[:, column] < 0) & (not in_decibels), place, "the cost", NEGATIVE)
-    if "from \\ to" in title and hints.measure is None and measure_in(title) == "power":
-        hints = replace(hints, measure="power")
+    if "from \\ to" in title and options.measure is None and measure_in(title) == "power":
+        options = replace(options, measure="power")
     body.notes.append(
-        f"a matrix of {hints.measure or measure_in(title) or 'power'} from row to column"
+        f"a matrix of {options.measure or measure_in(title) or 'power'} from row to column"
     )
-    network = network_of_matrix(matrix, title, hints, body.notes)
+    network = network_of_matrix(matrix, title, options, body.notes)
     network.labels = labels and list(map(unguard_formula, labels))
     if settings := _SETTINGS.search(title):
         network.sources = [int(settings[1])]

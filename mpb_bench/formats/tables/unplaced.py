@@ -4,7 +4,7 @@ import numpy as np
 
 from ...errors import InputError, counted, some
 from ...problem.arrays import Flags, Floats
-from ..network import Hints
+from ..network import ReadOptions
 from .cells import MISSING, Table
 from .columns import Roles
 
@@ -18,13 +18,13 @@ _SPREADS_FROM_A_SWAP = 20.0
 
 
 def settle_the_unplaced(
-    table: Table, axes: list[int], roles: Roles, hints: Hints, geographic: bool
+    table: Table, axes: list[int], roles: Roles, options: ReadOptions, geographic: bool
 ) -> None:
     """Drop them if the user says so, and otherwise refuse. `axes` are the first two columns."""
     cells = zip(*map(table.column, axes), strict=True)
     is_blank = np.array([x.lower() in MISSING and y.lower() in MISSING for x, y in cells])
     has_no_fix = is_swapped = np.zeros_like(is_blank)
-    if hints.unplaced != "keep":
+    if options.unplaced != "keep":
         points = np.column_stack([table.lenient_numbers(axis) for axis in axes])
         has_no_fix = _at_a_placeholder(points, geographic)
         if geographic:
@@ -32,7 +32,7 @@ def settle_the_unplaced(
     is_unplaced = is_blank | has_no_fix | is_swapped
     if not is_unplaced.any():
         return
-    if hints.unplaced == "drop":
+    if options.unplaced == "drop":
         table.notes.append(f"{counted(int(is_unplaced.sum()), 'node')} without a place left out")
         table.keep_rows((~is_unplaced).tolist())
         if not table.rows:

@@ -15,8 +15,7 @@ from ...errors import InputError, InvalidTreeError, OutOfTimeError, some
 from ...identity.fingerprint import Fingerprint
 from ...identity.module_settings import hashes_of
 from ...identity.sources import sources_of
-from ...plugins.credit import Credit
-from ...plugins.registry import Function, check_name, solver
+from ...plugins.registry import Credit, Function, check_name, solver
 from ...problem.instance import Instance
 from ...problem.powers import Powers
 from ...problem.validation import whole_number

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from mpb_bench.kernels import Floats, Ints, step
 
-from ...common.records import Records, record_type
+from ...common.records import Records, count_within, record_type
 
 Small = NDArray[np.int32]
 
@@ -106,15 +106,7 @@ def set_level(state: State, number: int, level: int) -> None:
 def level_for(state: State, number: int, power: float) -> int:
     """Give the highest level that this power pays for."""
     own = state.transmitters[number]
-    low = 0
-    high = int(own.length)
-    while low < high:
-        middle = (low + high) // 2
-        if state.cost[own.start + middle] <= power:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    return count_within(state.cost, own.start, own.length, power)
 
 
 @step

@@ -18,9 +18,17 @@ from mpb_bench.kernels import Flags, Ints, Queue, dequeue, empty_queue, enqueue,
 
 from ...common.clock import Remaining
 from ...common.records import int64
-from .cuts import Cuts, room_for_cuts, selected
-from .drafts import FOUND, Draft, clear, empty_draft, lower_threshold, member_count, write_out
+from .cuts import Cuts, room_for_cuts, selected_cuts
 from .model import Model, parents_of
+from .shaping import (
+    FOUND,
+    Draft,
+    add_to_pool,
+    clear_draft,
+    empty_draft,
+    lower_threshold,
+    member_count,
+)
 
 # A component is put aside once it is this much larger than the next.
 _HEAD_START = 1.25
@@ -53,7 +61,7 @@ def ascended(model: Model, costs: Ints, targets: Ints, remaining: Remaining) -> 
     found = room_for_cuts(_CUTS_A_NODE * n, n)
     while remaining() and _take_turns(model, ascent, draft, found):
         pass
-    return selected(found, np.ones(draft.sizes[FOUND], bool))
+    return selected_cuts(found, np.ones(draft.sizes[FOUND], bool))
 
 
 @step
@@ -73,7 +81,7 @@ def _take_turns(model: Model, ascent: Ascent, draft: Draft, found: Cuts) -> bool
         size = _grow(model, ascent, draft, target, found)
         for node in ascent.component[:size]:
             ascent.is_inside[node] = False
-        clear(draft)
+        clear_draft(draft)
     return True
 
 
@@ -96,7 +104,7 @@ def _grow(model: Model, ascent: Ascent, draft: Draft, target: int, found: Cuts) 
             enqueue(ascent.growing, target, float(thresholds))
             return size
         multiplier = _least_slack(model, ascent, draft)
-        if multiplier < 0 or not write_out(draft, target, found):
+        if multiplier < 0 or not add_to_pool(draft, target, found):
             return size
         found.multiplier[draft.sizes[FOUND] - 1] = multiplier
         size = _charge(model, ascent, draft, multiplier, size)

@@ -67,7 +67,7 @@ def seed_columns(model: Model, tree: mpb.Solution, mean_cost: float) -> Core:
     return columns
 
 
-def joined(core: Core, is_kept: Flags, new: Core) -> Core:
+def renewed_core(core: Core, is_kept: Flags, new: Core) -> Core:
     kept: list[Any] = [field[is_kept] for field in core]
     added: list[Any] = list(new)
     both = Core._make(np.concatenate(pair) for pair in zip(kept, added, strict=True))

@@ -63,7 +63,7 @@ def obligation(node: Ints, threshold: Ints) -> Cuts:
     return cut
 
 
-def selected(cuts: Cuts, is_kept: Flags) -> Cuts:
+def selected_cuts(cuts: Cuts, is_kept: Flags) -> Cuts:
     """Give a copy of some cuts. Those past the end of `is_kept` are left out."""
     sizes = np.diff(cuts.first[: len(is_kept) + 1])
     of_entries = np.repeat(is_kept, sizes)
@@ -83,7 +83,7 @@ def without_repeats(*pools: Cuts) -> Cuts:
     cuts = Cuts(**fields)._replace(first=np.append(0, sizes.cumsum()))
     is_first = np.zeros(len(sizes), bool)
     is_first[np.unique(cuts.key, return_index=True)[1]] = True
-    return cuts if is_first.all() else selected(cuts, is_first)
+    return cuts if is_first.all() else selected_cuts(cuts, is_first)
 
 
 class Rows(NamedTuple):

@@ -18,7 +18,7 @@ from mpb_bench.kernels import Floats, Ints, inline, step
 from ...common.clock import Remaining, batches, require_time
 from ...common.records import int64
 from .core import Core
-from .cuts import Cuts, selected
+from .cuts import Cuts, selected_cuts
 from .model import NEVER, Model, SmallLevels, level_count, parents_of
 from .proximal import LinkRows
 
@@ -54,7 +54,7 @@ def whole_duals(cuts: Cuts, links: LinkRows, units_in_a_mean: float) -> Duals:
     whole_links = (of_links / max(excess, 1)).astype(np.int32)
     used = whole_links > 0
     return Duals(
-        cuts=selected(cuts, whole_cuts > 0),
+        cuts=selected_cuts(cuts, whole_cuts > 0),
         of_cuts=whole_cuts[whole_cuts > 0],
         link_parent=links.parent[used],
         link_node=links.node[used],

@@ -2,6 +2,11 @@
 
 A round solves the program on the core, prices every column, renews the core, and looks for cuts.
 The last rounds add no cuts and take longer steps, so that the multipliers settle.
+
+A *column* (i, j, k) says that j hears from i, and sends at its level k. The *core* is the few
+columns on which the linear program is solved, and a *cut* is a row that every tree meets. The bound
+is the sum of the cuts' multipliers, less each node's *overcharge*: its most negative reduced cost.
+*Pricing* works that out for all the columns.
 """
 
 import copy
@@ -17,8 +22,8 @@ from mpb_bench.kernels import Flags, Floats, Ints
 from ...common.clock import OutOfTime, Remaining
 from ...common.dominance import ROUNDING
 from .ascent import ascended
-from .core import Core, first_columns, joined, new_columns, seed_columns
-from .cuts import NO_TARGET, Cuts, empty_cuts, rows_of, selected, without_repeats
+from .core import Core, first_columns, new_columns, renewed_core, seed_columns
+from .cuts import NO_TARGET, Cuts, empty_cuts, rows_of, selected_cuts, without_repeats
 from .model import Pooled
 from .pricing import (
     UNITS_IN_A_TREE,
@@ -236,7 +241,7 @@ class Relaxation:
         node, level, slot, overcharge = offers.columns[offers.columns[:, :, 1] >= 0].T
         new = new_columns(self.model, node, level, slot, self.mean_cost)
         new.reduced_cost[:] = -overcharge * self.unit / self.mean_cost
-        self._core = joined(core, is_kept, new)
+        self._core = renewed_core(core, is_kept, new)
 
     def renew_cuts(self, adds_cuts: bool) -> None:
         cuts = self._cuts
@@ -245,7 +250,7 @@ class Relaxation:
         is_obligation = cuts.target == NO_TARGET
         cuts.idle[:] = np.where((cuts.multiplier > 0) | is_obligation, 0, cuts.idle + 1)
         most_idle = np.where(cuts.activity > _SLACK, settings.idle_slack_cuts, settings.idle_cuts)
-        self._cuts = selected(cuts, cuts.idle <= most_idle)
+        self._cuts = selected_cuts(cuts, cuts.idle <= most_idle)
         if not adds_cuts:
             return
         in_use = np.flatnonzero((cuts.multiplier > 0) & ~is_obligation)

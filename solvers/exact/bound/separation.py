@@ -3,6 +3,10 @@
 The flow runs in the *support graph*. Its vertices are the levels in use. A column (i, j, k) is an
 edge from level(i, j) of i to level k of j, with the capacity x, and a level feeds the one below it.
 All outside the ball counts as the source. A minimum cut gives thresholds, which are then shaped.
+
+A *cut* has a threshold level for each node, and is *violated* if the solution x gives its columns
+less than 1. The `draft` is the cut that is being made, and shaping improves it by local search.
+`inward` and `outward` list the columns by their node and by their parent.
 """
 
 from typing import NamedTuple
@@ -15,10 +19,20 @@ from mpb_bench.kernels import Floats, GrowingLinks, Ints, SortedLinks, links_of,
 from ...common.clock import Remaining, batches
 from ...common.records import int64
 from .core import Core, level_keys
-from .cuts import Cuts, room_for_cuts, selected
-from .drafts import FOUND, Draft, empty_draft, lower_threshold, take_in
+from .cuts import Cuts, room_for_cuts, selected_cuts
 from .model import NEVER, Model, level_count, parents_of
-from .shaping import VIOLATED, Arcs, arcs_of, hand_in, shape
+from .shaping import (
+    FOUND,
+    VIOLATED,
+    Arcs,
+    Draft,
+    add_if_violated,
+    arcs_of,
+    cover_all_that_reach,
+    empty_draft,
+    lower_threshold,
+    shape_cut,
+)
 
 _IN_USE = 0.002
 _UNLIMITED = 1e3
@@ -93,7 +107,7 @@ class Separator:
         self._found = room_for_cuts(most_cuts, model.n)
 
     def found(self) -> Cuts:
-        return selected(self._found, np.ones(self._draft.sizes[FOUND], bool))
+        return selected_cuts(self._found, np.ones(self._draft.sizes[FOUND], bool))
 
     def add_balls(self, instance: mpb.Instance, targets: Ints, sizes: Ints) -> None:
         """Add the plain cuts around each target and so many of its nearest nodes."""
@@ -140,15 +154,15 @@ def _add_balls(
 ) -> None:
     for place in range(len(targets)):
         target = targets[place]
-        take_in(model, draft, target)
+        cover_all_that_reach(model, draft, target)
         start = lists.start[target]
         for rank in range(-1, min(sizes[place], lists.length[target]) if sizes[place] else -1):
             member = int64(lists.receiver[start + rank]) if rank >= 0 else target
             if member != model.source:
-                take_in(model, draft, member)
+                cover_all_that_reach(model, draft, member)
                 if level_count(model, member):
                     lower_threshold(draft, member, 0)
-        hand_in(inward, draft, target, np.inf, found)
+        add_if_violated(inward, draft, target, np.inf, found)
 
 
 @step
@@ -158,8 +172,8 @@ def _reshape(
     for cut in chosen:
         for entry in range(cuts.first[cut], cuts.first[cut + 1]):
             lower_threshold(draft, int64(cuts.node[entry]), int64(cuts.threshold[entry]))
-        shape(model, inward, outward, draft, cuts.target[cut], 1.0)
-        hand_in(inward, draft, cuts.target[cut], VIOLATED, found)
+        shape_cut(model, inward, outward, draft, cuts.target[cut], 1.0)
+        add_if_violated(inward, draft, cuts.target[cut], VIOLATED, found)
 
 
 @step
@@ -185,8 +199,8 @@ def _separate(
             enough = min(VIOLATED, total + _MOST_LOSS * (1 - total))
             for attempt in range(1 if nest else _SHAPINGS):
                 _draft_minimum_cut(inward, draft, support, flow, side)
-                shape(model, inward, outward, draft, target, _LESS_CREEP**attempt)
-                if hand_in(inward, draft, target, VIOLATED, found) < enough:
+                shape_cut(model, inward, outward, draft, target, _LESS_CREEP**attempt)
+                if add_if_violated(inward, draft, target, VIOLATED, found) < enough:
                     break
             _widen_cut(support, flow, side)
         for vertex in flow.ball[:size]:

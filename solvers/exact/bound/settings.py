@@ -1,4 +1,8 @@
-"""How much work each part of a round does. These numbers change its speed, and never its truth."""
+"""How much work each part of a round does. These numbers change its speed, and never its truth.
+
+A round solves the linear program on the *core*, a few columns for each node, and then seeks cuts by
+a maximum flow in a *ball* around some destinations.
+"""
 
 from dataclasses import dataclass
 from typing import Any

@@ -1,4 +1,9 @@
-"""Shaping a cut: local search on its thresholds, one node at a time, for the least activity.
+"""Making one cut: a draft of thresholds, improved by local search, and then added to a pool.
+
+A *column* (i, j, k) says that j hears from i, and sends at its power level k. A *cut* has a
+destination and a *threshold* level for each node, which is `NEVER` for most. It holds the column if
+k >= threshold[j], and i reaches j below threshold[i]. Its *activity* is the sum of the solution x
+over those columns, and the search lowers that, one node at a time.
 
 Each column also has a small *creep* weight, which is larger the nearer it is to entering the
 solution. A cut that avoids those columns stays violated for longer.
@@ -8,18 +13,109 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mpb_bench.kernels import Indices, Ints, inline, step
+from mpb_bench.kernels import Flags, Indices, Ints, inline, step
 
 from ...common.records import int64
 from .core import Core, Singles, by_parent, first_columns
 from .cuts import Cuts
-from .drafts import HEAD, TAIL, Draft, clear, member_count, set_threshold, take_in, write_out
 from .model import NEVER, Model, SmallLevels, level_count, parents_of
 
 VIOLATED = 0.98
 _CREEP = 0.003
 _CREEP_DECAY = 0.1
 _LEAST_GAIN = 1e-7
+_HASH_FACTOR = 0x2545F4914F6CDD1D
+
+
+class Draft(NamedTuple):
+    """The cut that is being made. All thresholds are `NEVER` between two cuts."""
+
+    threshold: SmallLevels
+    ceiling: SmallLevels  # level(i, t)
+    members: Ints  # the nodes whose threshold has been set
+    is_member: Flags
+    waiting: Ints  # a ring of the nodes to look at
+    is_waiting: Flags
+    change: Singles  # [k] is what the activity gains if the threshold passes level k
+    sizes: Ints  # the members, the cuts found, and the two ends of the ring
+
+
+_MEMBERS = 0
+FOUND = 1
+HEAD = 2
+TAIL = 3
+
+
+def empty_draft(n: int) -> Draft:
+    return Draft(
+        threshold=np.full(n + 1, NEVER, np.uint8),
+        ceiling=np.full(n + 1, NEVER, np.uint8),
+        members=np.zeros(n + 1, np.int64),
+        is_member=np.zeros(n + 1, bool),
+        waiting=np.zeros(n + 2, np.int64),
+        # The source's parent never waits, since it has no levels.
+        is_waiting=np.arange(n + 1) == n,
+        change=np.zeros(NEVER + 1, np.float32),
+        sizes=np.zeros(4, np.int64),
+    )
+
+
+@inline
+def member_count(draft: Draft) -> int:
+    return int64(draft.sizes[_MEMBERS])
+
+
+@inline
+def lower_threshold(draft: Draft, node: int, level: int) -> None:
+    if level < draft.threshold[node]:
+        set_threshold(draft, node, level)
+
+
+@inline
+def set_threshold(draft: Draft, node: int, level: int) -> None:
+    draft.threshold[node] = level
+    if not draft.is_member[node]:
+        draft.is_member[node] = True
+        draft.members[draft.sizes[_MEMBERS]] = node
+        draft.sizes[_MEMBERS] += 1
+
+
+@step
+def cover_all_that_reach(model: Model, draft: Draft, node: int) -> None:
+    """Lower the thresholds until every level that reaches the node is at or above its own."""
+    parents, reaches = parents_of(model, node)
+    for slot in range(len(reaches)):
+        lower_threshold(draft, int64(parents[slot]), int64(reaches[slot]))
+
+
+@step
+def add_to_pool(draft: Draft, target: int, found: Cuts) -> bool:
+    """Add the draft to `found`, and say whether there was room."""
+    cut = draft.sizes[FOUND]
+    entry = found.first[cut]
+    if cut == len(found.target) or entry + member_count(draft) > len(found.node):
+        return False
+    key = 0
+    for node in draft.members[: member_count(draft)]:
+        if draft.threshold[node] != NEVER:
+            found.node[entry] = node
+            found.threshold[entry] = draft.threshold[node]
+            entry += 1
+            mixed = (node * (NEVER + 1) + draft.threshold[node] + 1) * _HASH_FACTOR
+            key += (mixed ^ (mixed >> 29)) * _HASH_FACTOR
+    found.first[cut + 1] = entry
+    found.target[cut] = target
+    found.key[cut] = key
+    draft.sizes[FOUND] += 1
+    return True
+
+
+@step
+def clear_draft(draft: Draft) -> None:
+    for node in draft.members[: member_count(draft)]:
+        draft.threshold[node] = NEVER
+        draft.is_member[node] = False
+    draft.sizes[_MEMBERS] = 0
 
 
 class Arcs(NamedTuple):
@@ -45,12 +141,12 @@ def arcs_of(model: Model, core: Core) -> tuple[Arcs, Arcs]:
 
 
 @step
-def shape(
+def shape_cut(
     model: Model, inward: Arcs, outward: Arcs, draft: Draft, target: int, creep: float
 ) -> None:
     """Make the draft a cut for the target, and improve it until no single threshold helps."""
     parents, reaches = parents_of(model, target)
-    take_in(model, draft, target)
+    cover_all_that_reach(model, draft, target)
     for slot in range(len(reaches)):
         draft.ceiling[parents[slot]] = reaches[slot]
     for node in draft.members[: member_count(draft)]:
@@ -129,7 +225,7 @@ def _wake_neighbours(arcs: Arcs, draft: Draft, node: int, lowest: int, end: int)
 
 
 @step
-def hand_in(inward: Arcs, draft: Draft, target: int, most: float, found: Cuts) -> float:
+def add_if_violated(inward: Arcs, draft: Draft, target: int, most: float, found: Cuts) -> float:
     """Give the draft's activity, and add it to `found` if that is below `most`. It is cleared."""
     activity = 0.0
     for node in draft.members[: member_count(draft)]:
@@ -139,6 +235,6 @@ def hand_in(inward: Arcs, draft: Draft, target: int, most: float, found: Cuts) -
             is_held = inward.other_level[arc] < draft.threshold[inward.other[arc]]
             activity += is_held * inward.x[arc]
     if activity < most:
-        write_out(draft, target, found)
-    clear(draft)
+        add_to_pool(draft, target, found)
+    clear_draft(draft)
     return activity

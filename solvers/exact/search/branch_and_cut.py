@@ -18,11 +18,10 @@ from ...common.bitsets import packed
 from ...common.clock import Remaining
 from ...common.levels import powers_from
 from ..best_first import Goal, OpenBranches
-from .cutting import is_fractional, tighten
 from .graph import cheapest_routes, restricted
 from .model import ReducedModel
 from .program import CutProgram, LpSolution, Multipliers
-from .subproblem import Case, Subproblem
+from .subproblem import Case, Subproblem, is_fractional, tighten
 
 # The simplex's tolerances are absolute, so costs are scaled until the first tree costs this much.
 _SCALED_POWER = 1000.0

@@ -3,6 +3,8 @@
 There is an arc from level a to level b if b's node lies in a's disc, a may transmit before b, and
 the bound has left a's node as a parent for b. A tree holds a path in this graph from the source's
 levels to each destination. So the problem is a directed Steiner tree with costs on the vertices.
+
+A *level* is a node at one power, and its *disc* is all that it then reaches.
 """
 
 import math

@@ -1,10 +1,11 @@
-"""The runs that went wrong, grouped by their cause."""
+"""What a user must hear of some rows: the runs that failed, and the figures that may mislead."""
 
 import re
 
 import pandas as pd
 
-from ..errors import counted
+from ..errors import counted, some
+from ..solving.context import WARNINGS
 from .rows import FAILURES
 
 _MOST_SAID = 6
@@ -18,6 +19,8 @@ _IN_WORDS = {
 _NUMBERS = re.compile(
     r"(?<![\w=.])-?\d[\d.,]*(?:e[-+]?\d+)?(?:(?:, | -> | and )[\d.,]+(?: more)?)*"
 )
+_LEAST_SHARE_OF_CPU = 0.7
+_SHORTEST_JUDGED = 0.1  # seconds; below this, one turn of another process would count
 
 
 def by_cause(rows: pd.DataFrame) -> pd.DataFrame:
@@ -61,3 +64,25 @@ def failure_sentences(rows: pd.DataFrame) -> list[str]:
             f"{infeasible['message'].iloc[0]}."
         )
     return sentences
+
+
+def warnings_about(rows: pd.DataFrame) -> list[str]:
+    """Give a sentence for each kind."""
+    sentences = [starved_runs(rows)]
+    for column in rows.columns.intersection(list(WARNINGS)):
+        if solvers := list(rows.loc[rows[column].eq(1), "solver"].unique()):
+            sentences.append(f"{some(solvers)}: {WARNINGS[column]}")
+    return list(filter(None, sentences))
+
+
+def starved_runs(rows: pd.DataFrame) -> str:
+    """Give a sentence about the runs that got far less CPU than wall time, or nothing."""
+    is_long = rows["runtime"] > _SHORTEST_JUDGED
+    starved = rows[is_long & (rows["cpu_time"] < _LEAST_SHARE_OF_CPU * rows["runtime"])]
+    if starved.empty:
+        return ""
+    share = starved["cpu_time"].sum() / starved["runtime"].sum()
+    return (
+        f"{len(starved):,} runs of {some(starved['solver'].unique())} had the CPU for only "
+        f"{share:.0%} of their time; unless they wait on purpose, the cores were shared"
+    )
