@@ -43,7 +43,6 @@ nav:
       - running.md
       - studies.md
       - analysis.md
-      - tuning.md
       - clusters.md
       - formats.md
       - variants.md

@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import re
+import textwrap
 from collections.abc import Iterator
 from functools import cached_property
 from types import ModuleType
@@ -15,6 +16,8 @@ from mpb_bench.store.columns import COLUMNS
 
 SECTION = re.compile(r"^(Parameters|Attributes|Returns|Raises|References)\n-+\n", re.MULTILINE)
 WIDTH = 90
+EXPLAINED_ONCE = ["ax", "context", "folder", "index", "instance", "labels", "links", "node"]
+EXPLAINED_ONCE += ["parent", "remaining", "results", "solution"]
 MADE_BY_USERS = (mpb.Radio, mpb.Range, mpb.Credit, mpb.Powers, mpb.Solution, kernels.Incumbent)
 
 
@@ -36,7 +39,8 @@ def short(annotation: object) -> object:
     }.items():
         text = text.replace(inspect.formatannotation(array), name)
     if "_SupportsArray" in text or "ArrayLike" in text:
-        return Unquoted("ArrayLike | None" if re.search("None(Type)?]?$", text) else "ArrayLike")
+        kind = "Mapping[str, ...]" if re.match(r"[\w.]*Mapping", text) else "ArrayLike"
+        return Unquoted(f"{kind} | None" if re.search("None(Type)?]?$", text) else kind)
     return Unquoted(re.sub(r"\b(?:[a-z_]\w*\.)+(?=\w)|~", "", text))
 
 
@@ -53,11 +57,13 @@ def signature(name: str, function: object) -> str:
     whole = found.replace(parameters=parameters, return_annotation=short(found.return_annotation))
     if inspect.isclass(function):
         whole = whole.replace(return_annotation=inspect.Signature.empty)
+    # A line breaks only between two parameters.
     text = f"{name}{whole}"
-    if len(text) > WIDTH:
-        for own in parameters:
-            text = re.sub(rf"(?<=[( ])({re.escape(str(own))})", r"\n    \1", text, count=1)
-        text = text.replace(", \n", ",\n")
+    for own in parameters:
+        text = text.replace(str(own), str(own).replace(" ", "\0"), 1)
+    text = textwrap.fill(text, WIDTH, subsequent_indent="    ", break_long_words=False).replace(
+        "\0", " "
+    )
     return f"```text\n{text}\n```"
 
 
@@ -66,9 +72,9 @@ def docstring(thing: object) -> str:
     opening, *parts = SECTION.split(inspect.getdoc(thing) or "")
     blocks = [opening.strip()]
     for title, body in zip(parts[::2], parts[1::2], strict=True):
-        if title in ("Returns", "Raises"):
+        if title in ("Returns", "Raises") and len(re.findall(r"^\S", body, re.MULTILINE)) == 1:
             kind, _, text = body.partition("\n")
-            blocks.append(f"**{title}** `{kind}`\n\n{inspect.cleandoc(chr(10) + text)}")
+            blocks.append(f"**{title}** `{kind}`: {textwrap.dedent(text).strip()}")
         elif title == "References":
             blocks.append(f"**{title}** {body.strip()}")
         else:
@@ -82,17 +88,21 @@ def other_arguments(function: object) -> Iterator[str]:
     text = inspect.getdoc(function) or ""
     names = [name for name in inspect.signature(function).parameters if name != "self"]
     unnamed = [name for name in names if not re.search(rf"\b{name}\b", text)]
-    if unnamed:
+    if unnamed := [name for name in unnamed if name not in EXPLAINED_ONCE]:
         yield "\n".join(f"- `{name}`: {USUAL_ARGUMENTS[name]}" for name in unnamed)
 
 
 def members(name: str, kind: type) -> Iterator[str]:
-    for member, value in vars(kind).items():
-        if member.startswith("_"):
-            continue
-        if isinstance(value, property | cached_property):
-            yield f"#### `{name}.{member}`\n\n{docstring(value)}"
-        elif inspect.isroutine(value):
+    public = {member: value for member, value in vars(kind).items() if member[0] != "_"}
+    properties = [
+        f"- `{name}.{member}`: {' '.join(docstring(value).split())}"
+        for member, value in public.items()
+        if isinstance(value, property | cached_property)
+    ]
+    if properties:
+        yield "\n".join(properties)
+    for member, value in public.items():
+        if inspect.isroutine(value) and not isinstance(value, cached_property):
             method = getattr(kind, member)
             yield f"#### `{name}.{member}`\n\n{signature(member, method)}\n\n{docstring(method)}"
             yield from other_arguments(method)
@@ -126,6 +136,9 @@ def reference() -> str:
         "`make docs` writes this page from the code.",
         "## Result columns",
         "\n".join(["| column | meaning |", "| --- | --- |", *columns]),
+        "## Usual arguments",
+        "These mean the same wherever an entry does not say otherwise.",
+        "\n".join(f"- `{name}`: {USUAL_ARGUMENTS[name]}" for name in EXPLAINED_ONCE),
         "## The package",
         "These are the names in `mpb_bench`, which the manual imports as `mpb`.",
         *entries(mpb),

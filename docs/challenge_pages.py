@@ -11,8 +11,8 @@ import mpb_bench as mpb
 from mpb_bench.analysis.report.cells import cost_text
 from mpb_bench.analysis.report.markup import cell_text, is_figures, to_markdown
 from mpb_bench.analysis.report.page import sort_key
-from mpb_bench.analysis.report.record_table import record_table
 from mpb_bench.analysis.report.summaries import leaderboard, terms_in
+from mpb_bench.analysis.report.tables import record_table
 
 TIERS = ("small", "medium", "large")
 _PIXELS = 640
