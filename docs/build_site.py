@@ -27,6 +27,7 @@ def for_the_site(page: str) -> str:
     """Make the links relative to one folder, and a code block's file name its title."""
     page = re.sub(r"\]\((?:docs/|\.\./)", "](", page)
     page = page.replace(".ipynb)", ".md)").replace("](LICENSE)", "](LICENSE.txt)")
+    page = page.replace("](README.md", "](index.md")
     page = re.sub(r"^\| `challenge/(\w+)` \| 36", _TIER_LINK, page, flags=re.MULTILINE)
     page = re.sub(r"^```console\n(.*?)^```", _commands_apart, page, flags=re.MULTILINE | re.DOTALL)
     return re.sub(r"^```(\w+) (\S+)$", r'```\1 title="\2"', page, flags=re.MULTILINE)
