@@ -1,4 +1,8 @@
-"""Whose result a row is: a published method's, our reimplementation's, or a hybrid's."""
+"""Whose result a row is: a published method's, our reimplementation's, or a hybrid's.
+
+A *spec* such as `bip+sweep` names a solver, and its *stages* stand between the `+` signs. A
+*hybrid* is a published search with our local search added.
+"""
 
 from dataclasses import replace
 from enum import StrEnum

@@ -1,4 +1,7 @@
-"""Other names for solvers: short ones where there is little room, and plain ones for a paper."""
+"""Other names for solvers: short ones where there is little room, and plain ones for a paper.
+
+A *spec* such as `bip+sweep` names a solver, and its *stages* stand between the `+` signs.
+"""
 
 import re
 from collections import Counter

@@ -73,11 +73,13 @@ def _settings(
     """Give the points and the variant's keywords, for `Instance.from_points`."""
     settings: dict[str, Any] = {"points": points}
     if problem == "max power":
-        settings["max_power"] = _need(_least_range(points) * rng.uniform(*_CAPPED_RANGE), alpha)
+        settings["max_power"] = _required_power(
+            _least_range(points) * rng.uniform(*_CAPPED_RANGE), alpha
+        )
     elif problem == "fixed cost":
-        settings["fixed_cost"] = _need(_SPACING * rng.uniform(*_FIXED_COST_LENGTH), alpha)
+        settings["fixed_cost"] = _required_power(_SPACING * rng.uniform(*_FIXED_COST_LENGTH), alpha)
     elif problem == "single level":
-        reach = _need(_least_range(points) * rng.uniform(*_LEVEL_RANGE), alpha)
+        reach = _required_power(_least_range(points) * rng.uniform(*_LEVEL_RANGE), alpha)
         settings["levels"] = [[reach, 1.0]]
     elif problem == "radio":
         # The radio's range is given, so the network is scaled to it.
@@ -91,7 +93,7 @@ def _settings(
     return settings
 
 
-def _need(length: float, alpha: float) -> float:
+def _required_power(length: float, alpha: float) -> float:
     """Give what a link of this length needs, to four digits, which every machine agrees on."""
     return float(f"{length**alpha:.4g}")
 

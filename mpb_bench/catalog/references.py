@@ -1,4 +1,7 @@
-"""Improving a reference with what a solver found, and naming the state of a set's references."""
+"""Improving a reference with what a solver found, and naming the state of a set's references.
+
+A network's *reference* is its best known tree. A network's *digest* is the hash that identifies it.
+"""
 
 import hashlib
 import os

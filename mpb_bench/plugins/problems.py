@@ -1,7 +1,7 @@
 """Problems such as `hops:limit=3+symmetric`: from their text to rules that can be called.
 
 A rule is known by a hash of its *reach*, which is all the code and the values that its function
-names.
+names. A problem's *stages* stand between its `+` signs.
 """
 
 import inspect

@@ -128,7 +128,7 @@ RADIOS = {
 RADIOS["sx1276"] = RADIOS["sx1276-sf7"]
 
 
-def legal_caution(radio: Radio, outputs: Iterable[float]) -> str:
+def legal_warning(radio: Radio, outputs: Iterable[float]) -> str:
     """Give a sentence if some output in dBm is above what Europe's LoRa band usually allows."""
     strongest = max(outputs, default=-math.inf)
     low, high = _EUROPEAN_BAND

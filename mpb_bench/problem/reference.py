@@ -69,8 +69,8 @@ class Reference:
 
 
 READ_MARK = "MPB_READ_MARK"
-"""In a worker and all that it starts, this variable names a file that lists the layouts whose
-stored answer was read."""
+"""In a worker and all that it starts, this variable names a file. It lists the networks whose
+stored answer was read, each by its `layout`, which is a hash of the nodes' places."""
 
 
 class WatchedReference:

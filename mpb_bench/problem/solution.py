@@ -9,7 +9,7 @@ from .arrays import Floats, Ints
 from .display import html_card
 from .instance import Instance
 from .powers import Powers
-from .radio import legal_caution
+from .radio import legal_warning
 from .reference import proves, unwatched_reference
 from .terms import node_terms
 from .tree import node_powers, verified
@@ -137,7 +137,7 @@ class Solution:
         if self.instance.radio is not None:
             if self.is_a_current:
                 facts["total current"] = f"{self.power:.6g} mA"
-            if warning := legal_caution(self.instance.radio, self.settings.values()):
+            if warning := legal_warning(self.instance.radio, self.settings.values()):
                 facts["warning"] = warning
         if weakest := self.weakest_link:
             ends = " -> ".join(map(self.instance.label, weakest[:2]))

@@ -1,4 +1,7 @@
-"""Rebuilding the standings: every built-in heuristic on the stored sets."""
+"""Rebuilding the standings: every built-in heuristic on the stored sets.
+
+A run's *trace* has the time and the power of each better tree that it found.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,6 +1,7 @@
 """From a suite to the tasks that it asks for. All bad input is refused here, before any runs.
 
-A *task* is one solver on one network with one seed. A *package* is a solver's spec with its code.
+A *task* is one solver on one network with one seed. A *package* is a solver's spec with its code. A
+network's *digest* is the hash that identifies it.
 """
 
 import os

@@ -1,4 +1,8 @@
-"""Deciding which stored rows still stand, and saying why the others do not."""
+"""Deciding which stored rows still stand, and saying why the others do not.
+
+A network's *digest* is the hash that identifies it. A *session* is one command that added rows,
+with its machine and versions.
+"""
 
 import json
 import sqlite3

@@ -1,7 +1,8 @@
 """The DataFrame of results, from what is kept with each run and with each network.
 
 A network's *reference* is its best known tree. It, the gaps to it and what the bounds prove are
-worked out on loading, from all the rows on that network.
+worked out on loading, from all the rows on that network. A network's *digest* is the hash that
+identifies it.
 """
 
 import json

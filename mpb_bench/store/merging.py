@@ -1,7 +1,7 @@
 """`merge`: joining result folders from several machines or array jobs.
 
 A *slot* is one run: a network, a solver and a seed. At most one row of a slot is *current*, and the
-others are *superseded*.
+others are *superseded*. A *session* is one command that added rows, with its machine and versions.
 """
 
 import math
@@ -124,9 +124,9 @@ class _Merger:
             self._follow(twin, row["state"])
             return
         if row["state"] == RowState.CURRENT:
-            if rival := self._current.get(_slot(row)):
+            if held := self._current.get(_slot(row)):
                 self._merged.repeated += 1
-                if difference := _difference(row, rival):
+                if difference := _difference(row, held):
                     self._clashes.setdefault((row["solver"], difference), []).append(
                         row["instance"]
                     )
@@ -152,9 +152,9 @@ class _Merger:
 
     def _make_room_for(self, row: Row) -> bool:
         """Supersede an older row of the same run, and say whether this one may now stand."""
-        rival = self._current.get(_slot(row))
-        if rival is not None and _precedence(row) > _precedence(rival):
-            self._set_state(rival, RowState.SUPERSEDED)
+        held = self._current.get(_slot(row))
+        if held is not None and _precedence(row) > _precedence(held):
+            self._set_state(held, RowState.SUPERSEDED)
         return _slot(row) not in self._current
 
     def _set_state(self, row: Row, state: RowState) -> None:
@@ -184,12 +184,12 @@ def _slot(row: Row) -> tuple[Any, ...]:
     return tuple(row[column] for column in _SLOT)
 
 
-def _difference(row: Row, rival: Row) -> str:
-    if "skipped" in (row["status"], rival["status"]):
+def _difference(row: Row, held: Row) -> str:
+    if "skipped" in (row["status"], held["status"]):
         return ""
     for column, words in _MUST_AGREE.items():
         own = row[column]
-        other = rival[column]
+        other = held[column]
         is_rounding = column == "power" and own and other and math.isclose(own, other)
         if own != other and not is_rounding:
             return words

@@ -1,4 +1,7 @@
-"""The rows of a result folder that beat the trees stored with their networks."""
+"""The rows of a result folder that beat the trees stored with their networks.
+
+A network's *digest* is the hash that identifies it.
+"""
 
 import shlex
 from pathlib import Path

@@ -1,4 +1,9 @@
-"""Reading the result store."""
+"""Reading the result store.
+
+A network's *digest* is the hash that identifies it. A *session* is one command that added rows,
+with its machine and versions. A run's *trace* has the time and the power of each better tree that
+it found.
+"""
 
 import json
 import os

@@ -1,4 +1,7 @@
-"""The tables of a result store. A new store is an empty one, migrated like any other."""
+"""The tables of a result store. A new store is an empty one, migrated like any other.
+
+A network's *digest* is the hash that identifies it.
+"""
 
 import json
 import sqlite3

@@ -1,4 +1,8 @@
-"""The stored results of the built-in heuristics, as rows like any others."""
+"""The stored results of the built-in heuristics, as rows like any others.
+
+A network's *digest* is the hash that identifies it. A run's *trace* has the time and the power of
+each better tree that it found.
+"""
 
 from collections.abc import Iterable
 from datetime import datetime

@@ -1,6 +1,7 @@
 """A spec or a problem with its code, packed for a worker that may be on another machine.
 
-A plugin's *home* is the module of its file, which must be entered before its pickle is loaded.
+A plugin's *home* is the module of its file, which must be entered before its pickle is loaded. A
+*spec* such as `bip+sweep` names a solver, and its *stages* stand between the `+` signs.
 """
 
 import json

@@ -26,10 +26,10 @@ def prune(state: State) -> None:
         node = state.nodes[sender]
         tick = new_tick(state)
         for entry in range(node.start + node.old_level, node.start + node.level):
-            rival = int(state.nodes[state.receiver[entry]].parent)
-            if rival >= 0 and rival != sender and state.nodes[rival].asked != tick:
-                state.nodes[rival].asked = tick
-                shrink(state, rival)
+            other = int(state.nodes[state.receiver[entry]].parent)
+            if other >= 0 and other != sender and state.nodes[other].asked != tick:
+                state.nodes[other].asked = tick
+                shrink(state, other)
     for place in range(touched):
         sender = state.lists[place].journal
         node = state.nodes[sender]

@@ -6,7 +6,8 @@ to hold. A mark on a node counts while it equals the *tick* of the step or searc
 The path is found by Dijkstra's algorithm, backward from the orphan, until it meets a node that has
 the message. The link from u to v has the length max(0, cost(u, v) - power(u)), times a random
 factor. A first hop that covers k orphans is divided by 1 + sharing * (k - 1). So one routine finds
-relays, turns the links of a cut-off branch around, and serves a multicast.
+relays, turns the links of a cut-off branch around, and serves a multicast. A node's *level* is the
+number of its cheapest receivers that it reaches.
 """
 
 import math

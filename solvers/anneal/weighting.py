@@ -1,8 +1,9 @@
 """The search for networks with few distinct costs, where almost every move is a tie.
 
-The power is kept just below the best so far. Transmissions are swapped to cover what is missed,
-and a node that stays missed grows heavier, until a swap in its favour pays. The idea is that of
-the weighting searches for set cover and dominating sets; this form of it is the project's own.
+The power is kept just below the best so far. Transmissions are swapped to cover what is missed, and
+a node that stays missed grows heavier, until a swap in its favour pays. The idea is that of the
+weighting searches for set cover and dominating sets; this form of it is the project's own. A
+*level* is a node at one power.
 """
 
 import math

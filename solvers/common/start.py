@@ -16,6 +16,7 @@ def first_incumbent(
 ) -> Incumbent:
     """Start from the given tree, or else from `bip+r-shrink:r=3`."""
     links = links_of(instance)
+    # Grown by the links' full costs, this is Prim's minimum spanning tree.
     prims = mpb.Solution(instance, grow(links, incremental=False, remaining=context.remaining))
     # A tree that is grown in haste is not Prim's.
     is_prims = context.remaining() > 0

@@ -1,7 +1,7 @@
 """What both searches of `exact` share: when a branch is closed, which is next, and where to split.
 
 A branch is closed once its bound shows that it holds no better tree. The open branch with the least
-bound goes next, and that bound holds for the whole network.
+bound goes next, and that bound holds for the whole network. A *level* is a node at one power.
 """
 
 import heapq

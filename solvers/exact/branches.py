@@ -2,6 +2,7 @@
 
 A *level* is a node at one power, and its *disc* is all that it then reaches. A branch's
 *relaxation* is its linear program, and the *survivors* are the levels that a better tree can use.
+Its bound is the `total` of its multipliers, less the `overcharge` by which they break the dual.
 
 A *split* is a threshold level for each node. In the *quiet* half, every node stays below its
 threshold. In the *loud* half, some node sends at its threshold or above. A split on one node is
@@ -178,6 +179,7 @@ def at_or_above(model: Model, threshold: Ints) -> Flags:
 
 def _levels_to_the_disc(model: Model, node: int, level: int) -> Ints:
     """Give a table whose row r has each node's lowest level that reaches r + 1 of the disc."""
+    # The receivers are listed level by level, so the disc runs from the node's first level on.
     start = model.boundary_start[model.first_level[node]]
     disc = model.receiver[start : model.boundary_end[level]]
     levels = np.full((len(disc), model.n + 1), NEVER, np.uint8)

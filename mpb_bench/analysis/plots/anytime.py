@@ -1,4 +1,7 @@
-"""Plots of what the solvers have reached by each moment: trees, targets and proofs."""
+"""Plots of what the solvers have reached by each moment: trees, targets and proofs.
+
+A run's *trace* has the time and the power of each better tree that it found.
+"""
 
 from functools import partial
 

@@ -1,4 +1,7 @@
-"""The gaps against one feature of the networks."""
+"""The gaps against one feature of the networks.
+
+A *condition* is one variant of the problem with one setting of the study.
+"""
 
 from functools import partial
 

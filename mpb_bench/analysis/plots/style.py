@@ -1,4 +1,8 @@
-"""What all the plots share: axes, legends, and labels that stay text."""
+"""What all the plots share: axes, legends, and labels that stay text.
+
+A *condition* is one variant of the problem with one setting of the study. A *hybrid* is a published
+search with our local search added.
+"""
 
 import textwrap
 from collections.abc import Callable, Collection, Mapping, Sequence

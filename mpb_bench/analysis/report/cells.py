@@ -1,4 +1,7 @@
-"""A table for people to read, and its numbers as text."""
+"""A table for people to read, and its numbers as text.
+
+A *condition* is one variant of the problem with one setting of the study.
+"""
 
 import math
 import re

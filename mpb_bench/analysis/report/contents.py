@@ -1,4 +1,7 @@
-"""Which tables a report has, and their files."""
+"""Which tables a report has, and their files.
+
+A *condition* is one variant of the problem with one setting of the study.
+"""
 
 from collections.abc import Callable
 from pathlib import Path

@@ -1,4 +1,8 @@
-"""The report's figures, each in both widths of a two-column paper."""
+"""The report's figures, each in both widths of a two-column paper.
+
+A *condition* is one variant of the problem with one setting of the study. A run's *trace* has the
+time and the power of each better tree that it found.
+"""
 
 import base64
 import math

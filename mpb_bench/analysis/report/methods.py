@@ -1,4 +1,9 @@
-"""A methods paragraph from the provenance, and the BibTeX entries that it cites."""
+"""A methods paragraph from the provenance, and the BibTeX entries that it cites.
+
+A *session* is one command that added rows, with its machine and versions. An *edition* names the
+state of a set's best known trees. A *spec* such as `bip+sweep` names a solver, and its *stages*
+stand between the `+` signs.
+"""
 
 import re
 from collections.abc import Iterable, Mapping

@@ -1,4 +1,10 @@
-"""One self-contained HTML page about a result folder, with its tables and figures beside it."""
+"""One self-contained HTML page about a result folder, with its tables and figures beside it.
+
+A *condition* is one variant of the problem with one setting of the study. Each has its own tests,
+and the *verdict* says who wins over all of them. The *standings* are the stored results of the
+built-in heuristics. A *session* is one command that added rows, with its machine and versions. A
+run's *trace* has the time and the power of each better tree that it found.
+"""
 
 import os
 import re

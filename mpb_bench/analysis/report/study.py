@@ -1,4 +1,8 @@
-"""Suite files that repeat a folder's study."""
+"""Suite files that repeat a folder's study.
+
+A *session* is one command that added rows, with its machine and versions. A network's *digest* is
+the hash that identifies it.
+"""
 
 import json
 import os

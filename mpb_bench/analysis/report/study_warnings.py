@@ -1,4 +1,8 @@
-"""What a reader should know before believing a folder's figures."""
+"""What a reader should know before believing a folder's figures.
+
+A *session* is one command that added rows, with its machine and versions. The *workload* is the
+fixed search that measures a machine's speed.
+"""
 
 import sqlite3
 

@@ -1,6 +1,7 @@
 """The tables of means for people to read: the leaderboard, the summary, and a study's overview.
 
-Each is made twice: `exact` has the numbers, and `shown` has them as text, rounded for reading.
+Each is made twice: `exact` has the numbers, and `shown` has them as text, rounded for reading. A
+*condition* is one variant of the problem with one setting of the study.
 """
 
 from collections.abc import Collection, Sequence

@@ -1,4 +1,7 @@
-"""Is one solver really better? Paired tests and ranks, with the layout as the unit."""
+"""Is one solver really better? Paired tests and ranks, with the layout as the unit.
+
+A *layout* is one placing of the nodes, and counts as one observation.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations

@@ -1,4 +1,8 @@
-"""A value against a setting: the points of `plot_sweep`, before anything is averaged."""
+"""A value against a setting: the points of `plot_sweep`, before anything is averaged.
+
+A *spec* such as `bip+sweep` names a solver, and its *stages* stand between the `+` signs. A *tier*
+is one of the challenge's three sets.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,8 @@
-"""Which features of the networks go with a solver's lead over a rival."""
+"""Which features of the networks go with a solver's lead over a rival.
+
+A *layout* is one placing of the nodes, and counts as one observation. A network's *digest* is the
+hash that identifies it.
+"""
 
 from functools import lru_cache
 from typing import Any

@@ -1,7 +1,8 @@
 """Whether one solver beats one rival, and if not, why not.
 
 A *condition* is one variant of the problem with one setting of the study. Powers are *relative* to
-each network's best known tree, with `inf` for a failure and NaN where a solver did not run.
+each network's best known tree, with `inf` for a failure and NaN where a solver did not run. A
+*layout* is one placing of the nodes, and counts as one observation.
 """
 
 from collections.abc import Iterator

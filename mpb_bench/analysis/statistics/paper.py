@@ -1,4 +1,7 @@
-"""Results beside those printed in the r-shrink paper (Das et al., Table II and Section VI)."""
+"""Results beside those printed in the r-shrink paper (Das et al., Table II and Section VI).
+
+A *condition* is one variant of the problem with one setting of the study.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,8 @@
-"""Making rows from any mix of folders and standings comparable, before any statistic is taken."""
+"""Making rows from any mix of folders and standings comparable, before any statistic is taken.
+
+The *standings* are the stored results of the built-in heuristics. A network's *reference* is its
+best known tree. A *layout* is one placing of the nodes, and counts as one observation.
+"""
 
 import warnings
 from collections.abc import Mapping

@@ -1,7 +1,8 @@
 """Power and time together: the Pareto front, and the stored `anneal` that a solver must beat.
 
 Powers are *relative* to each network's best known tree, with `inf` for a failure and NaN where a
-solver did not run. A *peeker* has read the stored answer.
+solver did not run. A *peeker* has read the stored answer. A *layout* is one placing of the nodes,
+and counts as one observation.
 """
 
 import numpy as np

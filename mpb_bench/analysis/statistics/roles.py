@@ -1,4 +1,7 @@
-"""The part that each solver plays in some rows. The rows have been through `validate_results`."""
+"""The part that each solver plays in some rows. The rows have been through `validate_results`.
+
+The *standings* are the stored results of the built-in heuristics.
+"""
 
 from collections.abc import Collection
 

@@ -1,4 +1,8 @@
-"""From runs to one number for each network and solver, which every statistic starts from."""
+"""From runs to one number for each network and solver, which every statistic starts from.
+
+A network's *reference* is its best known tree. A *layout* is one placing of the nodes, and counts
+as one observation. A *condition* is one variant of the problem with one setting of the study.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any

@@ -1,7 +1,8 @@
 """The one place that names a winner.
 
 Each *condition* of a study, such as one alpha, has its own pairwise `tests`. Its *contenders* are
-the solvers that may win, and the *leader* is the only one of them that can.
+the solvers that may win, and the *leader* is the only one of them that can. A *tier* is one of the
+challenge's three sets.
 """
 
 from collections import Counter

@@ -1,7 +1,8 @@
 """A tree that knows which parents are worth trying.
 
 The plain algorithm checks every parent again after each move. Here a parent that could not shrink
-waits until a move touches what it saw, which gives the same tree faster.
+waits until a move touches what it saw, which gives the same tree faster. As in the paper, a node's
+*level* is its number of hops from the source.
 """
 
 from typing import NamedTuple

@@ -18,6 +18,6 @@ where a column's overcharge is the sum of y over its cuts, less its cost.
 
 `model` chooses the levels, and `ascent` gives the first cuts and the first bound.
 `relaxation` holds the loop over `proximal`, `pricing` and `separation`, which work on the `core` of
-the columns and on the `cuts`. A new cut is one of the `drafts` until `shaping` has improved it.
+the columns and on the `cuts`. `shaping` improves each new cut.
 `fixing` then rules out columns by their reduced costs.
 """

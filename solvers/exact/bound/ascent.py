@@ -8,6 +8,9 @@ whose own component still grows.
 
 The sum of the multipliers is a bound, in O(N^2) steps on most networks. It leaves about a quarter
 of the cost open, but it comes at once, and it finds the cuts between clusters.
+
+A *level* is a node at one power. A *cut* has a *threshold* level for each node, and every tree
+sends at or above one of them. Levels are *overcharged* if their slack is below 0.
 """
 
 from typing import NamedTuple

@@ -1,6 +1,7 @@
 """The core: the few columns of each node on which the linear program is solved.
 
-A *column* (i, j, k) says that j hears from i, and sends at its level k.
+A *column* (i, j, k) says that j hears from i, and sends at its level k. level(i, j) is i's lowest
+level that reaches j. A *slot* is a place in a node's list of possible parents.
 """
 
 from typing import Any, NamedTuple

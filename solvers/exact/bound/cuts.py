@@ -2,6 +2,8 @@
 
 A *column* (i, j, k) says that j hears from i, and sends at its level k. A *cut* is a set of columns
 of which every tree holds one. The *core* is the few columns on which the linear program is solved.
+A cut is kept as a *threshold* level for some nodes. It holds (i, j, k) if k is at or above j's, and
+i reaches j below its own.
 """
 
 from typing import NamedTuple

@@ -3,6 +3,10 @@
 A column's reduced cost is its node's largest overcharge less its own. A tree costs at least the
 bound and the reduced costs of its columns, and so at least the bound and those on the route from
 the source to any one of them. Dijkstra's algorithm gives the cheapest such routes.
+
+A *column* (i, j, k) says that j hears from i, and sends at its power level k. Its *overcharge* is
+the sum of its cuts' multipliers, less its cost. A *slot* is a place in a node's list of possible
+parents.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,9 @@
 """The levels and the possible parents of each node, which together give the columns.
 
 Levels of nearly equal cost are pooled: a pool costs as its cheapest and reaches as its farthest,
-which can only lower the bound. Here a *level* is such a pool. Dominated ones are left out.
+which can only lower the bound. Here a *level* is such a pool. Dominated ones are left out. A
+*column* (i, j, k) says that j hears from i, and sends at its power level k. A level's *disc* is all
+that it reaches, and a *witness* is a cheaper way to reach that disc.
 """
 
 import math

@@ -5,6 +5,11 @@
 
 The *lowering rule* leaves out (i, j, k) if i surely reaches all the nodes that need j's level k,
 since j could then send lower. Such a column is *dead*.
+
+A *column* (i, j, k) says that j hears from i, and sends at its power level k. level(i, j) is i's
+lowest level that reaches j. A *cut* has a *threshold* level for each node, and a multiplier y. A
+column's *overcharge* is its charge less its cost. The *core* is the few columns on which the linear
+program is solved. A *slot* is a place in a node's list of possible parents.
 """
 
 from collections.abc import Iterator

@@ -8,6 +8,10 @@ moves to x. Nothing here needs to be exact, since any multipliers give a true bo
 A *link row* says that j hears from i no more than i sends that far:
 
     x(i, j, any level)  <=  x(any parent, i, level(i, j) or above).
+
+A *column* (i, j, k) says that j hears from i, and sends at its power level k. The *core* is the few
+columns that have a variable x, and a column's *charge* is the sum of the multipliers of its rows.
+level(i, j) is i's lowest level that reaches j.
 """
 
 from typing import NamedTuple

@@ -6,7 +6,8 @@ All outside the ball counts as the source. A minimum cut gives thresholds, which
 
 A *cut* has a threshold level for each node, and is *violated* if the solution x gives its columns
 less than 1. The `draft` is the cut that is being made, and shaping improves it by local search.
-`inward` and `outward` list the columns by their node and by their parent.
+`inward` and `outward` list the columns by their node and by their parent. The *core* is the few
+columns that have a variable x.
 """
 
 from typing import NamedTuple

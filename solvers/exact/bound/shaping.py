@@ -6,7 +6,8 @@ k >= threshold[j], and i reaches j below threshold[i]. Its *activity* is the sum
 over those columns, and the search lowers that, one node at a time.
 
 Each column also has a small *creep* weight, which is larger the nearer it is to entering the
-solution. A cut that avoids those columns stays violated for longer.
+solution. A cut that avoids those columns stays violated for longer. The *core* is the few columns
+that have a variable x, and level(i, t) is i's lowest level that reaches t.
 """
 
 from typing import NamedTuple

@@ -1,8 +1,9 @@
 """Branch-and-cut on the graph of levels, with the simplex method: best bound first.
 
-A subproblem's bound is that of the linear program in `program`, on the levels that it has
-left. It is closed once that bound reaches the best tree, and otherwise it is split in two. The
-least bound of the open subproblems holds for the whole network.
+A subproblem's bound is that of the linear program in `program`, on the levels that it has left. It
+is closed once that bound reaches the best tree, and otherwise it is split in two. The least bound
+of the open subproblems holds for the whole network. A *level* is a node at one power. A split has
+one as its *threshold*: the node stays below it, or sends at least so far.
 """
 
 import math

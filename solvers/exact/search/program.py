@@ -6,7 +6,8 @@ x has an entry for each level, c holds their costs, and a row of A marks the lev
 multipliers y >= 0 on the rows, the Lagrangian bound is  sum of y + sum of min(0, c - y A).
 
 The simplex method is trusted for nothing. Its multipliers are only a suggestion, from which the
-bound is computed here, and any multipliers at all give a true bound.
+bound is computed here, and any multipliers at all give a true bound. A *level* is a node at one
+power. A *cut* is a set of levels of which every tree uses one.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,7 @@
 """Separation: violated cuts, by maximum flow through the levels that the relaxation uses.
 
-Each level is a vertex with the capacity x. By the max-flow min-cut theorem, a flow below 1 from the
-source to a target shows a cut whose levels have x(cut) < 1.
+A *level* is a node at one power. Each is a vertex with the capacity x. By the max-flow min-cut
+theorem, a flow below 1 from the source to a target shows a cut whose levels have x(cut) < 1.
 
 A cut is a set of levels that every route from the source to some target passes through. The flow
 to one target is not taken back, but sent on from where it ended to the next, which lies close by.

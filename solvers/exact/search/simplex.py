@@ -3,10 +3,10 @@
 It solves min c x with A x >= 1 and x >= 0. It keeps the reduced costs c - y A at or above zero,
 and each pivot makes a violated row tight, so that the sum of the multipliers y rises.
 
-The programs are small and dense, and a search solves many thousands that differ by a few rows.
-So the part of the basis's inverse that belongs to the tight rows is kept as a plain table, and a
-row is kept as its runs of consecutive columns, which makes a product with all rows a prefix sum.
-Nothing here is trusted: its multipliers only suggest a bound.
+The programs are small and dense, and a search solves many thousands that differ by a few rows. So
+the part of the basis's inverse that belongs to the tight rows is kept as a plain table, and a row
+is kept as its runs of consecutive columns, which makes a product with all rows a prefix sum.
+Nothing here is trusted: its multipliers only suggest a bound. A *level* is a node at one power.
 """
 
 from typing import NamedTuple
