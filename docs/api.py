@@ -61,9 +61,8 @@ def signature(name: str, function: object) -> str:
     text = f"{name}{whole}"
     for own in parameters:
         text = text.replace(str(own), str(own).replace(" ", "\0"), 1)
-    text = textwrap.fill(text, WIDTH, subsequent_indent="    ", break_long_words=False).replace(
-        "\0", " "
-    )
+    text = textwrap.fill(text, WIDTH, subsequent_indent="    ", break_long_words=False)
+    text = text.replace("\0", " ")
     return f"```text\n{text}\n```"
 
 

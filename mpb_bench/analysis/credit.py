@@ -31,9 +31,8 @@ MEANINGS = {
 
 def credits_of(spec: str) -> list[Credit]:
     """Give one for each stage that has any. Where `polish=false`, nothing was added."""
-    credits = {
-        name: plugin.credit for (_, name), plugin in available_solvers().items() if plugin.credit
-    }
+    plugins = available_solvers().values()
+    credits = {plugin.name: plugin.credit for plugin in plugins if plugin.credit}
     found = []
     for name, stage in zip(stage_names(spec), split_stages(spec), strict=True):
         if credit := credits.get(name):

@@ -73,9 +73,8 @@ def _settings(
     """Give the points and the variant's keywords, for `Instance.from_points`."""
     settings: dict[str, Any] = {"points": points}
     if problem == "max power":
-        settings["max_power"] = _required_power(
-            _least_range(points) * rng.uniform(*_CAPPED_RANGE), alpha
-        )
+        longest = _least_range(points) * rng.uniform(*_CAPPED_RANGE)
+        settings["max_power"] = _required_power(longest, alpha)
     elif problem == "fixed cost":
         settings["fixed_cost"] = _required_power(_SPACING * rng.uniform(*_FIXED_COST_LENGTH), alpha)
     elif problem == "single level":

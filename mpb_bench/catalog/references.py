@@ -1,6 +1,6 @@
 """Improving a reference with what a solver found, and naming the state of a set's references.
 
-A network's *reference* is its best known tree. A network's *digest* is the hash that identifies it.
+A network's *reference* is its best known tree, and its *digest* is the hash that identifies it.
 """
 
 import hashlib

@@ -146,15 +146,11 @@ def build_instance(network: ParsedNetwork, name: str, overrides: Overrides) -> I
             for row in checked_matrix(costs):
                 is_a_link = np.isfinite(row)
                 with np.errstate(over="ignore"):
-                    row[is_a_link] = np.minimum(
-                        portable_power(row[is_a_link] * metres, alpha), 1e300
-                    )
+                    needs = portable_power(row[is_a_link] * metres, alpha)
+                    row[is_a_link] = np.minimum(needs, 1e300)
         instance = Instance.from_matrix(costs, index, caps, **settings)
-    if (
-        isinstance(overrides.radio, str)
-        and overrides.environment is None
-        and instance.unit in METRES
-    ):
+    lacks_an_environment = isinstance(overrides.radio, str) and overrides.environment is None
+    if lacks_an_environment and instance.unit in METRES:
         _warn_of_the_default_model(instance, alpha)
     reading = _reading(network, instance, overrides, alpha)
     of_nodes = network.node_data.items()
@@ -185,12 +181,10 @@ def _warn_of_the_default_model(instance: Instance, alpha: float) -> None:
 def _variant(network: ParsedNetwork, overrides: Overrides) -> dict[str, Any]:
     own_levels = None if network.radio else network.levels
     has_levels = overrides.levels is not None or overrides.radio is not None
-    destinations = (
-        network.destinations if overrides.destinations is None else overrides.destinations
-    )
+    wanted = network.destinations if overrides.destinations is None else overrides.destinations
     radio = overrides.radio if has_levels else network.radio
     return {
-        "destinations": destinations,
+        "destinations": wanted,
         "fixed_cost": network.fixed_cost if overrides.fixed_cost is None else overrides.fixed_cost,
         "levels": overrides.levels if has_levels else own_levels,
         "radio": radio_assuming(radio, overrides.environment, overrides.margin),

@@ -1,6 +1,6 @@
 """A network with its reference as one object of JSON, as sets and result folders keep it.
 
-A network's *reference* is its best known tree. A network's *digest* is the hash that identifies it.
+A network's *reference* is its best known tree, and its *digest* is the hash that identifies it.
 """
 
 import base64

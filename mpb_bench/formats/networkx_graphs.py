@@ -43,15 +43,14 @@ def from_networkx(
         as from OSMnx. Every pair is then linked at `distance ** alpha`. A `crs` in degrees makes
         the network geographic.
     """
-    return build_instance(
-        *network_of_graph(graph, Overrides(source, alpha, max_power), weight, pos)
-    )
+    overrides = Overrides(source, alpha, max_power)
+    return build_instance(*network_of_graph(graph, overrides, weight, pos))
 
 
 def network_of_graph(
     graph: Any, overrides: Overrides, weight: str | None = "weight", pos: str = "pos"
 ) -> tuple[ParsedNetwork, str, Overrides]:
-    """Give the arguments for `build`. The source and the destinations are nodes of the graph."""
+    """Give the arguments for `build_instance`. The source and destinations are graph nodes."""
     nodes = list(graph.nodes)
     source = overrides.source
     check_nodes(len(nodes))

@@ -63,9 +63,8 @@ def check_solver(spec: str, problem: str | None = None) -> pd.DataFrame:
     """
     rules = parse_problem(problem or "")
     first = stage_names(spec)[0]
-    roles = [role for role in ("solver", "improver") if (role, first) in available_solvers()] or [
-        "solver"
-    ]
+    known = available_solvers()
+    roles = [role for role in ("solver", "improver") if (role, first) in known] or ["solver"]
     say_compiling = cache(lambda: say(COMPILING))
     with _supervisor(say_compiling) as one, _supervisor(say_compiling) as other:
         trials = {}

@@ -81,9 +81,8 @@ def _adopt(entry: Entry, record: Record, folder: Path) -> str:
     is_tighter = bound is not None and bound > (known.lower_bound if known else 0.0)
     if is_better or is_tighter:
         finding = Finding(record.finder, record.date, record.seed)
-        entry.keep(
-            merged_reference(known, found, effort=0.0, checked=bound is not None, finding=finding)
-        )
+        checked = bound is not None
+        entry.keep(merged_reference(known, found, effort=0.0, checked=checked, finding=finding))
 
     outcome = "kept" if is_better else "not kept: it is no better than the stored tree"
     if is_tighter:

@@ -103,9 +103,8 @@ def _lines(data: bytes, names: dict[str, set[int]]) -> Iterator[tuple[int, str, 
             raise InputError(f"line {number}: {error}") from None
         # pandas writes its index first, under no name.
         has_an_index = has_an_index or not (has_begun or cells[0])
-        name, *values = (
-            cells[1:] if has_an_index and unguard_formula(cells[0]) not in names else cells
-        )
+        starts_with_the_index = has_an_index and unguard_formula(cells[0]) not in names
+        name, *values = cells[1:] if starts_with_the_index else cells
         name = unguard_formula(name)
         values = [word for value in values for word in _items_of(value)]
         has_numbers = any(re.fullmatch(r"[-+.\de]+", value) for value in values)

@@ -129,6 +129,5 @@ def row_of(entry: Entry) -> Row:
     row = Row(instance.set_name, instance.name, instance.n, fault=entry.fault)
     if (known := instance.reference) is None:
         return row
-    return row._replace(
-        **{name: getattr(known, name) for name in Row._fields if hasattr(known, name)}
-    )
+    fields = "power", "lower_bound", "proven", "bound_by", "bound_seconds", "checked"
+    return row._replace(**{name: getattr(known, name) for name in fields})

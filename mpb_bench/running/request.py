@@ -165,9 +165,8 @@ def gather_networks(
     for network, file in _gather(items, reading):
         for problem in problems or [str(network.problem)]:
             is_ruled = problem or network.problem
-            found.append(
-                (with_rules_and_reference(network, parsed(problem)) if is_ruled else network, file)
-            )
+            posed = with_rules_and_reference(network, parsed(problem)) if is_ruled else network
+            found.append((posed, file))
     return _named_apart(found)
 
 

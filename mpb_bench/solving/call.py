@@ -33,9 +33,8 @@ class Call:
             names = {rule.name for rule in instance.problem.tree_rules}
             # A built-in solver computes plain powers, which a rule would only confuse.
             keeps_bounds = heeds(plugin.problems, instance.problem)
-            is_blind = plugin.built_in and not (
-                names and (keeps_bounds or names & {*plugin.problems})
-            )
+            knows_a_rule = names and (keeps_bounds or names & {*plugin.problems})
+            is_blind = plugin.built_in and not knows_a_rule
             if names:
                 context = RulesView(context, keeps_bounds, is_blind)
             instance = as_plain_network(instance) if is_blind else instance

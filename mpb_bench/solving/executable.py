@@ -33,12 +33,12 @@ from .context import Context
 _INDEX = re.compile(r"-?\d{1,18}")
 # C's printf and C++'s streams give so many digits by default, and leave out zeros at the end.
 _USUAL_DIGITS = 6
-VERSION = 2
+INPUT_VERSION = 2
 
 
 def program_input(instance: Instance, seed: int, seconds: float, points: bool) -> Iterator[str]:
     """Give lines that each start with a keyword, and tell all that decides the problem."""
-    yield f"mpb-instance {VERSION}\nn {instance.n}\nsource {instance.source}\n"
+    yield f"mpb-instance {INPUT_VERSION}\nn {instance.n}\nsource {instance.source}\n"
     yield f"seed {seed}\ntime_limit {seconds:.3f}\n"
     if instance.is_multicast:
         yield f"destinations {joined(np.flatnonzero(instance.wanted).tolist())}\n"
@@ -125,10 +125,11 @@ class Executable:
 def register_executable(name: str, table: Mapping[str, Any], folder: Path) -> None:
     """Make a suite's `[executables.NAME]` a solver. It runs in `folder`, without a shell."""
     command = table["command"]
-    if table.get("version") != VERSION:
+    if table.get("version") != INPUT_VERSION:
         raise InputError(
-            f"{name} must read the input of version {VERSION}, which tells it the whole problem; "
-            f"change it as docs/programs.md describes, and write version = {VERSION} in its table"
+            f"{name} must read the input of version {INPUT_VERSION}, which tells it the whole "
+            "problem; change it as docs/programs.md describes, and write "
+            f"version = {INPUT_VERSION} in its table"
         )
     program = shutil.which(str(folder / command[0])) or shutil.which(command[0])
     if program is None:

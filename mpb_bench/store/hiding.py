@@ -43,6 +43,5 @@ def hide(folder: Path, specs: Iterable[tuple[str, str]], undo: bool) -> dict[str
 def _reading(spec: str) -> object:
     """Give what a spec says, whatever the order and the spelling of its options."""
     stages = map(settings_in, split_stages(spec))
-    return stage_names(spec), [
-        {key: plain_value(guessed_value(text)) for key, text in own} for own in stages
-    ]
+    options = [{key: plain_value(guessed_value(text)) for key, text in own} for own in stages]
+    return stage_names(spec), options

@@ -132,9 +132,8 @@ def stored_network(record: str, data: str | None, set_name: str, name: str) -> I
     """Give a network from its row in `networks`, with the columns that go with its name."""
     fields = json.loads(record)
     if data is not None:
-        fields = {key: own for key, own in fields.items() if key not in DATA_KEYS} | json.loads(
-            data
-        )
+        fields = {key: own for key, own in fields.items() if key not in DATA_KEYS}
+        fields |= json.loads(data)
     return replace(instance_from_record(fields), set_name=set_name, name=name)
 
 

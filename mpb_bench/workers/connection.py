@@ -85,7 +85,7 @@ class Connection:
         self.loaded: set[object] = set()
         """The keys of the solvers and rules that the worker has loaded."""
         self.first_runtimes: dict[str, float] = {}
-        """By the network's digest."""
+        """The time of the worker's first run on each network, by its digest."""
         self.resting_memory = 0
         self.cpu_seconds = 0.0
         """What the worker had used when its present run began."""

@@ -96,7 +96,5 @@ def _in_rounds(tasks: Sequence[Task]) -> list[Task]:
     A solver that caches between seeds then needs a new worker for each seed, and not for each run.
     """
     worker_groups = dict.fromkeys(task.package.worker_group for task in tasks)
-    rounds = {
-        worker_group: place // MOST_WORKERS for place, worker_group in enumerate(worker_groups)
-    }
+    rounds = {group: place // MOST_WORKERS for place, group in enumerate(worker_groups)}
     return sorted(tasks, key=lambda task: (rounds[task.package.worker_group], task.seed))

@@ -66,7 +66,7 @@ class Supervisor:
         self.tick = tick
         self.on_compile = on_compile
         self._connection: Connection | None = None
-        self._company = ""
+        self._worker_group = ""
         self._idle: dict[str, Connection] = {}
         self._printed = Printed()
         self._host = socket.gethostname()
@@ -85,9 +85,9 @@ class Supervisor:
     def _turn_to(self, worker_group: str) -> None:
         """Take this spec's own worker. No process can undo all that another solver did to it."""
         if self._connection is not None:
-            self._idle[self._company] = self._connection
+            self._idle[self._worker_group] = self._connection
         self._connection = self._idle.pop(worker_group, None)
-        self._company = worker_group
+        self._worker_group = worker_group
         if len(self._idle) >= MOST_WORKERS:
             self._idle.pop(next(iter(self._idle))).close()
 

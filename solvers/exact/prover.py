@@ -106,10 +106,8 @@ class Prover:
         if self._proof:
             self._context.proof(empty_certificate())
         # With a proof, no bound is given that the proof does not show.
-        self._best: Incumbent = first_incumbent(
-            self._instance, self._context, start, not self._proof
-        )
-        best = self._best
+        best = first_incumbent(self._instance, self._context, start, not self._proof)
+        self._best: Incumbent = best
         if self._annealing and not best.proven:
             steps_a_node = min(_FIRST_STEPS_A_NODE, self._instance.n)
             best.offer(self._annealed(best.parent, steps_a_node, _SHARE_FOR_ANNEALING))

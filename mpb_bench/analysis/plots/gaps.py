@@ -112,9 +112,8 @@ def _draw_profile(results: pd.DataFrame, ax: Axes, value: str) -> Axes:
         logarithmic(ax, ax.xaxis)
     ax.set_ylim(-0.02, 1.02)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    notes = notes_on_rules(results) | dict.fromkeys(
-        set(solvers) - set(curves["solver"]), "incomplete"
-    )
+    incomplete = set(solvers) - set(curves["solver"])
+    notes = notes_on_rules(results) | dict.fromkeys(incomplete, "incomplete")
     legend(ax, specs_of(results), notes, which)
     return label_axes(ax, f"{plot_text(value)}, as a multiple of the best", "share of networks")
 

@@ -69,9 +69,8 @@ def draw_ranks(
         title += f"; {which}"
     title = textwrap.fill(title, 24 if is_narrow(ax) else 70)
     ax.set_title(title.replace("$", r"\$"), size=text_size(ax))
-    return label_axes(
-        ax, "mean rank" + ("\n" if is_narrow(ax) else " ") + "(joined dots: no win)", ""
-    )
+    space = "\n" if is_narrow(ax) else " "
+    return label_axes(ax, f"mean rank{space}(joined dots: no win)", "")
 
 
 def _groups(tests: PairwiseTests, solvers: list[str], winner: str | None) -> list[list[int]]:

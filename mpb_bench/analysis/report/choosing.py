@@ -85,9 +85,8 @@ def with_baseline(results: pd.DataFrame, networks: Iterable[Instance]) -> pd.Dat
     """Add BIP's power where the rows lack BIP. It is not timed, and it is no rival."""
     networks = list(networks)
     # BIP may break a rule, and the rule's code may be missing.
-    if name_of_bip(results) is not None or not all(
-        network.problem.is_plain for network in networks
-    ):
+    has_rules = not all(network.problem.is_plain for network in networks)
+    if has_rules or name_of_bip(results) is not None:
         return results
     rows = results.drop_duplicates(NETWORK).filter([*_OF_THE_NETWORK, *rule_options(results)])
     powers = {network.digest: solve(network, BASELINE).power for network in networks}

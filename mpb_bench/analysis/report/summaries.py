@@ -77,9 +77,8 @@ def _leaderboard(rows: pd.DataFrame, own: Sequence[str], named: Collection[str])
         note += " Seconds are calibrated; a ratio below 2 says nothing."
     elif rows[FROM_STANDINGS].any():
         note += " The stored results were timed on another machine."
-    return ReportTable(
-        "leaderboard", "Leaderboard", note, shown, exact.drop(columns=COMPARABLE_TIME)
-    )
+    exact = exact.drop(columns=COMPARABLE_TIME)
+    return ReportTable("leaderboard", "Leaderboard", note, shown, exact)
 
 
 def leaders_of(board: ReportTable, most: int, always: Collection[str | None]) -> ReportTable:

@@ -94,7 +94,7 @@ def compare_pairs(
 
 
 def relative_powers(results: pd.DataFrame) -> pd.DataFrame:
-    """Give `scores` of power over the reference, or where that is zero, over the costliest tree."""
+    """Give each mean power over the reference, or where that is zero, over the costliest tree."""
     table = means_by_network(results, "power")
     reference = results.groupby(NETWORK)["reference"].min().to_numpy()
     costliest = np.max(table.to_numpy(), axis=1, where=np.isfinite(table.to_numpy()), initial=0)

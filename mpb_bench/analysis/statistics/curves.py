@@ -59,11 +59,8 @@ def sweep_points(
 
 def _rest(rows: pd.DataFrame, keys: Sequence[str]) -> list[str]:
     if rows[IN_CHALLENGE].any():
-        return (
-            [CONDITION]
-            if rows.groupby([*keys, IN_CHALLENGE])[CONDITION].nunique().max() > 1
-            else []
-        )
+        conditions = rows.groupby([*keys, IN_CHALLENGE])[CONDITION].nunique()
+        return [CONDITION] if conditions.max() > 1 else []
     return further_keys(rows, keys, by_size=rows["n"].nunique() <= _MOST_SIZES)
 
 

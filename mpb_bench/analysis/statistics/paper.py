@@ -72,9 +72,8 @@ def paper_table(results: pd.DataFrame, labels: Labels = None) -> pd.DataFrame:
     table = []
     for key, rows in split_by(results, "n"):
         by_network = rows.groupby(NETWORK)
-        powers = means_by_network(rows, "power").reindex(
-            columns=_in_the_papers_order(solvers_in(rows))
-        )
+        solvers = _in_the_papers_order(solvers_in(rows))
+        powers = means_by_network(rows, "power").reindex(columns=solvers)
         powers[REFERENCE] = by_network["reference"].min().to_numpy()
         gaps = means_by_network(rows)
         best = rows.drop_duplicates(NETWORK).assign(solver=REFERENCE, status="ok")

@@ -17,9 +17,8 @@ def performance_profile(
     Each condition has its own curves.
     """
     rows = validate_results(results, labels)
-    parts = [
-        _profile(own, value).assign(**key) for key, own in split_by(rows, keys_for(rows, None))
-    ]
+    groups = split_by(rows, keys_for(rows, None))
+    parts = [_profile(own, value).assign(**key) for key, own in groups]
     return with_condition_columns(pd.concat(parts, ignore_index=True), rows)
 
 

@@ -23,10 +23,8 @@ class Race:
 
     def __init__(self, results: pd.DataFrame, relative: pd.DataFrame) -> None:
         self._relative = {solver: own.to_numpy() for solver, own in relative.items()}
-        self._seconds = {
-            solver: own.to_numpy()
-            for solver, own in means_by_network(results, COMPARABLE_TIME).items()
-        }
+        seconds = means_by_network(results, COMPARABLE_TIME)
+        self._seconds = {solver: own.to_numpy() for solver, own in seconds.items()}
         self._layout = pd.factorize(relative.index.get_level_values(LAYOUT))[0]
         self._peekers = set(results.loc[results["read_reference"], "solver"])
         self._fields: dict[bytes, pd.DataFrame] = {}

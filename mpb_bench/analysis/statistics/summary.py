@@ -91,7 +91,7 @@ def summarize(
 
 
 def with_intervals(table: pd.DataFrame) -> pd.DataFrame:
-    """Give each solver's `mean` of `observed`, with `low` and `high`, or the `reason` for none."""
+    """Give each solver's `mean` over layouts, with `low` and `high`, or the `reason` for none."""
     ends = [
         mean_interval(own.to_numpy()) if own.notna().all() else Interval()
         for _, own in table.items()
@@ -144,6 +144,7 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
     tries = rows.assign(
         hit=rows["hit"] & found, power=0.0, status=np.where(skipped, "skipped", "ok")
     )
+    hits = averaged_by_layout(means_by_network(tries, "hit")[proven])
     counts = {"failures": ~found & ~skipped, "timeouts": rows["status"].eq("timeout")}
     summary = pd.DataFrame(counts | {"skipped": skipped}).groupby(rows["solver"]).sum()
     return (
@@ -158,9 +159,7 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
             no_interval=interval["reason"].astype("str"),
             gap_to=gap_target(rows),
             proven=int(proven.sum()),
-            optimal_share=averaged_by_layout(means_by_network(tries, "hit")[proven]).mean(
-                skipna=False
-            ),
+            optimal_share=hits.mean(skipna=False),
             mean_runtime=mean("runtime"),
             mean_calibrated_runtime=mean("calibrated_runtime"),
             **{COMPARABLE_TIME: mean(COMPARABLE_TIME)},

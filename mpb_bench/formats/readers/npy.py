@@ -33,9 +33,8 @@ def read_npy(file: File) -> ParsedNetwork:
 
 def network_of_array(array: Floats, title: str, origin: str, options: ReadOptions) -> ParsedNetwork:
     rows, columns = array.shape
-    if options.layout == "matrix" or (
-        rows == columns and not options.layout and not options.columns
-    ):
+    is_open = not options.layout and not options.columns
+    if options.layout == "matrix" or (is_open and rows == columns):
         could_be_points = rows in (2, 3) and np.isfinite(array).all() and array.diagonal().any()
         if could_be_points and not options.layout:
             raise InputError(

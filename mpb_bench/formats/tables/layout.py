@@ -40,8 +40,8 @@ def read_table(table: Table, options: ReadOptions) -> ParsedNetwork:
     named = named_header(table, first_data)
     if named is None and (geometry := wkt_column(table.rows)):
         return _read_geometries(table, *geometry, options)
-    is_open = options.layout is None and not options.columns and named is None
-    if options.layout == "matrix" or (is_open and looks_like_matrix(table)):
+    is_open = options.layout is None and not options.columns
+    if options.layout == "matrix" or (is_open and named is None and looks_like_matrix(table)):
         return read_matrix(table, options)
     header, table = _header_and_body(table, named, first_data, options)
     if options.columns:
@@ -54,11 +54,7 @@ def read_table(table: Table, options: ReadOptions) -> ParsedNetwork:
         roles = guess_roles(table)
     _require_even_rows(table, len(header or max(table.rows[0], options.columns or [], key=len)))
     if options.layout != "links" and has_coordinates(roles):
-        if (
-            options.layout is None
-            and not options.columns
-            and _also_lists_links(table, header or [])
-        ):
+        if is_open and _also_lists_links(table, header or []):
             raise InputError(
                 "it has coordinates, and also the two ends of links; say which to read with "
                 "--layout links or --layout nodes"

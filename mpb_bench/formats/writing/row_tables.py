@@ -49,6 +49,5 @@ def write_rows(file: Path, rows: Iterable[Sequence[object]]) -> None:
             return
         with draft.open("w", newline="", encoding="utf-8", errors="backslashreplace") as stream:
             writer = csv.writer(stream, delimiter="\t" if file.suffix.lower() == ".tsv" else ",")
-            writer.writerows(
-                [guard_formula(c) if isinstance(c, str) else c for c in row] for row in rows
-            )
+            for row in rows:
+                writer.writerow(guard_formula(own) if isinstance(own, str) else own for own in row)
