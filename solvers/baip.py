@@ -41,9 +41,8 @@ def baip(instance: mpb.Instance, context: mpb.Context) -> Ints:
     outside = instance.n - 1
     while outside:
         if not remaining():
-            return grow(
-                links_of(instance), incremental=True, remaining=context.remaining, begun=parent
-            )
+            as_given = links_of(instance)
+            return grow(as_given, incremental=True, remaining=context.remaining, begun=parent)
         outside -= _raise_the_best(links, nearest, parent, power, outside)
     return parent
 

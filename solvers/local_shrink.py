@@ -117,9 +117,8 @@ def _take_turns(links: Links, index: Index, talks: Talks, first: int, end: int) 
 
 @step
 def _price(links: Links, talks: Talks, foster_parent: int, child: int) -> float:
-    return float(
-        max(0.0, link_cost(links, foster_parent, child) - talks.power.of_node[foster_parent])
-    )
+    needed = link_cost(links, foster_parent, child)
+    return float(max(0.0, needed - talks.power.of_node[foster_parent]))
 
 
 @step
@@ -129,11 +128,8 @@ def _collect_offers(links: Links, index: Index, talks: Talks, child: int, saving
     for place in range(count):
         other = talks.found[place]
         hears_the_call = link_cost(links, child, other) < np.inf
-        is_family = (
-            other == child
-            or other == talks.branches.parent[child]
-            or talks.branches.parent[other] == child
-        )
+        parent = talks.branches.parent
+        is_family = other == child or other == parent[child] or parent[other] == child
         if hears_the_call and not is_family and _price(links, talks, other, child) < saving:
             talks.found[offers] = other
             offers += 1

@@ -127,10 +127,9 @@ def generate(
             raise InputError(
                 f"the challenge draws each network's own settings; leave {keyword} out"
             )
+        stem = f"{name or family}-n{n}"
         return [
-            with_data(
-                challenge_network(n, index, seed, f"{name or family}-n{n}-{index:02d}"), index
-            )
+            with_data(challenge_network(n, index, seed, f"{stem}-{index:02d}"), index)
             for index in range(count)
         ]
     draw = _drawing(PLACEMENTS.get(family, PLACEMENTS["uniform"]), n, **settings)

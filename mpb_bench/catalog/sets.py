@@ -71,9 +71,8 @@ def save_set(instances: Iterable[Instance], path: str | os.PathLike[str], **abou
 
 def counts_of(name: str) -> tuple[int, int]:
     """Count a built-in set's networks and its proven optima, without verifying any tree."""
-    known = [
-        own.get("reference", {}) for own in read_set(built_in_folder() / f"{name}{SUFFIX}").records
-    ]
+    records = read_set(built_in_folder() / f"{name}{SUFFIX}").records
+    known = [own.get("reference", {}) for own in records]
     return len(known), sum(proves(own.get("lower_bound"), own["power"]) for own in known if own)
 
 

@@ -73,10 +73,8 @@ def main() -> None:
         sys.exit(2)
     except SystemExit as ending:
         if ending.code == _INTERRUPTED:
-            print(
-                "Interrupted. What had finished is kept, and the same command goes on.",
-                file=sys.stderr,
-            )
+            advice = "What had finished is kept, and the same command goes on."
+            print(f"Interrupted. {advice}", file=sys.stderr)
         raise
     finally:
         # Otherwise Python's exit would walk through all of numba's objects once more.

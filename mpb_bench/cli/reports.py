@@ -113,7 +113,5 @@ def records(
     print_table("Records", table)
     if out is not None:
         add_records(out, [record for record, _ in found])
-        print(
-            f"{out}: {counted(len(found), 'record')}, found by {found[0][0].finder}",
-            file=sys.stderr,
-        )
+        finder = found[0][0].finder
+        print(f"{out}: {counted(len(found), 'record')}, found by {finder}", file=sys.stderr)

@@ -67,10 +67,8 @@ def _plugins_of(kinds: list[str], tuning: bool) -> Iterator[str]:
 def _entry(name: str, text: str) -> str:
     first = f"  {name:<{_NAME_WIDTH}} "
     indent = " " * (_NAME_WIDTH + 3)
-    return (
-        textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=indent)
-        or first.rstrip()
-    )
+    filled = textwrap.fill(text, _WIDTH, initial_indent=first, subsequent_indent=indent)
+    return filled or first.rstrip()
 
 
 def check_solver(

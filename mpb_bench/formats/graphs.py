@@ -36,20 +36,16 @@ def network_of_records(
     """Use the places of the nodes, or else the edges. Those have a "source" and a "target"."""
     for node in nodes:
         if node.get("pos") is not None and "x" not in node:
-            node.update(
-                zip("xyz", re.findall(r"[^\s,()\[\]!]+", str(node.pop("pos"))), strict=False)
-            )
+            place = re.findall(r"[^\s,()\[\]!]+", str(node.pop("pos")))
+            node.update(zip("xyz", place, strict=False))
     keys = list(dict.fromkeys(key for node in nodes for key in node))
     edge_keys = dict.fromkeys(key for edge in edges for key in edge)
     costs = [key for key in edge_keys if role_of(key) in LINK_VALUES]
     ids = [str(node.get("id", "")) for node in nodes]
     names = _distinct_names(nodes) or ids
     given = [role_of(entry.partition("=")[0]) for entry in options.columns or ()]
-    if (
-        (coordinates_in(keys) or has_coordinates(given))
-        and options.layout != "links"
-        and not options.measure
-    ):
+    has_places = coordinates_in(keys) or has_coordinates(given)
+    if has_places and options.layout != "links" and not options.measure:
         notes = [f"{kind} nodes", f"its {len(edges):,} edges play no part" if edges else ""]
         if costs and options.layout is None and not options.columns:
             raise InputError(

@@ -192,6 +192,5 @@ def _is_metric(values: Floats) -> bool:
     if len(corner) < 4 or not np.isfinite(corner).all() or not np.array_equal(corner, corner.T):
         return False
     detours = (corner[:, :, None] + corner).min(axis=1)
-    return len(np.unique(corner)) > len(corner) and bool(
-        (corner <= detours * _ROUNDING_OF_DISTANCES).all()
-    )
+    has_no_shortcut = bool((corner <= detours * _ROUNDING_OF_DISTANCES).all())
+    return has_no_shortcut and len(np.unique(corner)) > len(corner)

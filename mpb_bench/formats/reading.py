@@ -126,9 +126,8 @@ def read_instance(
             instance = replace(instance, **found._data())
             if found.problem:
                 is_unchanged = instance.digest == without_problem(found).digest
-                instance = instance._under(
-                    found.problem, found._ruled_costs if is_unchanged else None
-                )
+                costs = found._ruled_costs if is_unchanged else None
+                instance = instance._under(found.problem, costs)
             instance = _with_reference_from([found], instance)
     if not holder:
         instance = _with_reference_from(stored_references(file).plain_instances(), instance)

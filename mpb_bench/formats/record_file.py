@@ -77,9 +77,8 @@ def _record(line: dict[str, Any]) -> Record:
             raise InputError(f"the field {field.name} is missing")
         if field.name in line and not _fits(line[field.name], field.type):
             raise InputError(f"the field {field.name} is malformed: {line[field.name]!r:.60}")
-    record = Record(
-        **{field.name: line[field.name] for field in fields(Record) if field.name in line}
-    )
+    given = {field.name: line[field.name] for field in fields(Record) if field.name in line}
+    record = Record(**given)
     if not record.finder.strip():
         raise InputError("the finder is empty")
     try:

@@ -72,10 +72,8 @@ class Fingerprint:
             return self._code_parts(value)
         if is_importable(value) and not self._is_walked(value.__module__):
             self.modules.add(value.__module__)
-            return [
-                value.__qualname__,
-                "" if value.__module__.startswith("mpb_plugin_") else value.__module__,
-            ]
+            module = "" if value.__module__.startswith("mpb_plugin_") else value.__module__
+            return [value.__qualname__, module]
         if recipe := recipe_for(value):
             return list(recipe)
         if isinstance(value, FunctionType):

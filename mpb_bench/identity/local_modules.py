@@ -69,9 +69,8 @@ class _Finder:
     ) -> ModuleSpec | None:
         if name in plugin_files:
             file = str(plugin_files[name])
-            return importlib.util.spec_from_file_location(
-                name, file, loader=_FreshLoader(name, file)
-            )
+            loader = _FreshLoader(name, file)
+            return importlib.util.spec_from_file_location(name, file, loader=loader)
         if not _entered and not pinned_sources:
             return None
         spec = PathFinder.find_spec(name, path)

@@ -47,9 +47,8 @@ def node_terms_of(instance: Instance) -> NodeTerms:
     if rule.key not in _compiled:
         _compiled[rule.key] = _behind_the_signature(rule)
     points = np.empty((instance.n, 0)) if instance.points is None else instance.points
-    values = np.concatenate(
-        [own.ravel() for own in (points, *columns_for(instance, rule).values())]
-    )
+    arrays = points, *columns_for(instance, rule).values()
+    values = np.concatenate([own.ravel() for own in arrays])
     address = _compiled[rule.key].address
     return NodeTerms(address, points.shape[1], instance.source, _read_only(instance.matrix), values)
 

@@ -38,9 +38,9 @@ class Range:
     high: float = math.inf
 
     def __str__(self) -> str:
-        return (
-            f"at least {self.low:g}" if self.high == math.inf else f"{self.low:g} to {self.high:g}"
-        )
+        if self.high == math.inf:
+            return f"at least {self.low:g}"
+        return f"{self.low:g} to {self.high:g}"
 
 
 @dataclass(frozen=True)

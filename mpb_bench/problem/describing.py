@@ -52,9 +52,8 @@ def shortfalls(
     lacking = []
     for site in sites[: max(_MOST_SITES, _MOST_PAIRS // len(senders))]:
         with np.errstate(all="ignore"):
-            excess = np.nan_to_num(
-                needs(senders, site) / limits[senders], nan=math.inf, posinf=math.inf
-            )
+            ratios = needs(senders, site) / limits[senders]
+            excess = np.nan_to_num(ratios, nan=math.inf, posinf=math.inf)
         lacking.append((float(excess.min()), int(site), int(senders[excess.argmin()])))
     texts = [
         f"{label(site)} lacks {10 * math.log10(excess):.1f} dB from {label(sender)}"

@@ -97,9 +97,8 @@ class Solution:
         plain = without_problem(self.instance)
         powers = node_powers(plain, self.parent) if self.instance.problem else self.node_powers
         if self.instance.problem.has_built_in("symmetric"):
-            powers = np.maximum(
-                powers, plain.costs(np.arange(plain.n), own_where_none(self.parent))
-            )
+            to_parents = plain.costs(np.arange(plain.n), own_where_none(self.parent))
+            powers = np.maximum(powers, to_parents)
         senders = np.union1d(np.flatnonzero(powers), self.parent[self.parent >= 0]).tolist()
         currents = (powers[senders] - self.instance.fixed_cost).tolist()
         setting = {current: radio.setting(current) for current in set(currents)}

@@ -86,9 +86,8 @@ def certify(
         networks = networks_of(entry.instance for entry in entries)
         for entry, network in zip(entries, networks, strict=True):
             known = entry.instance.reference
-            is_settled = known and _is_settled(
-                known, effort_of(limits, entry.instance), again, proofs
-            )
+            effort = effort_of(limits, entry.instance)
+            is_settled = known and _is_settled(known, effort, again, proofs)
             if is_settled and not _lacks(entry, keep):
                 continue
             if not os.access(entry.file.parent, os.W_OK) and not (proofs and known):

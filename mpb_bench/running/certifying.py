@@ -113,9 +113,8 @@ def certify_in_store(
                 continue
             effort = effort_of(limits, instance)
             reference = reference_after(instance, outcome, spec, effort, Finding(), spec in trust)
-            writer.keep_network(
-                database, replace(instance, reference=replace(reference, effort=effort))
-            )
+            reference = replace(reference, effort=effort)
+            writer.keep_network(database, replace(instance, reference=reference))
 
     carry_out_visibly(Job(tasks, limits), executor, save, shown)
 

@@ -40,14 +40,10 @@ def edge_cases() -> Iterator[tuple[str, Instance]]:
         yield "ties", Instance.from_matrix(np.ones((n, n)), source)
         yield "repeated points", Instance.from_points(points[np.arange(n) // 2], source)
         yield "3-D and alpha = 4", Instance.from_points(rng.integers(0, 4, (n, 3)), source, 4)
-        yield (
-            "maximum power",
-            Instance.from_points(lattice, source, max_power=rng.integers(1, 3, n)),
-        )
-        yield (
-            "missing links",
-            Instance.from_matrix(_thinned(np.minimum(costs, costs.T), rng), source),
-        )
+        caps = rng.integers(1, 3, n)
+        yield "maximum power", Instance.from_points(lattice, source, max_power=caps)
+        sparse = _thinned(np.minimum(costs, costs.T), rng)
+        yield "missing links", Instance.from_matrix(sparse, source)
         yield "asymmetric costs", Instance.from_matrix(costs, source)
         yield "asymmetric costs", Instance.from_matrix(costs // 10, source)
         for scale in 1e-9, 1e11:

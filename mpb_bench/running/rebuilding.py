@@ -90,11 +90,8 @@ def _fit_for(suite: Suite, n: int) -> list[str]:
 
 
 def _with(suite: Suite, instances: object, solvers: list[str]) -> Suite:
-    return replace(
-        suite,
-        instances=instances if isinstance(instances, list) else [instances],
-        solvers=dict.fromkeys(solvers),
-    )
+    listed = instances if isinstance(instances, list) else [instances]
+    return replace(suite, instances=listed, solvers=dict.fromkeys(solvers))
 
 
 def _stored(rows: pd.DataFrame, traces: pd.DataFrame) -> dict[str, Any]:

@@ -91,9 +91,8 @@ def make_plan(
     reusable: set[Task] = set()
     why_not: dict[Task, str] = {}
     changed_files = _changed_files(database, {task.package.options_and_code for task in tasks})
-    for row_id, state, status, session, set_name, name, solver, seed, *terms in database.execute(
-        _STORED_ROWS
-    ):
+    rows = database.execute(_STORED_ROWS)
+    for row_id, state, status, session, set_name, name, solver, seed, *terms in rows:
         stored = _Terms(*terms)
         task = wanted.get((set_name, name, solver, seed))
         if task is None:

@@ -235,9 +235,8 @@ def run_suite(suite: Suite, out: Path, how: Execution) -> pd.DataFrame:
 
 def _without_the_settled(plan: Plan, session: Session) -> list[Task]:
     """Store the runs that are skipped, or whose network has no tree, and give the others."""
-    causes = {
-        network: why_infeasible(network.instance) for network in {t.network for t in plan.to_do}
-    }
+    networks = {task.network for task in plan.to_do}
+    causes = {network: why_infeasible(network.instance) for network in networks}
     settled = {}
     for task in plan.to_do:
         if task in plan.skipped:

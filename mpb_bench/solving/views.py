@@ -43,9 +43,8 @@ class BroadcastView(View):
     def __init__(self, whole: Instance, context: Context, start: Ints | None) -> None:
         super().__init__(context)
         self._whole = whole
-        self._nodes = np.flatnonzero(
-            whole.reachable if start is None else whole.wanted | (start >= 0)
-        )
+        is_shown = whole.reachable if start is None else whole.wanted | (start >= 0)
+        self._nodes = np.flatnonzero(is_shown)
         self.instance = whole.broadcast_among(self._nodes)
         self.start = start
         if start is not None:

@@ -127,9 +127,8 @@ class _Merger:
             if held := self._current.get(_slot(row)):
                 self._merged.repeated += 1
                 if difference := _difference(row, held):
-                    self._clashes.setdefault((row["solver"], difference), []).append(
-                        row["instance"]
-                    )
+                    clash = row["solver"], difference
+                    self._clashes.setdefault(clash, []).append(row["instance"])
             else:
                 self._merged.added += 1
             if not self._make_room_for(row):
@@ -206,9 +205,8 @@ def _network_names(
     )
     networks = []
     for set_name, name, given, origin, record, data in source.execute(query):
-        networks.append(
-            (given, replace(stored_network(record, data, set_name, name), origin=origin))
-        )
+        network = stored_network(record, data, set_name, name)
+        networks.append((given, replace(network, origin=origin)))
     names = {}
     for (_, old), new in zip(networks, known.name(networks, edits=False), strict=True):
         names[old.set_name, old.name] = new.name

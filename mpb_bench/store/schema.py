@@ -166,9 +166,8 @@ def _fill_in_layouts_and_shapes(database: sqlite3.Connection) -> None:
         database.execute(
             "UPDATE networks SET layout = ? WHERE digest = ?", (instance.layout, digest)
         )
-        shapes = shapes_of(
-            [Verified(tree, power, node_powers(instance, tree)) for tree, power in own.values()]
-        )
+        kept = [Verified(tree, power, node_powers(instance, tree)) for tree, power in own.values()]
+        shapes = shapes_of(kept)
         database.executemany(
             "UPDATE runs SET largest_node_power = ?, n_transmitters = ?, tree_depth = ? "
             "WHERE id = ?",

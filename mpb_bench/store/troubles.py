@@ -36,11 +36,8 @@ def by_cause(rows: pd.DataFrame) -> pd.DataFrame:
         traceback=("traceback", "first"),
         output=("output", "first"),
     )
-    table = (
-        table.reset_index()
-        .drop(columns="cause")
-        .sort_values("runs", ascending=False, kind="stable")
-    )
+    table = table.reset_index().drop(columns="cause")
+    table = table.sort_values("runs", ascending=False, kind="stable")
     # Every solver gets its turn before any gets a second row.
     turn = table.groupby("solver").cumcount()
     return table.loc[turn.sort_values(kind="stable").index]
@@ -55,9 +52,8 @@ def failure_sentences(rows: pd.DataFrame) -> list[str]:
         for row in causes[:_MOST_SAID].itertuples()
     ]
     if len(causes) > _MOST_SAID:
-        sentences.append(
-            f"The column `message` has {counted(len(causes) - _MOST_SAID, 'more cause')}."
-        )
+        further = counted(len(causes) - _MOST_SAID, "more cause")
+        sentences.append(f"The column `message` has {further}.")
     if len(infeasible := rows[rows["status"].eq("infeasible")].drop_duplicates("digest")):
         sentences.append(
             f"Infeasible, and so left out of all means: {counted(len(infeasible))}. "

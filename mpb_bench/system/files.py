@@ -39,9 +39,8 @@ class _Ledger:
                 beside = path.with_suffix(f".new{path.suffix}")
                 _tell(f"{path} has your edits, and stays; the new one is {beside.name}")
                 return self.place_for(draft, beside)
-            _tell(
-                f"{path} was not as mpb-bench wrote it, and is now {set_aside(path, self._folder)}"
-            )
+            new_path = set_aside(path, self._folder)
+            _tell(f"{path} was not as mpb-bench wrote it, and is now {new_path}")
         self.hashes[name] = content
         return path
 

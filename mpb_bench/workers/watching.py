@@ -120,7 +120,5 @@ class Watch:
 
 
 def over_memory(limit: int) -> Answer:
-    return {
-        "status": "memory",
-        "message": f"it used more than the memory limit of {limit / 2**20:,.0f}M",
-    }
+    message = f"it used more than the memory limit of {limit / 2**20:,.0f}M"
+    return {"status": "memory", "message": message}

@@ -149,9 +149,8 @@ class Worker:
             instance = pickle.loads(pickled)
             judged = verified(instance, tree.answer)
             if not instance.problem.is_built_in:
-                require_one_value(
-                    instance, judged.power, verify(pickle.loads(pickled), tree.answer)
-                )
+                second_value = verify(pickle.loads(pickled), tree.answer)
+                require_one_value(instance, judged.power, second_value)
             return {"status": "ok", "tree": judged}
         except BaseException as error:
             return _failure(error)

@@ -104,9 +104,8 @@ def _by_powers(
     settings: Settings,
 ) -> Ints:
     if start is None:
-        start = grow(
-            ruled_links(instance), True, context.remaining, hops=instance.problem.hop_limit
-        )
+        links = ruled_links(instance)
+        start = grow(links, True, context.remaining, hops=instance.problem.hop_limit)
     best = Incumbent(instance, context, start)
     if instance.n > 2 and best.power:
         mpb.require_memory(BYTES_A_PAIR * instance.n**2, f"the lists of {instance.n:,} nodes")

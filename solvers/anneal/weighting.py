@@ -137,9 +137,8 @@ def _choices_of(links: Links, wanted: Flags, power: Floats) -> tuple[_Choices, I
     reach = [packed(row <= own[:, None]) for row, own in zip(matrix, costs, strict=True)]
     rank = np.array([own.searchsorted(row) for row, own in zip(matrix, costs, strict=True)])
     lowest_to = np.where(rank < np.diff(first)[:, None], first[:-1, None] + rank, -1).T.copy()
-    level = first[:-1] + [
-        own.searchsorted(present) for own, present in zip(costs, power, strict=True)
-    ]
+    ranks = [own.searchsorted(present) for own, present in zip(costs, power, strict=True)]
+    level = first[:-1] + ranks
     choices = _Choices(
         first=first,
         cost=np.concatenate(costs),

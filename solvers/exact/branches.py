@@ -136,12 +136,9 @@ class Brancher:
             relaxation.solve(growth)
             gap = cutoff - relaxation.total
             totals.append(relaxation.total)
-            is_slow = (
-                len(totals) > _PATIENCE and totals[-1] - totals[-1 - _PATIENCE] < _WORTHWHILE * gap
-            )
-            if relaxation.bound > cutoff or (
-                is_slow and relaxation.overcharge < _MOST_OVERCHARGE * gap
-            ):
+            rise = totals[-1] - totals[-1 - _PATIENCE] if len(totals) > _PATIENCE else math.inf
+            is_stalled = rise < _WORTHWHILE * gap and relaxation.overcharge < _MOST_OVERCHARGE * gap
+            if relaxation.bound > cutoff or is_stalled:
                 break
             # Where only the overcharges keep it open, longer steps help more than further cuts.
             settles = -gap > _MOST_OVERCHARGE * relaxation.overcharge and growth < _MOST_GROWTH

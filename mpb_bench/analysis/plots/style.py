@@ -205,9 +205,8 @@ def name_the_rows(ax: Axes, solvers: Sequence[str], notes: Mapping[str, str]) ->
 
 def notes_on_rules(results: pd.DataFrame) -> dict[str, str]:
     """Give a legend's note for each solver that ignored the problem's rules."""
-    return dict.fromkeys(
-        results.loc[results["ignored_rules"], "solver"].unique(), "ignores the rules"
-    )
+    ignoring = results.loc[results["ignored_rules"], "solver"].unique()
+    return dict.fromkeys(ignoring, "ignores the rules")
 
 
 def noted_names(specs: Mapping[str, str], notes: Mapping[str, str], most: int) -> dict[str, str]:

@@ -69,9 +69,8 @@ def plot_tree(
     if isinstance(solution, Reference):
         solution = best_known(_owner_of(solution))
     if isinstance(solution, Solution):
-        return _draw(
-            axes_or_new(ax, TREE_SIZE), solution, places_of(solution.instance), against, labels
-        )
+        places = places_of(solution.instance)
+        return _draw(axes_or_new(ax, TREE_SIZE), solution, places, against, labels)
     if isinstance(solution, InvalidTreeError) and solution.instance is not None:
         return _draw_fault(axes_or_new(ax, TREE_SIZE), solution, labels)
     if isinstance(solution, Instance):
@@ -85,11 +84,8 @@ def _owner_of(reference: Reference) -> Instance:
     for name in list_sets():
         for network in load_set(name):
             known = network.reference
-            if (
-                known
-                and known.power == reference.power
-                and np.array_equal(known.parent, reference.parent)
-            ):
+            is_as_cheap = known is not None and known.power == reference.power
+            if known and is_as_cheap and np.array_equal(known.parent, reference.parent):
                 return network
     raise InputError("a reference does not know its network; draw mpb.best_known(network)")
 

@@ -50,10 +50,8 @@ class Choice:
         rows = labelled(rows, self.labels)
         if self.solvers is None:
             return rows
-        return rows[
-            rows["solver"].isin([*self.solvers, *also])
-            | rows.get(SPEC, rows["solver"]).eq(BASELINE)
-        ]
+        is_baseline = rows.get(SPEC, rows["solver"]).eq(BASELINE)
+        return rows[rows["solver"].isin([*self.solvers, *also]) | is_baseline]
 
 
 def choice_of(

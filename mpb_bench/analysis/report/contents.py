@@ -94,11 +94,8 @@ def _beside_the_paper(results: pd.DataFrame) -> list[ReportTable]:
     labels = {spec: name for name, spec in specs_of(own).items()}
     own = own.assign(solver=own[SPEC])
     is_paper = families_of(results).eq("paper").all() and results["variant"].eq("").all()
-    if (
-        is_paper
-        and not has_conditions(results)
-        and {"bip", "bip+sweep", "bip+1-shrink"} <= set(solvers_in(own))
-    ):
+    has_its_solvers = {"bip", "bip+sweep", "bip+1-shrink"} <= set(solvers_in(own))
+    if is_paper and has_its_solvers and not has_conditions(results):
         return paper_tables(own, labels)
     return []
 

@@ -106,10 +106,8 @@ def _of_the_study(results: pd.DataFrame) -> Drawings:
     rows = by_size(results[~results[IN_CHALLENGE]], by_tier=False)
     for name in varied_settings(rows):
         caption = f"Mean power against {'N' if name == 'n' else name}, with 95% intervals."
-        drawings[f"sweep-{file_stem(name)}"] = (
-            f"{caption} {about}",
-            partial(_sweep, rows, name, "power"),
-        )
+        draw = partial(_sweep, rows, name, "power")
+        drawings[f"sweep-{file_stem(name)}"] = f"{caption} {about}", draw
     as_typed = results.assign(solver=results[SPEC])
     for option in varied_options(as_typed)[:_MOST_OPTIONS]:
         caption = f"Gap and time against {option}. {about}"

@@ -18,9 +18,8 @@ _FOLDERS = re.compile(
 
 def without_paths(text: str) -> str:
     """Keep only the last name of each absolute path."""
-    return _FOLDERS.sub(
-        "", text.replace(f"{Path.home()}/", "/home/").replace(str(Path.home()), "~")
-    )
+    anonymous = text.replace(f"{Path.home()}/", "/home/").replace(str(Path.home()), "~")
+    return _FOLDERS.sub("", anonymous)
 
 
 def without_login(rows: pd.DataFrame) -> pd.DataFrame:

@@ -98,9 +98,8 @@ def publication_table(
     most = max(_FEWEST_SOLVERS, _MOST_SOLVERS // (len(parts) * len(blocks)))
     names = short_names(_shown(rows, most), 40 if len(parts[0]) in (3, 4) else 26)
     marked = _with_marks(names, rows)
-    body = "\\par\\smallskip\n".join(
-        [*(_tabular(marked, list(part), blocks) for part in parts), ""]
-    )
+    tabulars = [_tabular(marked, list(part), blocks) for part in parts]
+    body = "\\par\\smallskip\n".join([*tabulars, ""])
     notes = [text for mark, text in _EXPLANATIONS.items() if mark in body]
     if len(names) < (count := rows["solver"].nunique()):
         notes.append(f"{len(names)} of {count} solvers are shown.")

@@ -167,13 +167,11 @@ def record_table(networks: Sequence[Instance]) -> ReportTable:
     shown = exact.drop(columns="source_place", errors="ignore")
     shown["record"] = cost_text(exact["record"])
     shown["bound"] = cost_text(exact["bound"])
-    shown["checked"] = (
-        exact["checked"].map({True: "yes", False: "no"}).where(exact["bound"] > 0, "")
-    )
+    is_checked = exact["checked"].map({True: "yes", False: "no"})
+    shown["checked"] = is_checked.where(exact["bound"] > 0, "")
     is_proven = exact["optimality gap"] <= PROOF_TOLERANCE
-    shown["optimality gap"] = formatted(exact["optimality gap"], ".2%").mask(
-        is_proven, "0 (proven)"
-    )
+    gaps = formatted(exact["optimality gap"], ".2%")
+    shown["optimality gap"] = gaps.mask(is_proven, "0 (proven)")
     note = (
         f"This is the edition {edition_of(networks)}. The optimality gap, 1 - bound / record, is "
         "the most by which a record can still fall. The independent checker has passed the "

@@ -38,9 +38,8 @@ def integrals_of(traces: pd.DataFrame) -> pd.DataFrame:
     integral = (WORST_GAP - (drop * share_left).groupby(run).sum()).clip(lower=0)
     runs = points.drop_duplicates("id").set_index("id")
     runs = runs[[*_RUN, *runs.columns.intersection(["variant", *CONDITIONS])]]
-    table = runs.assign(primal_integral=integral).sort_values(
-        ["n", "set", "instance", "solver", "seed"]
-    )
+    table = runs.assign(primal_integral=integral)
+    table = table.sort_values(["n", "set", "instance", "solver", "seed"])
     return table.reset_index(drop=True)
 
 

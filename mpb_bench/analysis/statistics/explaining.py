@@ -55,9 +55,8 @@ def explain(
     own = powers[solver].clip(upper=NO_TREE)
     other = powers[against].clip(upper=NO_TREE)
     difference = (own / other - 1).clip(upper=NO_TREE).mask((own - other).abs() <= TIE * other, 0.0)
-    described = features_by_network(results, features).reindex(
-        powers.index.get_level_values(NETWORK)
-    )
+    networks = powers.index.get_level_values(NETWORK)
+    described = features_by_network(results, features).reindex(networks)
     layout = powers.index.get_level_values(LAYOUT).to_numpy()
     differences = difference.groupby(layout).mean().to_numpy()
     kinds = kinds_of(results).reindex(described.index).groupby(layout).mean()
@@ -113,9 +112,8 @@ def features_by_network(results: pd.DataFrame, features: pd.DataFrame) -> pd.Dat
         features = features.reset_index()
     if "digest" not in features or "digest" not in results:
         raise InputError("the rows and the features both need the column digest")
-    numbers = (
-        features.drop_duplicates("digest").set_index("digest").select_dtypes(["number", "bool"])
-    )
+    by_digest = features.drop_duplicates("digest").set_index("digest")
+    numbers = by_digest.select_dtypes(["number", "bool"])
     digests = results.groupby(NETWORK)["digest"].first()
     is_known = digests.isin(numbers.index)
     if not is_known.any() or numbers.columns.empty:

@@ -116,10 +116,8 @@ class PairwiseTests:
         """Give `BEATEN`, or the first thing that stands in the way; and that in words."""
         pair = self.test(solver, rival)
         better = f"better on {pair.wins:,}, equal on {pair.ties:,} and worse on {pair.losses:,}"
-        beaten = (
-            Ruling.BEATEN,
-            f"it is {better} of {counted(pair.networks)} (p {p_relation(pair.p_value)})",
-        )
+        reason = f"it is {better} of {counted(pair.networks)} (p {p_relation(pair.p_value)})"
+        beaten = Ruling.BEATEN, reason
         return next(self._obstacles(solver, rival, pair), beaten)
 
     def _obstacles(self, solver: str, rival: str, pair: Any) -> Iterator[tuple[Ruling, str]]:
@@ -133,10 +131,8 @@ class PairwiseTests:
         other = self._facts[rival]["failed"][shared]
         if np.count_nonzero(own) > np.count_nonzero(other) or own.sum() > other.sum() + TIE:
             failed = counted(int(np.count_nonzero(own)))
-            yield (
-                Ruling.FAILURES,
-                f"it failed on {failed}, and {rival} on {np.count_nonzero(other):,}",
-            )
+            reason = f"it failed on {failed}, and {rival} on {np.count_nonzero(other):,}"
+            yield Ruling.FAILURES, reason
         if rival == self.race.equal_time_rival(solver) and (overtime := self.race.overtime(solver)):
             longest, ratio = overtime
             yield Ruling.OVERTIME, f"it took {ratio:,.1f} times as long as {longest}"
@@ -159,10 +155,8 @@ class PairwiseTests:
         if 2 * 0.5**pair.layouts >= SIGNIFICANCE:
             unit = "network" if pair.layouts == pair.networks else "distinct layout"
             verb = "is" if pair.layouts == 1 else "are"
-            return (
-                Ruling.FEW,
-                f"{counted(pair.layouts, unit)} {verb} too few to tell it from {rival}",
-            )
+            reason = f"{counted(pair.layouts, unit)} {verb} too few to tell it from {rival}"
+            return Ruling.FEW, reason
         p_value = p_relation(pair.p_value)
         return Ruling.TIED, f"it does not differ significantly from {rival} (p {p_value})"
 

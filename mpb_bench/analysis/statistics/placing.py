@@ -88,11 +88,8 @@ def in_its_time(tests: PairwiseTests, solver: str) -> Sentence | None:
         place = f"the {role} ({_duration(own)} against {_duration(other)})"
     if np.isnan(tests.change(solver, rival)):
         return None
-    parts = (
-        f"It needs {_power_beside(tests, solver, rival)}",
-        place,
-        _in_category(tests, field, solver),
-    )
+    power = _power_beside(tests, solver, rival)
+    parts = f"It needs {power}", place, _in_category(tests, field, solver)
     return Sentence(", ".join(filter(None, parts)) + ".", (solver, rival))
 
 

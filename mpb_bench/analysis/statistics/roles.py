@@ -48,9 +48,8 @@ def own_solvers(results: pd.DataFrame) -> list[str]:
     if not results[FROM_STANDINGS].any():
         return plugins if len(plugins) < len(specs) else []
     new = results[~results[HAS_STANDINGS]]
-    return list(
-        new.loc[new["solver"].isin(plugins) | new["category"].ne("exact"), "solver"].unique()
-    )
+    is_own = new["solver"].isin(plugins) | new["category"].ne("exact")
+    return list(new.loc[is_own, "solver"].unique())
 
 
 def name_of_bip(results: pd.DataFrame) -> str | None:

@@ -141,9 +141,8 @@ def _summary(rows: pd.DataFrame) -> pd.DataFrame:
     interval = with_intervals(gaps)
     proven = rows.groupby(NETWORK)["reference_proven"].all().to_numpy()
     # Here a failed repeat is one miss, and does not void the others.
-    tries = rows.assign(
-        hit=rows["hit"] & found, power=0.0, status=np.where(skipped, "skipped", "ok")
-    )
+    status = np.where(skipped, "skipped", "ok")
+    tries = rows.assign(hit=rows["hit"] & found, power=0.0, status=status)
     hits = averaged_by_layout(means_by_network(tries, "hit")[proven])
     counts = {"failures": ~found & ~skipped, "timeouts": rows["status"].eq("timeout")}
     summary = pd.DataFrame(counts | {"skipped": skipped}).groupby(rows["solver"]).sum()

@@ -17,9 +17,8 @@ def read_cooja(file: File) -> ParsedNetwork:
             kind = (interface.text or "").strip()
             if kind.endswith("Position"):
                 given = interface.find("pos")
-                record |= (
-                    {part.tag: part.text for part in interface} if given is None else given.attrib
-                )
+                parts = {part.tag: part.text for part in interface}
+                record |= parts if given is None else given.attrib
             elif kind.endswith("ID"):
                 record["id"] = interface.findtext("id")
         if "x" not in record:

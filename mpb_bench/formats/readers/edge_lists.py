@@ -82,9 +82,8 @@ def read_networkx(file: File) -> ParsedNetwork:
 def read_matrix_market(file: File) -> ParsedNetwork:
     """Read a square matrix in coordinate form. What it leaves out is no link."""
     banner = file.text.lstrip().partition("\n")[0].lower().split()
-    (_, sizes), *entries = [(number, line.split()) for number, line in data_lines(file.text)] or [
-        (0, [])
-    ]
+    lines = [(number, line.split()) for number, line in data_lines(file.text)]
+    (_, sizes), *entries = lines or [(0, [])]
     is_known = banner[2:3] == ["coordinate"] and banner[-1] in ("general", "symmetric")
     if not is_known or len(sizes) != 3 or not are_whole(sizes) or sizes[0] != sizes[1]:
         raise InputError("of Matrix Market, only a square matrix in coordinate form is read")

@@ -71,12 +71,9 @@ def _positions(geometry: Any, number: int, depth: int) -> Iterator[list[Any]]:
     if geometry is None:
         return
     kind = geometry.get("type") if isinstance(geometry, dict) else geometry
-    if (
-        kind == "GeometryCollection"
-        and isinstance(geometry, dict)
-        and isinstance(geometry.get("geometries"), list)
-    ):
-        for member in geometry["geometries"]:
+    members = geometry.get("geometries") if isinstance(geometry, dict) else None
+    if kind == "GeometryCollection" and isinstance(members, list):
+        for member in members:
             yield from _positions(member, number, depth + 1)
     elif kind in ("Point", "MultiPoint") and isinstance(geometry, dict):
         coordinates = geometry.get("coordinates")

@@ -31,9 +31,8 @@ def read_graphml(file: File) -> ParsedNetwork:
     directed = graphs[0].get("edgedefault") == "directed"
     about = {names.get(data.get("key")): data.text for data in graphs[0].findall("data")}
     nodes = records("node")
-    return network_of_records(
-        nodes, records("edge"), directed, "GraphML", file.options, about.get("crs")
-    )
+    edges = records("edge")
+    return network_of_records(nodes, edges, directed, "GraphML", file.options, about.get("crs"))
 
 
 def _record(element: Element, names: dict[str | None, str]) -> dict[str, Any]:

@@ -33,9 +33,8 @@ def _evidence(file: File) -> Evidence:
     if data[:6] == b"MATLAB" and data[126:128] in (b"IM", b"MI"):
         return Evidence.SIGNATURE
     # Version 4 has no signature, and Octave's text files have the same suffix.
-    return Evidence.SUFFIX.given(
-        file.suffix == ".mat" and b"\0" in data[:4] and b"\0\0" in data[:8]
-    )
+    is_binary = b"\0" in data[:4] and b"\0\0" in data[:8]
+    return Evidence.SUFFIX.given(file.suffix == ".mat" and is_binary)
 
 
 @file_format("MATLAB", ".mat", _evidence, is_binary=True)

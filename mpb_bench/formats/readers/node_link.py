@@ -22,9 +22,8 @@ def read_node_link(file: File) -> ParsedNetwork:
     edges = list(map(_flat, document["links" if "links" in document else "edges"]))
     about = document.get("graph")
     crs = about.get("crs") if isinstance(about, dict) else None
-    return network_of_records(
-        nodes, edges, document.get("directed") is True, "JSON", file.options, crs
-    )
+    directed = document.get("directed") is True
+    return network_of_records(nodes, edges, directed, "JSON", file.options, crs)
 
 
 def _flat(record: dict[str, Any]) -> dict[str, Any]:

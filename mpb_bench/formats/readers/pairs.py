@@ -57,12 +57,8 @@ def _are_bare_pairs(start: str) -> bool:
         r"""\s*(?:\[|\{\s*(?:"[^"]{0,80}"|'[^']{0,80}'|\d{1,20})\s*:(?:\s*\[(?=\s*\[))?)\s*""",
         start,
     )
-    return bool(
-        opening
-        and "coordinates" not in start
-        and "bbox" not in start
-        and _PAIR.match(start, opening.end())
-    )
+    may_be_geojson = "coordinates" in start or "bbox" in start
+    return bool(opening and not may_be_geojson and _PAIR.match(start, opening.end()))
 
 
 def _evidence(file: File) -> Evidence:

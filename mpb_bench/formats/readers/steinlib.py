@@ -140,6 +140,5 @@ def _by_edges(entries: Entries, n: int, options: ReadOptions) -> ParsedNetwork:
         nodes=labels,
         has_parallel_edges=True,
     )
-    return network_of_list(
-        listed, options, [f"SteinLib edges, weights as {options.measure or 'power'}"]
-    )
+    note = f"SteinLib edges, weights as {options.measure or 'power'}"
+    return network_of_list(listed, options, [note])

@@ -44,9 +44,8 @@ def read_tossim(file: File) -> ParsedNetwork:
         elif not line.lower().startswith("noise") and (latest or line.lower().startswith("gain ")):
             raise InputError(f"line {number}: {line[:60]!r} is not `gain FROM TO dB`")
     rows = [[*ends, gain] for ends, (_, gain) in latest.items()]
-    table = Table(
-        rows, [number for number, _ in latest.values()], ["TOSSIM"], decimal=file.options.decimal
-    )
+    line_numbers = [number for number, _ in latest.values()]
+    table = Table(rows, line_numbers, ["TOSSIM"], decimal=file.options.decimal)
     table.settle_decimal_mark([2])
     gains = table.numbers(2, "the gain")
     links = LinkList(table.column(0), table.column(1), gains, "gain dB", table.lines, directed=True)

@@ -59,9 +59,8 @@ def _complete(fields: dict[str, str], sections: dict[str, Table]) -> ParsedNetwo
     table = sections[name]
     if kind == "EXPLICIT":
         distances = _weights(table, n, fields.get("EDGE_WEIGHT_FORMAT", "").upper())
-        return ParsedNetwork(
-            ["TSPLIB weights as distances"], distances=distances, labels=counted_from_one(n)
-        )
+        notes = ["TSPLIB weights as distances"]
+        return ParsedNetwork(notes, distances=distances, labels=counted_from_one(n))
 
     if len(table.rows) != n:
         raise InputError(f"DIMENSION is {n}, but {name} has {len(table.rows)} lines")
@@ -72,12 +71,8 @@ def _complete(fields: dict[str, str], sections: dict[str, Table]) -> ParsedNetwo
                 f"line {line}: expected {', '.join(names)}, not {' '.join(row)[:60]!r}"
             )
         row[0] = row[0].lstrip("0") or "0"
-    network = read_nodes(
-        table,
-        {role: place for place, role in enumerate(names)},
-        names,
-        ReadOptions(names, unplaced="keep"),
-    )
+    roles = {role: place for place, role in enumerate(names)}
+    network = read_nodes(table, roles, names, ReadOptions(names, unplaced="keep"))
     network.notes = [f"TSPLIB {kind}, " + ("degrees and minutes" if kind == "GEO" else "unrounded")]
     if kind == "GEO" and network.points is not None:
         degrees = np.trunc(network.points)
@@ -97,9 +92,8 @@ def _keep_listed_edges(network: ParsedNetwork, section: Table, fields: dict[str,
     runs = [run[run >= 0] for run in np.split(ends, np.flatnonzero(ends < 0))]
     runs = [run for run in runs if len(run)]
     # Each list of neighbours ends with -1, and a list of edges has only one at its end.
-    is_by_node = (
-        fields.get("EDGE_DATA_FORMAT", "ADJ_LIST" if len(runs) > 1 else "").upper() == "ADJ_LIST"
-    )
+    usual_format = "ADJ_LIST" if len(runs) > 1 else ""
+    is_by_node = fields.get("EDGE_DATA_FORMAT", usual_format).upper() == "ADJ_LIST"
     listed = np.zeros((len(labels),) * 2, dtype=bool)
     for run in runs:
         if is_by_node:

@@ -88,9 +88,8 @@ def _angle(cell: str, line: int, axis: str, decimal: str) -> float:
     parts = [float(text.replace(",", ".")) for text in texts if text]
     letter = (before or after or _LETTERS[axis][0])[0].upper()
     is_negative = sign in ("-", "−")
-    contradicts_itself = (before and after) or (
-        is_negative and (before or after) and letter in "NE"
-    )
+    has_two_signs = is_negative and (before or after) and letter in "NE"
+    contradicts_itself = (before and after) or has_two_signs
     has_odd_parts = any(part > 60 for part in parts[1:]) or any(part % 1 for part in parts[:-1])
     if letter not in _LETTERS[axis] or contradicts_itself or has_odd_parts:
         raise InputError(f"line {line}: {cell[:40]!r} is no {_NAMES[axis]}")

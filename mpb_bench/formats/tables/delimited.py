@@ -156,9 +156,5 @@ def _names_columns(row: list[str]) -> bool:
 
 
 def _is_one_number(cell: str) -> bool:
-    return is_spelt_out_place(cell) or (
-        is_number(cell)
-        and " " not in cell
-        and cell[-1] != ","
-        and (cell.count(",") < 2 or "." in cell)
-    )
+    is_one_word = is_number(cell) and " " not in cell and cell[-1] != ","
+    return is_spelt_out_place(cell) or (is_one_word and (cell.count(",") < 2 or "." in cell))

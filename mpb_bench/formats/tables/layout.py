@@ -85,9 +85,8 @@ def _read_as_links(
         if end not in roles and other_name in roles:
             roles[end] = roles.pop(other_name)
     # A further column could hold costs under a name that is not known here.
-    is_plain = (
-        options.measure == "adjacency" or options.columns or _is_bare(header or table.rows[0])
-    )
+    has_no_values = options.measure == "adjacency" or _is_bare(header or table.rows[0])
+    is_plain = has_no_values or options.columns
     if not has_links([*roles, "power"] if is_plain else roles):
         refuse_unequal_labels(header or [], table)
         found = f"the columns are {some(map(repr, header), 12)}" if header else some(roles)
@@ -239,9 +238,8 @@ def _roles_by_name(header: list[str], table: Table, as_links: bool) -> Roles:
     if as_links:
         found = {role: own for role, own in found.items() if role not in ("x", "y", "lat", "lon")}
     for axis in found.keys() & {"lat", "lon"}:
-        found[axis] = [place for place in found[axis] if not is_a_part(header[place])] or found[
-            axis
-        ]
+        whole = [place for place in found[axis] if not is_a_part(header[place])]
+        found[axis] = whole or found[axis]
     for role in "x", "y", "z", "lat", "lon", "max_power", *LINK_VALUES, "from", "to":
         places = found.get(role, [])
         matters = role not in (*LINK_VALUES, "from", "to") or not has_coordinates(found)

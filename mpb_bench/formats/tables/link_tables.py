@@ -40,9 +40,8 @@ def links_in(
         """Give the header's name for it, unless --columns gives the column another meaning."""
         name = header[roles[role]] if header and roles[role] < len(header) else ""
         said = measure_in(name)
-        return (
-            name if said == role or (role == "power" and said) else f"{role} {unit_of(name) or ''}"
-        )
+        fits_its_role = said == role or (role == "power" and said)
+        return name if fits_its_role else f"{role} {unit_of(name) or ''}"
 
     present = [role for role in LINK_VALUES if role in roles]
     has_output = "gain" in roles and "power" in roles and measure_in(name_of("power")) == "dbm"

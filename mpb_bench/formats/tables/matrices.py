@@ -144,15 +144,13 @@ def read_matrix(table: Table, options: ReadOptions) -> ParsedNetwork:
     in_decibels = (options.measure or measure_in(title)) in DECIBELS
     matrix = np.empty((size, size))
     for column, place in enumerate(places):
-        matrix[:, column] = body.numbers(
-            place, f"column {place + 1}", missing=np.inf, lenient=in_decibels
-        )
+        name = f"column {place + 1}"
+        matrix[:, column] = body.numbers(place, name, missing=np.inf, lenient=in_decibels)
         body.refuse((matrix[:, column] < 0) & (not in_decibels), place, "the cost", NEGATIVE)
     if "from \\ to" in title and options.measure is None and measure_in(title) == "power":
         options = replace(options, measure="power")
-    body.notes.append(
-        f"a matrix of {options.measure or measure_in(title) or 'power'} from row to column"
-    )
+    measure = options.measure or measure_in(title) or "power"
+    body.notes.append(f"a matrix of {measure} from row to column")
     network = network_of_matrix(matrix, title, options, body.notes)
     network.labels = labels and list(map(unguard_formula, labels))
     if settings := _SETTINGS.search(title):

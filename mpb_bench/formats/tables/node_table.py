@@ -197,9 +197,8 @@ def read_maxima(table: Table, place: int, name: str, network: ParsedNetwork) -> 
     if unit in ("db", "dbm", "dbw"):
         network.max_dbm = values + DBM_IN_A_WATT if unit == "dbw" else values
         return
-    table.refuse(
-        values < 0, place, "max_power", "is negative; if in decibels, add (dBm) to its name"
-    )
+    fault = "is negative; if in decibels, add (dBm) to its name"
+    table.refuse(values < 0, place, "max_power", fault)
     if unit == "mw":
         with np.errstate(divide="ignore"):
             network.max_dbm = 10 * np.log10(values)

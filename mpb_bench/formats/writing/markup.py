@@ -105,10 +105,6 @@ def as_graphml(solution: Solution, nodes: Records) -> str:
     costs = solution.instance.costs(solution.parent[children], children).tolist()
     for child, cost in zip(children, costs, strict=True):
         sender = nodes[solution.parent[child]]
-        add(
-            add(graph, "edge", source=sender["id"], target=nodes[child]["id"]),
-            "data",
-            cost,
-            key="w",
-        )
+        edge = add(graph, "edge", source=sender["id"], target=nodes[child]["id"])
+        add(edge, "data", cost, key="w")
     return xml_document(root)

@@ -25,10 +25,8 @@ def write_tree(solution: Solution, path: str | os.PathLike[str]) -> None:
         case ".geojson":
             write_text(file, as_geojson(_tree_nodes(solution), solution.parent.tolist()))
         case ".kml":
-            write_text(
-                file,
-                as_kml(solution.instance.name, _tree_nodes(solution), solution.parent.tolist()),
-            )
+            nodes = _tree_nodes(solution)
+            write_text(file, as_kml(solution.instance.name, nodes, solution.parent.tolist()))
         case ".graphml":
             write_text(file, as_graphml(solution, _tree_nodes(solution)))
         case _:

@@ -70,9 +70,8 @@ def _links(instance: Instance) -> tuple[Ints, Ints]:
     index = KDTree(positions)
     radii = instance.most_need ** (1 / instance.alpha) * (1 + 1e-9)
     sample = slice(None, None, n // 100)
-    _require_few(
-        n * index.query_ball_point(positions[sample], radii[sample], return_length=True).mean()
-    )
+    counts = index.query_ball_point(positions[sample], radii[sample], return_length=True)
+    _require_few(n * counts.mean())
     near = index.query_ball_point(positions, radii, return_sorted=True)
     senders = np.arange(n).repeat(list(map(len, near)))
     receivers = np.concatenate(near)

@@ -116,9 +116,8 @@ def pooled_model(tree: mpb.Solution, keeps_witnesses: bool, remaining: Remaining
         is_hurried = remaining() < seconds * (1 - _SHARE_FOR_WITNESSES * (node + 10) / n)
         receivers, costs = _row(instance, node, tree.power * (1 + ROUNDING))
         count = NEVER
-        pooling = np.clip(
-            _MOST_POOLING * (n / _FULLY_POOLED_FROM) ** 2, _LEAST_POOLING, _MOST_POOLING
-        )
+        share = (n / _FULLY_POOLED_FROM) ** 2
+        pooling = np.clip(share * _MOST_POOLING, _LEAST_POOLING, _MOST_POOLING)
         while count >= NEVER:
             own = node, receivers, costs, powers[node], window, pooling, is_hurried
             count = _pool_levels(lists, witness, *own, pools)

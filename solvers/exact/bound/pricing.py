@@ -326,9 +326,8 @@ def price(
                 overcharge = offers.best[level] - costs[first + level]
                 offers.overcharge[node] = max(offers.overcharge[node], overcharge)
         for column in own:
-            block.charges[span_of(model, block, node, int64(core.level[column]))][
-                core.slot[column]
-            ] = DEAD
+            span = span_of(model, block, node, int64(core.level[column]))
+            block.charges[span][core.slot[column]] = DEAD
         _offer(model, block, costs, least_charges, node, core_size - len(own), offers)
 
 

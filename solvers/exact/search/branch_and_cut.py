@@ -100,9 +100,8 @@ class Search:
                     for child in children:
                         queue.add(child.bound, child)
         self.is_finished = queue.least_bound >= self.cutoff
-        self.bound = self.goal.proven_by(
-            math.inf if self.is_finished else queue.least_bound / self.scale
-        )
+        least = math.inf if self.is_finished else queue.least_bound / self.scale
+        self.bound = self.goal.proven_by(least)
         while queue:
             self._close(queue.take())
 
@@ -177,9 +176,8 @@ class Search:
             gain = 1.0
             for half in halves:
                 if half.propagate(self.model.graph, levels.first):
-                    trial = relaxation.trial(
-                        half.alive, half.rows[len(problem.rows) :], self.cutoff
-                    )
+                    new_rows = half.rows[len(problem.rows) :]
+                    trial = relaxation.trial(half.alive, new_rows, self.cutoff)
                     half.raise_bound(trial.bound, trial.multipliers)
                 else:
                     half.bound = math.inf
