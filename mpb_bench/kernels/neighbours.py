@@ -1,7 +1,8 @@
 """Each node's cheapest links in rising order, found without a matrix where there are points.
 
 A best-first search of the spatial index gives a node's neighbours one by one. `neighbours_of` keeps
-a fixed number of them, and `GrowingLinks` as many as a solver has asked for so far.
+a fixed number of them, and `GrowingLinks` as many as a solver has asked for so far. The index is a
+k-d tree, whose box b splits into 2b and 2b + 1.
 """
 
 import math

@@ -8,6 +8,9 @@ ties included.
 
 In 3-D one sender may grow to reach most of the network. Searching its whole boundary for each raise
 would be slow, so the last sender with a long search keeps what lies around it in a queue.
+
+The `index` is a k-d tree: box 1 holds all, box b splits into 2b and 2b + 1, and `corners` has each
+box's least and greatest x, y and z. A row of `links.table` is a node's x, y, z and maximum need.
 """
 
 import math

@@ -1,6 +1,8 @@
 """The pruning: lower each transmitter whose farthest children others cover as well.
 
-A node's *level* is the number of its cheapest receivers that it reaches.
+A node's *level* is the number of its cheapest receivers that it reaches. Its sorted list begins at
+`start`. The *journal* lists the nodes that this step has changed, and the *trunk* is a path from
+the source that is known to hold.
 """
 
 from mpb_bench.kernels import inline, step

@@ -7,7 +7,7 @@ The path is found by Dijkstra's algorithm, backward from the orphan, until it me
 the message. The link from u to v has the length max(0, cost(u, v) - power(u)), times a random
 factor. A first hop that covers k orphans is divided by 1 + sharing * (k - 1). So one routine finds
 relays, turns the links of a cut-off branch around, and serves a multicast. A node's *level* is the
-number of its cheapest receivers that it reaches.
+number of its cheapest receivers that it reaches. The `tabu` node is the one that the ruin lowered.
 """
 
 import math

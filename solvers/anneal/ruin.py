@@ -1,7 +1,8 @@
 """The three ruins. Each takes the state and a node, changes some levels, and may leave orphans.
 
 A node's *level* is the number of its cheapest receivers that it reaches. An *orphan* has lost its
-parent, and needs one.
+parent, and needs one. The repair must not simply raise the `tabu` node again. The *donor* is the
+tree that a crossover copies from. A *wish* is a time that a node's sorted list was too short.
 """
 
 from mpb_bench.kernels import inline, step

@@ -4,7 +4,8 @@ It is a large neighbourhood search with the acceptance of simulated annealing: a
 the power by d is kept with the chance exp(-d / temperature).
 
 A node's *level* is the number of its cheapest receivers that it reaches. The *donor* is the tree
-that a crossover copies from. `work` counts visits to the entries of lists.
+that a crossover copies from. `work` counts visits to the entries of lists. The *trunk* is a path
+from the source that is known to hold, and `over_best` is the power above the best tree's.
 """
 
 import math

@@ -1,7 +1,8 @@
 """Writing down a bound, and a finished or stopped search, for the checker. See docs/proofs.md.
 
 A *pool* is a run of a node's levels that the bound treats as one. A *witness* is a cheaper way to
-reach all that a level reaches. *Duals* and *multipliers* are the weights of the cuts.
+reach all that a level reaches. *Duals* and *multipliers* are the weights of the cuts. A cut is a
+*threshold* level for some nodes, and a *link row* says that j hears from i only if i sends so far.
 """
 
 import json

@@ -1,6 +1,9 @@
 """The changes with which a step begins. Each gives a node that the repair should avoid.
 
-A transmitter's *level* is the number of its cheapest receivers that it reaches.
+A transmitter's *level* is the number of its cheapest receivers that it reaches. A node has one
+*transmitter* for each group of its links. `incoming[receiver, sender]` has a link's cost,
+transmitter and level. `on` lists the transmitters above level 0. The *donor* is the tree that a
+crossover copies from.
 """
 
 import math

@@ -1,6 +1,9 @@
 """The search on levels, as the population sees it: trees go in, and trees come out.
 
-A transmitter's *level* is the number of its cheapest receivers that it reaches.
+A transmitter's *level* is the number of its cheapest receivers that it reaches. A node has one
+*transmitter* for each group of its links. `incoming[receiver, sender]` has a link's cost,
+transmitter and level. The *donor* is the tree that a crossover copies from, and `heard` is the
+flood.
 """
 
 import itertools

@@ -1,6 +1,7 @@
 """The levels, the flood that follows from them, and undoing a step.
 
-A transmitter's *level* is the number of its cheapest receivers that it reaches.
+A node has one *transmitter* for each group of its links. A transmitter's *level* is the number of
+its cheapest receivers that it reaches.
 """
 
 from typing import NamedTuple

@@ -1,6 +1,9 @@
 """The loop: ruin, repair until nobody is missed or late, trim, and accept or undo.
 
-A transmitter's *level* is the number of its cheapest receivers that it reaches.
+A transmitter's *level* is the number of its cheapest receivers that it reaches. A node has one
+*transmitter* for each group of its links. `incoming[receiver, sender]` has a link's cost,
+transmitter and level. `heard` has each node's depth in the flood, how many transmitters *cover* it
+in time, and how many of them do so `earliest`. What is `kept_` is from before this step.
 """
 
 import math

@@ -1,6 +1,7 @@
 """The changes with which a step begins. They leave orphans, and never a cycle.
 
-An *orphan* has lost its parent, and needs one.
+An *orphan* has lost its parent, and needs one. The *donor* is the tree that a crossover copies
+from. `blindness` is the share of repairs that choose a parent at random.
 """
 
 from mpb_bench.kernels import link_cost, step

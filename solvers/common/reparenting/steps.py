@@ -1,6 +1,9 @@
 """The loop: ruin, join each orphan where that costs least, and accept or undo.
 
-An *orphan* has lost its parent, and needs one. A node's *term* is its share of the objective.
+An *orphan* has lost its parent, and needs one. A node's *term* is its share of the objective. What
+is `kept_` is from before this step. `late` counts the hops beyond the limit, and `forbidden` the
+infinite terms. Under a rule in Python, a step within the `slack` stays *open* until that has judged
+it.
 """
 
 import math

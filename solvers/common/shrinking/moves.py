@@ -1,7 +1,8 @@
 """Shrinking one parent, and finding foster parents for the children that it releases.
 
 A parent *releases* its r farthest children, and saves the *decremental cost*. That stands if
-*foster parents* adopt them for less. A parent that is *stuck* waits until a move wakes it.
+*foster parents* adopt them for less. A parent that is *stuck* waits until a move wakes it. A
+child's `at_stake` is the saving that its failed release would have made.
 """
 
 from mpb_bench.kernels import Index, Links, allow, dequeue, link_cost, near, step

@@ -1,7 +1,9 @@
 """The core: the few columns of each node on which the linear program is solved.
 
 A *column* (i, j, k) says that j hears from i, and sends at its level k. level(i, j) is i's lowest
-level that reaches j. A *slot* is a place in a node's list of possible parents.
+level that reaches j. A *slot* is a place in a node's list of possible parents. In the `model`, a
+node's levels begin at `first_level` and its slots at `first_parent`. If it is *dense*, a slot is
+the parent's own number.
 """
 
 from typing import Any, NamedTuple

@@ -6,7 +6,7 @@ the source to any one of them. Dijkstra's algorithm gives the cheapest such rout
 
 A *column* (i, j, k) says that j hears from i, and sends at its power level k. Its *overcharge* is
 the sum of its cuts' multipliers, less its cost. A *slot* is a place in a node's list of possible
-parents.
+parents. A node's levels begin at `first_level`.
 """
 
 from typing import NamedTuple

@@ -9,7 +9,9 @@ since j could then send lower. Such a column is *dead*.
 A *column* (i, j, k) says that j hears from i, and sends at its power level k. level(i, j) is i's
 lowest level that reaches j. A *cut* has a *threshold* level for each node, and a multiplier y. A
 column's *overcharge* is its charge less its cost. The *core* is the few columns on which the linear
-program is solved. A *slot* is a place in a node's list of possible parents.
+program is solved. A *slot* is a place in a node's list of possible parents. In the `model`, a
+node's levels begin at `first_level` and its slots at `first_parent`. If it is *dense*, a slot is
+the parent's own number. A level's *boundary* is the receivers that need it.
 """
 
 from collections.abc import Iterator

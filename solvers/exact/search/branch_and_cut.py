@@ -3,7 +3,8 @@
 A subproblem's bound is that of the linear program in `program`, on the levels that it has left. It
 is closed once that bound reaches the best tree, and otherwise it is split in two. The least bound
 of the open subproblems holds for the whole network. A *level* is a node at one power. A split has
-one as its *threshold*: the node stays below it, or sends at least so far.
+one as its *threshold*: the node stays below it, or sends at least so far. Levels that are left are
+`alive`.
 """
 
 import math

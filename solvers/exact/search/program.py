@@ -7,7 +7,8 @@ multipliers y >= 0 on the rows, the Lagrangian bound is  sum of y + sum of min(0
 
 The simplex method is trusted for nothing. Its multipliers are only a suggestion, from which the
 bound is computed here, and any multipliers at all give a true bound. A *level* is a node at one
-power. A *cut* is a set of levels of which every tree uses one.
+power. A *cut* is a set of levels of which every tree uses one. The *tableau* has a line for each
+`basic` variable, and a column for each `tight` row.
 """
 
 from typing import NamedTuple

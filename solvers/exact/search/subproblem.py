@@ -4,7 +4,9 @@ A *level* is a node at one power, and a *cut* a set of levels of which every tre
 rows of bits. The *multipliers* are the dual values of the cuts.
 
 A round solves the linear program, and adds the cuts with x(cut) < 1. They are sought at a running
-mean of the solutions x, which takes fewer rounds.
+mean of the solutions x, which takes fewer rounds. The graph's `roots` have the message from the
+start, a target's `coverers` reach it, and a level's `companions` may stand in one optimal tree with
+it.
 """
 
 import itertools
