@@ -47,7 +47,7 @@ def network_of_records(
     has_places = coordinates_in(keys) or has_coordinates(given)
     if has_places and options.layout != "links" and not options.measure:
         notes = [f"{kind} nodes", f"its {len(edges):,} edges play no part" if edges else ""]
-        if costs and options.layout is None and not options.columns:
+        if costs and options.leave_the_layout_open:
             raise InputError(
                 f"its nodes have places, and its edges have a {costs[0]}; say which to use with "
                 "--layout nodes or --layout links"

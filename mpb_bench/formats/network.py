@@ -43,6 +43,11 @@ class ReadOptions:
     chosen: frozenset[str] = frozenset()
     """The `Overrides` that the user gave. A doubtful column that one replaces is harmless."""
 
+    @property
+    def leave_the_layout_open(self) -> bool:
+        """Whether the user has said neither what a table holds nor what its columns are."""
+        return self.layout is None and not self.columns
+
     def __post_init__(self) -> None:
         for option, valid in _VALID_OPTIONS.items():
             if (value := getattr(self, option)) is not None and value not in valid:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, errors_about
-from .json_lines import parse_lines, write_lines
+from .json_lines import has_header, parse_lines, write_lines
 from .text import decode, read_bytes
 
 FORMAT = "mpb-records"
@@ -68,7 +68,7 @@ def read_records(path: Path) -> list[Record]:
 
 def is_record_file(path: Path) -> bool:
     with path.open("rb") as stream:
-        return f'"{FORMAT}"'.encode() in stream.readline(200)
+        return has_header(stream.readline(200).decode("latin-1"), FORMAT)
 
 
 def _record(line: dict[str, Any]) -> Record:

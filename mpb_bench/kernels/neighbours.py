@@ -33,9 +33,7 @@ class Neighbours(NamedTuple):
 
     receivers: Ints  # [i, k] is the k-th cheapest node for i to reach
     costs: Floats  # of reaching them, and inf past the last link
-    senders: (
-        Ints  # [j, k] is the node that reaches j k-th cheapest, or among points the k-th nearest
-    )
+    senders: Ints  # [j, k] reaches j k-th cheapest, or among points is the k-th nearest
 
 
 def neighbours_of(links: Links, count: int = 64, senders: int = 7) -> Neighbours:

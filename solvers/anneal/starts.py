@@ -75,9 +75,7 @@ def first_trees(annealer: Annealer, given: Ints) -> Iterator[Ints]:
 
 def noisy_bip(annealer: Annealer) -> Ints:
     n = annealer.instance.n
-    # `math.exp` gives the same bits on every processor, and NumPy's does not.
-    exponents = annealer.settings.start_noise * annealer.rng.random(n)
-    factor = np.array(list(map(math.exp, exponents.tolist())))
+    factor = annealer.random_factors(annealer.settings.start_noise)
     parent = np.full(n, -1)
     lists = annealer.growing.lists
     source = annealer.instance.source

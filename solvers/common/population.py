@@ -12,7 +12,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 import mpb_bench as mpb
-from mpb_bench.kernels import Incumbent, Ints
+from mpb_bench.kernels import Floats, Incumbent, Ints
 
 from .budget import Budget
 
@@ -95,6 +95,12 @@ class Search(ABC):
     def adopt(self, parent: Ints) -> None:
         """Load a tree that may come from elsewhere."""
         self.load(parent)
+
+    def random_factors(self, noise: float) -> Floats:
+        """Give each node a factor for its offers, from 1 to exp(noise)."""
+        exponents = noise * self.rng.random(self.instance.n)
+        # `math.exp` gives the same bits on every processor, and NumPy's does not.
+        return np.array(list(map(math.exp, exponents.tolist())))
 
     def cool(self, hot: float, cold: float, until: float) -> None:
         """Cool geometrically, until this share of the budget is spent."""

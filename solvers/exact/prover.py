@@ -174,10 +174,8 @@ class Prover:
             brancher.run(root, relaxation, self._threads)
             self._context.record(branches=brancher.explored)
         if self._proof and best.bound > before:
-            certificate = certificate_of_branches(
-                relaxation, root, best.bound, self._goal.cost_step
-            )
-            self._context.proof(certificate)
+            cost_step = self._goal.cost_step
+            self._context.proof(certificate_of_branches(relaxation, root, best.bound, cost_step))
 
     def _report(self, bound: float) -> None:
         self._best.raise_bound(self._goal.proven_by(bound))

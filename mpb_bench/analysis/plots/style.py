@@ -28,7 +28,12 @@ from ..credit import Fidelity, fidelity
 from ..names import short_names
 from ..statistics.comparison import best_first
 from ..statistics.preparing import specs_of, validate_results
-from ..statistics.roles import name_of_bip, own_solvers, without_extra_budgets
+from ..statistics.roles import (
+    name_of_bip,
+    own_solvers,
+    solvers_ignoring_rules,
+    without_extra_budgets,
+)
 from ..statistics.scores import by_condition, on_one_reference, solvers_in
 from .looks import line_styles, look_alike
 
@@ -205,8 +210,7 @@ def name_the_rows(ax: Axes, solvers: Sequence[str], notes: Mapping[str, str]) ->
 
 def notes_on_rules(results: pd.DataFrame) -> dict[str, str]:
     """Give a legend's note for each solver that ignored the problem's rules."""
-    ignoring = results.loc[results["ignored_rules"], "solver"].unique()
-    return dict.fromkeys(ignoring, "ignores the rules")
+    return dict.fromkeys(solvers_ignoring_rules(results), "ignores the rules")
 
 
 def noted_names(specs: Mapping[str, str], notes: Mapping[str, str], most: int) -> dict[str, str]:

@@ -84,8 +84,9 @@ def _owner_of(reference: Reference) -> Instance:
     for name in list_sets():
         for network in load_set(name):
             known = network.reference
-            is_as_cheap = known is not None and known.power == reference.power
-            if known and is_as_cheap and np.array_equal(known.parent, reference.parent):
+            if known is None or known.power != reference.power:
+                continue
+            if np.array_equal(known.parent, reference.parent):
                 return network
     raise InputError("a reference does not know its network; draw mpb.best_known(network)")
 

@@ -13,7 +13,12 @@ from ..names import short_names
 from ..statistics.comparison import SIGNIFICANCE, best_first, compare_pairs
 from ..statistics.conditions import CONDITION, IN_CHALLENGE, further_keys, has_conditions, in_words
 from ..statistics.preparing import FROM_STANDINGS, Labels, specs_of, validate_results
-from ..statistics.roles import name_of_bip, own_solvers, without_extra_budgets
+from ..statistics.roles import (
+    name_of_bip,
+    own_solvers,
+    solvers_ignoring_rules,
+    without_extra_budgets,
+)
 from ..statistics.scores import (
     TIE,
     families_of,
@@ -127,7 +132,7 @@ def _blocks(rows: pd.DataFrame, value: str, columns: str | None, labels: Labels)
     blocks = []
     for key, own in split_by(rows, down):
         title = in_words(key, labels) if key else ""
-        block = _Block(title, set(own.loc[own["ignored_rules"], "solver"]))
+        block = _Block(title, set(solvers_ignoring_rules(own)))
         for settings, part in split_by(own, across):
             heading = in_words(settings, labels) if settings else "all networks"
             block.columns[heading] = _cells(part, value)

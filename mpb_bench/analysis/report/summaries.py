@@ -27,7 +27,7 @@ from ..statistics.preparing import (
     time_name,
     validate_results,
 )
-from ..statistics.roles import name_of_bip, without_extra_budgets
+from ..statistics.roles import name_of_bip, solvers_ignoring_rules, without_extra_budgets
 from ..statistics.scores import OWN_RUNS, by_condition, gap_target, on_one_reference, split_by
 from ..statistics.summary import changes_from_bip, summary_by, summary_with_warnings
 from .cells import ReportTable, cost_text, formatted, interval_text, seconds_text, stacked
@@ -148,8 +148,8 @@ def overview(results: pd.DataFrame, named: Collection[str], most: int) -> Report
 
 
 def who_ignores_the_rules(rows: pd.DataFrame, solvers: Sequence[str]) -> str:
-    ignoring = rows.loc[rows["ignored_rules"] & rows["solver"].isin(solvers), "solver"].unique()
-    return f"The rules are ignored by {some(ignoring)}." if len(ignoring) else ""
+    ignoring = [solver for solver in solvers_ignoring_rules(rows) if solver in solvers]
+    return f"The rules are ignored by {some(ignoring)}." if ignoring else ""
 
 
 def terms_in(shown: pd.DataFrame) -> str:
@@ -221,7 +221,7 @@ def _add_the_rest(
 
 def add_method(shown: pd.DataFrame, rows: pd.DataFrame, own: Sequence[str] = ()) -> None:
     """Say whose method each solver is, and whether it ignored the rules."""
-    ignoring = set(rows.loc[rows["ignored_rules"], "solver"])
+    ignoring = solvers_ignoring_rules(rows)
     marks = {}
     for solver, spec in specs_of(rows).items():
         whose = "yours" if solver in own else credit.fidelity(spec)

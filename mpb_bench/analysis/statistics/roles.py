@@ -55,3 +55,7 @@ def own_solvers(results: pd.DataFrame) -> list[str]:
 def name_of_bip(results: pd.DataFrame) -> str | None:
     """Give the name that BIP has in the rows, if it is there."""
     return next((solver for solver, spec in specs_of(results).items() if spec == BASELINE), None)
+
+
+def solvers_ignoring_rules(rows: pd.DataFrame) -> list[str]:
+    return list(rows.loc[rows["ignored_rules"], "solver"].unique())

@@ -19,7 +19,7 @@ def _evidence(file: File) -> Evidence:
     if file.suffix == ".movements":
         return Evidence.SUFFIX
     rows = [line.split() for _, line in islice(data_lines(file.start), 20)]
-    if options.layout or options.columns or len(rows) < 2 or any(row[0] != "0.0" for row in rows):
+    if not options.leave_the_layout_open or len(rows) < 2 or any(row[0] != "0.0" for row in rows):
         return Evidence.NONE
     has_even_rows = all(len(row) == len(rows[0]) for row in rows)
     has_a_zero_diagonal = all(row[node:][:1] == ["0.0"] for node, row in enumerate(rows))

@@ -33,8 +33,7 @@ def read_npy(file: File) -> ParsedNetwork:
 
 def network_of_array(array: Floats, title: str, origin: str, options: ReadOptions) -> ParsedNetwork:
     rows, columns = array.shape
-    is_open = not options.layout and not options.columns
-    if options.layout == "matrix" or (is_open and rows == columns):
+    if options.layout == "matrix" or (options.leave_the_layout_open and rows == columns):
         could_be_points = rows in (2, 3) and np.isfinite(array).all() and array.diagonal().any()
         if could_be_points and not options.layout:
             raise InputError(

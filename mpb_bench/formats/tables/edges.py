@@ -36,12 +36,12 @@ def read_two_columns(table: Table, options: ReadOptions) -> ParsedNetwork | None
             if heading in _VAGUE_ENDS and options.layout is None:
                 raise _either("edges")
             return plain_graph(rows[start:], table.lines[start:], options, table.notes)
-    if titles and len(rows[titles - 1]) == 2 and not _could_be_counted(first, body):
-        return None  # The header decides.
     if nodes := _could_be_counted(first, body):
         # Points that both count themselves and form a connected graph would be a rare accident.
         notes = [*table.notes, "a line of counts, and then edges"]
         return plain_graph(body, lines[1:], options, notes, nodes)
+    if titles and len(rows[titles - 1]) == 2:
+        return None  # The header decides.
     return _without_a_header([first, *body], lines, table, options) if len(first) == 2 else None
 
 

@@ -40,7 +40,7 @@ def read_table(table: Table, options: ReadOptions) -> ParsedNetwork:
     named = named_header(table, first_data)
     if named is None and (geometry := wkt_column(table.rows)):
         return _read_geometries(table, *geometry, options)
-    is_open = options.layout is None and not options.columns
+    is_open = options.leave_the_layout_open
     if options.layout == "matrix" or (is_open and named is None and looks_like_matrix(table)):
         return read_matrix(table, options)
     header, table = _header_and_body(table, named, first_data, options)

@@ -6,7 +6,6 @@ transmitter and level. The *donor* is the tree that a crossover copies from, and
 flood.
 """
 
-import itertools
 import math
 from collections.abc import Iterator
 
@@ -43,9 +42,8 @@ class HopSearch(Search):
         yield given
         links = ruled_links(self.instance)
         limit = int(self._state.counters[0]["limit"])
-        for _ in itertools.count():
-            # `math.exp` gives the same bits on every processor, and NumPy's does not.
-            factor = np.array(list(map(math.exp, _START_NOISE * self.rng.random(links.n))))
+        while True:
+            factor = self.random_factors(_START_NOISE)
             yield grow(links, True, self.budget.seconds_left, hops=limit, factor=factor)
 
     def set_donor(self, parent: Ints) -> int:
