@@ -64,7 +64,7 @@ def note_the_steps(context: mpb.Context, budget: Budget) -> None:
 
 
 def usual_steps(instance: mpb.Instance, asks_python: bool) -> int:
-    """A network of under ten nodes has few trees to try, and so gets fewer steps."""
+    """A tiny network has few trees to try, and so gets fewer steps."""
     steps_a_node, most = _USUAL_QUESTIONS if asks_python else _USUAL_STEPS
     n = min(instance.n, 20)
     # Under a rule, trees with the same powers may differ. There are n^(n - 2) trees.

@@ -80,8 +80,8 @@ def verdict(results: pd.DataFrame, labels: Labels = None) -> Verdict:
     """Name the winner, if there is one, and otherwise say what is known.
 
     A winner beats every rival on the networks that they share, each at p < 0.05. That is one claim,
-    so it needs no correction. It has no more power on average, no more failures, and no longer time
-    limit that it really used, and it did not read the stored answer. Where the rows vary a
+    so it needs no correction. It has no more power on average and no more failures. It did not run
+    past a rival's shorter time limit, and did not read the stored answer. Where the rows vary a
     condition, each is judged by itself, and a winner wins in all.
 
     The stored runs of `anneal` are one rival, at the first budget that had at least the solver's
